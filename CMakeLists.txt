@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.25)
+project(mbconform VERSION 0.1.0 DESCRIPTION "Conformance tests for Modbus slaves" LANGUAGES CXX)
+
+option(MBCONFORM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(MBCONFORM_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+# Structs are initialised by their leading or named fields on purpose.
+add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor -Wold-style-cast
+                    -Wno-missing-field-initializers $<$<BOOL:${MBCONFORM_WERROR}>:-Werror>)
+
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+
+if(MBCONFORM_TESTS)
+  enable_testing()
+  find_package(GTest REQUIRED)
+  find_package(rapidcheck REQUIRED)
+endif()
+
+# The C++ files of the calling folder and those below it: NAME_test.cpp in `tests`, and the others in `sources`.
+# A unity build compiles each folder as one file, which saves most of the time that goes into standard headers.
+function(mbconform_glob sources tests)
+  file(GLOB_RECURSE all CONFIGURE_DEPENDS "*.cpp")
+  foreach(path IN LISTS all)
+    cmake_path(GET path PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties("${path}" PROPERTIES UNITY_GROUP "${group}")
+  endforeach()
+  set(only_tests ${all})
+  list(FILTER all EXCLUDE REGEX "_test\\.cpp$")
+  list(FILTER only_tests INCLUDE REGEX "_test\\.cpp$")
+  set(${sources} ${all} PARENT_SCOPE)
+  set(${tests} ${only_tests} PARENT_SCOPE)
+endfunction()
+
+# Names within `target` must be unique in their folder, anonymous or not.
+function(mbconform_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+endfunction()
+
+add_subdirectory(core)
+add_subdirectory(reports)
+add_subdirectory(conformance)

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+
+#include "core/framing/frame.h"
+
+namespace mbconform {
+
+struct AsciiRules {
+  Duration character_timeout = 1s;
+  bool silence_ends_frame = false;  // As on controllers that need no CR LF.
+};
+
+// Cuts timed characters into ASCII frames. An event's bytes live until the next event.
+class AsciiFramer {
+ public:
+  explicit AsciiFramer(AsciiRules rules = {}) : rules_{rules} {}
+
+  // `at` never decreases. Returns the frame that `byte` ends, or an unfinished one that it displaces.
+  [[nodiscard]] std::optional<FrameEvent> on_byte(std::uint8_t byte, Instant at, LineError error = LineError::kNone);
+  // Nothing has arrived up to `now`. Returns the unfinished frame once it has timed out.
+  [[nodiscard]] std::optional<FrameEvent> on_idle(Instant now);
+  // When on_idle() is next worth calling; empty between frames.
+  [[nodiscard]] std::optional<Instant> deadline() const;
+
+  // The character that must follow CR.
+  void set_delimiter(std::uint8_t delimiter) { delimiter_ = delimiter; }
+
+ private:
+  // `ending` is how many characters follow the digits.
+  FrameEvent finish(std::size_t ending);
+  FrameEvent decode(Bytes digits);
+
+  AsciiRules rules_;
+  std::uint8_t delimiter_ = kLineFeed;
+  ByteBuffer<kMaxAsciiFrame> pending_;
+  ByteBuffer<kMaxAsciiFrame> finished_;
+  ByteBuffer<kMaxRtuFrame> decoded_;
+  std::optional<Damage> damage_;
+  std::uint8_t last_byte_ = 0;
+  Instant last_byte_at_;
+};
+
+}  // namespace mbconform

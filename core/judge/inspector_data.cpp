@@ -1,0 +1,126 @@
+// The shape of every reply, and the data of reads and writes.
+
+#include <fmt/core.h>
+
+#include "core/base/overloaded.h"
+#include "core/judge/inspector.h"
+#include "core/pdu/describe.h"
+
+namespace mbconform {
+namespace {
+
+std::string shown(const Entry& entry, std::uint16_t raw) {
+  return entry.is_secret ? "****" : fmt::format("{} (0x{:04X})", entry.number(raw), raw);
+}
+
+Finding wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule, std::string_view due) {
+  return {.signature = fmt::format("value {} {}", name_of(cell.table), entry.name),
+          .rule = std::move(rule),
+          .message = fmt::format("{}, {}, reads {}; expected {}", describe(cell), entry.name, shown(entry, raw), due)};
+}
+
+}  // namespace
+
+Finding Inspector::misshapen(std::string_view symptom, std::string_view message, Severity severity) const {
+  const SubFunction* sub = called_sub_function(profile_, request_);
+  const FunctionSpec& spec = profile_.spec(request_.function);
+  return {severity, fmt::format("shape {} {} {}", spec.name, sub != nullptr ? sub->name : "", symptom),
+          sub != nullptr ? sub->rule : spec.rule, fmt::format("{}: {}", describe(request_), message)};
+}
+
+Inspector::Result Inspector::inspect_header() const {
+  const auto finding = [&](std::string_view symptom, std::string_view message) {
+    return Finding{.signature = fmt::format("header {}", symptom),
+                   .rule = {"A reply repeats the request's function code; an exception adds 80h to it and carries "
+                            "one code byte, nothing more.",
+                            "Modbus Application Protocol V1.1b3, 4.1 and 7"},
+                   .message = fmt::format("{}: {}", describe(request_), message)};
+  };
+  if ((reply_pdu_[0] | kExceptionBit) != (request_pdu_[0] | kExceptionBit)) {
+    return finding("function", fmt::format("the reply has function code {:02X}", reply_pdu_[0]));
+  }
+  if ((reply_pdu_[0] & kExceptionBit) != 0 && reply_pdu_.size() != 2) {
+    return finding("length", fmt::format("the exception has {} bytes after its function code", reply_pdu_.size() - 1));
+  }
+  return std::nullopt;
+}
+
+Inspector::Result Inspector::inspect_content() {
+  if (const SubFunction* sub = called_sub_function(profile_, request_)) return inspect_call(*sub);
+  const Layout layout = profile_.layout(request_.function);
+  const Reply reply = parse_reply(reply_pdu_, layout);
+  if (std::holds_alternative<Echo>(reply.body)) {
+    constexpr std::size_t kUpToQuantity = 5;
+    return inspect_echo(layout == Layout::kWriteMultiple ? kUpToQuantity : request_pdu_.size());
+  }
+  if (reply.fit != Fit::kExact) {
+    return misshapen("length", fmt::format("the reply's {} bytes are {} than its layout and byte count call for",
+                                           reply_pdu_.size(), reply.fit == Fit::kShort ? "fewer" : "more"));
+  }
+  return std::visit(Overloaded{
+                        [&](const CountedData& body) -> Result {
+                          if (layout == Layout::kReportId) return inspect_server_id(body.data);
+                          if (layout == Layout::kReadFile) return inspect_file_records(body.data);
+                          const auto range = read_extent(request_).value_or(Extent{}).range();
+                          const auto table = facts_of(request_.function).table;
+                          return range && table ? inspect_items(*table, *range, body.data) : std::nullopt;
+                        },
+                        [&](const EventCounter& body) { return inspect_status(body); },
+                        [&](const EventLog& body) { return inspect_log(body); },
+                        [&](const FifoContents& body) { return inspect_fifo(body); },
+                        [&](const Identification& body) { return inspect_identification(body); },
+                        [](const auto&) -> Result { return std::nullopt; },
+                    },
+                    reply.body);
+}
+
+Inspector::Result Inspector::inspect_echo(std::size_t length) const {
+  if (same_bytes(reply_pdu_, request_pdu_.first(length))) return std::nullopt;
+  return misshapen("echo", length == request_pdu_.size() ? "the reply is not an exact copy of the request"
+                                                         : "the reply is not the request's start and quantity");
+}
+
+Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Bytes data) {
+  const std::size_t due = bytes_for_items(table, range.count());
+  if (data.size() != due) {
+    return misshapen("count", fmt::format("the reply has {} data bytes, not {}", data.size(), due));
+  }
+  if (holds_bits(table) && range.count() % 8 != 0 && data.back() >> (range.count() % 8) != 0) {
+    return misshapen("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()));
+  }
+  Result first_wrong;
+  for (const Segment& segment : profile_.map(table).overlapping(range)) {
+    const Entry& entry = profile_.entry(segment);
+    for (const Address address : segment.range.overlap(range).value_or(range)) {
+      Result wrong = learn({table, address}, entry, item_at(table, data, range.offset_of(address)));
+      if (wrong && !first_wrong) first_wrong = std::move(wrong);
+    }
+  }
+  return first_wrong;
+}
+
+Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t raw) {
+  const std::uint16_t value = entry.significant(raw);
+  const auto known = belief_.get(profile_.stored(cell));
+  belief_.set(profile_.stored(cell), value);
+  if (entry.steadiness == Steadiness::kFixed && entry.number(value) != entry.initial.value_or(0)) {
+    return wrong_value(cell, entry, raw, {"This address always reads the same, stated value.", entry.source},
+                       std::to_string(entry.initial.value_or(0)));
+  }
+  if (entry.reads && !entry.reads->contains(entry.number(value))) {
+    return wrong_value(cell, entry, raw, {"A reading lies within its stated range.", entry.source},
+                       fmt::format("{} to {}", entry.reads->low, entry.reads->high));
+  }
+  if (entry.steadiness != Steadiness::kStable || !known || known == value) return std::nullopt;
+  const auto written = write_extent(request_).value_or(Extent{}).range();
+  if (written && written->contains(cell.address)) {
+    return misshapen("order", fmt::format("the reply does not show the new value of {}", describe(cell)),
+                     profile_.spec(request_.function).writes_first ? Severity::kFail : Severity::kWarn);
+  }
+  return wrong_value(cell, entry, raw,
+                     {"A value changes when a write to it is served, to the value written, and at no other time.",
+                      "Modbus Application Protocol V1.1b3, 4.5 and 6"},
+                     shown(entry, *known));
+}
+
+}  // namespace mbconform

@@ -1,0 +1,96 @@
+// The replies of diagnostics, the event log, function 11h, files and queues.
+
+#include <fmt/core.h>
+
+#include "core/judge/inspector.h"
+
+namespace mbconform {
+namespace {
+
+bool is_event(std::uint8_t event) {
+  return (event & (kReceiveEvent | kSendEvent)) != 0 || event == kRestartEvent || event == kListenOnlyEvent;
+}
+
+}  // namespace
+
+Inspector::Result Inspector::inspect_call(const SubFunction& sub) {
+  constexpr std::size_t kHeader = 3;
+  Cursor data{request_pdu_.subspan(kHeader)};
+  const bool gets_statistics = sub.action == Action::kStatistics && data.word() == kGetStatistics;
+  if (sub.action != Action::kShow && !gets_statistics) return inspect_echo(request_pdu_.size());
+
+  Pdu start{request_pdu_.first(gets_statistics ? kHeader + 2 : kHeader)};
+  if (gets_statistics) start.word(kStatisticsBytes);
+  const std::size_t length = start.size() + (gets_statistics ? kStatisticsBytes : 2);
+  if (reply_pdu_.size() != length) {
+    return misshapen("length", fmt::format("the reply has {} bytes, not {}", reply_pdu_.size(), length));
+  }
+  if (!same_bytes(reply_pdu_.first(start.size()), start)) {
+    return misshapen("echo", "the fields before the reply's data are wrong");
+  }
+  if (!sub.shows) return std::nullopt;
+  return learn(*sub.shows, profile_.entry(*sub.shows), word_at(reply_pdu_.subspan(kHeader), 0));
+}
+
+Inspector::Result Inspector::inspect_status(EventCounter counter) const {
+  if (counter.status == 0 || counter.status == 0xFFFF) return std::nullopt;
+  return misshapen("status", fmt::format("the status word is {:04X}, not 0000 or FFFF", counter.status));
+}
+
+Inspector::Result Inspector::inspect_log(const EventLog& log) const {
+  if (log.events.size() > kMaxEvents) {
+    return misshapen("events", fmt::format("the log has {} events; the most is {}", log.events.size(), kMaxEvents));
+  }
+  if (auto finding = inspect_status(log.counter)) return finding;
+  const auto odd = std::find_if_not(log.events.begin(), log.events.end(), is_event);
+  if (odd == log.events.end()) return std::nullopt;
+  // Both documents print 20 for entering listen-only mode, against their own layouts.
+  return misshapen("event", fmt::format("{:02X} is none of the four kinds of event", *odd),
+                   *odd == kInListenOnlyBit ? Severity::kWarn : Severity::kFail);
+}
+
+Inspector::Result Inspector::inspect_server_id(Bytes data) const {
+  const auto& layouts = profile_.server_id.layouts;
+  const auto layout =
+      std::find_if(layouts.begin(), layouts.end(), [&](const auto& bytes) { return bytes.size() == data.size(); });
+  if (layout == layouts.end()) {
+    if (layouts.empty()) return std::nullopt;
+    return misshapen("count", fmt::format("the byte count is {}, not {}", data.size(), layouts.front().size()));
+  }
+  Result advice;
+  for (std::size_t index = 0; index < data.size(); ++index) {
+    const ServerIdByte& due = (*layout)[index];
+    if (due.allowed[data[index]]) continue;
+    advice = misshapen("byte", fmt::format("data byte {} cannot be {:02X}", index + 1, data[index]),
+                       due.is_advice ? Severity::kWarn : Severity::kFail);
+    if (!due.is_advice) break;
+  }
+  return advice;
+}
+
+Inspector::Result Inspector::inspect_file_records(Bytes data) const {
+  Cursor answered{data};
+  for (Cursor asked{std::get<FileAccess>(request_.body).groups}; !asked.at_end();) {
+    const FileGroup group = next_file_group(asked, request_.function);
+    const FileRecords records = next_file_records(answered);
+    if (answered.ran_short() || records.reference_type != kFileReferenceType ||
+        records.data.size() != std::size_t{2} * group.length) {
+      return misshapen("group", fmt::format("the group for file {} should have length {} and reference type 06",
+                                            group.file, 1 + 2 * group.length));
+    }
+  }
+  return answered.at_end() ? Result{} : misshapen("group", "the reply has more groups than the request");
+}
+
+Inspector::Result Inspector::inspect_fifo(const FifoContents& fifo) {
+  if (fifo.count > kMaxFifoLength || fifo.data.size() != std::size_t{2} * fifo.count) {
+    return misshapen("count", fmt::format("the queue count is {} with {} data bytes; it may be at most {}, with two "
+                                          "bytes each",
+                                          fifo.count, fifo.data.size(), kMaxFifoLength));
+  }
+  const auto range = AddressRange::make(std::get<ReadFifo>(request_.body).pointer, fifo.count + 1U);
+  if (!profile_.fifo_is_in_holding || !range) return std::nullopt;
+  return inspect_items(Table::kHolding, *range, reply_pdu_.subspan(3));
+}
+
+}  // namespace mbconform

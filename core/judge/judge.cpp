@@ -1,0 +1,145 @@
+#include "core/judge/judge.h"
+
+#include <fmt/core.h>
+
+#include "core/judge/inspector.h"
+#include "core/model/effects.h"
+#include "core/pdu/describe.h"
+
+namespace mbconform {
+namespace {
+
+// Codes that only some programming commands may give; elsewhere they are a wrong word for a right refusal.
+bool is_out_of_place(Answer answer) {
+  return answer == Answer::refusal(ExceptionCode::kAcknowledge) ||
+         answer == Answer::refusal(ExceptionCode::kNegativeAcknowledge);
+}
+
+// The register or function that a broken rule is about.
+std::string subject_of(const Profile& profile, const Request& request, const Objection* objection) {
+  const bool is_own_rule = objection == nullptr || objection->situation >= Situation::kReadOnly;
+  std::optional<Cell> cell = objection != nullptr ? objection->cell : std::nullopt;
+  const auto extent = write_extent(request) ? write_extent(request) : read_extent(request);
+  if (const auto table = facts_of(request.function).table; objection == nullptr && extent && table) {
+    if (extent->quantity == 1) cell = Cell{*table, extent->start};
+  }
+  const SubFunction* sub = called_sub_function(profile, request);
+  return fmt::format("{} {} {}", profile.spec(request.function).name, is_own_rule && sub != nullptr ? sub->name : "",
+                     is_own_rule && cell ? profile.entry(*cell).name : "");
+}
+
+Rule broken_rule(const Profile& profile, const Request& request, const Objection* objection) {
+  if (objection != nullptr) return objection->gate ? profile.gates[*objection->gate].rule : objection->policy->rule;
+  const SubFunction* sub = called_sub_function(profile, request);
+  return sub != nullptr ? sub->rule : profile.spec(request.function).rule;
+}
+
+std::string reason_of(const Profile& profile, const Objection* objection) {
+  if (objection == nullptr || !objection->cell) return "";
+  const Entry& entry = profile.entry(*objection->cell);
+  const std::string cell = describe(*objection->cell);
+  if (entry.presence == Presence::kAbsent) return fmt::format("; {} does not exist", cell);
+  if (objection->gate) {
+    return fmt::format("; {} is {}, and {} is closed", cell, entry.name, profile.gates[*objection->gate].name);
+  }
+  return fmt::format("; {} is {}", cell, entry.name);
+}
+
+std::optional<Finding> judge_answer(const Profile& profile, const Decision& decision, const Request& request,
+                                    Answer answer) {
+  const AnswerSet passing = decision.passing();
+  if (passing.contains(answer)) return std::nullopt;
+  const bool must_refuse = !passing.contains(Answer::served()) && !passing.contains(Answer::silence());
+  const bool is_tolerated = decision.tolerated().contains(answer) || (must_refuse && is_out_of_place(answer));
+  const Objection* objection = decision.against(answer);
+  return Finding{
+      .severity = is_tolerated ? Severity::kWarn : Severity::kFail,
+      .signature = fmt::format("{} {} {}", objection != nullptr ? name_of(objection->situation) : "valid",
+                               subject_of(profile, request, objection), describe(answer)),
+      .rule = broken_rule(profile, request, objection),
+      .message = fmt::format("{}: got {}, expected {}{}", describe(request), describe(answer), describe(passing),
+                             reason_of(profile, objection)),
+  };
+}
+
+// What every way through the gate requires must be so if it is open.
+void learn_from_open_gate(DeviceState& belief, const Gate& gate) {
+  if (gate.open.empty()) return;
+  for (const Condition& condition : gate.open.front()) {
+    const auto requires_it = [&](const Clause& clause) {
+      return std::find(clause.begin(), clause.end(), condition) != clause.end();
+    };
+    if (condition.low == condition.high && !condition.low.cell && !belief.get(condition.cell) &&
+        std::all_of(gate.open.begin(), gate.open.end(), requires_it) &&
+        std::all_of(gate.unsure.begin(), gate.unsure.end(), requires_it)) {
+      belief.set(condition.cell, static_cast<std::uint16_t>(condition.low.constant));
+    }
+  }
+}
+
+void sense_gates(const Profile& profile, DeviceState& belief, const Decision& decision, Answer answer) {
+  const Objection* only_explanation = nullptr;
+  std::size_t explanations = 0;
+  for (const Objection& objection : decision.objections()) {
+    if (answer.is_served() && objection.gate && !objection.is_certain) {
+      belief.sensed_gates[*objection.gate] = true;
+      learn_from_open_gate(belief, profile.gates[*objection.gate]);
+    }
+    if (answer.is_refusal() && objection.policy->pass.contains(answer)) {
+      only_explanation = &objection;
+      ++explanations;
+    }
+  }
+  if (explanations == 1 && only_explanation->gate && !only_explanation->is_certain) {
+    belief.sensed_gates[*only_explanation->gate] = false;
+  }
+}
+
+// The documents allow some odd requests to be served without saying how.
+bool has_undefined_result(const Decision& decision) {
+  using enum Situation;
+  constexpr std::array kUndefined{kUnknownFormat, kZeroQuantity,           kMeiType,    kFileEmptyGroup,
+                                  kOutOfRange,    kUnsupportedSubFunction, kLongRequest};
+  return std::any_of(kUndefined.begin(), kUndefined.end(), [&](Situation odd) { return decision.is_certain(odd); });
+}
+
+bool rests_on_a_gate(const Decision& decision) {
+  return std::any_of(decision.objections().begin(), decision.objections().end(),
+                     [](const Objection& objection) { return objection.gate.has_value(); });
+}
+
+}  // namespace
+
+std::optional<Finding> judge(const Profile& profile, DeviceState& belief, const Decision& decision, Bytes request,
+                             Bytes reply) {
+  const Request parsed = parse_request(profile, request);
+  const Answer answer = Answer::of(reply);
+  Inspector inspector{profile, belief, request, parsed, reply};
+  std::optional<Finding> finding = reply.empty() ? std::nullopt : inspector.inspect_header();
+  if (!finding) finding = judge_answer(profile, decision, parsed, answer);
+  const bool has_failed = finding && finding->severity == Severity::kFail;
+  if (has_failed || answer == kDeviceFailure || (answer.is_served() && has_undefined_result(decision))) {
+    forget_targets(profile, belief, parsed);
+    return finding;
+  }
+  sense_gates(profile, belief, decision, answer);
+  if (decision.takes_effect(answer)) carry_out(profile, belief, parsed);
+  if (!answer.is_served()) return finding;
+  if (auto content = inspector.inspect_content()) return content;
+  // The values just read may show that they should not have been readable.
+  if (!finding && rests_on_a_gate(decision) && facts_of(parsed.function).only_reads) {
+    return judge_answer(profile, decide(profile, belief, request, parsed), parsed, answer);
+  }
+  return finding;
+}
+
+void note_broadcast(const Profile& profile, DeviceState& belief, Bytes request) {
+  const Request parsed = parse_request(profile, request);
+  const BroadcastUse use = profile.spec(parsed.function).broadcast;
+  const Decision decision = decide(profile, belief, request, parsed);
+  if (use == BroadcastUse::kIgnored || !decision.tolerated().contains(Answer::served())) return;
+  const bool is_sure = use == BroadcastUse::kActs && decision.passing() == AnswerSet{Answer::served()};
+  is_sure ? carry_out(profile, belief, parsed) : forget_targets(profile, belief, parsed);
+}
+
+}  // namespace mbconform

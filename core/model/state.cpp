@@ -1,0 +1,57 @@
+#include "core/model/state.h"
+
+namespace mbconform {
+namespace {
+
+Truth at_most(std::optional<int> low, std::optional<int> high) {
+  return low && high ? truth_of(*low <= *high) : Truth::kMaybe;
+}
+
+Truth any_holds(const Profile& profile, const DeviceState& state, const std::vector<Clause>& clauses) {
+  Truth any = Truth::kNo;
+  for (const Clause& clause : clauses) any = std::max(any, holds(profile, state, clause));
+  return any;
+}
+
+}  // namespace
+
+std::optional<int> value_of(const Profile& profile, const DeviceState& state, Cell cell) {
+  const auto raw = state.get(profile.stored(cell));
+  return raw ? std::optional{profile.entry(cell).number(*raw)} : std::nullopt;
+}
+
+std::optional<int> value_of(const Profile& profile, const DeviceState& state, const Operand& operand) {
+  if (!operand.cell) return operand.constant;
+  const auto base = value_of(profile, state, *operand.cell);
+  return base ? std::optional{*base + operand.constant} : std::nullopt;
+}
+
+Truth holds(const Profile& profile, const DeviceState& state, const Condition& condition) {
+  const auto value = value_of(profile, state, condition.cell);
+  return std::min(at_most(value_of(profile, state, condition.low), value),
+                  at_most(value, value_of(profile, state, condition.high)));
+}
+
+Truth holds(const Profile& profile, const DeviceState& state, const Clause& clause) {
+  Truth all = Truth::kYes;
+  for (const Condition& condition : clause) all = std::min(all, holds(profile, state, condition));
+  return all;
+}
+
+Truth is_open_by_values(const Profile& profile, const DeviceState& state, const Gate& gate) {
+  return std::max(any_holds(profile, state, gate.open),
+                  std::min(Truth::kMaybe, any_holds(profile, state, gate.unsure)));
+}
+
+Truth is_open(const Profile& profile, const DeviceState& state, GateIndex gate) {
+  const Truth by_values = is_open_by_values(profile, state, profile.gates[gate]);
+  const std::optional<bool> sensed = state.sensed_gates[gate];
+  return by_values == Truth::kMaybe && sensed ? truth_of(*sensed) : by_values;
+}
+
+Truth within_bounds(const Profile& profile, const DeviceState& state, const Entry& entry, int value) {
+  return std::min(entry.min ? at_most(value_of(profile, state, *entry.min), value) : Truth::kYes,
+                  entry.max ? at_most(value, value_of(profile, state, *entry.max)) : Truth::kYes);
+}
+
+}  // namespace mbconform

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "core/framing/frame.h"
+#include "core/model/profile.h"
+
+namespace mbconform {
+
+// A device's state: all of it for a slave, and what has been seen of it for the judge.
+class DeviceState {
+ public:
+  // Cells are named by the table that stores them (Profile::stored).
+  [[nodiscard]] std::optional<std::uint16_t> get(Cell cell) const {
+    const std::size_t index = slot(cell);
+    return known_[index] != 0 ? std::optional{values_[index]} : std::nullopt;
+  }
+  void set(Cell cell, std::optional<std::uint16_t> value) {
+    const std::size_t index = slot(cell);
+    known_[index] = value ? 1 : 0;
+    values_[index] = value.value_or(0);
+  }
+  void forget(Table table) {
+    std::fill_n(known_.begin() + static_cast<std::ptrdiff_t>(slot({table, Address{0}})), kAddressSpace, 0);
+  }
+  void forget_gates() { sensed_gates.fill(std::nullopt); }
+
+  bool is_complete = false;  // This is a slave's own state, so even live values are true.
+  // What the device's answers showed of gates that the known values do not settle.
+  std::array<std::optional<bool>, kMaxGates> sensed_gates;
+  std::optional<std::uint8_t> conformity;
+  bool listen_only = false;
+  std::uint8_t delimiter = kLineFeed;
+
+ private:
+  static std::size_t slot(Cell cell) { return index_of(cell.table) * kAddressSpace + cell.address.value; }
+
+  std::vector<std::uint16_t> values_ = std::vector<std::uint16_t>(kTableCount * kAddressSpace);
+  std::vector<std::uint8_t> known_ = std::vector<std::uint8_t>(kTableCount * kAddressSpace);
+};
+
+// A cell's value, with its sign.
+std::optional<int> value_of(const Profile& profile, const DeviceState& state, Cell cell);
+std::optional<int> value_of(const Profile& profile, const DeviceState& state, const Operand& operand);
+
+Truth holds(const Profile& profile, const DeviceState& state, const Condition& condition);
+Truth holds(const Profile& profile, const DeviceState& state, const Clause& clause);
+
+// Whether a gate is open by the known values alone.
+Truth is_open_by_values(const Profile& profile, const DeviceState& state, const Gate& gate);
+// The same, helped by what earlier answers showed.
+Truth is_open(const Profile& profile, const DeviceState& state, GateIndex gate);
+
+// Whether `value` lies within the entry's stated bounds.
+Truth within_bounds(const Profile& profile, const DeviceState& state, const Entry& entry, int value);
+
+}  // namespace mbconform

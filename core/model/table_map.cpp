@@ -1,0 +1,44 @@
+#include "core/model/table_map.h"
+
+namespace mbconform {
+
+std::size_t TableMap::position_of(Address address) const {
+  const auto found = std::partition_point(segments_.begin(), segments_.end(),
+                                          [&](const Segment& segment) { return segment.range.last() < address; });
+  return static_cast<std::size_t>(found - segments_.begin());
+}
+
+std::span<const Segment> TableMap::overlapping(AddressRange range) const {
+  const std::size_t first = position_of(range.first());
+  return segments().subspan(first, position_of(range.last()) - first + 1);
+}
+
+void TableMap::assign(AddressRange range, EntryIndex entry) {
+  const std::span<const Segment> covered = overlapping(range);
+  const Segment& low = covered.front();
+  const Segment& high = covered.back();
+  std::vector<Segment> pieces;
+  if (const auto before = range.before(); before && low.range.contains(*before)) {
+    pieces.push_back({{low.range.first(), *before}, low.entry});
+  }
+  pieces.push_back({range, entry});
+  if (const auto after = range.after(); after && high.range.contains(*after)) {
+    pieces.push_back({{*after, high.range.last()}, high.entry});
+  }
+  const auto first = segments_.begin() + (covered.data() - segments_.data());
+  segments_.insert(segments_.erase(first, first + std::ssize(covered)), pieces.begin(), pieces.end());
+}
+
+void TableMap::merge() {
+  std::vector<Segment> merged;
+  for (const Segment& segment : segments_) {
+    if (!merged.empty() && merged.back().entry == segment.entry) {
+      merged.back().range = {merged.back().range.first(), segment.range.last()};
+    } else {
+      merged.push_back(segment);
+    }
+  }
+  segments_ = std::move(merged);
+}
+
+}  // namespace mbconform

@@ -1,0 +1,78 @@
+#include "core/pdu/describe.h"
+
+#include <fmt/core.h>
+
+#include "core/base/overloaded.h"
+
+namespace mbconform {
+namespace {
+
+std::string_view item_noun(Table table) {
+  constexpr auto kNouns =
+      std::to_array<std::string_view>({"coil", "discrete input", "holding register", "input register", "variable"});
+  return kNouns[index_of(table)];
+}
+
+std::string address_text(Address address) { return fmt::format("{0} (0x{0:04X})", address.value); }
+
+std::string extent_text(Table table, Extent extent) {
+  return fmt::format("{} {}{} at {}", extent.quantity, item_noun(table), extent.quantity == 1 ? "" : "s",
+                     address_text(extent.start));
+}
+
+std::string body_text(const Request& request) {
+  const Table table = facts_of(request.function).table.value_or(Table::kHolding);
+  return std::visit(Overloaded{
+                        [&](const Extent& body) { return "read " + extent_text(table, body); },
+                        [&](const WriteSingle& body) {
+                          return "write " + describe(Cell{table, body.address});
+                        },
+                        [&](const WriteMultiple& body) {
+                          return fmt::format("write {}, byte count {}", extent_text(table, body.extent),
+                                             body.byte_count);
+                        },
+                        [&](const SubFunctionCall& body) {
+                          return fmt::format("{}, sub-function {:02X}", describe(request.function), body.code);
+                        },
+                        [&](const MaskWrite& body) {
+                          return "mask-write " + describe(Cell{table, body.address});
+                        },
+                        [&](const ReadWrite& body) {
+                          return fmt::format("write {}, then read {}", extent_text(table, body.write.extent),
+                                             extent_text(table, body.read));
+                        },
+                        [&](const ReadFifo& body) { return "read the queue at " + address_text(body.pointer); },
+                        [&](const ReadIdentification& body) {
+                          return fmt::format("identification: MEI type {:02X}, code {:02X}, object {:02X}",
+                                             body.mei_type, body.code, body.object);
+                        },
+                        [&](const auto&) { return describe(request.function); },
+                    },
+                    request.body);
+}
+
+}  // namespace
+
+std::string describe(Function function) {
+  const std::string_view name = facts_of(function).name;
+  if (name.empty()) return fmt::format("function {:02X}", code_of(function));
+  return fmt::format("function {:02X} ({})", code_of(function), name);
+}
+
+std::string describe(ExceptionCode code) {
+  return fmt::format("exception {:02X} ({})", static_cast<unsigned>(code), exception_name(code));
+}
+
+std::string describe(Cell cell) { return fmt::format("{} {}", item_noun(cell.table), address_text(cell.address)); }
+
+std::string describe(AddressRange range) {
+  if (range.count() == 1) return std::to_string(range.first().value);
+  return fmt::format("{}-{}", range.first().value, range.last().value);
+}
+
+std::string describe(const Request& request) {
+  if (request.fit == Fit::kShort) return describe(request.function) + ", cut short";
+  return body_text(request) + (request.fit == Fit::kLong ? ", with extra bytes" : "");
+}
+
+}  // namespace mbconform

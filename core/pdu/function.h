@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "core/base/address.h"
+#include "core/base/bytes.h"
+
+namespace mbconform {
+
+inline constexpr std::size_t kMaxPdu = 253;
+// A function code and its data, with room for ones that are too long on purpose.
+using Pdu = ByteBuffer<kMaxPdu + 11>;
+
+// Any byte is a Function; these have a layout in the standard or in a manual.
+enum class Function : std::uint8_t {
+  kReadCoils = 0x01,
+  kReadDiscrete = 0x02,
+  kReadHolding = 0x03,
+  kReadInput = 0x04,
+  kWriteCoil = 0x05,
+  kWriteRegister = 0x06,
+  kExceptionStatus = 0x07,
+  kDiagnostics = 0x08,
+  kProgram = 0x09,
+  kEventCounter = 0x0B,
+  kEventLog = 0x0C,
+  kWriteCoils = 0x0F,
+  kWriteRegisters = 0x10,
+  kReportId = 0x11,
+  kReadFile = 0x14,
+  kWriteFile = 0x15,
+  kMaskWrite = 0x16,
+  kReadWrite = 0x17,
+  kReadFifo = 0x18,
+  kIdentification = 0x2B,
+};
+
+inline constexpr std::uint8_t kExceptionBit = 0x80;
+constexpr std::uint8_t code_of(Function function) { return static_cast<std::uint8_t>(function); }
+constexpr bool is_valid(Function function) { return code_of(function) != 0 && code_of(function) < kExceptionBit; }
+
+enum class ExceptionCode : std::uint8_t {
+  kIllegalFunction = 1,
+  kIllegalAddress = 2,
+  kIllegalValue = 3,
+  kDeviceFailure = 4,
+  kAcknowledge = 5,
+  kBusy = 6,
+  kNegativeAcknowledge = 7,
+};
+// "illegal data address"; "undefined" for a code that no document has.
+std::string_view exception_name(ExceptionCode code);
+
+// How a function's request and reply are built.
+enum class Layout : std::uint8_t {
+  kOpaque,
+  kRead,
+  kWriteSingle,
+  kWriteMultiple,
+  kExceptionStatus,
+  kSubFunction,
+  kEventCounter,
+  kEventLog,
+  kReportId,
+  kReadFile,
+  kWriteFile,
+  kMaskWrite,
+  kReadWrite,
+  kReadFifo,
+  kIdentification,
+};
+
+struct FunctionFacts {
+  Function function{};
+  std::string_view name;  // As check ids spell it; empty for a code with no standard meaning.
+  Layout layout = Layout::kOpaque;
+  std::optional<Table> table;  // The table that it reads or writes.
+  std::uint16_t max_quantity = 0;
+  bool only_reads = false;
+};
+const FunctionFacts& facts_of(Function function);
+
+// The function that reads `table`, one of the four on the wire.
+constexpr Function read_function(Table table) { return static_cast<Function>(index_of(table) + 1); }
+
+inline constexpr std::uint16_t kMaxReadWriteWrites = 121;
+inline constexpr std::uint16_t kMaxFifoLength = 31;
+inline constexpr std::size_t kMaxEvents = 64;
+inline constexpr std::uint16_t kCoilOn = 0xFF00;
+inline constexpr std::uint8_t kFileReferenceType = 6;
+inline constexpr std::uint16_t kRecordsPerFile = 10000;
+inline constexpr std::uint8_t kIdentificationMei = 0x0E;
+inline constexpr std::uint8_t kSingleObjectCode = 4;
+
+// Function 16h: bits of the AND mask keep their value, the others come from the OR mask.
+constexpr std::uint16_t apply_masks(std::uint16_t current, std::uint16_t and_mask, std::uint16_t or_mask) {
+  return static_cast<std::uint16_t>((current & and_mask) | (or_mask & ~and_mask));
+}
+
+}  // namespace mbconform

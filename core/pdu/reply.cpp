@@ -1,0 +1,133 @@
+#include "core/pdu/reply.h"
+
+#include "core/base/overloaded.h"
+
+namespace mbconform {
+namespace {
+
+// Parses the fields that a count covers; a count that is too small for them leaves `outer` short.
+template <class Parse>
+ReplyBody take_counted(Cursor& outer, std::size_t count, Parse parse) {
+  Cursor inner{outer.take(count)};
+  const ReplyBody body = parse(inner);
+  if (inner.ran_short()) outer.take(kAddressSpace);
+  return body;
+}
+
+std::optional<ReplyBody> take_reply_body(Cursor& in, Layout layout) {
+  switch (layout) {
+    case Layout::kRead:
+    case Layout::kReadWrite:
+    case Layout::kReportId:
+    case Layout::kReadFile:
+      return CountedData{in.take(in.byte())};
+    case Layout::kExceptionStatus:
+      return ExceptionStatus{in.byte()};
+    case Layout::kEventCounter:
+      return EventCounter{in.word(), in.word()};
+    case Layout::kEventLog:
+      return take_counted(in, in.byte(), [](Cursor& log) {
+        return EventLog{{log.word(), log.word()}, log.word(), log.take_rest()};
+      });
+    case Layout::kReadFifo:
+      return take_counted(in, in.word(), [](Cursor& queue) { return FifoContents{queue.word(), queue.take_rest()}; });
+    case Layout::kIdentification:
+      return Identification{in.byte(), in.byte(), in.byte(), in.byte(), in.byte(), in.byte(), in.take_rest()};
+    default:
+      return std::nullopt;
+  }
+}
+
+std::optional<std::size_t> identification_length(Bytes start) {
+  Cursor in{start};
+  std::size_t length = in.take(6).size() + 1;
+  for (int left = in.byte(); left > 0 && !in.ran_short(); --left) length += 2 + next_id_object(in).value.size();
+  return in.ran_short() ? std::nullopt : std::optional{length};
+}
+
+}  // namespace
+
+Reply parse_reply(Bytes pdu, Layout layout) {
+  Cursor in{pdu};
+  const std::uint8_t code = in.byte();
+  const auto function = static_cast<Function>(code & ~kExceptionBit);
+  const std::optional<ReplyBody> body =
+      (code & kExceptionBit) != 0 ? Refusal{static_cast<ExceptionCode>(in.byte())} : take_reply_body(in, layout);
+  if (!body) {
+    const Request echo = parse_request(pdu, layout == Layout::kWriteMultiple ? Layout::kRead : layout);
+    return {function, Echo{echo.body}, echo.fit};
+  }
+  if (in.ran_short()) return {function, *body, Fit::kShort};
+  return {function, *body, in.at_end() ? Fit::kExact : Fit::kLong};
+}
+
+Reply parse_reply(Bytes pdu) { return parse_reply(pdu, facts_of(static_cast<Function>(pdu[0])).layout); }
+
+Pdu encode(const Reply& reply) {
+  Pdu out;
+  out.byte(code_of(reply.function));
+  std::visit(Overloaded{
+                 [&](const Refusal& body) {
+                   out[0] |= kExceptionBit;
+                   out.byte(static_cast<std::uint8_t>(body.code));
+                 },
+                 [&](const CountedData& body) { out.byte(body.data.size()).append(body.data); },
+                 [&](const ExceptionStatus& body) { out.byte(body.bits); },
+                 [&](const EventCounter& body) { out.word(body.status).word(body.event_count); },
+                 [&](const EventLog& body) {
+                   out.byte(6 + body.events.size()).word(body.counter.status).word(body.counter.event_count);
+                   out.word(body.message_count).append(body.events);
+                 },
+                 [&](const FifoContents& body) { out.word(2 + body.data.size()).word(body.count).append(body.data); },
+                 [&](const Identification& body) {
+                   out.byte(body.mei_type).byte(body.code).byte(body.conformity).byte(body.more_follows);
+                   out.byte(body.next_object).byte(body.object_count).append(body.objects);
+                 },
+                 [&](const Echo& echo) {
+                   out = encode(Request{reply.function, echo.body});
+                 },
+             },
+             reply.body);
+  return out;
+}
+
+std::optional<std::size_t> announced_reply_length(Bytes start) {
+  if (start.size() < 2) return std::nullopt;
+  if ((start[0] & kExceptionBit) != 0) return 2;
+  switch (facts_of(static_cast<Function>(start[0])).layout) {
+    case Layout::kExceptionStatus:
+      return 2;
+    case Layout::kWriteSingle:
+    case Layout::kWriteMultiple:
+    case Layout::kEventCounter:
+      return 5;
+    case Layout::kMaskWrite:
+      return 7;
+    case Layout::kReadFifo:
+      return start.size() < 3 ? std::nullopt : std::optional<std::size_t>{3U + word_at(start.subspan(1), 0)};
+    case Layout::kIdentification:
+      return identification_length(start);
+    case Layout::kSubFunction:
+    case Layout::kOpaque:
+      return std::nullopt;
+    default:
+      return 2U + start[1];
+  }
+}
+
+IdObject next_id_object(Cursor& objects) { return {objects.byte(), objects.take(objects.byte())}; }
+
+void append_id_object(Pdu& objects, IdObject object) {
+  objects.byte(object.id).byte(object.value.size()).append(object.value);
+}
+
+FileRecords next_file_records(Cursor& groups) {
+  Cursor group{groups.take(groups.byte())};
+  return {group.byte(), group.take_rest()};
+}
+
+void append_file_records(Pdu& groups, FileRecords records) {
+  groups.byte(1 + records.data.size()).byte(records.reference_type).append(records.data);
+}
+
+}  // namespace mbconform

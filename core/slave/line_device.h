@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "core/base/bytes.h"
+#include "core/framing/line.h"
+
+namespace mbconform {
+
+class Transmitter {
+ public:
+  virtual ~Transmitter() = default;
+  // Sends `bytes` without gaps from `start`, which is now or later.
+  virtual void transmit(Bytes bytes, Instant start) = 0;
+};
+
+// A slave as its UART and its timer see the world.
+class LineDevice {
+ public:
+  virtual ~LineDevice() = default;
+  virtual void power_up() = 0;
+  // `at` is the end of the stop bit. Returns when poll() is next due, if ever.
+  virtual std::optional<Instant> receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) = 0;
+  virtual std::optional<Instant> poll(Instant now, Transmitter& line) = 0;
+};
+
+}  // namespace mbconform

@@ -1,0 +1,111 @@
+// The reference slave's normal replies.
+
+#include "core/slave/reference_slave.h"
+
+namespace mbconform {
+
+Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request) {
+  const auto reply = [&](const ReplyBody& body) { return encode(Reply{request.function, body}); };
+  const auto counter = [&] { return EventCounter{value(profile_.program_busy), value(profile_.event_count)}; };
+  switch (profile_.layout(request.function)) {
+    case Layout::kRead:
+    case Layout::kReadWrite:
+      return reply(CountedData{read_items(facts_of(request.function).table.value_or(Table::kHolding),
+                                          read_extent(request).value_or(Extent{}))});
+    case Layout::kWriteMultiple:
+      return reply(Echo{std::get<WriteMultiple>(request.body).extent});
+    case Layout::kExceptionStatus:
+      return reply(
+          ExceptionStatus{read_items(Table::kCoils, {profile_.exception_status_coils.value_or(Address{}), 8})[0]});
+    case Layout::kSubFunction:
+      return call_reply(pdu, request);
+    case Layout::kEventCounter:
+      return reply(counter());
+    case Layout::kEventLog:
+      return reply(EventLog{counter(), value(profile_.bus_messages), memory_.events});
+    case Layout::kReportId:
+      return reply(CountedData{memory_.server_id});
+    case Layout::kReadFile:
+    case Layout::kWriteFile:
+      return access_files(request);
+    case Layout::kReadFifo: {
+      const Address pointer = std::get<ReadFifo>(request.body).pointer;
+      const std::uint16_t length = value(Cell{Table::kHolding, pointer});
+      return reply(FifoContents{length, read_items(Table::kHolding, {pointer.plus(1).value_or(pointer), length})});
+    }
+    case Layout::kIdentification:
+      return identify(std::get<ReadIdentification>(request.body));
+    default:
+      return reply(Echo{request.body});
+  }
+}
+
+Pdu ReferenceSlave::read_items(Table table, Extent extent) {
+  Pdu data;
+  const std::size_t most = (kMaxPdu - 2) * (holds_bits(table) ? 16 : 1) / 2;
+  for (std::size_t index = 0; index < std::min<std::size_t>(extent.quantity, most); ++index) {
+    const Cell cell = profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}});
+    if (seed_ != 0 && random_.one_in(3)) {
+      const Entry& entry = profile_.entry(cell);
+      if (entry.steadiness == Steadiness::kLive && !entry.is_key && !entry.initial) {
+        memory_.cells.set(cell, starting_value(entry, table));
+      }
+    }
+    const std::uint16_t item = memory_.cells.get(cell).value_or(0);
+    holds_bits(table) ? data.bit(index, item != 0) : data.word(item);
+  }
+  return data;
+}
+
+Pdu ReferenceSlave::call_reply(Bytes pdu, const Request& request) const {
+  const SubFunction* sub = called_sub_function(profile_, request);
+  Pdu reply{pdu};
+  if (sub == nullptr) return reply;
+  if (sub->action == Action::kShow) return reply.truncate(3).word(value(sub->shows));
+  const bool gets = Cursor{std::get<SubFunctionCall>(request.body).data}.word() == kGetStatistics;
+  if (sub->action == Action::kStatistics && gets) reply.word(kStatisticsBytes).fill(kStatisticsBytes, 0);
+  return reply;
+}
+
+Pdu ReferenceSlave::access_files(const Request& request) {
+  std::vector<std::uint16_t>& records = memory_.file_records;
+  Pdu answered;
+  for (Cursor groups{std::get<FileAccess>(request.body).groups}; !groups.at_end();) {
+    const FileGroup group = next_file_group(groups, request.function);
+    const std::size_t first = (group.file - 1U) * std::size_t{kRecordsPerFile} + group.record;
+    Pdu data;
+    for (std::size_t index = 0; index < group.length && first + index < records.size(); ++index) {
+      if (2 * index + 1 < group.data.size()) records[first + index] = word_at(group.data, index);
+      data.word(records[first + index]);
+    }
+    append_file_records(answered, {.data = data});
+  }
+  if (request.function == Function::kWriteFile) return encode(request);
+  return encode(Reply{request.function, CountedData{answered}});
+}
+
+Pdu ReferenceSlave::identify(const ReadIdentification& read) const {
+  constexpr std::size_t kRoomForObjects = kMaxPdu - 7;
+  const IdentificationSpec& spec = profile_.identification;
+  const bool is_single = read.code == kSingleObjectCode;
+  const std::uint8_t last = is_single ? read.object : last_object_of(read.code);
+  const bool restarts = !is_single && (spec.object(read.object) == nullptr || read.object > last);
+  Identification reply{.mei_type = read.mei_type, .code = read.code, .conformity = spec.conformity};
+  Pdu objects;
+  for (const IdObjectSpec& object : spec.objects) {
+    if ((!restarts && object.id < read.object) || object.id > last) continue;
+    if (objects.size() + 2 + object.text.size() > kRoomForObjects) {
+      reply.more_follows = kMoreFollows;
+      reply.next_object = object.id;
+      break;
+    }
+    Pdu text;
+    for (const char character : object.text) text.byte(static_cast<std::uint8_t>(character));
+    append_id_object(objects, {object.id, text});
+    ++reply.object_count;
+  }
+  reply.objects = objects;
+  return encode(Reply{Function::kIdentification, reply});
+}
+
+}  // namespace mbconform

@@ -1,0 +1,160 @@
+#include "core/slave/reference_slave.h"
+
+#include <utility>
+
+#include "core/model/effects.h"
+
+namespace mbconform {
+namespace {
+
+std::optional<Traffic> traffic_of(Damage damage) {
+  switch (damage) {
+    case Damage::kBadChecksum:
+      return Traffic::kBadChecksum;
+    case Damage::kTooShort:
+      return Traffic::kRunt;
+    case Damage::kTooLong:
+      return Traffic::kOverlong;
+    case Damage::kLineError:
+      return Traffic::kLineError;
+    default:
+      return std::nullopt;
+  }
+}
+
+constexpr std::uint8_t bit_if(bool condition, std::uint8_t bit) { return condition ? bit : std::uint8_t{0}; }
+
+}  // namespace
+
+ReferenceSlave::ReferenceSlave(Profile realised, Unit unit, std::uint64_t seed)
+    : profile_{std::move(realised)}, first_unit_{unit}, seed_{seed}, random_{seed} {
+  power_up();
+}
+
+void ReferenceSlave::power_up() {
+  random_ = Random{seed_};
+  DeviceState& cells = memory_.cells;
+  cells.is_complete = true;
+  cells.listen_only = false;
+  cells.delimiter = kLineFeed;
+  for (std::size_t index = 0; index < kTableCount; ++index) {
+    const auto table = static_cast<Table>(index);
+    for (const Segment& segment : profile_.maps[index].segments()) {
+      const Entry& entry = profile_.entry(segment);
+      if (!entry.is_present()) continue;
+      for (const Address address : segment.range) cells.set({table, address}, starting_value(entry, table));
+    }
+  }
+  memory_.file_records.resize(profile_.file_records.value_or(0));
+  for (std::uint16_t& record : memory_.file_records) record = random_.word();
+  memory_.events.clear();
+  memory_.server_id = profile_.server_id.example;
+  misses_next_request_ = false;
+  last_request_at_.reset();
+  if (seed_ == 0) return;
+  counts_on_arrival_ = random_.one_in(2);
+  answers_last_objection_ = random_.one_in(2);
+  for (const std::vector<Assignment>& state : profile_.reference.start_states) {
+    if (!random_.one_in(4)) continue;
+    for (const Assignment& assignment : state) cells.set(assignment.cell, assignment.value);
+  }
+}
+
+std::uint16_t ReferenceSlave::starting_value(const Entry& entry, Table table) {
+  if (entry.starts_as_unit) return first_unit_.value;
+  if (entry.initial || entry.steadiness == Steadiness::kFixed || table == Table::kVariables) {
+    return static_cast<std::uint16_t>(entry.initial.value_or(0));
+  }
+  ValueRange range =
+      holds_bits(table) ? ValueRange{0, 1} : entry.reads.value_or(entry.accepts.value_or(entry.representable()));
+  if (entry.min && !entry.min->cell) range.low = entry.min->constant;
+  if (entry.max && !entry.max->cell) range.high = entry.max->constant;
+  const auto value = static_cast<std::uint16_t>(random_.between(range.low, range.high));
+  return entry.is_time ? static_cast<std::uint16_t>(value & 0xFF1FU) : entry.significant(value);
+}
+
+Unit ReferenceSlave::unit() const {
+  return profile_.unit_cell ? Unit{low_byte(value(profile_.unit_cell))} : first_unit_;
+}
+
+std::uint16_t ReferenceSlave::value(std::optional<Cell> cell) const {
+  return cell ? memory_.cells.get(profile_.stored(*cell)).value_or(0) : std::uint16_t{0};
+}
+
+Pdu ReferenceSlave::serve(Frame request, Instant now) {
+  const bool is_broadcast = request.unit == kBroadcast;
+  const Unit own_unit = unit();
+  if (!is_broadcast && request.unit != own_unit) {
+    count(Traffic::kForeign, false);
+    return {};
+  }
+  if (std::exchange(misses_next_request_, false)) return {};
+  expire_watchdog(now);
+
+  const Request parsed = parse_request(profile_, request.pdu);
+  const Decision decision = decide(profile_, memory_.cells, request.pdu, parsed);
+  const Answer answer = decision.typical(answers_last_objection_);
+  const bool acts = decision.takes_effect(answer) &&
+                    (!is_broadcast || profile_.spec(parsed.function).broadcast == BroadcastUse::kActs);
+  const std::uint8_t mode_bit = bit_if(memory_.cells.listen_only, kInListenOnlyBit);
+  const auto note_arrival = [&] {
+    constexpr std::array kUnicast{Traffic::kRefused, Traffic::kServed};
+    constexpr std::array kToAll{Traffic::kRefusedBroadcast, Traffic::kBroadcast};
+    count((is_broadcast ? kToAll : kUnicast)[acts ? 1 : 0], acts && parsed.function != Function::kEventCounter);
+    log(kReceiveEvent | mode_bit | bit_if(is_broadcast, kReceivedBroadcastBit));
+  };
+
+  // A request that changes something is counted first, so that clearing the counters leaves them at zero.
+  const SubFunction* sub = called_sub_function(profile_, parsed);
+  const bool only_looks = facts_of(parsed.function).only_reads || (sub != nullptr && sub->action == Action::kShow);
+  const bool notes_first = counts_on_arrival_ || !only_looks;
+  if (notes_first) note_arrival();
+  if (acts) execute(parsed);
+  Pdu reply;
+  if (answer.is_refusal()) reply = encode(Reply{parsed.function, Refusal{answer.code()}});
+  if (answer.is_served() && acts) reply = normal_reply(request.pdu, parsed);
+  if (!notes_first) note_arrival();
+  log(kSendEvent | mode_bit | bit_if(answer.is_refusal() && !is_broadcast, kSentExceptionBit));
+
+  misses_next_request_ = profile_.line.may_miss_after_change && unit() != own_unit;
+  return is_broadcast ? Pdu{} : reply;
+}
+
+void ReferenceSlave::execute(const Request& request) {
+  carry_out(profile_, memory_.cells, request);
+  const SubFunction* sub = called_sub_function(profile_, request);
+  if (sub == nullptr) return;
+  if (sub->action == Action::kListenOnly) log(kListenOnlyEvent);
+  if (sub->action != Action::kRestart) return;
+  if (Cursor{std::get<SubFunctionCall>(request.body).data}.word() == kRestartAndClearLog) memory_.events.clear();
+  log(kRestartEvent);
+}
+
+void ReferenceSlave::expire_watchdog(Instant now) {
+  const auto previous = std::exchange(last_request_at_, now);
+  if (!profile_.watchdog || !previous) return;
+  const std::chrono::seconds patience{value(profile_.watchdog->seconds)};
+  if (patience > 0s && now - *previous > patience)
+    apply_effects(profile_, memory_.cells, profile_.watchdog->effects, 0);
+}
+
+void ReferenceSlave::note_damage(Damage damage) {
+  if (const auto traffic = traffic_of(damage)) count(*traffic, false);
+  log(kReceiveEvent | kReceivedErrorBit);
+}
+
+void ReferenceSlave::count(Traffic traffic, bool is_completed) {
+  for (const Counter& counter : profile_.counters) {
+    if (!is_counted(counter.counting[static_cast<std::size_t>(traffic)])) continue;
+    if (counter.cell == profile_.event_count && traffic == Traffic::kServed && !is_completed) continue;
+    memory_.cells.set(counter.cell, static_cast<std::uint16_t>(value(counter.cell) + 1));
+  }
+}
+
+void ReferenceSlave::log(std::uint8_t event) {
+  const ByteBuffer<kMaxEvents> older = memory_.events;
+  memory_.events.clear();
+  memory_.events.byte(event).append(older);
+}
+
+}  // namespace mbconform

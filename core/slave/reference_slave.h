@@ -1,0 +1,61 @@
+#pragma once
+
+#include "core/base/random.h"
+#include "core/model/decision.h"
+#include "core/pdu/reply.h"
+
+namespace mbconform {
+
+// Everything that a slave remembers.
+struct SlaveMemory {
+  DeviceState cells;
+  std::vector<std::uint16_t> file_records;
+  ByteBuffer<kMaxEvents> events;  // Newest first.
+  ByteString server_id;
+};
+
+// A slave that does what a realised profile says, one frame at a time.
+class ReferenceSlave {
+ public:
+  // A seed other than 0 varies the starting state, and makes live values drift.
+  ReferenceSlave(Profile realised, Unit unit, std::uint64_t seed = 0);
+
+  void power_up();
+  // The reply's PDU, empty for silence. It goes out under the unit that the request named.
+  Pdu serve(Frame request, Instant now);
+  void note_damage(Damage damage);
+
+  [[nodiscard]] Unit unit() const;
+  [[nodiscard]] const Profile& profile() const { return profile_; }
+  SlaveMemory& memory() { return memory_; }
+  // The documents allow a request to be counted and logged before its reply is made, or after.
+  void count_requests_on_arrival(bool on_arrival) { counts_on_arrival_ = on_arrival; }
+
+ private:
+  // reference_slave.cpp
+  std::uint16_t starting_value(const Entry& entry, Table table);
+  void execute(const Request& request);
+  void expire_watchdog(Instant now);
+  void count(Traffic traffic, bool is_completed);
+  void log(std::uint8_t event);
+  [[nodiscard]] std::uint16_t value(std::optional<Cell> cell) const;
+
+  // reference_replies.cpp
+  Pdu normal_reply(Bytes pdu, const Request& request);
+  Pdu read_items(Table table, Extent extent);
+  [[nodiscard]] Pdu call_reply(Bytes pdu, const Request& request) const;
+  Pdu access_files(const Request& request);
+  [[nodiscard]] Pdu identify(const ReadIdentification& read) const;
+
+  Profile profile_;
+  Unit first_unit_;
+  std::uint64_t seed_;
+  Random random_;
+  SlaveMemory memory_;
+  bool counts_on_arrival_ = true;
+  bool answers_last_objection_ = false;
+  bool misses_next_request_ = false;
+  std::optional<Instant> last_request_at_;
+};
+
+}  // namespace mbconform
