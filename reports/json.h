@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "reports/record.h"
+
+namespace mbconform {
+
+// docs/reports.md describes the format.
+std::string json_report(Runs runs, std::string_view version);
+
+}  // namespace mbconform

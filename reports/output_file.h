@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <stdexcept>
+#include <string_view>
+
+namespace mbconform {
+
+class OutputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Where a report goes: a file, or standard output for "-". Making one proves that it can be written, so that no run
+// is wasted, and touches nothing that is there.
+class OutputFile {
+ public:
+  explicit OutputFile(std::filesystem::path path);
+
+  [[nodiscard]] bool is_standard_output() const { return path_ == "-"; }
+  // A regular file is replaced whole or not at all.
+  void write(std::string_view text) const;
+
+ private:
+  [[nodiscard]] std::filesystem::path draft_path() const;
+  [[noreturn]] void fail(int error) const;
+
+  std::filesystem::path path_;
+  std::filesystem::path target_;  // With links followed.
+  bool is_stream_ = false;        // A pipe or a device, which cannot be replaced.
+};
+
+}  // namespace mbconform

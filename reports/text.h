@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "reports/record.h"
+
+namespace mbconform {
+
+// Valid UTF-8 that no terminal, XML or JSON reader takes for anything but text: control characters, direction
+// overrides and invalid bytes become \xNN.
+std::string printable(std::string_view text);
+
+// "01 06 00 00 ** ** ** **".
+std::string hex_text(const RecordedBytes& bytes);
+// In ASCII mode the characters, as ":0103...<CR><LF>"; otherwise hex.
+std::string wire_text(const RecordedBytes& bytes, Mode mode);
+
+// "12 ms", "1.5 s", "3 min 20 s".
+std::string duration_text(Duration duration);
+
+// One word for a POSIX shell.
+std::string shell_quoted(std::string_view word);
+
+// A result's rule, source, message, exchanges and rerun command, on indented lines.
+std::string explanation(const RunRecord& run, const CheckResult& result);
+std::string rerun_command(const RunRecord& run, const CheckResult& result);
+
+}  // namespace mbconform
