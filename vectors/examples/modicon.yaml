@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../schema/examples.schema.json
 schema: 1
 document: Modicon Modbus Protocol Reference Guide (PI-MBUS-300)
-profiles: [modicon-984-785, modicon-184-384, modicon-484, modicon-584, modicon-884, modicon-m84, modicon-984]
+# The later standard took these examples over, so they are sent to generic devices too.
+profiles: [modicon-984-785, modicon-184-384, modicon-484, modicon-584, modicon-884, modicon-m84, modicon-984, generic]
 
 exchanges:
   # Printed exchanges, in the guide's order.
