@@ -1,0 +1,28 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(yaml-cpp REQUIRED)
+pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
+mbconform_glob(sources tests)
+
+file(GLOB_RECURSE data CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/vectors/*.yaml")
+set(embedded "${CMAKE_CURRENT_BINARY_DIR}/builtin_files.cpp")
+add_custom_command(
+  OUTPUT "${embedded}"
+  COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}/vectors" "-DOUTPUT=${embedded}" -P
+          "${CMAKE_CURRENT_SOURCE_DIR}/load/embed.cmake"
+  DEPENDS ${data} load/embed.cmake
+  COMMENT "Embedding vectors/")
+
+set(program_sources ${sources})
+list(FILTER sources EXCLUDE REGEX "/conformance/cli/")
+list(FILTER program_sources INCLUDE REGEX "/conformance/cli/")
+
+add_library(mbconform_conformance ${sources} "${embedded}")
+target_link_libraries(mbconform_conformance PUBLIC mbconform_reports PRIVATE yaml-cpp PkgConfig::serialport
+                                                                             Threads::Threads)
+mbconform_group_by_folder(mbconform_conformance)
+
+add_executable(mbconform ${program_sources})
+target_compile_definitions(mbconform PRIVATE MBCONFORM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -1,0 +1,115 @@
+// ASCII framing.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/odd_frames.h"
+
+namespace mbconform {
+namespace {
+
+std::string probe_text(const Session& session) {
+  const WireBytes frame = session.piece(session.unit(), session.probe).bytes;
+  return {frame.view().begin(), frame.view().end()};
+}
+
+Piece text_piece(std::string_view text, std::string meaning) {
+  Piece piece{.meaning = std::move(meaning)};
+  for (const char character : text) piece.bytes.byte(static_cast<std::uint8_t>(character));
+  return piece;
+}
+
+void expect_dropped(Bench& bench, const std::string& text, std::string meaning) {
+  const Piece piece = text_piece(text, std::move(meaning));
+  bench.session.expect({&piece, 1}, bench.session.probe, {.pass = {Answer::silence()}, .rule = bench.rule},
+                       Proof::kLine);
+}
+
+void bad_characters(Bench& bench) {
+  const std::string text = probe_text(bench.session);
+  const std::size_t lrc_at = text.size() - 4;
+  // Each leaves the LRC right for a device that skips the odd character, or reads it as zero.
+  const std::size_t zero_at = std::min(text.find('0', 5), lrc_at);
+  expect_dropped(bench, std::string{text}.erase(zero_at, 1), "an odd number of digits");
+  expect_dropped(bench, std::string{text}.insert(lrc_at + 2, "0"), "one digit too many");
+  expect_dropped(bench, std::string{text}.replace(zero_at, 1, "Z"), "a Z among the digits");
+  expect_dropped(bench, std::string{text}.insert(lrc_at, "  "), "two blanks among the digits");
+}
+
+void missing_colon(Bench& bench) {
+  expect_dropped(bench, probe_text(bench.session).substr(1), "a request without its colon");
+}
+
+void colon_restarts(Bench& bench) {
+  const std::string text = probe_text(bench.session);
+  expect_of_probe(bench, {text_piece("UU 01" + text, "other characters, and then a request")}, {Answer::served()});
+  expect_of_probe(bench, {text_piece(text.substr(0, 8) + text, "the start of a request, and then a whole one")},
+                  {Answer::served()});
+}
+
+void lower_case(Bench& bench) {
+  std::string text = probe_text(bench.session);
+  for (char& character : text) character = static_cast<char>(std::tolower(character));
+  if (text == probe_text(bench.session)) throw CheckSkipped{"the probe has no letters"};
+  expect_of_probe(bench, {text_piece(text, "a request in lower case")}, {Answer::served(), Answer::silence()});
+}
+
+// The pause comes inside a pair of digits, so that what goes before it is no frame by itself.
+void slow_characters(Bench& bench) {
+  const Duration timeout = bench.profile.line.ascii_timeout;
+  expect_of_probe(bench,
+                  split_probe(bench.session, 7, bench.session.link.is_exact() ? timeout * 9 / 10 : timeout * 7 / 10),
+                  {Answer::served()});
+}
+
+void character_timeout(Bench& bench) {
+  const Duration timeout = bench.profile.line.ascii_timeout;
+  expect_of_probe(bench, split_probe(bench.session, 7, bench.session.link.is_exact() ? timeout * 11 / 10 : timeout * 2),
+                  {Answer::silence()});
+}
+
+void missing_terminator(Bench& bench) {
+  const std::string text = probe_text(bench.session);
+  const Piece piece = text_piece(text.substr(0, text.size() - 2), "a request without CR LF");
+  const Policy& policy = bench.profile.policy(Situation::kMissingTerminator);
+  bench.session.expect({&piece, 1}, bench.session.probe, policy, Proof::kLine);
+  if (policy.pass.contains(Answer::served())) return;
+  expect_dropped(bench, text.substr(0, text.size() - 1), "a request with CR and no LF");
+  expect_dropped(bench, text.substr(0, text.size() - 2) + "\n", "a request with LF and no CR");
+}
+
+void empty_frame(Bench& bench) { expect_dropped(bench, ":\r\n", "a frame with nothing in it"); }
+
+void overlong_frame(Bench& bench) {
+  Session& session = bench.session;
+  session.send_unjudged(text_piece(probe_text(session).insert(5, 600, '0'), "a frame of more than 513 characters"));
+  session.expect_alive(bench.rule);
+}
+
+}  // namespace
+
+void add_ascii_checks(const Profile& profile, Checks& checks) {
+  const std::string framing = "Serial Line V1.02, 2.5.2.1";
+  const Rule is_dropped{
+      "A frame that is not a colon, pairs of hex digits and CR LF is dropped, and the next request is served.",
+      framing};
+  checks.insert(
+      checks.end(),
+      {{"ascii.bad-characters", is_dropped, bad_characters},
+       {"ascii.missing-colon", is_dropped, missing_colon},
+       {"ascii.colon-restarts", {"Every colon begins a new frame, whatever came before it.", framing}, colon_restarts},
+       {"ascii.lower-case",
+        {"A request in lower case is served or dropped; a reply is in upper case.", framing},
+        lower_case},
+       {"ascii.slow-characters",
+        {"Up to a second may pass between two characters of a frame.", framing},
+        slow_characters},
+       {"ascii.character-timeout",
+        {"A frame with a pause of more than a second in it is dropped.", framing},
+        character_timeout},
+       {"ascii.missing-terminator", profile.policy(Situation::kMissingTerminator).rule, missing_terminator},
+       {"ascii.overlong-frame",
+        {"A frame of more than 513 characters does not harm the next request.", framing},
+        overlong_frame}});
+  if (!profile.line.empty_frame_may_lock) checks.push_back({"ascii.empty-frame", is_dropped, empty_frame});
+}
+
+}  // namespace mbconform

@@ -1,0 +1,236 @@
+// Writes that must be refused or dropped. Each carries new values, so that one that is carried out anyway shows.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/budget.h"
+#include "conformance/checks/tools/odd_frames.h"
+#include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/targets.h"
+#include "conformance/checks/tools/watch.h"
+
+namespace mbconform {
+namespace {
+
+bool writes_blocks(Function function) {
+  return facts_of(function).layout == Layout::kWriteMultiple || function == Function::kReadWrite;
+}
+
+// Writable cells under watch, with new values for them.
+struct Bait {
+  Bait(Bench& bench, Function function, TargetWish wish)
+      : table{table_of(function)},
+        range{pick_target(bench, table, wish)},
+        watch{bench, table, range},
+        values{other_values(bench, table, range)},
+        request{write_request(function, range.first(), values)} {}
+
+  Table table;
+  AddressRange range;
+  Watch watch;
+  Values values;
+  Pdu request;
+};
+
+// Some of a check's requests may reach further than the level allows; it is skipped only if all do.
+void write_those_allowed(Bench& bench, Watch& watch, const std::vector<Pdu>& requests) {
+  Session& session = bench.session;
+  bool has_sent = false;
+  for (const Pdu& request : requests) {
+    const auto reach = session.guard.cells_reached(session.piece(session.unit(), request).bytes);
+    if (!session.allows(session.unit(), request) || !std::all_of(reach.begin(), reach.end(), [&](Cell cell) {
+          return bench.device.remember(cell.table, AddressRange{cell.address});
+        })) {
+      continue;
+    }
+    watch.write(request);
+    has_sent = true;
+  }
+  if (!has_sent) session.require(session.guard.hazard_of(session.piece(session.unit(), requests.front()).bytes));
+  if (!has_sent) throw CheckSkipped{"the values that this check could change cannot be read first"};
+}
+
+void illegal_coil_value(Bench& bench, Function function) {
+  const AddressRange target = pick_target(bench, Table::kCoils);
+  Watch watch{bench, Table::kCoils, target};
+  for (const bool flips : {false, true}) {
+    if (flips) bench.device.set({Table::kCoils, target.first()}, another_value(bench, {Table::kCoils, target.first()}));
+    for (const unsigned value : flips ? std::array{0x0001U, 0xFFFFU, 0xFE00U} : std::array{0x1234U, 0x0100U, 0x00FFU}) {
+      watch.write(encode(Request{function, WriteSingle{target.first(), static_cast<std::uint16_t>(value)}}));
+    }
+  }
+  watch.write(encode(Request{function, WriteSingle{target.first(), 0xFF01}}));
+}
+
+void past_the_end(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  pick_target(bench, table);
+  Session& session = bench.session;
+  std::string obstacle = "needs a scratch range that ends where the map does";
+  const auto try_beyond = [&](Address last, std::optional<Address> beyond) {
+    if (!beyond || bench.profile.entry({table, *beyond}).presence != Presence::kAbsent ||
+        !is_ordinary(bench.profile, {table, last}))
+      return;
+    // The guard lets a write go beside the map only where a read was refused.
+    if (!bench.device.try_prepare_write(table, AddressRange{last}, true).empty() ||
+        !session.ask(read_request({table, *beyond})).answer.is_refusal() ||
+        !session.allows(session.unit(), write_request(function, *beyond, 1))) {
+      return;
+    }
+    obstacle.clear();
+    Watch watch{bench, table, AddressRange{last}};
+    watch.write(write_request(function, *beyond, 1));
+    if (!writes_blocks(function) || bench.profile.spec(function).limit < 2) return;
+    const std::uint16_t value = another_value(bench, {table, last});
+    watch.write(write_request(function, std::min(last, *beyond), Values{value, value}));
+  };
+  Budget{bench, 8s}.sweep(bench.profile.present_runs(table), "runs", [&](AddressRange run) {
+    try_beyond(run.last(), run.after());
+    try_beyond(run.first(), run.before());
+  });
+  if (!obstacle.empty()) throw CheckSkipped{obstacle};
+}
+
+// A device that drops address bits takes these for the bait's own address.
+void far_addresses(Bench& bench, Function function) {
+  Bait bait{bench, function, {}};
+  std::vector<Pdu> requests;
+  for (const unsigned bit : {0x0100U, 0x8000U, 0x1000U, 0xFF00U}) {
+    const Address far{static_cast<std::uint16_t>(bait.range.first().value ^ bit)};
+    const bool may_be_absent = !bench.profile.entry({bait.table, far}).is_present();
+    if (may_be_absent && bench.session.ask(read_request({bait.table, far})).answer.is_refusal() &&
+        (bench.session.guard.is_disposable() || bench.profile.entry({bait.table, far}).presence == Presence::kAbsent)) {
+      requests.push_back(write_request(function, far, bait.values));
+    }
+  }
+  if (writes_blocks(function) && bench.profile.spec(function).limit > 1)
+    requests.push_back(write_request(function, Address{0xFFFF}, Values{1, 1}));
+  if (requests.empty()) throw CheckSkipped{"every address of the table may exist"};
+  write_those_allowed(bench, bait.watch, requests);
+}
+
+void zero_write_quantity(Bench& bench, Function function) {
+  Bait bait{bench, function, {}};
+  bait.watch.write(block_write_request(function, {{bait.range.first(), 0}, 0, {}}));
+  if (function != Function::kReadWrite) return;
+  const WriteMultiple write = std::get<ReadWrite>(parse_request(bait.request).body).write;
+  bait.watch.write(encode(Request{function, ReadWrite{{bait.range.first(), 0}, write}}));
+}
+
+void above_write_limit(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  const bool is_both = function == Function::kReadWrite;
+  const std::size_t limit = is_both ? bench.profile.spec(function).write_limit : bench.profile.spec(function).limit;
+  const std::size_t standard = is_both ? kMaxReadWriteWrites : facts_of(function).max_quantity;
+  const auto enough = try_pick_target(bench, table, {.count = standard + 1, .least = limit + 1, .will_change = false});
+  const AddressRange area = enough ? *enough : pick_target(bench, table, {.count = standard + 1, .will_change = false});
+  Watch watch{bench, table, area.head(8)};
+  const auto with_quantity = [&](std::size_t quantity, bool with_all_data) {
+    const AddressRange reach = AddressRange{area.first(), Address{0xFFFF}}.head(with_all_data ? quantity : 1);
+    const Pdu data = pack_items(table, held_values(bench, table, reach));
+    return block_write_request(
+        function,
+        {{area.first(), static_cast<std::uint16_t>(quantity)}, low_byte(static_cast<unsigned>(data.size())), data});
+  };
+  std::vector<Pdu> requests{with_quantity(limit + 1, true), with_quantity(standard + 1, false),
+                            with_quantity(holds_bits(table) ? 0x1001 : 0x0101, false)};
+  if (is_both) {
+    const Pdu one = with_quantity(1, true);
+    const Extent too_many{area.first(), static_cast<std::uint16_t>(facts_of(function).max_quantity + 1)};
+    requests.push_back(
+        encode(Request{function, ReadWrite{too_many, std::get<ReadWrite>(parse_request(one).body).write}}));
+  }
+  write_those_allowed(bench, watch, requests);
+}
+
+void byte_count(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  Bait bait{bench, function, {.count = holds_bits(table) ? 16U : 2U}};
+  const Pdu data = pack_items(table, bait.values).fill(4, 0);
+  const auto with = [&](unsigned quantity, unsigned bytes) {
+    return block_write_request(
+        function,
+        {{bait.range.first(), static_cast<std::uint16_t>(quantity)}, low_byte(bytes), data.view().first(bytes)});
+  };
+  write_those_allowed(bench, bait.watch,
+                      holds_bits(table) ? std::vector{with(9, 1), with(1, 2), with(1, 0)}
+                                        : std::vector{with(1, 4), with(2, 2), with(2, 3), with(1, 1)});
+}
+
+// A device that trusts the byte count stores the frame's own checksum.
+void short_write(Bench& bench, Function function) {
+  Bait bait{bench,
+            function,
+            {.count = writes_blocks(function) ? std::min<std::size_t>(2, bench.profile.spec(function).limit) : 1}};
+  const std::size_t last_item = holds_bits(bait.table) && writes_blocks(function) ? 1 : 2;
+  for (const std::size_t missing : std::set<std::size_t>{1, last_item})
+    bait.watch.write(Pdu{bait.request}.truncate(bait.request.size() - missing));
+}
+
+void long_write(Bench& bench, Function function) {
+  Bait bait{bench, function, {}};
+  bait.watch.write(bait.request.byte(0x01));
+}
+
+void write_with_bad_checksum(Bench& bench, Function function) {
+  Bait bait{bench, function, {}};
+  bench.session.expect_silence(with_bad_checksum(bench.session, bait.request), bench.rule);
+  bait.watch.verify(bench.rule, "a write with a bad checksum");
+}
+
+void write_to_other_unit(Bench& bench, Function function) {
+  pick_target(bench, table_of(function));
+  const Unit absent = absent_unit(bench);
+  Bait bait{bench, function, {}};
+  bench.session.expect_silence(for_another_unit(bench.session, absent, bait.request), bench.rule);
+  bait.watch.verify(bench.rule, "a write to another unit");
+}
+
+void refused_broadcast(Bench& bench, Function function) {
+  bench.session.require({Level::kDisruptive, "it sends a broadcast"});
+  const Table table = table_of(function);
+  const AddressRange target = pick_target(bench, table);
+  Watch watch{bench, table, target};
+  const auto request = refused_write(bench, function, target.first());
+  if (!request) throw CheckSkipped{"no write of this function is both sure to be refused and harmless if it is not"};
+  bench.session.broadcast(*request, bench.rule);
+  watch.verify(kRefusedChangesNothing, "a faulty broadcast", function);
+}
+
+// Function 17h checks both of its ranges before it writes.
+void bad_read_part(Bench& bench, Function function) {
+  const auto holes =
+      bench.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
+  Bait bait{bench, function, {}};
+  const WriteMultiple write = std::get<ReadWrite>(parse_request(bait.request).body).write;
+  bait.watch.write(encode(Request{function, ReadWrite{{Address{0xFFFF}, 2}, write}}));
+  if (holes.empty()) return;
+  const Address hole = holes.front().first();
+  bait.watch.write(encode(Request{function, ReadWrite{{hole, 1}, write}}));
+  bait.watch.write(encode(Request{function, ReadWrite{{hole.plus(-1).value_or(hole), 2}, write}}));
+}
+
+}  // namespace
+
+void add_bad_write_checks(const Profile& profile, Checks& checks) {
+  using enum Function;
+  for (const Function function : {kWriteCoil, kWriteRegister, kWriteCoils, kWriteRegisters, kMaskWrite, kReadWrite}) {
+    const FunctionChecks family{profile, function, checks};
+    if (function == kWriteCoil) family.add("illegal-value", Situation::kCoilValue, illegal_coil_value);
+    family.add("past-the-end", Situation::kBadEnd, past_the_end);
+    family.add("far-addresses", Situation::kBadStart, far_addresses);
+    if (writes_blocks(function)) {
+      family.add("zero-quantity", Situation::kZeroQuantity, zero_write_quantity);
+      family.add("above-limit", Situation::kAboveStandardLimit, above_write_limit);
+      family.add("byte-count", Situation::kByteCount, byte_count);
+    }
+    if (function == kReadWrite) family.add("bad-read-part", Situation::kBadStart, bad_read_part);
+    family.add("short-request", Situation::kShortRequest, short_write);
+    family.add("long-request", Situation::kLongRequest, long_write);
+    family.add("refused-broadcast", kBroadcastIsSilent, refused_broadcast);
+    // These are decided before the function is looked at, and each costs a timeout.
+    if (function == kMaskWrite || function == kReadWrite) continue;
+    family.add("bad-checksum", kBadChecksumIsIgnored, write_with_bad_checksum);
+    family.add("other-unit", kOtherUnitIsIgnored, write_to_other_unit);
+  }
+}
+
+}  // namespace mbconform

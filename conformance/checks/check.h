@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+
+#include "conformance/device/device.h"
+#include "core/base/random.h"
+
+namespace mbconform {
+
+// What one run has found out, beyond what its profile holds.
+struct RunFacts {
+  std::optional<Unit> absent_unit;
+  int address_base = 0;
+  std::optional<int> stated_address_base;  // The user's.
+  // Functions whose plainest request failed, and the check that said so.
+  std::map<Function, std::string> broken_functions;
+  std::set<Function> faulted_functions;  // Any failure at all.
+  bool has_failed = false;
+  bool has_judged = false;  // Some check was not skipped.
+};
+
+// Everything that a check works with, for one attempt.
+struct Bench {
+  Session& session;
+  Device& device;
+  const Profile& profile;
+  RunFacts& facts;
+  const std::string& id;
+  const Rule& rule;
+  Random random;
+
+  std::string note;                         // Goes with a pass: what was covered, or what was not.
+  std::vector<std::function<void()>> undo;  // Run last to first when the check ends, however it ends.
+
+  // The device broke the check's own rule.
+  void report(std::string message, Proof proof, Severity severity = Severity::kFail) const {
+    session.raise(Trouble{{severity, id, rule, std::move(message)}, proof, id});
+  }
+};
+
+// It passes by returning. Session and Bench throw to fail it, and anything may throw CheckSkipped.
+struct Check {
+  std::string id;
+  Rule rule;
+  std::function<void(Bench&)> run;
+  std::optional<Function> establishes;  // If this fails, other checks of the function are pointless.
+};
+using Checks = std::vector<Check>;
+
+// Every check that the profile calls for, in the order in which they run. They depend on the profile alone, and not
+// on what a device turns out to have, so that their ids are stable.
+Checks generate_checks(const Profile& profile, Mode mode);
+
+}  // namespace mbconform

@@ -1,0 +1,45 @@
+// What came up outside the checks, so that no retry hides anything.
+
+#include <fmt/core.h>
+
+#include "conformance/checks/generators.h"
+
+namespace mbconform {
+namespace {
+
+void background_replies(Bench& bench) {
+  Session& session = bench.session;
+  for (const Trouble& item : session.set_aside) {
+    // A check will have met the same fault, and explained it better.
+    const bool is_reported = item.function && bench.facts.faulted_functions.contains(*item.function);
+    if (is_reported || (bench.facts.has_failed && item.proof != Proof::kSeenOnce)) continue;
+    Trouble trouble = item;
+    trouble.proof = Proof::kSeenOnce;  // It was repeated at the time.
+    throw CheckFailed{std::move(trouble)};
+  }
+  if (session.wire.glitch_count > 0) {
+    throw CheckUndecided{
+        fmt::format("{} of {} replies or silences had a stray 00 or FF beside them. That is usually the bench: check "
+                    "the bus's bias "
+                    "resistors and its termination",
+                    session.wire.glitch_count, session.exchange_count)};
+  }
+  if (session.recovered_count > 0) {
+    throw CheckUndecided{fmt::format(
+        "{} requests of the survey or of restoring got a damaged reply or none, and a good one when repeated",
+        session.recovered_count)};
+  }
+  if (!bench.facts.has_judged) throw CheckSkipped{"no other check ran"};
+}
+
+}  // namespace
+
+void add_closing_checks(const Profile& /*profile*/, Checks& checks) {
+  checks.push_back(
+      {"line.other-replies",
+       {"The replies during the survey and while values are put back are right too, and the line is clean.",
+        "Serial Line V1.02, 2.4.2"},
+       background_replies});
+}
+
+}  // namespace mbconform

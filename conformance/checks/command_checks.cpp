@@ -1,0 +1,109 @@
+// Sub-functions that change something, judged by what can be read afterwards; and the fail timeout.
+
+#include <fmt/core.h>
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/calls.h"
+#include "conformance/checks/tools/requests.h"
+
+namespace mbconform {
+namespace {
+
+std::optional<std::uint16_t> observe(Bench& bench, Cell cell) {
+  if (cell.table == Table::kVariables && shower_of(bench, cell) == nullptr) return std::nullopt;
+  return bench.device.look_at(cell);
+}
+
+// What the command could touch: its targets, what it must keep, and the targets of its sister commands.
+std::set<Cell> cells_to_observe(const FunctionSpec& spec, const SubFunction& sub) {
+  std::set<Cell> cells{sub.keeps.begin(), sub.keeps.end()};
+  for (const SubFunction& sister : spec.sub_functions) {
+    for (const Effect& effect : sister.effects) {
+      if (&sister == &sub || effect.target.table != Table::kVariables) cells.insert(effect.target);
+    }
+  }
+  return cells;
+}
+
+void call_and_observe(Bench& bench, Function function, const SubFunction& sub, std::uint16_t data) {
+  std::map<Cell, std::uint16_t> before;
+  for (const Cell cell : cells_to_observe(bench.profile.spec(function), sub)) {
+    if (const auto value = observe(bench, cell)) before[cell] = *value;
+  }
+  call(bench, function, sub, data);
+  for (const auto& [cell, old_value] : before) {
+    const auto due = bench.session.belief.get(cell);
+    const auto now = observe(bench, cell);
+    if (!due || !now || now == due) continue;
+    // A variable moves by itself, so only the plainest outcomes count: not changed at all, or wiped.
+    if (cell.table == Table::kVariables && (*due == old_value ? *now != 0 : *now != old_value)) continue;
+    const bool cannot_repeat = *due == old_value && cell.table == Table::kVariables;
+    bench.report(fmt::format("after {} with data {}, {} is {}; it was {}, and should be {}", sub.name, data,
+                             bench.profile.entry(cell).name, *now, old_value, *due),
+                 cannot_repeat ? Proof::kSeenOnce : Proof::kDoubt);
+  }
+}
+
+void command(Bench& bench, Function function, std::uint16_t code) {
+  const SubFunction& sub = *bench.profile.spec(function).sub_function(code);
+  require_call(bench, function, sub);
+  const ValueRange range = sub.data.value_or(ValueRange{});
+  const std::set<int> values{range.low, range.high, (range.low + 2 * range.high) / 3};
+  const bool is_stored = std::any_of(sub.effects.begin(), sub.effects.end(),
+                                     [](const Effect& effect) { return effect.source == Effect::Source::kData; });
+  // The nonzero data first: a command that only resets something can be seen to work once.
+  for (auto value = values.rbegin(); value != values.rend(); ++value)
+    call_and_observe(bench, function, sub, static_cast<std::uint16_t>(*value));
+  if (!is_stored || range.high == 0xFFFF) return;
+  call_and_observe(bench, function, sub, static_cast<std::uint16_t>(range.high + 2));
+  // Whatever the device made of that, it must not be left staged.
+  call(bench, function, sub, static_cast<std::uint16_t>(range.low));
+}
+
+void watchdog(Bench& bench) {
+  const Watchdog dog = bench.profile.watchdog.value_or(Watchdog{});
+  const Effect& effect = dog.effects.front();
+  const Cell output = effect.target;
+  const auto tripped = static_cast<std::uint16_t>(effect.operand.constant);
+  const auto set_timeout = [&bench, seconds = dog.seconds](std::uint16_t value) {
+    stage(bench, seconds, value);
+    commit(bench, seconds);
+  };
+  const auto expect_after = [&](Duration silence, bool trips, std::string_view setting) {
+    bench.device.look_at(output);
+    if (!bench.device.set(output, static_cast<std::uint16_t>(tripped == 0)))
+      throw CheckSkipped{"the output cannot be set"};
+    bench.session.wait(silence);
+    if ((bench.device.look_at(output) == tripped) == trips) return;
+    bench.report(fmt::format("with {}, {} {} after {} ms without a request", setting, bench.profile.entry(output).name,
+                             trips ? "is unchanged" : "has changed", silence / 1ms),
+                 Proof::kDoubt);
+  };
+  set_timeout(0);
+  bench.undo.emplace_back([set_timeout] { set_timeout(0); });
+  stage(bench, dog.seconds, 1);
+  expect_after(2500ms, false, "a timeout of 0 in force, and one of 1 s staged");
+  // A device that counts whole seconds may be a second out.
+  set_timeout(3);
+  expect_after(1500ms, false, "a timeout of 3 s");
+  expect_after(4500ms, true, "a timeout of 3 s");
+}
+
+}  // namespace
+
+void add_command_checks(const Profile& profile, Checks& checks) {
+  for (unsigned code = 1; code < kExceptionBit; ++code) {
+    const auto function = static_cast<Function>(code);
+    for (const SubFunction& sub : profile.spec(function).sub_functions) {
+      if (sub.supported == Truth::kNo || (sub.action != Action::kCommand && sub.action != Action::kClearCounters))
+        continue;
+      FunctionChecks{profile, function, checks}.add(
+          sub.name, sub.rule,
+          [sub_code = sub.code](Bench& bench, Function called) { command(bench, called, sub_code); });
+    }
+  }
+  if (profile.watchdog && !profile.watchdog->effects.empty())
+    checks.push_back({"watchdog.fail-timeout", profile.watchdog->rule, watchdog});
+}
+
+}  // namespace mbconform

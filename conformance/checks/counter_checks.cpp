@@ -1,0 +1,117 @@
+// The communication counters, by their differences: nobody knows where they stand, or whether a read counts itself.
+
+#include <fmt/core.h>
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/calls.h"
+#include "conformance/checks/tools/counters.h"
+#include "conformance/checks/tools/requests.h"
+
+namespace mbconform {
+namespace {
+
+void judge_rise(Bench& bench, const Counter& counter, Traffic traffic, int frames, int rise) {
+  const Counting counting = counter.counting[static_cast<std::size_t>(traffic)];
+  const int due = is_counted(counting) ? frames : 0;
+  if (counting == Counting::kUnstated || rise == due) return;
+  const std::string& name = bench.profile.entry(counter.cell).name;
+  const bool is_advice = counting == Counting::kShouldCount || counting == Counting::kShouldIgnore;
+  bench.session.raise(
+      Trouble{{is_advice ? Severity::kWarn : Severity::kFail, "counter " + name, counter.rule,
+               fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}", name,
+                           rise, frames, name_of(traffic), due)},
+              Proof::kDoubt,
+              name});
+}
+
+void counts(Bench& bench, Traffic traffic) {
+  CounterPanel panel{bench};
+  const bool says_anything = std::any_of(panel.counters().begin(), panel.counters().end(), [&](const Counter* counter) {
+    return counter->counting[static_cast<std::size_t>(traffic)] != Counting::kUnstated;
+  });
+  if (!says_anything) throw CheckSkipped{"the device has no counter for this"};
+  const std::function<void()> send = traffic_source(bench, traffic);
+  const int frames = traffic == Traffic::kServed || traffic == Traffic::kRefused ? 3 : 2;
+  // A busy reply and its repetition would be counted too, so only an undisturbed round is judged.
+  for (int round = 0; round < 8; ++round) {
+    const std::size_t start = bench.session.exchange_count;
+    const Values first = panel.read();
+    const Values second = panel.read();
+    for (int frame = 0; frame < frames; ++frame) send();
+    const Values third = panel.read();
+    if (bench.session.exchange_count - start != 3 * first.size() + static_cast<std::size_t>(frames)) continue;
+    for (std::size_t index = 0; index < first.size(); ++index) {
+      const auto rise = static_cast<std::int16_t>(third[index] - second[index] - (second[index] - first[index]));
+      judge_rise(bench, *panel.counters()[index], traffic, frames, rise);
+    }
+    return;
+  }
+  throw CheckSkipped{"the device is busy too often for its counts to be told apart"};
+}
+
+// A count kept in one byte shows only when it passes 255.
+void sixteen_bits(Bench& bench) {
+  constexpr int kFrames = 260;
+  CounterPanel panel{bench};
+  if (panel.counters().empty()) throw CheckSkipped{"the device has no counter for this"};
+  const std::function<void()> send = traffic_source(bench, Traffic::kServed);
+  const Values before = panel.read();
+  for (int frame = 0; frame < kFrames; ++frame) send();
+  const Values after = panel.read();
+  for (std::size_t index = 0; index < before.size(); ++index) {
+    const Counter& counter = *panel.counters()[index];
+    const auto rise = static_cast<std::uint16_t>(after[index] - before[index]);
+    const bool is_plausible = rise >= kFrames && rise < 4 * kFrames;
+    // Nothing says what happens at FFFF.
+    if (is_plausible || before[index] > 0xF000 ||
+        counter.counting[static_cast<std::size_t>(Traffic::kServed)] != Counting::kCounts)
+      continue;
+    judge_rise(bench, counter, Traffic::kServed, kFrames, rise);
+  }
+}
+
+void clears(Bench& bench, Function /*function*/) {
+  require_call(bench, Action::kClearCounters);
+  CounterPanel panel{bench};
+  panel.raise_all();
+  const std::size_t exchanges = bench.session.exchange_count;
+  call(bench, Action::kClearCounters);
+  panel.expect_cleared(exchanges);
+}
+
+}  // namespace
+
+void add_counter_checks(const Profile& profile, Checks& checks) {
+  std::vector<const Counter*> shown;
+  for (const Counter& counter : profile.counters) {
+    const auto& subs = profile.spec(Function::kDiagnostics).sub_functions;
+    const bool has_shower = profile.may_support(Function::kDiagnostics) &&
+                            std::any_of(subs.begin(), subs.end(), [&](const SubFunction& sub) {
+                              return sub.shows == counter.cell && sub.supported != Truth::kNo;
+                            });
+    if (has_shower || (counter.cell == profile.event_count && profile.may_support(Function::kEventCounter)))
+      shown.push_back(&counter);
+  }
+  for (std::size_t kind = 0; kind < kTrafficCount; ++kind) {
+    const auto stated = std::find_if(shown.begin(), shown.end(), [&](const Counter* counter) {
+      return counter->counting[kind] != Counting::kUnstated;
+    });
+    if (stated == shown.end()) continue;
+    const auto traffic = static_cast<Traffic>(kind);
+    checks.push_back(
+        {fmt::format("counters.{}", name_of(traffic)),
+         {fmt::format("Each counter rises for {} frames if it is meant to, and not otherwise.", name_of(traffic)),
+          (*stated)->rule.source},
+         [traffic](Bench& bench) { counts(bench, traffic); }});
+  }
+  if (std::any_of(shown.begin(), shown.end(),
+                  [](const Counter* counter) { return counter->counting[0] == Counting::kCounts; })) {
+    checks.push_back(
+        {"counters.sixteen-bits", {"A counter is sixteen bits wide.", shown.front()->rule.source}, sixteen_bits});
+  }
+  if (const SubFunction* clear = profile.diagnostic(Action::kClearCounters)) {
+    FunctionChecks{profile, Function::kDiagnostics, checks}.add(clear->name + "-counters", clear->rule, clears);
+  }
+}
+
+}  // namespace mbconform

@@ -1,0 +1,97 @@
+// Function 08 at the level of single requests: loopback, values shown, and what the device lacks.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/calls.h"
+#include "conformance/checks/tools/requests.h"
+
+namespace mbconform {
+namespace {
+
+void loopback(Bench& bench, Function /*function*/) {
+  // Both extremes, unlike bytes, and bytes that mean something to a terminal or an ASCII framer.
+  for (const std::uint16_t data :
+       std::to_array<std::uint16_t>({0x0000, 0xFFFF, 0xAA55, 0x8001, 0x1311, 0x0D0A, 0x3A03})) {
+    call(bench, Action::kLoopback, data);
+  }
+  for (int extra = 0; extra < 8; ++extra) call(bench, Action::kLoopback, bench.random.word());
+}
+
+void loopback_lengths(Bench& bench, Function function) {
+  call(bench, Action::kLoopback);
+  const bool costs_timeouts =
+      bench.profile.policy(Situation::kLoopbackLength, function).pass.contains(Answer::silence());
+  for (const std::size_t length :
+       costs_timeouts ? std::vector<std::size_t>{4} : std::vector<std::size_t>{4, 0, 3, 64, 248}) {
+    Pdu request = bare_request(function).word(0);
+    for (std::size_t index = 0; index < length; ++index) request.byte(0x41 + index % 23);
+    bench.session.ask(request);
+  }
+}
+
+void shows(Bench& bench, Function function, std::uint16_t code) {
+  const SubFunction& sub = *bench.profile.spec(function).sub_function(code);
+  call(bench, function, sub, sub.action == Action::kStatistics ? kGetStatistics : std::uint16_t{0});
+  if (sub.action == Action::kStatistics && bench.session.guard.allowed() >= sub.level)
+    call(bench, function, sub, kClearStatistics);
+  if (sub.data) call(bench, function, sub, static_cast<std::uint16_t>(sub.data->high));
+}
+
+// Each of these is sent if the level allows: the counter reads always, the rest only as unknown commands.
+void unsupported(Bench& bench, Function function) {
+  const FunctionSpec& spec = bench.profile.spec(function);
+  std::vector<std::uint16_t> codes{0x0002, 0x000B, 0x000C, 0x000D, 0x000E, 0x000F, 0x0010, 0x0011, 0x0012};
+  for (const SubFunction& sub : spec.sub_functions) codes.push_back(sub.code);
+  // The last two are 00 and 0B to a device that ignores the high byte.
+  codes.insert(codes.end(), {0x0001, 0x0005, 0x0009, 0x0016, 0x00FF, 0x0100, 0xFF0B});
+  std::set<std::uint16_t> sent;
+  for (const std::uint16_t code : codes) {
+    const SubFunction* sub = spec.sub_function(code);
+    if ((sub != nullptr && sub->supported != Truth::kNo) || sent.contains(code)) continue;
+    const Pdu request = sub_function_request(
+        function, code, sub != nullptr && sub->action == Action::kDelimiter ? kLineFeed << 8U : 0U);
+    if (!bench.session.allows(bench.session.unit(), request)) continue;
+    bench.session.ask(request);
+    sent.insert(code);
+  }
+  if (sent.empty()) bench.session.require({Level::kIrreversible, "it sends an unknown sub-function"});
+}
+
+void bad_data(Bench& bench, Function function) {
+  bool has_sent = false;
+  for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
+    const bool is_first_read =
+        !has_sent && sub.action == Action::kShow && !sub.data && sub.shows && shower_of(bench, *sub.shows) == &sub;
+    const bool has_operations = sub.action == Action::kStatistics && sub.supported == Truth::kYes;
+    const Pdu request = sub_function_request(function, sub.code, 0x1234);
+    if ((!is_first_read && !has_operations) || !bench.session.allows(bench.session.unit(), request)) continue;
+    bench.session.ask(request);
+    has_sent = true;
+  }
+  if (!has_sent) throw CheckSkipped{"the device has no diagnostic that prescribes its data"};
+}
+
+}  // namespace
+
+void add_diagnostic_checks(const Profile& profile, Checks& checks) {
+  const FunctionChecks diagnostics{profile, Function::kDiagnostics, checks};
+  if (const SubFunction* sub = profile.diagnostic(Action::kLoopback)) {
+    diagnostics.add(sub->name, sub->rule, loopback);
+    diagnostics.add("loopback-lengths", Situation::kLoopbackLength, loopback_lengths);
+  }
+  for (unsigned code = 1; code < kExceptionBit; ++code) {
+    const auto function = static_cast<Function>(code);
+    if (profile.spec(function).sub_functions.empty()) continue;
+    const FunctionChecks family{profile, function, checks};
+    bool prescribes_data = false;
+    for (const SubFunction& sub : profile.spec(function).sub_functions) {
+      if (sub.supported == Truth::kNo || (sub.action != Action::kShow && sub.action != Action::kStatistics)) continue;
+      prescribes_data = prescribes_data || !sub.data;
+      family.add(sub.name, sub.rule,
+                 [sub_code = sub.code](Bench& bench, Function called) { shows(bench, called, sub_code); });
+    }
+    family.add("unsupported", Situation::kUnsupportedSubFunction, unsupported);
+    if (prescribes_data) family.add("bad-data", Situation::kSubFunctionData, bad_data);
+  }
+}
+
+}  // namespace mbconform

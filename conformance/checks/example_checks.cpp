@@ -1,0 +1,73 @@
+// The manuals' own examples, sent to the user's unit. The model judges the replies, since the data will differ.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/calls.h"
+#include "conformance/checks/tools/odd_frames.h"
+#include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/watch.h"
+#include "conformance/load/examples.h"
+
+namespace mbconform {
+namespace {
+
+// Examples give item numbers as addresses.
+Pdu for_this_device(const Bench& bench, Bytes frame) {
+  Pdu pdu{frame.subspan(1)};
+  if (bench.facts.address_base == 0 || !facts_of(static_cast<Function>(pdu[0])).table || pdu.size() < 3) return pdu;
+  const unsigned address = word_at(pdu.view().subspan(1), 0) - 1U;
+  pdu[1] = high_byte(address);
+  pdu[2] = low_byte(address);
+  return pdu;
+}
+
+void send_write(Bench& bench, Bytes pdu, const Request& request, bool to_all) {
+  const Table table = table_of(request.function);
+  const AddressRange range = write_extent(request).value_or(Extent{}).range().value_or(AddressRange{Address{}});
+  const Cell first = bench.profile.stored({table, range.first()});
+  // The example's password is not this device's, and its other requests log in for themselves.
+  if (bench.profile.is_login(first)) return;
+  if (first == bench.profile.unit_cell) throw CheckSkipped{"the example would move the device to another address"};
+  bench.device.prepare_write(table, range, true);
+  Watch watch{bench, table, range};
+  if (!to_all) {
+    watch.write(pdu);
+    return;
+  }
+  bench.session.broadcast(pdu, kBroadcastIsSilent);
+  watch.verify(bench.rule, "the example's broadcast");
+}
+
+void send(Bench& bench, const Example& example, Bytes frame) {
+  const Pdu pdu = for_this_device(bench, frame);
+  const Request request = parse_request(bench.profile, pdu);
+  const SubFunction* sub = called_sub_function(bench.profile, request);
+  if (bench.facts.broken_functions.contains(request.function)) require_function(bench, request.function);
+  if (write_extent(request)) {
+    if (!example.illustrative.empty() && !bench.session.guard.is_disposable()) {
+      throw CheckSkipped{"an example that contradicts its device's map is never written to a real device"};
+    }
+    send_write(bench, pdu, request, Unit{frame[0]} == kBroadcast);
+  } else if (sub != nullptr && sub->supported != Truth::kNo) {
+    call(bench, request.function, *sub, Cursor{std::get<SubFunctionCall>(request.body).data}.word());
+  } else {
+    if (const auto read = read_extent(request))
+      bench.device.open(bench.profile.entry({table_of(request.function), read->start}).needs);
+    bench.session.ask(pdu);
+  }
+}
+
+}  // namespace
+
+void add_example_checks(const Profile& profile, Checks& checks) {
+  for (const Example& example : builtin_examples().exchanges) {
+    if (std::find(example.profiles.begin(), example.profiles.end(), profile.name) == example.profiles.end()) continue;
+    checks.push_back({"example." + example.id,
+                      {"The manual's example gets an answer that the profile allows: " + example.title, example.source},
+                      [&example](Bench& bench) {
+                        for (const Step& step : example.before) send(bench, example, step.request);
+                        send(bench, example, example.correct.request);
+                      }});
+  }
+}
+
+}  // namespace mbconform

@@ -1,0 +1,46 @@
+#include "conformance/checks/generators.h"
+
+#include <fmt/core.h>
+
+#include "conformance/checks/tools/requests.h"
+
+namespace mbconform {
+
+void FunctionChecks::add(std::string_view name, Rule rule, Body body) const {
+  if (!profile_.may_support(function_)) return;
+  checks_.push_back({fmt::format("{}.{}", profile_.spec(function_).name, name), std::move(rule),
+                     [function = function_, body = std::move(body)](Bench& bench) {
+                       require_function(bench, function);
+                       body(bench, function);
+                     }});
+}
+
+Checks generate_checks(const Profile& profile, Mode mode) {
+  Checks checks;
+  // The plainest come first, so that a fault is reported by the check that explains it best.
+  for (const auto add : {add_support_checks,
+                         add_read_checks,
+                         add_agreement_checks,
+                         add_diagnostic_checks,
+                         add_identification_checks,
+                         add_bus_checks,
+                         mode == Mode::kRtu ? add_rtu_checks : add_ascii_checks,
+                         add_write_checks,
+                         add_bad_write_checks,
+                         add_register_checks,
+                         add_gate_checks,
+                         add_file_checks,
+                         add_fifo_checks,
+                         add_command_checks,
+                         add_counter_checks,
+                         add_event_checks,
+                         add_port_checks,
+                         add_example_checks,
+                         add_timing_checks,
+                         add_closing_checks}) {
+    add(profile, checks);
+  }
+  return checks;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,207 @@
+// Functions 01 to 04: the map, its edges and holes, and the quantity.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/budget.h"
+#include "conformance/checks/tools/requests.h"
+
+namespace mbconform {
+namespace {
+
+constexpr std::size_t kMostSingleReads = 1024;
+
+bool is_absent(const Profile& profile, Table table, std::optional<Address> address) {
+  return address && profile.entry({table, *address}).presence == Presence::kAbsent;
+}
+
+std::vector<AddressRange> possible_runs(const Profile& profile, Table table) {
+  return profile.runs(table, [](const Entry& entry) { return entry.presence != Presence::kAbsent; });
+}
+
+// Logs in if it can; if not, the model expects the refusal.
+void read_through_gates(Bench& bench, Table table, AddressRange range, Address guarded) {
+  bench.device.open(bench.profile.entry({table, guarded}).needs);
+  bench.session.ask(read_request(table, range));
+}
+
+void whole_map(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  const Profile& profile = bench.profile;
+  const std::vector<AddressRange> chunks = bench.device.chunks(table);
+  if (chunks.empty()) throw CheckSkipped{"no address of this table was found; --set can give them"};
+  std::vector<Address> addresses;
+  std::vector<AddressRange> across_gates;
+  const std::size_t limit = bench.device.read_limits[index_of(table)];
+  // Optional registers of a listed map, but not the unknown expanse of a surveyed one.
+  for (const AddressRange run : profile.runs(table, [&](const Entry& entry) {
+         return entry.is_present() || (entry.presence == Presence::kOptional && entry.name != name_of(table));
+       })) {
+    for (const Address address : run) addresses.push_back(address);
+    for (std::size_t done = 0; done < run.count() && !profile.gates.empty(); done += limit)
+      across_gates.push_back(run.slice(done, limit));
+  }
+  // First as the device was found: if it is logged out, each guarded address must be refused by itself.
+  Budget{bench, profile.gates.empty() ? 3s : 15s}.sweep(spread(addresses, kMostSingleReads), "single addresses",
+                                                        [&](Address address) {
+                                                          bench.session.ask(read_request({table, address}));
+                                                        });
+  for (const AddressRange range : across_gates) bench.session.ask(read_request(table, range));
+  Budget{bench, 6s}.sweep(spread(chunks), "blocks",
+                          [&](AddressRange chunk) { read_through_gates(bench, table, chunk, chunk.first()); });
+}
+
+void edges(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  const std::size_t limit = bench.device.read_limits[index_of(table)];
+  std::vector<std::pair<AddressRange, Address>> reads;  // With the address whose gates matter.
+  std::optional<AddressRange> previous;
+  for (const AddressRange run : possible_runs(bench.profile, table)) {
+    const auto is_present = [&](Address address) { return bench.profile.entry({table, address}).is_present(); };
+    if (const auto after = run.after(); after && is_present(run.last())) {
+      const AddressRange beyond{run.first(), *after};
+      for (const AddressRange range : {run.tail(1), beyond.tail(1), beyond.tail(2), run.tail(limit), beyond.tail(limit),
+                                       beyond.tail(std::min<std::size_t>(limit, 9))}) {
+        reads.emplace_back(range, run.last());
+      }
+    }
+    if (const auto before = run.before(); before && is_present(run.first())) {
+      const AddressRange below{*before, run.last()};
+      for (const AddressRange range : {run.head(1), below.head(1), below.head(2)})
+        reads.emplace_back(range, run.first());
+      // Both ends of this one exist.
+      const AddressRange across{previous.value_or(run).last(), run.first()};
+      if (previous && across.count() <= limit && is_present(across.first())) reads.emplace_back(across, run.first());
+    }
+    previous = run;
+  }
+  if (reads.empty()) throw CheckSkipped{"the table has no known edge"};
+  Budget{bench, 8s}.sweep(reads, "reads",
+                          [&](const auto& read) { read_through_gates(bench, table, read.first, read.second); });
+}
+
+// A device that drops or ignores some bits of the address finds one of its own in these.
+std::vector<Address> aliases_of(const std::vector<AddressRange>& runs) {
+  std::vector<Address> aliases;
+  for (const AddressRange run : spread(runs, 3)) {
+    for (unsigned bit = 15; bit >= 4; --bit)
+      aliases.push_back(Address{static_cast<std::uint16_t>(run.first().value ^ (1U << bit))});
+    for (const long offset : {0xFF00, 10000, 30000, 30001, 40000, 40001})
+      aliases.push_back(run.first().plus(offset).value_or(Address{0xFFFF}));
+  }
+  return aliases;
+}
+
+void holes(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  const std::vector<AddressRange> present = bench.profile.present_runs(table);
+  std::vector<Address> addresses = aliases_of(present);
+  std::vector<Address> inner;
+  for (const AddressRange hole :
+       bench.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; })) {
+    addresses.insert(addresses.end(), {hole.first(), hole.last(), hole.at(1), hole.at(hole.count() / 2)});
+    for (const Address address : hole.head(hole.after() ? kMostSingleReads : 16)) inner.push_back(address);
+  }
+  for (const Address address : spread(inner, kMostSingleReads)) addresses.push_back(address);
+  std::set<Address> seen;
+  std::erase_if(addresses, [&](Address address) {
+    return !is_absent(bench.profile, table, address) || !seen.insert(address).second;
+  });
+  if (addresses.empty()) throw CheckSkipped{"every address of the table may exist"};
+  // A gate would hide a hole that wrongly exists behind it.
+  if (!present.empty()) bench.device.open(bench.profile.entry({table, present.back().first()}).needs);
+  Budget{bench, 5s}.sweep(addresses, "addresses", [&](Address address) {
+    bench.session.ask(read_request({table, address}));
+  });
+}
+
+void wrap(Bench& bench, Function function) {
+  const auto most = static_cast<std::uint16_t>(bench.device.read_limits[index_of(table_of(function))]);
+  for (const std::uint16_t quantity : {std::uint16_t{2}, std::min<std::uint16_t>(most, 16), most}) {
+    const Address start{static_cast<std::uint16_t>(kAddressSpace - std::max(1U, quantity / 2U))};
+    bench.session.ask(read_request(table_of(function), Extent{start, quantity}));
+  }
+}
+
+AddressRange readable_run(Bench& bench, Table table) {
+  const auto run = longest_readable_run(bench, table);
+  if (!run) throw CheckSkipped{"no address of this table can be read"};
+  return *run;
+}
+
+void zero_quantity(Bench& bench, Function function) {
+  bench.session.ask(read_request(table_of(function), Extent{readable_run(bench, table_of(function)).first(), 0}));
+}
+
+void at_limit(Bench& bench, Function function) {
+  const AddressRange run = readable_run(bench, table_of(function));
+  const std::size_t limit = bench.profile.spec(function).limit;
+  for (const std::size_t quantity : {limit - 1, limit})
+    bench.session.ask(read_request(table_of(function), run.head(quantity)));
+  if (run.count() < limit)
+    bench.note = fmt::format("the longest readable run has {} of the {} that one request may read", run.count(), limit);
+}
+
+void above_limit(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  const Address start = longest_readable_run(bench, table).value_or(AddressRange{Address{0}}).first();
+  const unsigned limit = bench.profile.spec(function).limit;
+  const unsigned standard = facts_of(function).max_quantity;
+  // The last ones look small to a device that loses the high byte or the top bit, or doubles them.
+  std::set<unsigned> quantities{limit + 1, standard + 1, holds_bits(table) ? 0x1001U : 0x0101U, 0x8001};
+  // Each silence costs a timeout.
+  if (!bench.profile.policy(Situation::kAboveStandardLimit, function).pass.contains(Answer::silence())) {
+    quantities.insert(
+        {std::max(standard, limit + 1), standard + 2, standard + 3, holds_bits(table) ? 0x0800U : 0x0100U, 0xFFFF});
+  }
+  for (const unsigned quantity : quantities)
+    bench.session.ask(read_request(table, Extent{start, static_cast<std::uint16_t>(quantity)}));
+}
+
+// Every reply length, since buffers and drivers break at particular ones.
+void every_quantity(Bench& bench, Function function) {
+  constexpr std::size_t kAllUpTo = 34;
+  const Table table = table_of(function);
+  const AddressRange run = readable_run(bench, table);
+  std::vector<std::size_t> quantities;
+  std::vector<std::size_t> large;
+  for (std::size_t quantity = 1; quantity <= std::min<std::size_t>(run.count(), bench.profile.spec(function).limit);
+       ++quantity) {
+    const bool is_chosen =
+        !holds_bits(table) || quantity <= 128 || quantity % 8 == quantity / 8 % 8 || (quantity + 1) % 256 < 3;
+    if (is_chosen) (quantity <= kAllUpTo ? quantities : large).push_back(quantity);
+  }
+  for (const std::size_t quantity : spread(large)) quantities.push_back(quantity);
+  Budget{bench, 5s}.sweep(quantities, "quantities", [&](std::size_t quantity) {
+    bench.session.ask(read_request(table, run.slice(bench.random.below(run.count() - quantity + 1), quantity)));
+  });
+}
+
+void address_base(Bench& bench) {
+  const RunFacts& facts = bench.facts;
+  if (facts.stated_address_base.value_or(facts.address_base) == facts.address_base) return;
+  bench.report(fmt::format("--set address_base={}, but both ends of the device's map show {}, which this run used",
+                           1 - facts.address_base, facts.address_base),
+               Proof::kSeenOnce, Severity::kWarn);
+}
+
+}  // namespace
+
+void add_read_checks(const Profile& profile, Checks& checks) {
+  if (profile.address_base_is_unstated) {
+    checks.push_back({"map.address-base",
+                      {"The device numbers its addresses as the user says.", "--set address_base"},
+                      address_base});
+  }
+  for (const Table table : kWireTables) {
+    const FunctionChecks family{profile, read_function(table), checks};
+    family.add("zero-quantity", Situation::kZeroQuantity, zero_quantity);
+    family.add("at-limit", at_limit);
+    family.add("above-limit", Situation::kAboveStandardLimit, above_limit);
+    family.add("edges", Situation::kBadEnd, edges);
+    family.add("holes", Situation::kBadStart, holes);
+    family.add("wrap", Situation::kWrap, wrap);
+    family.add("every-quantity", every_quantity);
+    family.add("map", whole_map);
+  }
+}
+
+}  // namespace mbconform

@@ -1,0 +1,193 @@
+// RTU framing: noise, gaps and frame sizes.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/odd_frames.h"
+#include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/targets.h"
+#include "conformance/checks/tools/watch.h"
+
+namespace mbconform {
+namespace {
+
+WireBytes probe_frame(const Session& session) { return session.piece(session.unit(), session.probe).bytes; }
+
+Duration pause_after_noise(const Session& session) {
+  return session.link.is_exact() ? short_gap(session) : 2 * short_gap(session);
+}
+
+void stray_byte(Bench& bench) {
+  for (const std::uint8_t byte : std::to_array<std::uint8_t>({0x55, bench.session.unit().value, 0x00, 0xFF})) {
+    expect_recovery(bench, {{WireBytes{}.byte(byte), "a stray byte", pause_after_noise(bench.session)}});
+  }
+}
+
+void fragments(Bench& bench) {
+  const Session& session = bench.session;
+  WireBytes frame = probe_frame(session);
+  for (const std::size_t length : {frame.size() - 1, frame.size() / 2, std::size_t{2}}) {
+    if (session.guard.hazard_of(frame.truncate(length)).level > session.guard.allowed()) continue;
+    expect_recovery(bench, {{frame, "the start of a request", pause_after_noise(session)}});
+  }
+}
+
+// It announces far more bytes than come.
+void write_fragment(Bench& bench, Function function) {
+  const AddressRange target =
+      pick_target(bench, Table::kHolding, {.count = std::min<std::size_t>(20, bench.profile.spec(function).limit)});
+  Watch watch{bench, Table::kHolding, target};
+  WireBytes frame = bench.session
+                        .piece(bench.session.unit(),
+                               write_request(function, target.first(), other_values(bench, Table::kHolding, target)))
+                        .bytes;
+  expect_recovery(bench, {{frame.truncate(8), "the start of a long write", pause_after_noise(bench.session)}});
+  watch.verify(kRefusedChangesNothing, "the start of a write", function);
+}
+
+void noise(Bench& bench) {
+  bench.session.require({Level::kIrreversible, "it sends random bytes"});
+  for (const std::size_t length : {3U, 17U, 200U}) {
+    WireBytes bytes = WireBytes{}.byte(absent_unit(bench).value).byte(0x63);
+    while (bytes.size() < length) bytes.byte(bench.random.word());
+    if (bench.session.guard.hazard_of(bytes).level > bench.session.guard.allowed()) continue;
+    expect_recovery(bench, {{bytes, "random bytes", pause_after_noise(bench.session)}});
+  }
+}
+
+// Such a frame has a good CRC one byte early too. About one frame in 256 is like it.
+void crc_ends_in_zero(Bench& bench) {
+  Session& session = bench.session;
+  bool has_sent = false;
+  const auto send_if_it_suits = [&](const Pdu& request) {
+    if (session.piece(session.unit(), request).bytes.view().back() != 0) return false;
+    session.evidence.keep_last(0);
+    const Piece piece = session.piece(session.unit(), request, "a request whose CRC ends in 00");
+    session.expect({&piece, 1}, request, {.pass = {Answer::served()}, .rule = bench.rule}, Proof::kLine);
+    return has_sent = true;
+  };
+  for (const Table table : kWireTables) {
+    if (!has_function(bench, read_function(table))) continue;
+    const AddressRange run = longest_readable_run(bench, table).value_or(AddressRange{Address{0}});
+    const std::size_t limit = std::min<std::size_t>(bench.device.read_limits[index_of(table)], 16);
+    // Within the map if there is such a read; a refusal shows it too, since its code would be wrong.
+    bool is_done = false;
+    for (const AddressRange space : {run.head(1024), AddressRange{run.first(), Address{0xFFFF}}.head(4096)}) {
+      for (std::size_t index = 0; index < space.count() * limit && !is_done; ++index) {
+        is_done = send_if_it_suits(read_request(table, space.slice(index / limit, 1 + index % limit)));
+      }
+    }
+  }
+  if (!has_sent) throw CheckSkipped{"the device has no read function"};
+}
+
+void split_frame(Bench& bench) {
+  const Session& session = bench.session;
+  // Well clear of the threshold, and of what a busy host adds.
+  const Duration silence = session.link.is_exact() ? short_gap(session) : 4 * short_gap(session);
+  expect_of_probe(bench, split_probe(session, 1, silence), {Answer::silence()});
+}
+
+void inner_gap(Bench& bench) {
+  Session& session = bench.session;
+  require_exact_timing(session);
+  // The byte after the gap must also have ended before the frame could.
+  const LineTiming timing = session.line.timing(bench.profile.line.frame_gap_characters);
+  const Duration silence = (timing.inner_gap + timing.frame_gap - timing.character) / 2;
+  session.expect(split_probe(session, 1, silence), session.probe, bench.profile.policy(Situation::kSplitFrame),
+                 Proof::kSeenOnce);
+}
+
+void short_gap_is_legal(Bench& bench) {
+  require_exact_timing(bench.session);
+  // A timer that runs from the end of one byte to the end of the next sees the character too.
+  const LineTiming timing = bench.session.line.timing();
+  expect_of_probe(bench, split_probe(bench.session, 1, (timing.inner_gap - timing.character) * 4 / 5),
+                  {Answer::served()});
+}
+
+void joined_frames(Bench& bench) {
+  require_exact_timing(bench.session);
+  const WireBytes frame = probe_frame(bench.session);
+  expect_of_probe(bench, {{WireBytes{frame}.append(frame), "two requests with no gap between them"}},
+                  {Answer::silence()});
+  expect_of_probe(bench,
+                  {{WireBytes{}.byte(absent_unit(bench).value).byte(0x03).append(frame),
+                    "a request with two bytes straight before it"}},
+                  {Answer::silence()});
+}
+
+// A read with a good CRC, padded to `length` bytes in all.
+Pdu padded_probe(const Session& session, std::size_t length) {
+  return Pdu{session.probe}.fill(length - 3 - session.probe.size(), 0x55);
+}
+
+void longest_frames(Bench& bench) {
+  Session& session = bench.session;
+  const Unit absent = absent_unit(bench);
+  for (const std::size_t length : {kMaxRtuFrame - 1, kMaxRtuFrame}) {
+    expect_recovery(bench, {session.piece(absent, padded_probe(session, length),
+                                          "a frame of the greatest length, for another unit")});
+  }
+  session.ask(padded_probe(session, kMaxRtuFrame));
+  session.expect_alive(bench.rule);
+  const bool takes_long_loopbacks =
+      !bench.profile.policy(Situation::kLoopbackLength, Function::kDiagnostics).pass.contains(Answer::silence());
+  if (takes_long_loopbacks && bench.profile.diagnostic(Action::kLoopback) != nullptr &&
+      has_function(bench, Function::kDiagnostics)) {
+    session.ask(bare_request(Function::kDiagnostics).word(0).fill(kMaxPdu - 3, 0x55));
+  }
+}
+
+void overlong_frames(Bench& bench) {
+  Session& session = bench.session;
+  session.require({Level::kDisruptive, "it sends an over-long frame"});
+  // A buffer that overflows spills into the device's data.
+  const auto run = longest_readable_run(bench, Table::kHolding);
+  const auto scratch = bench.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.is_scratch; });
+  Watch watch{bench, Table::kHolding,
+              (scratch.empty() ? run.value_or(AddressRange{Address{0}}) : scratch.front()).head(250), 0};
+  session.ask(padded_probe(session, kMaxRtuFrame + 1));
+  for (const Unit unit : {session.unit(), absent_unit(bench)}) {
+    WireBytes burst = WireBytes{}.byte(unit.value).append(session.probe).fill(600, 0x55);
+    const Piece piece{burst.truncate(600), "600 bytes without a gap"};
+    unit == session.unit() ? session.send_unjudged(piece) : session.expect_silence(piece, bench.rule);
+    session.expect_alive(bench.rule);
+  }
+  expect_recovery(bench, {session.piece(absent_unit(bench), padded_probe(session, kMaxRtuFrame + 1),
+                                        "257 bytes for another unit")});
+  watch.verify(kRefusedChangesNothing, "over-long frames");
+}
+
+}  // namespace
+
+void add_rtu_checks(const Profile& profile, Checks& checks) {
+  const std::string framing = "Serial Line V1.02, 2.5.1.1";
+  const Rule recovers{"A silence of 3.5 characters ends whatever came before it, and the next request is served.",
+                      framing};
+  const Rule ends_by_silence{"Silence ends a frame, and nothing else does.", framing};
+  checks.insert(
+      checks.end(),
+      {{"rtu.stray-byte", recovers, stray_byte},
+       {"rtu.fragments", recovers, fragments},
+       {"rtu.noise", recovers, noise},
+       {"rtu.crc-ends-in-zero", ends_by_silence, crc_ends_in_zero},
+       {"rtu.joined-frames",
+        {"Bytes with no silence between them are one frame, and its CRC is wrong.", framing},
+        joined_frames},
+       {"rtu.split-frame",
+        {"Bytes with more than 3.5 characters of silence between them are two frames, neither of them sound.", framing},
+        split_frame},
+       {"rtu.inner-gap", profile.policy(Situation::kSplitFrame).rule, inner_gap},
+       {"rtu.short-gap",
+        {"A silence of less than 1.5 characters does not break a frame.", framing},
+        short_gap_is_legal},
+       {"rtu.longest-frames",
+        {"A frame may have 256 bytes, and leaves the slave ready for the next.", "Serial Line V1.02, 2.5.1"},
+        longest_frames},
+       {"rtu.overlong-frames",
+        {"More than 256 bytes in a row are dropped, and harm neither the data nor the next request.",
+         "Serial Line V1.02, 2.5.1"},
+        overlong_frames}});
+  FunctionChecks{profile, Function::kWriteRegisters, checks}.add("fragment", recovers, write_fragment);
+}
+
+}  // namespace mbconform

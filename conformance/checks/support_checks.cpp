@@ -1,0 +1,117 @@
+// Whether each function is served or refused, and requests of the wrong length.
+
+#include <fmt/core.h>
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/targets.h"
+
+namespace mbconform {
+namespace {
+
+// Whether the function has a support check of its own, or its sub-functions have.
+bool is_spoken_of(const Profile& profile, Function function) {
+  if (profile.layout(function) == Layout::kSubFunction) return true;
+  if (profile.layout(function) != Layout::kOpaque || profile.spec(function).supported == Truth::kYes) return true;
+  // A code that a parent profile names belongs to a sister model.
+  return !profile.spec(function).name.starts_with("function-");
+}
+
+// Where a manual gives no ranges, each refusal is allowed; all of them together are not.
+void expect_some_write_is_served(Bench& bench, Function function) {
+  constexpr std::size_t kEnough = 3;
+  const Table table = table_of(function);
+  std::size_t refused = 0;
+  for (const Segment& segment : bench.profile.map(table).segments()) {
+    const Cell cell{table, segment.range.first()};
+    if (!is_ordinary(bench.profile, cell) ||
+        !bench.device.try_prepare_write(table, AddressRange{cell.address}, false).empty())
+      continue;
+    if (bench.session.ask(write_request(function, cell.address, held_value(bench, cell))).is_served()) return;
+    ++refused;
+  }
+  if (refused < kEnough)
+    throw CheckSkipped{"the device refuses a write of the value that it holds, as its manual allows"};
+  bench.report(fmt::format("all {} writable parameters that were tried refuse even their own value", refused),
+               Proof::kSeenOnce);
+}
+
+void support(Bench& bench, Function function) {
+  const bool is_listed = bench.profile.spec(function).supported == Truth::kYes;
+  const Response response = establish_function(bench, function);
+  const FunctionFacts& facts = facts_of(function);
+  if (is_listed && facts.table && !facts.only_reads && !response.is_served())
+    expect_some_write_is_served(bench, function);
+  if (response.answer == kIllegalFunction) bench.note = "not implemented";
+}
+
+// Public codes that have no meaning, and user-defined ones, each with a different length of data.
+void unassigned_functions(Bench& bench) {
+  std::vector<unsigned> codes{0x41, 0x19, 0x23, 0x43, 0x63, 0x64, 0x7F};
+  // Any of them could do anything, so a real device gets only that sample.
+  for (unsigned code = 1; code < kExceptionBit && bench.session.guard.is_disposable(); ++code) codes.push_back(code);
+  std::size_t length = 2;
+  for (const unsigned code : codes) {
+    if (is_spoken_of(bench.profile, static_cast<Function>(code))) continue;
+    bench.session.ask(bare_request(static_cast<Function>(code)).fill(length, 0));
+    length = (length + 2) % 6;
+  }
+}
+
+void invalid_functions(Bench& bench) {
+  bench.session.ask(bare_request(Function{0x00}).fill(4, 0));
+  // A device that ignores the top bit would serve this as a read.
+  bench.session.ask(bare_request(static_cast<Function>(bench.session.probe[0] | kExceptionBit))
+                        .append(bench.session.probe.view().subspan(1)));
+}
+
+void short_request(Bench& bench, Function function) {
+  const Pdu whole = sample_request(bench, function);
+  // Each silence costs a timeout, so only the commonest function is cut at every byte.
+  const std::size_t shortest = function == Function::kReadHolding ? 1 : whole.size() - 1;
+  if (function == Function::kDiagnostics) {
+    for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
+      if (sub.action != Action::kShow || sub.supported != Truth::kYes) continue;
+      bench.session.ask(sub_function_request(function, sub.code, 0).truncate(shortest));
+      break;
+    }
+  }
+  for (std::size_t length = whole.size() - 1; length >= shortest; --length)
+    bench.session.ask(Pdu{whole}.truncate(length));
+}
+
+void long_request(Bench& bench, Function function) { bench.session.ask(sample_request(bench, function).byte(0x01)); }
+
+}  // namespace
+
+void add_support_checks(const Profile& profile, Checks& checks) {
+  std::vector<Function> functions;
+  for (unsigned code = 1; code < kExceptionBit; ++code) {
+    const auto function = static_cast<Function>(code);
+    const bool is_vendors_own = profile.layout(function) == Layout::kSubFunction && function != Function::kDiagnostics;
+    if (is_spoken_of(profile, function) && !is_vendors_own) functions.push_back(function);
+  }
+  const auto only_reads = [](Function function) {
+    return facts_of(function).only_reads || function == Function::kDiagnostics;
+  };
+  std::stable_partition(functions.begin(), functions.end(), only_reads);
+  for (const Function function : functions) {
+    const FunctionSpec& spec = profile.spec(function);
+    checks.push_back(
+        {spec.name + ".support",
+         spec.supported == Truth::kNo ? profile.policy(Situation::kUnsupportedFunction, function).rule : spec.rule,
+         [function](Bench& bench) { support(bench, function); }, function});
+  }
+  checks.push_back({"function.unassigned", profile.policy(Situation::kUnsupportedFunction).rule, unassigned_functions});
+  checks.push_back({"function.invalid", profile.policy(Situation::kInvalidFunction).rule, invalid_functions});
+  for (const Function function : functions) {
+    if (!only_reads(function)) continue;
+    const FunctionChecks family{profile, function, checks};
+    const Layout layout = facts_of(function).layout;
+    const bool has_data = layout == Layout::kRead || layout == Layout::kSubFunction || layout >= Layout::kReadFile;
+    if (has_data) family.add("short-request", Situation::kShortRequest, short_request);
+    if (function != Function::kDiagnostics) family.add("long-request", Situation::kLongRequest, long_request);
+  }
+}
+
+}  // namespace mbconform

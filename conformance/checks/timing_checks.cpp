@@ -1,0 +1,114 @@
+// When replies come, and whether they keep coming.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/budget.h"
+#include "conformance/checks/tools/odd_frames.h"
+#include "conformance/checks/tools/requests.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+std::vector<Pdu> one_of_each(Bench& bench) {
+  std::vector<Pdu> requests = refused_reads(bench);
+  for (const Function function : working_reads(bench)) requests.push_back(sample_request(bench, function));
+  requests.push_back(bench.session.probe);
+  return requests;
+}
+
+void reply_delay(Bench& bench) {
+  Session& session = bench.session;
+  require_exact_timing(session);
+  if (session.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};
+  // Above 19200 baud the fixed 1.75 ms is only advice. Two per cent is a receiver's tolerance.
+  const Duration least =
+      session.line.time_of_bits(bench.profile.line.frame_gap_characters * session.line.character_bits() * 0.98);
+  for (const Pdu& request : one_of_each(bench)) {
+    const Response response = session.ask(request);
+    if (response.answer.is_silence() || response.latency >= least) continue;
+    session.evidence.keep_last(1);
+    bench.report(fmt::format("the reply began {} after the request; expected at least {}",
+                             duration_text(response.latency), duration_text(least)),
+                 Proof::kSeenOnce);
+  }
+}
+
+// Firmware keeps time in 32 bits of microseconds or milliseconds, with or without a sign.
+void clock_wrap(Bench& bench) {
+  Session& session = bench.session;
+  require_exact_timing(session);
+  const Duration character = session.line.timing().character;
+  const auto frame_length = static_cast<int>(session.piece(session.unit(), session.probe).bytes.size());
+  for (const Duration half_period : {Duration{1us} * (1L << 31), Duration{1ms} * (1L << 31)}) {
+    // The clock wraps inside the request, just after it, and during the reply.
+    for (const int characters_before :
+         {frame_length / 2, frame_length / 2, frame_length + 1, frame_length + 1, frame_length + 6, frame_length + 6}) {
+      const Duration now = session.link.now().time_since_epoch();
+      const Duration idle = ((now + 1s) / half_period + 1) * half_period - character * characters_before - now;
+      session.skipped_time += idle;
+      session.wait(idle);
+      session.expect_alive(bench.rule);
+      session.expect_alive(bench.rule);
+    }
+  }
+}
+
+// 460 requests of each kind meet a fault that shows once in a hundred, 99 times in a hundred.
+void endurance(Bench& bench) {
+  constexpr std::size_t kRounds = 460;
+  Session& session = bench.session;
+  std::vector<Pdu> requests = one_of_each(bench);
+  requests.pop_back();
+  std::array<std::optional<AddressRange>, kTableCount> runs;
+  for (const Table table : kWireTables) {
+    if (has_function(bench, read_function(table))) runs[index_of(table)] = longest_readable_run(bench, table);
+  }
+  Budget{bench, 12s}.sweep(std::vector<int>(kRounds), "rounds", [&](int) {
+    for (const Pdu& request : requests) {
+      const auto function = static_cast<Function>(request[0]);
+      const Table table = table_of(function);
+      const std::optional<AddressRange>& run = runs[index_of(table)];
+      const bool is_served_read = facts_of(function).layout == Layout::kRead && run &&
+                                  decide(bench.profile, session.belief, request).objections().empty();
+      if (is_served_read) {
+        const std::size_t most =
+            std::min<std::size_t>(holds_bits(table) ? 40 : 6, bench.device.read_limits[index_of(table)]);
+        session.ask(read_request(table, run->slice(bench.random.below(run->count()), 1 + bench.random.below(most))));
+      } else {
+        session.ask(function == Function::kDiagnostics ? sub_function_request(function, 0, bench.random.word())
+                                                       : request);
+      }
+    }
+  });
+}
+
+// Session times every reply of every check. This one makes sure that each function has been timed.
+void response_time(Bench& bench) {
+  Duration slowest{};
+  for (const Pdu& request : one_of_each(bench)) slowest = std::max(slowest, bench.session.ask(request).latency);
+  bench.note = "the slowest took " + duration_text(slowest);
+}
+
+}  // namespace
+
+void add_timing_checks(const Profile& profile, Checks& checks) {
+  if (profile.line.reply_limit) {
+    checks.push_back(
+        {"timing.response-time",
+         {fmt::format("A reply begins within {} of its request.", duration_text(*profile.line.reply_limit)),
+          profile.line.reply_limit_source},
+         response_time});
+  }
+  const Rule every_request{"Every sound request to this unit gets one right reply.",
+                           "Serial Line V1.02, 2.1 and 2.4.2"};
+  checks.insert(checks.end(),
+                {{"timing.reply-delay",
+                  {"A reply begins no sooner than the silence that ends its request.", "Serial Line V1.02, 2.5.1.1"},
+                  reply_delay},
+                 {"timing.endurance", every_request, endurance},
+                 {"timing.clock-wrap",
+                  {"A slave goes on answering when its 32-bit clock wraps round.", every_request.source},
+                  clock_wrap}});
+}
+
+}  // namespace mbconform

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <bit>
+
+#include "conformance/checks/check.h"
+
+namespace mbconform {
+
+// The line time that a sweep may take on a real target. A disposable one is swept whole.
+class Budget {
+ public:
+  Budget(Bench& bench, Duration time) : bench_{bench}, end_{bench.session.now() + time} {}
+
+  [[nodiscard]] bool is_spent() const { return !bench_.session.guard.is_disposable() && bench_.session.now() > end_; }
+
+  // Visits the items in order until the time is spent, and then notes how far it got.
+  template <class Items, class Visit>
+  void sweep(const Items& items, std::string_view what, Visit visit) const {
+    std::size_t done = 0;
+    for (const auto& item : items) {
+      if (done > 0 && is_spent()) {
+        bench_.note += fmt::format("{}sampled {} of {} {}", bench_.note.empty() ? "" : "; ", done, items.size(), what);
+        return;
+      }
+      visit(item);
+      ++done;
+    }
+  }
+
+ private:
+  Bench& bench_;
+  Instant end_;
+};
+
+// The same items in an order of which every beginning is spread evenly over them.
+template <class Item>
+std::vector<Item> spread(const std::vector<Item>& items, std::size_t most = kAddressSpace) {
+  std::vector<Item> ordered;
+  if (items.empty()) return ordered;
+  ordered.push_back(items.back());
+  const std::size_t rest = items.size() - 1;
+  if (rest > 0) ordered.push_back(items.front());
+  for (std::size_t stride = std::bit_ceil(rest); stride > 1 && ordered.size() < most; stride /= 2) {
+    for (std::size_t index = stride / 2; index < rest && ordered.size() < most; index += stride)
+      ordered.push_back(items[index]);
+  }
+  return ordered;
+}
+
+}  // namespace mbconform

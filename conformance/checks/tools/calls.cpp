@@ -1,0 +1,156 @@
+#include "conformance/checks/tools/calls.h"
+
+#include <fmt/core.h>
+
+#include "conformance/checks/tools/requests.h"
+
+namespace mbconform {
+namespace {
+
+constexpr Duration kRestartTime = 15s;
+
+const SubFunction& diagnostic(const Bench& bench, Action action) {
+  const SubFunction* sub = bench.profile.diagnostic(action);
+  if (sub == nullptr) throw CheckSkipped{fmt::format("the device has no {} diagnostic", name_of(action))};
+  return *sub;
+}
+
+// Returns whether the device has it.
+bool learn_support(Bench& bench, Function function, const SubFunction& sub, Answer answer) {
+  if (sub.supported != Truth::kMaybe) return true;
+  FunctionSpec& spec = bench.session.profile.spec(function);
+  spec.sub_functions[static_cast<std::size_t>(&sub - spec.sub_functions.data())].supported =
+      truth_of(!answer.is_refusal());
+  if (!answer.is_refusal()) spec.supported = Truth::kYes;
+  return !answer.is_refusal();
+}
+
+void plan_to_leave_listen_only(Bench& bench) {
+  Session& session = bench.session;
+  const SubFunction& restart = diagnostic(bench, Action::kRestart);
+  bench.device.remember_targets(restart.effects);
+  bench.undo.emplace_back([&session, code = restart.code] {
+    if (session.peek(session.unit(), session.probe, false).kind != Heard::Kind::kSilence) {
+      session.belief.listen_only = false;
+      return;
+    }
+    session.belief.listen_only = true;
+    session.ask(sub_function_request(Function::kDiagnostics, code, 0));
+    session.belief.listen_only = false;
+    session.await_device(kRestartTime);
+  });
+}
+
+// Whether or not the device took the new delimiter, one of these two reaches it.
+void plan_to_restore_delimiter(Bench& bench, std::uint16_t code, std::uint8_t delimiter) {
+  Session& session = bench.session;
+  bench.undo.emplace_back([&session, code, delimiter] {
+    for (const std::uint8_t ending : {delimiter, kLineFeed}) {
+      session.wire.delimiter = ending;
+      const Pdu request = sub_function_request(Function::kDiagnostics, code, kLineFeed << 8U);
+      if (session.peek(session.unit(), request, true).kind == Heard::Kind::kFrame) break;
+    }
+    session.wire.delimiter = kLineFeed;
+  });
+}
+
+struct Commit {
+  Function function;
+  const SubFunction* sub;
+  Cell staged;
+};
+
+Commit commit_of(const Bench& bench, Cell variable) {
+  for (std::size_t code = 0; code < bench.profile.functions.size(); ++code) {
+    for (const SubFunction& sub : bench.profile.functions[code].sub_functions) {
+      for (const Effect& effect : sub.effects) {
+        if (effect.target == variable && effect.operand.cell)
+          return {static_cast<Function>(code), &sub, *effect.operand.cell};
+      }
+    }
+  }
+  throw CheckSkipped{fmt::format("the profile has no command that sets {}", bench.profile.entry(variable).name)};
+}
+
+// Someone else may have staged an address, and a commit would send the device there.
+void restage_address(Bench& bench, const SubFunction& sub) {
+  for (const Effect& effect : sub.effects) {
+    if (effect.target != bench.profile.unit_cell || !effect.operand.cell) continue;
+    const Cell staged = *effect.operand.cell;
+    const std::uint16_t address = bench.session.belief.get(staged).value_or(bench.session.unit().value);
+    bench.session.ledger.remember(staged, bench.session.unit().value);
+    bench.session.belief.set(staged, std::nullopt);
+    if (!bench.device.set(staged, address))
+      throw CheckSkipped{"the device's own address cannot be staged, so a commit could move it"};
+  }
+}
+
+}  // namespace
+
+void require_call(Bench& bench, Function function, const SubFunction& sub, std::uint16_t data) {
+  Session& session = bench.session;
+  if (sub.level > Level::kRead) bench.device.watch_plant();
+  // Whether there is a restart to end listen-only mode may be unknown as yet.
+  if (sub.action == Action::kListenOnly && sub.supported != Truth::kNo) {
+    const SubFunction& restart = diagnostic(bench, Action::kRestart);
+    if (restart.supported == Truth::kMaybe) call(bench, Action::kRestart);
+  }
+  session.require(
+      session.guard.hazard_of(session.piece(session.unit(), sub_function_request(function, sub.code, data)).bytes));
+  require_function(bench, function);
+}
+
+void require_call(Bench& bench, Action action) {
+  require_call(bench, Function::kDiagnostics, diagnostic(bench, action));
+}
+
+Response call(Bench& bench, Function function, const SubFunction& sub, std::uint16_t data) {
+  Session& session = bench.session;
+  require_call(bench, function, sub, data);
+  restage_address(bench, sub);
+  bench.device.remember_targets(sub.effects);
+  const bool changes_delimiter = sub.action == Action::kDelimiter && session.line.mode == Mode::kAscii;
+  if (sub.action == Action::kListenOnly) plan_to_leave_listen_only(bench);
+  if (changes_delimiter) plan_to_restore_delimiter(bench, sub.code, high_byte(data));
+
+  Response response = session.ask(sub_function_request(function, sub.code, data));
+  if (!learn_support(bench, function, sub, response.answer)) {
+    throw CheckSkipped{fmt::format("the device does not implement diagnostic {:02X}", sub.code)};
+  }
+  if (response.answer.is_refusal()) return response;
+  if (changes_delimiter) session.wire.delimiter = high_byte(data);
+  if (sub.action == Action::kRestart) {
+    session.forget_values();
+    if (!session.await_device(kRestartTime)) bench.report("the device did not come back after a restart", Proof::kLine);
+  }
+  return response;
+}
+
+Response call(Bench& bench, Action action, std::uint16_t data) {
+  return call(bench, Function::kDiagnostics, diagnostic(bench, action), data);
+}
+
+void stage(Bench& bench, Cell variable, std::uint16_t value) {
+  const Commit commit = commit_of(bench, variable);
+  require_call(bench, commit.function, *commit.sub);
+  if (!bench.device.set(commit.staged, value))
+    throw CheckSkipped{"the device does not take the value that this check stages"};
+}
+
+void commit(Bench& bench, Cell variable) {
+  const Commit commit = commit_of(bench, variable);
+  call(bench, commit.function, *commit.sub, 0);
+}
+
+const SubFunction* shower_of(Bench& bench, Cell variable) {
+  if (!has_function(bench, Function::kDiagnostics)) return nullptr;
+  for (const SubFunction& sub : bench.profile.spec(Function::kDiagnostics).sub_functions) {
+    if (sub.shows != variable || sub.supported == Truth::kNo) continue;
+    if (sub.supported == Truth::kYes) return &sub;
+    const Answer answer = bench.session.ask(sub_function_request(Function::kDiagnostics, sub.code, 0)).answer;
+    if (learn_support(bench, Function::kDiagnostics, sub, answer)) return &sub;
+  }
+  return nullptr;
+}
+
+}  // namespace mbconform

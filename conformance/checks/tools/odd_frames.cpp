@@ -1,0 +1,87 @@
+#include "conformance/checks/tools/odd_frames.h"
+
+#include <fmt/core.h>
+
+#include "conformance/checks/tools/targets.h"
+#include "core/base/hex.h"
+#include "core/framing/checksum.h"
+#include "core/pdu/build.h"
+#include "core/pdu/describe.h"
+#include "reports/text.h"
+
+namespace mbconform {
+
+Piece with_bad_checksum(const Session& session, Bytes request, std::uint16_t flips) {
+  Piece piece = session.piece(session.unit(), request);
+  WireBytes& bytes = piece.bytes;
+  const std::string what = describe(parse_request(session.profile, request));
+  if (session.line.mode == Mode::kRtu) {
+    piece.meaning = fmt::format("{}; the right CRC is {}", what, to_hex(bytes.view().last(2)));
+    bytes[bytes.size() - 2] ^= low_byte(flips);
+    bytes[bytes.size() - 1] ^= high_byte(flips);
+    return piece;
+  }
+  const std::uint8_t right = lrc(WireBytes{}.byte(session.unit().value).append(request));
+  const unsigned wrong = right ^ (low_byte(flips) | high_byte(flips));
+  piece.meaning = fmt::format("{}; the right LRC is {:02X}", what, right);
+  bytes[bytes.size() - 4] = static_cast<std::uint8_t>(hex_digit(wrong >> 4U));
+  bytes[bytes.size() - 3] = static_cast<std::uint8_t>(hex_digit(wrong));
+  return piece;
+}
+
+Piece for_another_unit(const Session& session, Unit unit, Bytes request) {
+  return session.piece(unit, request,
+                       fmt::format("for unit {}: {}", unit.value, describe(parse_request(session.profile, request))));
+}
+
+std::optional<Pdu> refused_write(const Bench& bench, Function function, Address target) {
+  if (function == Function::kWriteCoil) return encode(Request{function, WriteSingle{target, 0x1234}});
+  if (facts_of(function).layout == Layout::kWriteMultiple || function == Function::kReadWrite) {
+    return block_write_request(function, {{target, 0}, 0, {}});
+  }
+  const Entry& entry = bench.profile.entry({Table::kHolding, target});
+  const int too_high = current_bounds(bench, entry).high + 1;
+  if (entry.representable().contains(too_high))
+    return write_request(function, target, static_cast<std::uint16_t>(too_high));
+  const std::vector<AddressRange> runs = bench.profile.present_runs(Table::kHolding);
+  for (const AddressRange run : runs) {
+    const Cell beyond{Table::kHolding, run.after().value_or(run.last())};
+    if (bench.profile.entry(beyond).presence != Presence::kAbsent) continue;
+    bench.session.ask(read_request(beyond));
+    const Pdu request = write_request(function, beyond.address, 1);
+    if (bench.session.allows(kBroadcast, request)) return request;
+  }
+  return std::nullopt;
+}
+
+Duration short_gap(const Session& session) {
+  const LineTiming timing = session.line.timing();
+  return timing.frame_gap + (session.link.is_exact() ? timing.character : 50ms);
+}
+
+void expect_recovery(Bench& bench, std::vector<Piece> pieces) {
+  Session& session = bench.session;
+  for (Piece& piece : pieces) piece.silence_after = std::max(piece.silence_after, short_gap(session));
+  pieces.front().meaning += fmt::format(", then {} of silence", duration_text(pieces.front().silence_after));
+  pieces.push_back(session.piece(session.unit(), session.probe));
+  expect_of_probe(bench, pieces, {Answer::served()});
+}
+
+void expect_of_probe(Bench& bench, const std::vector<Piece>& pieces, AnswerSet allowed) {
+  bench.session.expect(pieces, bench.session.probe, {.pass = allowed, .rule = bench.rule}, Proof::kDoubt);
+}
+
+std::vector<Piece> split_probe(const Session& session, std::size_t tail, Duration silence) {
+  const WireBytes whole = session.piece(session.unit(), session.probe).bytes;
+  return {{WireBytes{whole}.truncate(whole.size() - tail),
+           fmt::format("the start of a request, then {} of silence", duration_text(silence)), silence},
+          {WireBytes{whole.view().last(tail)},
+           fmt::format("the end of a request, after {} of silence", duration_text(silence))}};
+}
+
+void require_exact_timing(const Session& session) {
+  if (!session.link.is_exact())
+    throw CheckSkipped{"needs exact timing, which only the virtual line of an in-process target has"};
+}
+
+}  // namespace mbconform

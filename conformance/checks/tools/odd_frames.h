@@ -1,0 +1,36 @@
+#pragma once
+
+#include "conformance/checks/check.h"
+
+namespace mbconform {
+
+inline const Rule kBadChecksumIsIgnored{"A request whose checksum is wrong is neither answered nor carried out.",
+                                        "Serial Line V1.02, 2.4.2 and 2.6"};
+inline const Rule kOtherUnitIsIgnored{"A request for another unit is neither answered nor carried out.",
+                                      "Serial Line V1.02, 2.1 and 2.3"};
+inline const Rule kBroadcastIsSilent{"A broadcast is never answered, not even with an exception.",
+                                     "Serial Line V1.02, 2.1 and 2.4.1"};
+
+// The request with the bits of `flips` inverted in its checksum; for an LRC, those of both bytes count.
+Piece with_bad_checksum(const Session& session, Bytes request, std::uint16_t flips = 0x0100);
+Piece for_another_unit(const Session& session, Unit unit, Bytes request);
+
+// A write that the device must refuse, and that reaches only `target`, whose value must have been saved.
+std::optional<Pdu> refused_write(const Bench& bench, Function function, Address target);
+
+// A silence that ends a frame for certain, and is still far shorter than a timeout.
+Duration short_gap(const Session& session);
+
+// Sends the pieces, each followed by a short gap, and then the probe, which must be answered at the first try.
+void expect_recovery(Bench& bench, std::vector<Piece> pieces);
+
+// Sends the pieces as they are; they hold the probe, which may get only the given answers.
+void expect_of_probe(Bench& bench, const std::vector<Piece>& pieces, AnswerSet allowed);
+
+// The probe's frame in two, with a silence before its last `tail` bytes.
+std::vector<Piece> split_probe(const Session& session, std::size_t tail, Duration silence);
+
+// Skips the check on a link that cannot show timing.
+void require_exact_timing(const Session& session);
+
+}  // namespace mbconform

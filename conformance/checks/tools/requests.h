@@ -1,0 +1,32 @@
+#pragma once
+
+#include "conformance/checks/check.h"
+#include "core/pdu/build.h"
+
+namespace mbconform {
+
+inline Table table_of(Function function) { return facts_of(function).table.value_or(Table::kHolding); }
+
+// The plainest well-formed request of a function: valid if the device allows any, and changing nothing.
+// For a write it saves the old value and logs in. Throws CheckSkipped if the level does not allow it.
+Pdu sample_request(Bench& bench, Function function);
+
+// Skips the check unless the device has the function, asking it if the profile does not say.
+void require_function(Bench& bench, Function function);
+bool has_function(Bench& bench, Function function);
+// Sends the sample request and learns from its answer.
+Response establish_function(Bench& bench, Function function);
+
+// The read functions that are known to work.
+std::vector<Function> working_reads(Bench& bench);
+
+// Requests that only read, and that the device must refuse with an exception: one for each reason that can be had.
+std::vector<Pdu> refused_reads(Bench& bench);
+
+// The longest run of addresses that can be read now, after logging in if that is allowed.
+std::optional<AddressRange> longest_readable_run(Bench& bench, Table table);
+
+// A unit at which nothing answers: the user's, or one found by trying.
+Unit absent_unit(Bench& bench);
+
+}  // namespace mbconform

@@ -1,0 +1,98 @@
+#include "conformance/checks/tools/watch.h"
+
+#include <fmt/core.h>
+
+#include "core/pdu/describe.h"
+
+namespace mbconform {
+namespace {
+
+// Outside scratch, a surveyed table may belong to a program that changes it at will.
+bool is_comparable(const Entry& entry) {
+  if (entry.steadiness != Steadiness::kPlain) return entry.steadiness != Steadiness::kLive;
+  return entry.level && entry.level != Level::kNever;
+}
+
+std::string value_text(const Entry& entry, std::uint16_t value) {
+  return entry.is_secret ? "****" : fmt::format("{} (0x{:04X})", entry.number(value), value);
+}
+
+}  // namespace
+
+Watch::Watch(Bench& bench, Table table, AddressRange target, std::optional<long> margin)
+    : bench_{bench}, table_{table}, target_{target} {
+  const Profile& profile = bench.profile;
+  const Entry& first = profile.entry({table, target.first()});
+  for (const AddressRange chunk :
+       bench.device.chunks(table, target.widened(margin.value_or(holds_bits(table) ? 16 : 2)))) {
+    // Neighbours behind another gate would need another login.
+    if (profile.entry({table, chunk.first()}).needs != first.needs && !chunk.overlap(target)) continue;
+    const auto values = bench.device.try_read(table, chunk);
+    if (!values) continue;
+    chunks_.push_back(chunk);
+    for (const Address address : chunk) {
+      const Cell cell = profile.stored({table, address});
+      if (!profile.entry(cell).is_key) bench.session.ledger.remember(cell, (*values)[chunk.offset_of(address)]);
+    }
+  }
+  bench.device.open(first.needs);
+}
+
+Response Watch::write(Bytes request) {
+  const Request parsed = parse_request(bench_.profile, request);
+  bench_.session.evidence.keep_last(1);
+  Response response = bench_.session.ask(request);
+  verify(response.is_served() ? bench_.profile.spec(parsed.function).rule : kRefusedChangesNothing,
+         fmt::format("\"{}\" got {}", describe(parsed), describe(response.answer)), parsed.function);
+  return response;
+}
+
+void Watch::verify(const Rule& rule, std::string_view what, std::optional<Function> function) {
+  Session& session = bench_.session;
+  for (const AddressRange chunk : chunks_) {
+    // The judge would report a stable value too, but without knowing which write is to blame.
+    std::vector<std::optional<std::uint16_t>> expected;
+    if (!bench_.device.open(bench_.profile.entry({table_, chunk.first()}).needs)) continue;
+    for (const Address address : chunk) {
+      const Cell cell = bench_.profile.stored({table_, address});
+      expected.push_back(session.belief.get(cell));
+      if (bench_.profile.entry(cell).steadiness == Steadiness::kStable) session.belief.set(cell, std::nullopt);
+    }
+    const auto values = bench_.device.try_read(table_, chunk);
+    for (std::size_t index = 0; values && index < chunk.count(); ++index) {
+      const Cell cell{table_, chunk.at(index)};
+      const Entry& entry = bench_.profile.entry(cell);
+      const bool is_target = target_.contains(cell.address);
+      const std::uint16_t due = expected[index].value_or((*values)[index]);
+      if (due == (*values)[index] || !is_comparable(entry)) continue;
+      const Evidence evidence = session.evidence;
+      if (!is_really_wrong(cell, due, (*values)[index])) continue;
+      session.evidence.restore(evidence);
+      const std::string place = is_target ? "target" : "neighbour";
+      session.raise(Trouble{
+          {.signature = fmt::format("{} {} {} {}", rule.text, function ? code_of(*function) : 0, place, entry.name),
+           .rule = rule,
+           .message = fmt::format("after {}, {}{} reads {}; expected {}", what, is_target ? "" : "its neighbour ",
+                                  describe(cell), value_text(entry, (*values)[index]), value_text(entry, due))},
+          entry.steadiness == Steadiness::kPlain ? Proof::kDoubt : Proof::kSeenOnce,
+          describe(cell),
+          function});
+    }
+  }
+}
+
+bool Watch::is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen) {
+  constexpr int kRereads = 6;
+  const bool must_hold = bench_.profile.entry(cell).steadiness != Steadiness::kPlain;
+  for (int reread = 0; reread < kRereads; ++reread) {
+    if (!bench_.session.link.is_exact()) bench_.session.wait(200ms);
+    bench_.session.belief.set(bench_.profile.stored(cell), std::nullopt);
+    const auto again = bench_.device.look_at(cell);
+    // A stable value may be late, but only on a device that has a time of its own; and one reading may not lie.
+    const bool came_late = again == expected && target_.contains(cell.address) && !bench_.session.link.is_exact();
+    if (came_late || (again != seen && !must_hold)) return false;
+  }
+  return true;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "conformance/checks/check.h"
+
+namespace mbconform {
+
+// Keeps an eye on a write's target and its neighbours, so that no acknowledgement and no refusal is taken on trust.
+class Watch {
+ public:
+  // Reads and saves the cells. The margin defaults to two registers or sixteen bits.
+  Watch(Bench& bench, Table table, AddressRange target, std::optional<long> margin = std::nullopt);
+
+  // Sends the request, and then verifies.
+  Response write(Bytes request);
+  // Reads the cells again: each must hold what the model expects after `what`.
+  void verify(const Rule& rule, std::string_view what, std::optional<Function> function = std::nullopt);
+
+ private:
+  // A value that moves by itself, or comes right after a while, proves nothing.
+  bool is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen);
+
+  Bench& bench_;
+  Table table_;
+  AddressRange target_;
+  std::vector<AddressRange> chunks_;
+};
+
+inline const Rule kRefusedChangesNothing{"A request that is refused or dropped changes no data.",
+                                         "Application Protocol V1.1b3, 4.5; Serial Line V1.02, 2.4.2"};
+
+}  // namespace mbconform

@@ -1,0 +1,207 @@
+// Legal writes, each followed by a look at the target and its neighbours.
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/agreement.h"
+#include "conformance/checks/tools/budget.h"
+#include "conformance/checks/tools/odd_frames.h"
+#include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/targets.h"
+#include "conformance/checks/tools/watch.h"
+
+namespace mbconform {
+namespace {
+
+constexpr const char* kNothingTaken = "the device refused every value tried, as its documents allow";
+
+std::size_t write_limit(const Profile& profile, Function function) {
+  return function == Function::kReadWrite ? profile.spec(function).write_limit : profile.spec(function).limit;
+}
+
+// Among neighbours that are all on, and then all off, a write that spills in either way shows.
+void fill_coils(Bench& bench, AddressRange range, std::uint16_t value) {
+  if (!bench.profile.entry({Table::kCoils, range.first()}).is_scratch) return;
+  for (const Address address : range) bench.device.set({Table::kCoils, address}, value);
+}
+
+void read_back(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  const AddressRange area = pick_target(bench, table, {.count = holds_bits(table) ? 24U : 5U});
+  Watch whole_scratch{bench, table, area, bench.profile.entry({table, area.first()}).is_scratch ? 300 : 0};
+  Watch watch{bench, table, area};
+  const std::size_t limit = write_limit(bench.profile, function);
+  const std::array parts{area.slice(area.count() / 2, 1),
+                         area.head(1),
+                         area.tail(1),
+                         area.slice(1, 3),
+                         area.slice(2, 9),
+                         area.slice(1, 16),
+                         area};
+  bool has_taken = false;
+  std::size_t variant = 0;
+  for (const int background : {1, 0}) {
+    if (holds_bits(table)) fill_coils(bench, area, static_cast<std::uint16_t>(background));
+    for (const AddressRange wanted : parts) {
+      const AddressRange part = wanted.head(limit);
+      Values values = other_values(bench, table, part, variant++);
+      // A pattern with no symmetry shows bits in the wrong order.
+      for (std::size_t index = 2; holds_bits(table) && index < values.size(); index += 1 + index / 2)
+        values[index] ^= 1U;
+      has_taken = watch.write(write_request(function, part.first(), values)).is_served() || has_taken;
+    }
+    // Parameters live in EEPROM, which wears.
+    if (!bench.profile.entry({table, area.first()}).is_scratch) break;
+  }
+  whole_scratch.verify(bench.profile.spec(function).rule, "several writes nearby", function);
+  if (!has_taken) throw CheckSkipped{kNothingTaken};
+}
+
+// The first and the last address that may be written, where a range check is off by one.
+void ends(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  pick_target(bench, table);
+  const std::vector<AddressRange> runs = bench.profile.runs(table, [](const Entry& entry) {
+    return entry.is_present() && entry.is_writable() && entry.level <= Level::kIrreversible && entry.level;
+  });
+  Budget{bench, 8s}.sweep(runs, "runs", [&](AddressRange run) {
+    for (const AddressRange end :
+         {run.head(1), run.tail(1), run.tail(std::min<std::size_t>(write_limit(bench.profile, function), 2))}) {
+      if (!is_ordinary(bench.profile, {table, end.first()}) || !is_ordinary(bench.profile, {table, end.last()}) ||
+          !bench.device.try_prepare_write(table, end, true).empty()) {
+        continue;
+      }
+      Watch{bench, table, end}.write(write_request(function, end.first(), other_values(bench, table, end)));
+    }
+  });
+}
+
+// The values that the cells hold come first: no device may dislike those, so only the quantity is on trial.
+void quantities(Bench& bench, Function function) {
+  const Table table = table_of(function);
+  const std::size_t limit = write_limit(bench.profile, function);
+  const auto enough = try_pick_target(bench, table, {.count = limit, .least = limit, .will_change = false});
+  const AddressRange area = enough ? *enough : pick_target(bench, table, {.count = limit, .will_change = false});
+  if (!enough)
+    bench.note = fmt::format("only {} addresses in a row may be written, of the {} that one request may write",
+                             area.count(), limit);
+  Watch watch{bench, table, area};
+  for (const AddressRange part : {area.head(area.count() - 1), area}) {
+    watch.write(write_request(function, part.first(), held_values(bench, table, part)));
+  }
+  if (!bench.profile.entry({table, area.first()}).is_scratch) return;
+  watch.write(write_request(function, area.first(), other_values(bench, table, area)));
+  std::vector<std::size_t> counts;
+  for (std::size_t count = 1; count < area.count(); count += holds_bits(table) && count > 40 ? 29 : 1)
+    counts.push_back(count);
+  Budget{bench, 4s}.sweep(spread(counts), "quantities", [&](std::size_t count) {
+    const AddressRange part = area.slice(bench.random.below(area.count() - count + 1), count);
+    Watch{bench, table, part}.write(write_request(function, part.first(), other_values(bench, table, part, count)));
+  });
+}
+
+void spare_bits(Bench& bench, Function function) {
+  const AddressRange area = pick_target(bench, Table::kCoils, {.count = 8, .least = 2});
+  fill_coils(bench, area, 0);
+  Watch watch{bench, Table::kCoils, area};
+  // Each spare bit is the opposite of the coil that it would land on.
+  Values bits = other_values(bench, Table::kCoils, area);
+  bits[0] = held_value(bench, {Table::kCoils, area.first()});
+  const Pdu data = pack_items(Table::kCoils, bits);
+  watch.write(block_write_request(function, {{area.first(), 1}, 1, data}));
+}
+
+void masks(Bench& bench, Function function) {
+  const AddressRange target = pick_target(bench, Table::kHolding);
+  Watch watch{bench, Table::kHolding, target};
+  // The manual's example, bits that both masks have, and each mask alone.
+  constexpr auto kMasks = std::to_array<std::pair<std::uint16_t, std::uint16_t>>({{0x0000, 0x0012},
+                                                                                  {0x00F2, 0x0025},
+                                                                                  {0xFFFF, 0xFFFF},
+                                                                                  {0x0F0F, 0x55AA},
+                                                                                  {0xF0F0, 0x0000},
+                                                                                  {0x0000, 0xC3A5},
+                                                                                  {0xFF00, 0x0FF0}});
+  for (const auto& [and_mask, or_mask] : kMasks)
+    watch.write(encode(Request{function, MaskWrite{target.first(), and_mask, or_mask}}));
+}
+
+void read_part(Bench& bench, Function function) {
+  const AddressRange target = pick_target(bench, Table::kHolding, {.count = 2});
+  const AddressRange run = longest_readable_run(bench, Table::kHolding).value_or(target);
+  const Pdu data = pack_items(Table::kHolding, held_values(bench, Table::kHolding, target));
+  const WriteMultiple write{Extent::of(target), static_cast<std::uint8_t>(data.size()), data};
+  for (const AddressRange read : {run.tail(3), run.head(bench.device.read_limits[index_of(Table::kHolding)])}) {
+    const View both{
+        "function 17h", [&]() -> std::optional<Values> {
+          const Response response = bench.session.ask(encode(Request{function, ReadWrite{Extent::of(read), write}}));
+          return response.is_served() ? std::optional{held_values(bench, Table::kHolding, read)} : std::nullopt;
+        }};
+    expect_agreement(bench, cell_namer(bench.profile, Table::kHolding, read),
+                     view_by_reading(bench, Table::kHolding, read, read), both);
+  }
+}
+
+// Such a frame has a good CRC one byte early too.
+void write_whose_crc_ends_in_zero(Bench& bench, Function function) {
+  if (bench.session.line.mode != Mode::kRtu) throw CheckSkipped{"only RTU frames have a CRC"};
+  const AddressRange target = pick_target(bench, Table::kHolding);
+  const Entry& entry = bench.profile.entry({Table::kHolding, target.first()});
+  if (!entry.is_scratch)
+    throw CheckSkipped{"needs a register that takes any value: --set scratch_holding on a profile that allows it"};
+  for (std::uint16_t value = 1; value != 0; ++value) {
+    const Pdu request = write_request(function, target.first(), value);
+    if (bench.session.piece(bench.session.unit(), request).bytes.view().back() != 0) continue;
+    Watch{bench, Table::kHolding, target}.write(request);
+    return;
+  }
+}
+
+void broadcast(Bench& bench, Function function) {
+  Session& session = bench.session;
+  session.require({Level::kDisruptive, "it sends a broadcast"});
+  const Table table = table_of(function);
+  const Cell cell{table, pick_target(bench, table).first()};
+  Watch watch{bench, table, AddressRange{cell.address}};
+  // A value that the device has just taken directly is one that it cannot refuse.
+  const std::uint16_t old_value = held_value(bench, cell);
+  const std::uint16_t new_value = another_value(bench, cell);
+  if (!watch.write(write_request(function, cell.address, new_value)).is_served() ||
+      !watch.write(write_request(function, cell.address, old_value)).is_served()) {
+    throw CheckSkipped{kNothingTaken};
+  }
+  session.broadcast(write_request(function, cell.address, new_value), kBroadcastIsSilent);
+  if (bench.profile.spec(function).broadcast == BroadcastUse::kActs)
+    session.belief.set(bench.profile.stored(cell), new_value);
+  watch.verify(bench.rule, "a broadcast write", function);
+}
+
+Rule broadcast_rule(const FunctionSpec& spec) {
+  constexpr auto kTexts =
+      std::to_array<std::string_view>({"This function cannot be broadcast: the device neither answers nor acts.",
+                                       "A broadcast of this function is carried out, and not answered.",
+                                       "A broadcast of this function is not answered."});
+  return {std::string{kTexts[static_cast<std::size_t>(spec.broadcast)]},
+          spec.broadcast == BroadcastUse::kIgnored ? spec.rule.source : "Serial Line V1.02, 2.1 and 2.2"};
+}
+
+}  // namespace
+
+void add_write_checks(const Profile& profile, Checks& checks) {
+  using enum Function;
+  for (const Function function : {kWriteCoil, kWriteRegister, kWriteCoils, kWriteRegisters, kMaskWrite, kReadWrite}) {
+    const FunctionChecks family{profile, function, checks};
+    family.add("read-back", read_back);
+    family.add("ends", ends);
+    if (write_limit(profile, function) > 1) family.add("quantities", quantities);
+    if (function == kWriteCoils) family.add("spare-bits", spare_bits);
+    if (function == kMaskWrite) family.add("masks", masks);
+    if (function == kReadWrite) family.add("read-part", read_part);
+    if (function == kWriteRegisters && profile.unsurveyed[index_of(Table::kHolding)]) {
+      family.add("crc-ends-in-zero",
+                 {"Silence ends a frame, not the first place at which its CRC is good.", "Serial Line V1.02, 2.5.1.1"},
+                 write_whose_crc_ends_in_zero);
+    }
+    family.add("broadcast", broadcast_rule(profile.spec(function)), broadcast);
+  }
+}
+
+}  // namespace mbconform

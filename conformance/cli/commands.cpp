@@ -1,0 +1,41 @@
+#include "conformance/cli/commands.h"
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "conformance/load/profile_loader.h"
+
+namespace mbconform {
+namespace {
+
+std::atomic<bool> interrupted = false;
+
+extern "C" void note_interrupt(int /*signal*/) { interrupted = true; }
+
+}  // namespace
+
+const std::atomic<bool>& interrupt_flag() {
+  struct sigaction action {};
+  action.sa_handler = note_interrupt;
+  action.sa_flags = static_cast<int>(SA_RESETHAND);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaction(signal, &action, nullptr);
+  return interrupted;
+}
+
+std::vector<std::string> chosen_profiles(const Arguments& arguments) {
+  return arguments.profile ? std::vector{*arguments.profile} : builtin_profile_names();
+}
+
+Unit chosen_unit(const Arguments& arguments, const Profile& profile) {
+  if (arguments.unit > profile.line.last_unit.value) {
+    throw InputError{
+        fmt::format("--unit {}: the profile {} has units 1 to {}; 'line: {{last_unit: 255}}' in a profile allows more",
+                    arguments.unit, profile.name, profile.line.last_unit.value)};
+  }
+  return Unit{static_cast<std::uint8_t>(arguments.unit)};
+}
+
+std::string_view version() { return MBCONFORM_VERSION; }
+
+}  // namespace mbconform

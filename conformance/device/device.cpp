@@ -1,0 +1,119 @@
+#include "conformance/device/device.h"
+
+#include "conformance/device/chunks.h"
+#include "core/pdu/build.h"
+
+namespace mbconform {
+
+Device::Device(Session& session, const std::vector<Assignment>& doubted_claims)
+    : session_{session}, profile_{session.profile} {
+  for (const Table table : kWireTables) read_limits[index_of(table)] = profile_.spec(read_function(table)).limit;
+  for (const Assignment& claim : doubted_claims) {
+    untested_claims_.insert(claim.cell);
+  }
+}
+
+std::vector<AddressRange> Device::chunks(Table table, AddressRange range) const {
+  return readable_chunks(profile_, table, range, read_limits[index_of(table)]);
+}
+
+std::optional<Values> Device::try_read(Table table, AddressRange range) {
+  if (!profile_.may_support(read_function(table))) return std::nullopt;
+  Values values;
+  for (const AddressRange chunk : chunks(table, range)) {
+    if (!open(profile_.entry({table, chunk.first()}).needs)) return std::nullopt;
+    const Response response = session_.ask(read_request(table, chunk));
+    if (!response.is_served() || response.pdu.size() != 2 + bytes_for_items(table, chunk.count())) return std::nullopt;
+    for (const Address address : chunk) {
+      const Cell cell{table, address};
+      values.push_back(
+          profile_.entry(cell).significant(item_at(table, response.pdu.view().subspan(2), chunk.offset_of(address))));
+      if (!untested_claims_.empty()) untested_claims_.erase(cell);
+    }
+  }
+  return values.size() == range.count() ? std::optional{values} : std::nullopt;
+}
+
+Values Device::read(Table table, AddressRange range) {
+  auto values = try_read(table, range);
+  if (!values) throw CheckSkipped{closed_reason(profile_.entry({table, range.first()}).needs)};
+  return *std::move(values);
+}
+
+std::optional<std::uint16_t> Device::look_at(Cell cell) {
+  if (cell.table != Table::kVariables) {
+    const auto values = try_read(cell.table, AddressRange{cell.address});
+    return values ? std::optional{values->front()} : std::nullopt;
+  }
+  if (!profile_.may_support(Function::kDiagnostics)) return std::nullopt;
+  for (const SubFunction& sub : profile_.spec(Function::kDiagnostics).sub_functions) {
+    if (sub.shows != cell || sub.supported == Truth::kNo) continue;
+    const Response response = session_.ask(sub_function_request(Function::kDiagnostics, sub.code, 0));
+    if (response.is_served()) return session_.belief.get(cell);
+  }
+  return std::nullopt;
+}
+
+std::vector<Function> Device::writers(Table table) const {
+  using enum Function;
+  std::vector<Function> functions;
+  for (const Function function : {kWriteCoil, kWriteCoils, kWriteRegister, kWriteRegisters, kReadWrite, kMaskWrite}) {
+    if (facts_of(function).table == table && profile_.may_support(function)) functions.push_back(function);
+  }
+  return functions;
+}
+
+bool Device::set(Cell cell, std::uint16_t value) {
+  const Entry& entry = profile_.entry(cell);
+  if (entry.steadiness != Steadiness::kLive && session_.belief.get(cell) == value) return true;
+  watch_plant();
+  if (entry.is_writable()) return write(cell, value);
+  return set_by_command(cell, value) || set_by_key(cell, value);
+}
+
+bool Device::write(Cell cell, std::uint16_t value) {
+  const Entry& entry = profile_.entry(cell);
+  for (const Function function : writers(cell.table)) {
+    const Pdu request = write_request(function, cell.address, entry.data_for(value));
+    if (!session_.allows(session_.unit(), request)) return false;
+    if (!remember(cell.table, AddressRange{cell.address}) || !open_for_writing(entry)) return false;
+    const Answer answer = session_.ask(request).answer;
+    if (answer != kIllegalFunction) return answer.is_served();
+  }
+  return false;
+}
+
+bool Device::set_by_command(Cell cell, std::uint16_t value) {
+  for (std::size_t code = 0; code < profile_.functions.size(); ++code) {
+    for (const SubFunction& sub : profile_.functions[code].sub_functions) {
+      const bool sets_it = std::any_of(sub.effects.begin(), sub.effects.end(), [&](const Effect& effect) {
+        return effect.target == cell && effect.source == Effect::Source::kData;
+      });
+      if (!sets_it || sub.supported == Truth::kNo || (sub.data && !sub.data->contains(value))) continue;
+      const Pdu request = sub_function_request(static_cast<Function>(code), sub.code, value);
+      if (!session_.allows(session_.unit(), request)) continue;
+      remember_targets(sub.effects);
+      return session_.ask(request).is_served();
+    }
+  }
+  return false;
+}
+
+bool Device::set_by_key(Cell cell, std::uint16_t value) {
+  for (const Table table : {Table::kCoils, Table::kHolding}) {
+    for (const Segment& segment : profile_.map(table).segments()) {
+      for (const Effect& effect : profile_.entry(segment).effects) {
+        const Cell key{table, segment.range.first()};
+        if (effect.target != cell || effect.source != Effect::Source::kOperand ||
+            effect.operand != Operand{.constant = value} ||
+            session_.guard.hazard_of_write(key).level > session_.guard.allowed()) {
+          continue;
+        }
+        if (arrange(effect.only_if, true) && write(key, static_cast<std::uint16_t>(effect.when.low))) return true;
+      }
+    }
+  }
+  return false;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <bitset>
+
+#include "conformance/session/session.h"
+
+namespace mbconform {
+
+using Values = std::vector<std::uint16_t>;
+
+// The device's values by address, over a session: it reads and sets them, logs in where it must, and saves what it is
+// about to change. Nothing here goes beyond the allowed level; it gives up instead.
+class Device {
+ public:
+  // If one of `doubted_claims` is a password that opens nothing, the user is taken to be wrong, not the device.
+  Device(Session& session, const std::vector<Assignment>& doubted_claims);
+
+  // device.cpp
+  [[nodiscard]] std::vector<AddressRange> chunks(Table table, AddressRange range = AddressRange::everything()) const;
+  // Every address of `range` must be present.
+  std::optional<Values> try_read(Table table, AddressRange range);
+  Values read(Table table, AddressRange range);
+  // Reads a cell, or a variable that a sub-function shows.
+  std::optional<std::uint16_t> look_at(Cell cell);
+  // By a write, a command or a key press.
+  bool set(Cell cell, std::uint16_t value);
+  // The functions that may write the table, simplest first.
+  [[nodiscard]] std::vector<Function> writers(Table table) const;
+
+  // device_gates.cpp
+  // False if one of them is known to stay closed.
+  bool open(const std::vector<GateIndex>& gates);
+  bool open_for_writing(const Entry& entry) { return open(entry.needs) && open(entry.write_needs); }
+  // Makes a clause hold. Unless `may_act`, it changes nothing that acts on the plant.
+  bool arrange(const Clause& clause, bool may_act);
+  // What would open these gates, for a skipped check.
+  [[nodiscard]] std::string closed_reason(const std::vector<GateIndex>& gates) const;
+  // Finds out whether the plant is at work, once in each check, and tells the guard.
+  void watch_plant();
+
+  // device_saving.cpp
+  bool remember(Table table, AddressRange range);
+  // Saves the old values and opens the gates. If the values are to change, it also proves that the old ones can be
+  // written back. Returns why the range cannot be written, or nothing.
+  std::string try_prepare_write(Table table, AddressRange range, bool will_change);
+  void prepare_write(Table table, AddressRange range, bool will_change);
+  void remember_targets(const std::vector<Effect>& effects);
+  void begin_check() { has_watched_plant_ = false; }
+
+  // The most items that one read is known to get; a fault can make it less than the profile's limit.
+  std::array<std::size_t, kTableCount> read_limits{};
+  std::set<Cell> rejected_claims;
+
+ private:
+  bool write(Cell cell, std::uint16_t value);
+  bool set_by_command(Cell cell, std::uint16_t value);
+  bool set_by_key(Cell cell, std::uint16_t value);
+  bool open_gate(GateIndex gate);
+  void learn_operands(const Gate& gate);
+  void test_claim(GateIndex gate);
+  void sense_lock(GateIndex gate, const Condition& hidden);
+  std::string prove_way_back(Cell cell);
+
+  Session& session_;
+  const Profile& profile_;
+  std::set<Cell> untested_claims_;
+  std::set<Cell> restorable_;
+  std::bitset<kMaxGates> opening_;
+  bool has_watched_plant_ = false;
+  bool is_locked_by_plant_ = false;
+};
+
+}  // namespace mbconform

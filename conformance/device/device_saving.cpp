@@ -1,0 +1,76 @@
+// What comes before a change: saving the old value, and making sure that there is a way back.
+
+#include "conformance/device/device.h"
+
+namespace mbconform {
+
+bool Device::remember(Table table, AddressRange range) {
+  Ledger& ledger = session_.ledger;
+  for (const AddressRange chunk : chunks(table, range)) {
+    bool is_saved = true;
+    for (const Address address : chunk) {
+      const Cell cell = profile_.stored({table, address});
+      const Entry& entry = profile_.entry(cell);
+      remember_targets(entry.effects);
+      is_saved = is_saved && (entry.is_key || ledger.original(cell));
+    }
+    if (is_saved) continue;
+    const auto values = try_read(table, chunk);
+    if (!values) return false;
+    for (const Address address : chunk) {
+      const Cell cell = profile_.stored({table, address});
+      if (!profile_.entry(cell).is_key) ledger.remember(cell, (*values)[chunk.offset_of(address)]);
+    }
+  }
+  return true;
+}
+
+void Device::remember_targets(const std::vector<Effect>& effects) {
+  for (const Effect& effect : effects) {
+    const Cell cell = effect.target;
+    if (session_.ledger.original(cell)) continue;
+    const auto value = cell.table == Table::kVariables ? session_.belief.get(cell) : look_at(cell);
+    if (value) session_.ledger.remember(cell, *value);
+  }
+}
+
+std::string Device::try_prepare_write(Table table, AddressRange range, bool will_change) {
+  watch_plant();
+  for (const Address address : range) {
+    std::string refusal = session_.guard.refusal_of(session_.guard.hazard_of_write(profile_.stored({table, address})));
+    if (!refusal.empty()) return refusal;
+  }
+  const Entry& first = profile_.entry({table, range.first()});
+  if (!remember(table, range)) return closed_reason(first.needs);
+  for (const Address address : range) {
+    const Cell cell = profile_.stored({table, address});
+    const Entry& entry = profile_.entry(cell);
+    if (!open_for_writing(entry)) return closed_reason(open(entry.needs) ? entry.write_needs : entry.needs);
+    std::string obstacle = will_change ? prove_way_back(cell) : "";
+    if (!obstacle.empty()) return obstacle;
+  }
+  return "";
+}
+
+void Device::prepare_write(Table table, AddressRange range, bool will_change) {
+  const std::string obstacle = try_prepare_write(table, range, will_change);
+  if (!obstacle.empty()) throw CheckSkipped{obstacle};
+}
+
+// A device may hold a value that it would not take from us, and then a change could not be undone.
+std::string Device::prove_way_back(Cell cell) {
+  const Entry& entry = profile_.entry(cell);
+  const auto original = session_.ledger.original(cell);
+  if (!original || !entry.is_writable() || entry.is_scratch || session_.guard.is_disposable()) return "";
+  const int value = entry.number(*original);
+  if (within_bounds(profile_, session_.belief, entry, value) == Truth::kNo && session_.belief.get(cell) == original) {
+    return "a register holds a value outside its range, which could not be put back";
+  }
+  const bool is_sure = entry.access == Access::kReadWrite && entry.accepts && entry.accepts->contains(value);
+  if (is_sure || restorable_.contains(cell)) return "";
+  if (!write(cell, *original)) return "the device refuses a write of the value that it holds, as its manual allows";
+  restorable_.insert(cell);
+  return "";
+}
+
+}  // namespace mbconform

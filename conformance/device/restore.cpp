@@ -1,0 +1,157 @@
+#include "conformance/device/restore.h"
+
+#include <fmt/core.h>
+
+#include "core/pdu/build.h"
+#include "core/pdu/describe.h"
+
+namespace mbconform {
+namespace {
+
+// Values that bound each other may take a second pass, and a faulty function a third.
+constexpr std::size_t kPasses = 4;
+
+std::string change_text(const Profile& profile, Cell cell, std::optional<std::uint16_t> original) {
+  const Entry& entry = profile.entry(cell);
+  const std::string what =
+      cell.table == Table::kVariables ? entry.name : fmt::format("{}, {},", describe(cell), entry.name);
+  if (!original) return what + " may have changed, and its old value could not be read";
+  return fmt::format("{} held {}", what, entry.is_secret ? "a secret value" : std::to_string(entry.number(*original)));
+}
+
+// Consecutive cells as ranges.
+std::vector<std::pair<Table, AddressRange>> runs_of(const std::vector<Cell>& cells) {
+  std::vector<std::pair<Table, AddressRange>> runs;
+  for (const Cell cell : cells) {
+    if (!runs.empty() && runs.back().first == cell.table && runs.back().second.after() == cell.address) {
+      runs.back().second = {runs.back().second.first(), cell.address};
+    } else {
+      runs.emplace_back(cell.table, AddressRange{cell.address});
+    }
+  }
+  return runs;
+}
+
+class Restorer {
+ public:
+  Restorer(Session& session, Device& device, bool after_fault)
+      : session_{session}, profile_{session.profile}, device_{device}, after_fault_{after_fault} {}
+
+  Leftovers run() && {
+    restore_variables();
+    restore_live_values();
+    restore_cells(false);
+    restore_cells(true);
+    session_.ledger.clear();
+    return std::move(leftovers_);
+  }
+
+ private:
+  [[nodiscard]] std::uint16_t original(Cell cell) const { return session_.ledger.original(cell).value_or(0); }
+
+  // These come first: one may be the running plant, which locks the rest.
+  void restore_variables() {
+    for (const auto& [cell, line] : std::map{session_.ledger.lines()}) {
+      const auto is_this = [&cell = cell](const Counter& counter) { return counter.cell == cell; };
+      if (cell.table != Table::kVariables || !line.was_addressed ||
+          std::any_of(profile_.counters.begin(), profile_.counters.end(), is_this) ||
+          (line.original && device_.set(cell, *line.original))) {
+        continue;
+      }
+      if (session_.guard.allowed() >= Level::kIrreversible) {
+        leftovers_.irreversible.push_back(change_text(profile_, cell, line.original));
+      }
+    }
+  }
+
+  // No read can verify these.
+  void restore_live_values() {
+    for (const auto& [cell, line] : std::map{session_.ledger.lines()}) {
+      const Entry& entry = profile_.entry(cell);
+      if (entry.steadiness == Steadiness::kLive && entry.is_writable() && line.was_sent_another_value &&
+          line.original) {
+        device_.set(cell, *line.original);
+      }
+    }
+  }
+
+  void restore_cells(bool logins) {
+    std::vector<Cell> cells;
+    for (const auto& [cell, line] : session_.ledger.lines()) {
+      const Entry& entry = profile_.entry(cell);
+      const bool is_suspect = line.was_addressed || (after_fault_ && entry.is_writable() &&
+                                                     entry.level.value_or(Level::kNever) < Level::kNever);
+      if (cell.table != Table::kVariables && line.original && is_suspect && entry.steadiness != Steadiness::kLive &&
+          profile_.is_login(cell) == logins) {
+        cells.push_back(cell);
+      }
+    }
+    std::vector<Cell> changed = differing(cells);
+    for (std::size_t pass = 0; pass < kPasses && !changed.empty(); ++pass) {
+      for (const auto& [table, range] : runs_of(changed)) write_back(table, range, pass);
+      if (pass > 0) session_.wait(250ms);  // Some devices show a new value late.
+      changed = differing(after_fault_ ? cells : changed);
+    }
+    for (const Cell cell : changed) leftovers_.unrestored.push_back(change_text(profile_, cell, original(cell)));
+  }
+
+  std::vector<Cell> differing(const std::vector<Cell>& cells) {
+    std::vector<Cell> changed;
+    for (const auto& [table, range] : runs_of(cells)) {
+      for (const AddressRange chunk : device_.chunks(table, range)) {
+        if (profile_.entry({table, chunk.first()}).steadiness == Steadiness::kStable) session_.belief.forget(table);
+        const auto values = device_.try_read(table, chunk);
+        for (const Address address : chunk) {
+          if (!values || (*values)[chunk.offset_of(address)] != original({table, address}))
+            changed.push_back({table, address});
+        }
+      }
+    }
+    return changed;
+  }
+
+  // The first pass writes blocks; later ones write single items, with each function in turn.
+  void write_back(Table table, AddressRange range, std::size_t pass) {
+    std::vector<Function> functions = device_.writers(table);
+    const Function block_writer = holds_bits(table) ? Function::kWriteCoils : Function::kWriteRegisters;
+    if (functions.empty()) {
+      for (const Address address : range) device_.set({table, address}, original({table, address}));
+      return;
+    }
+    const bool in_blocks = pass == 0 && range.count() > 1 && profile_.may_support(block_writer);
+    const Function function =
+        in_blocks ? block_writer : functions[(std::max<std::size_t>(pass, 1) - 1) % functions.size()];
+    const std::size_t step = in_blocks ? profile_.spec(function).limit : 1;
+    for (std::size_t done = 0; done < range.count(); done += step) {
+      const AddressRange part = range.slice(done, step);
+      Values data;
+      for (const Address address : part)
+        data.push_back(profile_.entry({table, address}).data_for(original({table, address})));
+      const Pdu request = write_request(function, part.first(), data);
+      device_.open_for_writing(profile_.entry({table, part.first()}));
+      if (session_.allows(session_.unit(), request)) session_.ask(request);
+    }
+  }
+
+  Session& session_;
+  const Profile& profile_;
+  Device& device_;
+  bool after_fault_;
+  Leftovers leftovers_;
+};
+
+}  // namespace
+
+Leftovers restore(Session& session, Device& device, bool after_fault) {
+  return Restorer{session, device, after_fault}.run();
+}
+
+std::vector<std::string> possible_changes(const Session& session) {
+  std::vector<std::string> changes;
+  for (const auto& [cell, line] : session.ledger.lines()) {
+    if (line.was_sent_another_value) changes.push_back(change_text(session.profile, cell, line.original));
+  }
+  return changes;
+}
+
+}  // namespace mbconform

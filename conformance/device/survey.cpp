@@ -1,0 +1,210 @@
+#include "conformance/device/survey.h"
+
+#include <fmt/core.h>
+
+#include "conformance/load/numbers.h"
+#include "core/model/refine.h"
+#include "core/pdu/build.h"
+
+namespace mbconform {
+namespace {
+
+// docs/checks.md states these budgets.
+constexpr std::size_t kMostRequests = 800;
+constexpr Duration kMostTime = 15s;
+constexpr std::size_t kMostBlocksOfARun = 17;  // 2,048 registers, or 34,000 bits.
+
+// Where vendors begin their blocks, likeliest first.
+std::vector<Address> seed_addresses() {
+  std::vector<unsigned> seeds{0, 1, 2, 8, 10, 16, 20, 32, 50, 64, 99, 100, 128, 150, 0xFFFF};
+  for (const auto& [step, last] :
+       {std::pair{1000U, 10000U}, {0x100U, 0x1000U}, {0x1000U, 0xF000U}, {100U, 900U}, {10000U, 60000U}}) {
+    for (unsigned round = step; round <= last; round += step) seeds.push_back(round);
+  }
+  seeds.insert(seeds.end(), {101, 1001, 10001, 30001, 40001});
+  std::vector<Address> addresses;
+  addresses.reserve(seeds.size());
+  for (const unsigned seed : seeds) addresses.push_back(Address{static_cast<std::uint16_t>(seed)});
+  return addresses;
+}
+
+class TableSurvey {
+ public:
+  TableSurvey(Session& session, Device& device, Table table)
+      : session_{session}, table_{table}, limit_{device.read_limits[index_of(table)]}, start_{session.now()} {}
+
+  void run(const std::vector<AddressRange>& hints) {
+    Truth& supported = session_.profile.spec(read_function(table_)).supported;
+    const Address first = hints.empty() ? Address{0} : hints.front().first();
+    const Answer answer = ask(AddressRange{first});
+    if (answer == kIllegalFunction && supported == Truth::kMaybe) supported = Truth::kNo;
+    if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{Address{1}}).is_silence())) return;
+    supported = Truth::kYes;
+    for (const AddressRange hint : hints) walk(hint, kAddressSpace);
+    for (const Address seed : seed_addresses()) explore(seed);
+    // A sparse map often goes on a little after each block.
+    for (std::size_t index = 0; index < spans_.size(); ++index) {
+      const long end = spans_[index].last().value;
+      for (const long next :
+           {end + 2, end + 3, end + 5, (end + 11) / 10 * 10, (end + 17) / 16 * 16, (end + 101) / 100 * 100}) {
+        if (const auto seed = Address{0}.plus(next)) explore(*seed);
+      }
+    }
+    conclude();
+  }
+
+ private:
+  enum Sighting : EntryIndex { kUnknown, kPresent, kAbsent };
+
+  [[nodiscard]] bool has_budget() const {
+    return session_.guard.is_disposable() ? requests_ < 10 * kMostRequests
+                                          : requests_ < kMostRequests && session_.now() - start_ < kMostTime;
+  }
+
+  Answer ask(AddressRange range) {
+    ++requests_;
+    const Answer answer = session_.try_ask(read_request(table_, range)).answer;
+    if (range.count() == 1) singles_[range.first()] = answer.is_served();
+    return answer;
+  }
+
+  bool exists(Address address) {
+    const auto known = singles_.find(address);
+    return known != singles_.end() ? known->second : ask(AddressRange{address}).is_served();
+  }
+
+  // From an address at which `exists` is `from_exists`, the last such in one direction, short of `bound`.
+  Address last_like(Address from, Address bound, bool from_exists) {
+    const long direction = bound < from ? -1 : 1;
+    const long span = std::abs(bound.value - from.value);
+    const auto at = [&](long distance) { return from.plus(direction * distance).value_or(bound); };
+    long like = 0;
+    long unlike = span + 1;
+    for (long step = 1; unlike - like > 1 && has_budget(); step *= 2) {
+      const long distance = unlike > span ? std::min(like + step, span) : (like + unlike) / 2;
+      (exists(at(distance)) == from_exists ? like : unlike) = distance;
+    }
+    return at(like);
+  }
+
+  void explore(Address seed) {
+    const auto has_seed = [&](AddressRange span) { return span.contains(seed); };
+    const auto within = std::find_if(spans_.begin(), spans_.end(), has_seed);
+    if (!has_budget() || found_.at(seed).entry == kPresent) return;
+    if (!exists(seed)) return;
+    // Inside a span that was too long to read whole, the seed's own block is enough.
+    if (within != spans_.end() && within->count() > kMostBlocksOfARun * limit_)
+      return found_.assign(AddressRange{seed}, kPresent);
+    const AddressRange span{last_like(seed, Address{0}, true), last_like(seed, Address{0xFFFF}, true)};
+    spans_.push_back(span);
+    walk(span, session_.guard.is_disposable() ? kAddressSpace : kMostBlocksOfARun);
+    walk(span.tail(limit_), kAddressSpace);
+  }
+
+  // Single reads may have stepped over holes. Block reads show them.
+  void walk(AddressRange span, std::size_t most_blocks) {
+    for (std::size_t done = 0; done < span.count() && most_blocks > 0 && has_budget();) {
+      const AddressRange block = span.slice(done, limit_);
+      if (const Segment& known = found_.at(block.first());
+          known.entry == kPresent && known.range.contains(block.last())) {
+        done += block.count();
+      } else if (ask(block).is_served()) {
+        mark_present(block);
+        done += block.count();
+        --most_blocks;
+      } else if (exists(block.first())) {
+        done += served_head(block);
+      } else {
+        done = span.offset_of(last_like(block.first(), span.last(), false)) + 1;
+      }
+    }
+  }
+
+  // How much of a refused block can be read.
+  std::size_t served_head(AddressRange block) {
+    std::size_t served = 1;
+    for (std::size_t refused = block.count(); refused - served > 1 && has_budget();) {
+      const std::size_t middle = (served + refused) / 2;
+      (ask(block.head(middle)).is_served() ? served : refused) = middle;
+    }
+    mark_present(block.head(served));
+    // If a read can cross that point, it was the quantity that the device disliked. A check will say so.
+    if (exists(block.at(served)) && served > 1 && ask(block.slice(served - 1, 2)).is_served()) limit_ = served;
+    return served;
+  }
+
+  void mark_present(AddressRange range) {
+    found_.assign(range, kPresent);
+    found_.merge();
+  }
+
+  void conclude() {
+    for (const auto& [address, is_there] : singles_)
+      found_.assign(AddressRange{address}, is_there ? kPresent : kAbsent);
+    found_.merge();
+    std::vector<AddressRange> present;
+    std::vector<AddressRange> absent;
+    for (const Segment& segment : found_.segments()) {
+      if (segment.entry != kUnknown) (segment.entry == kPresent ? present : absent).push_back(segment.range);
+    }
+    if (present.empty() && !holds_bits(table_) && has_budget() && ask({Address{0}, Address{1}}).is_served()) {
+      session_.notes.push_back(
+          fmt::format("{}: read only in pairs; a profile with 'item_size: 2' would test them", name_of(table_)));
+      absent.clear();
+    }
+    set_addresses(session_.profile, table_, present, absent);
+    session_.notes.push_back(fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
+                                         summary(present), requests_,
+                                         has_budget() ? "" : ", all that the budget allows"));
+  }
+
+  // Addresses in a long span that were not read are not claimed.
+  static std::string summary(std::vector<AddressRange> ranges) {
+    constexpr std::size_t kMostShown = 12;
+    const std::size_t count = ranges.size();
+    if (count <= kMostShown) return ranges_text(ranges);
+    ranges.erase(ranges.begin() + kMostShown - 1, ranges.end() - 1);
+    return fmt::format("{} and {} more", ranges_text(ranges), count - kMostShown);
+  }
+
+  Session& session_;
+  Table table_;
+  std::size_t& limit_;
+  Instant start_;
+  std::size_t requests_ = 0;
+  std::map<Address, bool> singles_;
+  std::vector<AddressRange> spans_;
+  TableMap found_{kUnknown};
+};
+
+}  // namespace
+
+void survey_table(Session& session, Device& device, Table table, const std::vector<AddressRange>& hints) {
+  TableSurvey{session, device, table}.run(hints);
+}
+
+AddressBase find_address_base(Session& session) {
+  const Profile& profile = session.profile;
+  std::array<int, 2> votes{};
+  bool is_complete = true;
+  for (const Table table : kWireTables) {
+    if (profile.stored({table, {}}).table != table || !profile.may_support(read_function(table))) continue;
+    for (const Segment& segment : profile.map(table).segments()) {
+      // At base 1 this address holds the next segment's first item.
+      const Address address = segment.range.last();
+      const auto next = segment.range.after();
+      if (!next) continue;
+      const std::array<const Entry*, 2> by_base{&profile.entry(segment), &profile.entry({table, *next})};
+      const auto is_absent = [&](std::size_t base) { return by_base[base]->presence == Presence::kAbsent; };
+      const std::size_t serving_base = is_absent(0) ? 1 : 0;
+      const Entry& entry = *by_base[serving_base];
+      if (is_absent(0) == is_absent(1) || !entry.is_present() || entry.item_size > 1 || !entry.needs.empty()) continue;
+      const Answer answer = Answer::of(session.peek(session.unit(), read_request({table, address}), true).pdu);
+      is_complete = is_complete && !answer.is_silence();
+      if (!answer.is_silence()) ++votes[answer.is_served() ? serving_base : 1 - serving_base];
+    }
+  }
+  return {votes[1] > votes[0] ? 1 : 0, is_complete && std::min(votes[0], votes[1]) == 0 && votes[0] + votes[1] >= 2};
+}
+
+}  // namespace mbconform

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <stdexcept>
+
+#include "core/framing/frame.h"
+
+namespace mbconform {
+
+// The port cannot be opened, or has gone. This is never the device's fault, and the exit status is 3.
+class LinkError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// When some received bytes were on the line, as far as the link can tell.
+struct Arrival {
+  Instant start;
+  Instant end;
+};
+
+// A serial line, and its clock.
+class Link {
+ public:
+  virtual ~Link() = default;
+
+  // Whether every time is exact, nothing is ever lost or damaged, and send() can inject errors.
+  [[nodiscard]] virtual bool is_exact() const { return false; }
+  [[nodiscard]] virtual Instant now() const = 0;
+  // Returns when the last byte will have left, which may be after now(). `error` spoils one of the bytes.
+  virtual Instant send(Bytes bytes, LineError error) = 0;
+  // Appends the next bytes to `into`, if any begin by `deadline`. What does not fit is lost.
+  virtual std::optional<Arrival> receive(WireBytes& into, Instant deadline) = 0;
+  // Restarts the device, where the link can.
+  virtual bool power_cycle() { return false; }
+};
+
+}  // namespace mbconform

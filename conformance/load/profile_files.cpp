@@ -1,0 +1,75 @@
+// Finding a profile's file, and the files that it extends.
+
+#include "conformance/load/builtin.h"
+#include "conformance/load/profile_loader.h"
+#include "conformance/load/yaml.h"
+
+namespace mbconform {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kRootProfile = "standard";
+
+const Node* builtin_profile(std::string_view name, bool may_be_base) {
+  for (const BuiltinFile& file : builtin_files()) {
+    const bool is_profile = file.folder == "profiles" || (may_be_base && file.folder == "profiles/base");
+    if (is_profile && file.stem == name) return &builtin_document(file);
+  }
+  return nullptr;
+}
+
+bool looks_like_a_path(const fs::path& path) {
+  std::error_code error;
+  return path.has_parent_path() || path.has_extension() || fs::exists(path, error);
+}
+
+Node merged_with_parents(const Node& document, const fs::path& folder, int depth) {
+  constexpr int kMaxAncestors = 16;
+  if (&document == builtin_profile(kRootProfile, true)) return document;
+  const Node& extends = document["extends"];
+  if (depth > kMaxAncestors) extends.reject("profiles extend each other in a circle");
+  const std::string parent = extends.text_or(kRootProfile);
+  Node merged;
+  if (const Node* builtin = builtin_profile(parent, true)) {
+    merged = merged_with_parents(*builtin, folder, depth + 1);
+  } else {
+    const fs::path path = folder / parent;
+    if (std::error_code error; !fs::exists(path, error)) {
+      extends.reject(looks_like_a_path(parent) ? "there is no file " + path.string()
+                                               : unknown_name_message("profile", parent, builtin_profile_names()));
+    }
+    merged = merged_with_parents(read_document(path), path.parent_path(), depth + 1);
+  }
+  // These speak of one file, and are not inherited.
+  std::erase_if(merged.children, [](const Node& member) {
+    return member.key == "name" || member.key == "title" || member.key == "templates";
+  });
+  merged.overlay(document);
+  return merged;
+}
+
+}  // namespace
+
+std::vector<std::string> builtin_profile_names() {
+  std::vector<std::string> names;
+  for (const BuiltinFile& file : builtin_files()) {
+    if (file.folder == "profiles") names.emplace_back(file.stem);
+  }
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+Node resolve_extends(const Node& document, const std::string& folder) {
+  return merged_with_parents(document, folder, 0);
+}
+
+Node load_profile_document(const std::string& name_or_path) {
+  if (const Node* builtin = builtin_profile(name_or_path, false)) return resolve_extends(*builtin, "");
+  const fs::path path{name_or_path};
+  if (!looks_like_a_path(path))
+    throw InputError{unknown_name_message("profile", name_or_path, builtin_profile_names())};
+  return resolve_extends(read_document(path), path.parent_path());
+}
+
+}  // namespace mbconform

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+
+#include "conformance/load/node.h"
+
+namespace mbconform {
+
+// Parses one of our YAML files: a mapping with `schema: 1`. Aliases and `<<` merges are expanded, and each `source`
+// gets the file's `document` before it. `name` is for messages.
+Node parse_document(std::string_view text, const std::string& name);
+
+Node read_document(const std::filesystem::path& path);
+
+}  // namespace mbconform

@@ -1,0 +1,278 @@
+#include "conformance/run/runner.h"
+
+#include <fmt/core.h>
+
+#include "conformance/device/restore.h"
+#include "conformance/run/preparation.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+constexpr std::size_t kAttempts = 3;
+constexpr std::size_t kExchangesOfAFailure = 6;
+constexpr std::size_t kExchangesOfAPass = 2;
+constexpr Duration kRecoveryTime = 5s;
+
+std::uint64_t seed_for(std::uint64_t seed, std::string_view id) {
+  for (const char character : id) seed = Random{seed + static_cast<std::uint8_t>(character)}.next();
+  return seed;
+}
+
+// How one run of a check ended.
+struct Attempt {
+  CheckResult result;
+  std::optional<Trouble> trouble;
+  bool lost_the_device = false;
+};
+
+class Runner {
+ public:
+  Runner(const Profile& profile, Link& link, const RunOptions& options)
+      : options_{options},
+        session_{
+            profile,
+            link,
+            {options.line, options.unit, options.allowed, options.timeout, options.interrupt, options.settings.claims}},
+        device_{session_, options.claims_are_true ? std::vector<Assignment>{} : options.settings.claims},
+        record_{.profile = profile.name,
+                .title = profile.title,
+                .line = options.line,
+                .unit = options.unit,
+                .level = std::min(options.allowed, Level::kIrreversible),
+                .seed = options.seed,
+                .deviations = profile.deviations} {}
+
+  RunRecord run(const Checks& checks) && {
+    const Instant start = session_.now();
+    try {
+      progress("survey");
+      prepare(session_, device_, options_.settings, facts_);
+      for (const Check& check : checks) {
+        if (!record_.stopped_because.empty() || (facts_.has_failed && options_.stops_at_first_failure)) break;
+        progress(check.id);
+        run_check(check);
+      }
+    } catch (const Interrupted&) {
+      record_.was_interrupted = true;
+      record_.stopped_because = "interrupted";
+    } catch (const LinkError& error) {
+      record_.stopped_because = error.what();
+      note_possible_changes();
+    } catch (const CheckUndecided& error) {
+      record_.stopped_because = error.what();
+    }
+    finish(checks);
+    record_.line_time = session_.now() - start;
+    return std::move(record_);
+  }
+
+ private:
+  void progress(std::string_view what) const {
+    if (options_.on_progress) options_.on_progress(what, record_.results.size());
+  }
+
+  void run_check(const Check& check) {
+    const Instant start = session_.now();
+    std::vector<Attempt> attempts;
+    do {
+      attempts.push_back(attempt(check));
+    } while (needs_repeating(attempts));
+    CheckResult result = conclude(check, attempts);
+    result.line_time = session_.now() - start;
+    facts_.has_judged = facts_.has_judged || result.verdict != Verdict::kSkip;
+    record_.results.push_back(std::move(result));
+  }
+
+  Attempt attempt(const Check& check) {
+    Bench bench{
+        session_, device_, session_.profile, facts_, check.id, check.rule, Random{seed_for(options_.seed, check.id)}};
+    session_.warnings.clear();
+    session_.evidence.keep_last(0);
+    device_.begin_check();
+    Attempt attempt{{.id = check.id, .verdict = Verdict::kPass, .rule = check.rule}};
+    try {
+      check.run(bench);
+      attempt.result.message = bench.note;
+      attempt.result.exchanges = session_.evidence.records(kExchangesOfAPass);
+    } catch (CheckFailed& failure) {
+      attempt.trouble = std::move(failure.trouble);
+      if (attempt.trouble->exchanges.empty())
+        attempt.trouble->exchanges = session_.evidence.records(kExchangesOfAFailure);
+    } catch (const CheckSkipped& skip) {
+      attempt.result.verdict = Verdict::kSkip;
+      attempt.result.message = skip.what();
+    } catch (const CheckUndecided& open) {
+      attempt.result.verdict = Verdict::kInconclusive;
+      attempt.result.message = open.what();
+    } catch (const Interrupted&) {
+      wind_up(bench, true);
+      throw;
+    }
+    if (attempt.result.verdict <= Verdict::kSkip && !attempt.trouble) take_warning(attempt.result);
+    attempt.lost_the_device = !wind_up(bench, attempt.trouble.has_value());
+    return attempt;
+  }
+
+  // Undoes what the check did. Returns whether the device is still there.
+  bool wind_up(Bench& bench, bool after_fault) {
+    session_.is_winding_up = true;
+    for (auto undo = bench.undo.rbegin(); undo != bench.undo.rend(); ++undo) tolerating_skips(*undo);
+    if (after_fault) {
+      session_.forget_values();
+      session_.belief.listen_only = false;
+    }
+    const bool is_there = (!after_fault && bench.undo.empty()) || session_.await_device(kRecoveryTime);
+    Leftovers leftovers;
+    if (is_there) tolerating_skips([&] { leftovers = restore(session_, device_, after_fault); });
+    session_.is_winding_up = false;
+    if (is_there && leftovers.unrestored.empty() && session_.ledger.lines().empty()) {
+      if (!session_.guard.is_disposable()) add_new(record_.left_changed, leftovers.irreversible);
+    } else if (session_.guard.is_disposable() && session_.link.power_cycle()) {
+      session_.start_afresh();
+    } else {
+      add_new(record_.left_changed, leftovers.unrestored);
+      note_possible_changes();
+      has_unrestored_ = !record_.left_changed.empty();
+      if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", bench.id);
+    }
+    return is_there;
+  }
+
+  static void tolerating_skips(const std::function<void()>& step) {
+    try {
+      step();
+    } catch (const CheckSkipped&) {
+      // What the step was for stays in the ledger, or shows as a device that does not answer.
+    }
+  }
+
+  static void add_new(std::vector<std::string>& list, const std::vector<std::string>& more) {
+    for (const std::string& item : more) {
+      if (std::find(list.begin(), list.end(), item) == list.end()) list.push_back(item);
+    }
+  }
+
+  void note_possible_changes() {
+    add_new(record_.left_changed, possible_changes(session_));
+    session_.ledger.clear();
+  }
+
+  [[nodiscard]] bool is_proven(const Attempt& attempt) const {
+    const Proof proof = attempt.trouble ? attempt.trouble->proof : Proof::kSeenOnce;
+    return attempt.lost_the_device || proof == Proof::kSeenOnce || (proof == Proof::kLine && session_.link.is_exact());
+  }
+
+  [[nodiscard]] bool needs_repeating(const std::vector<Attempt>& attempts) const {
+    const Attempt& last = attempts.back();
+    return last.trouble && !is_proven(last) && !reported_.contains(last.trouble->finding.signature) &&
+           attempts.size() < kAttempts;
+  }
+
+  void take_warning(CheckResult& result) {
+    for (const Trouble& warning : session_.warnings) {
+      if (!reported_.try_emplace(warning.finding.signature + " (warning)", result.id).second) continue;
+      fill_from(result, warning, options_.is_strict ? Verdict::kFail : Verdict::kWarn);
+      return;
+    }
+  }
+
+  static void fill_from(CheckResult& result, const Trouble& trouble, Verdict verdict) {
+    result.verdict = verdict;
+    result.rule = trouble.finding.rule;
+    result.message = trouble.finding.message;
+    result.exchanges = trouble.exchanges;
+  }
+
+  CheckResult conclude(const Check& check, const std::vector<Attempt>& attempts) {
+    const Attempt& last = attempts.back();
+    CheckResult result = last.result;
+    const auto count_if = [&](auto wanted) {
+      return static_cast<std::size_t>(std::count_if(
+          attempts.begin(), attempts.end(), [&](const Attempt& one) { return one.trouble && wanted(*one.trouble); }));
+    };
+    if (last.trouble) {
+      const Trouble& trouble = *last.trouble;
+      if (const auto earlier = reported_.find(trouble.finding.signature);
+          earlier != reported_.end() && !last.lost_the_device) {
+        result.verdict = Verdict::kSkip;
+        result.message = "stopped by the fault that " + earlier->second + " reports";
+        if (check.establishes) facts_.broken_functions[*check.establishes] = earlier->second;
+        return result;
+      }
+      const bool has_repeated =
+          count_if([&](const Trouble& other) { return other.occasion == trouble.occasion; }) == kAttempts;
+      if (is_proven(last) || has_repeated)
+        return fail(check, std::move(result), trouble, last.lost_the_device, has_repeated);
+    } else if (last.lost_the_device) {
+      const Trouble silent{.finding = {.rule = check.rule, .message = "the check's own requests were answered"}};
+      return fail(check, std::move(result), silent, true, false);
+    } else if (count_if([](const Trouble& other) { return other.proof == Proof::kLine; }) == 0) {
+      return result;
+    }
+    fill_from(result, attempts.front().trouble.value_or(Trouble{}), Verdict::kInconclusive);
+    result.message += fmt::format(
+        "; {} of {} tries went wrong, and not in the same way each time. Suspect the line (noise, termination, "
+        "another master) or a busy host, and then the device",
+        count_if([](const Trouble&) { return true; }), attempts.size());
+    return result;
+  }
+
+  CheckResult fail(const Check& check, CheckResult result, const Trouble& trouble, bool lost_the_device,
+                   bool has_repeated) {
+    fill_from(result, trouble, Verdict::kFail);
+    if (has_repeated) result.message += fmt::format(" ({0} of {0} tries)", kAttempts);
+    if (lost_the_device) result.message += "; after that, the device answered nothing more";
+    reported_.try_emplace(trouble.finding.signature, check.id);
+    facts_.has_failed = true;
+    if (trouble.function) facts_.faulted_functions.insert(*trouble.function);
+    if (check.establishes) facts_.broken_functions[*check.establishes] = check.id;
+    return result;
+  }
+
+  void finish(const Checks& checks) {
+    if (!record_.results.empty() || record_.was_interrupted) {
+      for (std::size_t index = record_.results.size(); index < checks.size(); ++index) {
+        record_.results.push_back(
+            {.id = checks[index].id, .rule = checks[index].rule, .message = "the run ended early"});
+      }
+    }
+    if (has_unrestored_) {
+      record_.results.push_back({.id = "safety.restored",
+                                 .verdict = Verdict::kInconclusive,
+                                 .rule = {"A run leaves the device as it found it.", "mbconform"},
+                                 .message = "some values could not be put back; they are listed under NOT PUT BACK"});
+    }
+    record_.notes = session_.notes;
+    if (std::string found = functions_found(); !found.empty())
+      record_.notes.insert(record_.notes.begin(), std::move(found));
+    record_.exchange_count = session_.exchange_count;
+  }
+
+  // With the slowest reply of each, where the link has a real clock.
+  [[nodiscard]] std::string functions_found() const {
+    std::string text;
+    for (const auto& [function, slowest] : session_.slowest) {
+      if (session_.profile.spec(function).supported != Truth::kYes) continue;
+      text += fmt::format("{}{:02X}", text.empty() ? "functions that answered: " : ", ", code_of(function));
+      if (!session_.link.is_exact() && slowest >= 1ms) text += fmt::format(" (within {})", duration_text(slowest));
+    }
+    return text;
+  }
+
+  const RunOptions& options_;
+  Session session_;
+  Device device_;
+  RunFacts facts_;
+  RunRecord record_;
+  std::map<std::string, std::string> reported_;  // By signature, the check that reported it.
+  bool has_unrestored_ = false;
+};
+
+}  // namespace
+
+RunRecord run_checks(const Profile& profile, const Checks& checks, Link& link, const RunOptions& options) {
+  return Runner{profile, link, options}.run(checks);
+}
+
+}  // namespace mbconform

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "conformance/checks/check.h"
+#include "conformance/load/settings.h"
+#include "reports/record.h"
+
+namespace mbconform {
+
+struct RunOptions {
+  LineSettings line;
+  Unit unit{1};
+  Level allowed = Level::kRead;  // Level::kNever makes the target disposable.
+  std::optional<Duration> timeout;
+  Settings settings;
+  bool claims_are_true = false;  // The passwords are the reference slave's own.
+  bool is_strict = false;
+  bool stops_at_first_failure = false;
+  std::uint64_t seed = 0;
+  const std::atomic<bool>* interrupt = nullptr;
+  // Called before each check with its id and how many are done.
+  std::function<void(std::string_view, std::size_t)> on_progress;
+};
+
+// Makes contact, surveys what the profile leaves open, runs the checks and puts everything back.
+// It does not throw for anything that the device or the link does: the record says what happened.
+RunRecord run_checks(const Profile& profile, const Checks& checks, Link& link, const RunOptions& options);
+
+// Keeps the checks whose ids match one of `only` (if any) and none of `skip`. Throws an InputError if a pattern of
+// `only` matches nothing in any of the suites, or if nothing is left.
+void select_checks(std::span<Checks> suites, const std::vector<std::string>& only,
+                   const std::vector<std::string>& skip);
+
+}  // namespace mbconform

@@ -1,0 +1,200 @@
+#include "conformance/safety/guard.h"
+
+#include <fmt/core.h>
+
+#include "core/base/hex.h"
+#include "core/framing/checksum.h"
+#include "core/model/decision.h"
+
+namespace mbconform {
+namespace {
+
+constexpr std::string_view kNoScratch =
+    "a write needs addresses that are safe to change: give --set scratch_holding=A-B or --set scratch_coils=A-B";
+
+// The standard's counter reads, which a profile may not list.
+bool is_counter_read(std::uint16_t code) { return code == 0x02 || (code >= 0x0B && code <= 0x12); }
+
+// A device may go by the quantity or by the byte count, and some store one item whatever either says.
+std::size_t items_reached(const Request& request, Table table, Extent extent) {
+  const auto* both = std::get_if<ReadWrite>(&request.body);
+  const WriteMultiple* write = both != nullptr ? &both->write : std::get_if<WriteMultiple>(&request.body);
+  const std::size_t bytes = write != nullptr ? write->byte_count : 0;
+  const bool counts_agree = bytes == bytes_for_items(table, extent.quantity);
+  const std::size_t by_bytes = holds_bits(table) ? 8 * bytes : (bytes + 1) / 2;
+  return std::max<std::size_t>({extent.quantity, counts_agree ? 0 : by_bytes, 1});
+}
+
+}  // namespace
+
+Hazard Guard::hazard_of(Bytes wire) const { return reach_of(wire).hazard; }
+
+std::vector<Cell> Guard::cells_reached(Bytes wire) const {
+  std::vector<Cell> cells;
+  for (const Target& target : reach_of(wire).targets) {
+    if (target.must_be_saved && target.cell.table != Table::kVariables) cells.push_back(target.cell);
+  }
+  return cells;
+}
+
+std::string Guard::refusal_of(Hazard hazard) const {
+  if (hazard.level <= allowed_) return "";
+  if (hazard.level == Level::kNever) return std::string{hazard.cause};
+  return fmt::format("needs --allow {}: {}", name_of(hazard.level), hazard.cause);
+}
+
+std::string Guard::admit(Bytes wire) {
+  Reach reach = reach_of(wire);
+  for (const Target& target : reach.targets) {
+    if (target.must_be_saved && !ledger_.original(target.cell)) {
+      reach.hazard.raise(Level::kIrreversible, "it writes a value that could not be read first");
+    }
+  }
+  std::string refusal = refusal_of(reach.hazard);
+  if (!refusal.empty()) return refusal;
+  for (const Target& target : reach.targets) ledger_.note_write(target.cell, target.value);
+  return "";
+}
+
+Guard::Reach Guard::reach_of(Bytes wire) const {
+  Reach reach;
+  if (wire.size() > (mode_ == Mode::kRtu ? kMaxRtuFrame : kMaxAsciiFrame)) {
+    reach.hazard.raise(Level::kDisruptive, "it sends an over-long frame");
+  }
+  if (mode_ == Mode::kAscii) {
+    add_ascii(wire, reach);
+    return reach;
+  }
+  add_frame(wire, reach);
+  if (crc16(wire) == 0) return reach;
+  // A device that hunts for a good checksum would find a frame at the end of these bytes.
+  for (Bytes tail = wire; tail.size() > kMinRtuFrame;) {
+    tail = tail.subspan(1);
+    if (crc16(tail) == 0) add_frame(tail, reach);
+  }
+  return reach;
+}
+
+void Guard::add_ascii(Bytes wire, Reach& reach) const {
+  for (auto at = std::find(wire.begin(), wire.end(), kAsciiStart); at != wire.end();) {
+    const auto end = std::find(at + 1, wire.end(), kAsciiStart);
+    const auto ending = std::find(at + 1, end, kCarriageReturn);
+    WireBytes bytes;
+    bool is_garbled = false;
+    for (auto digit = at + 1; ending - digit >= 2; digit += 2) {
+      const auto high = hex_value(static_cast<char>(digit[0]));
+      const auto low = hex_value(static_cast<char>(digit[1]));
+      is_garbled = is_garbled || !high || !low;
+      if (!is_garbled) bytes.byte(std::size_t{high.value_or(0)} << 4U | low.value_or(0));
+    }
+    if (bytes.size() < 2 && ending != end) reach.hazard.raise(Level::kIrreversible, "it sends an empty ASCII frame");
+    if (is_garbled && (bytes.size() < 2 || !facts_of(static_cast<Function>(bytes[1])).only_reads)) {
+      reach.hazard.raise(Level::kIrreversible, "it sends a frame that a device could read in several ways");
+    }
+    add_frame(bytes, reach);
+    at = end;
+  }
+}
+
+void Guard::add_frame(Bytes bytes, Reach& reach) const {
+  if (bytes.size() < 2) return;
+  const Bytes pdu = bytes.subspan(1);
+  const auto function = static_cast<Function>(pdu[0]);
+  const FunctionFacts& facts = facts_of(function);
+  Reach own;
+  if (profile_.layout(function) == Layout::kSubFunction) {
+    add_call(function, pdu.subspan(1), own);
+  } else if (function == Function::kIdentification) {
+    if (pdu.size() > 1 && pdu[1] != kIdentificationMei)
+      own.hazard.raise(Level::kIrreversible, "it sends another MEI type");
+  } else if (function == Function::kWriteFile) {
+    own.hazard.raise(std::max(Level::kIrreversible, profile_.entries[Profile::kUnmapped].level.value_or(Level::kNever)),
+                     "files have no scratch range, so only a disposable target is written to");
+  } else if (facts.table && !facts.only_reads) {
+    add_write(parse_request(pdu), own);
+  } else if (!facts.only_reads) {
+    own.hazard.raise(Level::kIrreversible, "it sends an unknown or a programming function code");
+  }
+  if (Unit{bytes[0]} == kBroadcast) {
+    own.hazard.raise(Level::kDisruptive, "it sends a broadcast");
+  } else if (own.hazard.level > Level::kRead && !own_units.contains(bytes[0])) {
+    own.hazard.raise(Level::kNever, "it could change another device on the bus");
+  }
+  reach.hazard.raise(own.hazard.level, own.hazard.cause);
+  reach.targets.insert(reach.targets.end(), own.targets.begin(), own.targets.end());
+}
+
+void Guard::add_call(Function function, Bytes data, Reach& reach) const {
+  Cursor fields{data};
+  const std::uint16_t code = fields.word();
+  const SubFunction* sub = fields.ran_short() ? nullptr : profile_.spec(function).sub_function(code);
+  const std::uint16_t value = fields.word();
+  if (sub == nullptr) {
+    if (function == Function::kDiagnostics && is_counter_read(code)) return;
+    return reach.hazard.raise(Level::kIrreversible, "it sends an unknown sub-function");
+  }
+  if (sub->action == Action::kStatistics && value == kGetStatistics && sub->supported == Truth::kYes) return;
+  const bool is_listed = sub->supported != Truth::kNo && profile_.may_support(function);
+  if (!is_listed && sub->action != Action::kLoopback && !is_counter_read(code)) {
+    reach.hazard.raise(Level::kIrreversible, "it sends an unknown sub-function");
+  }
+  reach.hazard.raise(sub->level, sub->level == Level::kIrreversible ? "it sends a command that cannot be undone"
+                                                                    : "it changes the port's state or its counters");
+  const SubFunction* restart = profile_.diagnostic(Action::kRestart);
+  if (sub->action == Action::kListenOnly && (restart == nullptr || restart->supported != Truth::kYes)) {
+    reach.hazard.raise(Level::kNever, "only a restart ends listen-only mode, and the device has none");
+  }
+  if (sub->action == Action::kRestart || sub->action == Action::kListenOnly) {
+    if (plant_is_at_work()) reach.hazard.raise(Level::kNever, "the plant is at work, and a restart could stop it");
+  }
+  for (const Effect& effect : sub->effects) reach.targets.push_back({effect.target, std::nullopt, false});
+}
+
+void Guard::add_write(const Request& request, Reach& reach) const {
+  const Table table = facts_of(request.function).table.value_or(Table::kHolding);
+  const Extent extent = write_extent(request).value_or(Extent{});
+  const std::size_t count = items_reached(request, table, extent);
+  for (std::size_t index = 0; index < count; ++index) {
+    // A faulty device wraps round after address FFFF.
+    const Cell cell = profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}});
+    const Hazard hazard = hazard_of_write(cell);
+    reach.hazard.raise(hazard.level, hazard.cause);
+    const Entry& entry = profile_.entry(cell);
+    const auto value = written_value(request, index);
+    if (cell == profile_.unit_cell && !(value && own_units.contains(low_byte(*value)) && high_byte(*value) == 0)) {
+      reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
+    }
+    if (entry.presence == Presence::kAbsent) continue;
+    if (!entry.is_key) reach.targets.push_back({cell, value});
+    for (const Effect& effect : entry.effects) reach.targets.push_back({effect.target, std::nullopt});
+  }
+}
+
+std::optional<Level> Guard::level_beside_the_map(Cell cell) const {
+  if (!refused_reads.contains(cell)) return std::nullopt;
+  for (const long side : {-1, 1}) {
+    const auto address = cell.address.plus(side);
+    if (!address) continue;
+    const Entry& neighbour = profile_.entry({cell.table, *address});
+    if (neighbour.is_present() && neighbour.level && (side < 0 || !neighbour.is_scratch)) return neighbour.level;
+  }
+  return std::nullopt;
+}
+
+Hazard Guard::hazard_of_write(Cell cell) const {
+  const Entry& entry = profile_.entry(cell);
+  Level level = entry.level.value_or(Level::kNever);
+  if (entry.presence == Presence::kAbsent) level = std::min(level, level_beside_the_map(cell).value_or(level));
+  constexpr auto kCauses = std::to_array<std::string_view>(
+      {"", "it writes a value, and puts it back", "it writes something that acts on the plant",
+       "it writes something that cannot be put back", "it writes something that is never written on a real device"});
+  const bool lacks_scratch = level == Level::kNever && profile_.entries[Profile::kUnmapped].level == Level::kNever;
+  Hazard hazard{level, lacks_scratch || !entry.level ? kNoScratch : kCauses[static_cast<std::size_t>(level)]};
+  if (plant_is_at_work()) {
+    hazard.raise(Level::kDisruptive, "it writes while the plant is at work");
+    if (entry.is_key) hazard.raise(Level::kNever, "the plant is at work, and a key press could stop it");
+  }
+  return hazard;
+}
+
+}  // namespace mbconform

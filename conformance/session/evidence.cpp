@@ -1,0 +1,110 @@
+#include "conformance/session/evidence.h"
+
+#include "core/model/decision.h"
+#include "core/pdu/describe.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+// Hides the frame's bytes from `first` to before `end`, counted as if it were binary.
+void hide(RecordedBytes& wire, Mode mode, std::size_t first, std::size_t end = kAddressSpace) {
+  if (mode == Mode::kAscii) {
+    first = 1 + 2 * first;
+    end = 1 + 2 * end;
+  }
+  for (std::size_t index = first; index < std::min(end, wire.size()); ++index) wire[index].reset();
+}
+
+// The secret items among those that an extent names, by offset.
+std::vector<std::size_t> secret_offsets(const Profile& profile, Function function, std::optional<Extent> extent) {
+  std::vector<std::size_t> offsets;
+  const auto table = facts_of(function).table;
+  if (!extent || !table) return offsets;
+  const AddressRange range = AddressRange{extent->start, Address{0xFFFF}}.head(extent->quantity);
+  for (const Segment& segment : profile.map(*table).overlapping(range)) {
+    if (!profile.entry(segment).is_secret) continue;
+    for (const Address address : segment.range.overlap(range).value_or(range))
+      offsets.push_back(range.offset_of(address));
+  }
+  return offsets;
+}
+
+}  // namespace
+
+void Evidence::add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard) {
+  Item& item = ring_[next_];
+  next_ = (next_ + 1) % ring_.size();
+  count_ = std::min(count_ + 1, ring_.size());
+  item.sent.assign(piece.bytes.view().begin(), piece.bytes.view().end());
+  item.request.assign(request.begin(), request.end());
+  item.meaning = piece.meaning;
+  item.expected = expected;
+  item.wait = wait;
+  item.kind = heard.kind;
+  item.received.assign(heard.raw.view().begin(), heard.raw.view().end());
+  item.answer = Answer::of(heard.pdu);
+  item.damage = heard.damage;
+  item.latency = heard.latency;
+  // The reply to an unanswered request may turn up during the next few.
+  item.may_hold_late_secret = late_secret_window_ > 0;
+  if (late_secret_window_ > 0) --late_secret_window_;
+  if (heard.kind != Heard::Kind::kFrame && is_secret(request)) late_secret_window_ = 3;
+}
+
+bool Evidence::is_secret(Bytes request) const {
+  if (request.empty()) return false;
+  const Request parsed = parse_request(profile_, request);
+  return !secret_offsets(profile_, parsed.function, read_extent(parsed)).empty() ||
+         !secret_offsets(profile_, parsed.function, write_extent(parsed)).empty();
+}
+
+std::vector<ExchangeRecord> Evidence::records(std::size_t most) const {
+  std::vector<ExchangeRecord> records;
+  for (std::size_t age = std::min(most, count_); age > 0; --age) {
+    records.push_back(record_of(ring_[(next_ + ring_.size() - age) % ring_.size()]));
+  }
+  return records;
+}
+
+ExchangeRecord Evidence::record_of(const Item& item) const {
+  const bool is_plain = item.meaning.empty() && !item.request.empty();
+  ExchangeRecord record{.sent = {item.sent.begin(), item.sent.end()},
+                        .sent_meaning = is_plain ? describe(parse_request(profile_, item.request)) : item.meaning,
+                        .expected = item.expected == AnswerSet{Answer::silence()}
+                                        ? "silence for " + duration_text(item.wait)
+                                        : describe(item.expected),
+                        .received = {item.received.begin(), item.received.end()},
+                        .received_meaning = "nothing in " + duration_text(item.wait)};
+  if (item.kind != Heard::Kind::kSilence) {
+    record.latency = item.latency;
+    record.received_meaning = item.kind == Heard::Kind::kFrame ? describe(item.answer) : item.damage;
+  }
+  if (is_secret(item.request) || item.may_hold_late_secret) mask_secrets(item, record);
+  return record;
+}
+
+void Evidence::mask_secrets(const Item& item, ExchangeRecord& record) const {
+  constexpr std::size_t kBeforeWrittenData = 4;
+  constexpr std::size_t kBeforeReadData = 3;
+  if (item.kind == Heard::Kind::kDamaged) record.received_meaning = "a damaged frame";
+  const Request request = item.request.empty() ? Request{} : parse_request(profile_, item.request);
+  if (!secret_offsets(profile_, request.function, write_extent(request)).empty()) {
+    hide(record.sent, mode_, kBeforeWrittenData);
+  }
+  const auto has_length = [&](std::size_t binary) {
+    return item.kind == Heard::Kind::kFrame &&
+           item.received.size() == (mode_ == Mode::kRtu ? binary + 2 : 2 * binary + 5);
+  };
+  if (item.answer.is_refusal() && has_length(kBeforeReadData)) return;
+  const std::size_t end = kBeforeReadData + std::size_t{2} * read_extent(request).value_or(Extent{}).quantity;
+  const bool is_register_read = request.function == Function::kReadHolding || request.function == Function::kReadInput;
+  if (!is_register_read || item.may_hold_late_secret || !has_length(end))
+    return hide(record.received, mode_, kBeforeReadData);
+  for (const std::size_t offset : secret_offsets(profile_, request.function, read_extent(request))) {
+    hide(record.received, mode_, kBeforeReadData + 2 * offset, kBeforeReadData + 2 * offset + 2);
+  }
+  hide(record.received, mode_, end);
+}
+
+}  // namespace mbconform

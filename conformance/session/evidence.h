@@ -1,0 +1,55 @@
+#pragma once
+
+#include "conformance/session/wire.h"
+#include "reports/record.h"
+
+namespace mbconform {
+
+// The last few exchanges, kept as bytes until a result needs them as words.
+class Evidence {
+ public:
+  Evidence(const Profile& profile, Mode mode) : profile_{profile}, mode_{mode} {}
+
+  // `request` is the PDU within the piece, if it has one. `wait` is how long silence was waited out.
+  void add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard);
+  // Keeps no more than the last `count`, so that a failure shows what bears on it.
+  void keep_last(std::size_t count) { count_ = std::min(count_, count); }
+  // Goes back to an earlier copy, dropping exchanges that only confirmed it.
+  void restore(const Evidence& earlier) {
+    ring_ = earlier.ring_;
+    next_ = earlier.next_;
+    count_ = earlier.count_;
+  }
+
+  // Oldest first, with secrets masked.
+  [[nodiscard]] std::vector<ExchangeRecord> records(std::size_t most) const;
+  // Whether a request reads or writes a secret register.
+  [[nodiscard]] bool is_secret(Bytes request) const;
+
+ private:
+  struct Item {
+    ByteString sent;
+    ByteString request;
+    std::string meaning;
+    AnswerSet expected;
+    Duration wait{};
+    Heard::Kind kind = Heard::Kind::kSilence;
+    ByteString received;
+    Answer answer = Answer::silence();
+    std::string damage;
+    Duration latency{};
+    bool may_hold_late_secret = false;
+  };
+
+  [[nodiscard]] ExchangeRecord record_of(const Item& item) const;
+  void mask_secrets(const Item& item, ExchangeRecord& record) const;
+
+  const Profile& profile_;
+  Mode mode_;
+  std::array<Item, 8> ring_;
+  std::size_t next_ = 0;
+  std::size_t count_ = 0;
+  int late_secret_window_ = 0;
+};
+
+}  // namespace mbconform

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+
+#include "core/framing/frame.h"
+#include "core/pdu/function.h"
+
+namespace mbconform {
+
+// What came back after something was sent.
+struct Heard {
+  enum class Kind : std::uint8_t { kSilence, kFrame, kDamaged };
+
+  Kind kind = Kind::kSilence;
+  WireBytes raw;
+  Duration latency{};  // From the end of what was sent to the start of this.
+  Unit unit;
+  Pdu pdu;
+  std::string damage;
+  bool had_glitch = false;  // A lone 00 or FF was set aside, as a floating bus makes.
+};
+
+struct Listening {
+  Mode mode = Mode::kRtu;
+  bool forgives_glitches = false;
+  std::uint8_t delimiter = '\n';  // An ASCII reply may end with this or with LF.
+  std::size_t request_length = 0;
+};
+
+// Finds the reply in `bytes`, and fills in all of `heard` but its raw bytes and latency.
+// Returns whether the bytes are complete, so that no more need be waited for.
+bool interpret(Bytes bytes, const Listening& listening, Heard& heard);
+
+}  // namespace mbconform

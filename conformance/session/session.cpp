@@ -1,0 +1,255 @@
+// Plain requests: sending them, judging their replies, and getting back in step.
+
+#include "conformance/session/session.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "core/base/hex.h"
+#include "core/judge/judge.h"
+#include "core/model/effects.h"
+#include "core/pdu/describe.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+constexpr int kBusyTries = 8;
+constexpr Duration kBusyPause = 50ms;
+constexpr std::size_t kMostSetAside = 20;
+
+}  // namespace
+
+Session::Session(Profile device_profile, Link& device_link, const SessionOptions& options)
+    : profile{std::move(device_profile)},
+      link{device_link},
+      line{options.line},
+      guard{profile, ledger, options.allowed, line.mode},
+      wire{link, guard, line},
+      evidence{profile, line.mode},
+      options_{options},
+      timeout_{options.timeout.value_or(profile.line.timeout)},
+      timeout_is_a_limit_{options.timeout.has_value()} {
+  start_afresh();
+}
+
+void Session::start_afresh() {
+  belief = DeviceState{};
+  ledger.clear();
+  wire.delimiter = kLineFeed;
+  follow_to(options_.unit);
+  for (const Assignment& claim : options_.claims) belief.set(claim.cell, claim.value);
+  for (const Segment& segment : profile.map(Table::kVariables).segments()) {
+    if (profile.entry(segment).starts_as_unit) belief.set({Table::kVariables, segment.range.first()}, unit_.value);
+  }
+}
+
+void Session::follow_to(Unit unit) {
+  unit_ = unit;
+  guard.own_units.insert(unit.value);
+}
+
+Piece Session::piece(Unit to, Bytes request, std::string meaning) const {
+  return {encode_frame(line.mode, {to, request}, wire.delimiter), std::move(meaning)};
+}
+
+bool Session::allows(Unit to, Bytes request) const {
+  return guard.hazard_of(piece(to, request).bytes).level <= guard.allowed();
+}
+
+void Session::require(Hazard hazard) const {
+  if (hazard.level > guard.allowed()) throw CheckSkipped{guard.refusal_of(hazard)};
+}
+
+Duration Session::extended_timeout() const {
+  return std::max<Duration>(1s, std::max(timeout_, profile.line.reply_limit.value_or(0s)) * 8 / 5);
+}
+
+void Session::allow_for(Duration latency) {
+  if (latency <= timeout_) return;
+  timeout_is_a_limit_ = false;
+  std::erase_if(notes, [](const std::string& note) { return note.starts_with("a reply took"); });
+  timeout_ = latency * 3 / 2;
+  notes.push_back(fmt::format("a reply took {}, longer than the timeout, so the timeout became {}",
+                              duration_text(latency), duration_text(timeout_)));
+}
+
+Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience) {
+  if (options_.interrupt != nullptr && *options_.interrupt && !is_winding_up) throw Interrupted{};
+  Wire::Result result = wire.transact(pieces, patience);
+  for (std::size_t index = 0; index < result.pieces_sent; ++index) {
+    const bool is_last = index + 1 == pieces.size();
+    const bool has_reply = index + 1 == result.pieces_sent;
+    evidence.add(pieces[index], is_last ? request : Bytes{}, is_last ? expected : AnswerSet{Answer::silence()},
+                 is_last ? patience : pieces[index].silence_after, has_reply ? result.heard : Heard{});
+  }
+  exchange_count += result.pieces_sent;
+  return result;
+}
+
+Heard Session::peek(Unit to, Bytes request, bool reply_is_due) {
+  const Piece sent = piece(to, request);
+  return transact({&sent, 1}, request, {reply_is_due ? Answer::served() : Answer::silence()},
+                  reply_is_due ? extended_timeout() : timeout_)
+      .heard;
+}
+
+Session::Outcome Session::exchange(Bytes request) {
+  const Decision decision = decide(profile, belief, request);
+  const AnswerSet passing = decision.passing();
+  const bool may_be_silent = (passing | decision.tolerated()).contains(Answer::silence());
+  const Piece sent = piece(unit_, request);
+  const auto send = [&] {
+    return transact({&sent, 1}, request, passing, may_be_silent ? timeout_ : extended_timeout()).heard;
+  };
+  const auto is_busy = [](const Heard& heard) {
+    return heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 2 && Answer::of(heard.pdu) == kBusy;
+  };
+  Heard heard = send();
+  for (int tries = 1; tries < kBusyTries && is_busy(heard); ++tries) {
+    wait(kBusyPause * tries);
+    heard = send();
+  }
+  if (is_busy(heard) && !is_winding_up && (probe.empty() || is_busy(peek(unit_, probe, true)))) {
+    throw CheckUndecided{"the device says that it is busy (exception 06), whatever it is asked"};
+  }
+  return assess(heard, request, decision);
+}
+
+Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decision& decision) {
+  const Request parsed = parse_request(profile, request);
+  const bool was_late_reply_likely = std::exchange(a_reply_may_be_late_, false);
+  Outcome outcome{.trouble = frame_trouble(heard, request)};
+  if (outcome.trouble) {
+    forget_targets(profile, belief, parsed);
+  } else {
+    const bool is_silence = heard.kind == Heard::Kind::kSilence;
+    if (!is_silence) outcome.response = {Answer::of(heard.pdu), heard.pdu, heard.latency};
+    if (auto finding = judge(profile, belief, decision, request, outcome.response.pdu)) {
+      outcome.trouble = {*std::move(finding), is_silence || was_late_reply_likely ? Proof::kLine : Proof::kSeenOnce};
+      a_reply_may_be_late_ = is_silence && outcome.trouble->finding.severity == Severity::kFail && !link.is_exact();
+    } else if (!is_silence) {
+      outcome.trouble = lateness(heard, request);
+    }
+  }
+  const auto* read = std::get_if<Extent>(&parsed.body);
+  if (read != nullptr && read->quantity == 1 && outcome.response.answer.is_refusal()) {
+    guard.refused_reads.insert(
+        profile.stored({facts_of(parsed.function).table.value_or(Table::kHolding), read->start}));
+  }
+  if (outcome.trouble) {
+    outcome.trouble->function = parsed.function;
+    outcome.trouble->occasion = outcome.trouble->finding.signature + to_hex(request);
+  }
+  return outcome;
+}
+
+std::optional<Trouble> Session::frame_trouble(const Heard& heard, Bytes request) const {
+  const auto asked = [&] { return describe(parse_request(profile, request)); };
+  if (heard.kind == Heard::Kind::kDamaged) {
+    return Trouble{{.signature = "damaged reply",
+                    .rule = {"A reply is one unbroken frame with a correct checksum, and nothing comes after it.",
+                             "Serial Line V1.02, 2.5.1 and 2.5.2"},
+                    .message = fmt::format("{}: the reply is damaged{}", asked(),
+                                           evidence.is_secret(request) ? "" : ": " + heard.damage)},
+                   Proof::kLine};
+  }
+  if (heard.kind == Heard::Kind::kSilence || heard.unit == unit_) return std::nullopt;
+  return Trouble{
+      {.signature = "reply unit",
+       .rule = {"A reply carries the address of the slave that sends it.", "Serial Line V1.02, 2.3"},
+       .message = fmt::format("{}: the reply is from unit {}, not {}", asked(), heard.unit.value, unit_.value)}};
+}
+
+std::optional<Trouble> Session::lateness(const Heard& heard, Bytes request) {
+  const auto function = static_cast<Function>(request[0]);
+  slowest[function] = std::max(slowest[function], heard.latency);
+  const std::optional<Duration> stated = profile.line.reply_limit;
+  const Duration resolution = link.is_exact() ? 0ms : 25ms;
+  const Duration limit = stated.value_or(timeout_);
+  if (heard.latency <= limit + resolution || (!stated && !timeout_is_a_limit_)) {
+    if (stated || !timeout_is_a_limit_) allow_for(heard.latency);
+    return std::nullopt;
+  }
+  return Trouble{{.signature = "late",
+                  .rule = {fmt::format("A reply begins within {} of its request.", duration_text(limit)),
+                           stated ? profile.line.reply_limit_source : "the --timeout option"},
+                  .message = fmt::format("{}: the reply is right, but began after {}",
+                                         describe(parse_request(profile, request)), duration_text(heard.latency))},
+                 stated ? Proof::kLine : Proof::kDoubt};
+}
+
+void Session::raise(std::optional<Trouble> trouble) {
+  if (!trouble || is_winding_up) return;
+  if (trouble->finding.severity == Severity::kFail) throw CheckFailed{*std::move(trouble)};
+  const auto is_same = [&](const Trouble& known) { return known.finding.signature == trouble->finding.signature; };
+  if (std::any_of(warnings.begin(), warnings.end(), is_same)) return;
+  trouble->exchanges = evidence.records(1);
+  warnings.push_back(*std::move(trouble));
+}
+
+Response Session::ask(Bytes request) {
+  if (is_winding_up) return try_ask(request);
+  const bool was_listening_only = belief.listen_only;
+  Outcome outcome = exchange(request);
+  // The request shows a wrong answer by itself, but a wrong value needs the write that came before.
+  if (outcome.trouble && !outcome.trouble->finding.signature.starts_with("value")) evidence.keep_last(1);
+  raise(std::move(outcome.trouble));
+  if (outcome.response.answer.is_silence() && !was_listening_only && !belief.listen_only) {
+    expect_alive({"After a request that it drops, a slave serves the next good one.", "Serial Line V1.02, 2.5.1.1"});
+  }
+  return outcome.response;
+}
+
+Response Session::try_ask(Bytes request) {
+  constexpr int kTries = 2;
+  for (int tries = 1;; ++tries) {
+    Outcome outcome = exchange(request);
+    if (!outcome.trouble || outcome.trouble->finding.severity == Severity::kWarn) {
+      if (tries > 1) ++recovered_count;
+      return outcome.response;
+    }
+    const bool got_no_reply = outcome.response.answer.is_silence();
+    if (got_no_reply && tries < kTries && !link.is_exact()) continue;
+    const bool is_proven = got_no_reply || outcome.trouble->proof == Proof::kSeenOnce;
+    if (is_proven && set_aside.size() < kMostSetAside)
+      set_aside.emplace_back(*outcome.trouble).exchanges = evidence.records(1);
+    return outcome.response;
+  }
+}
+
+void Session::wait(Duration time) {
+  const Instant end = link.now() + time;
+  while (link.now() < end) wire.listen(end - link.now());
+}
+
+bool Session::await_device(Duration patience) {
+  const Instant give_up = link.now() + patience;
+  bool has_answered = false;
+  // A late reply to an earlier request may come first, so one in step is worth a few more tries.
+  for (int tries = 0; tries < 3 || (!has_answered && link.now() < give_up); ++tries) {
+    const Heard heard = peek(unit_, probe, true);
+    has_answered = has_answered || heard.kind != Heard::Kind::kSilence;
+    if (heard.kind != Heard::Kind::kFrame || (heard.pdu[0] & ~kExceptionBit) != probe[0]) continue;
+    if (!std::exchange(a_reply_may_be_late_, false) && tries == 0) return true;
+    if (wire.listen(std::min<Duration>(timeout_, 2 * heard.latency + 100ms)).kind == Heard::Kind::kSilence) return true;
+  }
+  return has_answered;
+}
+
+void Session::forget_values() {
+  std::vector<Assignment> passwords;
+  for (const Table table : kWireTables) {
+    for (const Segment& segment : profile.maps[index_of(table)].segments()) {
+      const Cell cell{table, segment.range.first()};
+      const auto value = belief.get(cell);
+      if (value && !profile.entry(segment).setting.empty()) passwords.push_back({cell, *value});
+    }
+    belief.forget(table);
+  }
+  belief.forget_gates();
+  for (const Assignment& password : passwords) belief.set(password.cell, password.value);
+}
+
+}  // namespace mbconform

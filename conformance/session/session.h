@@ -1,0 +1,112 @@
+#pragma once
+
+#include <atomic>
+
+#include "conformance/session/evidence.h"
+#include "conformance/session/stops.h"
+#include "core/model/decision.h"
+
+namespace mbconform {
+
+struct SessionOptions {
+  LineSettings line;
+  Unit unit{1};
+  Level allowed = Level::kRead;     // Level::kNever for a disposable target.
+  std::optional<Duration> timeout;  // The user's.
+  const std::atomic<bool>* interrupt = nullptr;
+  std::vector<Assignment> claims;  // Values that the user gave, such as passwords.
+};
+
+struct Response {
+  Answer answer = Answer::silence();
+  Pdu pdu;
+  Duration latency{};
+
+  [[nodiscard]] bool is_served() const { return answer.is_served(); }
+};
+
+// A conversation with one device, in which the model judges every reply.
+class Session {
+ public:
+  Session(Profile profile, Link& link, const SessionOptions& options);
+
+  // Sends a request to the device. Throws CheckFailed unless the answer is allowed. After an allowed silence the
+  // device must answer the probe.
+  Response ask(Bytes request);
+  // The same, but trouble is retried and then set aside: for surveying and restoring, which must go on.
+  Response try_ask(Bytes request);
+  // Sends a request without judging the answer or learning from it.
+  Heard peek(Unit to, Bytes request, bool reply_is_due);
+
+  // Sends odd or foreign bytes, which may end in `request` for this device. `policy` says whether that may be served.
+  void expect(std::span<const Piece> pieces, Bytes request, const Policy& policy, Proof proof);
+  // Nothing may answer these bytes, however long we wait. It is for the caller to show that the device is alive.
+  void expect_silence(const Piece& piece, const Rule& rule);
+  // Any answer will do, or none.
+  void send_unjudged(const Piece& piece);
+  void broadcast(Bytes request, const Rule& rule);
+  // The device must answer the probe; if it does not, `rule` is what it broke.
+  void expect_alive(const Rule& rule);
+  // Probes until something answers, as after a restart or a failure. Returns whether anything did.
+  bool await_device(Duration patience);
+  void wait(Duration time);
+
+  [[nodiscard]] Piece piece(Unit to, Bytes request, std::string meaning = {}) const;
+  [[nodiscard]] bool allows(Unit to, Bytes request) const;
+  // Throws CheckSkipped unless the level is allowed.
+  void require(Hazard hazard) const;
+  // Fails the check, or for a warning notes it and goes on.
+  void raise(std::optional<Trouble> trouble);
+  // Forgets the values that a fault may have disturbed.
+  void forget_values();
+  // The device has been switched off and on, and is as it was when the run began.
+  void start_afresh();
+
+  [[nodiscard]] Instant now() const { return link.now() - skipped_time; }
+  [[nodiscard]] Duration timeout() const { return timeout_; }
+  [[nodiscard]] Unit unit() const { return unit_; }
+  void follow_to(Unit unit);
+  // The device is slower than the user thought, which is no fault of its own.
+  void allow_for(Duration latency);
+
+  Profile profile;  // It gains what the survey and the checks find out.
+  Link& link;
+  const LineSettings line;
+  DeviceState belief;
+  Ledger ledger;
+  Guard guard;
+  Wire wire;
+  Evidence evidence;
+  Pdu probe;  // A read that the device is known to answer.
+
+  bool is_winding_up = false;      // Putting things back: ask() then acts as try_ask(), and cannot be interrupted.
+  std::vector<Trouble> warnings;   // Of the check that is running.
+  std::vector<Trouble> set_aside;  // What came up outside any check.
+  std::vector<std::string> notes;
+  std::size_t exchange_count = 0;
+  std::size_t recovered_count = 0;  // Requests outside checks that failed, and worked when repeated.
+  std::map<Function, Duration> slowest;
+  Duration skipped_time{};  // That a check jumped over on the virtual clock.
+
+ private:
+  struct Outcome {
+    Response response;
+    std::optional<Trouble> trouble;
+  };
+
+  Wire::Result transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience);
+  Outcome exchange(Bytes request);
+  Outcome assess(const Heard& heard, Bytes request, const Decision& decision);
+  [[nodiscard]] std::optional<Trouble> frame_trouble(const Heard& heard, Bytes request) const;
+  std::optional<Trouble> lateness(const Heard& heard, Bytes request);
+  // How long to listen for a reply that is due: somewhat beyond the timeout, to tell late from never.
+  [[nodiscard]] Duration extended_timeout() const;
+
+  SessionOptions options_;
+  Unit unit_;
+  Duration timeout_;
+  bool timeout_is_a_limit_;
+  bool a_reply_may_be_late_ = false;
+};
+
+}  // namespace mbconform

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <stdexcept>
+
+#include "core/judge/finding.h"
+#include "reports/record.h"
+
+namespace mbconform {
+
+// What it takes to blame the device for a finding.
+enum class Proof : std::uint8_t {
+  kSeenOnce,  // A wrong reply with a good checksum.
+  kLine,      // Silence or damage. It must repeat; if it does not, the line leaves the check open.
+  kDoubt,     // A live value or a busy host explains it too. It must repeat; if it does not, the check passes.
+};
+
+struct Trouble {
+  Finding finding;
+  Proof proof = Proof::kSeenOnce;
+  std::string occasion;  // Equal when the same thing happens again.
+  std::optional<Function> function;
+  std::vector<ExchangeRecord> exchanges;  // If empty, the session's latest.
+};
+
+// These end a check early. The runner catches them all.
+
+class CheckFailed : public std::exception {
+ public:
+  explicit CheckFailed(Trouble cause) : trouble{std::move(cause)} {}
+  Trouble trouble;
+};
+
+// The message says what would let the check run.
+class CheckSkipped : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+class CheckUndecided : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+class Interrupted : public std::exception {};
+
+}  // namespace mbconform

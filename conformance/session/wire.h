@@ -1,0 +1,51 @@
+#pragma once
+
+#include "conformance/link/link.h"
+#include "conformance/safety/guard.h"
+#include "conformance/session/heard.h"
+
+namespace mbconform {
+
+// Bytes to send without a break.
+struct Piece {
+  WireBytes bytes;
+  std::string meaning;       // For the record, where the bytes are not a plain request.
+  Duration silence_after{};  // Before the next piece.
+  LineError error = LineError::kNone;
+};
+
+// The only way to the link: it asks the guard, keeps the gaps between frames, and assembles replies.
+class Wire {
+ public:
+  Wire(Link& link, Guard& guard, LineSettings line);
+
+  struct Result {
+    Heard heard;
+    std::size_t pieces_sent = 0;  // A reply cuts the sending short.
+  };
+  // Sends the pieces and waits up to `patience` for a reply to begin. Throws CheckSkipped if the guard refuses.
+  Result transact(std::span<const Piece> pieces, Duration patience);
+  // Lets time pass. Returns whatever came meanwhile.
+  Heard listen(Duration time);
+  // From now on, removes the adapter's copy of each request from what is heard.
+  void expect_echo() { has_echo_ = true; }
+
+  std::uint8_t delimiter = kLineFeed;
+  std::size_t glitch_count = 0;
+
+ private:
+  void admit(std::span<const Piece> pieces);
+  Heard receive(Bytes sent, Instant sent_end, Duration patience);
+  void wait_for_quiet();
+
+  Link& link_;
+  Guard& guard_;
+  Mode mode_;
+  LineTiming timing_;
+  Duration frame_gap_;  // What we leave between frames.
+  Duration reply_gap_;  // How long an unfinished reply may pause.
+  Instant quiet_until_;
+  bool has_echo_ = false;
+};
+
+}  // namespace mbconform
