@@ -101,8 +101,11 @@ void far_addresses(Bench& bench, Function function) {
       requests.push_back(write_request(function, far, bait.values));
     }
   }
-  if (writes_blocks(function) && bench.profile.spec(function).limit > 1)
-    requests.push_back(write_request(function, Address{0xFFFF}, Values{1, 1}));
+  if (writes_blocks(function) && bench.profile.spec(function).limit > 1) {
+    const std::size_t limit = write_limit(bench.profile, function);
+    for (const std::size_t count : {std::size_t{2}, limit})
+      requests.push_back(write_request(function, Address{0xFFFF}, Values(count, 1)));
+  }
   if (requests.empty()) throw CheckSkipped{"every address of the table may exist"};
   write_those_allowed(bench, bait.watch, requests);
 }
@@ -118,7 +121,7 @@ void zero_write_quantity(Bench& bench, Function function) {
 void above_write_limit(Bench& bench, Function function) {
   const Table table = table_of(function);
   const bool is_both = function == Function::kReadWrite;
-  const std::size_t limit = is_both ? bench.profile.spec(function).write_limit : bench.profile.spec(function).limit;
+  const std::size_t limit = write_limit(bench.profile, function);
   const std::size_t standard = is_both ? kMaxReadWriteWrites : facts_of(function).max_quantity;
   const auto enough = try_pick_target(bench, table, {.count = standard + 1, .least = limit + 1, .will_change = false});
   const AddressRange area = enough ? *enough : pick_target(bench, table, {.count = standard + 1, .will_change = false});

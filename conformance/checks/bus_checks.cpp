@@ -150,7 +150,7 @@ void add_bus_checks(const Profile& /*profile*/, Checks& checks) {
   const Rule ignores_traffic{"Other units' traffic leaves a slave ready for the next request, answered or not.",
                              "Serial Line V1.02, 2.4.2 and 2.5.1.1"};
   checks.insert(checks.end(),
-                {{"bus.bad-checksum", kBadChecksumIsIgnored, bad_checksum},
+                {{"bus.bad-checksum", kBadChecksumIsIgnored, bad_checksum, {}, Circumstance::kBadChecksum},
                  {"bus.line-errors",
                   {"A request with a parity or framing error should get no reply.", "Serial Line V1.02, 2.6.1"},
                   line_errors},

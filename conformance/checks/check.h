@@ -44,6 +44,7 @@ struct Check {
   Rule rule;
   std::function<void(Bench&)> run;
   std::optional<Function> establishes;  // If this fails, other checks of the function are pointless.
+  Circumstance explains = Circumstance::kNone;
 };
 using Checks = std::vector<Check>;
 

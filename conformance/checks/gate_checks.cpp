@@ -58,8 +58,8 @@ std::vector<Clause> states_of(const Bench& bench, const Gate& gate) {
 class GateTrial {
  public:
   GateTrial(Bench& bench, GateIndex gate) : bench_{bench}, profile_{bench.profile}, gate_{gate} {
-    const bool guards_reads = std::any_of(profile_.entries.begin(), profile_.entries.end(),
-                                          [&](const Entry& entry) { return guards(entry.needs, gate); });
+    guards_reads_ = std::any_of(profile_.entries.begin(), profile_.entries.end(),
+                                [&](const Entry& entry) { return guards(entry.needs, gate); });
     // One of each register first, in case time runs out.
     std::vector<Cell> others;
     std::set<EntryIndex> seen;
@@ -67,7 +67,11 @@ class GateTrial {
       for (const Segment& segment : profile_.maps[index_of(table)].segments()) {
         const Entry& entry = profile_.entry(segment);
         // A lock on writes must also leave alone what it does not guard.
-        const bool is_concerned = guards_reads ? guards(entry.needs, gate) : entry.access != Access::kReadOnly;
+        const bool is_concerned = guards_reads_
+                                      ? guards(entry.needs, gate)
+                                      : guards(entry.write_needs, gate) ||
+                                            (entry.access != Access::kReadOnly && !seen.contains(segment.entry)) ||
+                                            (bench.session.guard.is_disposable() && entry.is_writable());
         if (!entry.is_present() || !is_concerned) continue;
         for (const Address address : segment.range)
           (seen.insert(segment.entry).second ? cells_ : others).push_back({table, address});
@@ -77,13 +81,15 @@ class GateTrial {
   }
 
   void run() {
-    try_state();
-    bench_.device.open({gate_});
-    reject_bad_claims();
+    if (guards_reads_) {
+      try_state();
+      bench_.device.open({gate_});
+      reject_bad_claims();
+    }
     if (bench_.session.guard.allowed() > Level::kRead) {
       for (const Cell cell : cells_) save(cell);
-      try_state();
-      for (const Clause& state : states_of(bench_, profile_.gates[gate_])) {
+      if (!guards_reads_) try_state();
+      for (const Clause& state : states_to_try()) {
         if (bench_.device.arrange(state, true) && holds(profile_, bench_.session.belief, state) == Truth::kYes)
           try_state();
       }
@@ -95,6 +101,21 @@ class GateTrial {
   }
 
  private:
+  // A plain password must also shut out every way into the other gates.
+  [[nodiscard]] std::vector<Clause> states_to_try() const {
+    const Gate& gate = profile_.gates[gate_];
+    std::vector<Clause> states = states_of(bench_, gate);
+    const auto is_login = [&](const Condition& condition) { return profile_.is_login(condition.cell); };
+    if (gate.open.size() != 1 || gate.open[0].size() != 1 || !is_login(gate.open[0][0])) return states;
+    for (const Gate& other : profile_.gates) {
+      std::copy_if(other.open.begin(), other.open.end(), std::back_inserter(states), [&](const Clause& clause) {
+        return std::any_of(clause.begin(), clause.end(), is_login) &&
+               std::count(clause.begin(), clause.end(), gate.open[0][0]) == 0;
+      });
+    }
+    return states;
+  }
+
   [[nodiscard]] std::string obstacle() const {
     const std::string refusal = bench_.session.guard.refusal_of({Level::kWrite, "the rule is about writes"});
     return refusal.empty() ? bench_.device.closed_reason({gate_}) : refusal;
@@ -135,7 +156,7 @@ class GateTrial {
           bench_.device.look_at(condition.cell);
       }
     }
-    const Budget budget{bench_, 3s};
+    const Budget budget{bench_, 2s};
     std::set<const Entry*> tried;
     for (const Cell cell : cells_) {
       const Entry& entry = profile_.entry(cell);
@@ -182,6 +203,7 @@ class GateTrial {
   Bench& bench_;
   const Profile& profile_;
   GateIndex gate_;
+  bool guards_reads_ = false;
   std::vector<Cell> cells_;
   std::set<Cell> saved_;
   std::map<Cell, std::uint16_t> baited_;

@@ -18,13 +18,14 @@ void FunctionChecks::add(std::string_view name, Rule rule, Body body) const {
 Checks generate_checks(const Profile& profile, Mode mode) {
   Checks checks;
   // The plainest come first, so that a fault is reported by the check that explains it best.
-  for (const auto add : {add_support_checks,
+  for (const auto add : {add_read_support_checks,
                          add_read_checks,
                          add_agreement_checks,
                          add_diagnostic_checks,
                          add_identification_checks,
                          add_bus_checks,
                          mode == Mode::kRtu ? add_rtu_checks : add_ascii_checks,
+                         add_write_support_checks,
                          add_write_checks,
                          add_bad_write_checks,
                          add_register_checks,

@@ -4,8 +4,9 @@
 
 namespace mbconform {
 
-// Each adds one family of checks, and has a file of its name.
-void add_support_checks(const Profile& profile, Checks& checks);
+// Each adds one family of checks.
+void add_read_support_checks(const Profile& profile, Checks& checks);
+void add_write_support_checks(const Profile& profile, Checks& checks);
 void add_read_checks(const Profile& profile, Checks& checks);
 void add_agreement_checks(const Profile& profile, Checks& checks);
 void add_write_checks(const Profile& profile, Checks& checks);

@@ -13,6 +13,11 @@ bool is_absent(const Profile& profile, Table table, std::optional<Address> addre
   return address && profile.entry({table, *address}).presence == Presence::kAbsent;
 }
 
+// Present, or optional by the manual; but not the unknown expanse of a surveyed table, which bears the table's name.
+bool is_listed(const Entry& entry, Table table) {
+  return entry.is_present() || (entry.presence == Presence::kOptional && entry.name != name_of(table));
+}
+
 std::vector<AddressRange> possible_runs(const Profile& profile, Table table) {
   return profile.runs(table, [](const Entry& entry) { return entry.presence != Presence::kAbsent; });
 }
@@ -31,10 +36,7 @@ void whole_map(Bench& bench, Function function) {
   std::vector<Address> addresses;
   std::vector<AddressRange> across_gates;
   const std::size_t limit = bench.device.read_limits[index_of(table)];
-  // Optional registers of a listed map, but not the unknown expanse of a surveyed one.
-  for (const AddressRange run : profile.runs(table, [&](const Entry& entry) {
-         return entry.is_present() || (entry.presence == Presence::kOptional && entry.name != name_of(table));
-       })) {
+  for (const AddressRange run : profile.runs(table, [&](const Entry& entry) { return is_listed(entry, table); })) {
     for (const Address address : run) addresses.push_back(address);
     for (std::size_t done = 0; done < run.count() && !profile.gates.empty(); done += limit)
       across_gates.push_back(run.slice(done, limit));
@@ -124,6 +126,14 @@ void wrap(Bench& bench, Function function) {
 AddressRange readable_run(Bench& bench, Table table) {
   const auto run = longest_readable_run(bench, table);
   if (!run) throw CheckSkipped{"no address of this table can be read"};
+  // Reads through optional addresses are judged too, if the device serves them.
+  for (const AddressRange wider :
+       bench.profile.runs(table, [&](const Entry& entry) { return is_listed(entry, table) && entry.needs.empty(); })) {
+    const AddressRange most = wider.head(bench.device.read_limits[index_of(table)]);
+    if (wider.contains(run->first()) && most.count() > run->count() &&
+        bench.session.ask(read_request(table, most)).is_served())
+      return wider;
+  }
   return *run;
 }
 

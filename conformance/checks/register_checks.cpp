@@ -11,14 +11,22 @@
 namespace mbconform {
 namespace {
 
+constexpr std::size_t kMostSavedFirst = 256;
+
 using CellTest = std::function<bool(Bench&, Cell, bool is_first)>;
 
-// Runs `test` on each cell that can be written, putting each back at once. The test says whether it learnt anything.
+// Runs `test` on each cell that can be written. The test says whether it learnt anything.
 void for_each_instance(Bench& bench, Table table, const std::string& name, const CellTest& test) {
   std::string obstacle = "the device refused every value tried, as its documents allow";
   bool has_tested = false;
   bool is_first = true;
-  Budget{bench, 60s}.sweep(spread(cells_of(bench.profile, table, name)), "instances", [&](Cell cell) {
+  const std::vector<Cell> cells = spread(cells_of(bench.profile, table, name));
+  // With all of them saved first, a write that lands in another instance shows when that one's turn comes.
+  if (cells.size() <= kMostSavedFirst &&
+      bench.device.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
+    for (const Cell cell : cells) bench.device.remember(table, AddressRange{cell.address});
+  }
+  Budget{bench, 60s}.sweep(cells, "instances", [&](Cell cell) {
     const Entry& entry = bench.profile.entry(cell);
     for (const auto& bound : {entry.min, entry.max}) {
       if (bound && bound->cell && bench.session.guard.allowed() > Level::kRead) bench.device.look_at(*bound->cell);
@@ -28,8 +36,6 @@ void for_each_instance(Bench& bench, Table table, const std::string& name, const
       return;
     }
     has_tested = test(bench, cell, std::exchange(is_first, false)) || has_tested;
-    const auto original = bench.session.ledger.original(cell);
-    if (original && entry.is_writable() && entry.level > Level::kWrite) bench.device.set(cell, *original);
   });
   if (!has_tested) throw CheckSkipped{obstacle};
 }
@@ -46,6 +52,7 @@ std::vector<Function> functions_for(Bench& bench, Table table, bool is_first) {
 std::vector<int> illegal_values(const Bench& bench, const Entry& entry, bool is_first) {
   const ValueRange bounds = current_bounds(bench, entry);
   std::vector<int> values{bounds.high + 1, bounds.low - 1};
+  if (entry.is_time) values.push_back((bounds.high | 0xFF) + 1);  // The next hour, on the hour.
   // These pass a test of the low byte alone, or with the wrong sign.
   if (is_first && entry.accepts)
     values.insert(values.end(), {bounds.low + 0x100, entry.representable().low, entry.representable().high, 0x8000});
@@ -85,7 +92,8 @@ bool values(Bench& bench, Cell cell, bool is_first) {
   bool has_learnt = false;
   const auto write = [&](Function function, int value) {
     bench.device.open_for_writing(entry);
-    return watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(value))).is_served();
+    return watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(value)), &bench.rule)
+        .is_served();
   };
   const std::vector<Function> functions = functions_for(bench, cell.table, is_first);
   for (const Function function : functions) {
@@ -134,9 +142,10 @@ bool masked_writes(Bench& bench, Cell cell, bool /*is_first*/) {
   const Function function = functions_for(bench, cell.table, false).front();
   Watch watch{bench, cell.table, AddressRange{cell.address}};
   const auto write = [&](unsigned enables, unsigned data) {
-    watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(enables << 8U | data)));
+    watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(enables << 8U | data)), &bench.rule);
   };
   write(bits, 0);
+  write(0, 0xFFU & ~unsigned{bits});  // The unused bits, not enabled.
   for (const unsigned data : {unsigned{bits}, 0U}) {
     write(0, data);
     for (unsigned bit = 1; bit <= bits; bit <<= 1U) {

@@ -61,7 +61,21 @@ void crc_ends_in_zero(Bench& bench) {
     if (session.piece(session.unit(), request).bytes.view().back() != 0) return false;
     session.evidence.keep_last(0);
     const Piece piece = session.piece(session.unit(), request, "a request whose CRC ends in 00");
-    session.expect({&piece, 1}, request, {.pass = {Answer::served()}, .rule = bench.rule}, Proof::kLine);
+    try {
+      session.expect({&piece, 1}, request, {.pass = {Answer::served()}, .rule = bench.rule}, Proof::kLine);
+    } catch (CheckFailed& failure) {
+      // If the same request fails with another quantity, and so another CRC, the fault is another.
+      failure.trouble.exchanges = session.evidence.records(1);
+      Pdu other = request;
+      other[other.size() - 1] =
+          static_cast<std::uint8_t>(other[other.size() - 1] > 1 ? other[other.size() - 1] - 1 : 2);
+      if (failure.trouble.finding.signature.starts_with("value") || !session.would_pass(other))
+        throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
+      failure.trouble.finding.rule = bench.rule;
+      failure.trouble.finding.message +=
+          "; its CRC ends in 00, and a like request with another CRC is answered rightly";
+      throw;
+    }
     return has_sent = true;
   };
   for (const Table table : kWireTables) {
@@ -104,15 +118,19 @@ void short_gap_is_legal(Bench& bench) {
                   {Answer::served()});
 }
 
+// Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
 void joined_frames(Bench& bench) {
-  require_exact_timing(bench.session);
-  const WireBytes frame = probe_frame(bench.session);
-  expect_of_probe(bench, {{WireBytes{frame}.append(frame), "two requests with no gap between them"}},
-                  {Answer::silence()});
-  expect_of_probe(bench,
-                  {{WireBytes{}.byte(absent_unit(bench).value).byte(0x03).append(frame),
-                    "a request with two bytes straight before it"}},
-                  {Answer::silence()});
+  Session& session = bench.session;
+  Policy policy{.pass = {Answer::silence()}, .rule = bench.rule};
+  if (!session.link.is_exact()) policy.warn = {Answer::served()};
+  const WireBytes frame = probe_frame(session);
+  const Piece prefixed{WireBytes{}.byte(absent_unit(bench).value).byte(0x03).append(frame),
+                       "a request with two bytes straight before it"};
+  const Piece followed{WireBytes{frame}.append(frame.view().first(2)), "a request with two bytes straight after it"};
+  const Piece doubled{WireBytes{frame}.append(frame), "two requests with no gap between them"};
+  session.expect({&prefixed, 1}, session.probe, policy, Proof::kDoubt);
+  session.expect({&followed, 1}, session.probe, policy, Proof::kDoubt);
+  if (session.link.is_exact()) session.expect({&doubled, 1}, session.probe, policy, Proof::kDoubt);
 }
 
 // A read with a good CRC, padded to `length` bytes in all.
@@ -129,10 +147,7 @@ void longest_frames(Bench& bench) {
   }
   session.ask(padded_probe(session, kMaxRtuFrame));
   session.expect_alive(bench.rule);
-  const bool takes_long_loopbacks =
-      !bench.profile.policy(Situation::kLoopbackLength, Function::kDiagnostics).pass.contains(Answer::silence());
-  if (takes_long_loopbacks && bench.profile.diagnostic(Action::kLoopback) != nullptr &&
-      has_function(bench, Function::kDiagnostics)) {
+  if (bench.profile.diagnostic(Action::kLoopback) != nullptr && has_function(bench, Function::kDiagnostics)) {
     session.ask(bare_request(Function::kDiagnostics).word(0).fill(kMaxPdu - 3, 0x55));
   }
 }
@@ -163,13 +178,20 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
   const std::string framing = "Serial Line V1.02, 2.5.1.1";
   const Rule recovers{"A silence of 3.5 characters ends whatever came before it, and the next request is served.",
                       framing};
-  const Rule ends_by_silence{"Silence ends a frame, and nothing else does.", framing};
+  // Any check may happen to send such a frame, so this one goes before the sweeps.
+  const auto is_a_sweep = [](const Check& check) { return !check.establishes; };
+  checks.insert(std::find_if(checks.begin(), checks.end(), is_a_sweep),
+                {"rtu.crc-ends-in-zero",
+                 {"Silence ends a frame, and nothing else does.", framing},
+                 crc_ends_in_zero,
+                 {},
+                 Circumstance::kCrcEndsInZero});
   checks.insert(
       checks.end(),
       {{"rtu.stray-byte", recovers, stray_byte},
        {"rtu.fragments", recovers, fragments},
        {"rtu.noise", recovers, noise},
-       {"rtu.crc-ends-in-zero", ends_by_silence, crc_ends_in_zero},
+
        {"rtu.joined-frames",
         {"Bytes with no silence between them are one frame, and its CRC is wrong.", framing},
         joined_frames},

@@ -56,6 +56,8 @@ void unassigned_functions(Bench& bench) {
     bench.session.ask(bare_request(static_cast<Function>(code)).fill(length, 0));
     length = (length + 2) % 6;
   }
+  if (!is_spoken_of(bench.profile, Function{0x63}))
+    bench.session.ask(bare_request(Function{0x63}).fill(kMaxPdu - 1, 0));
 }
 
 void invalid_functions(Bench& bench) {
@@ -82,36 +84,41 @@ void short_request(Bench& bench, Function function) {
 
 void long_request(Bench& bench, Function function) { bench.session.ask(sample_request(bench, function).byte(0x01)); }
 
-}  // namespace
-
-void add_support_checks(const Profile& profile, Checks& checks) {
+// Of the functions that only look, or of the others. Returns them.
+std::vector<Function> add_support_of(const Profile& profile, bool that_look, Checks& checks) {
   std::vector<Function> functions;
   for (unsigned code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
-    const bool is_vendors_own = profile.layout(function) == Layout::kSubFunction && function != Function::kDiagnostics;
-    if (is_spoken_of(profile, function) && !is_vendors_own) functions.push_back(function);
-  }
-  const auto only_reads = [](Function function) {
-    return facts_of(function).only_reads || function == Function::kDiagnostics;
-  };
-  std::stable_partition(functions.begin(), functions.end(), only_reads);
-  for (const Function function : functions) {
     const FunctionSpec& spec = profile.spec(function);
+    const bool looks = facts_of(function).only_reads || function == Function::kDiagnostics;
+    const bool is_vendors_own = profile.layout(function) == Layout::kSubFunction && !looks;
+    if (looks != that_look || is_vendors_own || !is_spoken_of(profile, function)) continue;
+    functions.push_back(function);
     checks.push_back(
         {spec.name + ".support",
          spec.supported == Truth::kNo ? profile.policy(Situation::kUnsupportedFunction, function).rule : spec.rule,
          [function](Bench& bench) { support(bench, function); }, function});
   }
-  checks.push_back({"function.unassigned", profile.policy(Situation::kUnsupportedFunction).rule, unassigned_functions});
-  checks.push_back({"function.invalid", profile.policy(Situation::kInvalidFunction).rule, invalid_functions});
+  return functions;
+}
+
+}  // namespace
+
+void add_read_support_checks(const Profile& profile, Checks& checks) {
+  const std::vector<Function> functions = add_support_of(profile, true, checks);
   for (const Function function : functions) {
-    if (!only_reads(function)) continue;
     const FunctionChecks family{profile, function, checks};
     const Layout layout = facts_of(function).layout;
     const bool has_data = layout == Layout::kRead || layout == Layout::kSubFunction || layout >= Layout::kReadFile;
     if (has_data) family.add("short-request", Situation::kShortRequest, short_request);
     if (function != Function::kDiagnostics) family.add("long-request", Situation::kLongRequest, long_request);
   }
+}
+
+void add_write_support_checks(const Profile& profile, Checks& checks) {
+  add_support_of(profile, false, checks);
+  checks.push_back({"function.unassigned", profile.policy(Situation::kUnsupportedFunction).rule, unassigned_functions});
+  checks.push_back({"function.invalid", profile.policy(Situation::kInvalidFunction).rule, invalid_functions});
 }
 
 }  // namespace mbconform

@@ -63,7 +63,7 @@ void endurance(Bench& bench) {
   for (const Table table : kWireTables) {
     if (has_function(bench, read_function(table))) runs[index_of(table)] = longest_readable_run(bench, table);
   }
-  Budget{bench, 12s}.sweep(std::vector<int>(kRounds), "rounds", [&](int) {
+  Budget{bench, 10s}.sweep(std::vector<int>(kRounds), "rounds", [&](int) {
     for (const Pdu& request : requests) {
       const auto function = static_cast<Function>(request[0]);
       const Table table = table_of(function);

@@ -13,10 +13,6 @@ namespace {
 
 constexpr const char* kNothingTaken = "the device refused every value tried, as its documents allow";
 
-std::size_t write_limit(const Profile& profile, Function function) {
-  return function == Function::kReadWrite ? profile.spec(function).write_limit : profile.spec(function).limit;
-}
-
 // Among neighbours that are all on, and then all off, a write that spills in either way shows.
 void fill_coils(Bench& bench, AddressRange range, std::uint16_t value) {
   if (!bench.profile.entry({Table::kCoils, range.first()}).is_scratch) return;
@@ -109,6 +105,19 @@ void spare_bits(Bench& bench, Function function) {
   watch.write(block_write_request(function, {{area.first(), 1}, 1, data}));
 }
 
+// The manual does not say what becomes of such a value, but the request must be answered.
+void unlisted_value(Bench& bench, Function function) {
+  const Cell cell{Table::kHolding, pick_target(bench, Table::kHolding).first()};
+  const int value = bench.profile.entry(cell).accepts.value_or(ValueRange{}).high + 1;
+  bench.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
+  bench.session.belief.set(cell, std::nullopt);
+}
+
+bool takes_only_some_values(const Profile& profile) {
+  const auto surveyed = profile.unsurveyed[index_of(Table::kHolding)];
+  return surveyed && profile.entries[*surveyed].accepts && !profile.entries[*surveyed].accepts_all();
+}
+
 void masks(Bench& bench, Function function) {
   const AddressRange target = pick_target(bench, Table::kHolding);
   Watch watch{bench, Table::kHolding, target};
@@ -193,6 +202,8 @@ void add_write_checks(const Profile& profile, Checks& checks) {
     family.add("ends", ends);
     if (write_limit(profile, function) > 1) family.add("quantities", quantities);
     if (function == kWriteCoils) family.add("spare-bits", spare_bits);
+    if (function == kWriteRegister && takes_only_some_values(profile))
+      family.add("unlisted-value", Situation::kUnlistedValue, unlisted_value);
     if (function == kMaskWrite) family.add("masks", masks);
     if (function == kReadWrite) family.add("read-part", read_part);
     if (function == kWriteRegisters && profile.unsurveyed[index_of(Table::kHolding)]) {

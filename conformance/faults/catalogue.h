@@ -12,7 +12,7 @@ struct Fault {
   std::string profile;  // The one that it is shown on.
   bool is_for_that_profile_only = false;
   Mode mode = Mode::kRtu;
-  // The first is the check that reports it in a whole run. Each of them catches it when run alone.
+  // Each of these catches it when run alone. A whole run reports it once, by the first check that meets it.
   std::vector<std::string> caught_by;
   Verdict verdict = Verdict::kFail;
   const Node* change = nullptr;  // Laid over the profile.

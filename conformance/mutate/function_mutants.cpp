@@ -10,7 +10,7 @@ namespace {
 using Mutants = std::vector<Mutant>;
 
 void add_answer_mutants(const Policy& allowed, const Policy& current, Situation situation, std::string_view where,
-                        const std::function<Policy&(Profile&)>& policy_of, Mutants& mutants) {
+                        Truth has_queues, const std::function<Policy&(Profile&)>& policy_of, Mutants& mutants) {
   // The framer drops such frames before the slave sees them.
   if (situation == Situation::kOversizeFrame) return;
   const bool is_framing = situation == Situation::kSplitFrame || situation == Situation::kMissingTerminator;
@@ -19,10 +19,18 @@ void add_answer_mutants(const Policy& allowed, const Policy& current, Situation 
     const bool is_allowed = (allowed.pass | allowed.warn).contains(answer);
     // Each such refusal is allowed, but a device that takes no value at all is another matter.
     const bool refuses_everything = situation == Situation::kUnlistedValue && is_allowed;
+    // The model sees neither frames, nor that a long queue cannot be served rightly.
+    const bool is_plain =
+        is_framing || (situation == Situation::kFifoLength && answer.is_served() && has_queues != Truth::kNo);
+    // Where the function is optional, a device that gives these exception 01 is simply one without it.
+    const bool hides_the_function = answer == kIllegalFunction && has_queues == Truth::kMaybe &&
+                                    (situation == Situation::kListenOnly || situation == Situation::kUnlistedValue ||
+                                     situation == Situation::kFifoLength);
+    if (hides_the_function) continue;
     if (answer == current.typical || (is_framing && answer.is_refusal()) || refuses_everything) continue;
     mutants.push_back({fmt::format("{}{} gets {}", name_of(situation), where, describe(answer)),
                        [=](Profile& profile) { policy_of(profile).allow_only(answer); },
-                       is_framing ? std::optional{!is_allowed} : std::nullopt,
+                       is_plain ? std::optional{!is_allowed} : std::nullopt,
                        situation == Situation::kMissingTerminator ? Mode::kAscii : Mode::kRtu});
   }
 }
@@ -43,7 +51,12 @@ void add_limit_mutants(const Profile& device, Function function, std::uint16_t F
   }
 }
 
-void add_sub_function_mutants(const FunctionSpec& spec, Function function, Mutants& mutants) {
+std::optional<bool> allowed_if_optional(Truth supported) {
+  return supported == Truth::kMaybe ? std::optional{false} : std::nullopt;
+}
+
+void add_sub_function_mutants(const FunctionSpec& stated, const FunctionSpec& spec, Function function,
+                              Mutants& mutants) {
   for (std::size_t index = 0; index < spec.sub_functions.size(); ++index) {
     const SubFunction& sub = spec.sub_functions[index];
     const auto add = [&](std::string_view what, auto change) {
@@ -52,6 +65,7 @@ void add_sub_function_mutants(const FunctionSpec& spec, Function function, Mutan
     };
     const bool is_there = sub.supported == Truth::kYes;
     add(is_there ? "missing" : "served", [=](SubFunction& changed) { changed.supported = truth_of(!is_there); });
+    mutants.back().is_forbidden = allowed_if_optional(stated.sub_functions[index].supported);
     if (!is_there || !sub.data || sub.data->low == sub.data->high) continue;
     add("the lowest value is refused", [](SubFunction& changed) {
       changed.data = {changed.data.value_or(ValueRange{}).low + 1, 0xFFFF};
@@ -71,7 +85,8 @@ void add_mutants_of(const Profile& manual, const Profile& device, Function funct
       code_of(function) != 0x55)
     return;
   mutants.push_back({fmt::format("{}: {}", spec.name, is_there ? "missing" : "served"),
-                     [=](Profile& profile) { profile.spec(function).supported = truth_of(!is_there); }});
+                     [=](Profile& profile) { profile.spec(function).supported = truth_of(!is_there); },
+                     allowed_if_optional(manual.spec(function).supported)});
   if (!is_there) return;
   if (facts.max_quantity > 1) add_limit_mutants(device, function, &FunctionSpec::limit, facts.max_quantity, mutants);
   if (function == Function::kReadWrite)
@@ -87,9 +102,10 @@ void add_mutants_of(const Profile& manual, const Profile& device, Function funct
     const Situation situation = key;
     add_answer_mutants(
         manual.policy(situation, function), policy, situation, " in " + spec.name,
+        truth_of(function == Function::kReadFifo),
         [=](Profile& profile) -> Policy& { return profile.spec(function).policies[situation]; }, mutants);
   }
-  add_sub_function_mutants(spec, function, mutants);
+  add_sub_function_mutants(manual.spec(function), spec, function, mutants);
 }
 
 bool is_shown(const Profile& device, Cell variable) {
@@ -150,7 +166,7 @@ void add_function_mutants(const Profile& manual, const Profile& device, Mutants&
     const auto situation = static_cast<Situation>(index);
     if (situation == Situation::kMissingTerminator && !manual.line.has_ascii) continue;
     add_answer_mutants(
-        manual.policy(situation), device.policy(situation), situation, "",
+        manual.policy(situation), device.policy(situation), situation, "", manual.spec(Function::kReadFifo).supported,
         [=](Profile& profile) -> Policy& { return profile.policies[index]; }, mutants);
   }
   for (unsigned code = 1; code < kExceptionBit; ++code)

@@ -104,7 +104,11 @@ class EntryMutator {
     std::erase_if(others, [&](GateIndex gate) { return std::find(own.begin(), own.end(), gate) != own.end(); });
     if (others.empty()) return;
     const GateIndex other = others[range_.first().value % others.size()];
-    add(fmt::format("needs {} for {}", device_.gates[other].name, use), [=](Entry& entry) { entry.*gates = {other}; });
+    add(fmt::format("needs {} for {}", device_.gates[other].name, use), [=](Entry& entry) {
+      // Two passwords cannot be given at once, but locks add up.
+      if (gates == &Entry::needs) entry.needs.clear();
+      (entry.*gates).push_back(other);
+    });
   }
 
   const Profile& device_;
@@ -123,6 +127,12 @@ void add_gate_mutants(const Profile& device, Mutants& mutants) {
       mutants.push_back({name + " is shut", [=](Profile& profile) {
                            std::erase(profile.gates[gate].open, Clause{profile.gates[gate].open[way]});
                          }});
+      // Where ranges are unstated each refusal is allowed, but a device that takes no write at all is not.
+      const bool guards_all = std::all_of(device.entries.begin(), device.entries.end(), [&](const Entry& entry) {
+        return !entry.is_writable() || entry.steadiness == Steadiness::kLive ||
+               std::count(entry.write_needs.begin(), entry.write_needs.end(), gate) > 0;
+      });
+      if (guards_all && clauses.size() == 1) mutants.back().is_forbidden = true;
       for (const Condition& condition : clauses[way]) {
         mutants.push_back({fmt::format("{} ignores {}", name, device.entry(condition.cell).name),
                            [=](Profile& profile) { std::erase(profile.gates[gate].open[way], condition); }});

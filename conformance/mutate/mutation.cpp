@@ -57,8 +57,7 @@ class Trial {
 
  private:
   void run(Profile device, Mode mode, std::size_t start_state, MutantResult& result) const {
-    for (const Assignment& assignment :
-         start_state > 0 ? device.reference.start_states[start_state - 1] : std::vector<Assignment>{}) {
+    for (const Assignment& assignment : start_state_of(device, start_state)) {
       change_entries(device, assignment.cell.table, AddressRange{assignment.cell.address},
                      [&](Entry& entry) { entry.initial = assignment.value; });
     }

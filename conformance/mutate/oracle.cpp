@@ -50,21 +50,22 @@ void add_table_requests(const Profile& device, const DeviceState& state, Functio
   const FunctionSpec& spec = device.spec(function);
   for (const Address address : device.may_support(function) ? landmarks(device, table) : std::set{Address{0}}) {
     if (facts.only_reads) add(pool, read_request({table, address}));
+    if (facts.only_reads && with_quantities) add(pool, read_request({table, address}).byte(0));
     for (const std::uint16_t value :
          facts.only_reads ? std::set<std::uint16_t>{} : telling_values(device, state, {table, address})) {
       add(pool, write_request(function, address, value));
     }
     if (function == Function::kWriteCoil) add(pool, encode(Request{function, WriteSingle{address, 1}}));
     if (facts.max_quantity == 1 || !with_quantities) continue;
-    for (const int quantity :
-         {0, 2, int{spec.limit}, spec.limit + 1, int{spec.write_limit}, spec.write_limit + 1, facts.max_quantity + 1}) {
+    for (const int quantity : {0, 1, 2, int{spec.limit}, spec.limit + 1, int{spec.write_limit}, spec.write_limit + 1,
+                               facts.max_quantity + 1}) {
       const Extent extent{address, static_cast<std::uint16_t>(quantity)};
       std::vector<std::uint16_t> values;
       for (int index = 0; index < quantity && !facts.only_reads; ++index) {
         values.push_back(state.get(device.stored({table, address.plus(index).value_or(address)})).value_or(0));
       }
       add(pool, facts.only_reads ? read_request(table, extent) : write_request(function, address, values));
-      if (!facts.only_reads) add(pool, block_write_request(function, {extent, 2, ByteString{0, 1}}));
+      if (!facts.only_reads) add(pool, block_write_request(function, {extent, 3, ByteString{0, 1, 0}}));
       if (function == Function::kReadWrite)
         add(pool, encode(Request{function, ReadWrite{extent, {{address, 1}, 2, ByteString{0, 1}}}}));
     }
@@ -117,14 +118,14 @@ Pool pool_for(const Profile& device, const DeviceState& state, bool is_whole) {
 }
 
 // The state itself, and each setting of each gate's cells that the gates speak of.
-std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& start) {
+std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& start, bool only_logins) {
   std::map<Cell, std::set<std::uint16_t>> values;
   for (const Gate& gate : manual.gates) {
     for (const Clause& clause : gate.open) {
       for (const Condition& condition : clause) {
         const Entry& entry = manual.entry(condition.cell);
         // What no write reaches comes only with a start state.
-        if (!entry.is_writable()) continue;
+        if (!entry.is_writable() || (only_logins && !manual.is_login(condition.cell))) continue;
         std::set<std::uint16_t>& known = values[condition.cell];
         known.insert({start.get(condition.cell).value_or(0),
                       static_cast<std::uint16_t>(value_of(manual, start, condition.low).value_or(0))});
@@ -154,21 +155,26 @@ std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& s
 
 }  // namespace
 
+std::vector<Assignment> start_state_of(const Profile& profile, std::size_t number) {
+  return number > 0 ? profile.reference.start_states[number - 1] : std::vector<Assignment>{};
+}
+
 Oracle::Oracle(Profile manual, const Profile& device) {
   // What a tester can find out by asking is known to the model too.
   manual.file_records = device.file_records;
+  manual.identification.is_stated = true;
+  for (std::size_t code = 0; code < manual.functions.size(); ++code) {
+    manual.functions[code].supported = device.functions[code].supported;
+    manual.functions[code].sub_functions = device.functions[code].sub_functions;
+  }
   for (std::size_t start_state = 0; start_state <= device.reference.start_states.size(); ++start_state) {
     ReferenceSlave slave{device, Unit{1}};
-    if (start_state > 0) {
-      for (const Assignment& assignment : device.reference.start_states[start_state - 1])
-        slave.memory().cells.set(assignment.cell, assignment.value);
-    }
-    const std::vector<Assignment> none;
-    const std::vector<Assignment>& assigned = start_state > 0 ? device.reference.start_states[start_state - 1] : none;
+    const std::vector<Assignment> assigned = start_state_of(device, start_state);
+    for (const Assignment& assignment : assigned) slave.memory().cells.set(assignment.cell, assignment.value);
     const bool is_covered =
         std::all_of(assigned.begin(), assigned.end(), [&](const Assignment& one) { return manual.is_login(one.cell); });
     if (start_state > 0 && is_covered) continue;
-    std::vector<DeviceState> states = gate_states(manual, slave.memory().cells);
+    std::vector<DeviceState> states = gate_states(manual, slave.memory().cells, start_state > 0);
     for (DeviceState& state : states) {
       const bool is_whole =
           start_state == 0 &&

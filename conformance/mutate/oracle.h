@@ -4,6 +4,9 @@
 
 namespace mbconform {
 
+// Number 0 is the usual state, and n the profile's nth other one.
+std::vector<Assignment> start_state_of(const Profile& profile, std::size_t number);
+
 // Tells whether a manual forbids a device, without running any check: it puts the model and the device in the same
 // states, shows both a large pool of requests, and looks for an answer that the model does not allow.
 class Oracle {
@@ -12,7 +15,7 @@ class Oracle {
 
   struct Witness {
     ByteString request;
-    std::size_t start_state;  // 0 is the usual one, and n is the profile's nth other one.
+    std::size_t start_state;
   };
   [[nodiscard]] std::optional<Witness> find_witness(const Profile& device) const;
 

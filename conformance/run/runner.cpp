@@ -4,12 +4,12 @@
 
 #include "conformance/device/restore.h"
 #include "conformance/run/preparation.h"
+#include "conformance/run/verdicts.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
-constexpr std::size_t kAttempts = 3;
 constexpr std::size_t kExchangesOfAFailure = 6;
 constexpr std::size_t kExchangesOfAPass = 2;
 constexpr Duration kRecoveryTime = 5s;
@@ -18,13 +18,6 @@ std::uint64_t seed_for(std::uint64_t seed, std::string_view id) {
   for (const char character : id) seed = Random{seed + static_cast<std::uint8_t>(character)}.next();
   return seed;
 }
-
-// How one run of a check ended.
-struct Attempt {
-  CheckResult result;
-  std::optional<Trouble> trouble;
-  bool lost_the_device = false;
-};
 
 class Runner {
  public:
@@ -35,6 +28,7 @@ class Runner {
             link,
             {options.line, options.unit, options.allowed, options.timeout, options.interrupt, options.settings.claims}},
         device_{session_, options.claims_are_true ? std::vector<Assignment>{} : options.settings.claims},
+        verdicts_{facts_, link.is_exact(), options.is_strict},
         record_{.profile = profile.name,
                 .title = profile.title,
                 .line = options.line,
@@ -69,7 +63,7 @@ class Runner {
 
  private:
   void progress(std::string_view what) const {
-    if (options_.on_progress) options_.on_progress(what, record_.results.size());
+    if (options_.on_progress) options_.on_progress(what, verdicts_.count());
   }
 
   void run_check(const Check& check) {
@@ -77,11 +71,8 @@ class Runner {
     std::vector<Attempt> attempts;
     do {
       attempts.push_back(attempt(check));
-    } while (needs_repeating(attempts));
-    CheckResult result = conclude(check, attempts);
-    result.line_time = session_.now() - start;
-    facts_.has_judged = facts_.has_judged || result.verdict != Verdict::kSkip;
-    record_.results.push_back(std::move(result));
+    } while (verdicts_.needs_repeating(attempts));
+    verdicts_.conclude(check, attempts, session_.now() - start);
   }
 
   Attempt attempt(const Check& check) {
@@ -109,7 +100,7 @@ class Runner {
       wind_up(bench, true);
       throw;
     }
-    if (attempt.result.verdict <= Verdict::kSkip && !attempt.trouble) take_warning(attempt.result);
+    attempt.warnings = session_.warnings;
     attempt.lost_the_device = !wind_up(bench, attempt.trouble.has_value());
     return attempt;
   }
@@ -158,79 +149,8 @@ class Runner {
     session_.ledger.clear();
   }
 
-  [[nodiscard]] bool is_proven(const Attempt& attempt) const {
-    const Proof proof = attempt.trouble ? attempt.trouble->proof : Proof::kSeenOnce;
-    return attempt.lost_the_device || proof == Proof::kSeenOnce || (proof == Proof::kLine && session_.link.is_exact());
-  }
-
-  [[nodiscard]] bool needs_repeating(const std::vector<Attempt>& attempts) const {
-    const Attempt& last = attempts.back();
-    return last.trouble && !is_proven(last) && !reported_.contains(last.trouble->finding.signature) &&
-           attempts.size() < kAttempts;
-  }
-
-  void take_warning(CheckResult& result) {
-    for (const Trouble& warning : session_.warnings) {
-      if (!reported_.try_emplace(warning.finding.signature + " (warning)", result.id).second) continue;
-      fill_from(result, warning, options_.is_strict ? Verdict::kFail : Verdict::kWarn);
-      return;
-    }
-  }
-
-  static void fill_from(CheckResult& result, const Trouble& trouble, Verdict verdict) {
-    result.verdict = verdict;
-    result.rule = trouble.finding.rule;
-    result.message = trouble.finding.message;
-    result.exchanges = trouble.exchanges;
-  }
-
-  CheckResult conclude(const Check& check, const std::vector<Attempt>& attempts) {
-    const Attempt& last = attempts.back();
-    CheckResult result = last.result;
-    const auto count_if = [&](auto wanted) {
-      return static_cast<std::size_t>(std::count_if(
-          attempts.begin(), attempts.end(), [&](const Attempt& one) { return one.trouble && wanted(*one.trouble); }));
-    };
-    if (last.trouble) {
-      const Trouble& trouble = *last.trouble;
-      if (const auto earlier = reported_.find(trouble.finding.signature);
-          earlier != reported_.end() && !last.lost_the_device) {
-        result.verdict = Verdict::kSkip;
-        result.message = "stopped by the fault that " + earlier->second + " reports";
-        if (check.establishes) facts_.broken_functions[*check.establishes] = earlier->second;
-        return result;
-      }
-      const bool has_repeated =
-          count_if([&](const Trouble& other) { return other.occasion == trouble.occasion; }) == kAttempts;
-      if (is_proven(last) || has_repeated)
-        return fail(check, std::move(result), trouble, last.lost_the_device, has_repeated);
-    } else if (last.lost_the_device) {
-      const Trouble silent{.finding = {.rule = check.rule, .message = "the check's own requests were answered"}};
-      return fail(check, std::move(result), silent, true, false);
-    } else if (count_if([](const Trouble& other) { return other.proof == Proof::kLine; }) == 0) {
-      return result;
-    }
-    fill_from(result, attempts.front().trouble.value_or(Trouble{}), Verdict::kInconclusive);
-    result.message += fmt::format(
-        "; {} of {} tries went wrong, and not in the same way each time. Suspect the line (noise, termination, "
-        "another master) or a busy host, and then the device",
-        count_if([](const Trouble&) { return true; }), attempts.size());
-    return result;
-  }
-
-  CheckResult fail(const Check& check, CheckResult result, const Trouble& trouble, bool lost_the_device,
-                   bool has_repeated) {
-    fill_from(result, trouble, Verdict::kFail);
-    if (has_repeated) result.message += fmt::format(" ({0} of {0} tries)", kAttempts);
-    if (lost_the_device) result.message += "; after that, the device answered nothing more";
-    reported_.try_emplace(trouble.finding.signature, check.id);
-    facts_.has_failed = true;
-    if (trouble.function) facts_.faulted_functions.insert(*trouble.function);
-    if (check.establishes) facts_.broken_functions[*check.establishes] = check.id;
-    return result;
-  }
-
   void finish(const Checks& checks) {
+    record_.results = std::move(verdicts_).take();
     if (!record_.results.empty() || record_.was_interrupted) {
       for (std::size_t index = record_.results.size(); index < checks.size(); ++index) {
         record_.results.push_back(
@@ -264,8 +184,8 @@ class Runner {
   Session session_;
   Device device_;
   RunFacts facts_;
+  Verdicts verdicts_;
   RunRecord record_;
-  std::map<std::string, std::string> reported_;  // By signature, the check that reported it.
   bool has_unrestored_ = false;
 };
 

@@ -140,6 +140,8 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
   }
   if (outcome.trouble) {
     outcome.trouble->function = parsed.function;
+    const bool ends_in_zero = line.mode == Mode::kRtu && piece(unit_, request).bytes.view().back() == 0;
+    if (ends_in_zero) outcome.trouble->circumstance = Circumstance::kCrcEndsInZero;
     outcome.trouble->occasion = outcome.trouble->finding.signature + to_hex(request);
   }
   return outcome;

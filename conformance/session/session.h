@@ -35,6 +35,8 @@ class Session {
   Response ask(Bytes request);
   // The same, but trouble is retried and then set aside: for surveying and restoring, which must go on.
   Response try_ask(Bytes request);
+  // Whether the answer is allowed. Nothing is reported.
+  bool would_pass(Bytes request) { return !exchange(request).trouble; }
   // Sends a request without judging the answer or learning from it.
   Heard peek(Unit to, Bytes request, bool reply_is_due);
 

@@ -38,7 +38,10 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
     const std::string& meaning = pieces[is_silence ? 0 : pieces_sent - 1].meaning;
     const std::string message = is_silence ? fmt::format("{}: no reply to the request", meaning)
                                            : fmt::format("{}: got a reply, expected silence", meaning);
-    raise(broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message, proof));
+    Trouble trouble = broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message, proof);
+    const bool is_damaged = std::holds_alternative<Damaged>(open_rtu_frame(pieces[pieces_sent - 1].bytes));
+    if (!is_silence && line.mode == Mode::kRtu && is_damaged) trouble.circumstance = Circumstance::kBadChecksum;
+    raise(std::move(trouble));
   }
   if (is_silence) return expect_alive(policy.rule);
   std::optional<Trouble> trouble = assess(heard, request, decision).trouble;

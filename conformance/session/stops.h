@@ -14,12 +14,16 @@ enum class Proof : std::uint8_t {
   kDoubt,     // A live value or a busy host explains it too. It must repeat; if it does not, the check passes.
 };
 
+// Something about the bytes sent that has a check of its own. If that check failed, it explains this trouble too.
+enum class Circumstance : std::uint8_t { kNone, kBadChecksum, kCrcEndsInZero };
+
 struct Trouble {
   Finding finding;
   Proof proof = Proof::kSeenOnce;
   std::string occasion;  // Equal when the same thing happens again.
   std::optional<Function> function;
   std::vector<ExchangeRecord> exchanges;  // If empty, the session's latest.
+  Circumstance circumstance = Circumstance::kNone;
 };
 
 // These end a check early. The runner catches them all.

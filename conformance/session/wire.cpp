@@ -96,7 +96,9 @@ Heard Wire::receive(Bytes sent, Instant sent_end, Duration patience) {
     heard.kind = Heard::Kind::kDamaged;
     heard.damage = "a silence of " + duration_text(longest_pause) + " inside the reply";
   }
-  if (heard.had_glitch) ++glitch_count;
+  GlitchCount& count = glitches[heard.kind == Heard::Kind::kFrame ? heard.pdu[0] : std::uint8_t{0}];
+  ++count.heard;
+  if (heard.had_glitch) ++count.with_glitch;
   return heard;
 }
 

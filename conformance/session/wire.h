@@ -31,7 +31,11 @@ class Wire {
   void expect_echo() { has_echo_ = true; }
 
   std::uint8_t delimiter = kLineFeed;
-  std::size_t glitch_count = 0;
+  struct GlitchCount {
+    std::size_t heard = 0;
+    std::size_t with_glitch = 0;
+  };
+  std::map<std::uint8_t, GlitchCount> glitches;  // By the reply's function byte; 0 for silences.
 
  private:
   void admit(std::span<const Piece> pieces);

@@ -24,8 +24,8 @@ Finding wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule,
 Finding Inspector::misshapen(std::string_view symptom, std::string_view message, Severity severity) const {
   const SubFunction* sub = called_sub_function(profile_, request_);
   const FunctionSpec& spec = profile_.spec(request_.function);
-  return {severity, fmt::format("shape {} {} {}", spec.name, sub != nullptr ? sub->name : "", symptom),
-          sub != nullptr ? sub->rule : spec.rule, fmt::format("{}: {}", describe(request_), message)};
+  return {severity, fmt::format("shape {} {}", spec.name, symptom), sub != nullptr ? sub->rule : spec.rule,
+          fmt::format("{}: {}", describe(request_), message)};
 }
 
 Inspector::Result Inspector::inspect_header() const {

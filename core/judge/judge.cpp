@@ -15,17 +15,11 @@ bool is_out_of_place(Answer answer) {
          answer == Answer::refusal(ExceptionCode::kNegativeAcknowledge);
 }
 
-// The register or function that a broken rule is about.
-std::string subject_of(const Profile& profile, const Request& request, const Objection* objection) {
-  const bool is_own_rule = objection == nullptr || objection->situation >= Situation::kReadOnly;
-  std::optional<Cell> cell = objection != nullptr ? objection->cell : std::nullopt;
-  const auto extent = write_extent(request) ? write_extent(request) : read_extent(request);
-  if (const auto table = facts_of(request.function).table; objection == nullptr && extent && table) {
-    if (extent->quantity == 1) cell = Cell{*table, extent->start};
-  }
-  const SubFunction* sub = called_sub_function(profile, request);
-  return fmt::format("{} {} {}", profile.spec(request.function).name, is_own_rule && sub != nullptr ? sub->name : "",
-                     is_own_rule && cell ? profile.entry(*cell).name : "");
+// One mistake in a shared routine shows in every function and register, so a signature leaves those out where it can.
+std::string signature_of(const Profile& profile, const Request& request, const Objection* objection, Answer answer) {
+  const bool is_about_the_function = objection == nullptr || objection->situation == Situation::kUnsupportedFunction;
+  return fmt::format("{} {} {}", objection != nullptr ? name_of(objection->situation) : "valid",
+                     is_about_the_function ? profile.spec(request.function).name : "", describe(answer));
 }
 
 Rule broken_rule(const Profile& profile, const Request& request, const Objection* objection) {
@@ -35,7 +29,7 @@ Rule broken_rule(const Profile& profile, const Request& request, const Objection
 }
 
 std::string reason_of(const Profile& profile, const Objection* objection) {
-  if (objection == nullptr || !objection->cell) return "";
+  if (objection == nullptr || !objection->cell || !objection->is_certain) return "";
   const Entry& entry = profile.entry(*objection->cell);
   const std::string cell = describe(*objection->cell);
   if (entry.presence == Presence::kAbsent) return fmt::format("; {} does not exist", cell);
@@ -54,8 +48,7 @@ std::optional<Finding> judge_answer(const Profile& profile, const Decision& deci
   const Objection* objection = decision.against(answer);
   return Finding{
       .severity = is_tolerated ? Severity::kWarn : Severity::kFail,
-      .signature = fmt::format("{} {} {}", objection != nullptr ? name_of(objection->situation) : "valid",
-                               subject_of(profile, request, objection), describe(answer)),
+      .signature = signature_of(profile, request, objection, answer),
       .rule = broken_rule(profile, request, objection),
       .message = fmt::format("{}: got {}, expected {}{}", describe(request), describe(answer), describe(passing),
                              reason_of(profile, objection)),

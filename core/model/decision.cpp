@@ -46,14 +46,16 @@ Answer Decision::typical(bool to_last) const {
 
 const Objection* Decision::against(Answer answer) const {
   const Objection* mildest = nullptr;
+  const Objection* doubtful = nullptr;
   for (const Objection& objection : objections()) {
     const Policy& policy = *objection.policy;
     if (policy.pass.contains(answer)) continue;
     const bool tolerates = policy.warn.contains(answer);
     if (objection.is_certain && !tolerates && !policy.pass.contains(Answer::served())) return &objection;
     if (mildest == nullptr && tolerates) mildest = &objection;
+    if (doubtful == nullptr && !objection.is_certain) doubtful = &objection;
   }
-  return mildest;
+  return mildest != nullptr ? mildest : doubtful;
 }
 
 std::optional<std::uint16_t> written_value(const Request& request, std::size_t index) {

@@ -23,7 +23,7 @@ class Decision {
   [[nodiscard]] AnswerSet passing() const;
   [[nodiscard]] AnswerSet tolerated() const;  // With a warning.
   [[nodiscard]] bool is_certain(Situation situation) const;
-  // The certain objection that speaks most clearly against `answer`, if any does.
+  // The objection whose rule best explains why `answer` is wrong, if any does.
   [[nodiscard]] const Objection* against(Answer answer) const;
   // What a slave answers: the typical answer to the first certain objection, or to the last.
   [[nodiscard]] Answer typical(bool to_last = false) const;

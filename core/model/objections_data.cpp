@@ -23,10 +23,10 @@ void Objector::object(Situation situation, Truth applies, std::optional<Cell> ce
 
 void Objector::examine() {
   object(Situation::kUnsupportedFunction, negation(spec_.supported));
-  if (spec_.supported == Truth::kNo) return;
-  if (profile_.layout(request_.function) == Layout::kOpaque) return object(Situation::kUnknownFormat);
   if (request_.fit == Fit::kShort) return object(Situation::kShortRequest);
   if (request_.fit == Fit::kLong) object(Situation::kLongRequest);
+  if (spec_.supported == Truth::kNo) return;
+  if (profile_.layout(request_.function) == Layout::kOpaque) return object(Situation::kUnknownFormat);
   std::visit(Overloaded{
                  [](const Opaque&) {},
                  [&](const Extent& body) { examine_read(body); },
@@ -76,6 +76,8 @@ void Objector::examine_quantity(std::uint16_t quantity, std::uint16_t limit, std
 }
 
 void Objector::examine_addresses(Table table, Extent extent, Use use) {
+  // A device that drops a malformed request never looks at its addresses.
+  if (decision.passing() == AnswerSet{Answer::silence()}) return;
   const Truth bad_start = is_missing(profile_.entry({table, extent.start}));
   object(Situation::kBadStart, bad_start, Cell{table, extent.start});
   if (bad_start == Truth::kYes) return;

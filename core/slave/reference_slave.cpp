@@ -74,7 +74,8 @@ std::uint16_t ReferenceSlave::starting_value(const Entry& entry, Table table) {
 }
 
 Unit ReferenceSlave::unit() const {
-  return profile_.unit_cell ? Unit{low_byte(value(profile_.unit_cell))} : first_unit_;
+  const auto stored = profile_.unit_cell ? memory_.cells.get(*profile_.unit_cell) : std::nullopt;
+  return stored ? Unit{low_byte(*stored)} : first_unit_;
 }
 
 std::uint16_t ReferenceSlave::value(std::optional<Cell> cell) const {

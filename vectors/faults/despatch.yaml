@@ -8,7 +8,7 @@ faults:
     change: {functions: {read-holding: {limit: 51}}}
   despatch-reserved-not-zero:
     title: Reserved registers do not read as zero.
-    caught_by: [read-holding.support, holding.reserved.ignores-writes]
+    caught_by: [read-holding.map, holding.reserved.ignores-writes]
     change: {holding: {reserved: {initial: 1}}}
   despatch-reserved-refuses-writes:
     title: Writes to reserved registers are refused.

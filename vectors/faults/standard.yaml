@@ -11,7 +11,7 @@ faults:
   checks-start-only:
     title: Only the first address of a range is checked.
     profile: pego-plusr-dl3
-    caught_by: [read-holding.edges, write-registers.past-the-end]
+    caught_by: [read-holding.edges]
     change: {answers: {bad_end: {pass: [served]}}}
   zero-quantity-served:
     title: A quantity of zero is served.

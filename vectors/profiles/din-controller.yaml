@@ -146,5 +146,6 @@ holding:
 reference:
   start_states:
     - {write_status: 0}
+    - {write_status: 0, manual: 1}
     - {manual: 1}
     - {self_tune: 1}

@@ -104,7 +104,7 @@ std::function<void()> traffic_source(Bench& bench, Traffic traffic) {
   if (traffic == Traffic::kRefused) {
     const std::vector<Pdu> requests = refused_reads(bench);
     if (requests.empty()) throw CheckSkipped{"no read that the device must refuse is known"};
-    return [&session, request = requests.front()] { session.ask(request); };
+    return [&session, requests, next = std::size_t{0}]() mutable { session.ask(requests[next++ % requests.size()]); };
   }
   const Piece piece = odd_piece(bench, traffic);
   session.require(session.guard.hazard_of(piece.bytes));

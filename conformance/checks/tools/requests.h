@@ -7,6 +7,11 @@ namespace mbconform {
 
 inline Table table_of(Function function) { return facts_of(function).table.value_or(Table::kHolding); }
 
+// The most items that one request of the function may write.
+inline std::size_t write_limit(const Profile& profile, Function function) {
+  return function == Function::kReadWrite ? profile.spec(function).write_limit : profile.spec(function).limit;
+}
+
 // The plainest well-formed request of a function: valid if the device allows any, and changing nothing.
 // For a write it saves the old value and logs in. Throws CheckSkipped if the level does not allow it.
 Pdu sample_request(Bench& bench, Function function);

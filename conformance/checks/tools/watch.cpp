@@ -7,6 +7,9 @@
 namespace mbconform {
 namespace {
 
+const Rule kOnlyTheTargetChanges{"A write changes the addresses that it names, and no others.",
+                                 "Application Protocol V1.1b3, 6"};
+
 // Outside scratch, a surveyed table may belong to a program that changes it at will.
 bool is_comparable(const Entry& entry) {
   if (entry.steadiness != Steadiness::kPlain) return entry.steadiness != Steadiness::kLive;
@@ -27,7 +30,13 @@ Watch::Watch(Bench& bench, Table table, AddressRange target, std::optional<long>
        bench.device.chunks(table, target.widened(margin.value_or(holds_bits(table) ? 16 : 2)))) {
     // Neighbours behind another gate would need another login.
     if (profile.entry({table, chunk.first()}).needs != first.needs && !chunk.overlap(target)) continue;
-    const auto values = bench.device.try_read(table, chunk);
+    for (const Address address : chunk) {
+      // What an earlier check saw may have changed since, for reasons of its own.
+      const Cell cell = profile.stored({table, address});
+      const bool is_plain = profile.entry(cell).steadiness == Steadiness::kPlain && profile.entry(cell).setting.empty();
+      if (is_plain && !bench.session.ledger.original(cell)) bench.session.belief.set(cell, std::nullopt);
+    }
+    const auto values = compare(chunk, kOnlyTheTargetChanges, "writes to other addresses", std::nullopt);
     if (!values) continue;
     chunks_.push_back(chunk);
     for (const Address address : chunk) {
@@ -38,47 +47,52 @@ Watch::Watch(Bench& bench, Table table, AddressRange target, std::optional<long>
   bench.device.open(first.needs);
 }
 
-Response Watch::write(Bytes request) {
+Response Watch::write(Bytes request, const Rule* rule_if_served) {
   const Request parsed = parse_request(bench_.profile, request);
   bench_.session.evidence.keep_last(1);
   Response response = bench_.session.ask(request);
-  verify(response.is_served() ? bench_.profile.spec(parsed.function).rule : kRefusedChangesNothing,
+  const Rule& served = rule_if_served != nullptr ? *rule_if_served : bench_.profile.spec(parsed.function).rule;
+  verify(response.is_served() ? served : kRefusedChangesNothing,
          fmt::format("\"{}\" got {}", describe(parsed), describe(response.answer)), parsed.function);
   return response;
 }
 
 void Watch::verify(const Rule& rule, std::string_view what, std::optional<Function> function) {
+  for (const AddressRange chunk : chunks_) compare(chunk, rule, what, function);
+}
+
+std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::string_view what,
+                                     std::optional<Function> function) {
   Session& session = bench_.session;
-  for (const AddressRange chunk : chunks_) {
+  if (!bench_.device.open(bench_.profile.entry({table_, chunk.first()}).needs)) return std::nullopt;
+  std::vector<std::optional<std::uint16_t>> expected;
+  for (const Address address : chunk) {
+    const Cell cell = bench_.profile.stored({table_, address});
+    expected.push_back(session.belief.get(cell));
     // The judge would report a stable value too, but without knowing which write is to blame.
-    std::vector<std::optional<std::uint16_t>> expected;
-    if (!bench_.device.open(bench_.profile.entry({table_, chunk.first()}).needs)) continue;
-    for (const Address address : chunk) {
-      const Cell cell = bench_.profile.stored({table_, address});
-      expected.push_back(session.belief.get(cell));
-      if (bench_.profile.entry(cell).steadiness == Steadiness::kStable) session.belief.set(cell, std::nullopt);
-    }
-    const auto values = bench_.device.try_read(table_, chunk);
-    for (std::size_t index = 0; values && index < chunk.count(); ++index) {
-      const Cell cell{table_, chunk.at(index)};
-      const Entry& entry = bench_.profile.entry(cell);
-      const bool is_target = target_.contains(cell.address);
-      const std::uint16_t due = expected[index].value_or((*values)[index]);
-      if (due == (*values)[index] || !is_comparable(entry)) continue;
-      const Evidence evidence = session.evidence;
-      if (!is_really_wrong(cell, due, (*values)[index])) continue;
-      session.evidence.restore(evidence);
-      const std::string place = is_target ? "target" : "neighbour";
-      session.raise(Trouble{
-          {.signature = fmt::format("{} {} {} {}", rule.text, function ? code_of(*function) : 0, place, entry.name),
-           .rule = rule,
-           .message = fmt::format("after {}, {}{} reads {}; expected {}", what, is_target ? "" : "its neighbour ",
-                                  describe(cell), value_text(entry, (*values)[index]), value_text(entry, due))},
-          entry.steadiness == Steadiness::kPlain ? Proof::kDoubt : Proof::kSeenOnce,
-          describe(cell),
-          function});
-    }
+    if (bench_.profile.entry(cell).steadiness == Steadiness::kStable) session.belief.set(cell, std::nullopt);
   }
+  auto values = bench_.device.try_read(table_, chunk);
+  for (std::size_t index = 0; values && index < chunk.count(); ++index) {
+    const Cell cell{table_, chunk.at(index)};
+    const Entry& entry = bench_.profile.entry(cell);
+    const std::uint16_t seen = (*values)[index];
+    const std::uint16_t due = expected[index].value_or(seen);
+    if (due == seen || !is_comparable(entry)) continue;
+    std::vector<ExchangeRecord> exchanges = session.evidence.records(3);
+    if (!is_really_wrong(cell, due, seen)) continue;
+    const bool is_target = target_.contains(cell.address);
+    session.raise(Trouble{
+        {.signature = rule.text + (is_target ? " target" : " neighbour"),
+         .rule = rule,
+         .message = fmt::format("after {}, {}{} reads {}; expected {}", what, is_target ? "" : "the neighbouring ",
+                                describe(cell), value_text(entry, seen), value_text(entry, due))},
+        entry.steadiness == Steadiness::kPlain ? Proof::kDoubt : Proof::kSeenOnce,
+        describe(cell),
+        function,
+        std::move(exchanges)});
+  }
+  return values;
 }
 
 bool Watch::is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen) {

@@ -7,15 +7,18 @@ namespace mbconform {
 // Keeps an eye on a write's target and its neighbours, so that no acknowledgement and no refusal is taken on trust.
 class Watch {
  public:
-  // Reads and saves the cells. The margin defaults to two registers or sixteen bits.
+  // Reads and saves the cells; any that this check saved earlier must still be as expected.
+  // The margin defaults to two registers or sixteen bits.
   Watch(Bench& bench, Table table, AddressRange target, std::optional<long> margin = std::nullopt);
 
-  // Sends the request, and then verifies.
-  Response write(Bytes request);
+  // Sends the request, and then verifies. A served write is held to its function's rule, unless another is given.
+  Response write(Bytes request, const Rule* rule_if_served = nullptr);
   // Reads the cells again: each must hold what the model expects after `what`.
   void verify(const Rule& rule, std::string_view what, std::optional<Function> function = std::nullopt);
 
  private:
+  std::optional<Values> compare(AddressRange chunk, const Rule& rule, std::string_view what,
+                                std::optional<Function> function);
   // A value that moves by itself, or comes right after a while, proves nothing.
   bool is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen);
 
