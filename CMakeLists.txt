@@ -46,6 +46,28 @@ function(mbconform_group_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
 endfunction()
 
+# One GoogleTest program for a folder. ctest runs it in `shards` parts, side by side.
+function(mbconform_add_unit_tests name shards)
+  if(NOT MBCONFORM_TESTS)
+    return()
+  endif()
+  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock_main)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  # Optimising the tests' own code takes far longer than it saves.
+  target_compile_options(${name} PRIVATE -O0)
+  foreach(part RANGE 1 ${shards})
+    math(EXPR index "${part} - 1")
+    add_test(NAME ${name}_${part} COMMAND ${name} --gtest_brief=1)
+    set_tests_properties(${name}_${part} PROPERTIES ENVIRONMENT "GTEST_TOTAL_SHARDS=${shards};GTEST_SHARD_INDEX=${index}")
+  endforeach()
+endfunction()
+
 add_subdirectory(core)
 add_subdirectory(reports)
 add_subdirectory(conformance)
+# Built with the tests, so that it cannot rot.
+if(MBCONFORM_TESTS)
+  add_subdirectory(bench)
+endif()

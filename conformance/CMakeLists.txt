@@ -26,3 +26,5 @@ mbconform_group_by_folder(mbconform_conformance)
 add_executable(mbconform ${program_sources})
 target_compile_definitions(mbconform PRIVATE MBCONFORM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+mbconform_add_unit_tests(conformance_tests 4 SOURCES ${tests} LIBRARIES mbconform_conformance)

@@ -32,10 +32,7 @@ void bad_characters(Bench& bench) {
   expect_dropped(bench, std::string{text}.insert(lrc_at + 2, "0"), "one digit too many");
   expect_dropped(bench, std::string{text}.replace(zero_at, 1, "Z"), "a Z among the digits");
   expect_dropped(bench, std::string{text}.insert(lrc_at, "  "), "two blanks among the digits");
-}
-
-void missing_colon(Bench& bench) {
-  expect_dropped(bench, probe_text(bench.session).substr(1), "a request without its colon");
+  expect_dropped(bench, text.substr(1), "a request without its colon");
 }
 
 void colon_restarts(Bench& bench) {
@@ -94,7 +91,7 @@ void add_ascii_checks(const Profile& profile, Checks& checks) {
   checks.insert(
       checks.end(),
       {{"ascii.bad-characters", is_dropped, bad_characters},
-       {"ascii.missing-colon", is_dropped, missing_colon},
+
        {"ascii.colon-restarts", {"Every colon begins a new frame, whatever came before it.", framing}, colon_restarts},
        {"ascii.lower-case",
         {"A request in lower case is served or dropped; a reply is in upper case.", framing},

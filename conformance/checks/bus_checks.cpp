@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/checks/generators.h"
+#include "conformance/checks/tools/budget.h"
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/odd_frames.h"
 #include "conformance/checks/tools/requests.h"
@@ -18,6 +19,8 @@ std::vector<Pdu> tempting_requests(Bench& bench) {
   return requests;
 }
 
+Pdu unknown_request() { return bare_request(Function{0x63}).word(0); }
+
 void expect_ignored(Bench& bench, const Piece& piece) {
   bench.session.expect_silence(piece, bench.rule);
   bench.session.expect_alive(bench.rule);
@@ -25,7 +28,13 @@ void expect_ignored(Bench& bench, const Piece& piece) {
 
 void bad_checksum(Bench& bench) {
   Session& session = bench.session;
-  for (const Pdu& request : tempting_requests(bench)) expect_ignored(bench, with_bad_checksum(session, request));
+  std::vector<Pdu> requests = tempting_requests(bench);
+  if (session.allows(session.unit(), unknown_request())) requests.push_back(unknown_request());
+  for (const Function function : working_reads(bench)) {
+    if (code_of(function) != session.probe[0]) requests.push_back(sample_request(bench, function));
+  }
+  Budget{bench, 8s}.sweep(requests, "requests",
+                          [&](const Pdu& request) { expect_ignored(bench, with_bad_checksum(session, request)); });
   // The other byte alone, and the two bytes in the wrong order.
   expect_ignored(bench, with_bad_checksum(session, session.probe, 0x0080));
   const WireBytes sound = session.piece(session.unit(), session.probe).bytes;
@@ -53,8 +62,8 @@ void other_unit(Bench& bench) {
   const Unit absent = absent_unit(bench);
   for (const Pdu& request : tempting_requests(bench))
     expect_ignored(bench, for_another_unit(bench.session, absent, request));
-  const Pdu unknown = bare_request(Function{0x41}).word(0);
-  if (bench.session.allows(absent, unknown)) expect_ignored(bench, for_another_unit(bench.session, absent, unknown));
+  if (bench.session.allows(absent, unknown_request()))
+    expect_ignored(bench, for_another_unit(bench.session, absent, unknown_request()));
 }
 
 // Whether the device under test is the one that answers for `unit`. Its own count of requests can prove it.

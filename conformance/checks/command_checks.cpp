@@ -80,6 +80,9 @@ void watchdog(Bench& bench) {
                  Proof::kDoubt);
   };
   set_timeout(0);
+  // The device changes this one by itself, so no frame of ours puts it in the ledger.
+  bench.device.prepare_write(output.table, AddressRange{output.address}, true);
+  bench.session.ledger.note_write(output, tripped);
   bench.undo.emplace_back([set_timeout] { set_timeout(0); });
   stage(bench, dog.seconds, 1);
   expect_after(2500ms, false, "a timeout of 0 in force, and one of 1 s staged");

@@ -6,6 +6,7 @@
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/counters.h"
 #include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/targets.h"
 
 namespace mbconform {
 namespace {
@@ -24,6 +25,21 @@ void judge_rise(Bench& bench, const Counter& counter, Traffic traffic, int frame
               name});
 }
 
+// Of the functions that reach a table, and that need no login.
+std::vector<Pdu> one_served_of_each(Bench& bench) {
+  std::vector<Pdu> requests;
+  for (unsigned code = 1; code < kExceptionBit; ++code) {
+    const auto function = static_cast<Function>(code);
+    const std::optional<Table> table = facts_of(function).table;
+    if (!table || bench.facts.faulted_functions.contains(function) || !has_function(bench, function)) continue;
+    if (!facts_of(function).only_reads && !try_pick_target(bench, *table, {.will_change = false})) continue;
+    const Pdu request = sample_request(bench, function);
+    const Cell cell{*table, Address{word_at(request.view().subspan(1), 0)}};
+    if (bench.profile.entry(cell).needs.empty() && bench.session.ask(request).is_served()) requests.push_back(request);
+  }
+  return requests;
+}
+
 void counts(Bench& bench, Traffic traffic) {
   CounterPanel panel{bench};
   const bool says_anything = std::any_of(panel.counters().begin(), panel.counters().end(), [&](const Counter* counter) {
@@ -31,13 +47,16 @@ void counts(Bench& bench, Traffic traffic) {
   });
   if (!says_anything) throw CheckSkipped{"the device has no counter for this"};
   const std::function<void()> send = traffic_source(bench, traffic);
-  const int frames = traffic == Traffic::kServed || traffic == Traffic::kRefused ? 3 : 2;
+  const std::vector<Pdu> others = traffic == Traffic::kServed ? one_served_of_each(bench) : std::vector<Pdu>{};
+  const int repeats = traffic == Traffic::kRefused ? 3 : 2;
+  const int frames = repeats + static_cast<int>(others.size());
   // A busy reply and its repetition would be counted too, so only an undisturbed round is judged.
   for (int round = 0; round < 8; ++round) {
     const std::size_t start = bench.session.exchange_count;
     const Values first = panel.read();
     const Values second = panel.read();
-    for (int frame = 0; frame < frames; ++frame) send();
+    for (int frame = 0; frame < repeats; ++frame) send();
+    for (const Pdu& request : others) bench.session.ask(request);
     const Values third = panel.read();
     if (bench.session.exchange_count - start != 3 * first.size() + static_cast<std::size_t>(frames)) continue;
     for (std::size_t index = 0; index < first.size(); ++index) {

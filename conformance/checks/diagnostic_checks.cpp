@@ -59,11 +59,10 @@ void unsupported(Bench& bench, Function function) {
 void bad_data(Bench& bench, Function function) {
   bool has_sent = false;
   for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
-    const bool is_first_read =
-        !has_sent && sub.action == Action::kShow && !sub.data && sub.shows && shower_of(bench, *sub.shows) == &sub;
+    const bool is_read = sub.action == Action::kShow && !sub.data && sub.shows && shower_of(bench, *sub.shows) == &sub;
     const bool has_operations = sub.action == Action::kStatistics && sub.supported == Truth::kYes;
     const Pdu request = sub_function_request(function, sub.code, 0x1234);
-    if ((!is_first_read && !has_operations) || !bench.session.allows(bench.session.unit(), request)) continue;
+    if ((!is_read && !has_operations) || !bench.session.allows(bench.session.unit(), request)) continue;
     bench.session.ask(request);
     has_sent = true;
   }

@@ -23,6 +23,7 @@ void restart(Bench& bench, Function /*function*/) {
   const std::size_t exchanges = bench.session.exchange_count;
   call(bench, Action::kRestart);
   panel.expect_cleared(exchanges);
+  call(bench, Action::kRestart, 0x1234);  // Neither of its two values.
 }
 
 void restart_and_the_log(Bench& bench, Function /*function*/) {
@@ -59,8 +60,12 @@ void listen_only(Bench& bench, Function function) {
   const std::uint16_t held = held_value(bench, cell);
 
   call(bench, Action::kListenOnly);
-  session.ask(session.probe);
   session.ask(sub_function_request(function, 0, 0xA537));
+  // Only a restart ends the mode, and not its sister that clears the counters.
+  const SubFunction* clear = bench.profile.diagnostic(Action::kClearCounters);
+  if (clear != nullptr && clear->level <= session.guard.allowed())
+    session.ask(sub_function_request(function, clear->code, 0));
+  session.ask(session.probe);
   if (target) session.ask(write_request(writers.front(), cell.address, another_value(bench, cell)));
   call(bench, Action::kRestart);
   if (const ByteString events = read_events(bench);

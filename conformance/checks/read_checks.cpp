@@ -42,7 +42,7 @@ void whole_map(Bench& bench, Function function) {
       across_gates.push_back(run.slice(done, limit));
   }
   // First as the device was found: if it is logged out, each guarded address must be refused by itself.
-  Budget{bench, profile.gates.empty() ? 3s : 15s}.sweep(spread(addresses, kMostSingleReads), "single addresses",
+  Budget{bench, profile.gates.empty() ? 2s : 15s}.sweep(spread(addresses, kMostSingleReads), "single addresses",
                                                         [&](Address address) {
                                                           bench.session.ask(read_request({table, address}));
                                                         });
@@ -162,6 +162,13 @@ void above_limit(Bench& bench, Function function) {
     quantities.insert(
         {std::max(standard, limit + 1), standard + 2, standard + 3, holds_bits(table) ? 0x0800U : 0x0100U, 0xFFFF});
   }
+  // From the end of the map, no gate or other register offers the device another reason to refuse.
+  const std::vector<AddressRange> runs = bench.profile.present_runs(table);
+  if (!runs.empty() && !bench.profile.gates.empty()) {
+    bench.device.open(bench.profile.entry({table, runs.back().last()}).needs);
+    bench.session.ask(read_request(table, Extent{runs.back().last(), static_cast<std::uint16_t>(standard + 1)}));
+    bench.device.open(bench.profile.entry({table, start}).needs);
+  }
   for (const unsigned quantity : quantities)
     bench.session.ask(read_request(table, Extent{start, static_cast<std::uint16_t>(quantity)}));
 }
@@ -180,7 +187,7 @@ void every_quantity(Bench& bench, Function function) {
     if (is_chosen) (quantity <= kAllUpTo ? quantities : large).push_back(quantity);
   }
   for (const std::size_t quantity : spread(large)) quantities.push_back(quantity);
-  Budget{bench, 5s}.sweep(quantities, "quantities", [&](std::size_t quantity) {
+  Budget{bench, holds_bits(table) ? 3s : 5s}.sweep(quantities, "quantities", [&](std::size_t quantity) {
     bench.session.ask(read_request(table, run.slice(bench.random.below(run.count() - quantity + 1), quantity)));
   });
 }

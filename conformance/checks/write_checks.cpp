@@ -47,6 +47,14 @@ void read_back(Bench& bench, Function function) {
     // Parameters live in EEPROM, which wears.
     if (!bench.profile.entry({table, area.first()}).is_scratch) break;
   }
+  // Values that firmware likes to reserve for "no value".
+  const Entry& entry = bench.profile.entry({table, area.first()});
+  for (const std::uint16_t value : std::to_array<std::uint16_t>({0xFFFF, 0x0000, 0x8000})) {
+    if (holds_bits(table) || !entry.is_scratch ||
+        !entry.accepts.value_or(entry.representable()).contains(entry.number(value)))
+      continue;
+    watch.write(write_request(function, area.at(1), value));
+  }
   whole_scratch.verify(bench.profile.spec(function).rule, "several writes nearby", function);
   if (!has_taken) throw CheckSkipped{kNothingTaken};
 }
@@ -159,6 +167,8 @@ void write_whose_crc_ends_in_zero(Bench& bench, Function function) {
   for (std::uint16_t value = 1; value != 0; ++value) {
     const Pdu request = write_request(function, target.first(), value);
     if (bench.session.piece(bench.session.unit(), request).bytes.view().back() != 0) continue;
+    // A value that the register holds already cannot be refused for itself.
+    bench.device.set({Table::kHolding, target.first()}, value);
     Watch{bench, Table::kHolding, target}.write(request);
     return;
   }

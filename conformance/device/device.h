@@ -44,6 +44,8 @@ class Device {
   // written back. Returns why the range cannot be written, or nothing.
   std::string try_prepare_write(Table table, AddressRange range, bool will_change);
   void prepare_write(Table table, AddressRange range, bool will_change);
+  // The range and a few addresses on each side, as far as they are of the same kind.
+  [[nodiscard]] AddressRange with_neighbours(Table table, AddressRange range) const;
   void remember_targets(const std::vector<Effect>& effects);
   void begin_check() { has_watched_plant_ = false; }
 

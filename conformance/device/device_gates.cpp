@@ -122,9 +122,9 @@ std::string Device::closed_reason(const std::vector<GateIndex>& gates) const {
     const auto login =
         std::find_if(last_way.begin(), last_way.end(), [](const Condition& one) { return one.low.cell; });
     if (login == last_way.end()) return fmt::format("the device's state closes the gate '{}'", gate.name);
-    if (session_.guard.allowed() == Level::kRead || is_locked_by_plant_) {
-      return session_.guard.refusal_of({session_.guard.hazard_of_write(login->cell).level, "it must log in"});
-    }
+    std::string refusal =
+        session_.guard.refusal_of({session_.guard.hazard_of_write(login->cell).level, "it must log in"});
+    if (!refusal.empty()) return refusal;
     return fmt::format("needs the right --set {}=N", profile_.entry(login->low.cell.value_or(login->cell)).setting);
   }
   return "the device would not let the values be read";

@@ -25,6 +25,12 @@ bool Device::remember(Table table, AddressRange range) {
   return true;
 }
 
+AddressRange Device::with_neighbours(Table table, AddressRange range) const {
+  const AddressRange wide = range.widened(holds_bits(table) ? 16 : 2);
+  const TableMap& map = profile_.map(table);
+  return wide.overlap({map.at(range.first()).range.first(), map.at(range.last()).range.last()}).value_or(range);
+}
+
 void Device::remember_targets(const std::vector<Effect>& effects) {
   for (const Effect& effect : effects) {
     const Cell cell = effect.target;
@@ -41,7 +47,8 @@ std::string Device::try_prepare_write(Table table, AddressRange range, bool will
     if (!refusal.empty()) return refusal;
   }
   const Entry& first = profile_.entry({table, range.first()});
-  if (!remember(table, range)) return closed_reason(first.needs);
+  // A faulty write may spill, and in scratch that can be repaired.
+  if (!remember(table, first.is_scratch ? with_neighbours(table, range) : range)) return closed_reason(first.needs);
   for (const Address address : range) {
     const Cell cell = profile_.stored({table, address});
     const Entry& entry = profile_.entry(cell);

@@ -8,8 +8,8 @@
 namespace mbconform {
 namespace {
 
-// Values that bound each other may take a second pass, and a faulty function a third.
-constexpr std::size_t kPasses = 4;
+// Values that bound each other may take a second pass, and each faulty function another.
+constexpr std::size_t kPasses = 5;
 
 std::string change_text(const Profile& profile, Cell cell, std::optional<std::uint16_t> original) {
   const Entry& entry = profile.entry(cell);
@@ -58,9 +58,13 @@ class Restorer {
           (line.original && device_.set(cell, *line.original))) {
         continue;
       }
-      if (session_.guard.allowed() >= Level::kIrreversible) {
-        leftovers_.irreversible.push_back(change_text(profile_, cell, line.original));
-      }
+      // What cannot be read is at least left at the profile's harmless value, not at a test's.
+      const std::optional<int> rest = profile_.entry(cell).initial;
+      const bool is_at_rest = !line.original && rest && device_.set(cell, static_cast<std::uint16_t>(*rest));
+      if (session_.guard.allowed() < Level::kIrreversible) continue;
+      leftovers_.irreversible.push_back(
+          is_at_rest ? fmt::format("{} is now {}; its old value could not be read", profile_.entry(cell).name, *rest)
+                     : change_text(profile_, cell, line.original));
     }
   }
 
@@ -75,22 +79,35 @@ class Restorer {
     }
   }
 
-  void restore_cells(bool logins) {
+  // Our own writes may spill too, on a device whose fault no check has met yet.
+  [[nodiscard]] std::vector<Cell> suspects(bool logins) const {
+    const auto& lines = session_.ledger.lines();
+    const bool has_written =
+        std::any_of(lines.begin(), lines.end(), [](const auto& item) { return item.second.was_addressed; });
     std::vector<Cell> cells;
-    for (const auto& [cell, line] : session_.ledger.lines()) {
+    for (const auto& [cell, line] : lines) {
       const Entry& entry = profile_.entry(cell);
-      const bool is_suspect = line.was_addressed || (after_fault_ && entry.is_writable() &&
-                                                     entry.level.value_or(Level::kNever) < Level::kNever);
+      const bool is_ours_to_repair = entry.is_writable() && entry.level.value_or(Level::kNever) < Level::kNever;
+      const bool is_suspect =
+          line.was_addressed || (is_ours_to_repair && (after_fault_ || (has_written && entry.is_scratch)));
       if (cell.table != Table::kVariables && line.original && is_suspect && entry.steadiness != Steadiness::kLive &&
           profile_.is_login(cell) == logins) {
         cells.push_back(cell);
       }
     }
-    std::vector<Cell> changed = differing(cells);
+    return cells;
+  }
+
+  void restore_cells(bool logins) {
+    std::vector<Cell> changed = differing(suspects(logins));
     for (std::size_t pass = 0; pass < kPasses && !changed.empty(); ++pass) {
-      for (const auto& [table, range] : runs_of(changed)) write_back(table, range, pass);
+      for (const auto& [table, range] : runs_of(changed)) {
+        if (profile_.entry({table, range.first()}).is_scratch)
+          device_.remember(table, device_.with_neighbours(table, range));
+        write_back(table, range, pass);
+      }
       if (pass > 0) session_.wait(250ms);  // Some devices show a new value late.
-      changed = differing(after_fault_ ? cells : changed);
+      changed = differing(suspects(logins));
     }
     for (const Cell cell : changed) leftovers_.unrestored.push_back(change_text(profile_, cell, original(cell)));
   }

@@ -10,7 +10,7 @@ struct Leftovers {
 };
 
 // Puts back what the ledger holds, verifies it by reading, logs out, and empties the ledger.
-// After a fault, values that were only saved as neighbours are checked too.
+// Scratch values that were only saved as neighbours are checked too, and after a fault all such values.
 Leftovers restore(Session& session, Device& device, bool after_fault);
 
 // What the ledger says may be changed, for when the device can no longer be reached.

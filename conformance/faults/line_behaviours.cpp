@@ -137,6 +137,7 @@ Behaviours line_behaviours() {
          return frame_of(turn) != nullptr && frame_of(turn)->pdu.size() == kMaxPdu;
        })},
       {"hangs-on-overlong-frame", hangs_after(is_damaged(Damage::kTooLong))},
+      {"hangs-on-overlong-ascii", hangs_after(is_damaged(Damage::kTooLong))},
       {"hangs-on-bad-digit", hangs_after(is_damaged(Damage::kBadCharacter))},
       {"hangs-on-empty-frame", hangs_after(is_damaged(Damage::kTooShort))},
       {"hangs-at-clock-wrap",

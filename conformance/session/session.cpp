@@ -63,7 +63,13 @@ void Session::require(Hazard hazard) const {
 }
 
 Duration Session::extended_timeout() const {
-  return std::max<Duration>(1s, std::max(timeout_, profile.line.reply_limit.value_or(0s)) * 8 / 5);
+  return std::max<Duration>(1s, std::max(silence_time(), profile.line.reply_limit.value_or(0s)) * 8 / 5);
+}
+
+Duration Session::silence_time() const {
+  Duration time = timeout_;
+  for (const auto& [function, latency] : slowest) time = std::max(time, latency * 5 / 4);
+  return time;
 }
 
 void Session::allow_for(Duration latency) {
@@ -91,17 +97,17 @@ Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, Ans
 Heard Session::peek(Unit to, Bytes request, bool reply_is_due) {
   const Piece sent = piece(to, request);
   return transact({&sent, 1}, request, {reply_is_due ? Answer::served() : Answer::silence()},
-                  reply_is_due ? extended_timeout() : timeout_)
+                  reply_is_due ? extended_timeout() : silence_time())
       .heard;
 }
 
 Session::Outcome Session::exchange(Bytes request) {
   const Decision decision = decide(profile, belief, request);
   const AnswerSet passing = decision.passing();
-  const bool may_be_silent = (passing | decision.tolerated()).contains(Answer::silence());
+  const bool may_be_silent = passing.contains(Answer::silence());
   const Piece sent = piece(unit_, request);
   const auto send = [&] {
-    return transact({&sent, 1}, request, passing, may_be_silent ? timeout_ : extended_timeout()).heard;
+    return transact({&sent, 1}, request, passing, may_be_silent ? silence_time() : extended_timeout()).heard;
   };
   const auto is_busy = [](const Heard& heard) {
     return heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 2 && Answer::of(heard.pdu) == kBusy;

@@ -101,6 +101,8 @@ class Session {
   Outcome assess(const Heard& heard, Bytes request, const Decision& decision);
   [[nodiscard]] std::optional<Trouble> frame_trouble(const Heard& heard, Bytes request) const;
   std::optional<Trouble> lateness(const Heard& heard, Bytes request);
+  // How long silence is waited out: the timeout, or more if the device has been slower than that.
+  [[nodiscard]] Duration silence_time() const;
   // How long to listen for a reply that is due: somewhat beyond the timeout, to tell late from never.
   [[nodiscard]] Duration extended_timeout() const;
 

@@ -26,10 +26,11 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
   const Bytes last = pieces.back().bytes;
   const bool ends_by_silence = line.mode == Mode::kAscii && last.back() != wire.delimiter;
   const Duration patience =
-      (may_be_silent ? timeout_ : extended_timeout()) + (ends_by_silence ? profile.line.ascii_timeout : 0s);
+      (may_be_silent ? silence_time() : extended_timeout()) + (ends_by_silence ? profile.line.ascii_timeout : 0s);
 
   evidence.keep_last(0);
-  const auto [heard, pieces_sent] = transact(pieces, request, expected, patience);
+  auto [heard, pieces_sent] = transact(pieces, request, expected, patience);
+  if (ends_by_silence) heard.latency = std::max<Duration>(heard.latency - profile.line.ascii_timeout * 3 / 2, 0s);
   const bool is_silence = heard.kind == Heard::Kind::kSilence;
   const Answer answer = is_silence ? Answer::silence() : Answer::served();
   const bool is_early = pieces_sent < pieces.size();
@@ -52,7 +53,7 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
 }
 
 void Session::expect_silence(const Piece& piece, const Rule& rule) {
-  const Heard heard = transact({&piece, 1}, {}, {Answer::silence()}, timeout_).heard;
+  const Heard heard = transact({&piece, 1}, {}, {Answer::silence()}, silence_time()).heard;
   if (heard.kind == Heard::Kind::kSilence) return;
   evidence.keep_last(1);
   const bool is_sound = heard.kind == Heard::Kind::kFrame;
@@ -63,7 +64,7 @@ void Session::expect_silence(const Piece& piece, const Rule& rule) {
 }
 
 void Session::send_unjudged(const Piece& piece) {
-  transact({&piece, 1}, {}, {Answer::silence(), kIllegalValue}, timeout_);
+  transact({&piece, 1}, {}, {Answer::silence(), kIllegalValue}, silence_time());
 }
 
 void Session::broadcast(Bytes request, const Rule& rule) {

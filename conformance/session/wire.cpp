@@ -68,7 +68,7 @@ Wire::Result Wire::transact(std::span<const Piece> pieces, Duration patience) {
 Heard Wire::listen(Duration time) { return receive({}, link_.now(), time); }
 
 Heard Wire::receive(Bytes sent, Instant sent_end, Duration patience) {
-  const Listening listening{mode_, !link_.is_exact(), delimiter, sent.size()};
+  const Listening listening{mode_, !link_.is_exact(), reply_delimiter, sent.size()};
   const std::size_t echo = has_echo_ ? sent.size() : 0;
   Heard heard;
   Instant deadline = sent_end + patience;

@@ -30,7 +30,8 @@ class Wire {
   // From now on, removes the adapter's copy of each request from what is heard.
   void expect_echo() { has_echo_ = true; }
 
-  std::uint8_t delimiter = kLineFeed;
+  std::uint8_t delimiter = kLineFeed;        // What ends our ASCII requests.
+  std::uint8_t reply_delimiter = kLineFeed;  // A reply may end with this as well as with LF.
   struct GlitchCount {
     std::size_t heard = 0;
     std::size_t with_glitch = 0;

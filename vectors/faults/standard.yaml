@@ -84,6 +84,11 @@ faults:
     verdict: warn
     caught_by: [read-coils.long-request, write-coil.long-request]
     change: {answers: {long_request: {pass: [served]}}}
+  wide-value-dropped:
+    title: A value too wide for a ten-bit register gets no reply.
+    profile: modicon-484
+    caught_by: [write-register.unlisted-value]
+    change: {answers: {unlisted_value: {pass: [silence]}}}
   any-coil-value:
     title: Function 05 takes any value.
     caught_by: [write-coil.illegal-value]
@@ -248,6 +253,10 @@ faults:
     title: An ASCII frame with nothing in it hangs the device.
     mode: ascii
     caught_by: [ascii.empty-frame]
+  hangs-on-overlong-ascii:
+    title: An ASCII frame of more than 513 characters hangs the device.
+    mode: ascii
+    caught_by: [ascii.overlong-frame]
   colon-does-not-restart:
     title: A colon does not discard an unfinished ASCII frame.
     mode: ascii
@@ -338,7 +347,7 @@ faults:
     caught_by: [write-file.read-back]
   fifo-long-queue-code:
     title: A queue of more than 31 registers gets exception 04.
-    caught_by: [read-fifo.support, read-fifo.pointers]
+    caught_by: [read-fifo.pointers]
     change: {answers: {fifo_length: {pass: [4]}}}
   identification-ignores-object:
     title: The basic stream always starts at object 00.

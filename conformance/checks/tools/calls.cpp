@@ -44,13 +44,14 @@ void plan_to_leave_listen_only(Bench& bench) {
 // Whether or not the device took the new delimiter, one of these two reaches it.
 void plan_to_restore_delimiter(Bench& bench, std::uint16_t code, std::uint8_t delimiter) {
   Session& session = bench.session;
+  session.wire.reply_delimiter = delimiter;  // Even the echo may end with it.
   bench.undo.emplace_back([&session, code, delimiter] {
     for (const std::uint8_t ending : {delimiter, kLineFeed}) {
       session.wire.delimiter = ending;
       const Pdu request = sub_function_request(Function::kDiagnostics, code, kLineFeed << 8U);
       if (session.peek(session.unit(), request, true).kind == Heard::Kind::kFrame) break;
     }
-    session.wire.delimiter = kLineFeed;
+    session.wire.delimiter = session.wire.reply_delimiter = kLineFeed;
   });
 }
 

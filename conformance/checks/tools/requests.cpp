@@ -65,7 +65,10 @@ Pdu sample_request(Bench& bench, Function function) {
     case Layout::kWriteFile:
       return sample_file_write(bench);
     case Layout::kReadFifo:
-      return encode(Request{function, ReadFifo{first_open_address(bench.profile, Table::kHolding)}});
+      // A real queue is kept for the check that would notice a read emptying it.
+      return encode(Request{
+          function, ReadFifo{bench.profile.fifo_is_in_holding ? first_open_address(bench.profile, Table::kHolding)
+                                                              : Address{0xFFFF}}});
     case Layout::kIdentification:
       return encode(Request{function, ReadIdentification{}});
     case Layout::kOpaque:

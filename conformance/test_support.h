@@ -1,0 +1,135 @@
+#pragma once
+
+#include <utility>
+
+#include "conformance/faults/catalogue.h"
+#include "conformance/link/virtual_link.h"
+#include "conformance/load/profile_loader.h"
+#include "conformance/load/yaml.h"
+#include "core/test_support.h"
+
+namespace mbconform {
+
+inline const Profile& builtin(const std::string& name) {
+  static std::map<std::string, Profile> loaded;
+  const auto found = loaded.find(name);
+  return found != loaded.end() ? found->second : loaded.emplace(name, load_profile(name)).first->second;
+}
+
+inline Profile profile_from(std::string_view yaml) {
+  return read_profile(resolve_extends(parse_document(yaml, "test.yaml"), ""));
+}
+
+// "id: message" for each result with that verdict.
+inline std::vector<std::string> results_with(const RunRecord& run, Verdict verdict) {
+  std::vector<std::string> found;
+  for (const CheckResult& result : run.results) {
+    if (result.verdict == verdict) found.push_back(result.id + ": " + result.message);
+  }
+  return found;
+}
+
+inline std::vector<std::string> problems_of(const RunRecord& run) {
+  std::vector<std::string> problems = results_with(run, Verdict::kFail);
+  for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive}) {
+    for (const std::string& problem : results_with(run, verdict)) problems.push_back(problem);
+  }
+  if (!run.stopped_because.empty()) problems.push_back(run.stopped_because);
+  return problems;
+}
+
+// A virtual line that passes for a real one: it is not exact, cannot restart the device, and records what is sent.
+class SimulatedPort final : public Link {
+ public:
+  SimulatedPort(LineDevice& device, LineSettings line) : line_{device, line} {}
+
+  [[nodiscard]] Instant now() const override { return line_.now(); }
+  Instant send(Bytes bytes, LineError error) override {
+    sent.push_back(copy_of(bytes));
+    if (on_send) on_send(sent.size());
+    if (echoes) echo_ = sent.back();
+    return line_.send(bytes, error);
+  }
+  std::optional<Arrival> receive(WireBytes& into, Instant deadline) override {
+    if (echo_.empty()) return line_.receive(into, deadline);
+    into.append(std::exchange(echo_, {}));
+    return Arrival{now(), now()};
+  }
+
+  std::vector<ByteString> sent;
+  std::function<void(std::size_t)> on_send;
+  bool echoes = false;
+
+ private:
+  VirtualLink line_;
+  ByteString echo_;
+};
+
+// A reference slave, treated as a real device.
+class Lab {
+ public:
+  explicit Lab(const std::string& name, Level level = Level::kRead, const std::vector<std::string>& settings = {})
+      : profile{builtin(name)},
+        device{reference_profile(profile)},
+        options{.line = line_for(profile), .allowed = level, .settings = parse_settings(profile, settings)} {}
+
+  // Call it once the public members are as the test wants them.
+  SimulatedPort& connect() {
+    if (!port_) {
+      slave_.emplace(ReferenceSlave{device, options.unit, seed}, options.line, handler);
+      port_.emplace(*slave_, options.line);
+    }
+    return port_.value();
+  }
+  DeviceState& cells() {
+    connect();
+    return slave_.value().slave().memory().cells;
+  }
+  RunRecord run(const std::vector<std::string>& only = {}) {
+    std::array suite{generate_checks(profile, options.line.mode)};
+    select_checks(suite, only, {});
+    return run_checks(profile, suite[0], connect(), options);
+  }
+  // Every coil and holding register that the device has, but for live ones.
+  std::map<Cell, int> settings_now() {
+    std::map<Cell, int> values;
+    for (const Table table : {Table::kCoils, Table::kHolding}) {
+      for (const AddressRange run : device.runs(
+               table, [](const Entry& entry) { return entry.is_present() && entry.steadiness != Steadiness::kLive; })) {
+        for (const Address address : run) values[{table, address}] = cells().get({table, address}).value_or(0);
+      }
+    }
+    return values;
+  }
+
+  Profile profile;
+  Profile device;
+  RunOptions options;
+  TurnHandler handler;
+  std::uint64_t seed = 0;
+
+ private:
+  std::optional<SerialSlave> slave_;
+  std::optional<SimulatedPort> port_;
+};
+
+// What lets a `write` run of the profile do all that it can.
+inline std::vector<std::string> generous_settings(const Profile& profile) {
+  if (profile.name == "despatch-protocol-plus") return {"password1=111", "password2=222"};
+  if (!profile.unsurveyed[index_of(Table::kHolding)]) return {};
+  const auto upper_half = [&](Table table) {
+    const AddressRange first = profile.reference.ranges[index_of(table)].front();
+    return std::to_string(first.at(first.count() / 2).value) + "-" + std::to_string(first.last().value);
+  };
+  return {"scratch_holding=" + upper_half(Table::kHolding), "scratch_coils=" + upper_half(Table::kCoils)};
+}
+
+inline std::string test_name(std::string name) {
+  std::replace_if(
+      name.begin(), name.end(), [](char c) { return std::isalnum(static_cast<unsigned char>(c)) == 0; }, '_');
+  return name;
+}
+
+class EachProfile : public testing::TestWithParam<std::string> {};
+
+}  // namespace mbconform
