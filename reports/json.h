@@ -6,7 +6,7 @@
 
 namespace mbconform {
 
-// docs/reports.md describes the format.
+// docs/commands.md describes the format.
 std::string json_report(Runs runs, std::string_view version);
 
 }  // namespace mbconform
