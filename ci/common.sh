@@ -1,0 +1,41 @@
+# shellcheck shell=bash
+# What the scripts of this folder share. Sourcing it moves to the project's root.
+set -euo pipefail
+CDPATH='' cd -- "$(dirname "${BASH_SOURCE[0]}")/.."
+
+cores=$(nproc)
+failed=()
+
+step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
+
+# attempt TITLE COMMAND...: a step whose failure does not stop the later ones. `set -e` is off inside it.
+attempt() {
+  step "$1"
+  "${@:2}" || failed+=("$1")
+}
+
+# Ends a script of attempts.
+conclude() {
+  step "$(basename "$0"): ${#failed[@]} steps failed"
+  ((${#failed[@]} == 0)) && exit 0
+  printf 'FAILED: %s\n' "${failed[@]}" >&2
+  exit 1
+}
+
+# build PRESET
+build() {
+  cmake --preset "$1" --log-level=WARNING >/dev/null && cmake --build --preset "$1" --parallel "$cores"
+}
+
+# tidy OPTION...: clang-tidy on each of the NUL-separated files of standard input, one for each core at a time.
+tidy() {
+  # Unity files lie in the build folder, which may be where .clang-tidy would not be found.
+  xargs -0 -r -n 1 -P "$cores" clang-tidy-16 --quiet --config-file=.clang-tidy \
+    --extra-arg=-fno-caret-diagnostics "$@"
+}
+
+# project_files TEST...: the project's own files that pass find's tests, NUL-separated. It needs no git.
+project_files() {
+  find . \( -path ./build -o -path './build-*' -o -name .git -o -name '.*_cache' -o -name __pycache__ \) -prune \
+    -o -type f \( "$@" \) -print0 | sort -z
+}
