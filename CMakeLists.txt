@@ -15,6 +15,8 @@ endif()
 # Structs are initialised by their leading or named fields on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor -Wold-style-cast
                     -Wno-missing-field-initializers $<$<BOOL:${MBCONFORM_WERROR}>:-Werror>)
+# gcc 12 sees overlapping copies in std::string's operator+ where there are none (its bug 105329).
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)

@@ -80,7 +80,7 @@ void logs_requests(Bench& bench, Function /*function*/) {
 }
 
 void logs_broadcasts(Bench& bench, Function /*function*/) {
-  traffic_source(bench, Traffic::kBroadcast)();
+  traffic_source(bench, Traffic::kServedBroadcast)();
   expect_newest(bench, {kSendEvent, kReceiveEvent | kReceivedBroadcastBit}, "a broadcast");
 }
 

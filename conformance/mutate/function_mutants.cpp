@@ -122,7 +122,7 @@ void add_counter_mutants(const Profile& manual, const Profile& device, Mutants& 
     for (std::size_t kind = 0; kind < kTrafficCount && is_shown(device, counter.cell); ++kind) {
       const Counting stated = manual.counters[index].counting[kind];
       const Counting other = is_counted(counter.counting[kind]) ? Counting::kIgnores : Counting::kCounts;
-      if (stated == Counting::kUnstated && kind > static_cast<std::size_t>(Traffic::kBroadcast)) continue;
+      if (stated == Counting::kUnstated && kind > static_cast<std::size_t>(Traffic::kServedBroadcast)) continue;
       mutants.push_back({fmt::format("{} {} {} frames", device.entry(counter.cell).name, name_of(other),
                                      name_of(static_cast<Traffic>(kind))),
                          [=](Profile& profile) { profile.counters[index].counting[kind] = other; },

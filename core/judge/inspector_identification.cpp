@@ -41,7 +41,7 @@ Inspector::Result Inspector::inspect_id_header(const ReadIdentification& read, c
   if (level < 1 || level > 3 || (spec.is_stated && reply.conformity != spec.conformity)) {
     return misshapen("conformity", fmt::format("the conformity level cannot be {:02X}", reply.conformity));
   }
-  const bool may_continue = !is_single && !(spec.is_stated && spec.last_code == 1);
+  const bool may_continue = !is_single && (!spec.is_stated || spec.last_code != 1);
   if (reply.more_follows == 0 ? reply.next_object != 0 : reply.more_follows != kMoreFollows || !may_continue) {
     return misshapen("more",
                      fmt::format("more-follows is {:02X} and the next object id {:02X}; expected 00 and 00{}",
@@ -61,7 +61,7 @@ Inspector::Result Inspector::inspect_id_object(const ReadIdentification& read, I
   const IdObjectSpec* stated = profile_.identification.object(object.id);
   if (stated != nullptr && stated->is_exact &&
       !std::equal(object.value.begin(), object.value.end(), stated->text.begin(), stated->text.end())) {
-    return misshapen("text", fmt::format("object {:02X} is \"{}\", not \"{}\"", object.id,
+    return misshapen("text", fmt::format(R"(object {:02X} is "{}", not "{}")", object.id,
                                          std::string{object.value.begin(), object.value.end()}, stated->text));
   }
   if (read.code == kSingleObjectCode && object.value.empty() && object.id > kLastBasicObject) {

@@ -67,7 +67,7 @@ struct FunctionSpec {
 enum class Traffic : std::uint8_t {
   kServed,
   kRefused,
-  kBroadcast,
+  kServedBroadcast,
   kRefusedBroadcast,
   kForeign,
   kBadChecksum,

@@ -100,7 +100,7 @@ Pdu ReferenceSlave::serve(Frame request, Instant now) {
   const std::uint8_t mode_bit = bit_if(memory_.cells.listen_only, kInListenOnlyBit);
   const auto note_arrival = [&] {
     constexpr std::array kUnicast{Traffic::kRefused, Traffic::kServed};
-    constexpr std::array kToAll{Traffic::kRefusedBroadcast, Traffic::kBroadcast};
+    constexpr std::array kToAll{Traffic::kRefusedBroadcast, Traffic::kServedBroadcast};
     count((is_broadcast ? kToAll : kUnicast)[acts ? 1 : 0], acts && parsed.function != Function::kEventCounter);
     log(kReceiveEvent | mode_bit | bit_if(is_broadcast, kReceivedBroadcastBit));
   };

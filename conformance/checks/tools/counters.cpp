@@ -95,7 +95,7 @@ void CounterPanel::expect_cleared(std::size_t exchanges_then) {
 
 std::function<void()> traffic_source(Bench& bench, Traffic traffic) {
   Session& session = bench.session;
-  if (traffic == Traffic::kBroadcast || traffic == Traffic::kRefusedBroadcast)
+  if (traffic == Traffic::kServedBroadcast || traffic == Traffic::kRefusedBroadcast)
     return broadcast_source(bench, traffic == Traffic::kRefusedBroadcast);
   if (traffic == Traffic::kServed) {
     if (!session.ask(session.probe).is_served()) throw CheckSkipped{"no read that the device serves is known"};
