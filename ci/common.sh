@@ -14,12 +14,15 @@ attempt() {
   "${@:2}" || failed+=("$1")
 }
 
-# Ends a script of attempts.
+# The last command of a script of attempts: fails if any of them did.
 conclude() {
-  step "$(basename "$0"): ${#failed[@]} steps failed"
-  ((${#failed[@]} == 0)) && exit 0
+  if ((${#failed[@]} == 0)); then
+    step "ci/${0##*/} passed"
+    return
+  fi
+  step "ci/${0##*/} failed"
   printf 'FAILED: %s\n' "${failed[@]}" >&2
-  exit 1
+  return 1
 }
 
 # build PRESET
