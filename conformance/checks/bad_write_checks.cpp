@@ -32,7 +32,7 @@ struct Bait {
 
 // Some of a check's requests may reach further than the level allows; it is skipped only if all do.
 void write_those_allowed(Bench& bench, Watch& watch, const std::vector<Pdu>& requests) {
-  Session& session = bench.session;
+  const Session& session = bench.session;
   bool has_sent = false;
   for (const Pdu& request : requests) {
     const auto reach = session.guard.cells_reached(session.piece(session.unit(), request).bytes);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <ranges>
+
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/requests.h"
@@ -30,7 +32,8 @@ void call_and_observe(Bench& bench, Function function, const SubFunction& sub, s
   for (const Cell cell : cells_to_observe(bench.profile.spec(function), sub)) {
     if (const auto value = observe(bench, cell)) before[cell] = *value;
   }
-  call(bench, function, sub, data);
+  // No manual says what a device holds after it takes data that is out of range.
+  if (call(bench, function, sub, data).is_served() && sub.data && data > sub.data->high) return;
   for (const auto& [cell, old_value] : before) {
     const auto due = bench.session.belief.get(cell);
     const auto now = observe(bench, cell);
@@ -52,8 +55,8 @@ void command(Bench& bench, Function function, std::uint16_t code) {
   const bool is_stored = std::any_of(sub.effects.begin(), sub.effects.end(),
                                      [](const Effect& effect) { return effect.source == Effect::Source::kData; });
   // The nonzero data first: a command that only resets something can be seen to work once.
-  for (auto value = values.rbegin(); value != values.rend(); ++value)
-    call_and_observe(bench, function, sub, static_cast<std::uint16_t>(*value));
+  for (const int value : std::ranges::reverse_view(values))
+    call_and_observe(bench, function, sub, static_cast<std::uint16_t>(value));
   if (!is_stored || range.high == 0xFFFF) return;
   call_and_observe(bench, function, sub, static_cast<std::uint16_t>(range.high + 2));
   // Whatever the device made of that, it must not be left staged.

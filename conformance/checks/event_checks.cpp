@@ -19,9 +19,10 @@ std::uint16_t last_word(Bench& bench, Bytes request) {
 void does_not_count_itself(Bench& bench, Function function) {
   const std::uint16_t first = last_word(bench, bare_request(function));
   const std::uint16_t second = last_word(bench, bare_request(function));
-  if (second != first)
+  if (second != first) {
     bench.report(fmt::format("the event count went from {} to {} between two reads of it", first, second),
                  Proof::kDoubt);
+  }
 }
 
 // The log's copy of a count must lie between two readings by the other function.

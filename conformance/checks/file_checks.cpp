@@ -100,9 +100,10 @@ void bad_byte_count(Bench& bench, Function function) {
 
 void expect_records(Bench& bench, std::uint16_t file, const Values& due, std::string_view after) {
   const auto values = read_groups(bench, {{.file = file, .length = static_cast<std::uint16_t>(due.size())}});
-  if (values != due)
+  if (values != due) {
     bench.report(fmt::format("after {}, the first {} records of file {} are wrong", after, due.size(), file),
                  Proof::kDoubt);
+  }
 }
 
 void writes(Bench& bench, Function function) {

@@ -213,12 +213,14 @@ void add_entry_checks(const Profile& profile, Table table, const Entry& entry, C
   };
   if (entry.access == Access::kReadOnly)
     return add("read-only", profile.policy(Situation::kReadOnly).rule.text, refuses_writes);
-  if (entry.access == Access::kIgnoresWrites)
+  if (entry.access == Access::kIgnoresWrites) {
     return add("ignores-writes", "A write to a reserved register is acknowledged, and changes nothing.",
                ignores_writes);
-  if (entry.masked_bits != 0)
+  }
+  if (entry.masked_bits != 0) {
     return add("masked", "A bit of the low byte changes only where the same bit of the high byte is set.",
                masked_writes);
+  }
   add("values", "A value within the register's range is stored, and one outside it is refused.", values);
   if ((entry.min && entry.min->cell) || (entry.max && entry.max->cell)) {
     add("dependent", "The register's range follows the value that another register holds.", dependent_values);

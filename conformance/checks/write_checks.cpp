@@ -84,9 +84,10 @@ void quantities(Bench& bench, Function function) {
   const std::size_t limit = write_limit(bench.profile, function);
   const auto enough = try_pick_target(bench, table, {.count = limit, .least = limit, .will_change = false});
   const AddressRange area = enough ? *enough : pick_target(bench, table, {.count = limit, .will_change = false});
-  if (!enough)
+  if (!enough) {
     bench.note = fmt::format("only {} addresses in a row may be written, of the {} that one request may write",
                              area.count(), limit);
+  }
   Watch watch{bench, table, area};
   for (const AddressRange part : {area.head(area.count() - 1), area}) {
     watch.write(write_request(function, part.first(), held_values(bench, table, part)));

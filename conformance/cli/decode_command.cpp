@@ -51,9 +51,10 @@ Opened open_rtu(const ByteString& bytes) {
 Opened open_text(const std::string& text) {
   if (text.starts_with(':')) return open_ascii(text);
   const auto bytes = from_hex(text);
-  if (!bytes)
+  if (!bytes) {
     throw InputError{
         fmt::format("'{}' is not pairs of hex digits, such as 01 03 00 00 00 01 84 0A", text.substr(0, 80))};
+  }
   if (bytes->size() < 2) throw InputError{"a frame has at least a unit and a function code"};
   if (bytes->front() == kAsciiStart && bytes->back() == kLineFeed) return open_ascii({bytes->begin(), bytes->end()});
   if (bytes->size() > kMaxRtuFrame)
@@ -94,9 +95,10 @@ int decode_command(const Arguments& arguments) {
     if (is_request) text += fmt::format("as a request: {}\n{}", describe(request), fields_text(fields_of(request)));
     if (is_reply) text += fmt::format("as a reply: {}\n{}", describe(Answer::of(pdu)), fields_text(fields_of(reply)));
   }
-  if (!is_request && !is_reply)
+  if (!is_request && !is_reply) {
     text +=
         fmt::format("malformed: {} data bytes fit neither a request nor a reply of this function\n", pdu.size() - 1);
+  }
   OutputFile{"-"}.write(text);
   return opened.is_sound && (is_request || is_reply) ? kExitConforms : kExitFails;
 }

@@ -57,7 +57,7 @@ class Device {
   bool write(Cell cell, std::uint16_t value);
   bool set_by_command(Cell cell, std::uint16_t value);
   bool set_by_key(Cell cell, std::uint16_t value);
-  bool open_gate(GateIndex gate);
+  bool open_gate(GateIndex index);
   void learn_operands(const Gate& gate);
   void test_claim(GateIndex gate);
   void sense_lock(GateIndex gate, const Condition& hidden);

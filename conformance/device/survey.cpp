@@ -43,6 +43,7 @@ class TableSurvey {
     for (const AddressRange hint : hints) walk(hint, kAddressSpace);
     for (const Address seed : seed_addresses()) explore(seed);
     // A sparse map often goes on a little after each block.
+    // NOLINTNEXTLINE(modernize-loop-convert): the loop adds to spans_.
     for (std::size_t index = 0; index < spans_.size(); ++index) {
       const long end = spans_[index].last().value;
       for (const long next :
@@ -200,7 +201,7 @@ AddressBase find_address_base(Session& session) {
       const Entry& entry = *by_base[serving_base];
       if (is_absent(0) == is_absent(1) || !entry.is_present() || entry.item_size > 1 || !entry.needs.empty()) continue;
       const Answer answer = Answer::of(session.peek(session.unit(), read_request({table, address}), true).pdu);
-      is_complete = is_complete && !answer.is_silence();
+      is_complete &= !answer.is_silence();
       if (!answer.is_silence()) ++votes[answer.is_served() ? serving_base : 1 - serving_base];
     }
   }

@@ -1,5 +1,6 @@
-# Writes OUTPUT, a C++ file that holds every YAML file under ROOT. Run with cmake -P.
+# Writes OUTPUT, a C++ file that holds the YAML files under ROOT that the program reads. Run with cmake -P.
 file(GLOB_RECURSE paths RELATIVE "${ROOT}" "${ROOT}/*.yaml")
+list(FILTER paths EXCLUDE REGEX "^traceability/")
 list(SORT paths)
 set(code "#include \"conformance/load/builtin.h\"\n\nnamespace mbconform {\n\n")
 string(APPEND code "std::span<const BuiltinFile> builtin_files() {\n  using namespace std::string_view_literals;\n")

@@ -84,8 +84,9 @@ TEST(Profiles, AliasBombsAndEndlessNestingAreRefused) {
   std::string bomb = kHead + "templates:\n  a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n";
   for (int level = 1; level < 12; ++level) {
     const std::string alias = "*a" + std::to_string(level - 1) + ", ";
-    bomb += "  a" + std::to_string(level) + ": &a" + std::to_string(level) + " [" + alias + alias + alias + alias +
-            alias + "]\n";
+    bomb += "  a" + std::to_string(level) + ": &a" + std::to_string(level) + " [";
+    for (int copy = 0; copy < 5; ++copy) bomb += alias;
+    bomb += "]\n";
   }
   EXPECT_THAT(error_in(bomb), HasSubstr("with aliases expanded"));
   EXPECT_THAT(error_in(kHead + "templates: &loop {again: *loop}"), HasSubstr("nested more than"));

@@ -180,6 +180,7 @@ void ProfileReader::read_gates() {
 
 std::vector<GateIndex> ProfileReader::read_gate_names(const Node& node) const {
   std::vector<std::string> names;
+  names.reserve(profile_.gates.size());
   for (const Gate& gate : profile_.gates) names.push_back(gate.name);
   std::vector<GateIndex> gates;
   for (const Node& item : node.items()) {
@@ -194,6 +195,7 @@ Cell ProfileReader::cell_named(const Node& where, std::string_view name) const {
   const auto found = placed_.find(name);
   if (found == placed_.end()) {
     std::vector<std::string> names;
+    names.reserve(placed_.size());
     for (const auto& [known, placed] : placed_) names.push_back(known);
     where.reject(unknown_name_message("register or variable", name, names));
   }

@@ -43,17 +43,19 @@ class EntryMutator {
     add_bound(&Entry::max, "highest");
     add_gates(&Entry::needs, "access");
     if (entry_.access != Access::kReadOnly) add_gates(&Entry::write_needs, "writing");
-    if (entry_.steadiness == Steadiness::kFixed)
+    if (entry_.steadiness == Steadiness::kFixed) {
       add(
           "has another value", [](Entry& entry) { entry.initial = entry.initial.value_or(0) ^ 1; }, true);
+    }
     if (entry_.reads && entry_.access == Access::kReadOnly) {
       add(
           "reads beyond its range", [](Entry& entry) { entry.initial = entry.reads.value_or(ValueRange{}).high + 1; },
           true);
     }
-    if (entry_.masked_bits != 0)
+    if (entry_.masked_bits != 0) {
       add(
           "has one bit less", [](Entry& entry) { entry.masked_bits >>= 1U; }, true);
+    }
   }
 
  private:
@@ -75,9 +77,10 @@ class EntryMutator {
       add(
           "ignores writes", [](Entry& entry) { entry.access = Access::kIgnoresWrites; }, true);
     }
-    if (entry_.access == Access::kIgnoresWrites)
+    if (entry_.access == Access::kIgnoresWrites) {
       add(
           "stores writes", [](Entry& entry) { entry.access = Access::kReadWrite; }, true);
+    }
   }
 
   void add_bound(std::optional<Operand> Entry::*bound, std::string_view which) {

@@ -43,11 +43,29 @@ std::set<std::uint16_t> telling_values(const Profile& device, const DeviceState&
   return values;
 }
 
+void add_quantity_requests(const Profile& device, const DeviceState& state, Function function, Address address,
+                           Pool& pool) {
+  const FunctionFacts& facts = facts_of(function);
+  const Table table = facts.table.value_or(Table::kHolding);
+  const FunctionSpec& spec = device.spec(function);
+  for (const int quantity : {0, 1, 2, int{spec.limit}, spec.limit + 1, int{spec.write_limit}, spec.write_limit + 1,
+                             facts.max_quantity + 1}) {
+    const Extent extent{address, static_cast<std::uint16_t>(quantity)};
+    std::vector<std::uint16_t> values;
+    for (int index = 0; index < quantity && !facts.only_reads; ++index) {
+      values.push_back(state.get(device.stored({table, address.plus(index).value_or(address)})).value_or(0));
+    }
+    add(pool, facts.only_reads ? read_request(table, extent) : write_request(function, address, values));
+    if (!facts.only_reads) add(pool, block_write_request(function, {extent, 3, ByteString{0, 1, 0}}));
+    if (function == Function::kReadWrite)
+      add(pool, encode(Request{function, ReadWrite{extent, {{address, 1}, 2, ByteString{0, 1}}}}));
+  }
+}
+
 void add_table_requests(const Profile& device, const DeviceState& state, Function function, bool with_quantities,
                         Pool& pool) {
   const FunctionFacts& facts = facts_of(function);
   const Table table = facts.table.value_or(Table::kHolding);
-  const FunctionSpec& spec = device.spec(function);
   for (const Address address : device.may_support(function) ? landmarks(device, table) : std::set{Address{0}}) {
     if (facts.only_reads) add(pool, read_request({table, address}));
     if (facts.only_reads && with_quantities) add(pool, read_request({table, address}).byte(0));
@@ -57,18 +75,7 @@ void add_table_requests(const Profile& device, const DeviceState& state, Functio
     }
     if (function == Function::kWriteCoil) add(pool, encode(Request{function, WriteSingle{address, 1}}));
     if (facts.max_quantity == 1 || !with_quantities) continue;
-    for (const int quantity : {0, 1, 2, int{spec.limit}, spec.limit + 1, int{spec.write_limit}, spec.write_limit + 1,
-                               facts.max_quantity + 1}) {
-      const Extent extent{address, static_cast<std::uint16_t>(quantity)};
-      std::vector<std::uint16_t> values;
-      for (int index = 0; index < quantity && !facts.only_reads; ++index) {
-        values.push_back(state.get(device.stored({table, address.plus(index).value_or(address)})).value_or(0));
-      }
-      add(pool, facts.only_reads ? read_request(table, extent) : write_request(function, address, values));
-      if (!facts.only_reads) add(pool, block_write_request(function, {extent, 3, ByteString{0, 1, 0}}));
-      if (function == Function::kReadWrite)
-        add(pool, encode(Request{function, ReadWrite{extent, {{address, 1}, 2, ByteString{0, 1}}}}));
-    }
+    add_quantity_requests(device, state, function, address, pool);
   }
 }
 
@@ -117,9 +124,10 @@ Pool pool_for(const Profile& device, const DeviceState& state, bool is_whole) {
   return pool;
 }
 
-// The state itself, and each setting of each gate's cells that the gates speak of.
-std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& start, bool only_logins) {
-  std::map<Cell, std::set<std::uint16_t>> values;
+using CellValues = std::map<Cell, std::set<std::uint16_t>>;
+
+CellValues gate_values(const Profile& manual, const DeviceState& start, bool only_logins) {
+  CellValues values;
   for (const Gate& gate : manual.gates) {
     for (const Clause& clause : gate.open) {
       for (const Condition& condition : clause) {
@@ -133,6 +141,12 @@ std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& s
       }
     }
   }
+  return values;
+}
+
+// The state itself, and each setting of each gate's cells that the gates speak of.
+std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& start, bool only_logins) {
+  const CellValues values = gate_values(manual, start, only_logins);
   // Every login, with the other cells all at their lowest, all at their highest, and each at its lowest alone.
   std::vector<DeviceState> states{start};
   for (std::size_t odd_one = 0; odd_one < values.size() + 2 && !values.empty(); ++odd_one) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <ranges>
+
 #include "conformance/device/restore.h"
 #include "conformance/run/preparation.h"
 #include "conformance/run/verdicts.h"
@@ -108,7 +110,7 @@ class Runner {
   // Undoes what the check did. Returns whether the device is still there.
   bool wind_up(Bench& bench, bool after_fault) {
     session_.is_winding_up = true;
-    for (auto undo = bench.undo.rbegin(); undo != bench.undo.rend(); ++undo) tolerating_skips(*undo);
+    for (auto& undo : std::ranges::reverse_view(bench.undo)) tolerating_skips(undo);
     if (after_fault) {
       session_.forget_values();
       session_.belief.listen_only = false;

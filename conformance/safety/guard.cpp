@@ -161,7 +161,7 @@ void Guard::add_write(const Request& request, Reach& reach) const {
     reach.hazard.raise(hazard.level, hazard.cause);
     const Entry& entry = profile_.entry(cell);
     const auto value = written_value(request, index);
-    if (cell == profile_.unit_cell && !(value && own_units.contains(low_byte(*value)) && high_byte(*value) == 0)) {
+    if (cell == profile_.unit_cell && (!value || !own_units.contains(low_byte(*value)) || high_byte(*value) != 0)) {
       reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
     }
     if (entry.presence == Presence::kAbsent) continue;

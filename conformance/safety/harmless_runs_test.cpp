@@ -57,7 +57,7 @@ TEST(Harm, WithoutScratchNothingIsWrittenToAGenericDeviceAtAnyLevel) {
   Lab lab{"generic", Level::kIrreversible};
   lab.run();
   for (const ByteString& frame : lab.connect().sent) {
-    EXPECT_TRUE(frame.size() < 2 || std::set<int>({0x05, 0x06, 0x0F, 0x10, 0x15, 0x16, 0x17}).count(frame[1]) == 0)
+    EXPECT_TRUE(frame.size() < 2 || !std::set<int>({0x05, 0x06, 0x0F, 0x10, 0x15, 0x16, 0x17}).contains(frame[1]))
         << to_hex(frame);
   }
 }

@@ -9,10 +9,11 @@
 namespace mbconform {
 namespace {
 
-// Codes that only some programming commands may give; elsewhere they are a wrong word for a right refusal.
+// Codes that only some commands, or a gateway, may give; elsewhere they are a wrong word for a right refusal.
 bool is_out_of_place(Answer answer) {
-  return answer == Answer::refusal(ExceptionCode::kAcknowledge) ||
-         answer == Answer::refusal(ExceptionCode::kNegativeAcknowledge);
+  using enum ExceptionCode;
+  constexpr std::array kCodes{kAcknowledge, kNegativeAcknowledge, kMemoryParity, kGatewayPath, kGatewayTarget};
+  return std::any_of(kCodes.begin(), kCodes.end(), [&](ExceptionCode code) { return answer == Answer::refusal(code); });
 }
 
 // One mistake in a shared routine shows in every function and register, so a signature leaves those out where it can.

@@ -49,6 +49,9 @@ enum class ExceptionCode : std::uint8_t {
   kAcknowledge = 5,
   kBusy = 6,
   kNegativeAcknowledge = 7,
+  kMemoryParity = 8,
+  kGatewayPath = 0x0A,
+  kGatewayTarget = 0x0B,
 };
 // "illegal data address"; "undefined" for a code that no document has.
 std::string_view exception_name(ExceptionCode code);

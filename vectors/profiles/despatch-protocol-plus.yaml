@@ -99,8 +99,8 @@ server_id:
 variables:
   running: {source: Section 4.3}
   bus_errors: {traffic: {runt: unstated, line-error: unstated}, source: Section 5.3.1.6}
-  exceptions: {traffic: {refused-broadcast: ignores}, source: Section 5.3.1.7}
-  slave_messages: {traffic: {refused: unstated}, source: Sections 4.11 and 5.3.1.8}
+  exceptions: {traffic: {refused-broadcast: should-ignore}, source: Section 5.3.1.7}
+  slave_messages: {traffic: {refused: should-ignore}, source: Sections 4.11 and 5.3.1.8}
   no_responses:
     traffic: {broadcast: unstated, bad-checksum: ignores}
     rule: The no-response count rises only for sound requests to this unit that get no reply.

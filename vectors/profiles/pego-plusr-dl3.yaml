@@ -89,11 +89,11 @@ tables:
 
 holding:
   temperatures: {at: 256-258, signed: true, holds: live, level: disruptive, source: Section 3.1}
-  channel_enables: {<<: *fixed_at_panel, at: 512-514, reads: [0, 1]}
+  channel_enables: {<<: *fixed_at_panel, at: 512-514, reads: [0, 1], level: disruptive}
   input_settings: {<<: *fixed_at_panel, at: 515-517, initial: 1}  # -2 to 2, but not marked as signed.
   relay_polarity: {<<: *fixed_at_panel, at: 518, reads: [0, 1], level: disruptive}
   backup_schedule: {<<: *fixed_at_panel, at: 519, reads: [0, 2]}
-  recording_interval: {<<: *fixed_at_panel, at: 520, reads: [0, 60]}
+  recording_interval: {<<: *fixed_at_panel, at: 520, reads: [0, 60], level: disruptive}
   asynchronous_recording: {<<: *fixed_at_panel, at: 521, reads: [0, 1]}
   battery: {<<: *fixed_at_panel, at: 522, reads: [0, 100], holds: live}
   low_alarm_1: {<<: *low, at: 768, max: high_alarm_1 - 1}
@@ -102,7 +102,7 @@ holding:
   high_alarm_2: {<<: *high, at: 771, min: low_alarm_2 + 1}
   low_alarm_3: {<<: *low, at: 772, max: high_alarm_3 - 1}
   high_alarm_3: {<<: *high, at: 773, min: low_alarm_3 + 1}
-  alarm_delay: {<<: *parameter, at: 774, max: 240}
+  alarm_delay: {<<: *parameter, at: 774, max: 240, level: disruptive}  # 0 could trip the alarm relay.
   buzzer_delay: {<<: *parameter, at: 775, max: 240}
   input_delay: {<<: *parameter, at: 776, max: 60}
   buzzer_enable: {<<: *parameter, at: 777, max: 1}

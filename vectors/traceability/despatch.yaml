@@ -65,8 +65,7 @@ rows:
      untested: "They are taken as live, and compared with nothing."}
   - {section: "4.11", subject: Broadcasts are carried out and counted,
      checks: [write-*.broadcast, counters.broadcast, example.despatch.confirm-broadcast]}
-  - {section: "4.11, 5.3.1.8", subject: Only successful messages are counted,
-     untested: The count may rise for a refused request or a refused broadcast.}
+  - {section: "4.11, 5.3.1.8", subject: Only successful messages are counted, checks: [counters.refused]}
   - {section: "4.12", subject: A new address applies at once, checks: [unit.address-change]}
   - {section: "4.12", subject: Ranges of the other line settings,
      checks: [holding.baud_rate.values, holding.parity.values, holding.communications_enable.values]}

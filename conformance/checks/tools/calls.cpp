@@ -89,7 +89,7 @@ void restage_address(Bench& bench, const SubFunction& sub) {
 }  // namespace
 
 void require_call(Bench& bench, Function function, const SubFunction& sub, std::uint16_t data) {
-  Session& session = bench.session;
+  const Session& session = bench.session;
   if (sub.level > Level::kRead) bench.device.watch_plant();
   // Whether there is a restart to end listen-only mode may be unknown as yet.
   if (sub.action == Action::kListenOnly && sub.supported != Truth::kNo) {

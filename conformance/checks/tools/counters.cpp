@@ -32,6 +32,8 @@ Piece odd_piece(Bench& bench, Traffic traffic) {
   Piece piece = session.piece(session.unit(), session.probe);
   if (traffic == Traffic::kLineError) {
     require_exact_timing(session);
+    if (session.line.parity == Parity::kNone)
+      return {piece.bytes, "a request with a framing error", {}, LineError::kFraming};
     return {piece.bytes, "a request with a parity error", {}, LineError::kParity};
   }
   if (session.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};

@@ -60,7 +60,7 @@ Duration short_gap(const Session& session) {
 }
 
 void expect_recovery(Bench& bench, std::vector<Piece> pieces) {
-  Session& session = bench.session;
+  const Session& session = bench.session;
   for (Piece& piece : pieces) piece.silence_after = std::max(piece.silence_after, short_gap(session));
   pieces.front().meaning += fmt::format(", then {} of silence", duration_text(pieces.front().silence_after));
   pieces.push_back(session.piece(session.unit(), session.probe));

@@ -31,7 +31,7 @@ Pdu sample_write(Bench& bench, Function function) {
 Pdu sample_file_write(Bench& bench) {
   const ByteString zero{0, 0};
   const FileGroup group{.file = 1, .length = 1, .data = zero};
-  Session& session = bench.session;
+  const Session& session = bench.session;
   session.require(
       session.guard.hazard_of(session.piece(session.unit(), file_request(Function::kWriteFile, group)).bytes));
   return file_request(Function::kWriteFile, group);
@@ -82,7 +82,7 @@ Response establish_function(Bench& bench, Function function) {
   Response response = bench.session.ask(sample_request(bench, function));
   Truth& supported = bench.session.profile.spec(function).supported;
   const bool says_no = response.answer == kIllegalFunction;
-  if (supported == Truth::kMaybe && !(says_no && function == Function::kDiagnostics)) supported = truth_of(!says_no);
+  if (supported == Truth::kMaybe && (!says_no || function != Function::kDiagnostics)) supported = truth_of(!says_no);
   return response;
 }
 

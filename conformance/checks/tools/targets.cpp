@@ -120,8 +120,8 @@ std::uint16_t another_value(const Bench& bench, Cell cell, std::size_t variant) 
     value = range.low + static_cast<int>(pattern % static_cast<std::size_t>(range.high - range.low + 1));
     if (value != entry.number(held)) return static_cast<std::uint16_t>(value);
   }
-  const bool can_rise = value < range.high && !(entry.is_time && low_byte(held) >= 59);
-  const bool can_fall = value > range.low && value != 0 && !(entry.is_time && low_byte(held) == 0);
+  const bool can_rise = value < range.high && (!entry.is_time || low_byte(held) < 59);
+  const bool can_fall = value > range.low && value != 0 && (!entry.is_time || low_byte(held) != 0);
   return static_cast<std::uint16_t>(can_rise && (variant % 2 == 0 || !can_fall) ? value + 1 : value - 1);
 }
 
