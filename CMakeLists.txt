@@ -15,8 +15,10 @@ endif()
 # Structs are initialised by their leading or named fields on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor -Wold-style-cast
                     -Wno-missing-field-initializers $<$<BOOL:${MBCONFORM_WERROR}>:-Werror>)
-# gcc 12 sees overlapping copies in std::string's operator+ where there are none (its bug 105329).
-add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+# Optimising, gcc 12 raises these two falsely inside std::string and std::optional (its bugs 105329 and 80635).
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+endif()
 
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
