@@ -15,9 +15,9 @@ endif()
 # Structs are initialised by their leading or named fields on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor -Wold-style-cast
                     -Wno-missing-field-initializers $<$<BOOL:${MBCONFORM_WERROR}>:-Werror>)
-# Optimising, gcc 12 raises these two falsely inside std::string and std::optional (its bugs 105329 and 80635).
+# Optimising, gcc 12 raises these falsely inside the standard library. The sanitizers watch for the real thing.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+  add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-stringop-overflow)
 endif()
 
 find_package(fmt REQUIRED)
