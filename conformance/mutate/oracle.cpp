@@ -159,7 +159,8 @@ std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& s
     }
     states.push_back(state);
     for (const auto& [cell, choices] : values) {
-      for (const std::uint16_t value : manual.is_login(cell) ? choices : std::set<std::uint16_t>{}) {
+            if (!manual.is_login(cell)) continue;
+      for (const std::uint16_t value : choices) {
         if (value != start.get(cell)) states.emplace_back(state).set(cell, value);
       }
     }
