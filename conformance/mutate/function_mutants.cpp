@@ -22,8 +22,11 @@ void add_answer_mutants(const Policy& allowed, const Policy& current, Situation 
     // The model sees neither frames, nor that a long queue cannot be served rightly.
     const bool is_plain =
         is_framing || (situation == Situation::kFifoLength && answer.is_served() && has_queues != Truth::kNo);
-    // Where the function is optional, a device that gives these exception 01 is simply one without it.
-    const bool hides_the_function = answer == kIllegalFunction && has_queues == Truth::kMaybe &&
+    // Where the function is optional, a device that gives these exception 01 is simply one without it. So is one that
+    // gives a sub-function 03, which is only warned of.
+    const bool says_absent =
+        answer == kIllegalFunction || (answer == kIllegalValue && situation == Situation::kListenOnly);
+    const bool hides_the_function = says_absent && has_queues == Truth::kMaybe &&
                                     (situation == Situation::kListenOnly || situation == Situation::kUnlistedValue ||
                                      situation == Situation::kFifoLength);
     if (hides_the_function) continue;
