@@ -159,7 +159,7 @@ std::vector<DeviceState> gate_states(const Profile& manual, const DeviceState& s
     }
     states.push_back(state);
     for (const auto& [cell, choices] : values) {
-            if (!manual.is_login(cell)) continue;
+      if (!manual.is_login(cell)) continue;
       for (const std::uint16_t value : choices) {
         if (value != start.get(cell)) states.emplace_back(state).set(cell, value);
       }
