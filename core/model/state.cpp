@@ -1,5 +1,8 @@
 #include "core/model/state.h"
 
+#include <bit>
+#include <utility>
+
 namespace mbconform {
 namespace {
 
@@ -13,7 +16,35 @@ Truth any_holds(const Profile& profile, const DeviceState& state, const std::vec
   return any;
 }
 
+// Calls `visit` with the index of the first cell of each page whose bit is set.
+template <class Visit>
+void for_each_page(std::size_t table, std::uint64_t pages, std::size_t page_size, Visit visit) {
+  for (; pages != 0; pages &= pages - 1)
+    visit(table * kAddressSpace + static_cast<std::size_t>(std::countr_zero(pages)) * page_size);
+}
+
 }  // namespace
+
+void DeviceState::forget(Table table) {
+  const std::uint64_t used = std::exchange(used_pages_[index_of(table)], 0);
+  changed_pages_[index_of(table)] |= used;
+  for_each_page(index_of(table), used, kPageSize,
+                [&](std::size_t first) { std::fill_n(&known_[first], kPageSize, 0); });
+}
+
+void DeviceState::rewind_to(const DeviceState& origin) {
+  for (std::size_t table = 0; table < kTableCount; ++table) {
+    for_each_page(table, std::exchange(changed_pages_[table], 0), kPageSize, [&](std::size_t first) {
+      std::copy_n(&origin.known_[first], kPageSize, &known_[first]);
+      std::copy_n(&origin.values_[first], kPageSize, &values_[first]);
+    });
+  }
+  used_pages_ = origin.used_pages_;
+  sensed_gates = origin.sensed_gates;
+  conformity = origin.conformity;
+  listen_only = origin.listen_only;
+  delimiter = origin.delimiter;
+}
 
 std::optional<int> value_of(const Profile& profile, const DeviceState& state, Cell cell) {
   const auto raw = state.get(profile.stored(cell));

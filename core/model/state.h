@@ -17,10 +17,12 @@ class DeviceState {
     const std::size_t index = slot(cell);
     known_[index] = value ? 1 : 0;
     values_[index] = value.value_or(0);
+    mark(used_pages_, index);
+    mark(changed_pages_, index);
   }
-  void forget(Table table) {
-    std::fill_n(known_.begin() + static_cast<std::ptrdiff_t>(slot({table, Address{0}})), kAddressSpace, 0);
-  }
+  void forget(Table table);
+  // Becomes `origin` again, at a cost that grows only with what has changed. This must be a copy of `origin`.
+  void rewind_to(const DeviceState& origin);
   void forget_gates() { sensed_gates.fill(std::nullopt); }
 
   bool is_complete = false;  // This is a slave's own state, so even live values are true.
@@ -31,10 +33,18 @@ class DeviceState {
   std::uint8_t delimiter = kLineFeed;
 
  private:
+  static constexpr std::size_t kPageSize = 1024;
+  using PageSet = std::array<std::uint64_t, kTableCount>;  // A bit for each page of each table.
+
+  static void mark(PageSet& pages, std::size_t index) {
+    pages[index / kAddressSpace] |= std::uint64_t{1} << (index % kAddressSpace / kPageSize);
+  }
   static std::size_t slot(Cell cell) { return index_of(cell.table) * kAddressSpace + cell.address.value; }
 
   std::vector<std::uint16_t> values_ = std::vector<std::uint16_t>(kTableCount * kAddressSpace);
   std::vector<std::uint8_t> known_ = std::vector<std::uint8_t>(kTableCount * kAddressSpace);
+  PageSet used_pages_{};
+  PageSet changed_pages_{};  // Since the last rewind.
 };
 
 // A cell's value, with its sign.
