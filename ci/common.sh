@@ -30,12 +30,11 @@ build() {
   cmake --preset "$1" --log-level=WARNING >/dev/null && cmake --build --preset "$1" --parallel "$cores"
 }
 
+# Unity files lie in the build folder, which may be where .clang-tidy would not be found.
+clang_tidy=(clang-tidy-16 --quiet --config-file=.clang-tidy --extra-arg=-fno-caret-diagnostics)
+
 # tidy OPTION...: clang-tidy on each of the NUL-separated files of standard input, one for each core at a time.
-tidy() {
-  # Unity files lie in the build folder, which may be where .clang-tidy would not be found.
-  xargs -0 -r -n 1 -P "$cores" clang-tidy-16 --quiet --config-file=.clang-tidy \
-    --extra-arg=-fno-caret-diagnostics "$@"
-}
+tidy() { xargs -0 -r -n 1 -P "$cores" "${clang_tidy[@]}" "$@"; }
 
 # project_files TEST...: the project's own files that pass find's tests, NUL-separated. It needs no git.
 project_files() {

@@ -6,11 +6,13 @@ pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
 mbconform_glob(sources tests)
 
 file(GLOB_RECURSE data CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/vectors/*.yaml")
+list(FILTER data EXCLUDE REGEX "/vectors/traceability/")
 set(embedded "${CMAKE_CURRENT_BINARY_DIR}/builtin_files.cpp")
 add_custom_command(
   OUTPUT "${embedded}"
-  COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}/vectors" "-DOUTPUT=${embedded}" -P
+  COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}/vectors" "-DFILES=${data}" "-DOUTPUT=${embedded}" -P
           "${CMAKE_CURRENT_SOURCE_DIR}/load/embed.cmake"
+  VERBATIM
   DEPENDS ${data} load/embed.cmake
   COMMENT "Embedding vectors/")
 

@@ -6,6 +6,8 @@
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"
+#include "conformance/checks/tools/counters.h"
+#include "conformance/checks/tools/odd_frames.h"
 #include "conformance/checks/tools/requests.h"
 
 namespace mbconform {
@@ -63,6 +65,82 @@ void command(Bench& bench, Function function, std::uint16_t code) {
   call(bench, function, sub, static_cast<std::uint16_t>(range.low));
 }
 
+// A command that stores its data where a read shows it.
+struct Setter {
+  const SubFunction* sub;
+  Cell cell;
+};
+std::optional<Setter> setter_of(const FunctionSpec& spec) {
+  for (const SubFunction& sub : spec.sub_functions) {
+    for (const Effect& effect : sub.effects) {
+      if (sub.data && effect.source == Effect::Source::kData && effect.target.table != Table::kVariables)
+        return Setter{&sub, effect.target};
+    }
+  }
+  return std::nullopt;
+}
+
+// Makes a call that would change the cell, and lets `send` put it on the line in a way that must not.
+void expect_no_effect(Bench& bench, Function function, std::string_view what, const std::function<void(Pdu)>& send) {
+  const auto [sub, cell] = setter_of(bench.profile.spec(function)).value();
+  require_call(bench, function, *sub);
+  bench.device.remember_targets(sub->effects);
+  const auto before = observe(bench, cell);
+  const ValueRange range = sub->data.value_or(ValueRange{});
+  send(sub_function_request(function, sub->code,
+                            static_cast<std::uint16_t>(before == range.high ? range.low : range.high)));
+  if (observe(bench, cell) != before)
+    bench.report(fmt::format("{} changed {}", what, bench.profile.entry(cell).name), Proof::kDoubt);
+}
+
+void short_call(Bench& bench, Function function) {
+  expect_no_effect(bench, function, "a request that was cut short", [&](Pdu request) {
+    while (request.size() > 1) bench.session.ask(request.truncate(request.size() - 1));
+  });
+}
+
+void long_call(Bench& bench, Function function) {
+  const auto [sub, cell] = setter_of(bench.profile.spec(function)).value();
+  require_call(bench, function, *sub);
+  bench.device.remember_targets(sub->effects);
+  bench.session.ask(sub_function_request(function, sub->code, observe(bench, cell).value_or(0)).byte(0x01));
+}
+
+void broadcast_call(Bench& bench, Function function) {
+  expect_no_effect(bench, function, "a broadcast",
+                   [&](const Pdu& request) { bench.session.broadcast(request, kBroadcastIsSilent); });
+}
+
+// The standard expects nothing of a broadcast diagnostic, so obeying one is only warned of.
+void broadcast_clear(Bench& bench, Function function) {
+  const Pdu request = sub_function_request(function, bench.profile.diagnostic(Action::kClearCounters)->code, 0);
+  bench.session.require(bench.session.guard.hazard_of(bench.session.piece(kBroadcast, request).bytes));
+  CounterPanel panel{bench};
+  panel.raise_all();
+  const Values before = panel.read();
+  bench.session.broadcast(request, kBroadcastIsSilent);
+  const Values after = panel.read();
+  for (std::size_t index = 0; index < before.size(); ++index) {
+    if (after[index] >= before[index] || before[index] > 0xFF00) continue;
+    bench.report("a broadcast cleared the counters", Proof::kDoubt, Severity::kWarn);
+  }
+}
+
+void add_odd_call_checks(const Profile& profile, Function function, Checks& checks) {
+  const FunctionChecks family{profile, function, checks};
+  const FunctionSpec& spec = profile.spec(function);
+  const bool is_diagnostics = function == Function::kDiagnostics;
+  if (is_diagnostics ? profile.diagnostic(Action::kClearCounters) == nullptr : !setter_of(spec)) return;
+  if (spec.broadcast == BroadcastUse::kIgnored) {
+    family.add("broadcast",
+               {"This function cannot be broadcast: the device neither answers nor acts.", spec.rule.source},
+               is_diagnostics ? broadcast_clear : broadcast_call);
+  }
+  if (is_diagnostics) return;
+  family.add("short-call", Situation::kShortRequest, short_call);
+  family.add("long-call", Situation::kLongRequest, long_call);
+}
+
 void watchdog(Bench& bench) {
   const Watchdog dog = bench.profile.watchdog.value_or(Watchdog{});
   const Effect& effect = dog.effects.front();
@@ -92,6 +170,12 @@ void watchdog(Bench& bench) {
   // A device that counts whole seconds may be a second out.
   set_timeout(3);
   expect_after(1500ms, false, "a timeout of 3 s");
+  // Each request starts the time afresh.
+  for (int second = 0; second < 5; ++second) {
+    bench.session.wait(1s);
+    if (bench.device.look_at(output) == tripped)
+      bench.report("the timeout ran out though a request came every second", Proof::kDoubt);
+  }
   expect_after(4500ms, true, "a timeout of 3 s");
 }
 
@@ -107,6 +191,7 @@ void add_command_checks(const Profile& profile, Checks& checks) {
           sub.name, sub.rule,
           [sub_code = sub.code](Bench& bench, Function called) { command(bench, called, sub_code); });
     }
+    add_odd_call_checks(profile, function, checks);
   }
   if (profile.watchdog && !profile.watchdog->effects.empty())
     checks.push_back({"watchdog.fail-timeout", profile.watchdog->rule, watchdog});

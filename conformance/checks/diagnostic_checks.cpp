@@ -3,6 +3,8 @@
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/targets.h"
+#include "conformance/checks/tools/watch.h"
 
 namespace mbconform {
 namespace {
@@ -69,6 +71,20 @@ void bad_data(Bench& bench, Function function) {
   if (!has_sent) throw CheckSkipped{"the device has no diagnostic that prescribes its data"};
 }
 
+// The sub-function and the data look like a start and a value to a device that mixes functions up.
+void leaves_data(Bench& bench, Function function) {
+  const Table table = try_pick_target(bench, Table::kHolding, {.will_change = false}) ? Table::kHolding : Table::kCoils;
+  Watch watch{bench, table, pick_target(bench, table, {.will_change = false}), 64};
+  for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
+    const bool is_quiet =
+        sub.action == Action::kLoopback || sub.action == Action::kShow || sub.action == Action::kClearCounters;
+    const Pdu request = sub_function_request(function, sub.code, sub.action == Action::kLoopback ? kCoilOn : 0U);
+    if (!is_quiet || sub.supported == Truth::kNo || !bench.session.allows(bench.session.unit(), request)) continue;
+    bench.session.ask(request);
+  }
+  watch.verify(bench.rule, "the diagnostics", function);
+}
+
 }  // namespace
 
 void add_diagnostic_checks(const Profile& profile, Checks& checks) {
@@ -77,6 +93,9 @@ void add_diagnostic_checks(const Profile& profile, Checks& checks) {
     diagnostics.add(sub->name, sub->rule, loopback);
     diagnostics.add("loopback-lengths", Situation::kLoopbackLength, loopback_lengths);
   }
+  diagnostics.add("leaves-data",
+                  {"A diagnostic changes no coil and no register.", profile.spec(Function::kDiagnostics).rule.source},
+                  leaves_data);
   for (unsigned code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
     if (profile.spec(function).sub_functions.empty()) continue;

@@ -67,6 +67,36 @@ void read_sizes(Bench& bench, Function /*function*/) {
   read_groups(bench, Groups(3, {.file = file, .length = 50}));
 }
 
+// Nobody says where a file ends, but every way of asking must find the same end.
+void file_ends(Bench& bench, Function /*function*/) {
+  const std::uint16_t first_file = require_file(bench, 2);
+  const auto has = [&](std::uint16_t file, unsigned record, std::uint16_t length) {
+    return read_groups(bench, {{.file = file, .record = static_cast<std::uint16_t>(record), .length = length}})
+        .has_value();
+  };
+  std::uint16_t file = first_file;
+  while (file < std::min<std::uint16_t>(10, bench.profile.last_file) && has(static_cast<std::uint16_t>(file + 1), 0, 2))
+    ++file;
+  unsigned last = 1;
+  for (unsigned beyond = kRecordsPerFile; beyond - last > 1;) {
+    const unsigned middle = (last + beyond) / 2;
+    (has(file, middle, 1) ? last : beyond) = middle;
+  }
+  if (has(file, last, 2)) {
+    bench.report(
+        fmt::format("record {} of file {} is refused by itself, but served after the one before it", last + 1, file),
+        Proof::kDoubt);
+  }
+  if (has(file, last - 1, 1) && !has(file, last - 1, 2)) {
+    bench.report(fmt::format("records {} and {} of file {} are served singly, but not together", last - 1, last, file),
+                 Proof::kDoubt);
+  }
+  if (bench.profile.files_are_full && file > first_file && !has(first_file, kRecordsPerFile - 1, 1)) {
+    bench.report(fmt::format("file {} is not full, though file {} exists", first_file, file), Proof::kDoubt,
+                 Severity::kWarn);
+  }
+}
+
 // Each is a good group with one thing wrong.
 Groups bad_groups(const Profile& profile, FileGroup good) {
   Groups groups(5, good);
@@ -132,15 +162,38 @@ void writes(Bench& bench, Function function) {
   bench.session.ask(put_back);
 }
 
+void write_sizes(Bench& bench, Function function) {
+  constexpr std::uint16_t kUndisputed = 119;
+  require_function(bench, Function::kReadFile);
+  const std::uint16_t file = require_file(bench, kUndisputed);
+  Pdu data = pack_items(Table::kHolding,
+                        read_groups(bench, {{.file = file, .length = kUndisputed}}).value_or(Values(kUndisputed)));
+  const auto write = [&](std::uint16_t length) {
+    return file_request(function, {.file = file, .length = length, .data = data.view().first(std::size_t{2} * length)});
+  };
+  if (!bench.session.ask(write(1)).is_served()) throw CheckSkipped{"the device's files are read-only"};
+  if (!bench.session.ask(write(kUndisputed)).is_served())
+    bench.report("a write of 119 records, which fits a frame, is refused", Proof::kSeenOnce);
+  bench.session.ask(write(1).byte(0x01));
+  data.fill(6, 0);
+  bench.session.ask(write(kUndisputed + 3));
+}
+
 }  // namespace
 
 void add_file_checks(const Profile& profile, Checks& checks) {
   const FunctionChecks reads{profile, Function::kReadFile, checks};
   reads.add("groups", groups_agree);
   reads.add("sizes", Situation::kFileOversize, read_sizes);
+  reads.add("ends",
+            {"A group is served if all of its records exist, and not otherwise.",
+             profile.spec(Function::kReadFile).rule.source},
+            file_ends);
   reads.add("bad-references", Situation::kFileReference, bad_reads);
   reads.add("byte-count", Situation::kByteCount, bad_byte_count);
-  FunctionChecks{profile, Function::kWriteFile, checks}.add("read-back", writes);
+  const FunctionChecks stores{profile, Function::kWriteFile, checks};
+  stores.add("read-back", writes);
+  stores.add("sizes", write_sizes);
 }
 
 }  // namespace mbconform

@@ -36,6 +36,7 @@ Checks generate_checks(const Profile& profile, Mode mode) {
                          add_counter_checks,
                          add_event_checks,
                          add_port_checks,
+                         add_reset_checks,
                          add_example_checks,
                          add_timing_checks,
                          add_closing_checks}) {

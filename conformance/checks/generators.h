@@ -17,6 +17,7 @@ void add_diagnostic_checks(const Profile& profile, Checks& checks);
 void add_counter_checks(const Profile& profile, Checks& checks);
 void add_event_checks(const Profile& profile, Checks& checks);
 void add_port_checks(const Profile& profile, Checks& checks);
+void add_reset_checks(const Profile& profile, Checks& checks);
 void add_command_checks(const Profile& profile, Checks& checks);
 void add_file_checks(const Profile& profile, Checks& checks);
 void add_fifo_checks(const Profile& profile, Checks& checks);

@@ -66,11 +66,17 @@ void listen_only(Bench& bench, Function function) {
   if (clear != nullptr && clear->level <= session.guard.allowed())
     session.ask(sub_function_request(function, clear->code, 0));
   session.ask(session.probe);
-  if (target) session.ask(write_request(writers.front(), cell.address, another_value(bench, cell)));
+  if (target) {
+    const Pdu write = write_request(writers.front(), cell.address, another_value(bench, cell));
+    session.ask(write);
+    session.broadcast(write, bench.rule);
+  }
   call(bench, Action::kRestart);
-  if (const ByteString events = read_events(bench);
-      events.size() >= kMaxEvents / 2 && !has_event(events, kListenOnlyEvent)) {
-    bench.report("the log has no event 04 for entering listen-only mode", Proof::kDoubt, Severity::kWarn);
+  const ByteString events = read_events(bench);
+  for (const std::uint8_t event : std::to_array<std::uint8_t>({kListenOnlyEvent, kReceiveEvent | kInListenOnlyBit})) {
+    if (events.size() < kMaxEvents / 2 || has_event(events, event)) continue;
+    bench.report(fmt::format("the log has no event {:02X} after listen-only mode", event), Proof::kDoubt,
+                 Severity::kWarn);
   }
   if (target && bench.device.look_at(cell).value_or(held) != held)
     bench.report("a write was carried out in listen-only mode", Proof::kDoubt);

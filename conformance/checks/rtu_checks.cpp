@@ -114,8 +114,25 @@ void short_gap_is_legal(Bench& bench) {
   require_exact_timing(bench.session);
   // A timer that runs from the end of one byte to the end of the next sees the character too.
   const LineTiming timing = bench.session.line.timing();
-  expect_of_probe(bench, split_probe(bench.session, 1, (timing.inner_gap - timing.character) * 4 / 5),
-                  {Answer::served()});
+  Duration silence = (timing.inner_gap - timing.character) * 4 / 5;
+  if (const auto promised = bench.profile.line.tolerated_gap_characters) {
+    silence =
+        std::min(timing.inner_gap, bench.session.line.time_of_bits(*promised * bench.session.line.character_bits())) *
+        95 / 100;
+  }
+  expect_of_probe(bench, split_probe(bench.session, 1, silence), {Answer::served()});
+}
+
+// A timer with a coarse tick misses this by a little, so it is only warned of.
+void least_gap(Bench& bench) {
+  Session& session = bench.session;
+  require_exact_timing(session);
+  const Duration silence = session.line.timing(bench.profile.line.frame_gap_characters).frame_gap * 105 / 100;
+  const std::array pieces{
+      Piece{WireBytes{}.byte(0x55), "a stray byte, then just enough silence to end a frame", silence},
+      session.piece(session.unit(), session.probe)};
+  session.expect(pieces, session.probe, {.pass = {Answer::served()}, .warn = {Answer::silence()}, .rule = bench.rule},
+                 Proof::kSeenOnce);
 }
 
 // Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
@@ -133,19 +150,14 @@ void joined_frames(Bench& bench) {
   if (session.link.is_exact()) session.expect({&doubled, 1}, session.probe, policy, Proof::kDoubt);
 }
 
-// A read with a good CRC, padded to `length` bytes in all.
-Pdu padded_probe(const Session& session, std::size_t length) {
-  return Pdu{session.probe}.fill(length - 3 - session.probe.size(), 0x55);
-}
-
 void longest_frames(Bench& bench) {
   Session& session = bench.session;
   const Unit absent = absent_unit(bench);
   for (const std::size_t length : {kMaxRtuFrame - 1, kMaxRtuFrame}) {
-    expect_recovery(bench, {session.piece(absent, padded_probe(session, length),
+    expect_recovery(bench, {session.piece(absent, session.padded_probe(length),
                                           "a frame of the greatest length, for another unit")});
   }
-  session.ask(padded_probe(session, kMaxRtuFrame));
+  session.ask(session.padded_probe(kMaxRtuFrame));
   session.expect_alive(bench.rule);
   if (bench.profile.diagnostic(Action::kLoopback) != nullptr && has_function(bench, Function::kDiagnostics)) {
     session.ask(bare_request(Function::kDiagnostics).word(0).fill(kMaxPdu - 3, 0x55));
@@ -160,15 +172,15 @@ void overlong_frames(Bench& bench) {
   const auto scratch = bench.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.is_scratch; });
   Watch watch{bench, Table::kHolding,
               (scratch.empty() ? run.value_or(AddressRange{Address{0}}) : scratch.front()).head(250), 0};
-  session.ask(padded_probe(session, kMaxRtuFrame + 1));
+  session.ask(session.padded_probe(kMaxRtuFrame + 1));
   for (const Unit unit : {session.unit(), absent_unit(bench)}) {
     WireBytes burst = WireBytes{}.byte(unit.value).append(session.probe).fill(600, 0x55);
     const Piece piece{burst.truncate(600), "600 bytes without a gap"};
     unit == session.unit() ? session.send_unjudged(piece) : session.expect_silence(piece, bench.rule);
     session.expect_alive(bench.rule);
   }
-  expect_recovery(bench, {session.piece(absent_unit(bench), padded_probe(session, kMaxRtuFrame + 1),
-                                        "257 bytes for another unit")});
+  expect_recovery(
+      bench, {session.piece(absent_unit(bench), session.padded_probe(kMaxRtuFrame + 1), "257 bytes for another unit")});
   watch.verify(kRefusedChangesNothing, "over-long frames");
 }
 
@@ -202,6 +214,7 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
        {"rtu.short-gap",
         {"A silence of less than 1.5 characters does not break a frame.", framing},
         short_gap_is_legal},
+       {"rtu.least-gap", {"The stated silence is enough to end a frame.", framing}, least_gap},
        {"rtu.longest-frames",
         {"A frame may have 256 bytes, and leaves the slave ready for the next.", "Serial Line V1.02, 2.5.1"},
         longest_frames},

@@ -77,6 +77,7 @@ bool Device::write(Cell cell, std::uint16_t value) {
     const Pdu request = write_request(function, cell.address, entry.data_for(value));
     if (!session_.allows(session_.unit(), request)) return false;
     if (!remember(cell.table, AddressRange{cell.address}) || !open_for_writing(entry)) return false;
+    if (!session_.allows(session_.unit(), request)) return false;  // The old value may have no way back.
     const Answer answer = session_.ask(request).answer;
     if (answer != kIllegalFunction) return answer.is_served();
   }

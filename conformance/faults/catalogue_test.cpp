@@ -28,7 +28,8 @@ std::string kind_of(const std::string& id) {
       {std::regex{
            R"(diagnostics\.(register|bus-.*|exceptions|slave-messages|no-responses|naks|busy-replies|(iop-)?overruns|cycle-count))"},
        "show"},
-      {std::regex{R"(program\.(?!unsupported|support).*|diagnostics\.(clear|clear-overruns|reset-cycle-count))"},
+      {std::regex{
+           R"(program\.(?!unsupported|support|broadcast|\w+-call).*|diagnostics\.(clear|clear-overruns|reset-cycle-count))"},
        "command"},
       {std::regex{R"(.*\.unsupported)"}, "unsupported"}};
   for (const auto& [pattern, kind] : kFamilies) {

@@ -46,10 +46,21 @@ TurnHandler serves_as_own(Trigger trigger, bool only_refusals) {
   };
 }
 
-// Serves the first `length` bytes of a damaged RTU frame (all, if zero), when they name this unit.
+// Serves whatever hex digits a damaged ASCII frame holds, when they name this unit.
+void serve_digits(Turn& turn, const Damaged& damaged) {
+  const auto bytes = from_hex(std::string{damaged.bytes.begin() + 1, damaged.bytes.end()});
+  if (bytes && bytes->size() > 2 && Unit{bytes->front()} == turn.slave.unit())
+    serve_instead(turn, Bytes{*bytes}.subspan(1, bytes->size() - 2));
+}
+
+// Serves the first `length` bytes of a damaged frame (all, if zero), when they name this unit.
 TurnHandler serves_damaged(Damage why, bool replies, std::size_t length = 0) {
   return [=](Turn& turn) {
     const Damaged* damaged = damage_of(turn, why);
+    if (damaged != nullptr && turn.mode == Mode::kAscii && length == 0) {
+      serve_digits(turn, *damaged);
+      return replies ? void() : turn.reply.clear();
+    }
     if (damaged == nullptr || turn.mode != Mode::kRtu || Unit{damaged->bytes[0]} != turn.slave.unit() ||
         damaged->bytes.size() <= std::max(length, kMinRtuFrame)) {
       return turn.serve();
@@ -87,14 +98,6 @@ void joins_across_silence(Turn& turn) {
     return serve_instead(turn, frame->pdu);
   for (const std::uint8_t byte : damaged->bytes.size() == 7 ? damaged->bytes : Bytes{})
     turn.memo = turn.memo << 8 | byte;
-}
-
-// Serves an ASCII frame whatever is wrong with its digits or its ending, if the rest makes sense.
-void serves_lenient_ascii(Turn& turn) {
-  const Damaged* damaged = damage_of(turn, Damage::kBadCharacter);
-  if (damaged == nullptr) return turn.serve();
-  const auto bytes = from_hex(std::string{damaged->bytes.begin() + 1, damaged->bytes.end()});
-  if (bytes && bytes->size() > 2) serve_instead(turn, Bytes{*bytes}.subspan(1, bytes->size() - 2));
 }
 
 }  // namespace
@@ -143,7 +146,13 @@ Behaviours line_behaviours() {
       {"hangs-at-clock-wrap",
        hangs_after([](const Turn& turn) { return turn.now.time_since_epoch() >= 1ms * (1L << 32); })},
       {"colon-does-not-restart", swallows_next(is_damaged(Damage::kUnterminated), 500ms)},
-      {"skips-blanks", serves_lenient_ascii},
+      {"skips-blanks", serves_damaged(Damage::kBadCharacter, true)},
+      {"hangs-on-bad-first-frame",
+       [](Turn& turn) {
+         if (turn.memo == 0) turn.memo = frame_of(turn) != nullptr ? 1 : -1;
+         if (turn.memo > 0) turn.serve();
+       }},
+
       {"ends-frame-at-good-crc", on_request({}, ends_at_first_good_crc)},
       {"bad-crc-on-long-replies", after_sealing([](Turn& turn) {
          if (turn.wire.size() > 64) turn.wire[turn.wire.size() - 3] ^= 1U;

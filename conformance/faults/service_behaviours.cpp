@@ -64,6 +64,30 @@ Behaviours service_behaviours() {
                                               turn.serve();
                                               if (Answer::of(turn.reply).is_served()) turn.reply[3] = 0;
                                             })},
+      {"clear-wipes-registers", on_diagnostic(Action::kClearCounters,
+                                              [](Turn& turn, const Request&, Bytes) {
+                                                turn.serve();
+                                                turn.slave.memory().cells.set({Table::kHolding, Address{0x0A}}, 0);
+                                              })},
+      {"file-end-unchecked", on_request({kReadFile},
+                                        [](Turn& turn, const Request&, Bytes pdu) {
+                                          turn.serve();
+                                          if (Answer::of(turn.reply) != kIllegalAddress || pdu.size() != 9 ||
+                                              pdu[8] != 2 || pdu[6] == 0)
+                                            return;
+                                          Pdu earlier{pdu};
+                                          --earlier[6];
+                                          serve_instead(turn, earlier);
+                                        })},
+      {"file-long-write-refused", after_serving({kWriteFile},
+                                                [](Turn& turn, const Request&, Bytes pdu) {
+                                                  if (pdu.size() > 128) turn.reply = Pdu{}.byte(0x95).byte(2);
+                                                })},
+      {"westlock-short-call-obeyed",
+       on_request({kProgram},
+                  [](Turn& turn, const Request&, Bytes pdu) {
+                    serve_instead(turn, Pdu{pdu}.fill(5, 0).truncate(std::max<std::size_t>(pdu.size(), 5)));
+                  })},
       {"statistics-without-data", on_diagnostic(Action::kStatistics, only_echoes)},
       {"clear-does-nothing", on_diagnostic(Action::kClearCounters, only_echoes)},
       {"restart-does-nothing", on_diagnostic(Action::kRestart,

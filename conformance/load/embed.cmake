@@ -1,11 +1,9 @@
-# Writes OUTPUT, a C++ file that holds the YAML files under ROOT that the program reads. Run with cmake -P.
-file(GLOB_RECURSE paths RELATIVE "${ROOT}" "${ROOT}/*.yaml")
-list(FILTER paths EXCLUDE REGEX "^traceability/")
-list(SORT paths)
+# Writes OUTPUT, a C++ file that holds FILES, which lie under ROOT. Run with cmake -P.
 set(code "#include \"conformance/load/builtin.h\"\n\nnamespace mbconform {\n\n")
 string(APPEND code "std::span<const BuiltinFile> builtin_files() {\n  using namespace std::string_view_literals;\n")
 string(APPEND code "  static constexpr BuiltinFile kFiles[] = {\n")
-foreach(path IN LISTS paths)
+foreach(path IN LISTS FILES)
+  cmake_path(RELATIVE_PATH path BASE_DIRECTORY "${ROOT}")
   cmake_path(GET path PARENT_PATH folder)
   cmake_path(GET path STEM stem)
   file(READ "${ROOT}/${path}" text)

@@ -1,5 +1,7 @@
 // Finding a profile's file, and the files that it extends.
 
+#include <fmt/core.h>
+
 #include "conformance/load/builtin.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/yaml.h"
@@ -28,7 +30,10 @@ Node merged_with_parents(const Node& document, const fs::path& folder, int depth
   constexpr int kMaxAncestors = 16;
   if (&document == builtin_profile(kRootProfile, true)) return document;
   const Node& extends = document["extends"];
-  if (depth > kMaxAncestors) extends.reject("profiles extend each other in a circle");
+  if (depth > kMaxAncestors) {
+    (extends ? extends : document)
+        .reject(fmt::format("profiles extend each other in a circle, or more than {} deep", kMaxAncestors));
+  }
   const std::string parent = extends.text_or(kRootProfile);
   Node merged;
   if (const Node* builtin = builtin_profile(parent, true)) {

@@ -38,8 +38,9 @@ Profile ProfileReader::read() && {
 
 void ProfileReader::read_line(const Node& node) {
   constexpr int kLongestWait = 600'000;
-  node.allow_keys({"baud", "parity", "stop_bits", "mode", "ascii", "last_unit", "frame_gap", "timeout_ms",
-                   "reply_limit_ms", "ascii_timeout_ms", "empty_frame_may_lock", "may_miss_after_change", "source"});
+  node.allow_keys({"baud", "parity", "stop_bits", "mode", "ascii", "last_unit", "frame_gap", "tolerated_gap",
+                   "timeout_ms", "reply_limit_ms", "ascii_timeout_ms", "empty_frame_may_lock", "may_miss_after_change",
+                   "source"});
   const auto milliseconds = [&](std::string_view key) -> std::optional<Duration> {
     if (!node[key]) return std::nullopt;
     return std::chrono::milliseconds{node[key].integer(1, kLongestWait)};
@@ -53,6 +54,7 @@ void ProfileReader::read_line(const Node& node) {
   line.has_ascii = node["ascii"].flag(true);
   if (node["last_unit"]) line.last_unit = Unit{node["last_unit"].byte()};
   if (node["frame_gap"]) line.frame_gap_characters = node["frame_gap"].real(1.1, 100);
+  if (node["tolerated_gap"]) line.tolerated_gap_characters = node["tolerated_gap"].real(0.1, 1.5);
   line.reply_limit = milliseconds("reply_limit_ms");
   line.reply_limit_source = node["source"].text_or("");
   line.timeout = milliseconds("timeout_ms").value_or(std::max(line.timeout, line.reply_limit.value_or(0s)));
@@ -76,7 +78,8 @@ void ProfileReader::read_device_cells() {
   if (const Node& coil = root_["exception_status"]["first_coil"]) {
     profile_.exception_status_coils = Address{static_cast<std::uint16_t>(coil.integer(0, 0xFFF8))};
   }
-  root_["files"].allow_keys({"last", "source"});
+  root_["files"].allow_keys({"last", "full", "source"});
+  profile_.files_are_full = root_["files"]["full"].flag();
   profile_.last_file = static_cast<std::uint16_t>(root_["files"]["last"].integer_or(0xFFFF, 1, 0xFFFF));
   root_["fifo"].allow_keys({"in_holding", "source"});
   profile_.fifo_is_in_holding = root_["fifo"]["in_holding"].flag();

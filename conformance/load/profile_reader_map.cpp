@@ -33,6 +33,11 @@ std::vector<AddressRange> repeated_ranges(const Node& node) {
   return ranges;
 }
 
+std::optional<ValueRange> readings_implied_by_bounds(const Entry& entry) {
+  if (entry.reads || entry.is_key || (!entry.min && !entry.max)) return std::nullopt;
+  return entry.fixed_bounds();
+}
+
 bool is_identifier(std::string_view name) {
   const auto is_allowed = [](char c) { return c == '_' || std::isalnum(static_cast<unsigned char>(c)) != 0; };
   return !name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
@@ -101,6 +106,10 @@ void ProfileReader::read_entries() {
       read_entry(table, node, root_["tables"][name_of(table)]["source"], entry);
       if (node["traffic"]) read_counter(node);
     }
+    for (const Segment& segment : profile_.maps[index_of(table)].segments()) {
+      if (!profile_.entry(segment).is_secret) continue;
+      for (const Address address : segment.range) profile_.secret_cells.push_back({table, address});
+    }
   }
 }
 
@@ -108,15 +117,19 @@ void ProfileReader::read_entry(Table table, const Node& node, const Node& table_
   if (table == Table::kVariables) {
     node.allow_keys({"initial", "holds", "starts_as_unit", "traffic", "rule", "source"});
   } else {
-    node.allow_keys({"at",     "repeat",      "presence", "access",  "holds",  "level",   "initial",   "starts_as_unit",
-                     "signed", "min",         "max",      "accepts", "time",   "reads",   "item_size", "masked_bits",
-                     "needs",  "write_needs", "effects",  "key",     "secret", "setting", "source"});
+    node.allow_keys({"at",          "repeat",  "presence",       "access",    "holds",
+                     "level",       "initial", "starts_as_unit", "signed",    "min",
+                     "max",         "accepts", "time",           "reads",     "item_size",
+                     "masked_bits", "needs",   "write_needs",    "effects",   "key",
+                     "secret",      "setting", "should_read",    "resets_to", "source"});
   }
   entry.source = node["source"].text_or(table_source.text_or(root_["document"].text_or("profile " + profile_.name)));
   entry.presence = node["presence"].choice_or(entry.presence);
   entry.access = node["access"].choice_or(Access::kReadOnly);
   entry.steadiness = node["holds"].choice_or(Steadiness::kPlain);
-  if (node["level"]) entry.level = std::max(node["level"].choice_or(Level::kNever), Level::kWrite);
+  if (node["level"]) entry.level = node["level"].choice_or(Level::kNever);
+  if (entry.level == Level::kRead)
+    node["level"].reject("an entry's level is that of a write to it, so it cannot be 'read'");
   entry.starts_as_unit = node["starts_as_unit"].flag();
   entry.needs = read_gate_names(node["needs"]);
   entry.write_needs = read_gate_names(node["write_needs"]);
@@ -146,11 +159,16 @@ void ProfileReader::read_values(Table table, const Node& node, Entry& entry) con
   if (entry.min && entry.max && entry.min->cell == entry.max->cell && entry.min->constant > entry.max->constant) {
     node["min"].reject("'min' is above 'max'");
   }
-  if (node["reads"]) {
-    entry.reads = read_value_range(node["reads"]);
-    check_fit(node["reads"], entry.reads->low);
-    check_fit(node["reads"], entry.reads->high);
-  }
+  const auto readings = [&](const Node& where) -> std::optional<ValueRange> {
+    if (!where) return std::nullopt;
+    const ValueRange range = read_value_range(where);
+    check_fit(where, range.low);
+    check_fit(where, range.high);
+    return range;
+  };
+  entry.reads = readings(node["reads"]);
+  entry.should_read = node["should_read"] ? readings(node["should_read"]) : readings_implied_by_bounds(entry);
+  if (node["resets_to"]) entry.resets_to = node["resets_to"].integer(fits.low, fits.high);
   const Node& accepts = node["accepts"];
   if (accepts ? accepts.scalar == "any" : (entry.min && entry.max) || holds_bits(table)) {
     entry.accepts = entry.representable();

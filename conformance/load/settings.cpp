@@ -36,8 +36,7 @@ void add_claim_setters(const Profile& profile, Settings& settings, std::map<std:
       const Entry& entry = profile.entry(segment);
       if (entry.setting.empty()) continue;
       const Cell cell{table, segment.range.first()};
-      const ValueRange range{entry.min && !entry.min->cell ? entry.min->constant : 0,
-                             entry.max && !entry.max->cell ? entry.max->constant : 0xFFFF};
+      const ValueRange range = entry.fixed_bounds();
       setters[entry.setting] = [&settings, cell, range](const std::string& key, std::string_view value) {
         std::erase_if(settings.claims, [&](const Assignment& claim) { return claim.cell == cell; });
         settings.claims.push_back({cell, static_cast<std::uint16_t>(number_setting(key, value, range))});

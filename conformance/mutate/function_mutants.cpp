@@ -9,8 +9,27 @@ namespace {
 
 using Mutants = std::vector<Mutant>;
 
-void add_answer_mutants(const Policy& allowed, const Policy& current, Situation situation, std::string_view where,
-                        Truth has_queues, const std::function<Policy&(Profile&)>& policy_of, Mutants& mutants) {
+// Where a function is optional, a device that refuses every call of it as unsupported is simply one without it.
+bool looks_absent(const Profile& manual, Situation situation, Answer answer) {
+  const auto says_so = [&](Function function, Situation absence) {
+    const Policy& policy = manual.policy(absence);
+    return manual.spec(function).supported == Truth::kMaybe && (policy.pass | policy.warn).contains(answer);
+  };
+  if (situation == Situation::kListenOnly) return says_so(Function::kDiagnostics, Situation::kUnsupportedSubFunction);
+  if (situation == Situation::kFifoLength) return says_so(Function::kReadFifo, Situation::kUnsupportedFunction);
+  return situation == Situation::kUnlistedValue && says_so(Function::kWriteRegister, Situation::kUnsupportedFunction);
+}
+
+// With `function`, for that function's own policy.
+void add_answer_mutants(const Profile& manual, const Policy& current, Situation situation,
+                        std::optional<Function> function, Mutants& mutants) {
+  const Policy& allowed = function ? manual.policy(situation, *function) : manual.policy(situation);
+  const std::string where = function ? " in " + manual.spec(*function).name : "";
+  const auto policy_of = [=](Profile& profile) -> Policy& {
+    return function ? profile.spec(*function).policies[situation]
+                    : profile.policies[static_cast<std::size_t>(situation)];
+  };
+  const bool has_queues = manual.may_support(Function::kReadFifo);
   // The framer drops such frames before the slave sees them.
   if (situation == Situation::kOversizeFrame) return;
   const bool is_framing = situation == Situation::kSplitFrame || situation == Situation::kMissingTerminator;
@@ -20,16 +39,8 @@ void add_answer_mutants(const Policy& allowed, const Policy& current, Situation 
     // Each such refusal is allowed, but a device that takes no value at all is another matter.
     const bool refuses_everything = situation == Situation::kUnlistedValue && is_allowed;
     // The model sees neither frames, nor that a long queue cannot be served rightly.
-    const bool is_plain =
-        is_framing || (situation == Situation::kFifoLength && answer.is_served() && has_queues != Truth::kNo);
-    // Where the function is optional, a device that gives these exception 01 is simply one without it. So is one that
-    // gives a sub-function 03, which is only warned of.
-    const bool says_absent =
-        answer == kIllegalFunction || (answer == kIllegalValue && situation == Situation::kListenOnly);
-    const bool hides_the_function = says_absent && has_queues == Truth::kMaybe &&
-                                    (situation == Situation::kListenOnly || situation == Situation::kUnlistedValue ||
-                                     situation == Situation::kFifoLength);
-    if (hides_the_function) continue;
+    const bool is_plain = is_framing || (situation == Situation::kFifoLength && answer.is_served() && has_queues);
+    if (looks_absent(manual, situation, answer)) continue;
     if (answer == current.typical || (is_framing && answer.is_refusal()) || refuses_everything) continue;
     mutants.push_back({fmt::format("{}{} gets {}", name_of(situation), where, describe(answer)),
                        [=](Profile& profile) { policy_of(profile).allow_only(answer); },
@@ -101,13 +112,8 @@ void add_mutants_of(const Profile& manual, const Profile& device, Function funct
          [=](Profile& profile) { profile.spec(function).broadcast = other; },
          manual.spec(function).broadcast != BroadcastUse::kEither});
   }
-  for (const auto& [key, policy] : spec.policies) {
-    const Situation situation = key;
-    add_answer_mutants(
-        manual.policy(situation, function), policy, situation, " in " + spec.name,
-        truth_of(function == Function::kReadFifo),
-        [=](Profile& profile) -> Policy& { return profile.spec(function).policies[situation]; }, mutants);
-  }
+  for (const auto& [situation, policy] : spec.policies)
+    add_answer_mutants(manual, policy, situation, function, mutants);
   add_sub_function_mutants(manual.spec(function), spec, function, mutants);
 }
 
@@ -147,6 +153,7 @@ void add_identity_mutants(const Profile& manual, const Profile& device, Mutants&
                          [=](Profile& profile) { profile.server_id.example[index] = other; },
                          !layout[index].allowed[other] && !layout[index].is_advice});
     }
+    break;
   }
   for (std::size_t index = 0;
        index < device.identification.objects.size() && device.may_support(Function::kIdentification); ++index) {
@@ -168,9 +175,7 @@ void add_function_mutants(const Profile& manual, const Profile& device, Mutants&
   for (std::size_t index = 0; index < kSituationCount; ++index) {
     const auto situation = static_cast<Situation>(index);
     if (situation == Situation::kMissingTerminator && !manual.line.has_ascii) continue;
-    add_answer_mutants(
-        manual.policy(situation), device.policy(situation), situation, "", manual.spec(Function::kReadFifo).supported,
-        [=](Profile& profile) -> Policy& { return profile.policies[index]; }, mutants);
+    add_answer_mutants(manual, device.policy(situation), situation, std::nullopt, mutants);
   }
   for (unsigned code = 1; code < kExceptionBit; ++code)
     add_mutants_of(manual, device, static_cast<Function>(code), mutants);

@@ -37,7 +37,10 @@ TEST_P(NoFalseAlarm, OnTheReferenceSlaveInEachModeAndAtEachSpeed) {
 
 TEST_P(NoFalseAlarm, OnSlavesThatChooseOtherwise) {
   const Profile& profile = builtin(GetParam());
-  for (std::uint64_t seed = 1; seed <= sample_or_all(8, 1000); ++seed) {
+  // These give a Despatch in setup mode, a DIN with a private range, and an ASCII slave without diagnostic 03.
+  std::set<std::uint64_t> seeds{23, 24, 57};
+  for (std::uint64_t seed = 1; seed <= sample_or_all(5, 1000); ++seed) seeds.insert(seed);
+  for (const std::uint64_t seed : seeds) {
     const auto level = static_cast<Level>(seed % 5);
     const bool gives_settings = seed % 7 != 0 && level != Level::kNever;
     Lab lab{GetParam(), level, gives_settings ? generous_settings(profile) : std::vector<std::string>{}};

@@ -115,7 +115,7 @@ class Runner {
       session_.forget_values();
       session_.belief.listen_only = false;
     }
-    const bool is_there = (!after_fault && bench.undo.empty()) || session_.await_device(kRecoveryTime);
+    const bool is_there = (!after_fault && bench.undo.empty()) || find_device_again();
     Leftovers leftovers;
     if (is_there) tolerating_skips([&] { leftovers = restore(session_, device_, after_fault); });
     session_.is_winding_up = false;
@@ -130,6 +130,12 @@ class Runner {
       if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", bench.id);
     }
     return is_there;
+  }
+
+  bool find_device_again() {
+    if (session_.await_device(kRecoveryTime)) return true;
+    session_.fill_receiver();
+    return session_.await_device(0s);
   }
 
   static void tolerating_skips(const std::function<void()>& step) {

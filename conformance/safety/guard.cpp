@@ -116,6 +116,9 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
     own.hazard.raise(Level::kIrreversible, "it sends an unknown or a programming function code");
   }
   if (Unit{bytes[0]} == kBroadcast) {
+    if (own.hazard.level > Level::kRead && !facts.table) {
+      own.hazard.raise(Level::kIrreversible, "it broadcasts a command, which may mean anything to another device");
+    }
     own.hazard.raise(Level::kDisruptive, "it sends a broadcast");
   } else if (own.hazard.level > Level::kRead && !own_units.contains(bytes[0])) {
     own.hazard.raise(Level::kNever, "it could change another device on the bus");
@@ -163,6 +166,10 @@ void Guard::add_write(const Request& request, Reach& reach) const {
     const auto value = written_value(request, index);
     if (cell == profile_.unit_cell && (!value || !own_units.contains(low_byte(*value)) || high_byte(*value) != 0)) {
       reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
+    }
+    const auto original = ledger_.original(cell);
+    if (original && original != value && !entry.fixed_bounds().contains(entry.number(*original))) {
+      reach.hazard.raise(Level::kNever, "a register holds a value outside its range, which could not be put back");
     }
     if (entry.presence == Presence::kAbsent) continue;
     if (!entry.is_key) reach.targets.push_back({cell, value});

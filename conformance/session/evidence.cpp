@@ -1,11 +1,15 @@
 #include "conformance/session/evidence.h"
 
 #include "core/model/decision.h"
+#include "core/model/secrets.h"
 #include "core/pdu/describe.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
+
+constexpr std::size_t kBeforeWrittenData = 4;
+constexpr std::size_t kBeforeReadData = 3;
 
 // Hides the frame's bytes from `first` to before `end`, counted as if it were binary.
 void hide(RecordedBytes& wire, Mode mode, std::size_t first, std::size_t end = kAddressSpace) {
@@ -43,7 +47,8 @@ void Evidence::add(const Piece& piece, Bytes request, AnswerSet expected, Durati
   item.wait = wait;
   item.kind = heard.kind;
   item.received.assign(heard.raw.view().begin(), heard.raw.view().end());
-  item.answer = Answer::of(heard.pdu);
+  item.reply.assign(heard.pdu.view().begin(), heard.pdu.view().end());
+  item.secrets = secret_values(profile_, belief_);
   item.damage = heard.damage;
   item.latency = heard.latency;
   // The reply to an unanswered request may turn up during the next few.
@@ -78,15 +83,35 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
                         .received_meaning = "nothing in " + duration_text(item.wait)};
   if (item.kind != Heard::Kind::kSilence) {
     record.latency = item.latency;
-    record.received_meaning = item.kind == Heard::Kind::kFrame ? describe(item.answer) : item.damage;
+    record.received_meaning = item.kind == Heard::Kind::kFrame ? describe(Answer::of(item.reply)) : item.damage;
   }
   if (is_secret(item.request) || item.may_hold_late_secret) mask_secrets(item, record);
+  if (!profile_.secret_cells.empty() && !item.request.empty()) mask_strayed_secrets(item, record);
   return record;
 }
 
+// A faulty device may show a secret at another address, from which a write may then carry it back.
+void Evidence::mask_strayed_secrets(const Item& item, ExchangeRecord& record) const {
+  const auto holds_a_secret = [&](Bytes data) {
+    for (std::size_t from_end = 2; from_end <= data.size(); from_end += 2) {
+      if (std::count(item.secrets.begin(), item.secrets.end(), word_at(data.last(from_end), 0)) > 0) return true;
+    }
+    return false;
+  };
+  const Request request = parse_request(profile_, item.request);
+  if (holds_bits(facts_of(request.function).table.value_or(Table::kCoils))) return;
+  if (write_extent(request) && item.request.size() > 3 && holds_a_secret(Bytes{item.request}.subspan(3))) {
+    hide(record.sent, mode_, kBeforeWrittenData);
+    hide(record.received, mode_, kBeforeWrittenData);
+  }
+  // What should have been refused may be a secret that we do not know.
+  if (read_extent(request) && Answer::of(item.reply).is_served() &&
+      (!item.expected.contains(Answer::served()) || holds_a_secret(item.reply))) {
+    hide(record.received, mode_, kBeforeReadData);
+  }
+}
+
 void Evidence::mask_secrets(const Item& item, ExchangeRecord& record) const {
-  constexpr std::size_t kBeforeWrittenData = 4;
-  constexpr std::size_t kBeforeReadData = 3;
   if (item.kind == Heard::Kind::kDamaged) record.received_meaning = "a damaged frame";
   const Request request = item.request.empty() ? Request{} : parse_request(profile_, item.request);
   if (!secret_offsets(profile_, request.function, write_extent(request)).empty()) {
@@ -96,7 +121,7 @@ void Evidence::mask_secrets(const Item& item, ExchangeRecord& record) const {
     return item.kind == Heard::Kind::kFrame &&
            item.received.size() == (mode_ == Mode::kRtu ? binary + 2 : 2 * binary + 5);
   };
-  if (item.answer.is_refusal() && has_length(kBeforeReadData)) return;
+  if (Answer::of(item.reply).is_refusal() && has_length(kBeforeReadData)) return;
   const std::size_t end = kBeforeReadData + std::size_t{2} * read_extent(request).value_or(Extent{}).quantity;
   const bool is_register_read = request.function == Function::kReadHolding || request.function == Function::kReadInput;
   if (!is_register_read || item.may_hold_late_secret || !has_length(end))

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "conformance/session/wire.h"
+#include "core/model/state.h"
 #include "reports/record.h"
 
 namespace mbconform {
@@ -8,7 +9,8 @@ namespace mbconform {
 // The last few exchanges, kept as bytes until a result needs them as words.
 class Evidence {
  public:
-  Evidence(const Profile& profile, Mode mode) : profile_{profile}, mode_{mode} {}
+  Evidence(const Profile& profile, const DeviceState& belief, Mode mode)
+      : profile_{profile}, belief_{belief}, mode_{mode} {}
 
   // `request` is the PDU within the piece, if it has one. `wait` is how long silence was waited out.
   void add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard);
@@ -35,7 +37,8 @@ class Evidence {
     Duration wait{};
     Heard::Kind kind = Heard::Kind::kSilence;
     ByteString received;
-    Answer answer = Answer::silence();
+    ByteString reply;                    // The PDU.
+    std::vector<std::uint16_t> secrets;  // The values that were known to be secret at the time.
     std::string damage;
     Duration latency{};
     bool may_hold_late_secret = false;
@@ -43,8 +46,10 @@ class Evidence {
 
   [[nodiscard]] ExchangeRecord record_of(const Item& item) const;
   void mask_secrets(const Item& item, ExchangeRecord& record) const;
+  void mask_strayed_secrets(const Item& item, ExchangeRecord& record) const;
 
   const Profile& profile_;
+  const DeviceState& belief_;
   Mode mode_;
   std::array<Item, 8> ring_;
   std::size_t next_ = 0;

@@ -27,7 +27,7 @@ Session::Session(Profile device_profile, Link& device_link, const SessionOptions
       line{options.line},
       guard{profile, ledger, options.allowed, line.mode},
       wire{link, guard, line},
-      evidence{profile, line.mode},
+      evidence{profile, belief, line.mode},
       options_{options},
       timeout_{options.timeout.value_or(profile.line.timeout)},
       timeout_is_a_limit_{options.timeout.has_value()} {

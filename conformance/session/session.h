@@ -51,9 +51,13 @@ class Session {
   void expect_alive(const Rule& rule);
   // Probes until something answers, as after a restart or a failure. Returns whether anything did.
   bool await_device(Duration patience);
+  // Sends a read of the greatest length, which completes whatever frame a device that counts bytes is waiting for.
+  void fill_receiver();
   void wait(Duration time);
 
   [[nodiscard]] Piece piece(Unit to, Bytes request, std::string meaning = {}) const;
+  // The probe, padded to make an RTU frame of `length` bytes.
+  [[nodiscard]] Pdu padded_probe(std::size_t length) const { return Pdu{probe}.fill(length - 3 - probe.size(), 0x55); }
   [[nodiscard]] bool allows(Unit to, Bytes request) const;
   // Throws CheckSkipped unless the level is allowed.
   void require(Hazard hazard) const;

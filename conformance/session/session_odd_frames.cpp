@@ -67,6 +67,10 @@ void Session::send_unjudged(const Piece& piece) {
   transact({&piece, 1}, {}, {Answer::silence(), kIllegalValue}, silence_time());
 }
 
+void Session::fill_receiver() {
+  send_unjudged(piece(unit_, padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));
+}
+
 void Session::broadcast(Bytes request, const Rule& rule) {
   const Piece sent = piece(kBroadcast, request, "broadcast: " + describe(parse_request(profile, request)));
   require(guard.hazard_of(sent.bytes));

@@ -23,6 +23,8 @@ class Inspector {
   // inspector_data.cpp
   Result inspect_items(Table table, AddressRange range, Bytes data);
   Result learn(Cell cell, const Entry& entry, std::uint16_t raw);
+  [[nodiscard]] Finding wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule,
+                                    std::string_view due) const;
   [[nodiscard]] Result inspect_echo(std::size_t length) const;
   [[nodiscard]] Finding misshapen(std::string_view symptom, std::string_view message,
                                   Severity severity = Severity::kFail) const;

@@ -4,19 +4,17 @@
 
 #include "core/base/overloaded.h"
 #include "core/judge/inspector.h"
+#include "core/model/secrets.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
 
-std::string shown(const Entry& entry, std::uint16_t raw) {
-  return entry.is_secret ? "****" : fmt::format("{} (0x{:04X})", entry.number(raw), raw);
-}
-
-Finding wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule, std::string_view due) {
-  return {.signature = fmt::format("value {} {}", name_of(cell.table), entry.name),
-          .rule = std::move(rule),
-          .message = fmt::format("{}, {}, reads {}; expected {}", describe(cell), entry.name, shown(entry, raw), due)};
+// What a reading should have been, where the profile only advises it; nothing if it is as advised.
+std::optional<std::string> advised_reading(const Entry& entry, std::uint16_t value) {
+  if (entry.is_odd_time(value)) return "a low byte of 59 at most";
+  if (!entry.should_read || entry.should_read->contains(entry.number(value))) return std::nullopt;
+  return fmt::format("{} to {}", entry.should_read->low, entry.should_read->high);
 }
 
 }  // namespace
@@ -26,6 +24,14 @@ Finding Inspector::misshapen(std::string_view symptom, std::string_view message,
   const FunctionSpec& spec = profile_.spec(request_.function);
   return {severity, fmt::format("shape {} {}", spec.name, symptom), sub != nullptr ? sub->rule : spec.rule,
           fmt::format("{}: {}", describe(request_), message)};
+}
+
+Finding Inspector::wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule,
+                               std::string_view due) const {
+  return {.signature = fmt::format("value {} {}", name_of(cell.table), entry.name),
+          .rule = std::move(rule),
+          .message = fmt::format("{}, {}, reads {}; expected {}", describe(cell), entry.name,
+                                 value_text(profile_, belief_, entry, raw), due)};
 }
 
 Inspector::Result Inspector::inspect_header() const {
@@ -93,7 +99,7 @@ Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Byte
     const Entry& entry = profile_.entry(segment);
     for (const Address address : segment.range.overlap(range).value_or(range)) {
       Result wrong = learn({table, address}, entry, item_at(table, data, range.offset_of(address)));
-      if (wrong && !first_wrong) first_wrong = std::move(wrong);
+      if (wrong && (!first_wrong || wrong->severity > first_wrong->severity)) first_wrong = std::move(wrong);
     }
   }
   return first_wrong;
@@ -111,7 +117,14 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
     return wrong_value(cell, entry, raw, {"A reading lies within its stated range.", entry.source},
                        fmt::format("{} to {}", entry.reads->low, entry.reads->high));
   }
-  if (entry.steadiness != Steadiness::kStable || !known || known == value) return std::nullopt;
+  if (entry.steadiness != Steadiness::kStable || !known || known == value) {
+    // A device may come from the factory, or from its front panel, with a value that it would not take from us.
+    const auto advice = advised_reading(entry, value);
+    if (!advice) return std::nullopt;
+    Finding finding =
+        wrong_value(cell, entry, raw, {"A reading should lie within its stated range.", entry.source}, *advice);
+    return Finding{Severity::kWarn, "unlikely reading", std::move(finding.rule), std::move(finding.message)};
+  }
   const auto written = write_extent(request_).value_or(Extent{}).range();
   if (written && written->contains(cell.address)) {
     return misshapen("order", fmt::format("the reply does not show the new value of {}", describe(cell)),
@@ -120,7 +133,7 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
   return wrong_value(cell, entry, raw,
                      {"A value changes when a write to it is served, to the value written, and at no other time.",
                       "Modbus Application Protocol V1.1b3, 4.5 and 6"},
-                     shown(entry, *known));
+                     value_text(profile_, belief_, entry, *known));
 }
 
 }  // namespace mbconform

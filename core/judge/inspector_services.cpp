@@ -11,6 +11,17 @@ bool is_event(std::uint8_t event) {
   return (event & (kReceiveEvent | kSendEvent)) != 0 || event == kRestartEvent || event == kListenOnlyEvent;
 }
 
+// With the byte's index.
+std::optional<std::pair<Severity, std::size_t>> worst_mismatch(const std::vector<ServerIdByte>& layout, Bytes data) {
+  std::optional<std::pair<Severity, std::size_t>> worst;
+  for (std::size_t index = 0; index < data.size(); ++index) {
+    if (layout[index].allowed[data[index]]) continue;
+    if (!layout[index].is_advice) return std::pair{Severity::kFail, index};
+    worst = {Severity::kWarn, index};
+  }
+  return worst;
+}
+
 }  // namespace
 
 Inspector::Result Inspector::inspect_call(const SubFunction& sub) {
@@ -49,23 +60,21 @@ Inspector::Result Inspector::inspect_log(const EventLog& log) const {
                    *odd == kInListenOnlyBit ? Severity::kWarn : Severity::kFail);
 }
 
+// Of the layouts of that length, the one that suits the data best counts.
 Inspector::Result Inspector::inspect_server_id(Bytes data) const {
   const auto& layouts = profile_.server_id.layouts;
-  const auto layout =
-      std::find_if(layouts.begin(), layouts.end(), [&](const auto& bytes) { return bytes.size() == data.size(); });
-  if (layout == layouts.end()) {
-    if (layouts.empty()) return std::nullopt;
+  if (layouts.empty()) return std::nullopt;
+  std::optional<std::pair<Severity, std::size_t>> mildest;
+  for (const std::vector<ServerIdByte>& layout : layouts) {
+    if (layout.size() != data.size()) continue;
+    const auto mismatch = worst_mismatch(layout, data);
+    if (!mismatch) return std::nullopt;
+    if (!mildest || mismatch->first < mildest->first) mildest = mismatch;
+  }
+  if (!mildest)
     return misshapen("count", fmt::format("the byte count is {}, not {}", data.size(), layouts.front().size()));
-  }
-  Result advice;
-  for (std::size_t index = 0; index < data.size(); ++index) {
-    const ServerIdByte& due = (*layout)[index];
-    if (due.allowed[data[index]]) continue;
-    advice = misshapen("byte", fmt::format("data byte {} cannot be {:02X}", index + 1, data[index]),
-                       due.is_advice ? Severity::kWarn : Severity::kFail);
-    if (!due.is_advice) break;
-  }
-  return advice;
+  const auto [severity, index] = *mildest;
+  return misshapen("byte", fmt::format("data byte {} cannot be {:02X}", index + 1, data[index]), severity);
 }
 
 Inspector::Result Inspector::inspect_file_records(Bytes data) const {

@@ -119,12 +119,13 @@ std::optional<Finding> judge(const Profile& profile, DeviceState& belief, const 
   sense_gates(profile, belief, decision, answer);
   if (decision.takes_effect(answer)) carry_out(profile, belief, parsed);
   if (!answer.is_served()) return finding;
-  if (auto content = inspector.inspect_content()) return content;
+  std::optional<Finding> content = inspector.inspect_content();
+  if (content && content->severity == Severity::kFail) return content;
   // The values just read may show that they should not have been readable.
   if (!finding && rests_on_a_gate(decision) && facts_of(parsed.function).only_reads) {
-    return judge_answer(profile, decide(profile, belief, request, parsed), parsed, answer);
+    finding = judge_answer(profile, decide(profile, belief, request, parsed), parsed, answer);
   }
-  return finding;
+  return finding ? std::move(finding) : std::move(content);
 }
 
 void note_broadcast(const Profile& profile, DeviceState& belief, Bytes request) {

@@ -62,7 +62,7 @@ void carry_out_call(const Profile& profile, DeviceState& state, const SubFunctio
   if (sub.action == Action::kRestart || sub.action == Action::kClearCounters) {
     for (const Counter& counter : profile.counters) state.set(counter.cell, 0);
   }
-  if (sub.action == Action::kRestart) state.listen_only = false;
+  if (sub.action == Action::kRestart) restart(profile, state);
   if (sub.action == Action::kListenOnly) state.listen_only = true;
   if (sub.action == Action::kDelimiter) state.delimiter = high_byte(data);
   if (sub.data && !sub.data->contains(data)) return forget_effects(profile, state, sub.effects);
@@ -70,6 +70,18 @@ void carry_out_call(const Profile& profile, DeviceState& state, const SubFunctio
 }
 
 }  // namespace
+
+void restart(const Profile& profile, DeviceState& state) {
+  state.listen_only = false;
+  for (const Table table : {Table::kCoils, Table::kHolding}) {
+    for (const Segment& segment : profile.maps[index_of(table)].segments()) {
+      const std::optional<int> value = profile.entry(segment).resets_to;
+      if (!value) continue;
+      for (const Address address : segment.range)
+        put(profile, state, {table, address}, state.is_complete ? MaybeValue{*value} : std::nullopt);
+    }
+  }
+}
 
 void apply_effects(const Profile& profile, DeviceState& state, const std::vector<Effect>& effects, std::uint16_t data) {
   for (const Effect& effect : effects) {

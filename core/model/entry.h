@@ -84,11 +84,13 @@ struct Entry {
   bool is_signed = false;
   std::optional<Operand> min;  // Writes beyond these two are refused.
   std::optional<Operand> max;
-  std::optional<ValueRange> accepts;  // Within the bounds, these values are sure to be taken; others may be.
-  bool is_time = false;               // Two bytes, the low one 0-59.
-  std::optional<ValueRange> reads;    // Every reading lies in this range.
-  std::uint16_t item_size = 1;        // Registers that make one value.
-  std::uint16_t masked_bits = 0;      // Low-byte bits that change only where the high byte enables them.
+  std::optional<ValueRange> accepts;      // Within the bounds, these values are sure to be taken; others may be.
+  bool is_time = false;                   // Two bytes, the low one 0-59.
+  std::optional<ValueRange> reads;        // Every reading lies in this range.
+  std::optional<ValueRange> should_read;  // A reading outside this range is warned of.
+  std::optional<int> resets_to;           // After a power-up or a reset.
+  std::uint16_t item_size = 1;            // Registers that make one value.
+  std::uint16_t masked_bits = 0;          // Low-byte bits that change only where the high byte enables them.
 
   std::vector<GateIndex> needs;
   std::vector<GateIndex> write_needs;
@@ -105,9 +107,15 @@ struct Entry {
   [[nodiscard]] ValueRange representable() const {
     return is_signed ? ValueRange{-0x8000, 0x7FFF} : ValueRange{0, 0xFFFF};
   }
+  // The bounds that follow no other register.
+  [[nodiscard]] ValueRange fixed_bounds() const {
+    return {min && !min->cell ? min->constant : representable().low,
+            max && !max->cell ? max->constant : representable().high};
+  }
   [[nodiscard]] bool accepts_all() const {
     return accepts && accepts->low <= representable().low && accepts->high >= representable().high;
   }
+  [[nodiscard]] bool is_odd_time(std::uint16_t raw) const { return is_time && low_byte(raw) > 59; }
   // The bits of a reading that mean something.
   [[nodiscard]] std::uint16_t significant(std::uint16_t raw) const {
     return masked_bits != 0 ? static_cast<std::uint16_t>(raw & masked_bits) : raw;

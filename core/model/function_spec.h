@@ -20,10 +20,11 @@ enum class Action : std::uint8_t {
   kListenOnly,
   kDelimiter,
   kStatistics,
+  kUnknown,  // Nothing says what it does, or how it answers.
 };
 template <>
 inline constexpr auto kNames<Action> = std::to_array<std::string_view>(
-    {"loopback", "show", "command", "clear-counters", "restart", "listen-only", "delimiter", "statistics"});
+    {"loopback", "show", "command", "clear-counters", "restart", "listen-only", "delimiter", "statistics", "unknown"});
 
 inline constexpr std::uint16_t kRestartAndClearLog = 0xFF00;
 inline constexpr std::uint16_t kGetStatistics = 3;

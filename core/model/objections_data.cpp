@@ -131,12 +131,11 @@ void Objector::examine_value(const Entry& entry, Cell cell, std::optional<std::u
   const Truth within = within_bounds(profile_, state_, entry, entry.number(*raw));
   object(Situation::kOutOfRange, negation(within), cell);
   if (within == Truth::kNo) return;
-  constexpr std::uint8_t kLastMinute = 59;
-  const bool is_odd_time = entry.is_time && low_byte(*raw) > kLastMinute;
+
   const bool has_unused_bits = entry.masked_bits != 0 && (*raw & ~entry.data_for(0xFFFF)) != 0;
   const bool is_held_already = entry.is_scratch && state_.get(profile_.stored(cell)) == raw;
   const bool is_listed = entry.accepts && entry.accepts->contains(entry.number(*raw));
-  if (is_odd_time || has_unused_bits || (!is_listed && !is_held_already)) {
+  if (entry.is_odd_time(*raw) || has_unused_bits || (!is_listed && !is_held_already)) {
     object(Situation::kUnlistedValue, Truth::kYes, cell);
   }
 }

@@ -31,6 +31,7 @@ void Objector::examine_call(const SubFunctionCall& call) {
   const Truth supported = sub != nullptr ? sub->supported : Truth::kNo;
   object(Situation::kUnsupportedSubFunction, negation(supported));
   if (sub == nullptr || supported == Truth::kNo) return;
+  if (sub->action == Action::kUnknown) return object(Situation::kUnknownFormat);
   if (sub->action == Action::kLoopback) return object(Situation::kLoopbackLength, truth_of(call.data.size() != 2));
   if (call.data.size() < 2) return object(Situation::kShortRequest);
   if (call.data.size() > 2) object(Situation::kLongRequest);

@@ -12,6 +12,7 @@ struct LineSpec {
   bool has_ascii = true;
   Unit last_unit = kLastStandardUnit;
   double frame_gap_characters = 3.5;
+  std::optional<double> tolerated_gap_characters;  // Inside a frame, where the manual promises it.
   Duration timeout = 1s;
   std::optional<Duration> reply_limit;  // Lateness fails only against this.
   std::string reply_limit_source;
@@ -61,6 +62,7 @@ struct Profile {
   bool address_base_is_unstated = false;  // The map holds item numbers, which may be one above the addresses.
   bool tables_may_overlap = false;
 
+  std::vector<Cell> secret_cells;
   std::vector<Gate> gates;
   Clause idle;  // While this fails, the plant is at work.
   std::vector<Counter> counters;
@@ -72,6 +74,7 @@ struct Profile {
   std::optional<Cell> program_busy;
   std::optional<Address> exception_status_coils;
   bool fifo_is_in_holding = false;
+  bool files_are_full = false;  // All but the last.
   std::uint16_t last_file = 0xFFFF;
   std::optional<std::size_t> file_records;  // In all files together, if known.
   ServerIdSpec server_id;

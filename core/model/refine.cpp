@@ -45,6 +45,7 @@ void shift_references(Profile& profile) {
     for (SubFunction& sub : spec.sub_functions) shift_down(sub.effects);
   }
   shift_down(profile.idle);
+  shift_down(profile.secret_cells);
   shift_down(profile.reference.start_states);
   if (profile.unit_cell) shift_down(*profile.unit_cell);
   if (profile.watchdog) {

@@ -66,7 +66,9 @@ std::uint16_t ReferenceSlave::starting_value(const Entry& entry, Table table) {
     return static_cast<std::uint16_t>(entry.initial.value_or(0));
   }
   ValueRange range =
-      holds_bits(table) ? ValueRange{0, 1} : entry.reads.value_or(entry.accepts.value_or(entry.representable()));
+      holds_bits(table)
+          ? ValueRange{0, 1}
+          : entry.reads.value_or(entry.should_read.value_or(entry.accepts.value_or(entry.representable())));
   if (entry.min && !entry.min->cell) range.low = entry.min->constant;
   if (entry.max && !entry.max->cell) range.high = entry.max->constant;
   const auto value = static_cast<std::uint16_t>(random_.between(range.low, range.high));

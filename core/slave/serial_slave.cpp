@@ -1,5 +1,7 @@
 #include "core/slave/serial_slave.h"
 
+#include "core/model/effects.h"
+
 namespace mbconform {
 namespace {
 
@@ -38,6 +40,7 @@ SerialSlave::SerialSlave(ReferenceSlave slave, LineSettings line, TurnHandler ha
 
 void SerialSlave::power_up() {
   slave_.power_up();
+  restart(slave_.profile(), slave_.memory().cells);  // A seeded slave is logged in only when first met.
   rtu_ = RtuFramer{timing_};
   ascii_ = AsciiFramer{ascii_rules_};
   memo_ = 0;

@@ -72,3 +72,27 @@ faults:
     title: Function 11h has the standard's run indicator.
     caught_by: [report-id.support, example.despatch.report-id]
     change: {server_id: {layouts: [{length: 7}], example: "01 FF 56 30 35 2E 30"}}
+  despatch-lockout-at-power-up:
+    title: The keypad is locked after a power-up.
+    caught_by: [holding.keypad_lockout.resets]
+    change: {holding: {keypad_lockout: {resets_to: 1}}}
+  despatch-restart-keeps-login:
+    title: Diagnostic 01 leaves the security code.
+    caught_by: [holding.security_code.resets]
+    verdict: warn
+    change: {holding: {security_code: {resets_to: null}}}
+  despatch-obeys-broadcast-clear:
+    title: A broadcast of diagnostic 0A clears the counters.
+    caught_by: [diagnostics.broadcast]
+    verdict: warn
+    change: {functions: {diagnostics: {broadcast: acts}}}
+  despatch-time-of-75-minutes:
+    title: A time's low byte reads above 59.
+    caught_by: [read-holding.map]
+    verdict: warn
+    change: {holding: {timer_value: {initial: 0x014B}}}
+  despatch-refusals-counted:
+    title: Refused requests raise the slave message count.
+    caught_by: [counters.refused]
+    verdict: warn
+    change: {variables: {slave_messages: {traffic: {refused: counts}}}}

@@ -34,3 +34,8 @@ faults:
     title: The conformity level is 81.
     caught_by: [identification.support]
     change: {identification: {conformity: 0x81}}
+  pego-reading-out-of-range:
+    title: An input's setting reads 3.
+    caught_by: [read-holding.map]
+    verdict: warn
+    change: {holding: {input_settings: {initial: 3}}}

@@ -368,3 +368,25 @@ faults:
     title: Function 2Bh ignores the MEI type.
     caught_by: [identification.other-mei-type]
     change: {answers: {mei_type: {pass: [served]}}}
+  hangs-on-bad-first-frame:
+    title: A damaged frame straight after power-up hangs the receiver.
+    caught_by: [reset.power-up-in-a-frame]
+  slow-frame-timer:
+    title: Five characters of silence are needed to end a frame.
+    caught_by: [rtu.least-gap]
+    verdict: warn
+    change: {line: {frame_gap: 5}}
+  clear-wipes-registers:
+    title: Diagnostic 0A clears a holding register too.
+    caught_by: [diagnostics.leaves-data]
+  file-end-unchecked:
+    title: A group that runs past the end of its file is served.
+    caught_by: [read-file.ends]
+  file-long-write-refused:
+    title: A file write of more than 128 bytes is refused.
+    caught_by: [write-file.sizes]
+  gateway-code-for-refusal:
+    title: An address outside the map gets exception 0B, which is for gateways.
+    caught_by: [read-holding.holes]
+    verdict: warn
+    change: {answers: {bad_start: {pass: [11]}}}

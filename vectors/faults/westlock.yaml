@@ -34,3 +34,15 @@ faults:
     title: The solenoid stays on after the fail timeout.
     caught_by: [watchdog.fail-timeout]
     change: {watchdog: null}
+  westlock-obeys-broadcast-program:
+    title: A broadcast of function 09 is carried out.
+    caught_by: [program.broadcast]
+    change: {functions: {program: {broadcast: acts}}}
+  westlock-short-call-obeyed:
+    title: A request of function 09 that is cut short is filled with zeros.
+    caught_by: [program.short-call]
+  westlock-long-call-served:
+    title: Bytes after a request are ignored.
+    caught_by: [program.long-call]
+    verdict: warn
+    change: {answers: {long_request: {pass: [served]}}}

@@ -211,9 +211,11 @@ input:
   factory_inputs: {<<: *factory, at: "13-15, 156-157, 160-165"}
 
 holding:
-  security_code: {at: 0, access: read-write, level: write, min: 0, max: 999, initial: 0, secret: true}
+  security_code: {at: 0, access: read-write, level: write, min: 0, max: 999, initial: 0, secret: true,
+                  resets_to: 0, source: "Section 4.1; Table 6"}
   display_unit: {<<: [*pid, *switch], at: 1}
-  keypad_lockout: {<<: [*acts, *switch], at: 5, access: read-write, needs: [level2], initial: 0}
+  keypad_lockout: {<<: [*acts, *switch], at: 5, access: read-write, needs: [level2], initial: 0, resets_to: 0,
+                   source: "Section 4.7; Table 6"}
   mode: {<<: [*acts, *setting], at: 6, min: 1, max: 4, reads: [1, 5], initial: 1}
   alarm_acknowledge: {<<: *key, at: 7, accepts: any, level: irreversible}
   password1:

@@ -46,10 +46,11 @@ answers:
     pass: [3, silence]
     rule: Function 05 takes only FF00 and 0000.
     source: Sections 3C and 3G
-  unlisted_value:
+  unlisted_value: &value
     pass: [served, 3]
     rule: The note gives no ranges, so a value is stored or gets exception 03.
     source: Section 3G
+  out_of_range: {<<: *value, pass: [3], rule: A value that a parameter cannot take gets exception 03.}
   split_frame:
     pass: [served]
     rule: Nothing but a silence of more than three characters ends a frame.

@@ -6,13 +6,19 @@ title: Any slave, by the standards alone
 # No function is compulsory, and the user-defined and legacy codes may mean anything.
 may_support:
   functions: [0x01-0x11, 0x12, 0x13, 0x14-0x18, 0x29-0x2B, 0x41-0x48, 0x5A, 0x5B, 0x64-0x6E, 0x7D-0x7F]
-  diagnostics: [0x00-0x04, 0x0A-0x12, 0x14]
+  diagnostics: [0x00-0x04, 0x0A-0x15]
   source: Application Protocol V1.1b3, 5 and annex A
 
 functions:
   diagnostics:
     sub_functions:
       clear: {level: irreversible}  # Some devices erase a lifetime count with it.
+      modicon-13: &modicon
+        code: 0x13
+        action: unknown
+        rule: The standard reserves this diagnostic, but Modicon controllers use it; any reply will do.
+        source: Application Protocol V1.1b3, 6.8.1; PI-MBUS-300, Chapter 3
+      modicon-15: {<<: *modicon, code: 0x15}
 
 stray_writes: never
 tables_may_overlap: true

@@ -31,6 +31,9 @@ functions:
         rule: The request is echoed, and clears every counter but not the diagnostic register.
 
 # Byte 7 has the power bit on top.
+# Byte 7 has the power bit on top, and below it a run bit that is 0 while running.
 server_id:
-  layouts: [{length: 9, bytes: ["03", 00|FF, any, any, any, any, should 80-FF]}]
+  layouts:
+    - {length: 9, bytes: ["03", FF, any, any, any, any, should 80-BF]}
+    - {length: 9, bytes: ["03", "00", any, any, any, any, should C0-FF]}
   source: Chapter 2, 17 Report Slave ID, 584

@@ -16,7 +16,9 @@ answers:
     rule: The 984A, B and X take a second of silence in place of CR LF; other 984s drop such a request.
     source: Chapter 1, ASCII Framing; Appendix B
 
-# Byte 7 has the power bit on top.
+# Byte 7 has the power bit on top, and below it a run bit that is 0 while running.
 server_id:
-  layouts: [{length: 9, bytes: ["09", 00|FF, any, any, any, any, should 80-FF]}]
+  layouts:
+    - {length: 9, bytes: ["09", FF, any, any, any, any, should 80-BF]}
+    - {length: 9, bytes: ["09", "00", any, any, any, any, should C0-FF]}
   source: Chapter 2, 17 Report Slave ID, 984

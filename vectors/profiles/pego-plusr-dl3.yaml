@@ -11,6 +11,7 @@ supports: {functions: [0x03, 0x06, 0x2B], source: Sections 1.3 and 1.5}
 deviations:
   broadcast: {rule: The recorder ignores broadcasts., source: Sections 1.1 and 1.3}
   malformed: {rule: "A malformed request gets no reply, not exception 03.", source: Section 1.5}
+  stop_bits: {rule: "Without parity there is one stop bit, not two.", source: Section 1.2}
   limit: {rule: One read reaches at most 10 registers., source: Section 2.1}
   range: {rule: A value outside a parameter's range gets exception 03., source: Section 1.5}
 
@@ -88,9 +89,10 @@ tables:
   holding: {source: Section 3.2}
 
 holding:
-  temperatures: {at: 256-258, signed: true, holds: live, level: disruptive, source: Section 3.1}
+  temperatures: {at: 256-258, signed: true, holds: live, level: disruptive, source: Section 3.1,
+                 should_read: [-450, 32767]}  # Above 99 degrees, the probe is broken.
   channel_enables: {<<: *fixed_at_panel, at: 512-514, reads: [0, 1], level: disruptive}
-  input_settings: {<<: *fixed_at_panel, at: 515-517, initial: 1}  # -2 to 2, but not marked as signed.
+  input_settings: {<<: *fixed_at_panel, at: 515-517, signed: true, should_read: [-2, 2]}  # Not marked as signed.
   relay_polarity: {<<: *fixed_at_panel, at: 518, reads: [0, 1], level: disruptive}
   backup_schedule: {<<: *fixed_at_panel, at: 519, reads: [0, 2]}
   recording_interval: {<<: *fixed_at_panel, at: 520, reads: [0, 60], level: disruptive}

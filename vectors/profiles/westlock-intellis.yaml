@@ -4,7 +4,8 @@ name: westlock-intellis
 title: Westlock Intellis valve monitor
 document: Westlock Intellis Modbus Direct Network Monitor, System Installation and Operation Manual, revision 1.0
 
-line: {baud: 9600, parity: even, stop_bits: 1, ascii: false, source: "Appendix A, Modbus Port Setup"}
+line: {baud: 9600, parity: even, stop_bits: 1, ascii: false, tolerated_gap: 1.48,  # 1.7 ms.
+       source: "Appendix A, Modbus Port Setup"}
 
 supports:
   functions: [0x01-0x05, 0x08, 0x09, 0x0F]

@@ -25,11 +25,11 @@ rows:
   - {section: "3.5", subject: "Input registers, and the ranges of their readings", checks: [read-input.*]}
   - {section: "3.6", subject: "Holding registers, and the ranges that writes must keep",
      checks: [read-holding.*, holding.*.values]}
-  - {section: "3.6", subject: A holding register reads within its range, untested: Only the mode's readings are judged.}
+  - {section: "3.6", subject: A holding register reads within its range, checks: [read-holding.map]}
   - {section: "3.6", subject: "Security levels, the run lock and register 31's range on registers 26 to 31",
-     untested: "Only some models have them, so any read passes and none is written."}
+     untestable: "Nothing tells a Heat/Cool model from the others, which may do anything with these addresses."}
   - {section: "3.6", subject: Registers 1141 to 1143 set the clock,
-     untested: "The writes are judged, but the clock is not read back."}
+     untestable: "The manual does not say whether they read the clock or what was last written."}
   - {section: "3.5, 3.6", subject: Factory registers; what settings do to the oven,
      untestable: "The first are not described, and the second takes an oven."}
   - {section: "4.1", subject: Security levels and page enables,
@@ -38,7 +38,7 @@ rows:
   - {section: "4.1", subject: "Passwords are locked in setup mode, if the device is found in it",
      checks: [access.outside_setup]}
   - {section: "4.1, 4.7", subject: A reset clears the security code and the keypad lockout,
-     untested: "Any value passes after diagnostic 01, and neither is read after a power cycle."}
+     checks: [holding.*.resets]}
   - {section: "4.2", subject: "A block is written whole or not at all, and tested against the old values",
      checks: [write-registers.all-or-nothing, holding.manual_high_limit.dependent]}
   - {section: "4.3", subject: "Modes, the run and stop keys in manual mode, and the profile number",
@@ -51,18 +51,18 @@ rows:
      untestable: A master cannot raise an alarm or move an input.}
   - {section: "4.6", subject: Event bits are stored, checks: [holding.*_events.values]}
   - {section: "4.6", subject: Event bits drive the event outputs,
-     untested: Input 149 and the relays are not compared with them.}
+     untestable: "The manual does not say in which states they do."}
   - {section: "4.7", subject: The lockout register, checks: [holding.keypad_lockout.values]}
   - {section: "4.7, 4.8", subject: The keypad is locked; temperatures are in Fahrenheit,
      untestable: "It takes a person at the panel, or a thermometer."}
   - {section: "4.9", subject: Times are written as two bytes,
      checks: [holding.ramp_time.values, holding.soak_time.values, holding.auto_start_time.values,
               holding.timer_value.values, holding.recovery_time_limit.values, holding.time_of_day.values]}
-  - {section: "4.9", subject: A time's low byte reads 59 at most, untested: Readings are not split into their bytes.}
+  - {section: "4.9", subject: A time's low byte reads 59 at most, checks: [read-holding.map, read-input.map]}
   - {section: "4.10", subject: "High limits are stored, active or not",
      checks: [holding.*_high_limit.values, holding.high_limit_band.values]}
   - {section: "4.10", subject: Inputs 1 and 2 show the setpoint and high limit in use,
-     untested: "They are taken as live, and compared with nothing."}
+     untestable: "The manual does not say which is in use while the oven is stopped or a band is set."}
   - {section: "4.11", subject: Broadcasts are carried out and counted,
      checks: [write-*.broadcast, counters.broadcast, example.despatch.confirm-broadcast]}
   - {section: "4.11, 5.3.1.8", subject: Only successful messages are counted, checks: [counters.refused]}
@@ -76,14 +76,14 @@ rows:
      checks: [read-*.every-quantity, read-*.overlapping-reads, bus.broadcast-reads]}
   - {section: "5.2.5, 5.2.6", subject: The two writes, checks: [write-register.*, write-registers.*]}
   - {section: "5.3", subject: A broadcast diagnostic has no effect,
-     untested: "Only a loopback is broadcast, and only its silence is judged."}
+     checks: [diagnostics.broadcast]}
   - {section: "5.3.1, 5.3.1.1", subject: "Layout, unused data and loopback",
      checks: [diagnostics.short-request, diagnostics.bad-data, diagnostics.loopback*]}
   - {section: 5.3.1.2, subject: Restart, checks: [diagnostics.restart]}
   - {section: 5.3.1.3, subject: The diagnostic register can be read, checks: [diagnostics.register]}
   - {section: 5.3.1.3, subject: Its two bits, untestable: They report hardware faults.}
   - {section: 5.3.1.4, subject: "Listen-only mode, for requests to the unit", checks: [diagnostics.listen-only]}
-  - {section: 5.3.1.4, subject: "Listen-only mode, for broadcasts", untested: No broadcast is sent in that mode.}
+  - {section: 5.3.1.4, subject: "Listen-only mode, for broadcasts", checks: [diagnostics.listen-only]}
   - {section: 5.3.1.5, subject: Clearing the counters alone, checks: [diagnostics.clear, diagnostics.clear-counters]}
   - {section: 5.3.1.6-5.3.1.10, subject: The five counters,
      checks: [diagnostics.bus-errors, diagnostics.exceptions, diagnostics.slave-messages, diagnostics.no-responses,

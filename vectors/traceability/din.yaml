@@ -19,7 +19,7 @@ rows:
   - {section: "3", subject: Bits of a character, untestable: A UART does not report them.}
   - {section: "3", subject: Only silence ends a frame, checks: [rtu.*, timing.reply-delay]}
   - {section: "3", subject: Three characters of it are enough,
-     untested: The shortest silence that must end a frame is 4.5 characters.}
+     checks: [rtu.least-gap]}
   - {section: 3A, subject: Reading bits, checks: [read-coils.*, read-discrete.*]}
   - {section: 3B, subject: Reading words, checks: [read-holding.*, read-input.*]}
   - {section: 3C, subject: Writing a bit, checks: [write-coil.*]}
@@ -38,7 +38,7 @@ rows:
   - {section: 4B, subject: "Words; read-only ones, always or by mode",
      checks: [read-holding.map, holding.*, access.manual_control, access.not_self_tuning]}
   - {section: 4B, subject: "Word 4 is the deviation, and word 21 the setpoint in use",
-     untested: "They are taken as live, and compared with nothing."}
+     untestable: "The note gives the deviation no sign or scale, and a ramp moves the setpoint in use."}
   - {section: 4B, subject: Words that may not apply keep what is written; words locked by a non-linear input,
      untestable: "No parameter shows the configuration, and a word that does not apply may read anything."}
   - {section: Throughout, subject: The message layouts, checks: [example.din.*]}

@@ -42,23 +42,25 @@ rows:
   - {section: "Chapter 2, 11", subject: The event counter,
      checks: [event-counter.*, counters.served, counters.refused, diagnostics.clear-counters, diagnostics.restart]}
   - {section: "Chapter 2, 11 and 12", subject: The status word is FFFF only during a program command,
-     untested: Either value passes at any time.}
+     untestable: "A program command from another port may be running."}
   - {section: "Chapter 2, 12", subject: "The event log, its counts and its four kinds of event",
      checks: [event-log.*, diagnostics.listen-only]}
-  - {section: "Chapter 2, 12", subject: Event bits for a line error and for listen-only mode,
-     untested: The log is not searched for them after such frames.}
+  - {section: "Chapter 2, 12", subject: The event bit for a line error,
+     untestable: "Nothing says that a frame which is dropped as damaged is logged at all."}
+  - {section: "Chapter 2, 12", subject: The event bit for listen-only mode,
+     checks: [diagnostics.listen-only]}
   - {section: "Chapter 2, 17",
      subject: "Each model's length, ID and run indicator; the power bit; the Micro 84's memory size",
      checks: [report-id.*]}
   - {section: "Chapter 2, 17",
-     subject: The 584's and 984's run bit agrees with the run indicator; the 184/384's status word,
-     untested: Those bytes may hold anything.}
+     subject: The 584's and 984's run bit agrees with the run indicator,
+     checks: [report-id.support]}
   - {section: "Chapter 2, 17", subject: "Memory sizes, stop codes and configuration",
      untestable: They depend on the installation.}
   - {section: "Chapter 2, 20 and 21", subject: "Groups, reference type, files 1 to 10 and sizes",
      checks: [read-file.*, write-file.*]}
   - {section: "Chapter 2, 20 and 21", subject: All files but the last are full; where the last one ends,
-     untested: Exception 02 passes for any record.}
+     checks: [read-file.ends]}
   - {section: "Chapter 2, 22", subject: Mask write, checks: [mask-write.*]}
   - {section: "Chapter 2, 23", subject: Read and write in one request, checks: [read-write.*]}
   - {section: "Chapter 2, 24", subject: A queue in the holding registers, checks: [read-fifo.*]}
@@ -66,20 +68,20 @@ rows:
      subject: Layout; each model's sub-functions,
      checks: [diagnostics.support, diagnostics.unsupported, diagnostics.short-request, diagnostics.bad-data]}
   - {section: "Chapter 3, Function 08", subject: A broadcast diagnostic has no effect,
-     untested: "Only a loopback is broadcast, and only its silence is judged."}
+     checks: [diagnostics.broadcast]}
   - {section: "Chapter 3, Diagnostic Effects on the Slave", subject: Diagnostics leave coils and registers alone,
-     untested: No table is compared before and after a diagnostic.}
+     checks: [diagnostics.leaves-data]}
   - {section: "Chapter 3, 00", subject: Loopback, checks: [diagnostics.loopback, diagnostics.loopback-lengths]}
   - {section: "Chapter 3, 01", subject: "Restart, with and without clearing the log",
      checks: [diagnostics.restart, event-log.restart]}
   - {section: "Chapter 3, 02", subject: The diagnostic register can be read, checks: [diagnostics.register]}
   - {section: "Chapter 3, 02", subject: "Its continue-on-error bit follows the last restart (184/384, 484)",
-     untested: The register may hold anything.}
+     untestable: "The guide does not say which restart gives which mode."}
   - {section: "Chapter 3, 02", subject: Its other bits, untestable: They report hardware faults.}
   - {section: "Chapter 3, 03", subject: A new delimiter, checks: [diagnostics.delimiter]}
   - {section: "Chapter 3, 04", subject: "Listen-only mode, for requests to the unit", checks: [diagnostics.listen-only]}
   - {section: "Chapter 3, 04", subject: "Listen-only mode, for broadcasts",
-     untested: No broadcast is sent in that mode.}
+     checks: [diagnostics.listen-only]}
   - {section: "Chapter 3, 10", subject: Clearing; the 584 and 984 keep the register,
      checks: [diagnostics.clear, diagnostics.clear-counters]}
   - {section: "Chapter 3, 11 to 14", subject: "Counts of messages, checksum errors and exceptions",

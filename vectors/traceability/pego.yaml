@@ -27,14 +27,14 @@ rows:
   - {section: "2.3", subject: "Identification, from each object", checks: [identification.*]}
   - {section: "3", subject: Blocks; signed values, checks: [read-holding.edges, "holding.*_alarm_?.dependent"]}
   - {section: "3.1", subject: Three read-only temperatures, checks: [read-holding.map, holding.temperatures.read-only]}
-  - {section: "3.1", subject: No temperature reads below -45 degrees, untested: They may read anything.}
+  - {section: "3.1", subject: No temperature reads below -45 degrees, checks: [read-holding.map]}
   - {section: "3.2", subject: The ranges that writes must keep; alarms that bound each other,
      checks: [holding.*.values, holding.*.dependent]}
-  - {section: "3.2", subject: A parameter reads within its range, untested: Only writes are held to the ranges.}
+  - {section: "3.2", subject: A parameter reads within its range, checks: [read-holding.map]}
   - {section: 3.2a, subject: "Read-only parameters, and the ranges of their readings",
      checks: [read-holding.map, holding.*.read-only]}
   - {section: 3.2a, subject: Registers 515 to 517 read -2 to 2,
-     untested: "The table does not mark them as signed, so they may read anything."}
+     checks: [read-holding.map]}
   - {section: "3.3", subject: Four read-only status words, checks: [read-holding.map, holding.status.read-only]}
   - {section: "3.3", subject: What their bits show,
      untestable: "They follow the probes and inputs, and unused bits have no stated value."}

@@ -80,7 +80,7 @@ rows:
   - {section: AP 6.8, subject: Function 08 repeats its sub-function,
      checks: [diagnostics.support, diagnostics.loopback, diagnostics.register]}
   - {section: AP 6.8, subject: Diagnostics leave coils and registers alone,
-     untested: No table is compared before and after a diagnostic.}
+     checks: [diagnostics.leaves-data]}
   - {section: "AP 6.8.2, figure 18", subject: "Unknown sub-function, bad data",
      checks: [diagnostics.unsupported, diagnostics.bad-data]}
   - {section: "AP 6.8.1, annex A", subject: Reserved sub-functions, checks: [diagnostics.unsupported]}
@@ -90,11 +90,11 @@ rows:
   - {section: AP 6.8.1, subject: "02: the diagnostic register", checks: [diagnostics.register]}
   - {section: AP 6.8.1; SL 2.5.2.1, subject: "03: a new ASCII delimiter", checks: [diagnostics.delimiter]}
   - {section: AP 6.8.1, subject: "04: listen-only mode, for requests to the unit", checks: [diagnostics.listen-only]}
-  - {section: AP 6.8.1, subject: "04: listen-only mode, for broadcasts", untested: No broadcast is sent in that mode.}
+  - {section: AP 6.8.1, subject: "04: listen-only mode, for broadcasts", checks: [diagnostics.listen-only]}
   - {section: AP 6.8.1, subject: "0A and 14: clearing",
      checks: [diagnostics.clear, diagnostics.clear-counters, diagnostics.clear-overruns]}
   - {section: "SL 2.4.2, 6.1", subject: A slave should keep eight counters,
-     untested: "A missing counter is skipped, with no warning."}
+     untestable: "Function 08 is optional, so a slave may keep them without showing them."}
   - {section: SL 6.1.1; AP 6.8.1, subject: "0B: all sound frames",
      checks: [diagnostics.bus-messages, counters.served, counters.foreign, counters.sixteen-bits]}
   - {section: SL 6.1.1, subject: "0C: damaged frames",
@@ -123,8 +123,10 @@ rows:
      checks: [event-log.requests, event-log.broadcasts]}
   - {section: AP 6.10, subject: "Send, restart and listen-only events",
      checks: [event-log.requests, event-log.restart, diagnostics.listen-only]}
-  - {section: AP 6.10, subject: Event bits for a line error and for listen-only mode,
-     untested: The log is not searched for them after such frames.}
+  - {section: AP 6.10, subject: The event bit for a line error,
+     untestable: "Nothing says that a frame which is dropped as damaged is logged at all."}
+  - {section: AP 6.10, subject: The event bit for listen-only mode,
+     checks: [diagnostics.listen-only]}
   - {section: AP 6.13, subject: "Function 11h: a byte count, and that many bytes",
      checks: [report-id.support, report-id.long-request]}
   - {section: AP 6.19, subject: MEI types, checks: [identification.support, identification.other-mei-type]}
@@ -176,7 +178,7 @@ rows:
      checks: [rtu.short-gap, rtu.inner-gap, rtu.split-frame]}
   - {section: "SL 2.5.1.1, figure 14", subject: A byte between the two timers spoils the frame, checks: [rtu.inner-gap]}
   - {section: "SL 2.5.1.1, figure 14", subject: Silence is awaited after power-up,
-     untested: No frame is sent across a power-up.}
+     checks: [reset.power-up-in-a-frame]}
   - {section: SL 2.5.1.1, subject: Recovery after noise, checks: [rtu.stray-byte, rtu.noise, rtu.fragments]}
   - {section: SL 2.5.2.1, subject: "ASCII: colon and CR LF", checks: [ascii.bad-characters, ascii.missing-terminator]}
   - {section: "SL 2.5.2, 2.5.2.1", subject: "ASCII: pairs of hex digits, 513 characters at most",
@@ -220,7 +222,7 @@ rows:
   - {section: AP 6.15; MG chapter 2, subject: "Disputed: file numbers, and the code for a wrong reference type",
      checks: [read-file.bad-references, write-file.read-back]}
   - {section: "AP 6.15, figure 25", subject: "Inconsistent: lengths of a file write",
-     untested: "No write has a byte count near its maximum, or trailing bytes."}
+     checks: [write-file.sizes]}
   - {section: AP 6.21, subject: "Inconsistent: lengths and counts in the identification examples",
      checks: [identification.streams]}
   - {section: "AP 6.19, 6.21", subject: "Open: other MEI types; single access to a device that only streams",

@@ -31,7 +31,7 @@ rows:
   - {section: "Chapter 2, Function 08", subject: Layout; exception 03 for other codes,
      checks: [diagnostics.short-request, diagnostics.unsupported]}
   - {section: "Chapter 2, Functions 08 and 09", subject: A broadcast has no effect,
-     untested: "Only a loopback is broadcast, and only its silence is judged."}
+     checks: [program.broadcast, bus.broadcast-reads]}
   - {section: "Chapter 2, Diagnostic code 00h", subject: Loopback, checks: [diagnostics.loopback*]}
   - {section: "Chapter 2, Diagnostic code 02h", subject: "The cycle count, whatever the data",
      checks: [diagnostics.cycle-count]}
@@ -40,7 +40,7 @@ rows:
   - {section: "Chapter 2, Diagnostic code 0Ah", subject: Resetting the count, checks: [diagnostics.reset-cycle-count]}
   - {section: "Chapter 2, Function 09", subject: Other program codes get a reply, checks: [program.unsupported]}
   - {section: "Chapter 2, Function 09", subject: A request has a code and two data bytes,
-     untested: No short or long request of this function is sent.}
+     checks: [program.short-call, program.long-call]}
   - {section: "Chapter 2, Program code 00h", subject: The echo, checks: [program.calibrate]}
   - {section: "Chapter 2, Program code 00h", subject: The position becomes a calibration value,
      untested: Neither value is compared with the position.}
@@ -53,11 +53,11 @@ rows:
      subject: "The fail timeout waits for code 07h, and drops the solenoid unless it is zero",
      checks: [program.fail-timeout, watchdog.fail-timeout]}
   - {section: "Chapter 2, Program code 06h", subject: Requests keep the solenoid on,
-     untested: No check polls for longer than the timeout.}
+     checks: [watchdog.fail-timeout]}
   - {section: "Chapter 2, Program code 07h", subject: Staged values come into use,
      checks: [program.commit, unit.address-change, watchdog.fail-timeout]}
   - {section: "Chapter 2, Program code 07h", subject: They survive a loss of power,
-     untested: No power cycle follows the commit.}
+     untestable: "No link can cut the power and keep the memory."}
   - {section: "Chapter 2, Function 15", subject: Forcing both outputs, checks: [write-coils.*]}
   - {section: "Chapter 3, Exception Responses", subject: Layout; codes 01 to 03,
      checks: ["*.support", read-*.holes, read-*.edges]}
@@ -68,5 +68,5 @@ rows:
   - {section: "Appendix A, Modbus Port Setup, 5", subject: A gap of 4 ms ends a frame; a short one does not,
      checks: [rtu.split-frame, rtu.short-gap]}
   - {section: "Appendix A, Modbus Port Setup, 5", subject: Gaps of up to 1.7 ms are tolerated,
-     untested: The longest gap that must be tolerated is 0.4 characters.}
+     checks: [rtu.short-gap]}
   - {section: Throughout, subject: The examples, checks: [example.westlock.*]}

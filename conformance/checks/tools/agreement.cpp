@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/model/secrets.h"
 #include "core/pdu/build.h"
 #include "core/pdu/describe.h"
 
@@ -44,8 +45,11 @@ void expect_agreement(Bench& bench, const ItemNamer& name, const View& first, co
   if (suspects.empty()) return;
   const std::size_t index = suspects.front();
   bench.session.evidence.keep_last(2);
-  bench.report(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), values[0][index],
-                           first.name, values[1][index], second.name, kOrder.size() + 2),
+  const auto text = [&](std::size_t view) {
+    return value_text(bench.profile, bench.session.belief, {}, values[view][index]);
+  };
+  bench.report(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), text(0), first.name,
+                           text(1), second.name, kOrder.size() + 2),
                Proof::kSeenOnce);
 }
 

@@ -46,6 +46,9 @@ void plan_to_restore_delimiter(Bench& bench, std::uint16_t code, std::uint8_t de
   Session& session = bench.session;
   session.wire.reply_delimiter = delimiter;  // Even the echo may end with it.
   bench.undo.emplace_back([&session, code, delimiter] {
+    session.wire.delimiter = kLineFeed;
+    // A device that refused the call has been found to lack it, and the guard would not let it be sent again.
+    if (session.profile.diagnostic(Action::kDelimiter) == nullptr) return;
     for (const std::uint8_t ending : {delimiter, kLineFeed}) {
       session.wire.delimiter = ending;
       const Pdu request = sub_function_request(Function::kDiagnostics, code, kLineFeed << 8U);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/model/secrets.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -14,10 +15,6 @@ const Rule kOnlyTheTargetChanges{"A write changes the addresses that it names, a
 bool is_comparable(const Entry& entry) {
   if (entry.steadiness != Steadiness::kPlain) return entry.steadiness != Steadiness::kLive;
   return entry.level && entry.level != Level::kNever;
-}
-
-std::string value_text(const Entry& entry, std::uint16_t value) {
-  return entry.is_secret ? "****" : fmt::format("{} (0x{:04X})", entry.number(value), value);
 }
 
 }  // namespace
@@ -86,7 +83,8 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
         {.signature = rule.text + (is_target ? " target" : " neighbour"),
          .rule = rule,
          .message = fmt::format("after {}, {}{} reads {}; expected {}", what, is_target ? "" : "the neighbouring ",
-                                describe(cell), value_text(entry, seen), value_text(entry, due))},
+                                describe(cell), value_text(bench_.profile, session.belief, entry, seen),
+                                value_text(bench_.profile, session.belief, entry, due))},
         entry.steadiness == Steadiness::kPlain ? Proof::kDoubt : Proof::kSeenOnce,
         describe(cell),
         function,

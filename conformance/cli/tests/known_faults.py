@@ -87,6 +87,8 @@ PYMODBUS = [
           repeats="rtu.stray-byte"),
     Fault("rtu.split-frame", "fail", RECOVERY, [then_pause("01 03 00 00 00 01 84"), Step("0A", READ.reply)],
           repeats="rtu.stray-byte"),
+    Fault("write-registers.fragment", "fail", RECOVERY, [then_pause("01 10 00 35 00 14 28 13"), LOST_READ],
+          "irreversible", repeats="rtu.stray-byte"),
     Fault("counters.runt", "fail", RECOVERY, [then_pause("01 03"), Step("01 08 00 0B 00 00 91 C9")],
           repeats="rtu.stray-byte"),
     Fault("rtu.longest-frames", "warn", WRONG_LENGTH, [Step(padded("01 03 00 00 00 01", 256))],
@@ -137,13 +139,3 @@ PYMODBUS = [
 ]
 
 FAULTS = {"libmodbus": BOTH + LIBMODBUS, "pymodbus": BOTH + PYMODBUS}
-
-LEFT_OUT = {
-    "libmodbus": [],
-    "pymodbus": [
-        # After the start of a long write, pymodbus is deaf until the rest has come, and that ends a run.
-        "write-registers.fragment",
-        # pymodbus has Modicon's sub-function 15h, which AP reserves. That proves no fault.
-        "example.modicon.clear-plus-statistics",
-    ],
-}

@@ -7,7 +7,7 @@ from fnmatch import fnmatch
 
 import pytest
 
-from known_faults import FAULTS, LEFT_OUT
+from known_faults import FAULTS
 from program import ids, mbconform, only, run_report
 from raw_master import writable_data
 from slaves import INDEPENDENT, LINE, SCRATCH
@@ -52,10 +52,9 @@ def dealt_checks():
 
 
 def run_part(slaves, name, level, selection):
-    skips = [word for check in LEFT_OUT[name] for word in ("--skip", check)]
     with slaves.start(name) as cable:
         before = writable_data(cable.master_port)
-        status, report = run_report("--port", cable.master_port, *LINE, *LEVELS[level], *selection, *skips)
+        status, report = run_report("--port", cable.master_port, *LINE, *LEVELS[level], *selection)
         return Run(status, report, list(cable.requests), before, writable_data(cable.master_port))
 
 

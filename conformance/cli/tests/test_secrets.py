@@ -8,7 +8,6 @@ from program import mbconform, only
 from slaves import served
 
 DESPATCH = ("--profile", "despatch-protocol-plus")
-ELSEWHERE = pytest.mark.xfail(reason="a password that a faulty device shows at another address is not masked")
 
 
 def passwords(first, second):
@@ -30,8 +29,8 @@ def all_output(folder, *options):
     "--fault trailing-byte",
     "--fault no-byte-count",
     "--fault bad-crc-on-long-replies",
-    pytest.param("--fault write-hits-neighbour", marks=ELSEWHERE),
-    pytest.param("--fault address-low-byte", marks=ELSEWHERE),
+    "--fault write-hits-neighbour",
+    "--fault address-low-byte",
 ])
 def test_the_output_does_not_depend_on_the_passwords(tmp_path, options):
     """That rules out every form at once: decimal, hex, a near miss and a checksum."""

@@ -10,6 +10,7 @@ line: {baud: 9600, parity: even, source: Chapter 1}
 
 deviations:
   limits: {rule: Each model has its own limits on the quantity in one request., source: Appendix B}
+  diagnostics: {rule: "Some models use diagnostics 13h and 15h, which the standard reserves.", source: Chapter 3}
   broadcast: {rule: "Functions 15h, 16h and 17h cannot be broadcast.", source: Chapter 2}
 
 answers:
@@ -118,7 +119,7 @@ tables:
   input: {survey: {}, source: *map}
 
 exception_status: {first_coil: 0, source: "Chapter 2, 07 Read Exception Status"}
-files: {last: 10, source: "Chapter 2, 20 Read General Reference"}
+files: {last: 10, full: true, source: "Chapter 2, 20 Read General Reference"}
 fifo: {in_holding: true, source: "Chapter 2, 24 Read FIFO Queue"}
 
 reference:

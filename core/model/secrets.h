@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/model/state.h"
+
+namespace mbconform {
+
+// The known values of the secret registers. A faulty device may show one at any address. Zero is too common to hide.
+std::vector<std::uint16_t> secret_values(const Profile& profile, const DeviceState& state);
+
+// "300 (0x012C)", or stars if the entry or the value is secret.
+std::string value_text(const Profile& profile, const DeviceState& state, const Entry& entry, std::uint16_t raw);
+
+}  // namespace mbconform
