@@ -22,11 +22,13 @@ list(FILTER program_sources INCLUDE REGEX "/conformance/cli/")
 
 add_library(mbconform_conformance ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports PRIVATE yaml-cpp PkgConfig::serialport
-                                                                             Threads::Threads)
+                                                                             Threads::Threads ${CMAKE_DL_LIBS})
+target_include_directories(mbconform_conformance PUBLIC firmware/include)
 mbconform_group_by_folder(mbconform_conformance)
 
 add_executable(mbconform ${program_sources})
 target_compile_definitions(mbconform PRIVATE MBCONFORM_VERSION="${PROJECT_VERSION}")
+target_link_options(mbconform PRIVATE LINKER:--export-dynamic-symbol=__asan_default_options)
 target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 mbconform_add_unit_tests(conformance_tests 4 SOURCES ${tests} LIBRARIES mbconform_conformance)

@@ -66,6 +66,7 @@ Json result_json(const RunRecord& run, const CheckResult& result) {
           {"source", printable(result.rule.source)},
           {"message", printable(result.message)},
           {"line_ms", to_milliseconds(result.line_time)},
+          {"vector_file", printable(result.vector_file)},
           {"exchanges", exchanges}};
 }
 

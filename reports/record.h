@@ -35,6 +35,8 @@ struct CheckResult {
   std::string message;
   std::vector<ExchangeRecord> exchanges;  // The last few.
   Duration line_time{};
+  std::string vector_file;  // Where a finding was saved.
+  std::string rerun;        // The command that repeats it, if that is not the run's with --only.
 };
 
 // One profile against one target.

@@ -101,7 +101,7 @@ std::string shell_quoted(std::string_view word) {
 }
 
 std::string rerun_command(const RunRecord& run, const CheckResult& result) {
-  return fmt::format("{} --only {}", run.command, shell_quoted(result.id));
+  return result.rerun.empty() ? fmt::format("{} --only {}", run.command, shell_quoted(result.id)) : result.rerun;
 }
 
 std::string explanation(const RunRecord& run, const CheckResult& result) {

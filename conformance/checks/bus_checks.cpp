@@ -124,7 +124,7 @@ void after_unanswered_request(Bench& bench) {
 void foreign_replies(Bench& bench) {
   const Session& session = bench.session;
   const Unit absent = absent_unit(bench);
-  for (const std::uint16_t count : std::to_array<std::uint16_t>({3, 1, 125})) {
+  for (const std::uint16_t count : std::to_array<std::uint16_t>({3, 1, 115})) {
     Pdu data;
     for (std::uint16_t index = 1; index <= count; ++index) data.word(index % 4 + 1U);
     const Pdu reply = encode(Reply{Function::kReadHolding, CountedData{data}});

@@ -31,6 +31,8 @@ void for_each_instance(Bench& bench, Table table, const std::string& name, const
     for (const auto& bound : {entry.min, entry.max}) {
       if (bound && bound->cell && bench.session.guard.allowed() > Level::kRead) bench.device.look_at(*bound->cell);
     }
+    // Preparing may write its old value back, which would hide a write that landed here.
+    if (!is_first && bench.session.ledger.original(cell)) Watch{bench, table, AddressRange{cell.address}, 0};
     if (std::string why = bench.device.try_prepare_write(table, AddressRange{cell.address}, true); !why.empty()) {
       obstacle = std::move(why);
       return;
@@ -74,13 +76,11 @@ std::vector<int> legal_values(const Bench& bench, Cell cell) {
 // A legal value here may cut the line, so it is tried only where the device can be restarted.
 bool values_that_cut_the_line(Bench& bench, Cell cell, Function function) {
   for (const int value : legal_values(bench, cell)) {
-    if (!bench.session.link.power_cycle()) return true;
-    bench.session.start_afresh();
+    if (!bench.session.power_cycle()) return true;
     bench.device.prepare_write(cell.table, AddressRange{cell.address}, true);
     bench.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
   }
-  bench.session.link.power_cycle();
-  bench.session.start_afresh();
+  bench.session.power_cycle();
   return true;
 }
 

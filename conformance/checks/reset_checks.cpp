@@ -11,19 +11,17 @@
 namespace mbconform {
 namespace {
 
-void switch_off_and_on(Session& session) {
+// The device wakes in the middle of somebody's request.
+void power_up_in_a_frame(Bench& bench) {
+  Session& session = bench.session;
   if (!session.guard.is_disposable() || !session.link.power_cycle()) {
     throw CheckSkipped{"needs an in-process target, which can be switched off and on"};
   }
   session.start_afresh();
-}
-
-// The device wakes in the middle of somebody's request.
-void power_up_in_a_frame(Bench& bench) {
-  switch_off_and_on(bench.session);
-  std::vector<Piece> halves = split_probe(bench.session, 3, 0s);
-  halves.back().meaning = "the end of a request, straight after a power-up";
-  expect_recovery(bench, {halves.back()});
+  Piece end = split_probe(session, 3, 0s).back();
+  end.meaning = "the end of a request, straight after a power-up";
+  session.expect_silence(end, bench.rule);
+  if (!session.await_device(5s)) session.expect_alive(bench.rule);
 }
 
 void expect_reset_value(Bench& bench, Cell cell, std::string_view after, Severity severity) {
@@ -37,10 +35,7 @@ void expect_reset_value(Bench& bench, Cell cell, std::string_view after, Severit
 }
 
 void resets(Bench& bench, Cell cell) {
-  if (bench.session.guard.is_disposable() && bench.session.link.is_exact()) {
-    switch_off_and_on(bench.session);
-    expect_reset_value(bench, cell, "a power-up", Severity::kFail);
-  }
+  if (bench.session.power_cycle()) expect_reset_value(bench, cell, "a power-up", Severity::kFail);
   require_call(bench, Action::kRestart);
   bench.device.prepare_write(cell.table, AddressRange{cell.address}, true);
   bench.device.set(cell, static_cast<std::uint16_t>(bench.profile.entry(cell).resets_to == 0));

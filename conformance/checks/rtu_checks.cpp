@@ -176,7 +176,11 @@ void overlong_frames(Bench& bench) {
   for (const Unit unit : {session.unit(), absent_unit(bench)}) {
     WireBytes burst = WireBytes{}.byte(unit.value).append(session.probe).fill(600, 0x55);
     const Piece piece{burst.truncate(600), "600 bytes without a gap"};
-    unit == session.unit() ? session.send_unjudged(piece) : session.expect_silence(piece, bench.rule);
+    if (unit == session.unit()) {
+      session.send_unjudged(piece);
+    } else {
+      session.expect_silence(piece, bench.rule);
+    }
     session.expect_alive(bench.rule);
   }
   expect_recovery(

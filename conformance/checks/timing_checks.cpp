@@ -20,16 +20,9 @@ void reply_delay(Bench& bench) {
   Session& session = bench.session;
   require_exact_timing(session);
   if (session.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};
-  // Above 19200 baud the fixed 1.75 ms is only advice. Two per cent is a receiver's tolerance.
-  const Duration least =
-      session.line.time_of_bits(bench.profile.line.frame_gap_characters * session.line.character_bits() * 0.98);
   for (const Pdu& request : one_of_each(bench)) {
     const Response response = session.ask(request);
-    if (response.answer.is_silence() || response.latency >= least) continue;
-    session.evidence.keep_last(1);
-    bench.report(fmt::format("the reply began {} after the request; expected at least {}",
-                             duration_text(response.latency), duration_text(least)),
-                 Proof::kSeenOnce);
+    if (!response.answer.is_silence()) expect_reply_delay(session, response.latency);
   }
 }
 
@@ -43,10 +36,7 @@ void clock_wrap(Bench& bench) {
     // The clock wraps inside the request, just after it, and during the reply.
     for (const int characters_before :
          {frame_length / 2, frame_length / 2, frame_length + 1, frame_length + 1, frame_length + 6, frame_length + 6}) {
-      const Duration now = session.link.now().time_since_epoch();
-      const Duration idle = ((now + 1s) / half_period + 1) * half_period - character * characters_before - now;
-      session.skipped_time += idle;
-      session.wait(idle);
+      wait_for_wrap(session, half_period, character * characters_before);
       session.expect_alive(bench.rule);
       session.expect_alive(bench.rule);
     }
@@ -101,14 +91,11 @@ void add_timing_checks(const Profile& profile, Checks& checks) {
   }
   const Rule every_request{"Every sound request to this unit gets one right reply.",
                            "Serial Line V1.02, 2.1 and 2.4.2"};
-  checks.insert(checks.end(),
-                {{"timing.reply-delay",
-                  {"A reply begins no sooner than the silence that ends its request.", "Serial Line V1.02, 2.5.1.1"},
-                  reply_delay},
-                 {"timing.endurance", every_request, endurance},
-                 {"timing.clock-wrap",
-                  {"A slave goes on answering when its 32-bit clock wraps round.", every_request.source},
-                  clock_wrap}});
+  checks.insert(checks.end(), {{"timing.reply-delay", kReplyWaitsForSilence, reply_delay},
+                               {"timing.endurance", every_request, endurance},
+                               {"timing.clock-wrap",
+                                {"A slave goes on answering when its 32-bit clock wraps round.", every_request.source},
+                                clock_wrap}});
 }
 
 }  // namespace mbconform

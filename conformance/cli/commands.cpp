@@ -4,6 +4,7 @@
 
 #include <csignal>
 
+#include "conformance/faults/catalogue.h"
 #include "conformance/load/profile_loader.h"
 
 namespace mbconform {
@@ -23,8 +24,8 @@ const std::atomic<bool>& interrupt_flag() {
   return interrupted;
 }
 
-std::vector<std::string> chosen_profiles(const Arguments& arguments) {
-  return arguments.profile ? std::vector{*arguments.profile} : builtin_profile_names();
+std::string chosen_profile(const Arguments& arguments) {
+  return arguments.profile.value_or(arguments.fault ? find_fault(*arguments.fault).profile : "generic");
 }
 
 Unit chosen_unit(const Arguments& arguments, const Profile& profile) {

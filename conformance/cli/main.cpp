@@ -75,12 +75,20 @@ class Options {
   Arguments& arguments_;
 };
 
-void define_run(CLI::App& command, Arguments& arguments) {
+constexpr std::string_view kExitStatuses =
+    "\n\nExit status: 0 conforms, 1 does not, 2 wrong usage or input, 3 no verdict, 130 interrupted.";
+
+// What every command that tests a target has.
+void define_testing(CLI::App& command, Arguments& arguments, const std::string& default_profile) {
   Options options{command, arguments};
-  options.profile("The device's profile (default: generic; with no target either, all built-in ones)");
+  options.profile("The device's profile (default: " + default_profile + ")");
   CLI::Option* port =
       options.text("--port", "PATH", "Test the device on this serial port or pseudo-terminal", arguments.port);
-  options.text("--fault", "NAME", "Break the reference slave in this way", arguments.fault)->excludes(port);
+  CLI::Option* firmware =
+      options.text("--firmware", "LIB.so", "Test this firmware, on virtual time", arguments.firmware)->excludes(port);
+  options.text("--fault", "NAME", "Break the reference slave in this way", arguments.fault)
+      ->excludes(port)
+      ->excludes(firmware);
   options.line();
   options.number("--timeout", "MS", "How long a reply may take to begin (default: 1000)", 1, 600'000,
                  arguments.timeout_ms);
@@ -90,20 +98,57 @@ void define_run(CLI::App& command, Arguments& arguments) {
       "Facts about this device: coils, discrete, holding, input, scratch_holding, scratch_coils, absent_unit, "
       "and the profile's own",
       arguments.settings);
-  options.texts("--only", "GLOB", "Run only the checks whose ids match", arguments.only);
-  options.texts("--skip", "GLOB", "Leave out the checks whose ids match", arguments.skip);
   command.add_flag("--strict", arguments.strict, "Make warnings fail");
-  options.number("--seed", "N", "Vary the addresses and data that checks pick (default: 0)", 0U, 0xFFFFFFFFU,
+  options.number("--seed", "N", "Vary the addresses and data that are picked (default: 0)", 0U, 0xFFFFFFFFU,
                  arguments.seed);
   options.json("the results");
   options.text("--junit", "FILE", "Write the results as JUnit XML", arguments.junit);
-  command.add_flag("-v,--verbose", arguments.verbose, "List every check");
+  command.add_flag("-v,--verbose", arguments.verbose, "List every result");
+}
+
+void define_run(CLI::App& command, Arguments& arguments) {
+  define_testing(command, arguments, "generic; with no target either, all built-in ones");
+  Options options{command, arguments};
+  options.texts("--only", "GLOB", "Run only the checks whose ids match", arguments.only);
+  options.texts("--skip", "GLOB", "Leave out the checks whose ids match", arguments.skip);
+  options.text("--vectors", "DIR", "Run the findings and vectors of this folder, in place of the generated checks",
+               arguments.vectors);
   command.footer(
-      "Examples:\n"
-      "  mbconform run --port /dev/ttyUSB0 --baud 9600 --unit 17\n"
-      "  mbconform run --port /dev/ttyUSB0 --allow write --set scratch_holding=100-199 --junit report.xml\n"
-      "  mbconform run --profile pego-plusr-dl3 --fault pego-mask-ignored\n\n"
-      "Exit status: 0 conforms, 1 does not, 2 wrong usage or input, 3 no verdict, 130 interrupted.");
+      fmt::format("Examples:\n"
+                  "  mbconform run --port /dev/ttyUSB0 --baud 9600 --unit 17\n"
+                  "  mbconform run --port /dev/ttyUSB0 --allow write --set scratch_holding=100-199 --junit report.xml\n"
+                  "  mbconform run --firmware build/libslave.so\n"
+                  "  mbconform run --profile pego-plusr-dl3 --fault pego-mask-ignored{}",
+                  kExitStatuses));
+}
+
+void define_fuzz(CLI::App& command, Arguments& arguments) {
+  define_testing(command, arguments, "generic");
+  Options options{command, arguments};
+  options.number("--seconds", "N", "Stop after this long", 1, 100'000'000, arguments.seconds);
+  options.number("--sequences", "N", "Stop after this many sequences", 1U, 0xFFFFFFFFU, arguments.sequences);
+  options.text("--out", "DIR", "Where findings are saved (default: findings)",
+               [&](const std::string& value) { arguments.out = value; });
+  options.texts("--waive", "FILE|DIR", "Findings that are known, and do not fail the run", arguments.waived);
+  options.number("--write-budget", "N", "The most writes to any one register or coil of a real device (default: 100)",
+                 0U, 0xFFFFFFFFU, arguments.write_budget);
+  options.text("--reset-command", "COMMAND", "A shell command that restarts a device that has hung",
+               arguments.reset_command);
+  command.footer(
+      fmt::format("Examples:\n"
+                  "  mbconform fuzz --firmware build/libslave.so --seconds 60\n"
+                  "  mbconform fuzz --port /dev/ttyUSB0 --allow write --set scratch_holding=100-199 --seconds 600{}",
+                  kExitStatuses));
+}
+
+void define_replay(CLI::App& command, Arguments& arguments) {
+  Options{command, arguments}
+      .text("finding", "FILE", "A finding, or any file of vectors", arguments.vectors)
+      ->required();
+  define_testing(command, arguments, "the finding's");
+  command.footer(fmt::format(
+      "Example:\n  mbconform replay findings/finding.early-reply-3f6a01c2.yaml --firmware build/libslave.so{}",
+      kExitStatuses));
 }
 
 void define_serve(CLI::App& command, Arguments& arguments) {
@@ -165,6 +210,8 @@ struct CommandEntry {
 };
 constexpr auto kCommands = std::to_array<CommandEntry>({
     {"run", "Test a device, or the profiles' reference slaves", define_run, run_command},
+    {"fuzz", "Search a device for faults with generated sequences of frames", define_fuzz, fuzz_command},
+    {"replay", "Send a finding to a target again", define_replay, run_command},
     {"list", "List profiles, checks, faults or serial ports", define_list, list_command},
     {"vectors", "Replay the manuals' examples on the reference slaves", define_vectors, vectors_command},
     {"serve", "Be a reference slave on a port or a pseudo-terminal", define_serve, serve_command},
@@ -206,6 +253,11 @@ int report(const std::exception& error, int status) {
 
 }  // namespace
 }  // namespace mbconform
+
+// Firmware that was built with ASan brings its library along, which would refuse to be loaded after ours.
+extern "C" const char* __asan_default_options() {
+  return "verify_asan_link_order=0";
+}  // NOLINT(readability-identifier-naming)
 
 int main(int count, char** words) {
   using namespace mbconform;

@@ -39,7 +39,7 @@ int mutate_command(const Arguments& arguments) {
   const std::optional<OutputFile> json_file =
       arguments.json ? std::optional<OutputFile>{*arguments.json} : std::nullopt;
   std::FILE* console = json_file && json_file->is_standard_output() ? stderr : stdout;
-  const std::vector<std::string> names = chosen_profiles(arguments);
+  const std::vector<std::string> names = arguments.profile ? std::vector{*arguments.profile} : builtin_profile_names();
   Json mutants = Json::array();
   Tally total;
   for (const std::string& name : names) {

@@ -1,158 +1,85 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
-#include <cstdlib>
-
-#include "conformance/cli/commands.h"
-#include "conformance/faults/catalogue.h"
-#include "conformance/link/port.h"
+#include "conformance/cli/outputs.h"
+#include "conformance/cli/target.h"
+#include "conformance/fuzzing/campaign.h"
 #include "conformance/load/profile_loader.h"
-#include "reports/console.h"
-#include "reports/json.h"
-#include "reports/junit.h"
-#include "reports/output_file.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
-// One profile's run, with everything that can be refused already checked.
-struct Plan {
-  std::string profile_argument;
-  Node document;
-  Profile profile;
-  RunOptions options;
-};
-
-bool is_terminal(std::FILE* stream) {
-  const char* kind = std::getenv("TERM");
-  return isatty(fileno(stream)) != 0 && (kind == nullptr || std::string_view{kind} != "dumb");
-}
-
-bool wants_colour(std::FILE* stream) {
-  const char* no_colour = std::getenv("NO_COLOR");
-  return is_terminal(stream) && (no_colour == nullptr || *no_colour == '\0');
-}
-
-Plan make_plan(const Arguments& arguments, const std::string& profile_argument, const Fault* fault) {
-  Plan plan{profile_argument, load_profile_document(profile_argument)};
-  plan.profile = read_profile(plan.document);
-  LineChoices line = arguments.line;
-  if (fault != nullptr && fault->mode == Mode::kAscii) line.mode = line.mode.value_or(Mode::kAscii);
-  plan.options = {.line = line_for(plan.profile, line),
-                  .unit = chosen_unit(arguments, plan.profile),
-                  .allowed = arguments.allow.value_or(arguments.port ? Level::kRead : Level::kNever),
-                  .settings = parse_settings(plan.profile, arguments.settings),
-                  .claims_are_true = !arguments.port,
-                  .is_strict = arguments.strict,
-                  .seed = arguments.seed};
-  if (arguments.timeout_ms) plan.options.timeout = std::chrono::milliseconds{*arguments.timeout_ms};
-  if (plan.options.settings.absent_unit == plan.options.unit)
-    throw InputError{"--set absent_unit names the unit under test"};
-  return plan;
-}
-
-std::string command_for(const Arguments& arguments, const Plan& plan) {
-  std::string command = shell_quoted(arguments.program) + " run";
-  const auto add = [&](std::string_view option, const auto& value) {
-    command += fmt::format(" {} {}", option, shell_quoted(fmt::format("{}", value)));
+RunRecord carry_out(const Arguments& arguments, Plan& plan, const Checks& checks) {
+  const ProgressLine progress;
+  plan.options.on_progress = [&](std::string_view what, std::size_t done) {
+    if (progress.is_shown()) progress.show(fmt::format("[{}/{}] {}: {}", done, checks.size(), plan.profile.name, what));
   };
-  add("--profile", plan.profile_argument);
-  if (arguments.port) add("--port", *arguments.port);
-  if (arguments.fault) add("--fault", *arguments.fault);
-  if (arguments.unit != 1) add("--unit", arguments.unit);
-  if (arguments.line.baud) add("--baud", *arguments.line.baud);
-  if (arguments.line.parity) add("--parity", name_of(*arguments.line.parity));
-  if (arguments.line.stop_bits) add("--stop-bits", *arguments.line.stop_bits);
-  if (arguments.line.mode) add("--mode", name_of(*arguments.line.mode));
-  if (arguments.timeout_ms) add("--timeout", *arguments.timeout_ms);
-  if (arguments.allow) add("--allow", name_of(*arguments.allow));
-  for (const std::string& setting : arguments.settings) add("--set", without_secret(plan.profile, setting));
-  if (arguments.seed != 0) add("--seed", arguments.seed);
-  return command + (arguments.strict ? " --strict" : "");
-}
-
-RunRecord carry_out(const Arguments& arguments, Plan& plan, const Checks& checks, const Fault* fault) {
-  plan.options.interrupt = &interrupt_flag();
-  if (is_terminal(stderr)) {
-    plan.options.on_progress = [&](std::string_view what, std::size_t done) {
-      fmt::print(stderr, "\r\x1b[K[{}/{}] {}: {}", done, checks.size(), printable(plan.profile.name), printable(what));
-    };
-  }
-  RunRecord record{
-      .profile = plan.profile.name, .title = plan.profile.title, .line = plan.options.line, .unit = plan.options.unit};
-  if (!arguments.port) {
-    const auto slave = make_slave(plan.document, {plan.options.line, plan.options.unit, plan.options.settings, fault});
-    record = run_in_process(plan.profile, checks, *slave, plan.options);
-    if (fault != nullptr) record.target += " with the fault " + fault->name;
-  } else {
-    try {
-      const std::unique_ptr<Port> port = open_port(*arguments.port, plan.options.line);
-      record = run_checks(plan.profile, checks, *port, plan.options);
-      if (port->is_pseudo_terminal())
-        record.notes.emplace_back("the port is a pseudo-terminal, so speed, parity and wire timing went untested");
-    } catch (const LinkError& error) {
-      record.stopped_because = error.what();
-    }
-    record.target = *arguments.port;
-  }
-  if (plan.options.on_progress) fmt::print(stderr, "\r\x1b[K");
-  record.command = command_for(arguments, plan);
+  RunRecord record =
+      on_target(arguments, plan, [&](Link& link) { return run_checks(plan.profile, checks, link, plan.options); });
+  record.command = shell_quoted(arguments.program) + " run" + target_options(arguments, plan);
+  if (arguments.vectors) record.command += " --vectors " + shell_quoted(*arguments.vectors);
   return record;
 }
 
-class Outputs {
- public:
-  explicit Outputs(const Arguments& arguments) : is_verbose_{arguments.verbose} {
-    if (arguments.json && arguments.json == arguments.junit) throw InputError{"--json and --junit name the same file"};
-    if (arguments.json) json_.emplace(*arguments.json);
-    if (arguments.junit) junit_.emplace(*arguments.junit);
+int run_all(const Arguments& arguments, std::vector<Plan>& plans, std::vector<Checks>& suites) {
+  select_checks(suites, arguments.only, arguments.skip);
+  const Outputs outputs{arguments};
+  std::vector<RunRecord> runs;
+  for (std::size_t index = 0; index < plans.size() && (runs.empty() || !runs.back().was_interrupted); ++index) {
+    if (!suites[index].empty()) runs.push_back(carry_out(arguments, plans[index], suites[index]));
   }
+  return outputs.write(runs);
+}
 
-  void write(Runs runs) const {
-    const bool stdout_is_taken = (json_ && json_->is_standard_output()) || (junit_ && junit_->is_standard_output());
-    std::FILE* console = stdout_is_taken ? stderr : stdout;
-    if (runs.size() == 1 && runs[0].results.empty()) {
-      fmt::print(stderr, "mbconform: {}\n", printable(runs[0].stopped_because));
-    } else {
-      // A closed console must not cost the reports.
-      static_cast<void>(std::fputs(console_report(runs, {wants_colour(console), is_verbose_}).c_str(), console));
+// What the user leaves open is as it was when the vector was made.
+Arguments completed_by(Arguments arguments, const Circumstances& stored) {
+  if (!arguments.line.mode && stored.mode == Mode::kAscii) arguments.line.mode = stored.mode;
+  if (arguments.profile && arguments.profile != stored.profile) return arguments;
+  arguments.profile = stored.profile;
+  arguments.settings.insert(arguments.settings.begin(), stored.settings.begin(), stored.settings.end());
+  return arguments;
+}
+
+// Vectors that were made alike share a run.
+int run_vectors(const Arguments& arguments) {
+  const std::vector<StoredVector> vectors = load_stored_vectors(*arguments.vectors);
+  if (vectors.empty()) throw InputError{fmt::format("{} holds no vector", *arguments.vectors)};
+  std::vector<Plan> plans;
+  std::vector<std::vector<StoredVector>> batches;
+  std::map<std::string, std::size_t> batch_of;
+  for (const StoredVector& vector : vectors) {
+    const Arguments completed = completed_by(arguments, vector.circumstances);
+    std::string key = fmt::format("{} {}", completed.profile.value_or(""), completed.line.mode == Mode::kAscii);
+    for (const std::string& setting : completed.settings) key += ' ' + setting;
+    const auto [batch, is_new] = batch_of.try_emplace(key, plans.size());
+    if (is_new) {
+      plans.push_back(make_plan(completed, completed.profile.value_or("")));
+      batches.emplace_back();
     }
-    if (json_) json_->write(json_report(runs, version()));
-    if (junit_) junit_->write(junit_report(runs));
+    batches[batch->second].push_back(vector);
   }
-
- private:
-  std::optional<OutputFile> json_;
-  std::optional<OutputFile> junit_;
-  bool is_verbose_;
-};
+  std::vector<Checks> suites;
+  std::transform(batches.begin(), batches.end(), std::back_inserter(suites), checks_of);
+  return run_all(arguments, plans, suites);
+}
 
 }  // namespace
 
 int run_command(const Arguments& arguments) {
-  const Fault* fault = arguments.fault ? &find_fault(*arguments.fault) : nullptr;
-  std::vector<std::string> profiles = chosen_profiles(arguments);
-  if (!arguments.profile && (arguments.port || !arguments.settings.empty())) profiles = {"generic"};
-  if (!arguments.profile && fault != nullptr) profiles = {fault->profile};
-  if (profiles.size() > 1 && arguments.line.mode == Mode::kAscii) {
+  if (arguments.vectors) return run_vectors(arguments);
+  const bool names_one =
+      arguments.profile || arguments.port || arguments.firmware || arguments.fault || !arguments.settings.empty();
+  std::vector<std::string> profiles = names_one ? std::vector{chosen_profile(arguments)} : builtin_profile_names();
+  if (!names_one && arguments.line.mode == Mode::kAscii) {
     std::erase_if(profiles, [](const std::string& name) { return !load_profile(name).line.has_ascii; });
   }
   std::vector<Plan> plans;
   std::vector<Checks> suites;
   for (const std::string& name : profiles) {
-    const Plan& plan = plans.emplace_back(make_plan(arguments, name, fault));
+    const Plan& plan = plans.emplace_back(make_plan(arguments, name));
     suites.push_back(generate_checks(plan.profile, plan.options.line.mode));
   }
-  select_checks(suites, arguments.only, arguments.skip);
-  const Outputs outputs{arguments};
-
-  std::vector<RunRecord> runs;
-  for (std::size_t index = 0; index < plans.size() && (runs.empty() || !runs.back().was_interrupted); ++index) {
-    if (!suites[index].empty()) runs.push_back(carry_out(arguments, plans[index], suites[index], fault));
-  }
-  outputs.write(runs);
-  return Summary{runs}.exit_status();
+  return run_all(arguments, plans, suites);
 }
 
 }  // namespace mbconform

@@ -14,8 +14,7 @@ int serve_command(const Arguments& arguments) {
   // USB adapters hand bytes over every 16 ms, which must not split a request.
   constexpr Duration kAdapterGap = 20ms;
   const Fault* fault = arguments.fault ? &find_fault(*arguments.fault) : nullptr;
-  const Node document =
-      load_profile_document(arguments.profile.value_or(fault != nullptr ? fault->profile : "generic"));
+  const Node document = load_profile_document(chosen_profile(arguments));
   const Profile profile = read_profile(document);
   SlaveChoices choices{line_for(profile, arguments.line), chosen_unit(arguments, profile),
                        parse_settings(profile, arguments.settings), fault};

@@ -12,6 +12,7 @@ namespace {
 // docs/checks.md states these budgets.
 constexpr std::size_t kMostRequests = 800;
 constexpr Duration kMostTime = 15s;
+constexpr std::size_t kMostCrashes = 200;
 constexpr std::size_t kMostBlocksOfARun = 17;  // 2,048 registers, or 34,000 bits.
 
 // Where vendors begin their blocks, likeliest first.
@@ -58,6 +59,7 @@ class TableSurvey {
   enum Sighting : EntryIndex { kUnknown, kPresent, kAbsent };
 
   [[nodiscard]] bool has_budget() const {
+    if (session_.crashes.size() > kMostCrashes) return false;
     return session_.guard.is_disposable() ? requests_ < 10 * kMostRequests
                                           : requests_ < kMostRequests && session_.now() - start_ < kMostTime;
   }

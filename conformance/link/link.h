@@ -26,7 +26,13 @@ class Link {
 
   // Whether every time is exact, nothing is ever lost or damaged, and send() can inject errors.
   [[nodiscard]] virtual bool is_exact() const { return false; }
+  // Whether the device's own timers and its handling of line errors can be tested.
+  [[nodiscard]] virtual bool shows_timing() const { return false; }
   [[nodiscard]] virtual Instant now() const = 0;
+  // When the device's clock began.
+  [[nodiscard]] virtual Instant powered_at() const { return {}; }
+  // How the device's program ended, as in "crashed with SIGSEGV", where the link can tell. A power cycle clears it.
+  [[nodiscard]] virtual std::string crash() const { return {}; }
   // Returns when the last byte will have left, which may be after now(). `error` spoils one of the bytes.
   virtual Instant send(Bytes bytes, LineError error) = 0;
   // Appends the next bytes to `into`, if any begin by `deadline`. What does not fit is lost.

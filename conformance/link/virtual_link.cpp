@@ -1,50 +1,80 @@
 #include "conformance/link/virtual_link.h"
 
 namespace mbconform {
+namespace {
 
-bool VirtualLink::poll_by(Instant limit) {
-  if (!next_poll_ || *next_poll_ > limit) return false;
-  now_ = std::max(now_, *next_poll_);
-  next_poll_ = device_.poll(now_, *this);
-  return true;
+// A device with a periodic tick would otherwise take days to get through days of silence.
+constexpr Duration kLongestTicking = 15s;
+constexpr std::size_t kLongestBacklog = 4096;
+// Firmware that paces its own bytes rounds their times to microseconds.
+constexpr Duration kRounding = 2us;
+
+}  // namespace
+
+void VirtualLink::poll_until(Instant limit, bool stops_at_a_reply) {
+  const Instant stop_ticking = now_ + kLongestTicking;
+  while (next_poll_ && *next_poll_ <= limit) {
+    if (stops_at_a_reply && has_burst() && bursts_[next_burst_].time.start < *next_poll_) return;
+    now_ = std::max(now_, now_ > stop_ticking ? std::max(*next_poll_, limit - 1s) : *next_poll_);
+    plan_poll(device_.poll(uptime(), *this));
+  }
+}
+
+void VirtualLink::plan_poll(std::optional<Instant> uptime) {
+  next_poll_ = uptime ? std::optional{*uptime + powered_at_.time_since_epoch()} : std::nullopt;
 }
 
 Instant VirtualLink::send(Bytes bytes, LineError error) {
   for (std::size_t index = 0; index < bytes.size(); ++index) {
     const Instant end = now_ + character_;
-    while (poll_by(end - 1ns)) {
-    }
+    if (next_poll_ && *next_poll_ < end) poll_until(end - 1ns, false);
     now_ = end;
-    next_poll_ = device_.receive(bytes[index], index == bytes.size() / 2 ? error : LineError::kNone, now_, *this);
+    plan_poll(device_.receive(bytes[index], index == bytes.size() / 2 ? error : LineError::kNone, uptime(), *this));
   }
   return now_;
 }
 
 std::optional<Arrival> VirtualLink::receive(WireBytes& into, Instant deadline) {
-  while (poll_by(bursts_.empty() ? deadline : std::min(deadline, bursts_.front().time.start))) {
-  }
-  if (bursts_.empty() || bursts_.front().time.start > deadline) {
+  poll_until(deadline, true);
+  if (!has_burst() || bursts_[next_burst_].time.start > deadline) {
     now_ = std::max(now_, deadline);
     return std::nullopt;
   }
-  const Arrival time = bursts_.front().time;
-  into.append(bursts_.front().bytes);
-  bursts_.pop_front();
-  while (poll_by(time.end)) {
-  }
+  Arrival time = bursts_[next_burst_].time;
+  do {
+    const Burst burst = bursts_[next_burst_++];
+    into.append(Bytes{backlog_}.subspan(burst.offset, burst.count));
+    time.end = burst.time.end;
+    if (!has_burst()) drop_backlog();
+    poll_until(time.end + kRounding, false);
+  } while (has_burst() && bursts_[next_burst_].time.start <= time.end + kRounding && !into.full());
   now_ = std::max(now_, time.end);
   return time;
 }
 
+Instant VirtualLink::quiet_until() const {
+  return std::min(next_poll_.value_or(Instant::max()), has_burst() ? bursts_[next_burst_].time.start : Instant::max());
+}
+
 void VirtualLink::transmit(Bytes bytes, Instant start) {
-  if (!bursts_.empty()) start = std::max(start, bursts_.back().time.end);
-  bursts_.push_back({copy_of(bytes), {start, start + character_ * std::ssize(bytes)}});
+  if (backlog_.size() > kLongestBacklog) return;
+  start = std::max(start + powered_at_.time_since_epoch(), busy_until_);
+  busy_until_ = start + character_ * std::ssize(bytes);
+  bursts_.push_back({backlog_.size(), bytes.size(), {start, busy_until_}});
+  backlog_.insert(backlog_.end(), bytes.begin(), bytes.end());
+}
+
+void VirtualLink::drop_backlog() {
+  backlog_.clear();
+  bursts_.clear();
+  next_burst_ = 0;
 }
 
 bool VirtualLink::power_cycle() {
-  device_.power_up();
-  bursts_.clear();
+  powered_at_ = busy_until_ = now_;
+  drop_backlog();
   next_poll_.reset();
+  device_.power_up();
   return true;
 }
 

@@ -12,12 +12,14 @@
 namespace mbconform {
 namespace {
 
-// The user is taken to have declared the reference slave's sizes, so that its edges are facts.
+// The user is taken to have declared the reference slave's sizes and scratch, so that its edges and access are facts.
 Settings declared_sizes(const Profile& profile) {
   Settings settings;
   for (const Table table : kWireTables) {
-    if (profile.unsurveyed[index_of(table)])
-      settings.ranges[index_of(table)] = profile.reference.ranges[index_of(table)];
+    if (!profile.unsurveyed[index_of(table)]) continue;
+    settings.ranges[index_of(table)] = profile.reference.ranges[index_of(table)];
+    if (table == Table::kCoils || table == Table::kHolding)
+      settings.scratch[index_of(table)] = settings.ranges[index_of(table)];
   }
   if (profile.address_base_is_unstated) settings.address_base = 0;
   return settings;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/device/contact.h"
+#include "conformance/device/scratch.h"
 #include "conformance/device/survey.h"
 #include "core/model/refine.h"
 #include "core/pdu/describe.h"
@@ -25,10 +26,10 @@ void settle_address_base(Session& session, const Settings& settings, RunFacts& f
   }
 }
 
-void settle_scratch(Session& session, const Settings& settings, Table table) {
+void settle_scratch(Session& session, const Device& device, const Settings& settings, Table table) {
   const auto& scratch = settings.scratch[index_of(table)];
   if (!scratch) {
-    if (session.guard.is_disposable()) set_scratch(session.profile, table, session.profile.present_runs(table));
+    if (session.guard.is_disposable()) set_scratch(session.profile, table, find_scratch(session, device, table));
     return;
   }
   set_scratch(session.profile, table, *scratch);
@@ -52,7 +53,8 @@ void prepare(Session& session, Device& device, const Settings& settings, RunFact
     if (!session.profile.unsurveyed[index_of(table)] || !session.profile.may_support(read_function(table))) continue;
     survey_table(session, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}));
   }
-  for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(session, settings, table);
+  for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(session, device, settings, table);
+  session.ledger.clear();  // Finding scratch wrote only the values that were there.
   improve_probe(session);
   facts.absent_unit = settings.absent_unit;
   if (settings.absent_unit) session.guard.own_units.insert(settings.absent_unit->value);

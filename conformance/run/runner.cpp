@@ -14,7 +14,6 @@ namespace {
 
 constexpr std::size_t kExchangesOfAFailure = 6;
 constexpr std::size_t kExchangesOfAPass = 2;
-constexpr Duration kRecoveryTime = 5s;
 
 std::uint64_t seed_for(std::uint64_t seed, std::string_view id) {
   for (const char character : id) seed = Random{seed + static_cast<std::uint8_t>(character)}.next();
@@ -37,7 +36,9 @@ class Runner {
                 .unit = options.unit,
                 .level = std::min(options.allowed, Level::kIrreversible),
                 .seed = options.seed,
-                .deviations = profile.deviations} {}
+                .deviations = profile.deviations} {
+    session_.guard.write_budget = options.write_budget;
+  }
 
   RunRecord run(const Checks& checks) && {
     const Instant start = session_.now();
@@ -84,6 +85,7 @@ class Runner {
     session_.evidence.keep_last(0);
     device_.begin_check();
     Attempt attempt{{.id = check.id, .verdict = Verdict::kPass, .rule = check.rule}};
+    session_.is_in_a_check = true;
     try {
       check.run(bench);
       attempt.result.message = bench.note;
@@ -109,33 +111,26 @@ class Runner {
 
   // Undoes what the check did. Returns whether the device is still there.
   bool wind_up(Bench& bench, bool after_fault) {
-    session_.is_winding_up = true;
+    session_.is_in_a_check = false;
+    session_.is_winding_up = session_.guard.is_putting_back = true;
     for (auto& undo : std::ranges::reverse_view(bench.undo)) tolerating_skips(undo);
     if (after_fault) {
       session_.forget_values();
       session_.belief.listen_only = false;
     }
-    const bool is_there = (!after_fault && bench.undo.empty()) || find_device_again();
+    const bool is_there = (!after_fault && bench.undo.empty()) || session_.find_device_again();
     Leftovers leftovers;
     if (is_there) tolerating_skips([&] { leftovers = restore(session_, device_, after_fault); });
-    session_.is_winding_up = false;
+    session_.is_winding_up = session_.guard.is_putting_back = false;
     if (is_there && leftovers.unrestored.empty() && session_.ledger.lines().empty()) {
       if (!session_.guard.is_disposable()) add_new(record_.left_changed, leftovers.irreversible);
-    } else if (session_.guard.is_disposable() && session_.link.power_cycle()) {
-      session_.start_afresh();
-    } else {
+    } else if (!session_.power_cycle()) {
       add_new(record_.left_changed, leftovers.unrestored);
       note_possible_changes();
       has_unrestored_ = !record_.left_changed.empty();
       if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", bench.id);
     }
     return is_there;
-  }
-
-  bool find_device_again() {
-    if (session_.await_device(kRecoveryTime)) return true;
-    session_.fill_receiver();
-    return session_.await_device(0s);
   }
 
   static void tolerating_skips(const std::function<void()>& step) {
@@ -158,12 +153,18 @@ class Runner {
   }
 
   void finish(const Checks& checks) {
+    const auto is_new = [&](const Trouble& crash) { return !verdicts_.has_reported(crash); };
+    const auto crash = std::find_if(session_.crashes.begin(), session_.crashes.end(), is_new);
     record_.results = std::move(verdicts_).take();
     if (!record_.results.empty() || record_.was_interrupted) {
       for (std::size_t index = record_.results.size(); index < checks.size(); ++index) {
         record_.results.push_back(
             {.id = checks[index].id, .rule = checks[index].rule, .message = "the run ended early"});
       }
+    }
+    if (crash != session_.crashes.end()) {
+      record_.results.push_back(
+          {"firmware.survives", Verdict::kFail, crash->finding.rule, crash->finding.message, crash->exchanges});
     }
     if (has_unrestored_) {
       record_.results.push_back({.id = "safety.restored",

@@ -16,6 +16,7 @@ struct RunOptions {
   bool is_strict = false;
   bool stops_at_first_failure = false;
   std::uint64_t seed = 0;
+  std::optional<std::size_t> write_budget;
   const std::atomic<bool>* interrupt = nullptr;
   // Called before each check with its id and how many are done.
   std::function<void(std::string_view, std::size_t)> on_progress;

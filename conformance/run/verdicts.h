@@ -21,6 +21,7 @@ class Verdicts {
   [[nodiscard]] bool needs_repeating(const std::vector<Attempt>& attempts) const;
   void conclude(const Check& check, const std::vector<Attempt>& attempts, Duration line_time);
 
+  [[nodiscard]] bool has_reported(const Trouble& trouble) const { return earlier_report(trouble).has_value(); }
   [[nodiscard]] std::size_t count() const { return results_.size(); }
   // Each failure names the later checks that met the same fault.
   std::vector<CheckResult> take() &&;

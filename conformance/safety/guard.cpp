@@ -27,7 +27,7 @@ std::size_t items_reached(const Request& request, Table table, Extent extent) {
 
 }  // namespace
 
-Hazard Guard::hazard_of(Bytes wire) const { return reach_of(wire).hazard; }
+Hazard Guard::hazard_of(Bytes wire) const { return keeps_ledger_ ? reach_of(wire).hazard : Hazard{}; }
 
 std::vector<Cell> Guard::cells_reached(Bytes wire) const {
   std::vector<Cell> cells;
@@ -44,15 +44,22 @@ std::string Guard::refusal_of(Hazard hazard) const {
 }
 
 std::string Guard::admit(Bytes wire) {
+  if (!keeps_ledger_) return "";
   Reach reach = reach_of(wire);
+  const bool counts_writes = write_budget && !is_disposable() && !is_putting_back;
   for (const Target& target : reach.targets) {
+    if (counts_writes && writes_[target.cell] >= *write_budget)
+      reach.hazard.raise(Level::kNever, "the budget of writes for a register is spent; --write-budget raises it");
     if (target.must_be_saved && !ledger_.original(target.cell)) {
       reach.hazard.raise(Level::kIrreversible, "it writes a value that could not be read first");
     }
   }
   std::string refusal = refusal_of(reach.hazard);
   if (!refusal.empty()) return refusal;
-  for (const Target& target : reach.targets) ledger_.note_write(target.cell, target.value);
+  for (const Target& target : reach.targets) {
+    ledger_.note_write(target.cell, target.value);
+    if (counts_writes) ++writes_[target.cell];
+  }
   return "";
 }
 

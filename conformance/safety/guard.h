@@ -38,6 +38,13 @@ class Guard {
   // Of a write to one cell of the device under test.
   [[nodiscard]] Hazard hazard_of_write(Cell cell) const;
 
+  // A disposable target that is restarted after every few frames needs none.
+  void keep_no_ledger() { keeps_ledger_ = !is_disposable(); }
+
+  // The most writes that may reach one cell of a real device, since EEPROM wears. Putting values back is extra.
+  std::optional<std::size_t> write_budget;
+  bool is_putting_back = false;
+
   // What the session has established.
   std::set<std::uint8_t> own_units;  // The device under test, and addresses at which nothing answers.
   std::set<Cell> refused_reads;
@@ -67,6 +74,8 @@ class Guard {
   Ledger& ledger_;
   Level allowed_;
   Mode mode_;
+  bool keeps_ledger_ = true;
+  std::map<Cell, std::size_t> writes_;
 };
 
 }  // namespace mbconform

@@ -34,17 +34,6 @@ Session::Session(Profile device_profile, Link& device_link, const SessionOptions
   start_afresh();
 }
 
-void Session::start_afresh() {
-  belief = DeviceState{};
-  ledger.clear();
-  wire.delimiter = kLineFeed;
-  follow_to(options_.unit);
-  for (const Assignment& claim : options_.claims) belief.set(claim.cell, claim.value);
-  for (const Segment& segment : profile.map(Table::kVariables).segments()) {
-    if (profile.entry(segment).starts_as_unit) belief.set({Table::kVariables, segment.range.first()}, unit_.value);
-  }
-}
-
 void Session::follow_to(Unit unit) {
   unit_ = unit;
   guard.own_units.insert(unit.value);
@@ -91,6 +80,7 @@ Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, Ans
                  is_last ? patience : pieces[index].silence_after, has_reply ? result.heard : Heard{});
   }
   exchange_count += result.pieces_sent;
+  notice_crash(request);
   return result;
 }
 
@@ -210,6 +200,12 @@ Response Session::ask(Bytes request) {
   return outcome.response;
 }
 
+Response Session::ask_once(Bytes request) {
+  Outcome outcome = exchange(request);
+  raise(std::move(outcome.trouble));
+  return outcome.response;
+}
+
 Response Session::try_ask(Bytes request) {
   constexpr int kTries = 2;
   for (int tries = 1;; ++tries) {
@@ -229,7 +225,10 @@ Response Session::try_ask(Bytes request) {
 
 void Session::wait(Duration time) {
   const Instant end = link.now() + time;
-  while (link.now() < end) wire.listen(end - link.now());
+  while (link.now() < end && link.crash().empty()) {
+    if (wire.listen(end - link.now()).raw.full() && link.is_exact()) break;
+  }
+  notice_crash({});
 }
 
 bool Session::await_device(Duration patience) {
@@ -244,6 +243,13 @@ bool Session::await_device(Duration patience) {
     if (wire.listen(std::min<Duration>(timeout_, 2 * heard.latency + 100ms)).kind == Heard::Kind::kSilence) return true;
   }
   return has_answered;
+}
+
+bool Session::find_device_again() {
+  constexpr Duration kRecoveryTime = 5s;
+  if (await_device(kRecoveryTime)) return true;
+  send_unjudged(piece(unit_, padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));
+  return await_device(0s);
 }
 
 void Session::forget_values() {

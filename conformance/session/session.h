@@ -33,7 +33,9 @@ class Session {
   // Sends a request to the device. Throws CheckFailed unless the answer is allowed. After an allowed silence the
   // device must answer the probe.
   Response ask(Bytes request);
-  // The same, but trouble is retried and then set aside: for surveying and restoring, which must go on.
+  // The same, with no probe.
+  Response ask_once(Bytes request);
+  // As ask(), but trouble is retried and then set aside: for surveying and restoring, which must go on.
   Response try_ask(Bytes request);
   // Whether the answer is allowed. Nothing is reported.
   bool would_pass(Bytes request) { return !exchange(request).trouble; }
@@ -43,16 +45,17 @@ class Session {
   // Sends odd or foreign bytes, which may end in `request` for this device. `policy` says whether that may be served.
   void expect(std::span<const Piece> pieces, Bytes request, const Policy& policy, Proof proof);
   // Nothing may answer these bytes, however long we wait. It is for the caller to show that the device is alive.
-  void expect_silence(const Piece& piece, const Rule& rule);
+  // `time` may cut the wait short, and `request` is the PDU that the bytes were made from, if any.
+  void expect_silence(const Piece& piece, const Rule& rule, std::optional<Duration> time = {}, Bytes request = {});
   // Any answer will do, or none.
-  void send_unjudged(const Piece& piece);
+  Heard send_unjudged(const Piece& piece);
   void broadcast(Bytes request, const Rule& rule);
   // The device must answer the probe; if it does not, `rule` is what it broke.
   void expect_alive(const Rule& rule);
   // Probes until something answers, as after a restart or a failure. Returns whether anything did.
   bool await_device(Duration patience);
-  // Sends a read of the greatest length, which completes whatever frame a device that counts bytes is waiting for.
-  void fill_receiver();
+  // The same after a fault. It also tries to complete a frame that a device which counts bytes may be waiting for.
+  bool find_device_again();
   void wait(Duration time);
 
   [[nodiscard]] Piece piece(Unit to, Bytes request, std::string meaning = {}) const;
@@ -67,10 +70,15 @@ class Session {
   void forget_values();
   // The device has been switched off and on, and is as it was when the run began.
   void start_afresh();
+  // As much of that as is not about values.
+  void forget_the_line();
+  // Switches a disposable device off and on, if the link can, and waits for it.
+  bool power_cycle();
 
   [[nodiscard]] Instant now() const { return link.now() - skipped_time; }
   [[nodiscard]] Duration timeout() const { return timeout_; }
   [[nodiscard]] Unit unit() const { return unit_; }
+  [[nodiscard]] const std::vector<Assignment>& claims() const { return options_.claims; }
   void follow_to(Unit unit);
   // The device is slower than the user thought, which is no fault of its own.
   void allow_for(Duration latency);
@@ -85,9 +93,11 @@ class Session {
   Evidence evidence;
   Pdu probe;  // A read that the device is known to answer.
 
+  bool is_in_a_check = false;
   bool is_winding_up = false;      // Putting things back: ask() then acts as try_ask(), and cannot be interrupted.
   std::vector<Trouble> warnings;   // Of the check that is running.
   std::vector<Trouble> set_aside;  // What came up outside any check.
+  std::vector<Trouble> crashes;    // Those outside any check.
   std::vector<std::string> notes;
   std::size_t exchange_count = 0;
   std::size_t recovered_count = 0;  // Requests outside checks that failed, and worked when repeated.
@@ -101,6 +111,8 @@ class Session {
   };
 
   Wire::Result transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience);
+  // Restarts firmware that has crashed, and fails the check.
+  void notice_crash(Bytes request);
   Outcome exchange(Bytes request);
   Outcome assess(const Heard& heard, Bytes request, const Decision& decision);
   [[nodiscard]] std::optional<Trouble> frame_trouble(const Heard& heard, Bytes request) const;

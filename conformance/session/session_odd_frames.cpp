@@ -52,10 +52,10 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
   raise(std::move(trouble));
 }
 
-void Session::expect_silence(const Piece& piece, const Rule& rule) {
-  const Heard heard = transact({&piece, 1}, {}, {Answer::silence()}, silence_time()).heard;
+void Session::expect_silence(const Piece& piece, const Rule& rule, std::optional<Duration> time, Bytes request) {
+  const Heard heard = transact({&piece, 1}, request, {Answer::silence()}, time ? *time : silence_time()).heard;
   if (heard.kind == Heard::Kind::kSilence) return;
-  evidence.keep_last(1);
+  if (request.empty()) evidence.keep_last(1);
   const bool is_sound = heard.kind == Heard::Kind::kFrame;
   raise(broke(rule, Severity::kFail, "answered",
               fmt::format("{}: got {}, expected silence", piece.meaning,
@@ -63,12 +63,8 @@ void Session::expect_silence(const Piece& piece, const Rule& rule) {
               is_sound ? Proof::kSeenOnce : Proof::kLine));
 }
 
-void Session::send_unjudged(const Piece& piece) {
-  transact({&piece, 1}, {}, {Answer::silence(), kIllegalValue}, silence_time());
-}
-
-void Session::fill_receiver() {
-  send_unjudged(piece(unit_, padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));
+Heard Session::send_unjudged(const Piece& piece) {
+  return transact({&piece, 1}, {}, {Answer::silence(), kIllegalValue}, silence_time()).heard;
 }
 
 void Session::broadcast(Bytes request, const Rule& rule) {

@@ -45,9 +45,12 @@ void Wire::wait_for_quiet() {
   const Instant give_up = link_.now() + 5s;
   for (WireBytes stale; const auto arrival = link_.receive(stale, quiet_until_);) {
     quiet_until_ = arrival->end + (link_.is_exact() ? frame_gap_ : frame_gap_ + kBatchMargin);
-    if (arrival->end > give_up) {
+    if (arrival->end <= give_up) continue;
+    is_jammed = link_.is_exact();
+    if (!is_jammed) {
       throw LinkError{"the line is never quiet: another master may be polling, or a device is sending without end"};
     }
+    return;
   }
 }
 

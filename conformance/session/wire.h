@@ -30,6 +30,14 @@ class Wire {
   // From now on, removes the adapter's copy of each request from what is heard.
   void expect_echo() { has_echo_ = true; }
 
+  // The device has been switched off and on.
+  void start_afresh() {
+    delimiter = kLineFeed;
+    is_jammed = false;
+    quiet_until_ = link_.now() + frame_gap_;
+  }
+
+  bool is_jammed = false;                    // On an exact link, where only the device can be sending.
   std::uint8_t delimiter = kLineFeed;        // What ends our ASCII requests.
   std::uint8_t reply_delimiter = kLineFeed;  // A reply may end with this as well as with LF.
   struct GlitchCount {

@@ -18,6 +18,8 @@ class Transmitter {
 class LineDevice {
  public:
   virtual ~LineDevice() = default;
+  // Otherwise something else cuts frames for it, and gaps and line errors show nothing of the device.
+  [[nodiscard]] virtual bool sees_timing() const { return true; }
   virtual void power_up() = 0;
   // `at` is the end of the stop bit. Returns when poll() is next due, if ever.
   virtual std::optional<Instant> receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) = 0;

@@ -179,7 +179,8 @@ rows:
   - {section: "SL 2.5.1.1, figure 14", subject: A byte between the two timers spoils the frame, checks: [rtu.inner-gap]}
   - {section: "SL 2.5.1.1, figure 14", subject: Silence is awaited after power-up,
      checks: [reset.power-up-in-a-frame]}
-  - {section: SL 2.5.1.1, subject: Recovery after noise, checks: [rtu.stray-byte, rtu.noise, rtu.fragments]}
+  - {section: SL 2.5.1.1, subject: Recovery after noise, checks: [rtu.stray-byte, rtu.noise, rtu.fragments,
+     rtu.least-gap]}
   - {section: SL 2.5.2.1, subject: "ASCII: colon and CR LF", checks: [ascii.bad-characters, ascii.missing-terminator]}
   - {section: "SL 2.5.2, 2.5.2.1", subject: "ASCII: pairs of hex digits, 513 characters at most",
      checks: [ascii.bad-characters, ascii.overlong-frame]}
@@ -222,7 +223,7 @@ rows:
   - {section: AP 6.15; MG chapter 2, subject: "Disputed: file numbers, and the code for a wrong reference type",
      checks: [read-file.bad-references, write-file.read-back]}
   - {section: "AP 6.15, figure 25", subject: "Inconsistent: lengths of a file write",
-     checks: [write-file.sizes]}
+     checks: [write-file.sizes, read-file.ends]}
   - {section: AP 6.21, subject: "Inconsistent: lengths and counts in the identification examples",
      checks: [identification.streams]}
   - {section: "AP 6.19, 6.21", subject: "Open: other MEI types; single access to a device that only streams",

@@ -80,8 +80,29 @@ std::vector<Piece> split_probe(const Session& session, std::size_t tail, Duratio
 }
 
 void require_exact_timing(const Session& session) {
-  if (!session.link.is_exact())
-    throw CheckSkipped{"needs exact timing, which only the virtual line of an in-process target has"};
+  if (session.link.shows_timing()) return;
+  throw CheckSkipped{session.link.is_exact()
+                         ? "needs firmware that takes single bytes, with mbc_firmware_receive"
+                         : "needs exact timing, which only --firmware and the reference slave have"};
+}
+
+void expect_reply_delay(Session& session, Duration latency) {
+  // Above 19200 baud the fixed 1.75 ms is only advice. Two per cent is a receiver's tolerance.
+  const Duration least =
+      session.line.time_of_bits(session.profile.line.frame_gap_characters * session.line.character_bits() * 0.98);
+  if (latency >= least) return;
+  session.raise(Trouble{.finding = {.signature = "early reply",
+                                    .rule = kReplyWaitsForSilence,
+                                    .message = fmt::format("the reply began {} after the request; expected at least {}",
+                                                           duration_text(latency), duration_text(least))},
+                        .exchanges = session.evidence.records(1)});
+}
+
+void wait_for_wrap(Session& session, Duration period, Duration lead) {
+  const Duration uptime = session.link.now() - session.link.powered_at();
+  const Duration idle = ((uptime + 1s) / period + 1) * period - lead - uptime;
+  session.skipped_time += idle;
+  session.wait(idle);
 }
 
 }  // namespace mbconform

@@ -33,4 +33,12 @@ std::vector<Piece> split_probe(const Session& session, std::size_t tail, Duratio
 // Skips the check on a link that cannot show timing.
 void require_exact_timing(const Session& session);
 
+// A reply that began `latency` after its request must have left the silence that ends a frame.
+void expect_reply_delay(Session& session, Duration latency);
+inline const Rule kReplyWaitsForSilence{"A reply begins no sooner than the silence that ends its request.",
+                                        "Serial Line V1.02, 2.5.1.1"};
+
+// Jumps to `lead` before the device's uptime next reaches a multiple of `period`.
+void wait_for_wrap(Session& session, Duration period, Duration lead);
+
 }  // namespace mbconform

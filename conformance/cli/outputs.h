@@ -1,0 +1,36 @@
+#pragma once
+
+#include "conformance/cli/commands.h"
+#include "reports/output_file.h"
+
+namespace mbconform {
+
+// Where the user wants the results. Making it proves that they can be written.
+class Outputs {
+ public:
+  explicit Outputs(const Arguments& arguments);
+  // Returns the exit status.
+  [[nodiscard]] int write(Runs runs) const;
+
+ private:
+  std::optional<OutputFile> json_;
+  std::optional<OutputFile> junit_;
+  bool is_verbose_;
+};
+
+// A line on a terminal that is written over, and is gone at the end.
+class ProgressLine {
+ public:
+  ProgressLine();
+  ProgressLine(const ProgressLine&) = delete;
+  ProgressLine& operator=(const ProgressLine&) = delete;
+  ~ProgressLine() { show(""); }
+
+  [[nodiscard]] bool is_shown() const { return is_shown_; }
+  void show(std::string_view text) const;
+
+ private:
+  bool is_shown_;
+};
+
+}  // namespace mbconform

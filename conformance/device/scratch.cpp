@@ -1,0 +1,104 @@
+#include "conformance/device/scratch.h"
+
+#include <fmt/core.h>
+
+#include "conformance/load/numbers.h"
+#include "core/pdu/build.h"
+
+namespace mbconform {
+namespace {
+
+class ScratchSurvey {
+ public:
+  ScratchSurvey(Session& session, const Device& device, Table table) : session_{session}, table_{table} {
+    constexpr std::size_t kBlock = 64;
+    for (const AddressRange chunk : device.chunks(table)) {
+      if (session.profile.entry({table, chunk.first()}).access != Access::kMaybeWritable ||
+          session.profile.entry({table, chunk.first()}).level)
+        continue;
+      for (std::size_t done = 0; done < chunk.count(); done += kBlock) blocks_.push_back(chunk.slice(done, kBlock));
+    }
+    for (const AddressRange run : session.profile.present_runs(table)) kinds_.assign(run, kScratch);
+  }
+
+  std::vector<AddressRange> run() && {
+    std::vector<Values> first_look;
+    first_look.reserve(blocks_.size());
+    for (const AddressRange block : blocks_) first_look.push_back(look(block));
+    // A clock with a second's resolution has moved by then.
+    if (!blocks_.empty()) session_.wait(2100ms);
+    for (std::size_t index = 0; index < blocks_.size(); ++index) sort(blocks_[index], first_look[index]);
+    kinds_.merge();
+    note(kLive, "change by themselves");
+    note(kReadOnly, "refuse every write");
+    return ranges_of(kScratch);
+  }
+
+ private:
+  enum Kind : EntryIndex { kAbsent, kScratch, kLive, kReadOnly };
+
+  // The checks will judge these requests; here a fault only leaves the addresses as scratch.
+  Pdu ask(Bytes request) { return session_.peek(session_.unit(), request, true).pdu; }
+
+  Values look(AddressRange block) {
+    const Pdu reply = ask(read_request(table_, block));
+    Values values;
+    if (!Answer::of(reply).is_served() || reply.size() != 2 + bytes_for_items(table_, block.count())) return values;
+    for (std::size_t index = 0; index < block.count(); ++index)
+      values.push_back(item_at(table_, reply.view().subspan(2), index));
+    return values;
+  }
+
+  void sort(AddressRange block, const Values& before) {
+    const Values now = look(block);
+    if (now.empty() || before.empty()) return;
+    const Function single = holds_bits(table_) ? Function::kWriteCoil : Function::kWriteRegister;
+    const Function multiple = holds_bits(table_) ? Function::kWriteCoils : Function::kWriteRegisters;
+    const bool takes_all = Answer::of(ask(write_request(multiple, block.first(), now))).is_served();
+    for (const Address address : block) {
+      const std::uint16_t value = now[block.offset_of(address)];
+      if (value != before[block.offset_of(address)]) {
+        kinds_.assign(AddressRange{address}, kLive);
+      } else if (!takes_all &&
+                 refuses(write_request(single, address, value), write_request(multiple, address, value))) {
+        kinds_.assign(AddressRange{address}, kReadOnly);
+      }
+    }
+  }
+
+  bool refuses(Bytes one_way, Bytes other_way) {
+    const AnswerSet refusals = session_.profile.policy(Situation::kReadOnly).pass;
+    const Answer first = Answer::of(ask(one_way));
+    if (first.is_served()) return false;
+    const Answer second = Answer::of(ask(other_way));
+    return !second.is_served() && (refusals.contains(first) || refusals.contains(second));
+  }
+
+  [[nodiscard]] std::vector<AddressRange> ranges_of(Kind kind) const {
+    std::vector<AddressRange> ranges;
+    for (const Segment& segment : kinds_.segments()) {
+      if (segment.entry == kind) ranges.push_back(segment.range);
+    }
+    return ranges;
+  }
+
+  void note(Kind kind, std::string_view what) {
+    const std::vector<AddressRange> ranges = ranges_of(kind);
+    if (ranges.empty()) return;
+    session_.notes.push_back(fmt::format("{0}: {1} {2}, so they are not scratch; --set scratch_{0} overrules that",
+                                         name_of(table_), ranges_text(ranges), what));
+  }
+
+  Session& session_;
+  Table table_;
+  std::vector<AddressRange> blocks_;
+  TableMap kinds_{kAbsent};
+};
+
+}  // namespace
+
+std::vector<AddressRange> find_scratch(Session& session, const Device& device, Table table) {
+  return ScratchSurvey{session, device, table}.run();
+}
+
+}  // namespace mbconform

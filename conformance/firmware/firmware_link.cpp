@@ -1,0 +1,132 @@
+#include "conformance/firmware/firmware_link.h"
+
+#include <fmt/core.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <system_error>
+#include <utility>
+
+#include "conformance/load/input_error.h"
+
+namespace mbconform {
+namespace {
+
+// Firmware that has hung once gets less time, so that a run which meets the fault often still ends soon.
+constexpr Duration kLongestCall = 500ms;
+constexpr Duration kLongestLaterCall = 25ms;
+constexpr Duration kLongestBlock = 15s;
+constexpr Duration kLongestLaterBlock = 2s;
+constexpr int kCrashesShown = 3;
+
+std::string ending_of(int status) {
+  if (WIFSIGNALED(status)) {
+    const char* name = sigabbrev_np(WTERMSIG(status));
+    return fmt::format("crashed with SIG{} ({})", name != nullptr ? name : "?", strsignal(WTERMSIG(status)));
+  }
+  if (WEXITSTATUS(status) == kEndlessLoopStatus) return "is stuck in an endless loop";
+  return fmt::format("ended its process with status {}, by exit() or through a sanitizer", WEXITSTATUS(status));
+}
+
+LinkError process_error() {
+  return LinkError{"cannot start a process for the firmware: " + std::generic_category().message(errno)};
+}
+
+}  // namespace
+
+FirmwareLink::FirmwareLink(std::function<EntryPoints()> load, LineSettings line, Unit unit)
+    : setup_{std::move(load), line, unit, kLongestCall},
+      character_{line.timing().character},
+      longest_block_{kLongestBlock} {
+  start();
+}
+
+void FirmwareLink::start() {
+  std::array<int, 2> sockets{};
+  if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, sockets.data()) != 0) throw process_error();
+  static_cast<void>(std::fflush(nullptr));  // Or the child would write our buffers again.
+  child_ = fork();
+  if (child_ == 0) {
+    close(sockets[0]);
+    serve_parent(sockets[1], setup_);
+  }
+  close(sockets[1]);
+  socket_ = sockets[0];
+  if (child_ < 0) throw process_error();
+  const timeval patience{.tv_sec = longest_block_ / 1s};
+  setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+  setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+
+  Greeting greeting;
+  errno = 0;
+  if (!receive_message(socket_, greeting)) {
+    note_death();
+    throw InputError{fmt::format("while it was being loaded, the firmware {}", crash_)};
+  }
+  sees_timing_ = greeting.sees_timing;
+  if (greeting.complaint.empty()) return;
+  stop();
+  throw InputError{std::string{greeting.complaint.view().begin(), greeting.complaint.view().end()}};
+}
+
+int FirmwareLink::stop() {
+  int status = 0;
+  if (child_ > 0) {
+    // A process that is already on its way out keeps its own status.
+    kill(child_, SIGKILL);
+    while (waitpid(child_, &status, 0) < 0 && errno == EINTR) {
+    }
+  }
+  if (socket_ >= 0) close(socket_);
+  child_ = 0;
+  socket_ = -1;
+  return status;
+}
+
+void FirmwareLink::note_death() {
+  const bool is_blocked = errno == EAGAIN;
+  const int status = stop();
+  crash_ = is_blocked ? "is blocked: it waits for something that never comes" : ending_of(status);
+  if (is_blocked) longest_block_ = kLongestLaterBlock;
+  if (WIFEXITED(status) && WEXITSTATUS(status) == kEndlessLoopStatus) setup_.longest_call = kLongestLaterCall;
+  if (++crashes_ >= kCrashesShown) mute();
+}
+
+Instant FirmwareLink::send(Bytes bytes, LineError error) {
+  errno = 0;
+  if (unsent_ && crash_.empty() && !send_message(socket_, *unsent_)) note_death();
+  unsent_ = Order{.now = uptime_, .error = error, .bytes = WireBytes{bytes}};
+  uptime_ += character_ * std::ssize(bytes);
+  return now();
+}
+
+std::optional<Arrival> FirmwareLink::receive(WireBytes& into, Instant deadline) {
+  const Instant until{deadline - powered_at_};
+  Report report{.now = std::max(uptime_, until), .quiet_until = quiet_until_};
+  if (crash_.empty() && (unsent_ || until >= quiet_until_)) {
+    Order order = std::exchange(unsent_, std::nullopt).value_or(Order{.now = uptime_});
+    order.listen_until = until;
+    errno = 0;
+    if (!send_message(socket_, order) || !receive_message(socket_, report)) note_death();
+  }
+  uptime_ = report.now;
+  quiet_until_ = report.quiet_until;
+  if (!report.arrival) return std::nullopt;
+  into.append(report.bytes);
+  const Duration offset = powered_at_.time_since_epoch();
+  return Arrival{report.arrival->start + offset, report.arrival->end + offset};
+}
+
+bool FirmwareLink::power_cycle() {
+  stop();
+  powered_at_ = now();
+  uptime_ = quiet_until_ = Instant{};
+  unsent_.reset();
+  crash_.clear();
+  start();
+  return true;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,100 @@
+#include "conformance/fuzzing/campaign.h"
+
+#include <fmt/core.h>
+
+#include "conformance/fuzzing/generator.h"
+
+namespace mbconform {
+namespace {
+
+std::unique_ptr<Player> player_for(Bench& bench, bool is_strict, const std::set<Function>& functions) {
+  Player::learn_functions(bench, functions);
+  auto player = std::make_unique<Player>(bench, is_strict);
+  if (auto state = player->learn_power_up_state()) player->assume(*std::move(state));
+  return player;
+}
+
+class Campaign {
+ public:
+  Campaign(const RunOptions& run, const CampaignOptions& options, Findings& findings)
+      : run_{run}, options_{options}, findings_{findings} {}
+
+  void search(Bench& bench) {
+    const std::unique_ptr<Player> player = prepare_player(bench, run_.is_strict);
+    player->restart_device = options_.restart_device;
+    const Generator generator{bench.profile, bench.session.claims()};
+    // On a real line, a short sequence is quicker to shrink. In a child process, a long one shares the cost of a reset.
+    const std::size_t most_steps = bench.session.link.is_exact() ? 3 * kLongestSequence : 3;
+    for (; !options_.is_over(sequences_) && !player->device_is_lost; ++sequences_) {
+      Sequence sequence = generator.fresh(most_steps, bench.random);
+      if (std::optional<Breach> breach = player->explore(sequence)) {
+        findings_.add(*player, {sequence, std::move(breach->trouble)}, [&] { return is_out_of_time(bench.session); });
+      }
+      if (options_.on_progress) options_.on_progress(sequences_, findings_.groups().size());
+    }
+    bench.note = fmt::format("{} sequences", sequences_);
+    // So that the runner looks for the device, and goes through every value that may have changed.
+    bench.undo.emplace_back([] {});
+  }
+
+ private:
+  // A virtual line shrinks in no time, and so always shrinks whole.
+  [[nodiscard]] bool is_out_of_time(const Session& session) const {
+    return !session.link.is_exact() && options_.is_over(sequences_);
+  }
+
+  const RunOptions& run_;
+  const CampaignOptions& options_;
+  Findings& findings_;
+  std::size_t sequences_ = 0;
+};
+
+void send_vector(Bench& bench, const StoredVector& vector) {
+  const Sequence sequence = sequence_of(vector, passwords_by_key(bench.session));
+  std::set<Function> functions;
+  for (const FrameStep& step : sequence) functions.insert(step.function());
+  const std::unique_ptr<Player> player = player_for(bench, vector.is_a_warning, functions);
+  std::optional<Breach> breach = player->replay(sequence);
+  if (breach) return bench.session.raise(std::move(breach->trouble));
+  if (!player->omission().empty()) throw CheckSkipped{player->omission()};
+}
+
+}  // namespace
+
+std::unique_ptr<Player> prepare_player(Bench& bench, bool is_strict) {
+  std::set<Function> functions;
+  for (unsigned code = 1; code < kExceptionBit; ++code) functions.insert(static_cast<Function>(code));
+  return player_for(bench, is_strict, functions);
+}
+
+RunRecord run_campaign(const Profile& profile, Link& link, const RunOptions& run, const CampaignOptions& options,
+                       Findings& findings) {
+  Campaign campaign{run, options, findings};
+  const Checks search{{"fuzz.sequences",
+                       {"Every generated sequence gets answers that the profile allows.", profile.title},
+                       [&](Bench& bench) { campaign.search(bench); }}};
+  RunRecord record = run_checks(profile, search, link, run);
+  const bool has_failed = std::any_of(findings.groups().begin(), findings.groups().end(),
+                                      [](const auto& item) { return item.second.verdict == Verdict::kFail; });
+  if (has_failed && !record.results.empty()) {
+    // The findings say it better.
+    if (record.results.front().verdict == Verdict::kPass)
+      record.notes.push_back("played " + record.results.front().message);
+    std::erase_if(record.results, [](const CheckResult& result) { return result.id == "fuzz.sequences"; });
+  }
+  for (const auto& [key, group] : findings.groups()) record.results.push_back(Findings::result_of(group));
+  return record;
+}
+
+Checks checks_of(const std::vector<StoredVector>& vectors) {
+  Checks checks;
+  std::set<std::string> ids;
+  for (const StoredVector& vector : vectors) {
+    const std::string id = vector.group.empty() ? "vector." + vector.id : vector.id;
+    if (!ids.insert(id).second) vector.node->reject(fmt::format("the id '{}' is taken", vector.id));
+    checks.push_back({id, vector.rule, [vector](Bench& bench) { send_vector(bench, vector); }});
+  }
+  return checks;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,202 @@
+#include "conformance/fuzzing/case.h"
+
+#include <fmt/core.h>
+
+#include <bit>
+
+#include "conformance/fuzzing/request_maker.h"
+
+namespace mbconform {
+namespace {
+
+// Codes that mean nothing all take one path through a device.
+std::string kind_of(Function function) {
+  const std::string_view name = facts_of(function).name;
+  return std::string{name.empty() ? "unassigned" : name};
+}
+
+std::string kind_of(const FrameStep& step) {
+  std::string kind = step.pause >= Pause::kMicrosecondWrap ? "clock-wrap " : "";
+  if (step.flaw != Flaw::kNone)
+    return kind + std::string{step.flaw == Flaw::kBadChecksum ? name_of(step.flaw) : "damage"};
+  if (step.to == Addressee::kOther) return kind + "other-unit";
+  if (step.to == Addressee::kAll) return kind + "broadcast";
+  return kind.empty() ? kind_of(step.function()) : "clock-wrap";
+}
+
+bool is_unanswered(const Trouble& trouble) { return trouble.finding.signature.ends_with(describe(Answer::silence())); }
+bool is_wrong_value(const Trouble& trouble) { return trouble.finding.signature.starts_with("value"); }
+
+class Shrinker {
+ public:
+  Shrinker(Player& player, Case found, const std::function<bool()>& is_out_of_time)
+      : player_{player},
+        best_{std::move(found)},
+        symptom_{symptom_of(best_.trouble)},
+        is_out_of_time_{is_out_of_time} {}
+
+  Case run() && {
+    for (bool has_gained = true; has_gained;) {
+      has_gained = drop_steps();
+      for (std::size_t index = 0; index < best_.sequence.size(); ++index)
+        has_gained = simplify_delivery(index) || has_gained;
+    }
+    for (std::size_t index = 0; index < best_.sequence.size(); ++index) simplify_request(index);
+    return std::move(best_);
+  }
+
+ private:
+  bool keep_if_it_fails(Sequence candidate) {
+    if (candidate.empty() || is_out_of_time_() || player_.device_is_lost) return false;
+    std::optional<Breach> breach = player_.replay(candidate);
+    if (!breach || symptom_of(breach->trouble) != symptom_) return false;
+    candidate.resize(breach->step + 1);
+    best_ = {std::move(candidate), std::move(breach->trouble)};
+    return true;
+  }
+
+  template <class Change>
+  bool try_change(std::size_t index, Change change) {
+    if (index >= best_.sequence.size()) return false;
+    Sequence candidate = best_.sequence;
+    change(candidate[index]);
+    return encode_sequence(candidate) != encode_sequence(best_.sequence) && keep_if_it_fails(std::move(candidate));
+  }
+
+  bool drop_steps() {
+    bool has_dropped = false;
+    for (std::size_t length = std::max<std::size_t>(best_.sequence.size() / 2, 1); length > 0; length /= 2) {
+      for (std::size_t first = 0; first + length < best_.sequence.size();) {
+        Sequence candidate = best_.sequence;
+        const auto start = candidate.begin() + static_cast<std::ptrdiff_t>(first);
+        candidate.erase(start, start + static_cast<std::ptrdiff_t>(length));
+        if (keep_if_it_fails(std::move(candidate))) {
+          has_dropped = true;
+        } else {
+          first += length;
+        }
+      }
+    }
+    return has_dropped;
+  }
+
+  bool simplify_delivery(std::size_t index) {
+    const Pdu& probe = player_.session().probe;
+    bool has_gained = try_change(index, [&](FrameStep& step) { step.pdu = probe; });
+    has_gained = try_change(index, [](FrameStep& step) { step.pause = Pause::kNone, step.lead = 0; }) || has_gained;
+    has_gained = try_change(index, [](FrameStep& step) { step.flaw = Flaw::kNone, step.amount = 1; }) || has_gained;
+    has_gained =
+        try_change(index, [](FrameStep& step) { step.to = Addressee::kDevice, step.other_bits = 1; }) || has_gained;
+    return try_change(index, [](FrameStep& step) { step.hurries = false; }) || has_gained;
+  }
+
+  [[nodiscard]] std::size_t length_of(std::size_t index) const {
+    return index < best_.sequence.size() ? best_.sequence[index].pdu.size() : 0;
+  }
+
+  void simplify_request(std::size_t index) {
+    if (index >= best_.sequence.size() || same_bytes(best_.sequence[index].pdu, player_.session().probe)) return;
+    const FrameStep original = best_.sequence[index];
+    const bool is_whole = parse_request(original.pdu).fit == Fit::kExact;
+    const Layout layout = facts_of(original.function()).layout;
+    const bool has_quantity =
+        layout == Layout::kRead || layout == Layout::kWriteMultiple || layout == Layout::kReadWrite;
+    if (has_quantity && is_whole) return simplify_quantities(index, layout == Layout::kReadWrite ? 2 : 1);
+    if (is_whole && layout != Layout::kOpaque && layout != Layout::kSubFunction) return;
+    // The error that a malformed request has must not turn into another.
+    const std::size_t shortest = layout == Layout::kSubFunction ? 5 : 1;
+    for (std::size_t cut = length_of(index) / 2; cut > 0; cut /= 2) {
+      while (length_of(index) >= shortest + cut &&
+             try_change(index, [&](FrameStep& step) { step.pdu.truncate(step.pdu.size() - cut); })) {
+      }
+    }
+  }
+
+  void simplify_quantities(std::size_t index, std::size_t extents) {
+    for (std::size_t at = 3; at < 3 + 4 * extents; at += 4) {
+      const auto quantity = [&] {
+        return index < best_.sequence.size() ? word_at(best_.sequence[index].pdu.view().subspan(at), 0) : 0U;
+      };
+      for (unsigned cut = std::bit_floor(quantity()); cut > 0; cut /= 2) {
+        if (quantity() <= cut) continue;
+        try_change(index, [&, smaller = quantity() - cut](FrameStep& step) {
+          step.pdu[at] = high_byte(smaller);
+          step.pdu[at + 1] = low_byte(smaller);
+          RequestMaker::repair(step.pdu);
+        });
+      }
+    }
+  }
+
+  Player& player_;
+  Case best_;
+  std::string symptom_;
+  const std::function<bool()>& is_out_of_time_;
+};
+
+}  // namespace
+
+std::string symptom_of(const Trouble& trouble) {
+  const std::string& signature = trouble.finding.signature;
+  if (is_unanswered(trouble)) return "no reply";
+  if (signature.starts_with("crash")) return signature.substr(0, signature.rfind(trouble.function ? " in " : "\n"));
+  // The judge names a function that means nothing by its code.
+  const std::size_t name = signature.find("function-");
+  return name == std::string::npos
+             ? signature
+             : std::string{signature}.replace(name, std::string_view{"function-00"}.size(), "unassigned");
+}
+
+std::string group_of(const Case& found) {
+  const Sequence& sequence = found.sequence;
+  const bool is_lost_or_wrong = is_unanswered(found.trouble) || is_wrong_value(found.trouble);
+  std::string group = symptom_of(found.trouble);
+  if (sequence.size() == 1 && is_unanswered(found.trouble) && sequence[0].pause == Pause::kNone) {
+    // The judge's words say what was special about the request, and name its function only if that matters.
+    Trouble worded = found.trouble;
+    worded.finding.signature += '.';
+    return symptom_of(worded);
+  }
+  for (const FrameStep& step : sequence) {
+    const bool is_last = &step == &sequence.back();
+    const bool only_shows_it =
+        step.is_plain() && step.pause < Pause::kMicrosecondWrap &&
+        (is_wrong_value(found.trouble) ? facts_of(step.function()).only_reads : is_last && !group.starts_with("crash"));
+    if (!only_shows_it || (is_lost_or_wrong && sequence.size() == 1)) group += ", " + kind_of(step);
+  }
+  return group;
+}
+
+std::string sighting_of(const Case& found) {
+  const Sequence& sequence = found.sequence;
+  if (is_wrong_value(found.trouble))
+    return found.trouble.finding.message.substr(0, found.trouble.finding.message.find(" reads"));
+  std::string sighting = fmt::format("{} {}", found.trouble.finding.signature, kind_of(sequence.back()));
+  if (sighting.find("function-") != std::string::npos) sighting = symptom_of(found.trouble) + " unassigned";
+  if (!is_unanswered(found.trouble) || !found.trouble.finding.signature.starts_with("valid") || sequence.size() < 2)
+    return sighting;
+  // What silences a device is the step before.
+  const FrameStep& before = sequence[sequence.size() - 2];
+  return before.is_plain() ? sighting + " after " + kind_of(before) : "no reply after " + kind_of(before);
+}
+
+std::optional<Case> reproduce(Player& player, const Case& found) {
+  // The search knew values from the power-up state, or from earlier sequences. A replay has to read them.
+  std::vector<Sequence> openings{{}, {{found.sequence.back().pdu}}};
+  if (!is_wrong_value(found.trouble)) openings.pop_back();
+  if (player.session().link.is_exact()) player.memory().add_reads_of_map(openings.emplace_back(), kAddressSpace, 0);
+  for (Sequence& sequence : openings) {
+    sequence.insert(sequence.end(), found.sequence.begin(), found.sequence.end());
+    std::optional<Breach> breach = player.replay(sequence);
+    if (!breach || symptom_of(breach->trouble) != symptom_of(found.trouble)) continue;
+    sequence.resize(breach->step + 1);
+    return Case{std::move(sequence), std::move(breach->trouble)};
+  }
+  return std::nullopt;
+}
+
+Case shrink(Player& player, Case found, const std::function<bool()>& is_out_of_time) {
+  return Shrinker{player, std::move(found), is_out_of_time}.run();
+}
+
+}  // namespace mbconform

@@ -1,0 +1,85 @@
+#include "conformance/fuzzing/findings.h"
+
+#include <fmt/core.h>
+
+#include "reports/output_file.h"
+
+namespace mbconform {
+namespace {
+
+// Silence, damage and a changed value have other causes than the device, and must come every time.
+std::optional<Case> confirm(Player& player, const Case& found) {
+  std::optional<Case> again = reproduce(player, found);
+  if (!again || player.session().link.is_exact() || player.device_is_lost) return again;
+  return reproduce(player, *again);
+}
+
+bool is_proof_enough(const Trouble& trouble) {
+  return trouble.proof == Proof::kSeenOnce && !trouble.finding.signature.starts_with("value");
+}
+
+}  // namespace
+
+Findings::Findings(std::filesystem::path folder, const std::vector<std::string>& waived, Circumstances circumstances)
+    : folder_{std::move(folder)}, circumstances_{std::move(circumstances)} {
+  for (const std::string& path : waived) {
+    for (const StoredVector& vector : load_stored_vectors(path)) waived_.insert(vector.group);
+  }
+  if (folder_.empty()) return;
+  // The folder is made only for a finding, but that must then be possible.
+  std::filesystem::path first_missing = folder_ / "finding.yaml";
+  for (std::error_code error;
+       first_missing.has_parent_path() && !std::filesystem::exists(first_missing.parent_path(), error);)
+    first_missing = first_missing.parent_path();
+  static_cast<void>(OutputFile{first_missing.parent_path() / "finding.yaml"});
+}
+
+void Findings::save(Group& group, const Session& session) const {
+  if (folder_.empty() || group.verdict != Verdict::kFail) return;
+  group.file = folder_ / (finding_id(group_of(group.smallest)) + ".yaml");
+  std::error_code error;
+  if (std::filesystem::exists(group.file, error)) return;  // The user may have added to it.
+  std::filesystem::create_directories(folder_, error);
+  OutputFile{group.file}.write(finding_text(group.smallest, session, circumstances_));
+}
+
+const Findings::Group& Findings::add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time) {
+  const std::string sighting = sighting_of(found);
+  if (const auto seen = group_of_sighting_.find(sighting); seen != group_of_sighting_.end()) {
+    Group& group = groups_.at(seen->second);
+    ++group.sightings;
+    return group;
+  }
+  Group group{found};
+  if (std::optional<Case> again = confirm(player, found)) {
+    group.smallest = shrink(player, *std::move(again), is_out_of_time);
+  } else if (player.device_is_lost) {
+    group.remark = "; after that, the device answered nothing more";
+  } else if (is_proof_enough(found.trouble) || player.session().link.is_exact()) {
+    group.remark = "; it did not happen again, so it was not shrunk";
+  } else {
+    group.verdict = Verdict::kInconclusive;
+    group.remark = "; it did not happen again. Suspect the line or a busy host, and then the device";
+  }
+  // One that cannot be shrunk has no shape to go by.
+  const std::string key = group.remark.empty() ? group_of(group.smallest) : symptom_of(found.trouble) + group.remark;
+  if (waived_.contains(group_of(group.smallest))) group.verdict = Verdict::kWaived;
+  if (group.verdict != Verdict::kInconclusive) group_of_sighting_[sighting] = key;
+  const auto [entry, is_new] = groups_.try_emplace(key, std::move(group));
+  if (is_new) save(entry->second, player.session());
+  ++entry->second.sightings;
+  return entry->second;
+}
+
+CheckResult Findings::result_of(const Group& group) {
+  const Trouble& trouble = group.smallest.trouble;
+  return {.id = finding_id(group_of(group.smallest)),
+          .verdict = group.verdict,
+          .rule = trouble.finding.rule,
+          .message = fmt::format("{}{} (seen {} time{})", trouble.finding.message, group.remark, group.sightings,
+                                 group.sightings == 1 ? "" : "s"),
+          .exchanges = trouble.exchanges,
+          .vector_file = group.file.string()};
+}
+
+}  // namespace mbconform

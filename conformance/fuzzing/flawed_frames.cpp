@@ -1,0 +1,94 @@
+#include "conformance/fuzzing/flawed_frames.h"
+
+#include <cctype>
+
+#include "conformance/checks/tools/odd_frames.h"
+#include "core/base/hex.h"
+#include "core/framing/ascii_framer.h"
+#include "core/framing/checksum.h"
+
+namespace mbconform {
+namespace {
+
+// An ASCII device may take lower case, and some take a frame without its ending.
+bool holds_an_ascii_frame(Bytes bytes, bool silence_ends_frame) {
+  AsciiFramer framer{{.silence_ends_frame = silence_ends_frame}};
+  const auto is_sound = [](const std::optional<FrameEvent>& event) {
+    return event && std::holds_alternative<Frame>(*event);
+  };
+  for (const std::uint8_t byte : bytes) {
+    if (is_sound(framer.on_byte(static_cast<std::uint8_t>(std::toupper(byte)), Instant{}))) return true;
+  }
+  return is_sound(framer.on_idle(Instant{1min}));
+}
+
+bool may_be_served(const Session& session, const Piece& piece) {
+  if (piece.error != LineError::kNone) return false;
+  if (session.line.mode == Mode::kRtu) return piece.bytes.size() >= kMinRtuFrame && crc16(piece.bytes) == 0;
+  return holds_an_ascii_frame(piece.bytes,
+                              session.profile.policy(Situation::kMissingTerminator).pass.contains(Answer::served()));
+}
+
+void flip_checksum_bit(WireBytes& bytes, Mode mode, unsigned bit) {
+  if (mode == Mode::kRtu) {
+    bytes[bytes.size() - 1 - bit / 8 % 2] ^= low_byte(1U << bit % 8);
+    return;
+  }
+  std::uint8_t& digit = bytes[bytes.size() - 3 - bit / 4 % 2];
+  digit = static_cast<std::uint8_t>(hex_digit(hex_value(static_cast<char>(digit)).value_or(0) ^ 1U << bit % 4));
+}
+
+void pad(WireBytes& bytes, Mode mode, std::size_t pairs) {
+  if (mode == Mode::kRtu) {
+    bytes.fill(2 * pairs, 0x55);
+    return;
+  }
+  const std::size_t room = (kMaxAsciiFrame + 100 - bytes.size()) / 2;
+  bytes.truncate(bytes.size() - 2).fill(2 * std::min(2 * pairs, room), '5').byte(kCarriageReturn).byte(kLineFeed);
+}
+
+std::vector<Piece> with_flaw(const Session& session, Piece piece, const FrameStep& step) {
+  WireBytes& bytes = piece.bytes;
+  const Mode mode = session.line.mode;
+  const std::size_t tail = std::clamp<std::size_t>(step.amount, 1, bytes.size() - 1);
+  switch (step.flaw) {
+    case Flaw::kBadChecksum:
+      flip_checksum_bit(bytes, mode, step.amount);
+      piece.meaning = "a bad checksum";
+      return {piece};
+    case Flaw::kCut:
+      return {{bytes.truncate(bytes.size() - tail), "a cut frame"}};
+    case Flaw::kPadded:
+      // Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
+      if (!session.link.is_exact()) return {};
+      pad(bytes, mode, std::max<std::size_t>(step.amount, 1));
+      return {{bytes, "a padded frame"}};
+    case Flaw::kSplit: {
+      const Duration rtu_gap = (session.link.is_exact() ? 1 : 4) * short_gap(session);
+      return {{WireBytes{bytes}.truncate(bytes.size() - tail), "half a frame",
+               mode == Mode::kRtu ? rtu_gap : 2 * session.profile.line.ascii_timeout},
+              {WireBytes{bytes.view().last(tail)}, "the other half"}};
+    }
+    case Flaw::kNoise:
+      if (mode == Mode::kAscii && session.profile.line.empty_frame_may_lock) return {};
+      return {{WireBytes{step.pdu.view()}, "noise"}};
+    default:
+      const bool is_parity = step.flaw == Flaw::kParityError;
+      if (!session.link.shows_timing() || (is_parity && session.line.parity == Parity::kNone)) return {};
+      return {{bytes,
+               is_parity ? "a parity error" : "a framing error",
+               {},
+               is_parity ? LineError::kParity : LineError::kFraming}};
+  }
+}
+
+}  // namespace
+
+std::vector<Piece> flawed_pieces(const Session& session, Unit unit, const FrameStep& step) {
+  std::vector<Piece> pieces = with_flaw(session, session.piece(unit, step.pdu), step);
+  if (std::any_of(pieces.begin(), pieces.end(), [&](const Piece& piece) { return may_be_served(session, piece); }))
+    pieces.clear();
+  return pieces;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "conformance/fuzzing/sequence.h"
+#include "conformance/session/session.h"
+
+namespace mbconform {
+
+// The bytes of a step that has a flaw. Nothing if the link cannot show that flaw, or if the bytes happen to hold a
+// frame that a healthy device may serve.
+std::vector<Piece> flawed_pieces(const Session& session, Unit unit, const FrameStep& step);
+
+}  // namespace mbconform

@@ -1,0 +1,97 @@
+#include "conformance/fuzzing/memory.h"
+
+#include "conformance/device/chunks.h"
+#include "core/pdu/build.h"
+
+namespace mbconform {
+namespace {
+
+AddressRange neighbourhood(Table table, Extent extent) {
+  return AddressRange{extent.start, Address{0xFFFF}}.head(extent.quantity).widened(holds_bits(table) ? 16 : 2);
+}
+
+bool is_watchdogs(const Profile& profile, Cell cell) {
+  return profile.watchdog && std::any_of(profile.watchdog->effects.begin(), profile.watchdog->effects.end(),
+                                         [&](const Effect& effect) { return effect.target == cell; });
+}
+
+}  // namespace
+
+Memory::Memory(Session& session) : session_{session} {
+  Profile& profile = session.profile;
+  // A real device's plant moves whatever we write.
+  const Level highest = session.guard.is_disposable() ? Level::kIrreversible : Level::kWrite;
+  for (const Table table : {Table::kCoils, Table::kHolding}) {
+    for (const Segment& segment : profile.maps[index_of(table)].segments()) {
+      Entry& entry = profile.entries[segment.entry];
+      const Cell first{table, segment.range.first()};
+      if (!entry.is_present() || entry.is_scratch || entry.steadiness == Steadiness::kLive ||
+          entry.access != Access::kReadWrite || entry.level.value_or(Level::kNever) > highest || entry.is_secret ||
+          profile.controls_a_gate(first) || is_watchdogs(profile, first)) {
+        continue;
+      }
+      if (entry.steadiness == Steadiness::kPlain) entry.steadiness = Steadiness::kStable;
+      for (const Address address : segment.range) settings_.push_back({table, address});
+    }
+    const bool is_read = profile.spec(read_function(table)).supported == Truth::kYes;
+    for (const AddressRange run : profile.runs(table, [&](const Entry& entry) {
+           return is_read && entry.is_present() && (entry.is_writable() || !profile.gates.empty()) &&
+                  entry.level.value_or(Level::kNever) != Level::kNever;
+         })) {
+      for (const AddressRange chunk : readable_chunks(profile, table, run, profile.spec(read_function(table)).limit))
+        blocks_.push_back({table, chunk});
+    }
+  }
+}
+
+void Memory::before(const Request& request, bool follows_a_pause) {
+  if (settings_.empty()) return;
+  const Profile& profile = session_.profile;
+  const FunctionFacts& facts = facts_of(request.function);
+  const Table table = profile.stored({facts.table.value_or(Table::kHolding), {}}).table;
+  const std::optional<Extent> written = write_extent(request);
+  bool acts = !facts.only_reads && !written;
+  for (const Segment& segment :
+       written ? profile.map(table).overlapping(AddressRange{written->start, Address{0xFFFF}}.head(written->quantity))
+               : std::span<const Segment>{}) {
+    acts = acts || profile.entry(segment).level != Level::kWrite;
+  }
+  if (acts || (plant_may_move_ && (follows_a_pause || !facts.only_reads))) {
+    std::optional<AddressRange> kept = written ? std::optional{neighbourhood(table, *written)} : std::nullopt;
+    if (kept && plant_may_move_)
+      kept = last_read_ && last_read_->table == table && !follows_a_pause ? kept->overlap(last_read_->range)
+                                                                          : std::nullopt;
+    for (const Cell cell : settings_) {
+      if (!kept || cell.table != table || !kept->contains(cell.address)) session_.belief.set(cell, std::nullopt);
+    }
+  }
+  plant_may_move_ = plant_may_move_ || acts;
+  const auto read = facts.only_reads ? read_extent(request).value_or(Extent{}).range() : std::nullopt;
+  last_read_ = read ? std::optional{Block{table, *read}} : std::nullopt;
+}
+
+void Memory::add_reads_of_targets(Sequence& sequence) const {
+  for (std::size_t index = 0, played = sequence.size(); index < played; ++index) {
+    const auto table = facts_of(sequence[index].function()).table;
+    const auto written = table ? write_extent(parse_request(session_.profile, sequence[index].pdu)) : std::nullopt;
+    if (!written) continue;
+    const AddressRange around = neighbourhood(*table, *written);
+    for (const Block& block : blocks_) {
+      const auto part = block.table == *table ? block.range.overlap(around) : std::nullopt;
+      if (!part) continue;
+      const Pdu read = read_request(*table, *part);
+      const auto is_same = [&](const FrameStep& step) { return same_bytes(step.pdu, read); };
+      if (std::none_of(sequence.begin() + static_cast<std::ptrdiff_t>(played), sequence.end(), is_same))
+        sequence.push_back({read});
+    }
+  }
+}
+
+void Memory::add_reads_of_map(Sequence& sequence, std::size_t most, std::size_t seed) const {
+  for (std::size_t index = 0; index < std::min(most, blocks_.size()); ++index) {
+    const Block& block = blocks_[(seed + index) % blocks_.size()];
+    sequence.push_back({read_request(block.table, block.range)});
+  }
+}
+
+}  // namespace mbconform

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "conformance/checks/check.h"
+#include "conformance/fuzzing/memory.h"
+
+namespace mbconform {
+
+// A sequence broke a rule.
+struct Breach {
+  Trouble trouble;
+  std::size_t step = 0;
+};
+
+// What a disposable target is like after a power cycle. Knowing it saves reading it for each sequence.
+struct PowerUpState {
+  DeviceState values;
+  Duration boot_time{};
+};
+
+// Sends sequences, with the profile as the oracle. On a real target it leaves out what it could not put back.
+class Player {
+ public:
+  // With `is_strict`, what is only warned of counts too.
+  Player(Bench& bench, bool is_strict);
+
+  // Asks the device whether it has these functions, where the profile does not say. Faults are left for later.
+  static void learn_functions(Bench& bench, const std::set<Function>& functions);
+  // Empty if the link cannot switch the device off.
+  std::optional<PowerUpState> learn_power_up_state();
+  void assume(PowerUpState state);
+
+  // For the search: it takes the power-up state for granted, and appends the reads that show what the sequence did.
+  // Afterwards, the sequence ends with the step that broke a rule, if one did.
+  std::optional<Breach> explore(Sequence& sequence);
+  // Sends just these steps, and assumes nothing.
+  std::optional<Breach> replay(const Sequence& sequence);
+
+  // Why the last sequence was not played whole, or nothing.
+  [[nodiscard]] const std::string& omission() const { return omission_; }
+  [[nodiscard]] Session& session() const { return session_; }
+  [[nodiscard]] const Memory& memory() const { return memory_; }
+
+  // Called when the device answers nothing any more. Returns whether it has been restarted.
+  std::function<bool()> restart_device;
+  bool device_is_lost = false;
+
+ private:
+  // player.cpp
+  void begin(bool assumes_power_up_state);
+  std::optional<Breach> play(const Sequence& sequence);
+  bool recover();
+
+  // player_steps.cpp. Those that return a bool say whether the model can still follow the device.
+  bool play(const FrameStep& step);
+  void pause(const FrameStep& step);
+  [[nodiscard]] std::string obstacle_to(const Request& request);
+  bool send_request(const FrameStep& step, const Request& request);
+  bool send_broadcast(const FrameStep& step, const Request& request);
+  bool send_flawed(const FrameStep& step, Unit unit, const Request& request);
+  [[nodiscard]] bool moves_the_port(const Request& request) const;
+  void allow_for_side_effects(const Request& request);
+  [[nodiscard]] std::optional<Duration> hurried_silence(const FrameStep& step) const;
+
+  Bench& bench_;
+  Session& session_;
+  const Profile& profile_;
+  Memory memory_;
+  bool is_strict_;
+  bool needs_recovery_ = true;
+  std::optional<PowerUpState> power_up_;
+  bool belief_is_from_power_up_ = false;
+  std::string omission_;
+};
+
+}  // namespace mbconform

@@ -1,0 +1,187 @@
+// One step: whether it may be sent, and what must come of it.
+
+#include <fmt/core.h>
+
+#include "conformance/checks/tools/odd_frames.h"
+#include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/targets.h"
+#include "conformance/fuzzing/flawed_frames.h"
+#include "conformance/fuzzing/player.h"
+#include "core/judge/judge.h"
+#include "core/model/effects.h"
+
+namespace mbconform {
+namespace {
+
+const Rule kDamageIsIgnored{"Bytes that make no sound frame are neither answered nor carried out.",
+                            "Serial Line V1.02, 2.4.2, 2.5.1.1 and 2.6"};
+
+// The time that a master leaves for a broadcast to be carried out.
+constexpr Duration kTurnaround = 200ms;
+
+std::span<const Segment> segments_written(const Profile& profile, const Request& request) {
+  const auto extent = write_extent(request);
+  if (!extent) return {};
+  return profile.map(table_of(request.function))
+      .overlapping(AddressRange{extent->start, Address{0xFFFF}}.head(extent->quantity));
+}
+
+bool changes_the_port(const SubFunction* sub) {
+  return sub != nullptr && sub->supported != Truth::kNo &&
+         (sub->action == Action::kListenOnly || sub->action == Action::kRestart || sub->action == Action::kDelimiter);
+}
+
+}  // namespace
+
+void Player::pause(const FrameStep& step) {
+  constexpr std::array<Duration, 4> kPauses{0s, 100ms, 2s, 70s};
+  if (step.pause == Pause::kNone) return;
+  if (!session_.link.is_exact()) return session_.wait(kPauses[1]);
+  if (step.pause < Pause::kMicrosecondWrap) return session_.wait(kPauses[static_cast<std::size_t>(step.pause)]);
+  const Duration tick = step.pause == Pause::kMicrosecondWrap ? Duration{1us} : Duration{1ms};
+  wait_for_wrap(session_, tick * (1L << 32), session_.line.timing().character * step.lead);
+}
+
+// On a real device, only what the ledger alone can undo.
+std::string Player::obstacle_to(const Request& request) {
+  const SubFunction* sub = called_sub_function(profile_, request);
+  if (sub != nullptr && sub->level > Level::kRead && sub->action != Action::kUnknown) {
+    return "a command that changes the device is sent only to a disposable target";
+  }
+  const auto extent = write_extent(request);
+  if (!extent) return "";
+  const Table table = table_of(request.function);
+  const AddressRange range = AddressRange{extent->start, Address{0xFFFF}}.head(extent->quantity);
+  for (const Segment& segment : segments_written(profile_, request)) {
+    const AddressRange part = segment.range.overlap(range).value_or(range);
+    if (profile_.entry(segment).presence == Presence::kAbsent) continue;
+    std::string obstacle = bench_.device.try_prepare_write(table, part, is_ordinary(profile_, {table, part.first()}));
+    if (!obstacle.empty()) return obstacle;
+    if (!is_ordinary(profile_, {table, part.first()}) && !profile_.is_login({table, part.first()})) {
+      return "a key, a mode, a password or a port setting is written only on a disposable target";
+    }
+  }
+  return "";
+}
+
+// After these, only the device knows how to reach it.
+bool Player::moves_the_port(const Request& request) const {
+  if (const SubFunction* sub = called_sub_function(profile_, request)) {
+    const auto is_the_address = [&](const Effect& effect) { return effect.target == profile_.unit_cell; };
+    return (sub->action == Action::kDelimiter && session_.line.mode == Mode::kAscii) ||
+           std::any_of(sub->effects.begin(), sub->effects.end(), is_the_address);
+  }
+  const std::span<const Segment> written = segments_written(profile_, request);
+  return std::any_of(written.begin(), written.end(), [&](const Segment& segment) {
+    const Entry& entry = profile_.entry(segment);
+    return entry.is_present() && (entry.starts_as_unit || entry.level == Level::kNever);
+  });
+}
+
+// The profile cannot say what these did to the data.
+void Player::allow_for_side_effects(const Request& request) {
+  const SubFunction* sub = called_sub_function(profile_, request);
+  const std::span<const Segment> written = segments_written(profile_, request);
+  const bool leaves_the_map = std::any_of(
+      written.begin(), written.end(), [&](const Segment& segment) { return !profile_.entry(segment).is_present(); });
+  const bool restarts = sub != nullptr && sub->action == Action::kRestart;
+  if (leaves_the_map || restarts || profile_.layout(request.function) == Layout::kOpaque ||
+      request.function == Function::kWriteFile || (sub != nullptr && sub->action == Action::kUnknown)) {
+    session_.forget_values();
+  }
+  if (restarts) session_.await_device(15s);
+}
+
+std::optional<Duration> Player::hurried_silence(const FrameStep& step) const {
+  // An unfinished ASCII frame is dropped only after the character timeout.
+  if (step.flaw != Flaw::kNone && session_.line.mode == Mode::kAscii)
+    return 2 * profile_.line.ascii_timeout + session_.timeout();
+  if (!step.hurries) return std::nullopt;
+  if (step.to == Addressee::kAll) return kTurnaround;
+  return (session_.link.is_exact() ? 1 : 2) * short_gap(session_);
+}
+
+bool Player::send_request(const FrameStep& step, const Request& request) {
+  const bool was_listening_only = session_.belief.listen_only;
+  const Response response = session_.ask_once(step.pdu);
+  if (!response.answer.is_silence() && session_.link.shows_timing() && session_.line.mode == Mode::kRtu)
+    expect_reply_delay(session_, response.latency);
+  if (response.answer.is_refusal() && response.answer != kDeviceFailure) return true;
+  const SubFunction* sub = called_sub_function(profile_, request);
+  // Silence may mean that an odd call was dropped, or that it was carried out.
+  const bool is_plain_call = step.pdu.size() == 5 && word_at(step.pdu.view().last(2), 0) == 0;
+  if (changes_the_port(sub) && !is_plain_call) return false;
+  if (response.answer.is_silence() && (!was_listening_only || session_.belief.listen_only)) return true;
+  if (moves_the_port(request)) return false;
+  allow_for_side_effects(request);
+  return true;
+}
+
+bool Player::send_broadcast(const FrameStep& step, const Request& request) {
+  const Piece piece = session_.piece(kBroadcast, step.pdu, "a broadcast");
+  session_.require(session_.guard.hazard_of(piece.bytes));
+  const bool may_act = (decide(profile_, session_.belief, step.pdu, request).tolerated() |
+                        decide(profile_, session_.belief, step.pdu, request).passing())
+                           .contains(Answer::served());
+  note_broadcast(profile_, session_.belief, step.pdu);
+  // Obeying a broadcast diagnostic is no more than warned of.
+  if (request.function == Function::kDiagnostics) forget_targets(profile_, session_.belief, request);
+  session_.expect_silence(piece, kBroadcastIsSilent, hurried_silence(step), step.pdu);
+  if (changes_the_port(called_sub_function(profile_, request)) || (may_act && moves_the_port(request))) return false;
+  if (may_act) allow_for_side_effects(request);
+  return true;
+}
+
+bool Player::send_flawed(const FrameStep& step, Unit unit, const Request& request) {
+  std::vector<Piece> pieces = flawed_pieces(session_, unit, step);
+  if (pieces.empty())
+    throw CheckSkipped{fmt::format("this link cannot show the flaw '{}' on this frame", name_of(step.flaw))};
+  if (step.flaw == Flaw::kNoise && step.pdu.size() > 1)
+    session_.require({Level::kIrreversible, "it sends random bytes"});
+  for (const Piece& piece : pieces) session_.require(session_.guard.hazard_of(piece.bytes));
+  const Piece& last = pieces.back();
+  // An over-long frame may get exception 03, and checking parity is only recommended.
+  if (last.bytes.size() > (session_.line.mode == Mode::kRtu ? kMaxRtuFrame : kMaxAsciiFrame)) {
+    session_.send_unjudged(last);
+    return true;
+  }
+  if (last.error != LineError::kNone) {
+    const Heard heard = session_.send_unjudged(last);
+    if (heard.kind == Heard::Kind::kSilence && step.to == Addressee::kDevice && facts_of(request.function).only_reads)
+      return true;
+    if (heard.kind != Heard::Kind::kSilence)
+      session_.raise(Trouble{{Severity::kWarn, "line error answered", kDamageIsIgnored,
+                              "a request with " + last.meaning + " got a reply"}});
+    return step.to == Addressee::kOther;
+  }
+  for (const Piece& piece : pieces) {
+    session_.expect_silence(piece, kDamageIsIgnored, &piece == &last ? hurried_silence(step) : piece.silence_after,
+                            step.flaw == Flaw::kNoise ? Bytes{} : step.pdu.view());
+  }
+  return true;
+}
+
+bool Player::play(const FrameStep& step) {
+  const Request request = parse_request(profile_, step.pdu);
+  const bool is_real = !session_.guard.is_disposable();
+  Unit unit = step.to == Addressee::kAll ? kBroadcast : session_.unit();
+  if (step.to == Addressee::kOther) {
+    unit.value ^= step.other_bits;
+    if (is_real || unit == session_.unit() || unit == kBroadcast) unit = absent_unit(bench_);
+  }
+  if (is_real && step.flaw != Flaw::kNoise) {
+    if (write_extent(request)) bench_.device.watch_plant();
+    session_.require(session_.guard.hazard_of(session_.piece(unit, step.pdu).bytes));
+    if (const std::string obstacle = obstacle_to(request); !obstacle.empty()) throw CheckSkipped{obstacle};
+  }
+  pause(step);
+  memory_.before(request, step.pause != Pause::kNone || !step.is_plain());
+  if (step.flaw != Flaw::kNone) return send_flawed(step, unit, request);
+  if (step.to == Addressee::kDevice) return send_request(step, request);
+  if (step.to == Addressee::kAll) return send_broadcast(step, request);
+  session_.expect_silence(session_.piece(unit, step.pdu, "for another unit"), kOtherUnitIsIgnored,
+                          hurried_silence(step), step.pdu);
+  return true;
+}
+
+}  // namespace mbconform

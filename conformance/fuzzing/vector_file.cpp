@@ -1,0 +1,217 @@
+#include "conformance/fuzzing/vector_file.h"
+
+#include <fmt/core.h>
+
+#include "conformance/load/numbers.h"
+#include "conformance/load/yaml.h"
+#include "core/base/hex.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+namespace fs = std::filesystem;
+using Passwords = std::map<std::string, std::uint16_t>;
+
+std::string yaml_text(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char character : printable(text))
+    quoted += character == '"' || character == '\\' ? std::string{'\\', character} : std::string{character};
+  return quoted + '"';
+}
+
+std::string frame_text(const FrameStep& step, Unit unit, const Passwords& passwords) {
+  if (step.to == Addressee::kAll) unit = kBroadcast;
+  if (step.to == Addressee::kOther)
+    unit.value ^= step.other_bits != 0 && step.other_bits != unit.value ? step.other_bits : std::uint8_t{0x5F};
+  const bool writes_registers =
+      facts_of(step.function()).table == Table::kHolding && !facts_of(step.function()).only_reads;
+  std::string text = fmt::format("{:02X}", unit.value);
+  for (std::size_t at = 0; at < step.pdu.size(); ++at) {
+    const auto is_here = [&](const auto& password) {
+      return password.second == word_at(step.pdu.view().subspan(at), 0);
+    };
+    const auto password = writes_registers && at > 2 && at + 1 < step.pdu.size()
+                              ? std::find_if(passwords.begin(), passwords.end(), is_here)
+                              : passwords.end();
+    text += password != passwords.end() ? " <" + password->first + ">" : fmt::format(" {:02X}", step.pdu[at]);
+    if (password != passwords.end()) ++at;
+  }
+  return text;
+}
+
+std::string step_text(const FrameStep& step, Unit unit, const Passwords& passwords, std::string_view separator) {
+  std::string text = "request: " + yaml_text(frame_text(step, unit, passwords));
+  if (step.flaw != Flaw::kNone) text += fmt::format("{}flaw: {}", separator, name_of(step.flaw));
+  if (step.flaw != Flaw::kNone && step.flaw < Flaw::kNoise) text += fmt::format("{}amount: {}", separator, step.amount);
+  if (step.pause != Pause::kNone) text += fmt::format("{}pause: {}", separator, name_of(step.pause));
+  if (step.pause >= Pause::kMicrosecondWrap) text += fmt::format("{}lead: {}", separator, step.lead);
+  if (step.hurries && !step.is_plain()) text += fmt::format("{}hurry: true", separator);
+  return text;
+}
+
+// With `passwords` null, each counts as zero.
+ByteString frame_bytes(const Node& node, const Passwords* passwords) {
+  Node plain = node;
+  std::string& text = plain.scalar = node.text();
+  for (std::size_t open = text.find('<'); open != std::string::npos; open = text.find('<')) {
+    const std::size_t close = text.find('>', open);
+    if (close == std::string::npos) node.reject("a '<' that begins a password's key has no '>'");
+    const std::string key = text.substr(open + 1, close - open - 1);
+    if (passwords != nullptr && !passwords->contains(key)) throw CheckSkipped{fmt::format("needs --set {}=N", key)};
+    text.replace(open, close - open + 1, fmt::format("{:04X}", passwords != nullptr ? passwords->at(key) : 0));
+  }
+  ByteString bytes = plain.hex();
+  if (bytes.size() < 2 || bytes.size() > 1 + FrameStep::kLongestPdu)
+    node.reject(fmt::format("'request' needs a unit and a PDU of 1 to {} bytes", FrameStep::kLongestPdu));
+  return bytes;
+}
+
+FrameStep read_frame_step(const Node& node, Unit unit, const Passwords* passwords) {
+  const ByteString frame = frame_bytes(node.required("request"), passwords);
+  FrameStep step{.pdu = Pdu{Bytes{frame}.subspan(1)},
+                 .flaw = node["flaw"].choice_or(Flaw::kNone),
+                 .amount = static_cast<std::uint8_t>(node["amount"].integer_or(1, 0, 0xFF)),
+                 .pause = node["pause"].choice_or(Pause::kNone),
+                 .lead = static_cast<std::uint8_t>(node["lead"].integer_or(0, 0, FrameStep::kLongestLead)),
+                 .hurries = node["hurry"].flag()};
+  if (Unit{frame[0]} == unit) return step;
+  step.to = Unit{frame[0]} == kBroadcast ? Addressee::kAll : Addressee::kOther;
+  step.other_bits = frame[0] ^ unit.value;
+  return step;
+}
+
+Sequence read_sequence(const StoredVector& vector, const Passwords* passwords) {
+  Sequence sequence;
+  for (const Node& step : (*vector.node)["before"].items()) {
+    step.allow_keys({"request", "response", "flaw", "amount", "pause", "lead", "hurry"});
+    sequence.push_back(read_frame_step(step, vector.circumstances.unit, passwords));
+  }
+  sequence.push_back(read_frame_step(*vector.node, vector.circumstances.unit, passwords));
+  return sequence;
+}
+
+// A golden vector's unit is the one that its requests name.
+Unit unit_of(const Node& node) {
+  std::uint8_t unit = frame_bytes(node.required("request"), nullptr)[0];
+  for (const Node& step : node["before"].items())
+    unit = unit != 0 ? unit : frame_bytes(step.required("request"), nullptr)[0];
+  return Unit{static_cast<std::uint8_t>(node["finding"]["unit"].integer_or(std::max<int>(unit, 1), 1, 0xFF))};
+}
+
+StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const Node>& document) {
+  node.allow_keys({"id",      "title",  "source",  "origin",   "note",      "profile", "illustrative",
+                   "state",   "before", "request", "response", "checksums", "meaning", "then",
+                   "erratum", "flaw",   "amount",  "pause",    "lead",      "hurry",   "finding"});
+  const Node& finding = node["finding"];
+  finding.allow_keys({"group", "verdict", "rule", "rule_source", "expected", "received", "unit", "mode", "settings"});
+  const Node& profiles = document->required("profiles");
+  if (profiles.items().empty()) profiles.reject("'profiles' names no profile");
+  StoredVector vector{.id = node.required("id").text(),
+                      .rule = {finding["rule"].text_or("The requests get answers that the profile allows: " +
+                                                       node["title"].text_or("")),
+                               finding["rule_source"].text_or(node["source"].text_or(""))},
+                      .group = finding["group"].text_or(""),
+                      .is_a_warning = finding["verdict"].choice_or(Verdict::kFail) == Verdict::kWarn,
+                      .circumstances = {node["profile"].text_or(profiles.items().front().text()), unit_of(node),
+                                        finding["mode"].choice_or(Mode::kRtu)},
+                      .node = &node,
+                      .document = document};
+  for (const Node& setting : finding["settings"].items()) vector.circumstances.settings.push_back(setting.text());
+  read_sequence(vector, nullptr);
+  return vector;
+}
+
+}  // namespace
+
+Circumstances circumstances_of(const std::string& profile, const RunOptions& options) {
+  Circumstances circumstances{profile, options.unit, options.line.mode};
+  for (const Table table : kWireTables) {
+    if (const auto& ranges = options.settings.ranges[index_of(table)])
+      circumstances.settings.push_back(fmt::format("{}={}", name_of(table), ranges_text(*ranges)));
+  }
+  return circumstances;
+}
+
+std::string finding_id(const std::string& group) {
+  constexpr std::size_t kLongestSlug = 48;
+  std::string slug;
+  std::uint32_t hash = 0x811C9DC5;  // FNV-1a.
+  for (const char character : group) {
+    const auto byte = static_cast<unsigned char>(character);
+    hash = (hash ^ byte) * 0x01000193;
+    if (std::isalnum(byte) != 0) {
+      slug += static_cast<char>(std::tolower(byte));
+    } else if (!slug.empty() && slug.back() != '-') {
+      slug += '-';
+    }
+  }
+  slug.resize(std::min(slug.size(), kLongestSlug));
+  return fmt::format("finding.{}{}{:08x}", slug, slug.ends_with('-') ? "" : "-", hash);
+}
+
+Passwords passwords_by_key(const Session& session) {
+  Passwords passwords;
+  for (const Assignment& claim : session.claims()) passwords[session.profile.entry(claim.cell).setting] = claim.value;
+  return passwords;
+}
+
+std::string finding_text(const Case& found, const Session& session, const Circumstances& circumstances) {
+  const Passwords passwords = passwords_by_key(session);
+  const Finding& finding = found.trouble.finding;
+  const std::string group = group_of(found);
+  std::string text = fmt::format(
+      "# 'mbconform replay' sends this again, and 'mbconform run --vectors' a folder of such files.\n"
+      "schema: 1\ndocument: mbconform\nprofiles: [{}]\nexchanges:\n  - id: {}\n    title: {}\n    source: fuzzing\n    "
+      "origin: found\n",
+      yaml_text(circumstances.profile), finding_id(group), yaml_text(finding.message));
+  if (found.sequence.size() > 1) text += "    before:\n";
+  for (const FrameStep& step : std::span{found.sequence}.first(found.sequence.size() - 1)) {
+    text += fmt::format("      - {{{}}}\n", step_text(step, circumstances.unit, passwords, ", "));
+  }
+  const ExchangeRecord last = found.trouble.exchanges.empty() ? ExchangeRecord{} : found.trouble.exchanges.back();
+  text += fmt::format(
+      "    {}\n    finding:\n      group: {}\n      verdict: {}\n      rule: {}\n      rule_source: {}\n      "
+      "expected: {}\n      received: {}\n      unit: {}\n      mode: {}\n",
+      step_text(found.sequence.back(), circumstances.unit, passwords, "\n    "), yaml_text(group),
+      finding.severity == Severity::kFail ? "fail" : "warn", yaml_text(finding.rule.text),
+      yaml_text(finding.rule.source), yaml_text(last.expected), yaml_text(hex_text(last.received)),
+      circumstances.unit.value, name_of(circumstances.mode));
+  if (!circumstances.settings.empty()) text += "      settings:\n";
+  for (const std::string& setting : circumstances.settings) text += fmt::format("        - {}\n", yaml_text(setting));
+  return text;
+}
+
+std::vector<StoredVector> read_stored_vectors(Node document) {
+  const auto kept = std::make_shared<const Node>(std::move(document));
+  kept->allow_keys({"schema", "document", "profiles", "exchanges", "worked"});
+  std::vector<StoredVector> vectors;
+  for (const Node& node : (*kept)["exchanges"].items()) vectors.push_back(read_stored_vector(node, kept));
+  return vectors;
+}
+
+std::vector<StoredVector> load_stored_vectors(const fs::path& file_or_folder) {
+  std::vector<fs::path> files{file_or_folder};
+  if (std::error_code error; fs::is_directory(file_or_folder, error)) {
+    files.clear();
+    for (fs::recursive_directory_iterator item{file_or_folder, error};
+         !error && item != fs::recursive_directory_iterator{}; item.increment(error)) {
+      const fs::path& path = item->path();
+      if ((path.extension() == ".yaml" || path.extension() == ".yml") && !path.filename().string().starts_with('.'))
+        files.push_back(path);
+    }
+    if (error) throw InputError{fmt::format("cannot read {}: {}", file_or_folder.string(), error.message())};
+    std::sort(files.begin(), files.end());
+  }
+  std::vector<StoredVector> vectors;
+  for (const fs::path& file : files) {
+    for (StoredVector& vector : read_stored_vectors(read_document(file))) vectors.push_back(std::move(vector));
+  }
+  return vectors;
+}
+
+Sequence sequence_of(const StoredVector& vector, const Passwords& passwords) {
+  return read_sequence(vector, &passwords);
+}
+
+}  // namespace mbconform

@@ -1,0 +1,59 @@
+// Power cycles, and firmware that crashes.
+
+#include <fmt/core.h>
+
+#include "conformance/session/session.h"
+#include "core/pdu/describe.h"
+
+namespace mbconform {
+namespace {
+
+constexpr Duration kLongestBoot = 5s;
+
+}  // namespace
+
+void Session::start_afresh() {
+  belief = DeviceState{};
+  for (const Assignment& claim : options_.claims) belief.set(claim.cell, claim.value);
+  for (const Segment& segment : profile.map(Table::kVariables).segments()) {
+    if (profile.entry(segment).starts_as_unit)
+      belief.set({Table::kVariables, segment.range.first()}, options_.unit.value);
+  }
+  forget_the_line();
+}
+
+void Session::forget_the_line() {
+  ledger.clear();
+  wire.start_afresh();
+  follow_to(options_.unit);
+}
+
+bool Session::power_cycle() {
+  if (!guard.is_disposable() || !link.power_cycle()) return false;
+  start_afresh();
+  await_device(kLongestBoot);
+  return true;
+}
+
+void Session::notice_crash(Bytes request) {
+  const std::string how = wire.is_jammed ? "sends without end" : link.crash();
+  if (how.empty()) return;
+  const std::string asked =
+      request.empty() ? "after the last bytes shown" : "on \"" + describe(parse_request(profile, request)) + '"';
+  Trouble trouble{{.signature = "crash: " + how,
+                   .rule = {"Whatever a slave receives, it neither crashes nor hangs, and serves the next request.",
+                            "Serial Line V1.02, 2.4.2"},
+                   .message = fmt::format("{}, the firmware {}", asked, how)}};
+  trouble.exchanges = evidence.records(3);
+  if (!request.empty()) {
+    trouble.function = static_cast<Function>(request[0]);
+    trouble.finding.signature += " in " + profile.spec(*trouble.function).name;
+  }
+  link.power_cycle();
+  start_afresh();
+  wire.listen(kLongestBoot);
+  if (is_in_a_check && !is_winding_up) throw CheckFailed{std::move(trouble)};
+  crashes.push_back(std::move(trouble));
+}
+
+}  // namespace mbconform
