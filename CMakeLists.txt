@@ -1,23 +1,27 @@
 cmake_minimum_required(VERSION 3.25)
-project(mbconform VERSION 0.1.0 DESCRIPTION "Conformance tests for Modbus slaves" LANGUAGES CXX)
+project(mbconform VERSION 0.1.0 DESCRIPTION "Conformance tests for Modbus slaves" LANGUAGES C CXX)
 
 option(MBCONFORM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(MBCONFORM_FUZZERS "Build our own libFuzzer programs; CMAKE_CXX_FLAGS must instrument the code" OFF)
 option(MBCONFORM_WERROR "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+# The libraries also go into the shared one that users' fuzzers load.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_options(-fno-semantic-interposition)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
 # Structs are initialised by their leading or named fields on purpose.
-add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor -Wold-style-cast
-                    -Wno-missing-field-initializers $<$<BOOL:${MBCONFORM_WERROR}>:-Werror>)
+add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wno-missing-field-initializers
+                    "$<$<COMPILE_LANGUAGE:CXX>:-Wnon-virtual-dtor;-Wold-style-cast>" $<$<BOOL:${MBCONFORM_WERROR}>:-Werror>)
 # Optimising, gcc 12 raises these falsely inside the standard library. The sanitizers watch for the real thing.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-stringop-overflow)
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict;-Wno-maybe-uninitialized;-Wno-stringop-overflow>")
 endif()
 
 find_package(fmt REQUIRED)
@@ -71,7 +75,17 @@ endfunction()
 add_subdirectory(core)
 add_subdirectory(reports)
 add_subdirectory(conformance)
+add_subdirectory(fuzz)
 # Built with the tests, so that it cannot rot.
 if(MBCONFORM_TESTS)
   add_subdirectory(bench)
+endif()
+
+target_include_directories(mbconform_core PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
+target_compile_features(mbconform_core PUBLIC cxx_std_20)
+set_target_properties(mbconform_core PROPERTIES EXPORT_NAME core)
+add_library(mbconform::core ALIAS mbconform_core)
+include(ci/cmake/mbconformFirmware.cmake)
+if(NOT MBCONFORM_FUZZERS)
+  include(ci/cmake/install.cmake)
 endif()

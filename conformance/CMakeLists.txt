@@ -20,15 +20,20 @@ set(program_sources ${sources})
 list(FILTER sources EXCLUDE REGEX "/conformance/cli/")
 list(FILTER program_sources INCLUDE REGEX "/conformance/cli/")
 
-add_library(mbconform_conformance ${sources} "${embedded}")
-target_link_libraries(mbconform_conformance PUBLIC mbconform_reports PRIVATE yaml-cpp PkgConfig::serialport
-                                                                             Threads::Threads ${CMAKE_DL_LIBS})
-target_include_directories(mbconform_conformance PUBLIC firmware/include)
+add_library(mbconform_firmware INTERFACE)
+target_include_directories(mbconform_firmware INTERFACE "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/firmware/include>")
+set_target_properties(mbconform_firmware PROPERTIES EXPORT_NAME firmware)
+add_library(mbconform::firmware ALIAS mbconform_firmware)
+
+add_library(mbconform_conformance STATIC ${sources} "${embedded}")
+target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
+                      PRIVATE yaml-cpp PkgConfig::serialport Threads::Threads ${CMAKE_DL_LIBS})
 mbconform_group_by_folder(mbconform_conformance)
 
 add_executable(mbconform ${program_sources})
+add_executable(mbconform::mbconform ALIAS mbconform)
 target_compile_definitions(mbconform PRIVATE MBCONFORM_VERSION="${PROJECT_VERSION}")
-target_link_options(mbconform PRIVATE LINKER:--export-dynamic-symbol=__asan_default_options)
+target_link_options(mbconform PRIVATE LINKER:--export-dynamic-symbol=__asan_default_options,--export-dynamic-symbol=__asan_on_error)
 target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 mbconform_add_unit_tests(conformance_tests 4 SOURCES ${tests} LIBRARIES mbconform_conformance)

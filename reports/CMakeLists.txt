@@ -2,7 +2,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
 mbconform_glob(sources tests)
 
-add_library(mbconform_reports ${sources})
+add_library(mbconform_reports STATIC ${sources})
 target_link_libraries(mbconform_reports PUBLIC mbconform_core PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml)
 mbconform_group_by_folder(mbconform_reports)
 

@@ -7,6 +7,7 @@
 #include "conformance/checks/tools/requests.h"
 #include "conformance/checks/tools/targets.h"
 #include "conformance/checks/tools/watch.h"
+#include <list>
 
 namespace mbconform {
 namespace {
@@ -101,6 +102,30 @@ void quantities(Bench& bench, Function function) {
     const AddressRange part = area.slice(bench.random.below(area.count() - count + 1), count);
     Watch{bench, table, part}.write(write_request(function, part.first(), other_values(bench, table, part, count)));
   });
+}
+
+// All of the scratch is written before any is read, in each direction, so that a write that also lands far away shows.
+void every_address(Bench& bench, Function function) {
+  constexpr std::size_t kMostOnAPort = 128;
+  const Table table = table_of(function);
+  pick_target(bench, table);
+  std::vector<AddressRange> parts;
+  std::list<Watch> watches;
+  std::size_t room = bench.session.guard.is_disposable() ? kAddressSpace : kMostOnAPort;
+  for (const AddressRange run : bench.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; })) {
+    if (room == 0 || !bench.device.try_prepare_write(table, run.head(room), true).empty()) continue;
+    const AddressRange taken = run.head(room);
+    room -= taken.count();
+    watches.emplace_back(bench, table, taken, 0);
+    const std::size_t step = std::min<std::size_t>(write_limit(bench.profile, function), 11);
+    for (std::size_t done = 0; done < taken.count(); done += step) parts.push_back(taken.slice(done, step));
+  }
+  if (parts.empty()) throw CheckSkipped{"needs a scratch range"};
+  for (const std::size_t variant : {0U, 3U}) {
+    for (const AddressRange part : parts) bench.session.ask(write_request(function, part.first(), other_values(bench, table, part, variant)));
+    for (Watch& watch : watches) watch.verify(bench.rule, "writes to every address", function);
+    std::reverse(parts.begin(), parts.end());
+  }
 }
 
 void spare_bits(Bench& bench, Function function) {
@@ -212,6 +237,7 @@ void add_write_checks(const Profile& profile, Checks& checks) {
     family.add("read-back", read_back);
     family.add("ends", ends);
     if (write_limit(profile, function) > 1) family.add("quantities", quantities);
+    if (profile.unsurveyed[index_of(table_of(function))]) family.add("every-address", every_address);
     if (function == kWriteCoils) family.add("spare-bits", spare_bits);
     if (function == kWriteRegister && takes_only_some_values(profile))
       family.add("unlisted-value", Situation::kUnlistedValue, unlisted_value);

@@ -10,6 +10,7 @@
 #include "conformance/load/numbers.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
+#include "conformance/firmware/child_messages.h"
 
 namespace mbconform {
 namespace {
@@ -255,9 +256,10 @@ int report(const std::exception& error, int status) {
 }  // namespace mbconform
 
 // Firmware that was built with ASan brings its library along, which would refuse to be loaded after ours.
-extern "C" const char* __asan_default_options() {
-  return "verify_asan_link_order=0";
-}  // NOLINT(readability-identifier-naming)
+// NOLINTBEGIN(readability-identifier-naming): the names are ASan's.
+extern "C" const char* __asan_default_options() { return "verify_asan_link_order=0"; }
+extern "C" void __asan_on_error() { mbconform::end_muted_child(); }
+// NOLINTEND(readability-identifier-naming)
 
 int main(int count, char** words) {
   using namespace mbconform;

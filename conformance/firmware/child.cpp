@@ -17,6 +17,7 @@ namespace mbconform {
 namespace {
 
 std::atomic<bool>* watched_flag = nullptr;
+bool is_muted_child = false;
 
 extern "C" void end_if_stuck(int /*signal*/) {
   if (!watched_flag->exchange(false)) _exit(kEndlessLoopStatus);
@@ -39,6 +40,7 @@ void part_from_the_parent(bool is_muted) {
   static_cast<void>(std::signal(SIGTERM, SIG_DFL));
   const rlimit no_core{};
   setrlimit(RLIMIT_CORE, &no_core);
+  is_muted_child = is_muted;
   if (is_muted) dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
   // Standard output may be carrying a report.
   dup2(STDERR_FILENO, STDOUT_FILENO);
@@ -61,6 +63,10 @@ EntryPoints load_and_greet(int socket, const ChildSetup& setup) {
 }
 
 }  // namespace
+
+void end_muted_child() {
+  if (is_muted_child) _exit(1);
+}
 
 void serve_parent(int socket, const ChildSetup& setup) {
   part_from_the_parent(setup.is_muted);

@@ -64,6 +64,9 @@ struct ChildSetup {
   bool is_muted = false;  // What the firmware and its sanitizers print is dropped.
 };
 
+// For a sanitizer's hook: a report that nobody will see takes a second to make, so a muted child ends before it.
+void end_muted_child();
+
 // The child's whole life.
 [[noreturn]] void serve_parent(int socket, const ChildSetup& setup);
 

@@ -27,7 +27,8 @@ class Player {
   static void learn_functions(Bench& bench, const std::set<Function>& functions);
   // Empty if the link cannot switch the device off.
   std::optional<PowerUpState> learn_power_up_state();
-  void assume(PowerUpState state);
+  void assume(PowerUpState state) { power_up_ = std::move(state); }
+  [[nodiscard]] const std::optional<PowerUpState>& power_up_state() const { return power_up_; }
 
   // For the search: it takes the power-up state for granted, and appends the reads that show what the sequence did.
   // Afterwards, the sequence ends with the step that broke a rule, if one did.

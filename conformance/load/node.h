@@ -18,7 +18,7 @@ class Node {
   std::string scalar;
   std::vector<Node> children;
   std::shared_ptr<const std::string> file;
-  int line = 1;
+  int line = 1;  // Zero for a value that is not from a file.
 
   [[noreturn]] void reject(std::string_view cause) const;
 

@@ -4,6 +4,7 @@
 
 #include "conformance/session/session.h"
 #include "core/pdu/describe.h"
+#include "core/base/hex.h"
 
 namespace mbconform {
 namespace {
@@ -44,6 +45,7 @@ void Session::notice_crash(Bytes request) {
                    .rule = {"Whatever a slave receives, it neither crashes nor hangs, and serves the next request.",
                             "Serial Line V1.02, 2.4.2"},
                    .message = fmt::format("{}, the firmware {}", asked, how)}};
+  trouble.occasion = to_hex(request);
   trouble.exchanges = evidence.records(3);
   if (!request.empty()) {
     trouble.function = static_cast<Function>(request[0]);

@@ -390,3 +390,6 @@ faults:
     caught_by: [read-holding.holes]
     verdict: warn
     change: {answers: {bad_start: {pass: [11]}}}
+  write-lands-far-away:
+    title: A block write to register 1057 also clears register 111.
+    caught_by: [write-registers.every-address]

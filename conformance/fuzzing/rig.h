@@ -1,0 +1,36 @@
+#pragma once
+
+#include "conformance/fuzzing/campaign.h"
+
+namespace mbconform {
+
+// What a survey of a disposable target found. Another instance of that target need not be surveyed again.
+struct Terrain {
+  Profile profile;
+  Pdu probe;
+  PowerUpState power_up;
+  std::vector<Sequence> crashes;  // Requests of the survey that the firmware did not survive.
+  std::vector<std::string> notes;
+};
+
+// Throws a LinkError if the target does not answer.
+Terrain survey_terrain(const Profile& profile, Link& link, const RunOptions& options);
+
+// A player on a surveyed target, for a search that someone else drives.
+class Rig {
+ public:
+  Rig(const Terrain& terrain, Link& link, const RunOptions& options);
+
+  Player& player() { return player_; }
+
+ private:
+  Session session_;
+  Device device_;
+  RunFacts facts_;
+  std::string id_ = "fuzz.sequences";
+  Rule rule_;
+  Bench bench_;
+  Player player_;
+};
+
+}  // namespace mbconform

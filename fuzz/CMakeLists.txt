@@ -1,0 +1,48 @@
+mbconform_glob(sources tests)
+set(engine_sources ${sources})
+list(FILTER engine_sources INCLUDE REGEX "/fuzz/sequence/")
+list(FILTER sources INCLUDE REGEX "/fuzz/targets/")
+
+# The two halves of a user's sequence fuzzer.
+if(NOT MBCONFORM_FUZZERS)
+  add_library(mbconform_engine SHARED ${engine_sources})
+  target_link_libraries(mbconform_engine PRIVATE mbconform_conformance)
+  target_link_options(mbconform_engine PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/sequence/engine.map")
+  set_target_properties(mbconform_engine PROPERTIES EXPORT_NAME engine VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+  add_library(mbconform_fuzzer STATIC sequence/entry_points.c)
+  target_include_directories(mbconform_fuzzer PRIVATE "${PROJECT_SOURCE_DIR}")
+  target_compile_options(mbconform_fuzzer PRIVATE -O2 -fno-sanitize=all)
+  target_link_libraries(mbconform_fuzzer PUBLIC mbconform_firmware mbconform_engine)
+  foreach(hook const_cmp1 const_cmp2 const_cmp4 switch)
+    target_link_options(mbconform_fuzzer INTERFACE "LINKER:--wrap=__sanitizer_cov_trace_${hook}")
+  endforeach()
+  set_target_properties(mbconform_fuzzer PROPERTIES EXPORT_NAME fuzzer UNITY_BUILD OFF)
+  add_library(mbconform::fuzzer ALIAS mbconform_fuzzer)
+endif()
+
+if(MBCONFORM_TESTS OR MBCONFORM_FUZZERS)
+  add_library(mbconform_fuzz_targets STATIC ${sources})
+  target_link_libraries(mbconform_fuzz_targets PUBLIC mbconform_conformance)
+  mbconform_group_by_folder(mbconform_fuzz_targets)
+endif()
+
+mbconform_add_unit_tests(fuzz_tests 1 SOURCES ${tests} LIBRARIES mbconform_fuzz_targets)
+if(MBCONFORM_TESTS)
+  target_compile_definitions(fuzz_tests PRIVATE MBCONFORM_CORPUS="${CMAKE_CURRENT_SOURCE_DIR}/corpus")
+endif()
+
+if(MBCONFORM_FUZZERS)
+  set(MBCONFORM_FUZZING_ENGINE -fsanitize=fuzzer CACHE STRING "What links a fuzzing engine in")
+  # Each folder of the corpus names a target.
+  file(GLOB names CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/corpus" corpus/*)
+  foreach(name IN LISTS names ITEMS empty)
+    add_executable(${name}_fuzzer programs/libfuzzer_main.cpp)
+    target_compile_definitions(${name}_fuzzer PRIVATE MBCONFORM_FUZZ_TARGET="${name}")
+    target_link_libraries(${name}_fuzzer PRIVATE mbconform_fuzz_targets ${MBCONFORM_FUZZING_ENGINE})
+  endforeach()
+  target_compile_definitions(reference_slave_fuzzer PRIVATE MBCONFORM_FUZZ_MUTATOR)
+
+  add_executable(write_seeds programs/write_seeds.cpp)
+  target_link_libraries(write_seeds PRIVATE mbconform_fuzz_targets)
+endif()

@@ -1,0 +1,152 @@
+// What users write: each text is read, or refused with an InputError that says where.
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "conformance/checks/check.h"
+#include "conformance/fuzzing/vector_file.h"
+#include "conformance/load/builtin.h"
+#include "conformance/load/examples.h"
+#include "conformance/load/numbers.h"
+#include "conformance/load/profile_loader.h"
+#include "conformance/load/yaml.h"
+#include "conformance/run/reference.h"
+#include "core/base/hex.h"
+#include "core/judge/judge.h"
+#include "core/pdu/build.h"
+#include "fuzz/targets/targets.h"
+
+namespace mbconform {
+namespace {
+
+ByteString bytes_from(std::string_view text) { return {text.begin(), text.end()}; }
+
+template <class Read>
+void read_or_refuse(Bytes input, Read read) {
+  try {
+    read(parse_document(std::string{input.begin(), input.end()}, "input.yaml"));
+  } catch (const InputError& error) {
+    const std::string_view message = error.what();
+    insist(message.starts_with("input.yaml:") || message.starts_with("vectors/"), "a refusal names the file and the line");
+  }
+}
+
+void collect_words(const Node& node, std::set<ByteString>& words) {
+  constexpr std::size_t kLongestWord = 24;
+  if (!node.key.empty() && node.key.size() < kLongestWord) words.insert(bytes_from(node.key + ": "));
+  if (node.kind == Node::Kind::kScalar && node.scalar.size() < kLongestWord / 2 && !node.scalar.empty()) words.insert(bytes_from(node.scalar));
+  for (const Node& child : node.children) collect_words(child, words);
+}
+
+std::vector<ByteString> words_of_folder(std::string_view folder) {
+  std::set<ByteString> words;
+  for (const BuiltinFile& file : builtin_files()) {
+    if (file.folder.starts_with(folder)) collect_words(builtin_document(file), words);
+  }
+  return {words.begin(), words.end()};
+}
+
+// A profile that is read must be usable: it has checks, and a slave that answers reads as it allows.
+void use_profile(const Profile& profile) {
+  insist(!generate_checks(profile, Mode::kRtu).empty(), "a profile has checks");
+  ReferenceSlave slave{reference_profile(profile), Unit{1}};
+  for (const Table table : kWireTables) {
+    for (const Segment& segment : slave.profile().map(table).segments().first(std::min<std::size_t>(8, slave.profile().map(table).segments().size()))) {
+      const Pdu request = read_request({table, segment.range.first()});
+      const Decision decision = decide(slave.profile(), slave.memory().cells, request);
+      const Pdu reply = slave.serve({slave.unit(), request}, Instant{});
+      insist(slave.unit() == kBroadcast || Answer::of(reply) == decision.typical(), "a profile's slave answers as the profile decides");
+    }
+  }
+}
+
+void check_profile(Bytes input) {
+  read_or_refuse(input, [](const Node& document) {
+    // Anything else would be the name of a file.
+    const std::string parent = document["extends"].text_or("standard");
+    const auto is_the_parent = [&](const BuiltinFile& file) { return file.folder.starts_with("profiles") && file.stem == parent; };
+    if (std::any_of(builtin_files().begin(), builtin_files().end(), is_the_parent)) use_profile(read_profile(resolve_extends(document, "")));
+  });
+}
+
+std::vector<ByteString> profile_seeds() {
+  std::vector<ByteString> seeds;
+  for (const BuiltinFile& file : builtin_files()) {
+    if (file.folder != "profiles") continue;
+    seeds.push_back(bytes_from(file.text));
+    seeds.push_back(bytes_from(fmt::format("schema: 1\nextends: {}\nline: {{baud: 9600}}\nholding:\n  extra: {{at: 3000, min: 1, max: 9}}\n", file.stem)));
+  }
+  return seeds;
+}
+
+void check_vectors(Bytes input) {
+  read_or_refuse(input, [](const Node& document) {
+    ExampleSet examples;
+    read_examples(document, examples);
+    for (const Example& example : examples.exchanges) insist(example.correct.request.size() >= 2, "an example has a request");
+  });
+  read_or_refuse(input, [](const Node& document) {
+    for (const StoredVector& vector : read_stored_vectors(document)) {
+      try {
+        Sequence sequence = sequence_of(vector, {{"password1", 111}});
+        sequence.resize(std::min(sequence.size(), kLongestSequence));
+        Sequence again;
+        decode_sequence(encode_sequence(sequence), again);
+        insist(again.size() == sequence.size() && encode_sequence(again) == encode_sequence(sequence), "a stored sequence survives libFuzzer's form");
+      } catch (const CheckSkipped& skip) {
+        insist(std::string_view{skip.what()}.starts_with("needs --set"), "only a missing password holds a vector back");
+      }
+    }
+  });
+}
+
+// One small file for each golden vector, with the keys of a finding too.
+std::vector<ByteString> vector_seeds() {
+  std::vector<ByteString> seeds;
+  for (const Example& example : builtin_examples().exchanges) {
+    const std::string golden = fmt::format("schema: 1\nprofiles: [{}]\nexchanges:\n- id: a\n  title: b\n  source: c\n  origin: printed\n  request: {}\n  response: \"{}\"\n",
+                                           example.profiles.front(), to_hex(example.correct.request), to_hex(example.correct.response));
+    seeds.push_back(bytes_from(golden + "  state: {holding: {1: [2]}, ranges: {coils: 0-9}}\n  meaning: {request: {function: 3}}\n"));
+    seeds.push_back(bytes_from(golden + "  before: [{request: 00 06 00 00 <password1>, flaw: cut, amount: 2, pause: 2s}]\n  finding: {group: d, unit: 1}\n"));
+  }
+  return seeds;
+}
+
+// An input is the values of --set, one to a line.
+void check_settings(Bytes input) {
+  static const std::array kProfiles{load_profile("generic"), load_profile("despatch-protocol-plus")};
+  std::vector<std::string> assignments(1);
+  for (const std::uint8_t byte : input) {
+    if (byte == '\n') assignments.emplace_back();
+    if (byte != '\n') assignments.back() += static_cast<char>(byte);
+  }
+  for (const Profile& profile : kProfiles) {
+    try {
+      for (const auto& ranges : parse_settings(profile, assignments).ranges) {
+        if (ranges) insist(parse_ranges(ranges_text(*ranges)) == ranges, "ranges read back from their text");
+      }
+    } catch (const InputError& error) {
+      insist(std::string_view{error.what()}.find("--set") != std::string_view::npos, "a refusal names the option");
+    }
+  }
+}
+
+std::vector<ByteString> settings_seeds() {
+  std::vector<ByteString> seeds{bytes_from("password2=222\nabsent_unit=0x09")};
+  for (const Example& example : builtin_examples().exchanges) {
+    for (const Table table : kWireTables) {
+      const auto& ranges = example.state.ranges[index_of(table)];
+      if (ranges) seeds.push_back(bytes_from(fmt::format("{0}={1}\nscratch_{0}={1}", name_of(table), ranges_text(*ranges))));
+    }
+  }
+  return seeds;
+}
+
+}  // namespace
+
+FuzzTarget profile_target() { return {"profile", check_profile, profile_seeds, [] { return words_of_folder("profiles"); }}; }
+FuzzTarget vectors_target() { return {"vectors", check_vectors, vector_seeds, [] { return words_of_folder("examples"); }}; }
+FuzzTarget settings_target() { return {"settings", check_settings, settings_seeds, settings_seeds}; }
+
+}  // namespace mbconform
