@@ -1,30 +1,53 @@
 #include "core/framing/checksum.h"
 
+#include <atomic>
+#include <cstring>
+
+#include "core/checksum/crc_multiplied.h"
+#include "core/checksum/crc_sliced.h"
+#include "core/framing/crc_paths.h"
+
 namespace mbconform {
 namespace {
 
-constexpr unsigned kReflectedPolynomial = 0xA001;
+std::uint16_t choose_crc_path(Bytes bytes);
 
-constexpr auto kCrcOfByte = [] {
-  std::array<std::uint16_t, 256> table{};
-  for (unsigned byte = 0; byte < table.size(); ++byte) {
-    unsigned crc = byte;
-    for (int shift = 0; shift < 8; ++shift) crc = (crc >> 1U) ^ ((crc & 1U) != 0 ? kReflectedPolynomial : 0U);
-    table[byte] = static_cast<std::uint16_t>(crc);
-  }
-  return table;
-}();
+// The first call replaces it. So later calls test nothing, and crc16() works during static initialisation too.
+constinit std::atomic<std::uint16_t (*)(Bytes)> chosen_crc_path{choose_crc_path};
+
+std::uint16_t choose_crc_path(Bytes bytes) {
+  const auto fastest = crc_paths().back().compute;
+  chosen_crc_path.store(fastest, std::memory_order_relaxed);
+  return fastest(bytes);
+}
 
 }  // namespace
 
+std::span<const CrcPath> crc_paths() {
+  static std::array<CrcPath, 3> paths{CrcPath{"sliced", crc::sliced}};
+  static const std::span<const CrcPath> usable = [] {
+    const std::span<const CrcPath> multiplied = crc::multiplied_paths();
+    return std::span{paths.begin(), std::copy(multiplied.begin(), multiplied.end(), paths.begin() + 1)};
+  }();
+  return usable;
+}
+
 std::uint16_t crc16(Bytes bytes) {
-  unsigned crc = 0xFFFF;
-  for (const unsigned byte : bytes) crc = (crc >> 8U) ^ kCrcOfByte[low_byte(crc ^ byte)];
-  return static_cast<std::uint16_t>(crc);
+  return crc::is_short(bytes) ? crc::of_short_frame(bytes) : chosen_crc_path.load(std::memory_order_relaxed)(bytes);
 }
 
 std::uint8_t lrc(Bytes bytes) {
+  // Only the sum's low byte matters, so sixteen sums of a byte each can run side by side.
+  using Lanes [[gnu::vector_size(16)]] = std::uint8_t;
   unsigned sum = 0;
+  if (bytes.size() >= sizeof(Lanes)) {
+    Lanes sums{};
+    for (Lanes next; bytes.size() >= sizeof next; bytes = bytes.subspan(sizeof next)) {
+      std::memcpy(&next, bytes.data(), sizeof next);
+      sums += next;
+    }
+    for (std::size_t lane = 0; lane < sizeof sums; ++lane) sum += sums[lane];
+  }
   for (const unsigned byte : bytes) sum += byte;
   return low_byte(0U - sum);
 }

@@ -1,0 +1,141 @@
+// A frame is too short for the usual folding to pay: each fold waits for the one before. Here every 8-byte word is
+// multiplied by the weight of its place, all at once, and the sum is reduced once.
+
+#include "core/checksum/crc_multiplied.h"
+
+#include <cstring>
+
+#include "core/checksum/carryless.h"
+#include "core/checksum/crc_algebra.h"
+#include "core/checksum/crc_sliced.h"
+
+namespace mbconform::crc {
+
+#ifdef MBCONFORM_CARRYLESS
+namespace {
+
+constexpr std::size_t kWordSize = 8;
+constexpr std::size_t kPairSize = sizeof(WordPair);
+constexpr std::size_t kLongestRun = 256;  // Of bytes that are summed before a reduction: any legal frame.
+constexpr std::size_t kWordsInRun = kLongestRun / kWordSize;
+
+// A word that begins d bytes before the end weighs y^64 / y^8d; reduce() takes the y^64 out again. There is a row for
+// each d modulo 8, in which d falls, so that consecutive words have consecutive weights. Zeros pad it for wide loads.
+alignas(64) constexpr auto kWeights = [] {
+  std::array<std::array<std::uint64_t, kWordsInRun + 8>, kWordSize> rows{};
+  std::uint16_t weight = shifted_in(1, 64);
+  for (std::size_t distance = 0; distance <= kLongestRun; ++distance) {
+    rows[distance % kWordSize][kWordsInRun - distance / kWordSize] = weight;
+    weight = shifted_out(weight, 8);
+  }
+  return rows;
+}();
+
+const std::uint64_t* weights_from(std::size_t distance) {
+  return &kWeights[distance % kWordSize][kWordsInRun - distance / kWordSize];
+}
+
+// The pair at offset n keeps the last n bytes of another.
+constexpr auto kTailMasks = [] {
+  std::array<std::uint8_t, 2 * kPairSize> masks{};
+  std::fill(masks.begin() + kPairSize, masks.end(), 0xFF);
+  return masks;
+}();
+
+WordPair pair_at(const void* bytes) {
+  WordPair pair;
+  std::memcpy(&pair, bytes, sizeof pair);
+  return pair;
+}
+
+[[MBCONFORM_CARRYLESS]] inline WordPair weighed(WordPair words, const std::uint64_t* weights) {
+  return low_product(words, pair_at(weights)) ^ high_product(words, pair_at(weights));
+}
+
+// sum / y^64 modulo P, by Montgomery's method: add the multiple of P that clears the low word, and keep the high one.
+[[MBCONFORM_CARRYLESS]] inline std::uint16_t reduce(WordPair sum) {
+  const WordPair multiple = low_product(low_product(sum, WordPair{kInverse}), WordPair{kPolynomial});
+  return static_cast<std::uint16_t>((sum ^ multiple)[1]);
+}
+
+// Carries `crc` through a run of 16 to 256 bytes.
+[[MBCONFORM_CARRYLESS]] inline std::uint16_t through_pairs(std::uint16_t crc, Bytes run) {
+  const std::uint64_t* weights = weights_from(run.size());
+  const std::size_t tail = run.size() % kPairSize;
+  WordPair sum = weighed(pair_at(run.data()) ^ WordPair{crc}, weights);
+  for (std::size_t at = kPairSize; at < run.size() - tail; at += kPairSize) {
+    sum ^= weighed(pair_at(&run[at]), weights + at / kWordSize);
+  }
+  // The last load overlaps the one before, so as not to pass the end.
+  return reduce(sum ^
+                weighed(pair_at(run.last(kPairSize).data()) & pair_at(&kTailMasks[tail]), weights_from(kPairSize)));
+}
+
+// More than a frame can hold: whole runs, after an odd part that goes first.
+template <auto Whole, auto Through>
+[[gnu::noinline]] std::uint16_t in_runs(Bytes bytes) {
+  const std::size_t head = bytes.size() % kLongestRun;
+  std::uint16_t crc = Whole(bytes.first(head));
+  for (std::size_t at = head; at < bytes.size(); at += kLongestRun) crc = Through(crc, bytes.subspan(at, kLongestRun));
+  return crc;
+}
+
+[[MBCONFORM_CARRYLESS]] std::uint16_t by_pairs(Bytes bytes) {
+  if (is_short(bytes)) return of_short_frame(bytes);
+  if (bytes.size() > kLongestRun) return in_runs<by_pairs, through_pairs>(bytes);
+  return through_pairs(kStart, bytes);
+}
+
+#ifdef __x86_64__
+#define MBCONFORM_WIDE_CARRYLESS gnu::target("pclmul,vpclmulqdq,avx512f,avx512bw,avx512vl,bmi2")
+
+constexpr std::size_t kLineSize = sizeof(__m512i);
+
+bool has_wide_carryless() {
+  return __builtin_cpu_supports("vpclmulqdq") && __builtin_cpu_supports("avx512bw") &&
+         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("bmi2");
+}
+
+[[MBCONFORM_WIDE_CARRYLESS]] inline __m512i weighed(__m512i words, const std::uint64_t* weights) {
+  const __m512i factors = _mm512_loadu_si512(weights);
+  return _mm512_clmulepi64_epi128(words, factors, 0x00) ^ _mm512_clmulepi64_epi128(words, factors, 0x11);
+}
+
+// Carries `crc` through a run of up to 256 bytes, 64 at a time.
+[[MBCONFORM_WIDE_CARRYLESS]] inline std::uint16_t through_lines(std::uint16_t crc, Bytes run) {
+  const std::uint64_t* weights = weights_from(run.size());
+  __m512i carried{crc};
+  __m512i sum{};
+  for (; run.size() > kLineSize; run = run.subspan(kLineSize), weights += kLineSize / kWordSize) {
+    sum ^= weighed(_mm512_loadu_si512(run.data()) ^ carried, weights);
+    carried = __m512i{};
+  }
+  // A masked load does not touch the bytes that it leaves out.
+  const __mmask64 inside = _bzhi_u64(~std::uint64_t{0}, static_cast<unsigned>(run.size()));
+  sum ^= weighed(_mm512_maskz_loadu_epi8(inside, run.data()) ^ carried, weights);
+  const auto half = __builtin_shufflevector(sum, sum, 0, 1, 2, 3) ^ __builtin_shufflevector(sum, sum, 4, 5, 6, 7);
+  return reduce(WordPair(__builtin_shufflevector(half, half, 0, 1) ^ __builtin_shufflevector(half, half, 2, 3)));
+}
+
+[[MBCONFORM_WIDE_CARRYLESS]] std::uint16_t by_lines(Bytes bytes) {
+  if (bytes.size() > kLongestRun) return in_runs<by_lines, through_lines>(bytes);
+  return through_lines(kStart, bytes);
+}
+
+constexpr std::array kMultipliedPaths{CrcPath{kCarrylessName, by_pairs}, CrcPath{"vpclmul-512", by_lines}};
+std::size_t usable_path_count() { return has_wide_carryless() ? 2 : 1; }
+#else
+constexpr std::array kMultipliedPaths{CrcPath{kCarrylessName, by_pairs}};
+std::size_t usable_path_count() { return 1; }
+#endif
+
+}  // namespace
+
+std::span<const CrcPath> multiplied_paths() {
+  return std::span{kMultipliedPaths}.first(has_carryless() ? usable_path_count() : 0);
+}
+#else
+std::span<const CrcPath> multiplied_paths() { return {}; }
+#endif
+
+}  // namespace mbconform::crc
