@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <vector>
 
@@ -27,26 +28,45 @@ constexpr bool bit_at(Bytes data, std::size_t index) { return (data[index / 8] >
 constexpr bool same_bytes(Bytes a, Bytes b) { return std::equal(a.begin(), a.end(), b.begin(), b.end()); }
 inline ByteString copy_of(Bytes bytes) { return {bytes.begin(), bytes.end()}; }
 
-// Bytes without the heap. What does not fit is dropped.
+// Bytes without the heap. What does not fit is dropped. Only the bytes in use are ever set or copied, so a large
+// capacity costs no time.
 template <std::size_t Capacity>
 class ByteBuffer {
  public:
-  ByteBuffer() = default;
+  ByteBuffer() {}  // NOLINT(modernize-use-equals-default): with "= default", ByteBuffer{} would zero all of it.
   explicit ByteBuffer(Bytes bytes) { append(bytes); }
+  ByteBuffer(const ByteBuffer& other) noexcept { append(other); }
+  ByteBuffer& operator=(const ByteBuffer& other) noexcept {
+    if (this != &other) truncate(0).append(other);
+    return *this;
+  }
 
   ByteBuffer& byte(std::size_t value) {
     if (size_ < Capacity) bytes_[size_++] = static_cast<std::uint8_t>(value);
     return *this;
   }
   ByteBuffer& word(std::size_t value) { return byte(value >> 8U).byte(value); }
+  // Adds `count` bytes, or as many as fit, for the caller to fill.
+  [[nodiscard]] std::span<std::uint8_t> extend(std::size_t count) {
+    const std::span<std::uint8_t> added{bytes_.data() + size_, std::min(count, room())};
+    size_ += added.size();
+    return added;
+  }
   ByteBuffer& append(Bytes bytes) {
-    const std::size_t count = std::min(bytes.size(), Capacity - size_);
-    std::copy_n(bytes.begin(), count, bytes_.begin() + size_);
-    size_ += count;
+    const std::span<std::uint8_t> added = extend(bytes.size());
+    std::copy_n(bytes.begin(), added.size(), added.begin());
     return *this;
   }
   ByteBuffer& fill(std::size_t count, std::uint8_t value) {
-    while (count-- > 0) byte(value);
+    const std::span<std::uint8_t> added = extend(count);
+    std::fill(added.begin(), added.end(), value);
+    return *this;
+  }
+  // When full, the last byte makes way.
+  ByteBuffer& prepend(std::uint8_t value) {
+    std::memmove(&bytes_[1], bytes_.data(), Capacity - 1);
+    bytes_[0] = value;
+    size_ = std::min(size_ + 1, Capacity);
     return *this;
   }
   // Adds the `index`th bit of a packed field that begins on a byte boundary and ends this buffer.
@@ -64,14 +84,17 @@ class ByteBuffer {
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] bool full() const { return size_ == Capacity; }
-  std::uint8_t& operator[](std::size_t index) { return bytes_[index]; }
-  std::uint8_t operator[](std::size_t index) const { return bytes_[index]; }
+  [[nodiscard]] std::size_t room() const { return Capacity - size_; }
+  // Past the end, a byte reads as zero and a write to it is lost.
+  std::uint8_t& operator[](std::size_t index) { return index < size_ ? bytes_[index] : beyond_ = 0; }
+  std::uint8_t operator[](std::size_t index) const { return index < size_ ? bytes_[index] : std::uint8_t{0}; }
   [[nodiscard]] Bytes view() const { return {bytes_.data(), size_}; }
   operator Bytes() const { return view(); }  // NOLINT(google-explicit-constructor): a buffer is its bytes.
 
  private:
-  std::array<std::uint8_t, Capacity> bytes_{};
   std::size_t size_ = 0;
+  std::array<std::uint8_t, Capacity> bytes_;
+  std::uint8_t beyond_;
 };
 
 }  // namespace mbconform

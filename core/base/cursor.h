@@ -10,9 +10,12 @@ class Cursor {
   explicit constexpr Cursor(Bytes input) : rest_{input} {}
 
   constexpr Bytes take(std::size_t count) {
-    ran_short_ = ran_short_ || count > rest_.size();
-    const Bytes taken = rest_.first(std::min(count, rest_.size()));
-    rest_ = rest_.subspan(taken.size());
+    if (count > rest_.size()) [[unlikely]] {
+      ran_short_ = true;
+      count = rest_.size();
+    }
+    const Bytes taken = rest_.first(count);
+    rest_ = rest_.subspan(count);
     return taken;
   }
   constexpr Bytes take_rest() { return take(rest_.size()); }

@@ -3,8 +3,7 @@
 
 #include "core/checksum/crc_multiplied.h"
 
-#include <cstring>
-
+#include "core/base/lanes.h"
 #include "core/checksum/carryless.h"
 #include "core/checksum/crc_algebra.h"
 #include "core/checksum/crc_sliced.h"
@@ -42,14 +41,8 @@ constexpr auto kTailMasks = [] {
   return masks;
 }();
 
-WordPair pair_at(const void* bytes) {
-  WordPair pair;
-  std::memcpy(&pair, bytes, sizeof pair);
-  return pair;
-}
-
 [[MBCONFORM_CARRYLESS]] inline WordPair weighed(WordPair words, const std::uint64_t* weights) {
-  return low_product(words, pair_at(weights)) ^ high_product(words, pair_at(weights));
+  return low_product(words, load<WordPair>(weights)) ^ high_product(words, load<WordPair>(weights));
 }
 
 // sum / y^64 modulo P, by Montgomery's method: add the multiple of P that clears the low word, and keep the high one.
@@ -62,13 +55,14 @@ WordPair pair_at(const void* bytes) {
 [[MBCONFORM_CARRYLESS]] inline std::uint16_t through_pairs(std::uint16_t crc, Bytes run) {
   const std::uint64_t* weights = weights_from(run.size());
   const std::size_t tail = run.size() % kPairSize;
-  WordPair sum = weighed(pair_at(run.data()) ^ WordPair{crc}, weights);
+  const WordPair carried{crc};
+  WordPair sum = weighed(load<WordPair>(run.data()) ^ carried, weights);
   for (std::size_t at = kPairSize; at < run.size() - tail; at += kPairSize) {
-    sum ^= weighed(pair_at(&run[at]), weights + at / kWordSize);
+    sum ^= weighed(load<WordPair>(&run[at]), weights + at / kWordSize);
   }
   // The last load overlaps the one before, so as not to pass the end.
-  return reduce(sum ^
-                weighed(pair_at(run.last(kPairSize).data()) & pair_at(&kTailMasks[tail]), weights_from(kPairSize)));
+  const WordPair last = load<WordPair>(run.last(kPairSize).data()) & load<WordPair>(&kTailMasks[tail]);
+  return reduce(sum ^ weighed(last, weights_from(kPairSize)));
 }
 
 // More than a frame can hold: whole runs, after an odd part that goes first.

@@ -2,14 +2,15 @@
 
 #include <utility>
 
-#include "core/base/hex.h"
+#include "core/framing/ascii_digits.h"
 #include "core/framing/checksum.h"
 
 namespace mbconform {
 namespace {
 
-std::optional<std::uint8_t> upper_case_digit(std::uint8_t character) {
-  return character < 'a' ? hex_value(static_cast<char>(character)) : std::nullopt;
+Bytes before_first(std::uint8_t character, Bytes text) {
+  const auto* found = static_cast<const std::uint8_t*>(std::memchr(text.data(), character, text.size()));
+  return found != nullptr ? Bytes{text.data(), found} : text;
 }
 
 }  // namespace
@@ -20,23 +21,37 @@ std::optional<FrameEvent> AsciiFramer::on_byte(std::uint8_t byte, Instant at, Li
   last_byte_at_ = at;
   if (byte == kAsciiStart && !ends) {
     if (!pending_.empty()) {
-      damage_ = Damage::kUnterminated;
+      pending_.spoil(Damage::kUnterminated);
       event = finish(0);
     }
   } else if (pending_.empty()) {
     return event;
   }
-  if (error != LineError::kNone) damage_ = Damage::kLineError;
-  if (pending_.full()) damage_ = Damage::kTooLong;
-  pending_.byte(byte);
+  if (error != LineError::kNone) pending_.spoil(Damage::kLineError);
+  pending_.add(byte);
   if (ends) return finish(2);
   return event;
+}
+
+std::optional<FrameEvent> AsciiFramer::on_bytes(Bytes& rest, Instant at) {
+  while (!rest.empty()) {
+    const std::uint8_t first = rest[0];
+    rest = rest.subspan(1);
+    if (auto event = on_byte(first, at)) return event;
+    if (first == kCarriageReturn || rest.empty()) continue;
+    // Up to a colon or a CR, nothing can begin or end. Looking no further than a frame keeps the work linear.
+    const Bytes near = rest.first(std::min(rest.size(), kMaxAsciiFrame));
+    const Bytes plain = before_first(kAsciiStart, before_first(kCarriageReturn, near));
+    if (!pending_.empty()) pending_.add(plain);
+    rest = rest.subspan(plain.size());
+  }
+  return std::nullopt;
 }
 
 std::optional<FrameEvent> AsciiFramer::on_idle(Instant now) {
   const auto due = deadline();
   if (!due || now < *due) return std::nullopt;
-  if (!rules_.silence_ends_frame) damage_ = Damage::kUnterminated;
+  if (!rules_.silence_ends_frame) pending_.spoil(Damage::kUnterminated);
   return finish(0);
 }
 
@@ -46,27 +61,22 @@ std::optional<Instant> AsciiFramer::deadline() const {
 }
 
 FrameEvent AsciiFramer::finish(std::size_t ending) {
-  finished_ = pending_;
-  pending_.clear();
-  if (const auto damage = std::exchange(damage_, std::nullopt)) return Damaged{.why = *damage, .bytes = finished_};
-  return decode(finished_.view().subspan(1, finished_.size() - 1 - ending));
+  const auto [text, damage] = pending_.finish();
+  if (damage) return Damaged{.why = *damage, .bytes = text};
+  return decode(text, text.subspan(1, text.size() - 1 - ending));
 }
 
-FrameEvent AsciiFramer::decode(Bytes digits) {
+FrameEvent AsciiFramer::decode(Bytes text, Bytes digits) {
   constexpr std::size_t kUnitFunctionAndLrc = 3;
-  if (digits.size() % 2 != 0) return Damaged{.why = Damage::kBadCharacter, .bytes = finished_};
   decoded_.clear();
-  for (std::size_t index = 0; index < digits.size(); index += 2) {
-    const auto high = upper_case_digit(digits[index]);
-    const auto low = upper_case_digit(digits[index + 1]);
-    if (!high || !low) return Damaged{.why = Damage::kBadCharacter, .bytes = finished_};
-    decoded_.byte(std::size_t{*high} << 4U | *low);
+  if (digits.size() % 2 != 0 || !read_digits(digits, decoded_.extend(digits.size() / 2))) {
+    return Damaged{.why = Damage::kBadCharacter, .bytes = text};
   }
-  if (decoded_.size() < kUnitFunctionAndLrc) return Damaged{.why = Damage::kTooShort, .bytes = finished_};
-  if (decoded_.full()) return Damaged{.why = Damage::kTooLong, .bytes = finished_};
+  if (decoded_.size() < kUnitFunctionAndLrc) return Damaged{.why = Damage::kTooShort, .bytes = text};
+  if (decoded_.full()) return Damaged{.why = Damage::kTooLong, .bytes = text};
   const Bytes body = decoded_.view().first(decoded_.size() - 1);
   const std::uint8_t received = decoded_[body.size()];
-  if (lrc(body) != received) return Damaged{Damage::kBadChecksum, finished_, lrc(body), received};
+  if (lrc(body) != received) return Damaged{Damage::kBadChecksum, text, lrc(body), received};
   return Frame{Unit{body[0]}, body.subspan(1)};
 }
 

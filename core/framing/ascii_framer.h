@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/framing/frame.h"
+#include "core/framing/pending_frame.h"
 
 namespace mbconform {
 
@@ -18,6 +18,9 @@ class AsciiFramer {
 
   // `at` never decreases. Returns the frame that `byte` ends, or an unfinished one that it displaces.
   [[nodiscard]] std::optional<FrameEvent> on_byte(std::uint8_t byte, Instant at, LineError error = LineError::kNone);
+  // The same for characters that all arrived at `at`. Takes them from `rest` up to the first event, so call it again
+  // while some are left.
+  [[nodiscard]] std::optional<FrameEvent> on_bytes(Bytes& rest, Instant at);
   // Nothing has arrived up to `now`. Returns the unfinished frame once it has timed out.
   [[nodiscard]] std::optional<FrameEvent> on_idle(Instant now);
   // When on_idle() is next worth calling; empty between frames.
@@ -29,14 +32,12 @@ class AsciiFramer {
  private:
   // `ending` is how many characters follow the digits.
   FrameEvent finish(std::size_t ending);
-  FrameEvent decode(Bytes digits);
+  FrameEvent decode(Bytes text, Bytes digits);
 
   AsciiRules rules_;
   std::uint8_t delimiter_ = kLineFeed;
-  ByteBuffer<kMaxAsciiFrame> pending_;
-  ByteBuffer<kMaxAsciiFrame> finished_;
+  PendingFrame<kMaxAsciiFrame> pending_;
   ByteBuffer<kMaxRtuFrame> decoded_;
-  std::optional<Damage> damage_;
   std::uint8_t last_byte_ = 0;
   Instant last_byte_at_;
 };

@@ -1,8 +1,8 @@
 #include "core/framing/checksum.h"
 
 #include <atomic>
-#include <cstring>
 
+#include "core/base/lanes.h"
 #include "core/checksum/crc_multiplied.h"
 #include "core/checksum/crc_sliced.h"
 #include "core/framing/crc_paths.h"
@@ -38,14 +38,10 @@ std::uint16_t crc16(Bytes bytes) {
 
 std::uint8_t lrc(Bytes bytes) {
   // Only the sum's low byte matters, so sixteen sums of a byte each can run side by side.
-  using Lanes [[gnu::vector_size(16)]] = std::uint8_t;
   unsigned sum = 0;
-  if (bytes.size() >= sizeof(Lanes)) {
-    Lanes sums{};
-    for (Lanes next; bytes.size() >= sizeof next; bytes = bytes.subspan(sizeof next)) {
-      std::memcpy(&next, bytes.data(), sizeof next);
-      sums += next;
-    }
+  if (bytes.size() >= sizeof(ByteLanes)) {
+    ByteLanes sums{};
+    for (; bytes.size() >= sizeof sums; bytes = bytes.subspan(sizeof sums)) sums += load<ByteLanes>(bytes.data());
     for (std::size_t lane = 0; lane < sizeof sums; ++lane) sum += sums[lane];
   }
   for (const unsigned byte : bytes) sum += byte;

@@ -2,25 +2,32 @@
 
 #include <fmt/core.h>
 
-#include "core/base/hex.h"
+#include "core/framing/ascii_digits.h"
 #include "core/framing/checksum.h"
 
 namespace mbconform {
+namespace {
 
-WireBytes encode_frame(Mode mode, Frame frame, std::uint8_t ascii_delimiter) {
-  WireBytes binary;
-  binary.byte(frame.unit.value).append(frame.pdu);
-  if (mode == Mode::kRtu) {
-    const std::uint16_t crc = crc16(binary);
-    return binary.byte(low_byte(crc)).byte(high_byte(crc));
+void append_rtu(WireBytes& wire, const Frame& frame) {
+  const std::uint16_t crc = crc16(wire.byte(frame.unit.value).append(frame.pdu));
+  wire.byte(low_byte(crc)).byte(high_byte(crc));
+}
+
+void append_ascii(WireBytes& wire, const Frame& frame, std::uint8_t delimiter) {
+  const std::uint8_t checksum = low_byte(unsigned{lrc(frame.pdu)} - frame.unit.value);
+  wire.byte(kAsciiStart);
+  for (const Bytes part : {Bytes{&frame.unit.value, 1}, frame.pdu, Bytes{&checksum, 1}}) {
+    write_digits(part, wire.extend(2 * part.size()));
   }
-  binary.byte(lrc(binary));
-  WireBytes text;
-  text.byte(kAsciiStart);
-  for (const unsigned byte : binary.view()) {
-    text.byte(static_cast<std::uint8_t>(hex_digit(byte >> 4U))).byte(static_cast<std::uint8_t>(hex_digit(byte)));
-  }
-  return text.byte(kCarriageReturn).byte(ascii_delimiter);
+  wire.byte(kCarriageReturn).byte(delimiter);
+}
+
+}  // namespace
+
+WireBytes encode_frame(Mode mode, const Frame& frame, std::uint8_t ascii_delimiter) {
+  WireBytes wire;
+  mode == Mode::kRtu ? append_rtu(wire, frame) : append_ascii(wire, frame, ascii_delimiter);
+  return wire;
 }
 
 FrameEvent open_rtu_frame(Bytes bytes) {

@@ -45,7 +45,7 @@ struct Damaged {
 using FrameEvent = std::variant<Frame, Damaged>;
 
 // Adds the unit, the checksum and, in ASCII, the text form with its colon and ending.
-WireBytes encode_frame(Mode mode, Frame frame, std::uint8_t ascii_delimiter = kLineFeed);
+WireBytes encode_frame(Mode mode, const Frame& frame, std::uint8_t ascii_delimiter = kLineFeed);
 
 // Checks `bytes` as one whole RTU frame. The result points into them.
 FrameEvent open_rtu_frame(Bytes bytes);

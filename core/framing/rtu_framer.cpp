@@ -1,23 +1,28 @@
 #include "core/framing/rtu_framer.h"
 
-#include <utility>
-
 namespace mbconform {
 
+inline std::optional<FrameEvent> RtuFramer::end_silence(Instant at) {
+  if (pending_.empty()) return std::nullopt;
+  const Duration silence = at - last_byte_at_ - timing_.character;
+  if (silence >= timing_.frame_gap) return finish();
+  if (silence > timing_.inner_gap) pending_.spoil(Damage::kGapInside);
+  return std::nullopt;
+}
+
 std::optional<FrameEvent> RtuFramer::on_byte(std::uint8_t byte, Instant at, LineError error) {
-  std::optional<FrameEvent> previous;
-  if (!pending_.empty()) {
-    const Duration silence = at - last_byte_at_ - timing_.character;
-    if (silence >= timing_.frame_gap) {
-      previous = finish();
-    } else if (silence > timing_.inner_gap) {
-      damage_ = Damage::kGapInside;
-    }
-  }
-  if (error != LineError::kNone) damage_ = Damage::kLineError;
-  if (pending_.full()) damage_ = Damage::kTooLong;
-  pending_.byte(byte);
+  std::optional<FrameEvent> previous = end_silence(at);
+  if (error != LineError::kNone) pending_.spoil(Damage::kLineError);
+  pending_.add(byte);
   last_byte_at_ = at;
+  return previous;
+}
+
+std::optional<FrameEvent> RtuFramer::on_bytes(Bytes bytes, Instant end) {
+  if (bytes.empty()) return std::nullopt;
+  std::optional<FrameEvent> previous = end_silence(end - timing_.character * (std::ssize(bytes) - 1));
+  pending_.add(bytes);
+  last_byte_at_ = end;
   return previous;
 }
 
@@ -27,16 +32,9 @@ std::optional<FrameEvent> RtuFramer::on_idle(Instant now) {
   return finish();
 }
 
-std::optional<Instant> RtuFramer::deadline() const {
-  if (pending_.empty()) return std::nullopt;
-  return last_byte_at_ + timing_.frame_gap;
-}
-
 FrameEvent RtuFramer::finish() {
-  finished_ = pending_;
-  pending_.clear();
-  if (const auto damage = std::exchange(damage_, std::nullopt)) return Damaged{.why = *damage, .bytes = finished_};
-  return open_rtu_frame(finished_);
+  const auto [bytes, damage] = pending_.finish();
+  return damage ? Damaged{.why = *damage, .bytes = bytes} : open_rtu_frame(bytes);
 }
 
 }  // namespace mbconform

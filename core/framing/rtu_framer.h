@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/framing/frame.h"
+#include "core/framing/pending_frame.h"
 
 namespace mbconform {
 
@@ -13,18 +13,22 @@ class RtuFramer {
 
   // `at` is when `byte` finished arriving; it never decreases. Returns the previous frame if silence ended it.
   [[nodiscard]] std::optional<FrameEvent> on_byte(std::uint8_t byte, Instant at, LineError error = LineError::kNone);
+  // The same for bytes that came without a pause, the last of them finishing at `end`.
+  [[nodiscard]] std::optional<FrameEvent> on_bytes(Bytes bytes, Instant end);
   // Nothing has arrived up to `now`. Returns the pending frame once the silence is long enough.
   [[nodiscard]] std::optional<FrameEvent> on_idle(Instant now);
   // When on_idle() is next worth calling; empty between frames.
-  [[nodiscard]] std::optional<Instant> deadline() const;
+  [[nodiscard]] std::optional<Instant> deadline() const {
+    return pending_.empty() ? std::nullopt : std::optional{last_byte_at_ + timing_.frame_gap};
+  }
 
  private:
+  // Weighs the silence before a byte that finished arriving at `at`.
+  std::optional<FrameEvent> end_silence(Instant at);
   FrameEvent finish();
 
   LineTiming timing_;
-  ByteBuffer<kMaxRtuFrame> pending_;
-  ByteBuffer<kMaxRtuFrame> finished_;
-  std::optional<Damage> damage_;
+  PendingFrame<kMaxRtuFrame> pending_;
   Instant last_byte_at_;
 };
 

@@ -17,6 +17,15 @@ std::optional<std::string> advised_reading(const Entry& entry, std::uint16_t val
   return fmt::format("{} to {}", entry.should_read->low, entry.should_read->high);
 }
 
+// Does what Inspector::learn() would for each value, if it is plain that none can be wrong.
+bool learn_at_once(DeviceState& belief, Cell first, const Entry& entry, std::span<const std::uint16_t> values) {
+  if (entry.steadiness == Steadiness::kFixed || entry.reads || entry.masked_bits != 0) return false;
+  if (entry.should_read || entry.is_time) return false;
+  if (entry.steadiness == Steadiness::kStable) return belief.holds_run(first, values);
+  belief.set_run(first, values);
+  return true;
+}
+
 }  // namespace
 
 Finding Inspector::misshapen(std::string_view symptom, std::string_view message, Severity severity) const {
@@ -94,11 +103,16 @@ Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Byte
   if (holds_bits(table) && range.count() % 8 != 0 && data.back() >> (range.count() % 8) != 0) {
     return misshapen("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()));
   }
+  std::array<std::uint16_t, items_in_bytes(Table::kCoils, 0xFF)> unpacked;  // All that a byte count can cover.
+  unpack_items(table, data, std::span{unpacked}.first(range.count()));
   Result first_wrong;
   for (const Segment& segment : profile_.map(table).overlapping(range)) {
     const Entry& entry = profile_.entry(segment);
-    for (const Address address : segment.range.overlap(range).value_or(range)) {
-      Result wrong = learn({table, address}, entry, item_at(table, data, range.offset_of(address)));
+    const AddressRange part = segment.range.overlap(range).value_or(range);
+    const auto values = std::span{unpacked}.subspan(range.offset_of(part.first()), part.count());
+    if (learn_at_once(belief_, profile_.stored({table, part.first()}), entry, values)) continue;
+    for (const Address address : part) {
+      Result wrong = learn({table, address}, entry, values[part.offset_of(address)]);
       if (wrong && (!first_wrong || wrong->severity > first_wrong->severity)) first_wrong = std::move(wrong);
     }
   }

@@ -1,6 +1,5 @@
 #include "core/model/decision.h"
 
-#include "core/base/overloaded.h"
 #include "core/model/objections.h"
 
 namespace mbconform {
@@ -12,7 +11,7 @@ void Decision::add(const Objection& objection) {
       return;
     }
   }
-  if (count_ < objections_.size()) objections_[count_++] = objection;
+  objections_.add(objection);
   const Policy& policy = *objection.policy;
   passing_ |= policy.pass.without(Answer::served());
   tolerated_ |= policy.warn.without(Answer::served());
@@ -58,29 +57,7 @@ const Objection* Decision::against(Answer answer) const {
   return mildest != nullptr ? mildest : doubtful;
 }
 
-std::optional<std::uint16_t> written_value(const Request& request, std::size_t index) {
-  const Table table = facts_of(request.function).table.value_or(Table::kHolding);
-  const auto from = [&](const WriteMultiple& write) -> std::optional<std::uint16_t> {
-    if (bytes_for_items(table, index + 1) > write.data.size()) return std::nullopt;
-    return item_at(table, write.data, index);
-  };
-  return std::visit(Overloaded{
-                        [&](const WriteSingle& body) -> std::optional<std::uint16_t> {
-                          return holds_bits(table) ? static_cast<std::uint16_t>(body.value != 0) : body.value;
-                        },
-                        [&](const WriteMultiple& body) { return from(body); },
-                        [&](const ReadWrite& body) { return from(body.write); },
-                        [](const auto&) -> std::optional<std::uint16_t> { return std::nullopt; },
-                    },
-                    request.body);
-}
-
-const SubFunction* called_sub_function(const Profile& profile, const Request& request) {
-  const auto* call = std::get_if<SubFunctionCall>(&request.body);
-  return call != nullptr ? profile.spec(request.function).sub_function(call->code) : nullptr;
-}
-
-Decision decide(const Profile& profile, const DeviceState& state, Bytes pdu, const Request& request) {
+[[gnu::flatten]] Decision decide(const Profile& profile, const DeviceState& state, Bytes pdu, const Request& request) {
   Objector objector{profile, state, request};
   if (state.listen_only) {
     const SubFunction* sub = called_sub_function(profile, request);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/short_list.h"
 #include "core/model/state.h"
 #include "core/pdu/request.h"
 
@@ -19,7 +20,7 @@ class Decision {
  public:
   void add(const Objection& objection);
 
-  [[nodiscard]] std::span<const Objection> objections() const { return std::span{objections_}.first(count_); }
+  [[nodiscard]] std::span<const Objection> objections() const { return objections_.view(); }
   [[nodiscard]] AnswerSet passing() const;
   [[nodiscard]] AnswerSet tolerated() const;  // With a warning.
   [[nodiscard]] bool is_certain(Situation situation) const;
@@ -35,8 +36,7 @@ class Decision {
   bool acts_in_silence = false;  // Entering listen-only mode, or leaving it.
 
  private:
-  std::array<Objection, 16> objections_;
-  std::size_t count_ = 0;
+  ShortList<Objection, 16> objections_;
   AnswerSet passing_;
   AnswerSet tolerated_;
   bool serving_passes_ = true;
@@ -54,9 +54,22 @@ inline Decision decide(const Profile& profile, const DeviceState& state, Bytes p
 }
 
 // The sub-function that a request calls, if the profile lists it.
-const SubFunction* called_sub_function(const Profile& profile, const Request& request);
+inline const SubFunction* called_sub_function(const Profile& profile, const Request& request) {
+  const auto* call = std::get_if<SubFunctionCall>(&request.body);
+  return call != nullptr ? profile.spec(request.function).sub_function(call->code) : nullptr;
+}
 
 // The `index`th value that a write request carries for its table; empty for a mask write, or if it is missing.
-std::optional<std::uint16_t> written_value(const Request& request, std::size_t index);
+// Callers loop over up to 1,968 items, and gcc would return each through memory.
+[[gnu::always_inline]] inline std::optional<std::uint16_t> written_value(const Request& request, std::size_t index) {
+  const Table table = facts_of(request.function).table.value_or(Table::kHolding);
+  if (const auto* single = std::get_if<WriteSingle>(&request.body)) {
+    return holds_bits(table) ? static_cast<std::uint16_t>(single->value != 0) : single->value;
+  }
+  const auto* both = std::get_if<ReadWrite>(&request.body);
+  const WriteMultiple* write = both != nullptr ? &both->write : std::get_if<WriteMultiple>(&request.body);
+  if (write == nullptr || bytes_for_items(table, index + 1) > write->data.size()) return std::nullopt;
+  return item_at(table, write->data, index);
+}
 
 }  // namespace mbconform

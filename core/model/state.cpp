@@ -25,11 +25,30 @@ void for_each_page(std::size_t table, std::uint64_t pages, std::size_t page_size
 
 }  // namespace
 
+void DeviceState::set_run(Cell first, std::span<const std::uint16_t> values) {
+  if (values.empty()) return;
+  const std::size_t begin = slot(first);
+  std::copy(values.begin(), values.end(), &values_[begin]);
+  std::fill_n(&known_[begin], values.size(), std::uint8_t{1});
+  for (std::size_t page = begin - begin % kPageSize; page < begin + values.size(); page += kPageSize) {
+    mark(used_pages_, page);
+    mark(changed_pages_, page);
+  }
+}
+
+bool DeviceState::holds_run(Cell first, std::span<const std::uint16_t> values) const {
+  const std::size_t begin = slot(first);
+  return std::memchr(&known_[begin], 0, values.size()) == nullptr &&
+         std::equal(values.begin(), values.end(), &values_[begin]);
+}
+
 void DeviceState::forget(Table table) {
   const std::uint64_t used = std::exchange(used_pages_[index_of(table)], 0);
   changed_pages_[index_of(table)] |= used;
-  for_each_page(index_of(table), used, kPageSize,
-                [&](std::size_t first) { std::fill_n(&known_[first], kPageSize, 0); });
+  for_each_page(index_of(table), used, kPageSize, [&](std::size_t first) {
+    std::fill_n(&known_[first], kPageSize, std::uint8_t{0});
+    std::fill_n(&values_[first], kPageSize, std::uint16_t{0});
+  });
 }
 
 void DeviceState::rewind_to(const DeviceState& origin) {

@@ -20,6 +20,16 @@ class DeviceState {
     mark(used_pages_, index);
     mark(changed_pages_, index);
   }
+  // An unknown value counts as 0.
+  void increment(Cell cell) { set(cell, static_cast<std::uint16_t>(values_[slot(cell)] + 1)); }
+  // The values of `count` cells from `first` on, or up to the table's end. Unknown ones are 0.
+  [[nodiscard]] std::span<const std::uint16_t> run(Cell first, std::size_t count) const {
+    return {&values_[slot(first)], std::min(count, kAddressSpace - first.address.value)};
+  }
+  // These two take the values of consecutive cells, which end within the table.
+  void set_run(Cell first, std::span<const std::uint16_t> values);
+  // Whether all of them are known, and have these values.
+  [[nodiscard]] bool holds_run(Cell first, std::span<const std::uint16_t> values) const;
   void forget(Table table);
   // Becomes `origin` again, at a cost that grows only with what has changed. This must be a copy of `origin`.
   void rewind_to(const DeviceState& origin);

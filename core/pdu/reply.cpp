@@ -1,9 +1,19 @@
 #include "core/pdu/reply.h"
 
 #include "core/base/overloaded.h"
+#include "core/pdu/request_parser.h"
 
 namespace mbconform {
 namespace {
+
+// Converts to what `make` returns, which is then made where it belongs. A copy would wait for the stores that made it.
+template <class Make>
+struct InPlace {
+  Make make;
+  explicit operator Echo() const { return make(); }
+};
+template <class Make>
+InPlace(Make) -> InPlace<Make>;
 
 // Parses the fields that a count covers; a count that is too small for them leaves `outer` short.
 template <class Parse>
@@ -14,7 +24,7 @@ ReplyBody take_counted(Cursor& outer, std::size_t count, Parse parse) {
   return body;
 }
 
-std::optional<ReplyBody> take_reply_body(Cursor& in, Layout layout) {
+ReplyBody take_reply_body(Cursor& in, Layout layout) {
   switch (layout) {
     case Layout::kRead:
     case Layout::kReadWrite:
@@ -34,34 +44,21 @@ std::optional<ReplyBody> take_reply_body(Cursor& in, Layout layout) {
     case Layout::kIdentification:
       return Identification{in.byte(), in.byte(), in.byte(), in.byte(), in.byte(), in.byte(), in.take_rest()};
     default:
-      return std::nullopt;
+      return ReplyBody{std::in_place_type<Echo>, InPlace{[&] {
+                         return Echo{take_request_body(in, layout == Layout::kWriteMultiple ? Layout::kRead : layout)};
+                       }}};
   }
-}
-
-std::optional<std::size_t> identification_length(Bytes start) {
-  Cursor in{start};
-  std::size_t length = in.take(6).size() + 1;
-  for (int left = in.byte(); left > 0 && !in.ran_short(); --left) length += 2 + next_id_object(in).value.size();
-  return in.ran_short() ? std::nullopt : std::optional{length};
 }
 
 }  // namespace
 
-Reply parse_reply(Bytes pdu, Layout layout) {
+[[gnu::flatten]] Reply parse_reply(Bytes pdu, Layout layout) {
   Cursor in{pdu};
   const std::uint8_t code = in.byte();
   const auto function = static_cast<Function>(code & ~kExceptionBit);
-  const std::optional<ReplyBody> body =
-      (code & kExceptionBit) != 0 ? Refusal{static_cast<ExceptionCode>(in.byte())} : take_reply_body(in, layout);
-  if (!body) {
-    const Request echo = parse_request(pdu, layout == Layout::kWriteMultiple ? Layout::kRead : layout);
-    return {function, Echo{echo.body}, echo.fit};
-  }
-  if (in.ran_short()) return {function, *body, Fit::kShort};
-  return {function, *body, in.at_end() ? Fit::kExact : Fit::kLong};
+  if ((code & kExceptionBit) != 0) return {function, Refusal{static_cast<ExceptionCode>(in.byte())}, fit_of(in)};
+  return {function, take_reply_body(in, layout), fit_of(in)};
 }
-
-Reply parse_reply(Bytes pdu) { return parse_reply(pdu, facts_of(static_cast<Function>(pdu[0])).layout); }
 
 Pdu encode(const Reply& reply) {
   Pdu out;
@@ -89,30 +86,6 @@ Pdu encode(const Reply& reply) {
              },
              reply.body);
   return out;
-}
-
-std::optional<std::size_t> announced_reply_length(Bytes start) {
-  if (start.size() < 2) return std::nullopt;
-  if ((start[0] & kExceptionBit) != 0) return 2;
-  switch (facts_of(static_cast<Function>(start[0])).layout) {
-    case Layout::kExceptionStatus:
-      return 2;
-    case Layout::kWriteSingle:
-    case Layout::kWriteMultiple:
-    case Layout::kEventCounter:
-      return 5;
-    case Layout::kMaskWrite:
-      return 7;
-    case Layout::kReadFifo:
-      return start.size() < 3 ? std::nullopt : std::optional<std::size_t>{3U + word_at(start.subspan(1), 0)};
-    case Layout::kIdentification:
-      return identification_length(start);
-    case Layout::kSubFunction:
-    case Layout::kOpaque:
-      return std::nullopt;
-    default:
-      return 2U + start[1];
-  }
 }
 
 IdObject next_id_object(Cursor& objects) { return {objects.byte(), objects.take(objects.byte())}; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/pdu/lengths.h"
 #include "core/pdu/request.h"
 
 namespace mbconform {
@@ -51,11 +52,8 @@ struct Reply {
 
 // `pdu` holds at least the function code. The result points into it.
 Reply parse_reply(Bytes pdu, Layout layout);
-Reply parse_reply(Bytes pdu);
+inline Reply parse_reply(Bytes pdu) { return parse_reply(pdu, facts_of(static_cast<Function>(pdu[0])).layout); }
 Pdu encode(const Reply& reply);
-
-// How long the reply that begins with `start` says that it is. Empty if it does not say, or not yet.
-std::optional<std::size_t> announced_reply_length(Bytes start);
 
 struct IdObject {
   std::uint8_t id = 0;

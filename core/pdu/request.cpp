@@ -1,45 +1,10 @@
 #include "core/pdu/request.h"
 
 #include "core/base/overloaded.h"
+#include "core/pdu/request_parser.h"
 
 namespace mbconform {
 namespace {
-
-Extent take_extent(Cursor& in) { return {Address{in.word()}, in.word()}; }
-
-WriteMultiple take_write(Cursor& in) {
-  const Extent extent = take_extent(in);
-  const std::uint8_t byte_count = in.byte();
-  return {extent, byte_count, in.take(byte_count)};
-}
-
-RequestBody take_request_body(Cursor& in, Layout layout) {
-  switch (layout) {
-    case Layout::kRead:
-      return take_extent(in);
-    case Layout::kWriteSingle:
-      return WriteSingle{Address{in.word()}, in.word()};
-    case Layout::kWriteMultiple:
-      return take_write(in);
-    case Layout::kSubFunction:
-      return SubFunctionCall{in.word(), in.take_rest()};
-    case Layout::kReadFile:
-    case Layout::kWriteFile:
-      return FileAccess{in.take(in.byte())};
-    case Layout::kMaskWrite:
-      return MaskWrite{Address{in.word()}, in.word(), in.word()};
-    case Layout::kReadWrite:
-      return ReadWrite{take_extent(in), take_write(in)};
-    case Layout::kReadFifo:
-      return ReadFifo{Address{in.word()}};
-    case Layout::kIdentification:
-      return ReadIdentification{in.byte(), in.byte(), in.byte()};
-    case Layout::kOpaque:
-      return Opaque{in.take_rest()};
-    default:
-      return Opaque{};
-  }
-}
 
 void put_extent(Pdu& out, Extent extent) { out.word(extent.start.value).word(extent.quantity); }
 
@@ -50,18 +15,11 @@ void put_write(Pdu& out, const WriteMultiple& write) {
 
 }  // namespace
 
-Request parse_request(Bytes pdu, Layout layout) {
+// Flattened, the cursor stays in registers.
+[[gnu::flatten]] Request parse_request(Bytes pdu, Layout layout) {
   Cursor in{pdu};
-  Request request{static_cast<Function>(in.byte()), take_request_body(in, layout)};
-  if (in.ran_short()) {
-    request.fit = Fit::kShort;
-  } else if (!in.at_end()) {
-    request.fit = Fit::kLong;
-  }
-  return request;
+  return {static_cast<Function>(in.byte()), take_request_body(in, layout), fit_of(in)};
 }
-
-Request parse_request(Bytes pdu) { return parse_request(pdu, facts_of(static_cast<Function>(pdu[0])).layout); }
 
 Pdu encode(const Request& request) {
   Pdu out;
@@ -83,28 +41,6 @@ Pdu encode(const Request& request) {
              },
              request.body);
   return out;
-}
-
-std::optional<Extent> read_extent(const Request& request) {
-  if (const auto* read = std::get_if<Extent>(&request.body)) return *read;
-  if (const auto* both = std::get_if<ReadWrite>(&request.body)) return both->read;
-  return std::nullopt;
-}
-
-std::optional<Extent> write_extent(const Request& request) {
-  if (const auto* single = std::get_if<WriteSingle>(&request.body)) return Extent{single->address, 1};
-  if (const auto* multiple = std::get_if<WriteMultiple>(&request.body)) return multiple->extent;
-  if (const auto* masked = std::get_if<MaskWrite>(&request.body)) return Extent{masked->address, 1};
-  if (const auto* both = std::get_if<ReadWrite>(&request.body)) return both->write.extent;
-  return std::nullopt;
-}
-
-Pdu pack_items(Table table, std::span<const std::uint16_t> values) {
-  Pdu data;
-  for (std::size_t index = 0; index < values.size(); ++index) {
-    holds_bits(table) ? data.bit(index, values[index] != 0) : data.word(values[index]);
-  }
-  return data;
 }
 
 FileGroup next_file_group(Cursor& groups, Function function) {

@@ -3,7 +3,7 @@
 #include <variant>
 
 #include "core/base/cursor.h"
-#include "core/pdu/function.h"
+#include "core/pdu/items.h"
 
 namespace mbconform {
 
@@ -70,21 +70,23 @@ struct Request {
 
 // `pdu` holds at least the function code.
 Request parse_request(Bytes pdu, Layout layout);
-Request parse_request(Bytes pdu);
+inline Request parse_request(Bytes pdu) { return parse_request(pdu, facts_of(static_cast<Function>(pdu[0])).layout); }
 Pdu encode(const Request& request);
 
 // What a request reads from its function's table, and what it writes there.
-std::optional<Extent> read_extent(const Request& request);
-std::optional<Extent> write_extent(const Request& request);
+constexpr std::optional<Extent> read_extent(const Request& request) {
+  if (const auto* read = std::get_if<Extent>(&request.body)) return *read;
+  if (const auto* both = std::get_if<ReadWrite>(&request.body)) return both->read;
+  return std::nullopt;
+}
 
-// The `index`th bit or register of packed `data`.
-constexpr std::uint16_t item_at(Table table, Bytes data, std::size_t index) {
-  return holds_bits(table) ? static_cast<std::uint16_t>(bit_at(data, index)) : word_at(data, index);
+constexpr std::optional<Extent> write_extent(const Request& request) {
+  if (const auto* single = std::get_if<WriteSingle>(&request.body)) return Extent{single->address, 1};
+  if (const auto* multiple = std::get_if<WriteMultiple>(&request.body)) return multiple->extent;
+  if (const auto* masked = std::get_if<MaskWrite>(&request.body)) return Extent{masked->address, 1};
+  if (const auto* both = std::get_if<ReadWrite>(&request.body)) return both->write.extent;
+  return std::nullopt;
 }
-constexpr std::size_t bytes_for_items(Table table, std::size_t count) {
-  return holds_bits(table) ? bytes_for_bits(count) : 2 * count;
-}
-Pdu pack_items(Table table, std::span<const std::uint16_t> values);
 
 struct FileGroup {
   std::uint8_t reference_type = kFileReferenceType;

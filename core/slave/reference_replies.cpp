@@ -10,8 +10,7 @@ Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request) {
   switch (profile_.layout(request.function)) {
     case Layout::kRead:
     case Layout::kReadWrite:
-      return reply(CountedData{read_items(facts_of(request.function).table.value_or(Table::kHolding),
-                                          read_extent(request).value_or(Extent{}))});
+      return read_reply(request);
     case Layout::kWriteMultiple:
       return reply(Echo{std::get<WriteMultiple>(request.body).extent});
     case Layout::kExceptionStatus:
@@ -40,21 +39,44 @@ Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request) {
   }
 }
 
+// The commonest reply is made in place, without encode()'s copy of its data.
+Pdu ReferenceSlave::read_reply(const Request& request) {
+  Pdu reply;
+  reply.byte(code_of(request.function)).byte(0);
+  append_read(reply, facts_of(request.function).table.value_or(Table::kHolding),
+              read_extent(request).value_or(Extent{}));
+  reply[1] = static_cast<std::uint8_t>(reply.size() - 2);
+  return reply;
+}
+
 Pdu ReferenceSlave::read_items(Table table, Extent extent) {
   Pdu data;
-  const std::size_t most = (kMaxPdu - 2) * (holds_bits(table) ? 16 : 1) / 2;
-  for (std::size_t index = 0; index < std::min<std::size_t>(extent.quantity, most); ++index) {
-    const Cell cell = profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}});
-    if (seed_ != 0 && random_.one_in(3)) {
-      const Entry& entry = profile_.entry(cell);
-      if (entry.steadiness == Steadiness::kLive && !entry.is_key && !entry.initial) {
-        memory_.cells.set(cell, starting_value(entry, table));
-      }
-    }
-    const std::uint16_t item = memory_.cells.get(cell).value_or(0);
-    holds_bits(table) ? data.bit(index, item != 0) : data.word(item);
-  }
+  append_read(data, table, extent);
   return data;
+}
+
+void ReferenceSlave::append_read(Pdu& out, Table table, Extent extent) {
+  const std::size_t count = std::min<std::size_t>(extent.quantity, items_in_bytes(table, kMaxPdu - 2));
+  // A slave that serves a read beyond FFFF goes on from 0.
+  const auto cell_at = [&](std::size_t index) {
+    return profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}});
+  };
+  for (std::size_t index = 0; seed_ != 0 && index < count; ++index) {
+    if (random_.one_in(3)) drift(cell_at(index), table);
+  }
+  const std::span<const std::uint16_t> values = memory_.cells.run(cell_at(0), count);
+  if (values.size() == count) return append_items(out, table, values);
+  for (std::size_t index = 0; index < count; ++index) {
+    const std::uint16_t item = memory_.cells.get(cell_at(index)).value_or(0);
+    holds_bits(table) ? out.bit(index, item != 0) : out.word(item);
+  }
+}
+
+void ReferenceSlave::drift(Cell cell, Table table) {
+  const Entry& entry = profile_.entry(cell);
+  if (entry.steadiness == Steadiness::kLive && !entry.is_key && !entry.initial) {
+    memory_.cells.set(cell, starting_value(entry, table));
+  }
 }
 
 Pdu ReferenceSlave::call_reply(Bytes pdu, const Request& request) const {

@@ -28,6 +28,11 @@ constexpr std::uint8_t bit_if(bool condition, std::uint8_t bit) { return conditi
 
 ReferenceSlave::ReferenceSlave(Profile realised, Unit unit, std::uint64_t seed)
     : profile_{std::move(realised)}, first_unit_{unit}, seed_{seed}, random_{seed} {
+  for (const Counter& counter : profile_.counters) {
+    for (std::size_t traffic = 0; traffic < kTrafficCount; ++traffic) {
+      if (is_counted(counter.counting[traffic])) counters_of_[traffic].push_back(counter.cell);
+    }
+  }
   power_up();
 }
 
@@ -80,20 +85,23 @@ Unit ReferenceSlave::unit() const {
   return stored ? Unit{low_byte(*stored)} : first_unit_;
 }
 
-std::uint16_t ReferenceSlave::value(std::optional<Cell> cell) const {
+std::uint16_t ReferenceSlave::value(const std::optional<Cell>& cell) const {
   return cell ? memory_.cells.get(profile_.stored(*cell)).value_or(0) : std::uint16_t{0};
 }
 
-Pdu ReferenceSlave::serve(Frame request, Instant now) {
-  const bool is_broadcast = request.unit == kBroadcast;
-  const Unit own_unit = unit();
-  if (!is_broadcast && request.unit != own_unit) {
+[[gnu::flatten]] Pdu ReferenceSlave::serve(const Frame& request, Instant now) {
+  if (request.unit != kBroadcast && request.unit != unit()) {
     count(Traffic::kForeign, false);
     return {};
   }
   if (std::exchange(misses_next_request_, false)) return {};
   expire_watchdog(now);
+  return serve_own(request);
+}
 
+Pdu ReferenceSlave::serve_own(const Frame& request) {
+  const bool is_broadcast = request.unit == kBroadcast;
+  const Unit own_unit = unit();
   const Request parsed = parse_request(profile_, request.pdu);
   const Decision decision = decide(profile_, memory_.cells, request.pdu, parsed);
   const Answer answer = decision.typical(answers_last_objection_);
@@ -113,14 +121,16 @@ Pdu ReferenceSlave::serve(Frame request, Instant now) {
   const bool notes_first = counts_on_arrival_ || !only_looks;
   if (notes_first) note_arrival();
   if (acts) execute(parsed);
-  Pdu reply;
-  if (answer.is_refusal()) reply = encode(Reply{parsed.function, Refusal{answer.code()}});
-  if (answer.is_served() && acts) reply = normal_reply(request.pdu, parsed);
+  Pdu reply = [&] {
+    if (answer.is_refusal()) return encode(Reply{parsed.function, Refusal{answer.code()}});
+    return answer.is_served() && acts ? normal_reply(request.pdu, parsed) : Pdu{};
+  }();
   if (!notes_first) note_arrival();
   log(kSendEvent | mode_bit | bit_if(answer.is_refusal() && !is_broadcast, kSentExceptionBit));
 
   misses_next_request_ = profile_.line.may_miss_after_change && unit() != own_unit;
-  return is_broadcast ? Pdu{} : reply;
+  if (is_broadcast) reply.clear();
+  return reply;
 }
 
 void ReferenceSlave::execute(const Request& request) {
@@ -147,17 +157,12 @@ void ReferenceSlave::note_damage(Damage damage) {
 }
 
 void ReferenceSlave::count(Traffic traffic, bool is_completed) {
-  for (const Counter& counter : profile_.counters) {
-    if (!is_counted(counter.counting[static_cast<std::size_t>(traffic)])) continue;
-    if (counter.cell == profile_.event_count && traffic == Traffic::kServed && !is_completed) continue;
-    memory_.cells.set(counter.cell, static_cast<std::uint16_t>(value(counter.cell) + 1));
+  const bool spares_event_count = traffic == Traffic::kServed && !is_completed;
+  for (const Cell counter : counters_of_[static_cast<std::size_t>(traffic)]) {
+    if (!spares_event_count || counter != profile_.event_count) memory_.cells.increment(counter);
   }
 }
 
-void ReferenceSlave::log(std::uint8_t event) {
-  const ByteBuffer<kMaxEvents> older = memory_.events;
-  memory_.events.clear();
-  memory_.events.byte(event).append(older);
-}
+void ReferenceSlave::log(std::uint8_t event) { memory_.events.prepend(event); }
 
 }  // namespace mbconform

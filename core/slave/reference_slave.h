@@ -22,7 +22,7 @@ class ReferenceSlave {
 
   void power_up();
   // The reply's PDU, empty for silence. It goes out under the unit that the request named.
-  Pdu serve(Frame request, Instant now);
+  Pdu serve(const Frame& request, Instant now);
   void note_damage(Damage damage);
 
   [[nodiscard]] Unit unit() const;
@@ -34,20 +34,25 @@ class ReferenceSlave {
  private:
   // reference_slave.cpp
   std::uint16_t starting_value(const Entry& entry, Table table);
+  Pdu serve_own(const Frame& request);
   void execute(const Request& request);
   void expire_watchdog(Instant now);
   void count(Traffic traffic, bool is_completed);
   void log(std::uint8_t event);
-  [[nodiscard]] std::uint16_t value(std::optional<Cell> cell) const;
+  [[nodiscard]] std::uint16_t value(const std::optional<Cell>& cell) const;
 
   // reference_replies.cpp
   Pdu normal_reply(Bytes pdu, const Request& request);
+  Pdu read_reply(const Request& request);
   Pdu read_items(Table table, Extent extent);
+  void append_read(Pdu& out, Table table, Extent extent);
+  void drift(Cell cell, Table table);
   [[nodiscard]] Pdu call_reply(Bytes pdu, const Request& request) const;
   Pdu access_files(const Request& request);
   [[nodiscard]] Pdu identify(const ReadIdentification& read) const;
 
   Profile profile_;
+  std::array<std::vector<Cell>, kTrafficCount> counters_of_;
   Unit first_unit_;
   std::uint64_t seed_;
   Random random_;
