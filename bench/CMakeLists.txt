@@ -1,4 +1,14 @@
 find_package(benchmark REQUIRED)
+find_package(Boost REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(peers REQUIRED IMPORTED_TARGET libisal libmodbus)
+mbconform_glob(sources tests)
 
-add_executable(suite_bench suite_bench.cpp)
-target_link_libraries(suite_bench PRIVATE mbconform_conformance benchmark::benchmark_main)
+add_executable(mbconform_bench ${sources})
+target_link_libraries(mbconform_bench PRIVATE mbconform_conformance benchmark::benchmark_main Boost::headers
+                                              PkgConfig::peers)
+mbconform_group_by_folder(mbconform_bench)
+# Times under a sanitizer mean nothing.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  set_target_properties(mbconform_bench PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
