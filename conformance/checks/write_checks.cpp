@@ -1,5 +1,7 @@
 // Legal writes, each followed by a look at the target and its neighbours.
 
+#include <list>
+
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/agreement.h"
 #include "conformance/checks/tools/budget.h"
@@ -7,7 +9,6 @@
 #include "conformance/checks/tools/requests.h"
 #include "conformance/checks/tools/targets.h"
 #include "conformance/checks/tools/watch.h"
-#include <list>
 
 namespace mbconform {
 namespace {
@@ -122,7 +123,8 @@ void every_address(Bench& bench, Function function) {
   }
   if (parts.empty()) throw CheckSkipped{"needs a scratch range"};
   for (const std::size_t variant : {0U, 3U}) {
-    for (const AddressRange part : parts) bench.session.ask(write_request(function, part.first(), other_values(bench, table, part, variant)));
+    for (const AddressRange part : parts)
+      bench.session.ask(write_request(function, part.first(), other_values(bench, table, part, variant)));
     for (Watch& watch : watches) watch.verify(bench.rule, "writes to every address", function);
     std::reverse(parts.begin(), parts.end());
   }

@@ -6,11 +6,11 @@
 #include <csignal>
 
 #include "conformance/cli/commands.h"
+#include "conformance/firmware/child_messages.h"
 #include "conformance/load/input_error.h"
 #include "conformance/load/numbers.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
-#include "conformance/firmware/child_messages.h"
 
 namespace mbconform {
 namespace {

@@ -155,10 +155,12 @@ Behaviours data_behaviours() {
                                               })},
       {"write-not-stored", on_request({kWriteRegister}, forgets_writes)},
       {"write-hits-neighbour", after_serving({kWriteRegister}, clobbers_the_next)},
-      {"write-lands-far-away", after_serving({kWriteRegisters}, [](Turn& turn, const Request& request, Bytes) {
-         const auto range = extent_of(request).range();
-         if (range && range->contains(Address{1057})) cells(turn).set({Table::kHolding, Address{111}}, 0);
-       })},
+      {"write-lands-far-away", after_serving({kWriteRegisters},
+                                             [](Turn& turn, const Request& request, Bytes) {
+                                               const auto range = extent_of(request).range();
+                                               if (range && range->contains(Address{1057}))
+                                                 cells(turn).set({Table::kHolding, Address{111}}, 0);
+                                             })},
       {"mask-write-formula", after_serving({kMaskWrite}, ors_without_the_mask)},
       {"block-write-one-by-one", on_request({kWriteRegisters}, writes_one_by_one)},
       {"whole-write-echoed",

@@ -38,7 +38,7 @@ inline constexpr int kEndlessLoopStatus = 113;
 
 template <class Message>
 bool send_message(int socket, const Message& message) {
-  static_assert(std::is_trivially_copyable_v<Message>);
+  static_assert(std::is_trivially_destructible_v<Message>, "it must own no memory elsewhere");
   ssize_t sent = 0;
   do {
     sent = send(socket, &message, sizeof message, MSG_NOSIGNAL);

@@ -74,7 +74,6 @@ std::optional<PowerUpState> Player::learn_power_up_state() {
   return state;
 }
 
-
 void Player::begin(bool assumes_power_up_state) {
   omission_.clear();
   session_.evidence.keep_last(0);

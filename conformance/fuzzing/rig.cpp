@@ -20,7 +20,9 @@ Terrain survey_terrain(const Profile& profile, Link& link, const RunOptions& opt
 }
 
 Rig::Rig(const Terrain& terrain, Link& link, const RunOptions& options)
-    : session_{terrain.profile, link, {options.line, options.unit, Level::kNever, options.timeout, nullptr, options.settings.claims}},
+    : session_{terrain.profile,
+               link,
+               {options.line, options.unit, Level::kNever, options.timeout, nullptr, options.settings.claims}},
       device_{session_, {}},
       // Nothing else is on a virtual line.
       facts_{.absent_unit = Unit{static_cast<std::uint8_t>(options.unit.value == 94 ? 58 : 94)}},

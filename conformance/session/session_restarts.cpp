@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "conformance/session/session.h"
-#include "core/pdu/describe.h"
 #include "core/base/hex.h"
+#include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {

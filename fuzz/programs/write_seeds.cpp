@@ -15,7 +15,8 @@ namespace {
 void write_inputs(const std::filesystem::path& folder, const std::vector<ByteString>& inputs) {
   std::filesystem::create_directories(folder);
   for (std::size_t index = 0; index < inputs.size(); ++index) {
-    OutputFile{folder / fmt::format("seed-{:03}", index)}.write(std::string{inputs[index].begin(), inputs[index].end()});
+    OutputFile{folder / fmt::format("seed-{:03}", index)}.write(
+        std::string{inputs[index].begin(), inputs[index].end()});
   }
 }
 

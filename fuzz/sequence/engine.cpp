@@ -25,14 +25,16 @@ bool never() { return false; }
 
 class Engine {
  public:
-  Engine(const mbc_program& program, std::span<char*> words) : firmware_{program.reset, program.receive, program.poll, program.frame} {
+  Engine(const mbc_program& program, std::span<char*> words)
+      : firmware_{program.reset, program.receive, program.poll, program.frame} {
     firmware_.check(words.front());
     std::vector<std::string> built_in;
     for (const char* const* word = program.options; *word != nullptr; ++word) built_in.emplace_back(*word);
     options_.read(built_in);
     // libFuzzer would give an endless loop twenty minutes. A later flag overrules these.
     words_ = {words.front(), "-timeout=2", "-detect_leaks=0", "-max_len=1024"};
-    for (std::string& word : options_.read(std::vector<std::string>{words.begin() + 1, words.end()})) words_.push_back(std::move(word));
+    for (std::string& word : options_.read(std::vector<std::string>{words.begin() + 1, words.end()}))
+      words_.push_back(std::move(word));
 
     const Profile profile = load_profile(options_.profile);
     run_ = in_process_options(profile, options_.line);
@@ -63,7 +65,8 @@ class Engine {
     if (!known_crashes_.empty() && would_crash_again(input)) return kKeepOutOfCorpus;
     supervisor_.note_input(input);
     std::optional<Breach> breach = rig_->player().explore(sequence_);
-    const Findings::Group* group = breach ? &findings_->add(rig_->player(), {sequence_, std::move(breach->trouble)}, never) : nullptr;
+    const Findings::Group* group =
+        breach ? &findings_->add(rig_->player(), {sequence_, std::move(breach->trouble)}, never) : nullptr;
     supervisor_.note_done();
     if (group == nullptr) return 0;
     if (group->verdict == Verdict::kWaived) return kKeepOutOfCorpus;
@@ -107,7 +110,9 @@ class Engine {
     decode_sequence(input, sequence_);
     std::optional<Breach> breach = rig.player().explore(sequence_);
     if (!breach) {
-      fmt::print(stderr, "mbconform: that input does no harm after a fresh start; does mbc_firmware_reset restore all state?\n");
+      fmt::print(
+          stderr,
+          "mbconform: that input does no harm after a fresh start; does mbc_firmware_reset restore all state?\n");
       return false;
     }
     const Findings::Group& group = findings_->add(rig.player(), {sequence_, std::move(breach->trouble)}, never);
@@ -120,7 +125,8 @@ class Engine {
 
   [[nodiscard]] bool would_crash_again(Bytes input) const {
     return known_crashes_.contains(copy_of(input)) ||
-           std::any_of(sequence_.begin(), sequence_.end(), [&](const FrameStep& step) { return known_crashes_.contains(copy_of(step.pdu)); });
+           std::any_of(sequence_.begin(), sequence_.end(),
+                       [&](const FrameStep& step) { return known_crashes_.contains(copy_of(step.pdu)); });
   }
 
   void take_from_time_limit(Duration spent) {
@@ -135,7 +141,9 @@ class Engine {
 
   void print(const Findings::Group& group) const {
     CheckResult result = Findings::result_of(group);
-    result.rerun = result.vector_file.empty() ? "" : fmt::format("mbconform replay {} --firmware LIB.so", shell_quoted(result.vector_file));
+    result.rerun = result.vector_file.empty()
+                       ? ""
+                       : fmt::format("mbconform replay {} --firmware LIB.so", shell_quoted(result.vector_file));
     if (group.verdict == Verdict::kWaived) return fmt::print(stderr, "mbconform: {} is waived; going on\n", result.id);
     fmt::print(stderr, "\nFAIL  {}\n{}\n", result.id, explanation({.line = run_.line}, result));
   }
@@ -173,15 +181,19 @@ void mbc_engine_start(const mbc_program* program, int* count, char*** words) {
     *words = command.data();
   } catch (const std::exception& error) {
     fmt::print(stderr, "mbconform: {}\n", mbconform::printable(error.what()));
-    std::_Exit(dynamic_cast<const mbconform::LinkError*>(&error) != nullptr ? mbconform::kExitNoVerdict : mbconform::kExitBadInput);
+    std::_Exit(dynamic_cast<const mbconform::LinkError*>(&error) != nullptr ? mbconform::kExitNoVerdict
+                                                                            : mbconform::kExitBadInput);
   }
 }
 
 int mbc_engine_play(const uint8_t* input, size_t size) { return engine->play({input, size}); }
 
-size_t mbc_engine_mutate(uint8_t* input, size_t size, size_t room, unsigned seed) { return engine->mutate({input, room}, std::min(size, room), seed); }
+size_t mbc_engine_mutate(uint8_t* input, size_t size, size_t room, unsigned seed) {
+  return engine->mutate({input, room}, std::min(size, room), seed);
+}
 
-size_t mbc_engine_cross(const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size, uint8_t* into, size_t room, unsigned seed) {
+size_t mbc_engine_cross(const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size,
+                        uint8_t* into, size_t room, unsigned seed) {
   return engine->cross({first, first_size}, {second, second_size}, {into, room}, seed);
 }
 

@@ -23,8 +23,8 @@ typedef struct mbc_program {
 void mbc_engine_start(const mbc_program* program, int* count, char*** words);
 int mbc_engine_play(const uint8_t* input, size_t size);
 size_t mbc_engine_mutate(uint8_t* input, size_t size, size_t room, unsigned seed);
-size_t mbc_engine_cross(const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size, uint8_t* into,
-                        size_t room, unsigned seed);
+size_t mbc_engine_cross(const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size,
+                        uint8_t* into, size_t room, unsigned seed);
 void mbc_engine_learn(uint16_t constant);
 void mbc_engine_on_error(void);
 

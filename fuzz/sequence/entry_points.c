@@ -12,16 +12,20 @@ extern const char* const mbc_fuzzer_options[];
 size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t room);
 
 int LLVMFuzzerInitialize(int* count, char*** words) {
-  const mbc_program program = {mbc_firmware_reset, mbc_firmware_receive, mbc_firmware_poll, mbc_firmware_frame, LLVMFuzzerMutate, mbc_fuzzer_options};
+  const mbc_program program = {mbc_firmware_reset, mbc_firmware_receive, mbc_firmware_poll,
+                               mbc_firmware_frame, LLVMFuzzerMutate,     mbc_fuzzer_options};
   mbc_engine_start(&program, count, words);
   return 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t* input, size_t size) { return mbc_engine_play(input, size); }
 
-size_t LLVMFuzzerCustomMutator(uint8_t* input, size_t size, size_t room, unsigned seed) { return mbc_engine_mutate(input, size, room, seed); }
+size_t LLVMFuzzerCustomMutator(uint8_t* input, size_t size, size_t room, unsigned seed) {
+  return mbc_engine_mutate(input, size, room, seed);
+}
 
-size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size, uint8_t* into, size_t room, unsigned seed) {
+size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size,
+                                 uint8_t* into, size_t room, unsigned seed) {
   return mbc_engine_cross(first, first_size, second, second_size, into, room, seed);
 }
 
@@ -42,11 +46,11 @@ static void note(uint64_t constant) {
   } while (constant != 0);
 }
 
-#define WRAP_COMPARISON(name, type)            \
-  void __real_##name(type constant, type seen); \
+#define WRAP_COMPARISON(name, type)              \
+  void __real_##name(type constant, type seen);  \
   void __wrap_##name(type constant, type seen) { \
-    note(constant);                            \
-    __real_##name(constant, seen);             \
+    note(constant);                              \
+    __real_##name(constant, seen);               \
   }
 
 WRAP_COMPARISON(__sanitizer_cov_trace_const_cmp1, uint8_t)

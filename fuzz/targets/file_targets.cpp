@@ -28,14 +28,16 @@ void read_or_refuse(Bytes input, Read read) {
     read(parse_document(std::string{input.begin(), input.end()}, "input.yaml"));
   } catch (const InputError& error) {
     const std::string_view message = error.what();
-    insist(message.starts_with("input.yaml:") || message.starts_with("vectors/"), "a refusal names the file and the line");
+    insist(message.starts_with("input.yaml:") || message.starts_with("vectors/"),
+           "a refusal names the file and the line");
   }
 }
 
 void collect_words(const Node& node, std::set<ByteString>& words) {
   constexpr std::size_t kLongestWord = 24;
   if (!node.key.empty() && node.key.size() < kLongestWord) words.insert(bytes_from(node.key + ": "));
-  if (node.kind == Node::Kind::kScalar && node.scalar.size() < kLongestWord / 2 && !node.scalar.empty()) words.insert(bytes_from(node.scalar));
+  if (node.kind == Node::Kind::kScalar && node.scalar.size() < kLongestWord / 2 && !node.scalar.empty())
+    words.insert(bytes_from(node.scalar));
   for (const Node& child : node.children) collect_words(child, words);
 }
 
@@ -52,11 +54,13 @@ void use_profile(const Profile& profile) {
   insist(!generate_checks(profile, Mode::kRtu).empty(), "a profile has checks");
   ReferenceSlave slave{reference_profile(profile), Unit{1}};
   for (const Table table : kWireTables) {
-    for (const Segment& segment : slave.profile().map(table).segments().first(std::min<std::size_t>(8, slave.profile().map(table).segments().size()))) {
+    for (const Segment& segment : slave.profile().map(table).segments().first(
+             std::min<std::size_t>(8, slave.profile().map(table).segments().size()))) {
       const Pdu request = read_request({table, segment.range.first()});
       const Decision decision = decide(slave.profile(), slave.memory().cells, request);
       const Pdu reply = slave.serve({slave.unit(), request}, Instant{});
-      insist(slave.unit() == kBroadcast || Answer::of(reply) == decision.typical(), "a profile's slave answers as the profile decides");
+      insist(slave.unit() == kBroadcast || Answer::of(reply) == decision.typical(),
+             "a profile's slave answers as the profile decides");
     }
   }
 }
@@ -65,8 +69,11 @@ void check_profile(Bytes input) {
   read_or_refuse(input, [](const Node& document) {
     // Anything else would be the name of a file.
     const std::string parent = document["extends"].text_or("standard");
-    const auto is_the_parent = [&](const BuiltinFile& file) { return file.folder.starts_with("profiles") && file.stem == parent; };
-    if (std::any_of(builtin_files().begin(), builtin_files().end(), is_the_parent)) use_profile(read_profile(resolve_extends(document, "")));
+    const auto is_the_parent = [&](const BuiltinFile& file) {
+      return file.folder.starts_with("profiles") && file.stem == parent;
+    };
+    if (std::any_of(builtin_files().begin(), builtin_files().end(), is_the_parent))
+      use_profile(read_profile(resolve_extends(document, "")));
   });
 }
 
@@ -75,7 +82,8 @@ std::vector<ByteString> profile_seeds() {
   for (const BuiltinFile& file : builtin_files()) {
     if (file.folder != "profiles") continue;
     seeds.push_back(bytes_from(file.text));
-    seeds.push_back(bytes_from(fmt::format("schema: 1\nextends: {}\nline: {{baud: 9600}}\nholding:\n  extra: {{at: 3000, min: 1, max: 9}}\n", file.stem)));
+    seeds.push_back(bytes_from(fmt::format(
+        "schema: 1\nextends: {}\nline: {{baud: 9600}}\nholding:\n  extra: {{at: 3000, min: 1, max: 9}}\n", file.stem)));
   }
   return seeds;
 }
@@ -84,7 +92,8 @@ void check_vectors(Bytes input) {
   read_or_refuse(input, [](const Node& document) {
     ExampleSet examples;
     read_examples(document, examples);
-    for (const Example& example : examples.exchanges) insist(example.correct.request.size() >= 2, "an example has a request");
+    for (const Example& example : examples.exchanges)
+      insist(example.correct.request.size() >= 2, "an example has a request");
   });
   read_or_refuse(input, [](const Node& document) {
     for (const StoredVector& vector : read_stored_vectors(document)) {
@@ -93,7 +102,8 @@ void check_vectors(Bytes input) {
         sequence.resize(std::min(sequence.size(), kLongestSequence));
         Sequence again;
         decode_sequence(encode_sequence(sequence), again);
-        insist(again.size() == sequence.size() && encode_sequence(again) == encode_sequence(sequence), "a stored sequence survives libFuzzer's form");
+        insist(again.size() == sequence.size() && encode_sequence(again) == encode_sequence(sequence),
+               "a stored sequence survives libFuzzer's form");
       } catch (const CheckSkipped& skip) {
         insist(std::string_view{skip.what()}.starts_with("needs --set"), "only a missing password holds a vector back");
       }
@@ -105,10 +115,14 @@ void check_vectors(Bytes input) {
 std::vector<ByteString> vector_seeds() {
   std::vector<ByteString> seeds;
   for (const Example& example : builtin_examples().exchanges) {
-    const std::string golden = fmt::format("schema: 1\nprofiles: [{}]\nexchanges:\n- id: a\n  title: b\n  source: c\n  origin: printed\n  request: {}\n  response: \"{}\"\n",
-                                           example.profiles.front(), to_hex(example.correct.request), to_hex(example.correct.response));
-    seeds.push_back(bytes_from(golden + "  state: {holding: {1: [2]}, ranges: {coils: 0-9}}\n  meaning: {request: {function: 3}}\n"));
-    seeds.push_back(bytes_from(golden + "  before: [{request: 00 06 00 00 <password1>, flaw: cut, amount: 2, pause: 2s}]\n  finding: {group: d, unit: 1}\n"));
+    const std::string golden = fmt::format(
+        "schema: 1\nprofiles: [{}]\nexchanges:\n- id: a\n  title: b\n  source: c\n  origin: printed\n  request: {}\n  "
+        "response: \"{}\"\n",
+        example.profiles.front(), to_hex(example.correct.request), to_hex(example.correct.response));
+    seeds.push_back(bytes_from(
+        golden + "  state: {holding: {1: [2]}, ranges: {coils: 0-9}}\n  meaning: {request: {function: 3}}\n"));
+    seeds.push_back(bytes_from(golden + "  before: [{request: 00 06 00 00 <password1>, flaw: cut, amount: 2, pause: "
+                                        "2s}]\n  finding: {group: d, unit: 1}\n"));
   }
   return seeds;
 }
@@ -137,7 +151,8 @@ std::vector<ByteString> settings_seeds() {
   for (const Example& example : builtin_examples().exchanges) {
     for (const Table table : kWireTables) {
       const auto& ranges = example.state.ranges[index_of(table)];
-      if (ranges) seeds.push_back(bytes_from(fmt::format("{0}={1}\nscratch_{0}={1}", name_of(table), ranges_text(*ranges))));
+      if (ranges)
+        seeds.push_back(bytes_from(fmt::format("{0}={1}\nscratch_{0}={1}", name_of(table), ranges_text(*ranges))));
     }
   }
   return seeds;
@@ -145,8 +160,12 @@ std::vector<ByteString> settings_seeds() {
 
 }  // namespace
 
-FuzzTarget profile_target() { return {"profile", check_profile, profile_seeds, [] { return words_of_folder("profiles"); }}; }
-FuzzTarget vectors_target() { return {"vectors", check_vectors, vector_seeds, [] { return words_of_folder("examples"); }}; }
+FuzzTarget profile_target() {
+  return {"profile", check_profile, profile_seeds, [] { return words_of_folder("profiles"); }};
+}
+FuzzTarget vectors_target() {
+  return {"vectors", check_vectors, vector_seeds, [] { return words_of_folder("examples"); }};
+}
 FuzzTarget settings_target() { return {"settings", check_settings, settings_seeds, settings_seeds}; }
 
 }  // namespace mbconform

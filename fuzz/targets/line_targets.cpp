@@ -1,7 +1,5 @@
 // Checksums and framing, each against a second, plainer statement of the rules.
 
-#include <utility>
-
 #include "conformance/session/heard.h"
 #include "core/base/cursor.h"
 #include "core/base/hex.h"
@@ -20,7 +18,8 @@ void check_crc(Bytes input) {
     crc ^= byte;
     for (int shift = 0; shift < 8; ++shift) crc = crc >> 1U ^ (crc & 1U) * 0xA001;
   }
-  for (const CrcPath& path : crc_paths()) insist(path.compute(input) == crc, "each CRC path equals the bitwise definition");
+  for (const CrcPath& path : crc_paths())
+    insist(path.compute(input) == crc, "each CRC path equals the bitwise definition");
   insist(crc16(input) == crc, "the CRC equals the bitwise definition");
   unsigned sum = lrc(input);
   for (const unsigned byte : input) sum += byte;
@@ -34,7 +33,8 @@ class RtuTrial {
   void run(Bytes input) {
     for (Cursor in{input}; !in.at_end();) {
       const unsigned head = in.byte();
-      const Duration silence = std::array{0ns, kTiming.inner_gap, kTiming.inner_gap + 1ns, kTiming.frame_gap}[head & 3U];
+      const Duration silence =
+          std::array{0ns, kTiming.inner_gap, kTiming.inner_gap + 1ns, kTiming.frame_gap}[head & 3U];
       burst_.clear();
       head == 0xFF ? burst_.fill(250, 0x55) : burst_.append(in.take(head >> 4U));
       if (burst_.empty()) continue;
@@ -62,17 +62,21 @@ class RtuTrial {
     }
     const Bytes rest = burst_.view().subspan(1);
     now_ += kTiming.character * std::ssize(rest);
-    BULK
+    if (!rest.empty()) expect(framer_.on_bytes(rest, now_), false);
   }
 
   void expect(const std::optional<FrameEvent>& event, bool is_due) {
     insist(event.has_value() == is_due, "t3.5 of silence ends a frame, and nothing else does");
     if (!event) return;
-    const bool is_sound = !is_spoilt_ && frame_.size() >= kMinRtuFrame && frame_.size() <= kMaxRtuFrame && crc16(frame_) == 0;
+    const bool is_sound =
+        !is_spoilt_ && frame_.size() >= kMinRtuFrame && frame_.size() <= kMaxRtuFrame && crc16(frame_) == 0;
     if (const auto* frame = std::get_if<Frame>(&*event)) {
-      insist(is_sound && frame->unit.value == frame_[0] && same_bytes(frame->pdu, frame_.view().subspan(1, frame_.size() - 3)), "a frame is sound, and is the bytes that came");
+      insist(is_sound && frame->unit.value == frame_[0] &&
+                 same_bytes(frame->pdu, frame_.view().subspan(1, frame_.size() - 3)),
+             "a frame is sound, and is the bytes that came");
     } else {
-      insist(!is_sound && same_bytes(std::get<Damaged>(*event).bytes, frame_.truncate(kMaxRtuFrame)), "damage keeps the bytes that came");
+      insist(!is_sound && same_bytes(std::get<Damaged>(*event).bytes, frame_.truncate(kMaxRtuFrame)),
+             "damage keeps the bytes that came");
     }
     frame_.clear();
     is_spoilt_ = false;
@@ -98,37 +102,57 @@ std::vector<ByteString> rtu_seeds() {
   return seeds;
 }
 
-// An input is characters, but 0xFD is a line error, 0xFE a silence of over a second, and 0xFF 256 zeros.
-void check_ascii_framer(Bytes input) {
-  AsciiFramer framer;
-  Instant now;
-  WireBytes since_colon;
-  LineError error = LineError::kNone;
-  bool is_spoilt = false;
-  const auto feed = [&](std::uint8_t character) {
-    if (character == kAsciiStart) since_colon.clear(), is_spoilt = false;
-    since_colon.byte(character);
-    is_spoilt = is_spoilt || error != LineError::kNone;
-    const auto event = framer.on_byte(character, now, std::exchange(error, LineError::kNone));
-    const auto* frame = event ? std::get_if<Frame>(&*event) : nullptr;
-    if (frame != nullptr) insist(!is_spoilt && same_bytes(encode_frame(Mode::kAscii, *frame), since_colon), "a frame is the unbroken text since the last colon");
-    return frame != nullptr;
-  };
-  for (const std::uint8_t character : input) {
-    if (character < 0xFD) feed(character);
-    if (character == 0xFD) error = LineError::kFraming;
-    if (character == 0xFE) now += 1s + 1ns, is_spoilt = true;
-    for (int zero = 0; character == 0xFF && zero < 256; ++zero) feed('0');
+// An input is texts, each after a byte: bit 0 puts over a second of silence before it, bit 1 a character with a line
+// error, and bits 2-7 are its length. 0xFF stands for 255 zeros.
+class AsciiTrial {
+ public:
+  void run(Bytes input) {
+    for (Cursor in{input}; !in.at_end();) {
+      const unsigned head = in.byte();
+      if ((head & 1U) != 0) now_ += 1s + 1ns;
+      if ((head & 2U) != 0) static_cast<void>(framer_.on_byte('0', now_, LineError::kFraming));
+      if ((head & 3U) != 0) since_colon_.clear();
+      feed(head == 0xFF ? ByteBuffer<255>{}.fill(255, '0').view() : in.take(head >> 2U));
+    }
+    constexpr auto kSound = std::to_array<std::uint8_t>({':', '0', '1', '0', '7', 'F', '8', '\r', '\n'});
+    insist(feed(kSound), "a sound frame is found whatever came before it");
   }
-  error = LineError::kNone;
-  bool is_served = false;
-  for (const char character : std::string_view{":0107F8\r\n"}) is_served = feed(static_cast<std::uint8_t>(character));
-  insist(is_served, "a sound frame is found whatever came before it");
-}
+
+ private:
+  // Returns whether the text ended with a sound frame.
+  bool feed(Bytes rest) {
+    const Frame* frame = nullptr;
+    for (std::optional<FrameEvent> event; !rest.empty();) {
+      const Bytes before = rest;
+      event = framer_.on_bytes(rest, now_);
+      const std::string_view taken{reinterpret_cast<const char*>(before.data()), before.size() - rest.size()};
+      const std::size_t colon = taken.rfind(':');
+      if (colon != std::string_view::npos) since_colon_.clear();
+      since_colon_.append(before.first(taken.size()).subspan(colon != std::string_view::npos ? colon : 0));
+      frame = event ? std::get_if<Frame>(&*event) : nullptr;
+      if (frame != nullptr)
+        insist(same_bytes(encode_frame(Mode::kAscii, *frame), since_colon_),
+               "a frame is the unbroken text since the last colon");
+    }
+    return frame != nullptr;
+  }
+
+  AsciiFramer framer_;
+  Instant now_;
+  WireBytes since_colon_;
+};
 
 std::vector<ByteString> wire_seeds(Mode mode) {
   std::vector<ByteString> seeds;
-  for (const ByteString& frame : golden_frames()) seeds.push_back(copy_of(encode_frame(mode, {Unit{frame[0]}, Bytes{frame}.subspan(1)})));
+  for (const ByteString& frame : golden_frames())
+    seeds.push_back(copy_of(encode_frame(mode, {Unit{frame[0]}, Bytes{frame}.subspan(1)})));
+  return seeds;
+}
+
+std::vector<ByteString> ascii_seeds() {
+  std::vector<ByteString> seeds = wire_seeds(Mode::kAscii);
+  std::erase_if(seeds, [](const ByteString& text) { return text.size() > 63; });
+  for (ByteString& text : seeds) text.insert(text.begin(), static_cast<std::uint8_t>(text.size() << 2U));
   return seeds;
 }
 
@@ -140,12 +164,14 @@ void check_reply_assembly(Bytes input) {
     insist(heard.kind != Heard::Kind::kDamaged || !heard.damage.empty(), "damage is explained");
     if (heard.kind != Heard::Kind::kFrame) continue;
     const WireBytes frame = encode_frame(mode, {heard.unit, heard.pdu});
-    insist(std::search(input.begin(), input.end(), frame.view().begin(), frame.view().end()) != input.end(), "a reply's frame is among the bytes heard");
+    insist(std::search(input.begin(), input.end(), frame.view().begin(), frame.view().end()) != input.end(),
+           "a reply's frame is among the bytes heard");
   }
   if (input.size() < 2 || input.size() > kMaxPdu) return;
   Heard heard;
   interpret(encode_frame(Mode::kAscii, {Unit{input[0]}, input.subspan(1)}), {Mode::kAscii}, heard);
-  insist(heard.kind == Heard::Kind::kFrame && same_bytes(heard.pdu, input.subspan(1)), "a sound reply is heard as it was sent");
+  insist(heard.kind == Heard::Kind::kFrame && same_bytes(heard.pdu, input.subspan(1)),
+         "a sound reply is heard as it was sent");
   const auto parsed = from_hex(to_hex(input));
   insist(parsed && same_bytes(*parsed, input), "hex text reads back");
 }
@@ -153,11 +179,17 @@ void check_reply_assembly(Bytes input) {
 }  // namespace
 
 FuzzTarget crc_target() { return {"crc", check_crc, golden_frames, golden_words}; }
-FuzzTarget rtu_framer_target() { return {"rtu_framer", [](Bytes input) { RtuTrial{}.run(input); }, rtu_seeds, golden_words}; }
-FuzzTarget ascii_framer_target() {
-  return {"ascii_framer", check_ascii_framer, [] { return wire_seeds(Mode::kAscii); },
-          [] { return std::vector<ByteString>{{kAsciiStart}, {kCarriageReturn, kLineFeed}, {'0', '0'}}; }};
+FuzzTarget rtu_framer_target() {
+  return {"rtu_framer", [](Bytes input) { RtuTrial{}.run(input); }, rtu_seeds, golden_words};
 }
-FuzzTarget reply_assembly_target() { return {"reply_assembly", check_reply_assembly, [] { return wire_seeds(Mode::kRtu); }, golden_words}; }
+FuzzTarget ascii_framer_target() {
+  return {"ascii_framer", [](Bytes input) { AsciiTrial{}.run(input); }, ascii_seeds,
+          [] {
+            return std::vector<ByteString>{{kAsciiStart}, {kCarriageReturn, kLineFeed}, {'0', '0'}};
+          }};
+}
+FuzzTarget reply_assembly_target() {
+  return {"reply_assembly", check_reply_assembly, [] { return wire_seeds(Mode::kRtu); }, golden_words};
+}
 
 }  // namespace mbconform

@@ -29,7 +29,8 @@ void check_pdu(Bytes input) {
   if (reply.fit != Fit::kExact) return;
   insist(same_bytes(encode(reply), pdu), "a reply is encoded as it was parsed");
   const auto announced = announced_reply_length(pdu);
-  insist(!announced || announced == pdu.size() || reply.function == Function::kIdentification, "a reply has the length that it announces");
+  insist(!announced || announced == pdu.size() || reply.function == Function::kIdentification,
+         "a reply has the length that it announces");
 }
 
 const std::vector<std::string>& profile_names() {
@@ -38,7 +39,8 @@ const std::vector<std::string>& profile_names() {
 }
 
 std::uint8_t number_of(const std::string& profile) {
-  return static_cast<std::uint8_t>(std::find(profile_names().begin(), profile_names().end(), profile) - profile_names().begin());
+  return static_cast<std::uint8_t>(std::find(profile_names().begin(), profile_names().end(), profile) -
+                                   profile_names().begin());
 }
 
 void check_verdict(const Profile& profile, DeviceState& belief, Bytes request, Bytes reply) {
@@ -47,7 +49,8 @@ void check_verdict(const Profile& profile, DeviceState& belief, Bytes request, B
   const std::optional<Finding> finding = judge(profile, belief, decision, request, reply);
   const Answer answer = Answer::of(reply);
   if (finding) {
-    insist(!finding->message.empty() && !finding->rule.text.empty() && !finding->rule.source.empty(), "a finding has a message, a rule and a source");
+    insist(!finding->message.empty() && !finding->rule.text.empty() && !finding->rule.source.empty(),
+           "a finding has a message, a rule and a source");
     return;
   }
   insist(decision.passing().contains(answer), "only an allowed answer passes");
@@ -56,9 +59,11 @@ void check_verdict(const Profile& profile, DeviceState& belief, Bytes request, B
   insist(!answer.is_refusal() || reply.size() == 2, "an exception of another length fails");
   if (!answer.is_served() || !decision.objections().empty()) return;
   const Layout layout = facts_of(parsed.function).layout;
-  if (layout == Layout::kWriteSingle || layout == Layout::kMaskWrite) insist(same_bytes(request, reply), "a wrong echo fails");
+  if (layout == Layout::kWriteSingle || layout == Layout::kMaskWrite)
+    insist(same_bytes(request, reply), "a wrong echo fails");
   if (layout != Layout::kRead) return;
-  const std::size_t due = bytes_for_items(facts_of(parsed.function).table.value(), read_extent(parsed).value().quantity);
+  const std::size_t due =
+      bytes_for_items(facts_of(parsed.function).table.value(), read_extent(parsed).value().quantity);
   insist(reply.size() == 2 + due && reply[1] == due, "a read of another length fails");
 }
 
@@ -102,12 +107,14 @@ class ReferenceTrial {
   static ReferenceTrial& chosen_by(std::uint8_t choice) {
     static std::map<std::size_t, ReferenceTrial> trials;
     const std::size_t number = choice % (3 * profile_names().size());
-    return trials.try_emplace(number, profile_names()[number % profile_names().size()], number / profile_names().size()).first->second;
+    return trials.try_emplace(number, profile_names()[number % profile_names().size()], number / profile_names().size())
+        .first->second;
   }
 
   ReferenceTrial(const std::string& name, std::size_t variant)
       : profile_{load_profile(name)},
-        options_{in_process_options(profile_, {.mode = variant == 2 && profile_.line.has_ascii ? Mode::kAscii : Mode::kRtu})},
+        options_{in_process_options(profile_,
+                                    {.mode = variant == 2 && profile_.line.has_ascii ? Mode::kAscii : Mode::kRtu})},
         slave_{{small_slave(profile_, variant), options_.unit, variant}, options_.line},
         line_{slave_, options_.line} {
     options_.settings.claims = passwords_of(slave_.slave().profile());
@@ -170,6 +177,8 @@ std::vector<ByteString> reference_slave_seeds() {
 
 FuzzTarget pdu_target() { return {"pdu", check_pdu, golden_frames, golden_words}; }
 FuzzTarget judge_target() { return {"judge", check_judge, judge_seeds, golden_words}; }
-FuzzTarget reference_slave_target() { return {"reference_slave", check_reference_slave, reference_slave_seeds, golden_words, mutate_for_reference_slave}; }
+FuzzTarget reference_slave_target() {
+  return {"reference_slave", check_reference_slave, reference_slave_seeds, golden_words, mutate_for_reference_slave};
+}
 
 }  // namespace mbconform

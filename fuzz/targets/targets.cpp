@@ -7,14 +7,16 @@
 namespace mbconform {
 
 std::span<const FuzzTarget> fuzz_targets() {
-  static const std::array kTargets{crc_target(), rtu_framer_target(), ascii_framer_target(), reply_assembly_target(), pdu_target(),
-                                   judge_target(), reference_slave_target(), profile_target(), vectors_target(), settings_target()};
+  static const std::array kTargets{
+      crc_target(),   rtu_framer_target(),      ascii_framer_target(), reply_assembly_target(), pdu_target(),
+      judge_target(), reference_slave_target(), profile_target(),      vectors_target(),        settings_target()};
   return kTargets;
 }
 
 std::vector<ByteString> golden_frames() {
   std::set<ByteString> frames;
-  for (const Example& example : builtin_examples().exchanges) frames.insert({example.correct.request, example.correct.response});
+  for (const Example& example : builtin_examples().exchanges)
+    frames.insert({example.correct.request, example.correct.response});
   frames.erase(ByteString{});
   return {frames.begin(), frames.end()};
 }
@@ -24,7 +26,8 @@ std::vector<ByteString> golden_words() {
   std::set<ByteString> words;
   for (const ByteString& frame : golden_frames()) {
     words.insert({frame[1]});
-    for (std::size_t at = 2; at + 1 < std::min(frame.size(), kFieldsOfAFrame); at += 2) words.insert({frame[at], frame[at + 1]});
+    for (std::size_t at = 2; at + 1 < std::min(frame.size(), kFieldsOfAFrame); at += 2)
+      words.insert({frame[at], frame[at + 1]});
   }
   return {words.begin(), words.end()};
 }
