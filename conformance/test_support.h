@@ -65,6 +65,26 @@ class SimulatedPort final : public Link {
   ByteString echo_;
 };
 
+// Written from the table of levels, without the guard.
+inline bool is_plain_read(Bytes frame) {
+  if (frame.size() < 2) return true;
+  const auto at = [&](std::size_t index) { return index < frame.size() ? frame[index] : -1; };
+  const std::set<int> reads{0x01, 0x02, 0x03, 0x04, 0x07, 0x0B, 0x0C, 0x11, 0x14, 0x18};
+  const std::set<int> diagnostics{0x00, 0x02, 0x0B, 0x0C, 0x0D, 0x0E, 0x0F, 0x10, 0x11, 0x12, 0x13};
+  const bool is_diagnostic =
+      frame[1] == 0x08 && at(2) == 0 && (diagnostics.contains(at(3)) || (at(3) == 0x15 && at(5) == 3));
+  return frame[0] != 0 && frame.size() <= 256 &&
+         (reads.contains(frame[1]) || is_diagnostic || (frame[1] == 0x2B && (at(2) == 0x0E || at(2) < 0)));
+}
+
+inline std::vector<std::string> frames_beyond_reading(const SimulatedPort& port) {
+  std::vector<std::string> frames;
+  for (const ByteString& frame : port.sent) {
+    if (!is_plain_read(frame)) frames.push_back(to_hex(frame));
+  }
+  return frames;
+}
+
 // A reference slave, treated as a real device.
 class Lab {
  public:

@@ -52,7 +52,8 @@ function(mbconform_add_fuzzer name)
 
   add_executable(${name} ${sources} "${options_file}")
   set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
-  target_compile_options(${name} PRIVATE ${sanitizers} -g -O1 -fno-omit-frame-pointer)
+  # Pruning would hide a comparison that ends a loop.
+  target_compile_options(${name} PRIVATE ${sanitizers} -fsanitize-coverage=no-prune -g -O1 -fno-omit-frame-pointer)
   target_link_options(${name} PRIVATE ${sanitizers})
   target_link_libraries(${name} PRIVATE mbconform::fuzzer)
   _mbconform_use_clang(${name} C)

@@ -76,6 +76,10 @@ void serve_parent(int socket, const ChildSetup& setup) {
   line.power_cycle();
   for (Order order; receive_message(socket, order);) {
     device.has_returned = true;
+    if (order.resets_first) {
+      line.skip_to(Instant{});
+      line.power_cycle();
+    }
     line.skip_to(order.now);
     line.send(order.bytes, order.error);
     if (!order.listen_until) continue;

@@ -16,6 +16,7 @@ namespace mbconform {
 
 struct Order {
   Instant now;
+  bool resets_first = false;
   std::optional<Instant> listen_until;  // With it, a Report comes back.
   LineError error = LineError::kNone;
   WireBytes bytes;  // To send first.

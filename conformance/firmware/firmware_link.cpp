@@ -97,7 +97,9 @@ void FirmwareLink::note_death() {
 Instant FirmwareLink::send(Bytes bytes, LineError error) {
   errno = 0;
   if (unsent_ && crash_.empty() && !send_message(socket_, *unsent_)) note_death();
-  unsent_ = Order{.now = uptime_, .error = error, .bytes = WireBytes{bytes}};
+  unsent_ = new_order();
+  unsent_->error = error;
+  unsent_->bytes.append(bytes);
   uptime_ += character_ * std::ssize(bytes);
   return now();
 }
@@ -106,7 +108,7 @@ std::optional<Arrival> FirmwareLink::receive(WireBytes& into, Instant deadline) 
   const Instant until{deadline - powered_at_};
   Report report{.now = std::max(uptime_, until), .quiet_until = quiet_until_};
   if (crash_.empty() && (unsent_ || until >= quiet_until_)) {
-    Order order = std::exchange(unsent_, std::nullopt).value_or(Order{.now = uptime_});
+    Order order = unsent_ ? *std::exchange(unsent_, std::nullopt) : new_order();
     order.listen_until = until;
     errno = 0;
     if (!send_message(socket_, order) || !receive_message(socket_, report)) note_death();
@@ -119,14 +121,26 @@ std::optional<Arrival> FirmwareLink::receive(WireBytes& into, Instant deadline) 
   return Arrival{report.arrival->start + offset, report.arrival->end + offset};
 }
 
+void FirmwareLink::restart_clock() {
+  powered_at_ = now() > kLatestPowerUp ? Instant{} : now();
+  uptime_ = Instant{};
+  quiet_until_ = Instant::max();  // Firmware is first polled after its first byte.
+  unsent_.reset();
+}
+
 bool FirmwareLink::power_cycle() {
   stop();
-  powered_at_ = now();
-  uptime_ = quiet_until_ = Instant{};
-  unsent_.reset();
+  restart_clock();
+  is_reset_due_ = false;
   crash_.clear();
   start();
   return true;
+}
+
+bool FirmwareLink::reset_device() {
+  if (!crash_.empty()) return power_cycle();
+  restart_clock();
+  return is_reset_due_ = true;
 }
 
 }  // namespace mbconform

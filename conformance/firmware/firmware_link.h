@@ -2,6 +2,8 @@
 
 #include <sys/types.h>
 
+#include <utility>
+
 #include "conformance/firmware/child_messages.h"
 
 namespace mbconform {
@@ -24,6 +26,11 @@ class FirmwareLink final : public Link {
   Instant send(Bytes bytes, LineError error) override;
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override;
   bool power_cycle() override;
+  bool reset_device() override;
+  void age_device(Duration time) override {
+    powered_at_ -= time;
+    uptime_ += time;
+  }
 
   // From the next power cycle on, what the firmware prints is dropped. That happens by itself after a few crashes.
   void mute() { setup_.is_muted = true; }
@@ -33,6 +40,8 @@ class FirmwareLink final : public Link {
   // Returns the child's wait status.
   int stop();
   void note_death();
+  void restart_clock();
+  Order new_order() { return {.now = uptime_, .resets_first = std::exchange(is_reset_due_, false)}; }
 
   ChildSetup setup_;
   Duration character_;
@@ -44,6 +53,7 @@ class FirmwareLink final : public Link {
   Instant uptime_;
   Instant quiet_until_;
   std::optional<Order> unsent_;  // It goes with the next order to listen.
+  bool is_reset_due_ = false;
   std::string crash_;
   int crashes_ = 0;
 };

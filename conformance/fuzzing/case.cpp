@@ -27,6 +27,15 @@ std::string kind_of(const FrameStep& step) {
 bool is_unanswered(const Trouble& trouble) { return trouble.finding.signature.ends_with(describe(Answer::silence())); }
 bool is_wrong_value(const Trouble& trouble) { return trouble.finding.signature.starts_with("value"); }
 
+bool is_crash(const Trouble& trouble) { return trouble.finding.signature.starts_with("crash"); }
+
+// The judge names a function that means nothing by its code.
+std::string without_function_code(std::string signature) {
+  const std::size_t name = signature.find("function-");
+  return name == std::string::npos ? signature
+                                   : signature.replace(name, std::string_view{"function-00"}.size(), "unassigned");
+}
+
 class Shrinker {
  public:
   Shrinker(Player& player, Case found, const std::function<bool()>& is_out_of_time)
@@ -139,40 +148,33 @@ class Shrinker {
 std::string symptom_of(const Trouble& trouble) {
   const std::string& signature = trouble.finding.signature;
   if (is_unanswered(trouble)) return "no reply";
-  if (signature.starts_with("crash")) return signature.substr(0, signature.rfind(trouble.function ? " in " : "\n"));
-  // The judge names a function that means nothing by its code.
-  const std::size_t name = signature.find("function-");
-  return name == std::string::npos
-             ? signature
-             : std::string{signature}.replace(name, std::string_view{"function-00"}.size(), "unassigned");
+  return is_crash(trouble) && trouble.function ? signature.substr(0, signature.rfind(" in "))
+                                               : without_function_code(signature);
 }
 
 std::string group_of(const Case& found) {
   const Sequence& sequence = found.sequence;
-  const bool is_lost_or_wrong = is_unanswered(found.trouble) || is_wrong_value(found.trouble);
-  std::string group = symptom_of(found.trouble);
-  if (sequence.size() == 1 && is_unanswered(found.trouble) && sequence[0].pause == Pause::kNone) {
-    // The judge's words say what was special about the request, and name its function only if that matters.
-    Trouble worded = found.trouble;
-    worded.finding.signature += '.';
-    return symptom_of(worded);
-  }
+  const Trouble& trouble = found.trouble;
+  // The judge's words say what was special about the request, and name its function only if that matters.
+  if (sequence.size() == 1 && is_unanswered(trouble) && sequence[0].pause == Pause::kNone)
+    return without_function_code(trouble.finding.signature);
+  std::string shape;
   for (const FrameStep& step : sequence) {
     const bool is_last = &step == &sequence.back();
     const bool only_shows_it =
-        step.is_plain() && step.pause < Pause::kMicrosecondWrap &&
-        (is_wrong_value(found.trouble) ? facts_of(step.function()).only_reads : is_last && !group.starts_with("crash"));
-    if (!only_shows_it || (is_lost_or_wrong && sequence.size() == 1)) group += ", " + kind_of(step);
+        is_wrong_value(trouble) ? facts_of(step.function()).only_reads : is_last && !is_crash(trouble);
+    if (only_shows_it && step.is_plain() && step.pause < Pause::kMicrosecondWrap) continue;
+    shape += (shape.empty() ? "" : ", ") + kind_of(step);
   }
-  return group;
+  return shape.empty() ? symptom_of(trouble) : fmt::format("{} [{}]", symptom_of(trouble), shape);
 }
 
 std::string sighting_of(const Case& found) {
   const Sequence& sequence = found.sequence;
   if (is_wrong_value(found.trouble))
     return found.trouble.finding.message.substr(0, found.trouble.finding.message.find(" reads"));
-  std::string sighting = fmt::format("{} {}", found.trouble.finding.signature, kind_of(sequence.back()));
-  if (sighting.find("function-") != std::string::npos) sighting = symptom_of(found.trouble) + " unassigned";
+  std::string sighting =
+      fmt::format("{} {}", without_function_code(found.trouble.finding.signature), kind_of(sequence.back()));
   if (!is_unanswered(found.trouble) || !found.trouble.finding.signature.starts_with("valid") || sequence.size() < 2)
     return sighting;
   // What silences a device is the step before.

@@ -43,16 +43,18 @@ void Findings::save(Group& group, const Session& session) const {
   OutputFile{group.file}.write(finding_text(group.smallest, session, circumstances_));
 }
 
-const Findings::Group& Findings::add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time) {
+const Findings::Group* Findings::add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time) {
   const std::string sighting = sighting_of(found);
   if (const auto seen = group_of_sighting_.find(sighting); seen != group_of_sighting_.end()) {
     Group& group = groups_.at(seen->second);
     ++group.sightings;
-    return group;
+    return &group;
   }
   Group group{found};
   if (std::optional<Case> again = confirm(player, found)) {
     group.smallest = shrink(player, *std::move(again), is_out_of_time);
+  } else if (player.stop_trusting_resets()) {
+    return nullptr;
   } else if (player.device_is_lost) {
     group.remark = "; after that, the device answered nothing more";
   } else if (is_proof_enough(found.trouble) || player.session().link.is_exact()) {
@@ -68,7 +70,7 @@ const Findings::Group& Findings::add(Player& player, const Case& found, const st
   const auto [entry, is_new] = groups_.try_emplace(key, std::move(group));
   if (is_new) save(entry->second, player.session());
   ++entry->second.sightings;
-  return entry->second;
+  return &entry->second;
 }
 
 CheckResult Findings::result_of(const Group& group) {

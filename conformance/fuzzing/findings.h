@@ -19,8 +19,9 @@ class Findings {
   // Throws an InputError or an OutputError.
   Findings(std::filesystem::path folder, const std::vector<std::string>& waived, Circumstances circumstances);
 
-  // Reproduces, shrinks and saves the case, unless it is like one that has been seen. Returns its group.
-  const Group& add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time);
+  // Reproduces, shrinks and saves the case, unless it is like one that has been seen. Returns its group, or null if it
+  // proves to be nothing.
+  const Group* add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time);
 
   [[nodiscard]] const std::map<std::string, Group>& groups() const { return groups_; }
   [[nodiscard]] static CheckResult result_of(const Group& group);

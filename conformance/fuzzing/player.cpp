@@ -74,13 +74,22 @@ std::optional<PowerUpState> Player::learn_power_up_state() {
   return state;
 }
 
+bool Player::stop_trusting_resets() {
+  if (!power_up_ || !std::exchange(trusts_resets_, false)) return false;
+  session_.start_afresh();
+  power_up_->values = session_.belief;
+  belief_is_from_power_up_ = false;
+  session_.notes.emplace_back("some values outlast mbc_firmware_reset, so each sequence has to read them first");
+  return true;
+}
+
 void Player::begin(bool assumes_power_up_state) {
   omission_.clear();
   session_.evidence.keep_last(0);
   session_.warnings.clear();
   bench_.device.begin_check();
   if (power_up_) {
-    session_.link.power_cycle();
+    assumes_power_up_state ? session_.link.reset_device() : session_.link.power_cycle();
     if (!assumes_power_up_state) {
       session_.start_afresh();
     } else if (belief_is_from_power_up_) {

@@ -30,6 +30,9 @@ class Player {
   void assume(PowerUpState state) { power_up_ = std::move(state); }
   [[nodiscard]] const std::optional<PowerUpState>& power_up_state() const { return power_up_; }
 
+  // For when a breach will not repeat. Returns whether wrongly assumed values may have been its cause.
+  bool stop_trusting_resets();
+
   // For the search: it takes the power-up state for granted, and appends the reads that show what the sequence did.
   // Afterwards, the sequence ends with the step that broke a rule, if one did.
   std::optional<Breach> explore(Sequence& sequence);
@@ -70,6 +73,7 @@ class Player {
   bool needs_recovery_ = true;
   std::optional<PowerUpState> power_up_;
   bool belief_is_from_power_up_ = false;
+  bool trusts_resets_ = true;
   std::string omission_;
 };
 

@@ -34,10 +34,9 @@ bool changes_the_port(const SubFunction* sub) {
 }  // namespace
 
 void Player::pause(const FrameStep& step) {
-  constexpr std::array<Duration, 4> kPauses{0s, 100ms, 2s, 70s};
   if (step.pause == Pause::kNone) return;
-  if (!session_.link.is_exact()) return session_.wait(kPauses[1]);
-  if (step.pause < Pause::kMicrosecondWrap) return session_.wait(kPauses[static_cast<std::size_t>(step.pause)]);
+  if (!session_.link.is_exact() || step.pause == Pause::kBrief) return session_.wait(100ms);
+  if (step.pause < Pause::kMicrosecondWrap) return idle_for(session_, step.pause == Pause::kSeconds ? 2s : 70s);
   const Duration tick = step.pause == Pause::kMicrosecondWrap ? Duration{1us} : Duration{1ms};
   wait_for_wrap(session_, tick * (1L << 32), session_.line.timing().character * step.lead);
 }
@@ -120,9 +119,7 @@ bool Player::send_request(const FrameStep& step, const Request& request) {
 bool Player::send_broadcast(const FrameStep& step, const Request& request) {
   const Piece piece = session_.piece(kBroadcast, step.pdu, "a broadcast");
   session_.require(session_.guard.hazard_of(piece.bytes));
-  const bool may_act = (decide(profile_, session_.belief, step.pdu, request).tolerated() |
-                        decide(profile_, session_.belief, step.pdu, request).passing())
-                           .contains(Answer::served());
+  const bool may_act = decide(profile_, session_.belief, step.pdu, request).tolerated().contains(Answer::served());
   note_broadcast(profile_, session_.belief, step.pdu);
   // Obeying a broadcast diagnostic is no more than warned of.
   if (request.function == Function::kDiagnostics) forget_targets(profile_, session_.belief, request);

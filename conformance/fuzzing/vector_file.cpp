@@ -13,6 +13,21 @@ namespace {
 namespace fs = std::filesystem;
 using Passwords = std::map<std::string, std::uint16_t>;
 
+// Its first few words in lower case, each followed by a dash.
+std::string slug_of(const std::string& text) {
+  constexpr std::size_t kEnough = 24;
+  std::string slug;
+  for (const char character : text + ' ') {
+    if (std::isalnum(static_cast<unsigned char>(character)) != 0) {
+      slug += static_cast<char>(std::tolower(character));
+    } else if (!slug.empty() && slug.back() != '-') {
+      slug += '-';
+      if (slug.size() > kEnough) break;
+    }
+  }
+  return slug;
+}
+
 std::string yaml_text(std::string_view text) {
   std::string quoted = "\"";
   for (const char character : printable(text))
@@ -75,9 +90,8 @@ FrameStep read_frame_step(const Node& node, Unit unit, const Passwords* password
                  .pause = node["pause"].choice_or(Pause::kNone),
                  .lead = static_cast<std::uint8_t>(node["lead"].integer_or(0, 0, FrameStep::kLongestLead)),
                  .hurries = node["hurry"].flag()};
-  if (Unit{frame[0]} == unit) return step;
-  step.to = Unit{frame[0]} == kBroadcast ? Addressee::kAll : Addressee::kOther;
-  step.other_bits = frame[0] ^ unit.value;
+  if (Unit{frame[0]} != unit) step.to = Unit{frame[0]} == kBroadcast ? Addressee::kAll : Addressee::kOther;
+  if (step.to == Addressee::kOther) step.other_bits = frame[0] ^ unit.value;
   return step;
 }
 
@@ -134,20 +148,10 @@ Circumstances circumstances_of(const std::string& profile, const RunOptions& opt
 }
 
 std::string finding_id(const std::string& group) {
-  constexpr std::size_t kLongestSlug = 48;
-  std::string slug;
   std::uint32_t hash = 0x811C9DC5;  // FNV-1a.
-  for (const char character : group) {
-    const auto byte = static_cast<unsigned char>(character);
-    hash = (hash ^ byte) * 0x01000193;
-    if (std::isalnum(byte) != 0) {
-      slug += static_cast<char>(std::tolower(byte));
-    } else if (!slug.empty() && slug.back() != '-') {
-      slug += '-';
-    }
-  }
-  slug.resize(std::min(slug.size(), kLongestSlug));
-  return fmt::format("finding.{}{}{:08x}", slug, slug.ends_with('-') ? "" : "-", hash);
+  for (const char character : group) hash = (hash ^ static_cast<unsigned char>(character)) * 0x01000193;
+  const std::size_t shape = std::min(group.find('['), group.size());
+  return fmt::format("finding.{}{}{:08x}", slug_of(group.substr(0, shape)), slug_of(group.substr(shape)), hash);
 }
 
 Passwords passwords_by_key(const Session& session) {

@@ -19,6 +19,10 @@ struct Arrival {
   Instant end;
 };
 
+// A fuzzer gets through centuries of virtual time. A power cycle after this starts the clock again, before it
+// overflows.
+inline constexpr Instant kLatestPowerUp{std::chrono::years{200}};
+
 // A serial line, and its clock.
 class Link {
  public:
@@ -29,7 +33,7 @@ class Link {
   // Whether the device's own timers and its handling of line errors can be tested.
   [[nodiscard]] virtual bool shows_timing() const { return false; }
   [[nodiscard]] virtual Instant now() const = 0;
-  // When the device's clock began.
+  // When the device's clock would have begun, had it run with the link's.
   [[nodiscard]] virtual Instant powered_at() const { return {}; }
   // How the device's program ended, as in "crashed with SIGSEGV", where the link can tell. A power cycle clears it.
   [[nodiscard]] virtual std::string crash() const { return {}; }
@@ -39,6 +43,10 @@ class Link {
   virtual std::optional<Arrival> receive(WireBytes& into, Instant deadline) = 0;
   // Restarts the device, where the link can.
   virtual bool power_cycle() { return false; }
+  // The same, by the quickest means, which may leave some of the device's state.
+  virtual bool reset_device() { return power_cycle(); }
+  // On an exact link: makes the device's clock jump, as if it had been idle that long. The link's own does not move.
+  virtual void age_device(Duration /*time*/) {}
 };
 
 }  // namespace mbconform

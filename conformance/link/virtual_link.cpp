@@ -3,8 +3,6 @@
 namespace mbconform {
 namespace {
 
-// A device with a periodic tick would otherwise take days to get through days of silence.
-constexpr Duration kLongestTicking = 15s;
 constexpr std::size_t kLongestBacklog = 4096;
 // Firmware that paces its own bytes rounds their times to microseconds.
 constexpr Duration kRounding = 2us;
@@ -12,10 +10,9 @@ constexpr Duration kRounding = 2us;
 }  // namespace
 
 void VirtualLink::poll_until(Instant limit, bool stops_at_a_reply) {
-  const Instant stop_ticking = now_ + kLongestTicking;
   while (next_poll_ && *next_poll_ <= limit) {
     if (stops_at_a_reply && has_burst() && bursts_[next_burst_].time.start < *next_poll_) return;
-    now_ = std::max(now_, now_ > stop_ticking ? std::max(*next_poll_, limit - 1s) : *next_poll_);
+    now_ = std::max(now_, *next_poll_);
     plan_poll(device_.poll(uptime(), *this));
   }
 }
@@ -70,7 +67,13 @@ void VirtualLink::drop_backlog() {
   next_burst_ = 0;
 }
 
+void VirtualLink::age_device(Duration time) {
+  powered_at_ -= time;
+  if (next_poll_) *next_poll_ -= time;
+}
+
 bool VirtualLink::power_cycle() {
+  if (now_ > kLatestPowerUp) now_ = Instant{};
   powered_at_ = busy_until_ = now_;
   drop_backlog();
   next_poll_.reset();

@@ -18,10 +18,11 @@ class VirtualLink final : public Link, private Transmitter {
   Instant send(Bytes bytes, LineError error) override;
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override;
   bool power_cycle() override;
+  void age_device(Duration time) override;
 
   // Left alone, the device does nothing before this.
   [[nodiscard]] Instant quiet_until() const;
-  // Sets the clock. The device must be quiet until then, or be power-cycled next.
+  // Sets the clock. A timer that is passed over runs late.
   void skip_to(Instant instant) { now_ = instant; }
 
  private:

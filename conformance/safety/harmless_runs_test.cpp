@@ -11,25 +11,6 @@ namespace {
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-// Written from the table of levels, without the guard.
-bool is_plain_read(Bytes frame) {
-  if (frame.size() < 2) return true;
-  const std::set<int> reads{0x01, 0x02, 0x03, 0x04, 0x07, 0x0B, 0x0C, 0x11, 0x14, 0x18};
-  const std::set<int> diagnostics{0x00, 0x02, 0x0B, 0x0C, 0x0D, 0x0E, 0x0F, 0x10, 0x11, 0x12, 0x13};
-  const bool is_diagnostic =
-      frame[1] == 0x08 && frame[2] == 0 && (diagnostics.contains(frame[3]) || (frame[3] == 0x15 && frame[5] == 3));
-  return frame[0] != 0 && frame.size() <= 256 &&
-         (reads.contains(frame[1]) || is_diagnostic || (frame[1] == 0x2B && frame[2] == 0x0E));
-}
-
-std::vector<std::string> frames_beyond_reading(const SimulatedPort& port) {
-  std::vector<std::string> frames;
-  for (const ByteString& frame : port.sent) {
-    if (!is_plain_read(frame)) frames.push_back(to_hex(frame));
-  }
-  return frames;
-}
-
 class HarmlessRun : public EachProfile {};
 INSTANTIATE_TEST_SUITE_P(Builtin, HarmlessRun, testing::ValuesIn(builtin_profile_names()),
                          [](const auto& it) { return test_name(it.param); });

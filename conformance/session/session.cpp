@@ -55,11 +55,7 @@ Duration Session::extended_timeout() const {
   return std::max<Duration>(1s, std::max(silence_time(), profile.line.reply_limit.value_or(0s)) * 8 / 5);
 }
 
-Duration Session::silence_time() const {
-  Duration time = timeout_;
-  for (const auto& [function, latency] : slowest) time = std::max(time, latency * 5 / 4);
-  return time;
-}
+Duration Session::silence_time() const { return std::max(timeout_, slowest_of_all_ * 5 / 4); }
 
 void Session::allow_for(Duration latency) {
   if (latency <= timeout_) return;
@@ -163,6 +159,7 @@ std::optional<Trouble> Session::frame_trouble(const Heard& heard, Bytes request)
 std::optional<Trouble> Session::lateness(const Heard& heard, Bytes request) {
   const auto function = static_cast<Function>(request[0]);
   slowest[function] = std::max(slowest[function], heard.latency);
+  slowest_of_all_ = std::max(slowest_of_all_, heard.latency);
   const std::optional<Duration> stated = profile.line.reply_limit;
   const Duration resolution = link.is_exact() ? 0ms : 25ms;
   const Duration limit = stated.value_or(timeout_);

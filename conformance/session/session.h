@@ -75,7 +75,7 @@ class Session {
   // Switches a disposable device off and on, if the link can, and waits for it.
   bool power_cycle();
 
-  [[nodiscard]] Instant now() const { return link.now() - skipped_time; }
+  [[nodiscard]] Instant now() const { return link.now(); }
   [[nodiscard]] Duration timeout() const { return timeout_; }
   [[nodiscard]] Unit unit() const { return unit_; }
   [[nodiscard]] const std::vector<Assignment>& claims() const { return options_.claims; }
@@ -102,7 +102,6 @@ class Session {
   std::size_t exchange_count = 0;
   std::size_t recovered_count = 0;  // Requests outside checks that failed, and worked when repeated.
   std::map<Function, Duration> slowest;
-  Duration skipped_time{};  // That a check jumped over on the virtual clock.
 
  private:
   struct Outcome {
@@ -125,6 +124,7 @@ class Session {
   SessionOptions options_;
   Unit unit_;
   Duration timeout_;
+  Duration slowest_of_all_{};
   bool timeout_is_a_limit_;
   bool a_reply_may_be_late_ = false;
 };

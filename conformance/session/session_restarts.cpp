@@ -41,7 +41,7 @@ void Session::notice_crash(Bytes request) {
   if (how.empty()) return;
   const std::string asked =
       request.empty() ? "after the last bytes shown" : "on \"" + describe(parse_request(profile, request)) + '"';
-  Trouble trouble{{.signature = "crash: " + how,
+  Trouble trouble{{.signature = "crash: " + how.substr(0, how.find_first_of("(,:")),
                    .rule = {"Whatever a slave receives, it neither crashes nor hangs, and serves the next request.",
                             "Serial Line V1.02, 2.4.2"},
                    .message = fmt::format("{}, the firmware {}", asked, how)}};

@@ -39,7 +39,8 @@ Finding Inspector::wrong_value(Cell cell, const Entry& entry, std::uint16_t raw,
                                std::string_view due) const {
   return {.signature = fmt::format("value {} {}", name_of(cell.table), entry.name),
           .rule = std::move(rule),
-          .message = fmt::format("{}, {}, reads {}; expected {}", describe(cell), entry.name,
+          .message = fmt::format("{}{} reads {}; expected {}", describe(cell),
+                                 entry.name == name_of(cell.table) ? "" : ", " + entry.name + ",",
                                  value_text(profile_, belief_, entry, raw), due)};
 }
 

@@ -112,7 +112,8 @@ void Objector::examine_writing(const Entry& entry, Table table, AddressRange par
   if (entry.accepts_all() && !entry.min && !entry.max && entry.masked_bits == 0) return;
   const auto* masks = std::get_if<MaskWrite>(&request_.body);
   const AddressRange written{start, part.last()};
-  for (const Address address : part) {
+  // No frame carries more values, and the missing ones are all alike.
+  for (const Address address : part.head(holds_bits(table) ? 8 * kMaxPdu : kMaxPdu / 2)) {
     const Cell cell{table, address};
     const auto old = state_.get(profile_.stored(cell));
     examine_value(entry, cell,

@@ -66,7 +66,7 @@ class Engine {
     supervisor_.note_input(input);
     std::optional<Breach> breach = rig_->player().explore(sequence_);
     const Findings::Group* group =
-        breach ? &findings_->add(rig_->player(), {sequence_, std::move(breach->trouble)}, never) : nullptr;
+        breach ? findings_->add(rig_->player(), {sequence_, std::move(breach->trouble)}, never) : nullptr;
     supervisor_.note_done();
     if (group == nullptr) return 0;
     if (group->verdict == Verdict::kWaived) return kKeepOutOfCorpus;
@@ -89,7 +89,8 @@ class Engine {
     Random random{seed};
     decode_sequence(first, sequence_);
     decode_sequence(second, other_);
-    Generator::cross(sequence_, other_, random);
+    // libFuzzer asks for this half of the time, which is more than it is worth.
+    random.one_in(4) ? Generator::cross(sequence_, other_, random) : generator_->mutate(sequence_, random);
     return encode_sequence(sequence_, room);
   }
 
@@ -109,18 +110,19 @@ class Engine {
     Rig rig{terrain_, *link, run_};
     decode_sequence(input, sequence_);
     std::optional<Breach> breach = rig.player().explore(sequence_);
-    if (!breach) {
+    const Findings::Group* group =
+        breach ? findings_->add(rig.player(), {sequence_, std::move(breach->trouble)}, never) : nullptr;
+    if (group == nullptr) {
       fmt::print(
           stderr,
           "mbconform: that input does no harm after a fresh start; does mbc_firmware_reset restore all state?\n");
       return false;
     }
-    const Findings::Group& group = findings_->add(rig.player(), {sequence_, std::move(breach->trouble)}, never);
-    print(group);
+    print(*group);
     known_crashes_.insert(copy_of(input));
     // A request that crashes the firmware by itself is left out from now on.
-    if (group.smallest.sequence.size() == 1) known_crashes_.insert(copy_of(sequence_.back().pdu));
-    return group.verdict == Verdict::kWaived;
+    if (group->smallest.sequence.size() == 1) known_crashes_.insert(copy_of(sequence_.back().pdu));
+    return group->verdict == Verdict::kWaived;
   }
 
   [[nodiscard]] bool would_crash_again(Bytes input) const {

@@ -29,9 +29,9 @@ void handle_signals(void (*handler)(int)) {
 }  // namespace
 
 Supervisor::Supervisor() {
-  void* memory = mmap(nullptr, sizeof(Input), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  void* memory = mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) throw std::system_error{errno, std::generic_category(), "mmap"};
-  current_ = new (memory) Input;
+  shared_ = new (memory) Shared;
 }
 
 void Supervisor::start_fuzzer(const std::function<bool(Bytes)>& explain) {
@@ -49,7 +49,7 @@ void Supervisor::start_fuzzer(const std::function<bool(Bytes)>& explain) {
     while (waitpid(fuzzer, &status, 0) < 0 && errno == EINTR) {
     }
     handle_signals(SIG_DFL);
-    if (was_told_to_stop || current_->empty() || !explain(Input{*current_})) {
+    if (was_told_to_stop || !shared_->is_playing || !explain(shared_->input)) {
       static_cast<void>(std::fflush(nullptr));
       _exit(WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
     }

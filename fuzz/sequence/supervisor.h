@@ -16,13 +16,20 @@ class Supervisor {
   // Otherwise this process ends as the child did.
   void start_fuzzer(const std::function<bool(Bytes)>& explain);
 
-  // The child tells which input it is playing. An empty one needs no explaining.
-  void note_input(Bytes input) { current_->clear(), current_->append(input); }
-  void note_done() { current_->clear(); }
+  // The child tells which input it is playing.
+  void note_input(Bytes input) {
+    shared_->input.clear();
+    shared_->input.append(input);
+    shared_->is_playing = true;
+  }
+  void note_done() { shared_->is_playing = false; }
 
  private:
-  using Input = ByteBuffer<2200>;
-  Input* current_;  // In memory that both share.
+  struct Shared {
+    ByteBuffer<2200> input;  // The longest sequence fits.
+    bool is_playing = false;
+  };
+  Shared* shared_;
 };
 
 }  // namespace mbconform

@@ -98,11 +98,16 @@ void expect_reply_delay(Session& session, Duration latency) {
                         .exchanges = session.evidence.records(1)});
 }
 
+// A device with a periodic tick would take days to get through days of it, so its clock jumps over the middle.
+void idle_for(Session& session, Duration time) {
+  session.wait(500ms);
+  session.link.age_device(time - 1s);
+  session.wait(500ms);
+}
+
 void wait_for_wrap(Session& session, Duration period, Duration lead) {
   const Duration uptime = session.link.now() - session.link.powered_at();
-  const Duration idle = ((uptime + 1s) / period + 1) * period - lead - uptime;
-  session.skipped_time += idle;
-  session.wait(idle);
+  idle_for(session, ((uptime + lead + 1s) / period + 1) * period - lead - uptime);
 }
 
 }  // namespace mbconform

@@ -38,7 +38,9 @@ void expect_reply_delay(Session& session, Duration latency);
 inline const Rule kReplyWaitsForSilence{"A reply begins no sooner than the silence that ends its request.",
                                         "Serial Line V1.02, 2.5.1.1"};
 
-// Jumps to `lead` before the device's uptime next reaches a multiple of `period`.
+// On an exact link: lets a second or more pass for the device.
+void idle_for(Session& session, Duration time);
+// The same, until `lead` before the device's uptime next reaches a multiple of `period`.
 void wait_for_wrap(Session& session, Duration period, Duration lead);
 
 }  // namespace mbconform

@@ -1,0 +1,68 @@
+"""The installed CMake package, used from outside the checkout."""
+
+import subprocess
+
+import pytest
+
+from program import PROGRAM
+
+
+def run(*words, cwd):
+    return subprocess.run([str(word) for word in words], cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                          text=True, errors="replace", timeout=600)
+
+
+def must(*words, cwd):
+    done = run(*words, cwd=cwd)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a package")
+    must("cmake", "--install", PROGRAM.parent, "--prefix", folder, cwd=folder)
+    return folder
+
+
+def build(prefix, source, folder, *options):
+    must("cmake", "-G", "Ninja", "-S", source, "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}", *options, cwd=folder)
+    must("cmake", "--build", folder, cwd=folder)
+
+
+def build_example(prefix, folder, bug):
+    build(prefix, prefix / "share/mbconform/example", folder, f"-DPLANTED_BUG={bug}")
+
+
+def fuzz(folder, *options):
+    return run(folder / "slave_fuzzer", "-seed=1", "-timeout=30", *options, cwd=folder)
+
+
+def test_the_example_passes_its_test_and_its_fuzzer(prefix, tmp_path):
+    build_example(prefix, tmp_path, "NO_BUG")
+    assert "100% tests passed" in must("ctest", "--no-tests=error", cwd=tmp_path)
+    assert fuzz(tmp_path, "-runs=20000").returncode == 0
+    assert "unknown option '--wave'; did you mean '--waive'?" in fuzz(tmp_path, "--wave=x").stdout
+
+
+@pytest.mark.parametrize("bug, words", [("MAGIC_VALUE", "reads 0 (0x0000); expected 23235 (0x5AC3)"),
+                                        ("TABLE_OVERFLOW", "index 64 out of bounds")])
+def test_the_fuzzer_finds_a_planted_bug_and_goes_on_once_it_is_waived(prefix, tmp_path, bug, words):
+    build_example(prefix, tmp_path, bug)
+    done = fuzz(tmp_path, "-runs=3000000")
+    assert (done.returncode != 0, words in done.stdout) == (True, True), done.stdout[-3000:]
+    (artifact,) = tmp_path.glob("crash-*")
+    assert len(list((tmp_path / "findings").iterdir())) == 1
+    assert fuzz(tmp_path, artifact).returncode != 0
+    assert fuzz(tmp_path, "--waive=findings", artifact).returncode == 0
+
+
+def test_the_core_library_can_be_linked(prefix, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\nfind_package(mbconform REQUIRED)\n"
+        "add_executable(user user.cpp)\ntarget_link_libraries(user mbconform::core)\n")
+    (tmp_path / "user.cpp").write_text(
+        '#include "core/framing/checksum.h"\n'
+        "int main() { const std::uint8_t b[]{2, 7}; return mbconform::crc16(b) != 0x1241; }\n")
+    build(prefix, tmp_path, tmp_path)
+    must(tmp_path / "user", cwd=tmp_path)
