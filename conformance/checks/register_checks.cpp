@@ -16,11 +16,11 @@ constexpr std::size_t kMostSavedFirst = 256;
 using CellTest = std::function<bool(Bench&, Cell, bool is_first)>;
 
 // Runs `test` on each cell that can be written. The test says whether it learnt anything.
-void for_each_instance(Bench& bench, Table table, const std::string& name, const CellTest& test) {
+void for_each_instance(Bench& bench, Table table, const std::string& name, AddressRange near, const CellTest& test) {
   std::string obstacle = "the device refused every value tried, as its documents allow";
   bool has_tested = false;
   bool is_first = true;
-  const std::vector<Cell> cells = spread(cells_of(bench.profile, table, name));
+  const std::vector<Cell> cells = spread(cells_of(bench.profile, table, name, near));
   // With all of them saved first, a write that lands in another instance shows when that one's turn comes.
   if (cells.size() <= kMostSavedFirst &&
       bench.device.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
@@ -203,12 +203,12 @@ void all_or_nothing(Bench& bench, Function function) {
   throw CheckSkipped{obstacle};
 }
 
-void add_entry_checks(const Profile& profile, Table table, const Entry& entry, Checks& checks) {
+void add_entry_checks(const Profile& profile, Table table, const Entry& entry, AddressRange near, Checks& checks) {
   const auto add = [&](std::string_view kind, std::string text, CellTest test) {
     checks.push_back({fmt::format("{}.{}.{}", name_of(table), entry.name, kind),
                       {std::move(text), entry.source},
-                      [table, name = entry.name, test = std::move(test)](Bench& bench) {
-                        for_each_instance(bench, table, name, test);
+                      [table, name = entry.name, near, test = std::move(test)](Bench& bench) {
+                        for_each_instance(bench, table, name, near, test);
                       }});
   };
   if (entry.access == Access::kReadOnly)
@@ -236,11 +236,15 @@ void add_register_checks(const Profile& profile, Checks& checks) {
         holds_bits(table)
             ? profile.may_support(Function::kWriteCoil) || profile.may_support(Function::kWriteCoils)
             : profile.may_support(Function::kWriteRegister) || profile.may_support(Function::kWriteRegisters);
+    std::map<EntryIndex, Address> ends;
+    for (const Segment& segment : profile.maps[index_of(table)].segments()) ends[segment.entry] = segment.range.last();
     std::set<EntryIndex> done;
     for (const Segment& segment : profile.maps[index_of(table)].segments()) {
       const Entry& entry = profile.entry(segment);
       if (!is_written || !entry.is_present() || entry.starts_as_unit || !done.insert(segment.entry).second) continue;
-      add_entry_checks(profile, table, entry, checks);
+      // Searching the whole map for each entry would be quadratic. The address base may yet move it by one.
+      add_entry_checks(profile, table, entry, AddressRange{segment.range.first(), ends[segment.entry]}.widened(1),
+                       checks);
       has_ranges = has_ranges || entry.max;
     }
   }

@@ -51,7 +51,7 @@ class AddressRange {
 
   explicit constexpr AddressRange(Address only) : first_{only}, last_{only} {}
   // From the lower of the two to the higher.
-  constexpr AddressRange(Address a, Address b) : first_{std::min(a, b)}, last_{std::max(a, b)} {}
+  constexpr AddressRange(Address a, Address b) : first_{lower(a, b)}, last_{higher(a, b)} {}
   static constexpr std::optional<AddressRange> make(Address first, std::size_t count) {
     if (count == 0 || first.value + count > kAddressSpace) return std::nullopt;
     return AddressRange{first, Address{static_cast<std::uint16_t>(first.value + count - 1)}};
@@ -82,7 +82,7 @@ class AddressRange {
 
   [[nodiscard]] constexpr std::optional<AddressRange> overlap(AddressRange other) const {
     if (other.last_ < first_ || last_ < other.first_) return std::nullopt;
-    return AddressRange{std::max(first_, other.first_), std::min(last_, other.last_)};
+    return AddressRange{higher(first_, other.first_), lower(last_, other.last_)};
   }
   // With up to `margin` more addresses on each side.
   [[nodiscard]] constexpr AddressRange widened(long margin) const {
@@ -94,6 +94,10 @@ class AddressRange {
   friend constexpr bool operator==(AddressRange, AddressRange) = default;
 
  private:
+  // std::min() and std::max() return references, which keep addresses out of registers.
+  static constexpr Address lower(Address a, Address b) { return Address{a.value < b.value ? a.value : b.value}; }
+  static constexpr Address higher(Address a, Address b) { return Address{a.value < b.value ? b.value : a.value}; }
+
   Address first_;
   Address last_;
 };
@@ -115,7 +119,11 @@ constexpr bool holds_bits(Table table) { return table == Table::kCoils || table 
 struct Cell {
   Table table = Table::kHolding;
   Address address;
-  friend constexpr auto operator<=>(Cell, Cell) = default;
+
+  // Its place among the cells of all tables.
+  [[nodiscard]] constexpr std::size_t index() const { return index_of(table) * kAddressSpace + address.value; }
+  friend constexpr bool operator==(Cell, Cell) = default;
+  friend constexpr auto operator<=>(Cell a, Cell b) { return a.index() <=> b.index(); }
 };
 
 }  // namespace mbconform

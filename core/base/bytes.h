@@ -4,9 +4,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <span>
 #include <vector>
+
+#include "core/base/lanes.h"
 
 namespace mbconform {
 
@@ -64,8 +65,17 @@ class ByteBuffer {
   }
   // When full, the last byte makes way.
   ByteBuffer& prepend(std::uint8_t value) {
-    std::memmove(&bytes_[1], bytes_.data(), Capacity - 1);
-    bytes_[0] = value;
+    static_assert(Capacity % sizeof(ByteLanes) == 0);
+    // memmove() would load across its own last stores, and so wait for them.
+    ByteLanes carried{value};
+#pragma GCC unroll 4
+    for (std::size_t at = 0; at < Capacity; at += sizeof carried) {
+      const auto lanes = load<ByteLanes>(&bytes_[at]);
+      store(&bytes_[at], carried | __builtin_shufflevector(ByteLanes{}, lanes, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24,
+                                                           25, 26, 27, 28, 29, 30));
+      carried =
+          __builtin_shufflevector(lanes, ByteLanes{}, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
+    }
     size_ = std::min(size_ + 1, Capacity);
     return *this;
   }

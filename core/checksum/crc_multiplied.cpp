@@ -21,7 +21,7 @@ constexpr std::size_t kWordsInRun = kLongestRun / kWordSize;
 // A word that begins d bytes before the end weighs y^64 / y^8d; reduce() takes the y^64 out again. There is a row for
 // each d modulo 8, in which d falls, so that consecutive words have consecutive weights. Zeros pad it for wide loads.
 alignas(64) constexpr auto kWeights = [] {
-  std::array<std::array<std::uint64_t, kWordsInRun + 8>, kWordSize> rows{};
+  std::array<std::array<std::uint64_t, 2 * kWordsInRun>, kWordSize> rows{};
   std::uint16_t weight = shifted_in(1, 64);
   for (std::size_t distance = 0; distance <= kLongestRun; ++distance) {
     rows[distance % kWordSize][kWordsInRun - distance / kWordSize] = weight;
@@ -47,8 +47,9 @@ constexpr auto kTailMasks = [] {
 
 // sum / y^64 modulo P, by Montgomery's method: add the multiple of P that clears the low word, and keep the high one.
 [[MBCONFORM_CARRYLESS]] inline std::uint16_t reduce(WordPair sum) {
-  const WordPair multiple = low_product(low_product(sum, WordPair{kInverse}), WordPair{kPolynomial});
-  return static_cast<std::uint16_t>((sum ^ multiple)[1]);
+  static_assert(kPolynomial == (1U << 16U | 1U << 14U | 1U << 1U | 1U));
+  const std::uint64_t times = low_product(sum, WordPair{kInverse})[0];
+  return static_cast<std::uint16_t>(sum[1] ^ times >> (64U - 16) ^ times >> (64U - 14) ^ times >> (64U - 1));
 }
 
 // Carries `crc` through a run of 16 to 256 bytes.
@@ -95,18 +96,30 @@ bool has_wide_carryless() {
   return _mm512_clmulepi64_epi128(words, factors, 0x00) ^ _mm512_clmulepi64_epi128(words, factors, 0x11);
 }
 
-// Carries `crc` through a run of up to 256 bytes, 64 at a time.
+// The first 64 of at most 255 bytes, with zeros for those that are missing. A masked load does not touch them.
+[[MBCONFORM_WIDE_CARRYLESS]] inline __m512i first_line(Bytes bytes) {
+  return _mm512_maskz_loadu_epi8(_bzhi_u64(~std::uint64_t{0}, static_cast<unsigned>(bytes.size())), bytes.data());
+}
+
+// Possibly none. Given std::min(), gcc would branch.
+Bytes bytes_from(Bytes run, std::size_t offset) {
+  return run.last((run.size() - offset) & (0 - static_cast<std::size_t>(run.size() > offset)));
+}
+
+// Carries `crc` through a run of up to 256 bytes. Multiplying some zeros costs less than a loop whose end is
+// mispredicted, as it is when lengths vary.
 [[MBCONFORM_WIDE_CARRYLESS]] inline std::uint16_t through_lines(std::uint16_t crc, Bytes run) {
   const std::uint64_t* weights = weights_from(run.size());
-  __m512i carried{crc};
-  __m512i sum{};
-  for (; run.size() > kLineSize; run = run.subspan(kLineSize), weights += kLineSize / kWordSize) {
-    sum ^= weighed(_mm512_loadu_si512(run.data()) ^ carried, weights);
-    carried = __m512i{};
+  __m512i sum{crc};
+  if (run.size() <= kLineSize) {
+    sum = weighed(first_line(run) ^ sum, weights);
+  } else {
+    sum = weighed(_mm512_loadu_si512(run.data()) ^ sum, weights);
+#pragma GCC unroll 3
+    for (std::size_t at = kLineSize; at < kLongestRun; at += kLineSize) {
+      sum ^= weighed(first_line(bytes_from(run, at)), weights + at / kWordSize);
+    }
   }
-  // A masked load does not touch the bytes that it leaves out.
-  const __mmask64 inside = _bzhi_u64(~std::uint64_t{0}, static_cast<unsigned>(run.size()));
-  sum ^= weighed(_mm512_maskz_loadu_epi8(inside, run.data()) ^ carried, weights);
   const auto half = __builtin_shufflevector(sum, sum, 0, 1, 2, 3) ^ __builtin_shufflevector(sum, sum, 4, 5, 6, 7);
   return reduce(WordPair(__builtin_shufflevector(half, half, 0, 1) ^ __builtin_shufflevector(half, half, 2, 3)));
 }

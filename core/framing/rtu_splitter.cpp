@@ -1,7 +1,5 @@
 #include "core/framing/rtu_splitter.h"
 
-#include <utility>
-
 #include "core/framing/checksum.h"
 #include "core/pdu/lengths.h"
 
@@ -9,26 +7,39 @@ namespace mbconform {
 namespace {
 
 constexpr std::size_t kUnitAndCrc = 3;
+constexpr std::size_t kPrefetchDistance = 1024;
 
 constexpr Sender other_than(Sender sender) { return sender == Sender::kMaster ? Sender::kSlave : Sender::kMaster; }
+
+bool may_answer(Bytes reply, Bytes request) {
+  return reply.size() >= 2 && request.size() >= 2 && Unit{request[0]} != kBroadcast && reply[0] == request[0] &&
+         (reply[1] | kExceptionBit) == (request[1] | kExceptionBit);
+}
 
 // A CRC that takes in the frame's own comes to zero.
 bool begins_with_frame(Bytes bytes, std::size_t length) {
   return length >= kMinRtuFrame && length <= std::min(bytes.size(), kMaxRtuFrame) && crc16(bytes.first(length)) == 0;
 }
 
-// These two give the length of the sound frame that `bytes` begin with, or 0. There are at least two bytes.
+// 0 if it announces none.
+std::size_t announced_length(Bytes bytes, Sender sender) {
+  if (bytes.size() < kMinRtuFrame) return 0;
+  const Bytes pdu = bytes.subspan(1);
+  const auto length = sender == Sender::kMaster ? announced_request_length(pdu) : announced_reply_length(pdu);
+  return length ? *length + kUnitAndCrc : 0;
+}
+
+// These two give the length of the sound frame that `bytes` begin with, or 0.
 
 std::size_t announced_frame(Bytes bytes, Sender sender) {
-  const Bytes pdu = bytes.subspan(1);
-  const auto announced = sender == Sender::kMaster ? announced_request_length(pdu) : announced_reply_length(pdu);
-  const std::size_t length = announced.value_or(0) + kUnitAndCrc;
+  const std::size_t length = announced_length(bytes, sender);
   return begins_with_frame(bytes, length) ? length : 0;
 }
 
 // Sub-functions and vendors' functions announce nothing. Most of the former carry one word, so that goes first.
 std::size_t unannounced_frame(Bytes bytes) {
   constexpr std::size_t kWithOneWord = 8;
+  if (bytes.size() < kMinRtuFrame) return 0;
   const auto function = static_cast<Function>(bytes[1]);
   const Layout layout = facts_of(function).layout;
   if (!is_valid(function) || (layout != Layout::kSubFunction && layout != Layout::kOpaque)) return 0;
@@ -51,15 +62,12 @@ std::size_t before_announced_frame(Bytes bytes, std::size_t limit) {
 }  // namespace
 
 [[gnu::flatten]] FrameEvent RtuSplitter::next() {
-  if (rest_.size() < kMinRtuFrame) return Damaged{.why = Damage::kTooShort, .bytes = std::exchange(rest_, {})};
-  const bool may_answer = sender_ == Sender::kMaster && unit_ != kBroadcast.value && rest_[0] == unit_ &&
-                          (rest_[1] | kExceptionBit) == (function_ | kExceptionBit);
-  const Sender likely = may_answer ? Sender::kSlave : Sender::kMaster;
-  if (const std::size_t length = announced_frame(rest_, likely)) return take(length, likely);
-  return search(likely);
+  if (begins_with_frame(rest_, likely_length_)) return take(likely_length_, likely_sender_);
+  return search();
 }
 
-[[gnu::noinline]] FrameEvent RtuSplitter::search(Sender likely) {
+[[gnu::noinline]] FrameEvent RtuSplitter::search() {
+  const Sender likely = likely_sender_;
   if (const std::size_t length = announced_frame(rest_, other_than(likely))) return take(length, other_than(likely));
   if (const std::size_t length = unannounced_frame(rest_)) {
     // Trying every length finds a good CRC in noise once in 256 times, but seldom one that hides no other frame.
@@ -80,10 +88,20 @@ Frame RtuSplitter::take(std::size_t length, Sender sender) {
 }
 
 void RtuSplitter::pass(std::size_t length, Sender sender) {
-  sender_ = sender;
-  unit_ = rest_[0];
-  function_ = rest_[1];
+  const Bytes passed = rest_.first(length);
   rest_ = rest_.subspan(length);
+  sender_ = sender;
+  // Where a frame begins depends on the one before, so a cache miss would hold up everything.
+  if (rest_.size() > kPrefetchDistance + kMaxRtuFrame) {
+#pragma GCC unroll 4
+    for (std::size_t line = 0; line < kMaxRtuFrame; line += 64) __builtin_prefetch(&rest_[kPrefetchDistance + line]);
+  }
+  expect(sender == Sender::kMaster && may_answer(rest_, passed) ? Sender::kSlave : Sender::kMaster);
+}
+
+void RtuSplitter::expect(Sender sender) {
+  likely_sender_ = sender;
+  likely_length_ = announced_length(rest_, sender);
 }
 
 }  // namespace mbconform

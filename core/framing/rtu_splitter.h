@@ -10,7 +10,7 @@ enum class Sender : std::uint8_t { kMaster, kSlave };
 // function's layout announces a length and the CRC at that length is right. Nothing is copied.
 class RtuSplitter {
  public:
-  explicit RtuSplitter(Bytes stream) : rest_{stream} {}
+  explicit RtuSplitter(Bytes stream) : rest_{stream} { expect(Sender::kMaster); }
 
   [[nodiscard]] bool at_end() const { return rest_.empty(); }
   // The next frame, or else all the bytes before it, as Damaged. Not to be called at the end.
@@ -19,14 +19,16 @@ class RtuSplitter {
   [[nodiscard]] Sender sender() const { return sender_; }
 
  private:
-  FrameEvent search(Sender likely);
+  FrameEvent search();
   Frame take(std::size_t length, Sender sender);
   void pass(std::size_t length, Sender sender);
+  void expect(Sender sender);
 
   Bytes rest_;
-  Sender sender_ = Sender::kSlave;
-  std::uint8_t unit_ = 0;
-  std::uint8_t function_ = 0;
+  Sender sender_ = Sender::kMaster;
+  // Of the next frame. They are worked out a frame ahead, so that this overlaps the caller's work.
+  Sender likely_sender_ = Sender::kMaster;
+  std::size_t likely_length_ = 0;
 };
 
 }  // namespace mbconform

@@ -21,7 +21,7 @@ std::optional<std::string> advised_reading(const Entry& entry, std::uint16_t val
 bool learn_at_once(DeviceState& belief, Cell first, const Entry& entry, std::span<const std::uint16_t> values) {
   if (entry.steadiness == Steadiness::kFixed || entry.reads || entry.masked_bits != 0) return false;
   if (entry.should_read || entry.is_time) return false;
-  if (entry.steadiness == Steadiness::kStable) return belief.holds_run(first, values);
+  if (entry.steadiness == Steadiness::kStable && belief.contradicts(first, values)) return false;
   belief.set_run(first, values);
   return true;
 }

@@ -4,7 +4,7 @@
 
 namespace mbconform {
 
-void Decision::add(const Objection& objection) {
+[[gnu::noinline]] void Decision::add(const Objection& objection) {
   for (const Objection& known : objections()) {
     if (known.situation == objection.situation && known.is_certain == objection.is_certain &&
         known.gate == objection.gate) {
@@ -57,6 +57,7 @@ const Objection* Decision::against(Answer answer) const {
   return mildest != nullptr ? mildest : doubtful;
 }
 
+// Flattened, it builds no arguments for the objections that it does not raise.
 [[gnu::flatten]] Decision decide(const Profile& profile, const DeviceState& state, Bytes pdu, const Request& request) {
   Objector objector{profile, state, request};
   if (state.listen_only) {

@@ -11,6 +11,7 @@ Truth is_missing(const Entry& entry) {
 }
 
 bool splits_an_item(const Entry& entry, AddressRange segment, AddressRange part) {
+  if (entry.item_size == 1) return false;  // Which spares two divisions.
   return segment.offset_of(part.first()) % entry.item_size != 0 || part.count() % entry.item_size != 0;
 }
 
@@ -78,14 +79,15 @@ void Objector::examine_quantity(std::uint16_t quantity, std::uint16_t limit, std
 void Objector::examine_addresses(Table table, Extent extent, Use use) {
   // A device that drops a malformed request never looks at its addresses.
   if (decision.passing() == AnswerSet{Answer::silence()}) return;
-  const Truth bad_start = is_missing(profile_.entry({table, extent.start}));
-  object(Situation::kBadStart, bad_start, Cell{table, extent.start});
-  if (bad_start == Truth::kYes) return;
   // A quantity of zero may upset a range check too, but only the start is known to be looked at.
   const AddressRange to_the_top{extent.start, Address{0xFFFF}};
-  if (extent.quantity > to_the_top.count()) object(Situation::kWrap);
   const AddressRange range = to_the_top.head(extent.quantity);
-  for (const Segment& segment : profile_.map(table).overlapping(range)) {
+  const std::span<const Segment> segments = profile_.map(table).overlapping(range);
+  const Truth bad_start = is_missing(profile_.entry(segments.front()));
+  object(Situation::kBadStart, bad_start, Cell{table, extent.start});
+  if (bad_start == Truth::kYes) return;
+  if (extent.quantity > to_the_top.count()) object(Situation::kWrap);
+  for (const Segment& segment : segments) {
     const Entry& entry = profile_.entry(segment);
     const AddressRange part = segment.range.overlap(range).value_or(range);
     const Cell first{table, part.first()};
@@ -103,7 +105,9 @@ void Objector::examine_gates(const std::vector<GateIndex>& gates, Cell cell) {
   }
 }
 
-void Objector::examine_writing(const Entry& entry, Table table, AddressRange part, Address start) {
+// Out of line, so that reads do not pay for its stack frame.
+[[gnu::noinline, gnu::flatten]] void Objector::examine_writing(const Entry& entry, Table table, AddressRange part,
+                                                               Address start) {
   const Cell first{table, part.first()};
   examine_gates(entry.write_needs, first);
   if (entry.access == Access::kIgnoresWrites) return;

@@ -1,7 +1,6 @@
 #include "core/model/state.h"
 
-#include <bit>
-#include <utility>
+#include <cstring>
 
 namespace mbconform {
 namespace {
@@ -16,44 +15,49 @@ Truth any_holds(const Profile& profile, const DeviceState& state, const std::vec
   return any;
 }
 
-// Calls `visit` with the index of the first cell of each page whose bit is set.
-template <class Visit>
-void for_each_page(std::size_t table, std::uint64_t pages, std::size_t page_size, Visit visit) {
-  for (; pages != 0; pages &= pages - 1)
-    visit(table * kAddressSpace + static_cast<std::size_t>(std::countr_zero(pages)) * page_size);
-}
-
 }  // namespace
 
-void DeviceState::set_run(Cell first, std::span<const std::uint16_t> values) {
-  if (values.empty()) return;
-  const std::size_t begin = slot(first);
-  std::copy(values.begin(), values.end(), &values_[begin]);
-  std::fill_n(&known_[begin], values.size(), std::uint8_t{1});
-  for (std::size_t page = begin - begin % kPageSize; page < begin + values.size(); page += kPageSize) {
-    mark(used_pages_, page);
-    mark(changed_pages_, page);
+template <class Visit>
+void DeviceState::take_pages(PageSet& pages, std::size_t table, Visit visit) {
+  while (void* found = std::memchr(&pages[table * kPagesInTable], static_cast<int>(Flag::kYes), kPagesInTable)) {
+    auto* page = static_cast<Flag*>(found);
+    *page = Flag::kNo;
+    visit(static_cast<std::size_t>(page - pages.data()) * kPageSize);
   }
 }
 
-bool DeviceState::holds_run(Cell first, std::span<const std::uint16_t> values) const {
-  const std::size_t begin = slot(first);
-  return std::memchr(&known_[begin], 0, values.size()) == nullptr &&
-         std::equal(values.begin(), values.end(), &values_[begin]);
+void DeviceState::set_run(Cell first, std::span<const std::uint16_t> values) {
+  if (values.empty()) return;
+  const std::size_t begin = first.index();
+  std::copy(values.begin(), values.end(), &values_[begin]);
+  std::fill_n(&known_[begin], values.size(), Flag::kYes);
+  for (std::size_t page = begin - begin % kPageSize; page < begin + values.size(); page += kPageSize) {
+    note_change(page);
+  }
+}
+
+bool DeviceState::contradicts(Cell first, std::span<const std::uint16_t> values) const {
+  const std::size_t begin = first.index();
+  if (std::equal(values.begin(), values.end(), &values_[begin])) return false;
+  unsigned differing = 0;
+  for (std::size_t offset = 0; offset < values.size(); ++offset) {
+    differing |= static_cast<unsigned>(known_[begin + offset]) &
+                 static_cast<unsigned>(values_[begin + offset] != values[offset]);
+  }
+  return differing != 0;
 }
 
 void DeviceState::forget(Table table) {
-  const std::uint64_t used = std::exchange(used_pages_[index_of(table)], 0);
-  changed_pages_[index_of(table)] |= used;
-  for_each_page(index_of(table), used, kPageSize, [&](std::size_t first) {
-    std::fill_n(&known_[first], kPageSize, std::uint8_t{0});
+  take_pages(used_pages_, index_of(table), [&](std::size_t first) {
+    changed_pages_[first / kPageSize] = Flag::kYes;
+    std::fill_n(&known_[first], kPageSize, Flag::kNo);
     std::fill_n(&values_[first], kPageSize, std::uint16_t{0});
   });
 }
 
 void DeviceState::rewind_to(const DeviceState& origin) {
   for (std::size_t table = 0; table < kTableCount; ++table) {
-    for_each_page(table, std::exchange(changed_pages_[table], 0), kPageSize, [&](std::size_t first) {
+    take_pages(changed_pages_, table, [&](std::size_t first) {
       std::copy_n(&origin.known_[first], kPageSize, &known_[first]);
       std::copy_n(&origin.values_[first], kPageSize, &values_[first]);
     });

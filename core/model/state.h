@@ -10,26 +10,25 @@ class DeviceState {
  public:
   // Cells are named by the table that stores them (Profile::stored).
   [[nodiscard]] std::optional<std::uint16_t> get(Cell cell) const {
-    const std::size_t index = slot(cell);
-    return known_[index] != 0 ? std::optional{values_[index]} : std::nullopt;
+    const std::size_t index = cell.index();
+    return known_[index] == Flag::kYes ? std::optional{values_[index]} : std::nullopt;
   }
   void set(Cell cell, std::optional<std::uint16_t> value) {
-    const std::size_t index = slot(cell);
-    known_[index] = value ? 1 : 0;
+    const std::size_t index = cell.index();
+    known_[index] = value ? Flag::kYes : Flag::kNo;
     values_[index] = value.value_or(0);
-    mark(used_pages_, index);
-    mark(changed_pages_, index);
+    note_change(index);
   }
   // An unknown value counts as 0.
-  void increment(Cell cell) { set(cell, static_cast<std::uint16_t>(values_[slot(cell)] + 1)); }
+  void increment(Cell cell) { set(cell, static_cast<std::uint16_t>(values_[cell.index()] + 1)); }
   // The values of `count` cells from `first` on, or up to the table's end. Unknown ones are 0.
   [[nodiscard]] std::span<const std::uint16_t> run(Cell first, std::size_t count) const {
-    return {&values_[slot(first)], std::min(count, kAddressSpace - first.address.value)};
+    return {&values_[first.index()], std::min(count, kAddressSpace - first.address.value)};
   }
   // These two take the values of consecutive cells, which end within the table.
   void set_run(Cell first, std::span<const std::uint16_t> values);
-  // Whether all of them are known, and have these values.
-  [[nodiscard]] bool holds_run(Cell first, std::span<const std::uint16_t> values) const;
+  // Whether one of them is known to have another value.
+  [[nodiscard]] bool contradicts(Cell first, std::span<const std::uint16_t> values) const;
   void forget(Table table);
   // Becomes `origin` again, at a cost that grows only with what has changed. This must be a copy of `origin`.
   void rewind_to(const DeviceState& origin);
@@ -43,16 +42,21 @@ class DeviceState {
   std::uint8_t delimiter = kLineFeed;
 
  private:
+  // Not a plain byte, a store to which makes the compiler reload everything else.
+  enum class Flag : std::uint8_t { kNo, kYes };
   static constexpr std::size_t kPageSize = 1024;
-  using PageSet = std::array<std::uint64_t, kTableCount>;  // A bit for each page of each table.
+  static constexpr std::size_t kPagesInTable = kAddressSpace / kPageSize;
+  using PageSet = std::array<Flag, kTableCount * kPagesInTable>;
 
-  static void mark(PageSet& pages, std::size_t index) {
-    pages[index / kAddressSpace] |= std::uint64_t{1} << (index % kAddressSpace / kPageSize);
+  void note_change(std::size_t index) {
+    used_pages_[index / kPageSize] = changed_pages_[index / kPageSize] = Flag::kYes;
   }
-  static std::size_t slot(Cell cell) { return index_of(cell.table) * kAddressSpace + cell.address.value; }
+  // Takes each of the table's pages out of `pages`, and calls `visit` with the index of its first cell.
+  template <class Visit>
+  static void take_pages(PageSet& pages, std::size_t table, Visit visit);
 
   std::vector<std::uint16_t> values_ = std::vector<std::uint16_t>(kTableCount * kAddressSpace);
-  std::vector<std::uint8_t> known_ = std::vector<std::uint8_t>(kTableCount * kAddressSpace);
+  std::vector<Flag> known_ = std::vector<Flag>(kTableCount * kAddressSpace);
   PageSet used_pages_{};
   PageSet changed_pages_{};  // Since the last rewind.
 };

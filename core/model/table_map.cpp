@@ -2,17 +2,6 @@
 
 namespace mbconform {
 
-std::size_t TableMap::position_of(Address address) const {
-  const auto found = std::partition_point(segments_.begin(), segments_.end(),
-                                          [&](const Segment& segment) { return segment.range.last() < address; });
-  return static_cast<std::size_t>(found - segments_.begin());
-}
-
-std::span<const Segment> TableMap::overlapping(AddressRange range) const {
-  const std::size_t first = position_of(range.first());
-  return segments().subspan(first, position_of(range.last()) - first + 1);
-}
-
 void TableMap::assign(AddressRange range, EntryIndex entry) {
   const std::span<const Segment> covered = overlapping(range);
   const Segment& low = covered.front();

@@ -12,8 +12,8 @@ struct LengthRule {
   // Empty if it cannot tell, or not yet. `start` is not empty.
   [[nodiscard]] constexpr std::optional<std::size_t> length_of(Bytes start) const {
     if (fixed == 0 || count_at >= start.size()) return std::nullopt;
-    // A product, since in mixed traffic a branch would often be mispredicted.
-    return fixed + start[count_at] * static_cast<std::size_t>(count_at != 0);
+    // A mask, since in mixed traffic a branch would often be mispredicted.
+    return fixed + (start[count_at] & (0 - static_cast<std::size_t>(count_at != 0)));
   }
 };
 

@@ -89,7 +89,7 @@ Pdu ReferenceSlave::call_reply(Bytes pdu, const Request& request) const {
   return reply;
 }
 
-Pdu ReferenceSlave::access_files(const Request& request) {
+[[gnu::noinline]] Pdu ReferenceSlave::access_files(const Request& request) {
   std::vector<std::uint16_t>& records = memory_.file_records;
   Pdu answered;
   for (Cursor groups{std::get<FileAccess>(request.body).groups}; !groups.at_end();) {
@@ -106,7 +106,7 @@ Pdu ReferenceSlave::access_files(const Request& request) {
   return encode(Reply{request.function, CountedData{answered}});
 }
 
-Pdu ReferenceSlave::identify(const ReadIdentification& read) const {
+[[gnu::noinline]] Pdu ReferenceSlave::identify(const ReadIdentification& read) const {
   constexpr std::size_t kRoomForObjects = kMaxPdu - 7;
   const IdentificationSpec& spec = profile_.identification;
   const bool is_single = read.code == kSingleObjectCode;

@@ -33,6 +33,8 @@ ReferenceSlave::ReferenceSlave(Profile realised, Unit unit, std::uint64_t seed)
       if (is_counted(counter.counting[traffic])) counters_of_[traffic].push_back(counter.cell);
     }
   }
+  counters_of_uncompleted_ = counters_of_[static_cast<std::size_t>(Traffic::kServed)];
+  std::erase(counters_of_uncompleted_, profile_.event_count);
   power_up();
 }
 
@@ -120,7 +122,7 @@ Pdu ReferenceSlave::serve_own(const Frame& request) {
   const bool only_looks = facts_of(parsed.function).only_reads || (sub != nullptr && sub->action == Action::kShow);
   const bool notes_first = counts_on_arrival_ || !only_looks;
   if (notes_first) note_arrival();
-  if (acts) execute(parsed);
+  if (acts && !facts_of(parsed.function).only_reads) execute(parsed);
   Pdu reply = [&] {
     if (answer.is_refusal()) return encode(Reply{parsed.function, Refusal{answer.code()}});
     return answer.is_served() && acts ? normal_reply(request.pdu, parsed) : Pdu{};
@@ -157,10 +159,10 @@ void ReferenceSlave::note_damage(Damage damage) {
 }
 
 void ReferenceSlave::count(Traffic traffic, bool is_completed) {
-  const bool spares_event_count = traffic == Traffic::kServed && !is_completed;
-  for (const Cell counter : counters_of_[static_cast<std::size_t>(traffic)]) {
-    if (!spares_event_count || counter != profile_.event_count) memory_.cells.increment(counter);
-  }
+  const std::span<const Cell> counters = traffic == Traffic::kServed && !is_completed
+                                             ? counters_of_uncompleted_
+                                             : counters_of_[static_cast<std::size_t>(traffic)];
+  for (const Cell counter : counters) memory_.cells.increment(counter);
 }
 
 void ReferenceSlave::log(std::uint8_t event) { memory_.events.prepend(event); }

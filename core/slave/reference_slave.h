@@ -53,6 +53,7 @@ class ReferenceSlave {
 
   Profile profile_;
   std::array<std::vector<Cell>, kTrafficCount> counters_of_;
+  std::vector<Cell> counters_of_uncompleted_;  // A request that is served, but is no event.
   Unit first_unit_;
   std::uint64_t seed_;
   Random random_;

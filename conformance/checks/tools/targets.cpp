@@ -131,9 +131,9 @@ Values other_values(const Bench& bench, Table table, AddressRange range, std::si
   return values;
 }
 
-std::vector<Cell> cells_of(const Profile& profile, Table table, std::string_view name) {
+std::vector<Cell> cells_of(const Profile& profile, Table table, std::string_view name, AddressRange near) {
   std::vector<Cell> cells;
-  for (const Segment& segment : profile.map(table).segments()) {
+  for (const Segment& segment : profile.map(table).overlapping(near)) {
     if (profile.entry(segment).name != name) continue;
     for (const Address address : segment.range) cells.push_back({table, address});
   }

@@ -31,6 +31,7 @@ Values held_values(const Bench& bench, Table table, AddressRange range);
 ValueRange current_bounds(const Bench& bench, const Entry& entry);
 
 // Every cell of the entry called `name`.
-std::vector<Cell> cells_of(const Profile& profile, Table table, std::string_view name);
+std::vector<Cell> cells_of(const Profile& profile, Table table, std::string_view name,
+                           AddressRange near = AddressRange::everything());
 
 }  // namespace mbconform
