@@ -23,7 +23,7 @@ unsigned shares_of([[maybe_unused]] const std::uint8_t* bytes, std::index_sequen
 }
 
 template <std::size_t Size>
-std::uint16_t of_size(const std::uint8_t* bytes) {
+[[gnu::flatten]] std::uint16_t of_size(const std::uint8_t* bytes) {
   constexpr std::uint16_t kShareOfStart = shifted_out(kStart, 8 * Size);
   return static_cast<std::uint16_t>(kShareOfStart ^ shares_of(bytes, std::make_index_sequence<Size>{}));
 }
@@ -37,7 +37,7 @@ constexpr auto of_each_size(std::index_sequence<Size...>) {
 
 constexpr decltype(kOfShortFrame) kOfShortFrame = of_each_size(std::make_index_sequence<kSliceSize>{});
 
-std::uint16_t sliced(Bytes bytes) {
+[[gnu::flatten]] std::uint16_t sliced(Bytes bytes) {
   const std::size_t head = bytes.size() % kSliceSize;
   unsigned crc = of_short_frame(bytes.first(head));
   for (std::size_t at = head; at < bytes.size(); at += kSliceSize) {

@@ -21,12 +21,15 @@ void copy_in_other_order(const void* from, std::size_t count, void* to) {
     const auto words = load<Words>(static_cast<const std::uint8_t*>(from) + 2 * index);
     store(static_cast<std::uint8_t*>(to) + 2 * index, in_other_order(words));
   };
-  std::size_t index = 0;
-  for (; index + kItemsAtOnce <= count; index += kItemsAtOnce) copy(WordLanes{}, index);
-  for (; index < count; ++index) copy(std::uint16_t{}, index);
+  if (count < kItemsAtOnce) {
+    for (std::size_t index = 0; index < count; ++index) copy(std::uint16_t{}, index);
+    return;
+  }
+  for (std::size_t index = 0; index + kItemsAtOnce < count; index += kItemsAtOnce) copy(WordLanes{}, index);
+  copy(WordLanes{}, count - kItemsAtOnce);  // It may overlap the one before.
 }
 
-void pack_bits(std::span<const std::uint16_t> values, std::span<std::uint8_t> data) {
+[[gnu::noinline]] void pack_bits(std::span<const std::uint16_t> values, std::span<std::uint8_t> data) {
   const std::size_t whole_bytes = values.size() / 8;
   for (std::size_t index = 0; index < whole_bytes; ++index) {
     const WordLanes bits = (load<WordLanes>(&values[8 * index]) != 0) & kBitOfLane;
@@ -52,7 +55,7 @@ void unpack_bits(Bytes data, std::span<std::uint16_t> values) {
 
 }  // namespace
 
-void append_items(Pdu& out, Table table, std::span<const std::uint16_t> values) {
+[[gnu::flatten]] void append_items(Pdu& out, Table table, std::span<const std::uint16_t> values) {
   values = values.first(std::min(values.size(), items_in_bytes(table, out.room())));
   const std::span<std::uint8_t> data = out.extend(bytes_for_items(table, values.size()));
   holds_bits(table) ? pack_bits(values, data) : copy_in_other_order(values.data(), values.size(), data.data());

@@ -4,10 +4,10 @@
 
 namespace mbconform {
 
-Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request) {
+Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request, Layout layout) {
   const auto reply = [&](const ReplyBody& body) { return encode(Reply{request.function, body}); };
   const auto counter = [&] { return EventCounter{value(profile_.program_busy), value(profile_.event_count)}; };
-  switch (profile_.layout(request.function)) {
+  switch (layout) {
     case Layout::kRead:
     case Layout::kReadWrite:
       return read_reply(request);

@@ -104,7 +104,8 @@ std::uint16_t ReferenceSlave::value(const std::optional<Cell>& cell) const {
 Pdu ReferenceSlave::serve_own(const Frame& request) {
   const bool is_broadcast = request.unit == kBroadcast;
   const Unit own_unit = unit();
-  const Request parsed = parse_request(profile_, request.pdu);
+  const Layout layout = profile_.layout(static_cast<Function>(request.pdu[0]));
+  const Request parsed = parse_request(request.pdu, layout);
   const Decision decision = decide(profile_, memory_.cells, request.pdu, parsed);
   const Answer answer = decision.typical(answers_last_objection_);
   const bool acts = decision.takes_effect(answer) &&
@@ -125,7 +126,7 @@ Pdu ReferenceSlave::serve_own(const Frame& request) {
   if (acts && !facts_of(parsed.function).only_reads) execute(parsed);
   Pdu reply = [&] {
     if (answer.is_refusal()) return encode(Reply{parsed.function, Refusal{answer.code()}});
-    return answer.is_served() && acts ? normal_reply(request.pdu, parsed) : Pdu{};
+    return answer.is_served() && acts ? normal_reply(request.pdu, parsed, layout) : Pdu{};
   }();
   if (!notes_first) note_arrival();
   log(kSendEvent | mode_bit | bit_if(answer.is_refusal() && !is_broadcast, kSentExceptionBit));

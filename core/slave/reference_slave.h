@@ -42,7 +42,7 @@ class ReferenceSlave {
   [[nodiscard]] std::uint16_t value(const std::optional<Cell>& cell) const;
 
   // reference_replies.cpp
-  Pdu normal_reply(Bytes pdu, const Request& request);
+  Pdu normal_reply(Bytes pdu, const Request& request, Layout layout);
   Pdu read_reply(const Request& request);
   Pdu read_items(Table table, Extent extent);
   void append_read(Pdu& out, Table table, Extent extent);
