@@ -58,8 +58,10 @@ void judge_in_session(benchmark::State& state, Quantities quantities, std::size_
              [=](benchmark::State& state) { judge_in_session(state, size.second, kDistinctRequests); });
   }
   for (const std::size_t count : {100'000U, 1'000'000U}) {
-    add_growth("exchanges", count,
-               [=](benchmark::State& state) { judge_in_session(state, Quantities::kSmall, count); });
+    add_growth("exchanges", count, [=](benchmark::State& state) {
+      judge_in_session(state, Quantities::kSmall, count);
+      state.counters["exchanges"] = static_cast<double>(count);
+    });
   }
   return true;
 }();

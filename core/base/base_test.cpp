@@ -1,6 +1,9 @@
+#include <utility>
+
 #include "core/base/address.h"
 #include "core/base/cursor.h"
 #include "core/base/random.h"
+#include "core/base/short_list.h"
 #include "core/test_support.h"
 
 namespace mbconform {
@@ -49,6 +52,31 @@ TEST(Cursor, GivesZerosPastTheEndAndSaysSo) {
 
 TEST(ByteBuffer, DropsWhatDoesNotFit) {
   EXPECT_EQ(to_hex(ByteBuffer<3>{}.word(0x0102).append(hex("03 04")).byte(5)), "01 02 03");
+}
+
+TEST(ByteBuffer, ReadsZerosPastItsEnd) {
+  ByteBuffer<3> buffer{hex("01 02")};
+  buffer.truncate(1)[1] = 9;
+  EXPECT_EQ(buffer[1], 0);
+  EXPECT_EQ(std::as_const(buffer)[7], 0);
+}
+
+TEST(ByteBuffer, PrependsUntilTheOldestFallsOff) {
+  ByteBuffer<32> buffer;
+  ByteString plain;
+  for (std::uint8_t value = 1; value < 40; ++value) {
+    plain.insert(plain.begin(), value);
+    plain.resize(std::min<std::size_t>(plain.size(), 32));
+    EXPECT_EQ(copy_of(buffer.prepend(value)), plain);
+  }
+}
+
+TEST(ShortList, KeepsWhatFitsThroughACopy) {
+  ShortList<int, 2> list;
+  for (const int item : {1, 2, 3}) list.add(item);
+  const ShortList<int, 2> copy = std::exchange(list, {});
+  EXPECT_EQ((std::vector<int>{copy.view().begin(), copy.view().end()}), (std::vector{1, 2}));
+  EXPECT_TRUE(list.view().empty());
 }
 
 // The first outputs of the published SplitMix64 for seed 0.

@@ -1,3 +1,4 @@
+#include "core/base/random.h"
 #include "core/framing/ascii_framer.h"
 #include "core/framing/checksum.h"
 #include "core/framing/rtu_framer.h"
@@ -18,6 +19,15 @@ class FramerRig {
 
   void receive(Bytes bytes, LineError error = LineError::kNone) {
     for (const std::uint8_t byte : bytes) note(framer_.on_byte(byte, now_ += kCharacter, error));
+  }
+  // The same bytes at the same times, handed over in one piece.
+  void receive_whole(Bytes bytes) {
+    now_ += kCharacter * std::ssize(bytes);
+    if constexpr (std::is_same_v<Framer, RtuFramer>) {
+      note(framer_.on_bytes(bytes, now_));
+    } else {
+      while (!bytes.empty()) note(framer_.on_bytes(bytes, now_));
+    }
   }
   // Time passes, and the framer is not told.
   void pass(Duration time) { now_ += time; }
@@ -159,7 +169,7 @@ void any_split_gives_the_frames_sent(Rig line, Mode mode) {
     const WireBytes wire = encode_frame(mode, {Unit{body[0]}, Bytes{body}.subspan(1)});
     for (Bytes rest = wire; !rest.empty();) {
       const auto count = *rc::gen::inRange<std::size_t>(1, rest.size() + 1);
-      line.receive(rest.first(count));
+      *rc::gen::arbitrary<bool>() ? line.receive(rest.first(count)) : line.receive_whole(rest.first(count));
       line.idle(1us * *rc::gen::inRange(0, 1700));
       rest = rest.subspan(count);
     }
@@ -167,6 +177,44 @@ void any_split_gives_the_frames_sent(Rig line, Mode mode) {
   }
   line.idle(2s);
   RC_ASSERT(line.events == sent);
+}
+
+template <class Rig>
+void whole_buffers_act_as_single_bytes(const Rig& line, const std::vector<ByteString>& parts,
+                                       const std::vector<Duration>& pauses) {
+  Rig singly = line;
+  Rig whole = line;
+  Random random{1};
+  for (int round = 0; round < 3000; ++round) {
+    ByteString bytes;
+    for (std::size_t left = random.below(4); left > 0; --left) {
+      const ByteString& part = random.pick(parts);
+      bytes.insert(bytes.end(), part.begin(), part.end());
+    }
+    singly.receive(bytes);
+    whole.receive_whole(bytes);
+    const Duration pause = random.pick(pauses);
+    for (Rig* rig : {&singly, &whole}) rig->pass(pause);
+  }
+  EXPECT_GT(singly.events.size(), 100);
+  EXPECT_EQ(whole.events, singly.events);
+}
+
+TEST(RtuFramer, FindsTheSameDamageInWholeBuffersAsInSingleBytes) {
+  whole_buffers_act_as_single_bytes(rtu_line(),
+                                    {hex("0A 81 02 B0 53"), hex("0A 81"), hex("02 B0 53"), ByteString(251, 7)},
+                                    {0us, 1718us, 1720us, 4010us, 4011us, 1s});
+}
+
+TEST(AsciiFramer, FindsTheSameDamageInWholeBuffersAsInSingleBytes) {
+  std::vector<ByteString> parts{ByteString(253, '0')};
+  for (const char* part : {":0A810273\r\n", ":", "0A810273", "\r", "\n", "\r\n", "x", "0"})
+    parts.push_back(bytes_of(part));
+  for (const char delimiter : {'\n', ':', '\r', '0'}) {
+    auto line = ascii_line();
+    line.framer().set_delimiter(static_cast<std::uint8_t>(delimiter));
+    whole_buffers_act_as_single_bytes(line, parts, {0s, 0s, 0s, 0s, 2s});
+  }
 }
 
 TEST(RtuFramer, AnySplitOfAStreamGivesTheSameFrames) {
