@@ -39,11 +39,13 @@ void judge_directly(benchmark::State& state, Quantities quantities) {
 }
 
 // As a check does it: through the guard, the virtual line and the slave's framer, keeping the evidence.
-void judge_in_session(benchmark::State& state, Quantities quantities, std::size_t count) {
+// The fuzzer does the same to a disposable target, but keeps no ledger.
+void judge_in_session(benchmark::State& state, Quantities quantities, std::size_t count, bool keeps_ledger = true) {
   const LineSettings line = line_for(generic_profile());
   SerialSlave slave{generic_slave(), line};
   VirtualLink link{slave, line};
   Session session{surveyed_generic_profile(), link, {.line = line, .unit = kBenchUnit, .allowed = Level::kNever}};
+  if (!keeps_ledger) session.guard.keep_no_ledger();
   const std::vector<ByteString> requests = mixed_requests(kDistinctRequests, quantities);
   measure(state, count, [&] {
     for (std::size_t index = 0; index < count; ++index) session.ask(requests[index % kDistinctRequests]);
@@ -56,6 +58,8 @@ void judge_in_session(benchmark::State& state, Quantities quantities, std::size_
              [=](benchmark::State& state) { judge_directly(state, size.second); });
     add_side(std::string{"session_"} + size.first, "ours",
              [=](benchmark::State& state) { judge_in_session(state, size.second, kDistinctRequests); });
+    add_side(std::string{"fuzzing_"} + size.first, "ours",
+             [=](benchmark::State& state) { judge_in_session(state, size.second, kDistinctRequests, false); });
   }
   for (const std::size_t count : {100'000U, 1'000'000U}) {
     add_growth("exchanges", count, [=](benchmark::State& state) {

@@ -34,12 +34,17 @@ const std::uint64_t* weights_from(std::size_t distance) {
   return &kWeights[distance % kWordSize][kWordsInRun - distance / kWordSize];
 }
 
-// The pair at offset n keeps the last n bytes of another.
+constexpr std::size_t kWidestTail = 32;
 constexpr auto kTailMasks = [] {
-  std::array<std::uint8_t, 2 * kPairSize> masks{};
-  std::fill(masks.begin() + kPairSize, masks.end(), 0xFF);
+  std::array<std::uint8_t, 2 * kWidestTail> masks{};
+  std::fill(masks.begin() + kWidestTail, masks.end(), 0xFF);
   return masks;
 }();
+
+// A run's last load overlaps the one before, so as not to pass the end. This mask keeps the bytes that are new.
+const std::uint8_t* tail_mask(Bytes run, std::size_t width) {
+  return &kTailMasks[kWidestTail - width + run.size() % width];
+}
 
 [[MBCONFORM_CARRYLESS]] inline WordPair weighed(WordPair words, const std::uint64_t* weights) {
   return low_product(words, load<WordPair>(weights)) ^ high_product(words, load<WordPair>(weights));
@@ -55,14 +60,12 @@ constexpr auto kTailMasks = [] {
 // Carries `crc` through a run of 16 to 256 bytes.
 [[MBCONFORM_CARRYLESS]] inline std::uint16_t through_pairs(std::uint16_t crc, Bytes run) {
   const std::uint64_t* weights = weights_from(run.size());
-  const std::size_t tail = run.size() % kPairSize;
   const WordPair carried{crc};
   WordPair sum = weighed(load<WordPair>(run.data()) ^ carried, weights);
-  for (std::size_t at = kPairSize; at < run.size() - tail; at += kPairSize) {
+  for (std::size_t at = kPairSize; at + kPairSize <= run.size(); at += kPairSize) {
     sum ^= weighed(load<WordPair>(&run[at]), weights + at / kWordSize);
   }
-  // The last load overlaps the one before, so as not to pass the end.
-  const WordPair last = load<WordPair>(run.last(kPairSize).data()) & load<WordPair>(&kTailMasks[tail]);
+  const WordPair last = load<WordPair>(run.last(kPairSize).data()) & load<WordPair>(tail_mask(run, kPairSize));
   return reduce(sum ^ weighed(last, weights_from(kPairSize)));
 }
 
@@ -82,22 +85,50 @@ template <auto Whole, auto Through>
 }
 
 #ifdef __x86_64__
-#define MBCONFORM_WIDE_CARRYLESS gnu::target("pclmul,vpclmulqdq,avx512f,avx512bw,avx512vl,bmi2")
+#define MBCONFORM_CARRYLESS_256 gnu::target("pclmul,vpclmulqdq,avx2")
+#define MBCONFORM_CARRYLESS_512 gnu::target("pclmul,vpclmulqdq,avx512f,avx512bw,avx512vl,bmi2")
 
+constexpr std::size_t kQuadSize = sizeof(__m256i);
 constexpr std::size_t kLineSize = sizeof(__m512i);
 
-bool has_wide_carryless() {
-  return __builtin_cpu_supports("vpclmulqdq") && __builtin_cpu_supports("avx512bw") &&
-         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("bmi2");
+[[MBCONFORM_CARRYLESS_256]] inline __m256i quad_at(const void* bytes) {
+  return _mm256_loadu_si256(static_cast<const __m256i_u*>(bytes));
 }
 
-[[MBCONFORM_WIDE_CARRYLESS]] inline __m512i weighed(__m512i words, const std::uint64_t* weights) {
+[[MBCONFORM_CARRYLESS_256]] inline __m256i weighed(__m256i words, const std::uint64_t* weights) {
+  return _mm256_clmulepi64_epi128(words, quad_at(weights), 0x00) ^
+         _mm256_clmulepi64_epi128(words, quad_at(weights), 0x11);
+}
+
+[[MBCONFORM_CARRYLESS_256]] inline std::uint16_t reduce(__m256i sum) {
+  return reduce(WordPair(__builtin_shufflevector(sum, sum, 0, 1) ^ __builtin_shufflevector(sum, sum, 2, 3)));
+}
+
+// Carries `crc` through a run of 32 to 256 bytes.
+[[MBCONFORM_CARRYLESS_256]] inline std::uint16_t through_quads(std::uint16_t crc, Bytes run) {
+  const std::uint64_t* weights = weights_from(run.size());
+  const __m256i carried{crc};
+  const __m256i tail = quad_at(run.last(kQuadSize).data()) & quad_at(tail_mask(run, kQuadSize));
+  __m256i sum = weighed(quad_at(run.data()) ^ carried, weights) ^ weighed(tail, weights_from(kQuadSize));
+  for (std::size_t at = kQuadSize; at + kQuadSize <= run.size(); at += kQuadSize) {
+    sum ^= weighed(quad_at(&run[at]), weights + at / kWordSize);
+  }
+  return reduce(sum);
+}
+
+[[MBCONFORM_CARRYLESS_256]] std::uint16_t by_quads(Bytes bytes) {
+  if (bytes.size() < kQuadSize) return by_pairs(bytes);
+  if (bytes.size() > kLongestRun) return in_runs<by_quads, through_quads>(bytes);
+  return through_quads(kStart, bytes);
+}
+
+[[MBCONFORM_CARRYLESS_512]] inline __m512i weighed(__m512i words, const std::uint64_t* weights) {
   const __m512i factors = _mm512_loadu_si512(weights);
   return _mm512_clmulepi64_epi128(words, factors, 0x00) ^ _mm512_clmulepi64_epi128(words, factors, 0x11);
 }
 
 // The first 64 of at most 255 bytes, with zeros for those that are missing. A masked load does not touch them.
-[[MBCONFORM_WIDE_CARRYLESS]] inline __m512i first_line(Bytes bytes) {
+[[MBCONFORM_CARRYLESS_512]] inline __m512i first_line(Bytes bytes) {
   return _mm512_maskz_loadu_epi8(_bzhi_u64(~std::uint64_t{0}, static_cast<unsigned>(bytes.size())), bytes.data());
 }
 
@@ -108,7 +139,7 @@ Bytes bytes_from(Bytes run, std::size_t offset) {
 
 // Carries `crc` through a run of up to 256 bytes. Multiplying some zeros costs less than a loop whose end is
 // mispredicted, as it is when lengths vary.
-[[MBCONFORM_WIDE_CARRYLESS]] inline std::uint16_t through_lines(std::uint16_t crc, Bytes run) {
+[[MBCONFORM_CARRYLESS_512]] inline std::uint16_t through_lines(std::uint16_t crc, Bytes run) {
   const std::uint64_t* weights = weights_from(run.size());
   __m512i sum{crc};
   if (run.size() <= kLineSize) {
@@ -120,17 +151,22 @@ Bytes bytes_from(Bytes run, std::size_t offset) {
       sum ^= weighed(first_line(bytes_from(run, at)), weights + at / kWordSize);
     }
   }
-  const auto half = __builtin_shufflevector(sum, sum, 0, 1, 2, 3) ^ __builtin_shufflevector(sum, sum, 4, 5, 6, 7);
-  return reduce(WordPair(__builtin_shufflevector(half, half, 0, 1) ^ __builtin_shufflevector(half, half, 2, 3)));
+  return reduce(__m256i(__builtin_shufflevector(sum, sum, 0, 1, 2, 3) ^ __builtin_shufflevector(sum, sum, 4, 5, 6, 7)));
 }
 
-[[MBCONFORM_WIDE_CARRYLESS]] std::uint16_t by_lines(Bytes bytes) {
+[[MBCONFORM_CARRYLESS_512]] std::uint16_t by_lines(Bytes bytes) {
   if (bytes.size() > kLongestRun) return in_runs<by_lines, through_lines>(bytes);
   return through_lines(kStart, bytes);
 }
 
-constexpr std::array kMultipliedPaths{CrcPath{kCarrylessName, by_pairs}, CrcPath{"vpclmul-512", by_lines}};
-std::size_t usable_path_count() { return has_wide_carryless() ? 2 : 1; }
+constexpr std::array kMultipliedPaths{CrcPath{kCarrylessName, by_pairs}, CrcPath{"vpclmul-256", by_quads},
+                                      CrcPath{"vpclmul-512", by_lines}};
+
+std::size_t usable_path_count() {
+  if (!__builtin_cpu_supports("vpclmulqdq") || !__builtin_cpu_supports("avx2")) return 1;
+  return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("bmi2") ? 3
+                                                                                                                    : 2;
+}
 #else
 constexpr std::array kMultipliedPaths{CrcPath{kCarrylessName, by_pairs}};
 std::size_t usable_path_count() { return 1; }
@@ -139,6 +175,7 @@ std::size_t usable_path_count() { return 1; }
 }  // namespace
 
 std::span<const CrcPath> multiplied_paths() {
+  static_assert(kMultipliedPaths.size() <= kMostMultipliedPaths);
   return std::span{kMultipliedPaths}.first(has_carryless() ? usable_path_count() : 0);
 }
 #else

@@ -4,6 +4,8 @@
 
 namespace mbconform::crc {
 
+inline constexpr std::size_t kMostMultipliedPaths = 3;
+
 // The ways to compute the CRC by carry-less multiplication that this processor has, slowest first.
 std::span<const CrcPath> multiplied_paths();
 

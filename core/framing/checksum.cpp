@@ -24,7 +24,7 @@ std::uint16_t choose_crc_path(Bytes bytes) {
 }  // namespace
 
 std::span<const CrcPath> crc_paths() {
-  static std::array<CrcPath, 3> paths{CrcPath{"sliced", crc::sliced}};
+  static std::array<CrcPath, 1 + crc::kMostMultipliedPaths> paths{CrcPath{"sliced", crc::sliced}};
   static const std::span<const CrcPath> usable = [] {
     const std::span<const CrcPath> multiplied = crc::multiplied_paths();
     return std::span{paths.begin(), std::copy(multiplied.begin(), multiplied.end(), paths.begin() + 1)};
