@@ -4,10 +4,10 @@
 
 namespace mbconform {
 
-Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request) {
+Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request, Layout layout) {
   const auto reply = [&](const ReplyBody& body) { return encode(Reply{request.function, body}); };
   const auto counter = [&] { return EventCounter{value(profile_.program_busy), value(profile_.event_count)}; };
-  switch (profile_.layout(request.function)) {
+  switch (layout) {
     case Layout::kRead:
     case Layout::kReadWrite:
       return read_reply(request);
@@ -89,7 +89,7 @@ Pdu ReferenceSlave::call_reply(Bytes pdu, const Request& request) const {
   return reply;
 }
 
-Pdu ReferenceSlave::access_files(const Request& request) {
+[[gnu::noinline]] Pdu ReferenceSlave::access_files(const Request& request) {
   std::vector<std::uint16_t>& records = memory_.file_records;
   Pdu answered;
   for (Cursor groups{std::get<FileAccess>(request.body).groups}; !groups.at_end();) {
@@ -106,7 +106,7 @@ Pdu ReferenceSlave::access_files(const Request& request) {
   return encode(Reply{request.function, CountedData{answered}});
 }
 
-Pdu ReferenceSlave::identify(const ReadIdentification& read) const {
+[[gnu::noinline]] Pdu ReferenceSlave::identify(const ReadIdentification& read) const {
   constexpr std::size_t kRoomForObjects = kMaxPdu - 7;
   const IdentificationSpec& spec = profile_.identification;
   const bool is_single = read.code == kSingleObjectCode;

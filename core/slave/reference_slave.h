@@ -42,7 +42,7 @@ class ReferenceSlave {
   [[nodiscard]] std::uint16_t value(const std::optional<Cell>& cell) const;
 
   // reference_replies.cpp
-  Pdu normal_reply(Bytes pdu, const Request& request);
+  Pdu normal_reply(Bytes pdu, const Request& request, Layout layout);
   Pdu read_reply(const Request& request);
   Pdu read_items(Table table, Extent extent);
   void append_read(Pdu& out, Table table, Extent extent);
@@ -53,6 +53,7 @@ class ReferenceSlave {
 
   Profile profile_;
   std::array<std::vector<Cell>, kTrafficCount> counters_of_;
+  std::vector<Cell> counters_of_uncompleted_;  // A request that is served, but is no event.
   Unit first_unit_;
   std::uint64_t seed_;
   Random random_;
