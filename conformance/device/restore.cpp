@@ -42,6 +42,7 @@ class Restorer {
     restore_live_values();
     restore_cells(false);
     restore_cells(true);
+    list_unsaved_cells();
     session_.ledger.clear();
     return std::move(leftovers_);
   }
@@ -65,6 +66,15 @@ class Restorer {
       leftovers_.irreversible.push_back(
           is_at_rest ? fmt::format("{} is now {}; its old value could not be read", profile_.entry(cell).name, *rest)
                      : change_text(profile_, cell, line.original));
+    }
+  }
+
+  // Only `irreversible` lets a write reach a cell that could not be read first.
+  void list_unsaved_cells() {
+    for (const auto& [cell, line] : session_.ledger.lines()) {
+      if (cell.table == Table::kVariables || line.original || !line.was_addressed || !profile_.entry(cell).is_present())
+        continue;
+      leftovers_.irreversible.push_back(change_text(profile_, cell, std::nullopt));
     }
   }
 
@@ -116,7 +126,11 @@ class Restorer {
     std::vector<Cell> changed;
     for (const auto& [table, range] : runs_of(cells)) {
       for (const AddressRange chunk : device_.chunks(table, range)) {
-        if (profile_.entry({table, chunk.first()}).steadiness == Steadiness::kStable) session_.belief.forget(table);
+        // Or the judge would report a value that differs, which is ours to mend.
+        for (const Address address : chunk) {
+          if (profile_.entry({table, address}).steadiness == Steadiness::kStable)
+            session_.belief.set({table, address}, std::nullopt);
+        }
         const auto values = device_.try_read(table, chunk);
         for (const Address address : chunk) {
           if (!values || (*values)[chunk.offset_of(address)] != original({table, address}))

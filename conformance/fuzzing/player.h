@@ -57,7 +57,7 @@ class Player {
   // player_steps.cpp. Those that return a bool say whether the model can still follow the device.
   bool play(const FrameStep& step);
   void pause(const FrameStep& step);
-  [[nodiscard]] std::string obstacle_to(const Request& request);
+  void prepare(const Piece& piece, const Request& request);
   bool send_request(const FrameStep& step, const Request& request);
   bool send_broadcast(const FrameStep& step, const Request& request);
   bool send_flawed(const FrameStep& step, Unit unit, const Request& request);

@@ -41,26 +41,28 @@ void Player::pause(const FrameStep& step) {
   wait_for_wrap(session_, tick * (1L << 32), session_.line.timing().character * step.lead);
 }
 
-// On a real device, only what the ledger alone can undo.
-std::string Player::obstacle_to(const Request& request) {
+// A real device gets only what the ledger alone can undo, with every value that it could reach saved.
+void Player::prepare(const Piece& piece, const Request& request) {
+  if (session_.guard.is_disposable()) return;
+  if (session_.guard.allowed() > Level::kRead) bench_.device.watch_plant();
+  session_.require(session_.guard.hazard_of(piece.bytes));
   const SubFunction* sub = called_sub_function(profile_, request);
   if (sub != nullptr && sub->level > Level::kRead && sub->action != Action::kUnknown) {
-    return "a command that changes the device is sent only to a disposable target";
+    throw CheckSkipped{"a command that changes the device is sent only to a disposable target"};
   }
-  const auto extent = write_extent(request);
-  if (!extent) return "";
-  const Table table = table_of(request.function);
-  const AddressRange range = AddressRange{extent->start, Address{0xFFFF}}.head(extent->quantity);
-  for (const Segment& segment : segments_written(profile_, request)) {
-    const AddressRange part = segment.range.overlap(range).value_or(range);
-    if (profile_.entry(segment).presence == Presence::kAbsent) continue;
-    std::string obstacle = bench_.device.try_prepare_write(table, part, is_ordinary(profile_, {table, part.first()}));
-    if (!obstacle.empty()) return obstacle;
-    if (!is_ordinary(profile_, {table, part.first()}) && !profile_.is_login({table, part.first()})) {
-      return "a key, a mode, a password or a port setting is written only on a disposable target";
-    }
+  const auto is_a_key = [&](const Segment& segment) { return profile_.entry(segment).is_key; };
+  const std::span<const Segment> written = segments_written(profile_, request);
+  const std::vector<Cell> reached = session_.guard.cells_reached(piece.bytes);
+  const auto is_special = [&](Cell cell) { return !is_ordinary(profile_, cell) && !profile_.is_login(cell); };
+  if (std::any_of(written.begin(), written.end(), is_a_key) ||
+      std::any_of(reached.begin(), reached.end(), is_special)) {
+    throw CheckSkipped{"a key, a mode, a password or a port setting is written only on a disposable target"};
   }
-  return "";
+  // The first read saves them all.
+  if (!reached.empty())
+    bench_.device.remember(reached.front().table, {reached.front().address, reached.back().address});
+  for (const Cell cell : reached)
+    bench_.device.prepare_write(cell.table, AddressRange{cell.address}, !profile_.is_login(cell));
 }
 
 // After these, only the device knows how to reach it.
@@ -118,7 +120,6 @@ bool Player::send_request(const FrameStep& step, const Request& request) {
 
 bool Player::send_broadcast(const FrameStep& step, const Request& request) {
   const Piece piece = session_.piece(kBroadcast, step.pdu, "a broadcast");
-  session_.require(session_.guard.hazard_of(piece.bytes));
   const bool may_act = decide(profile_, session_.belief, step.pdu, request).tolerated().contains(Answer::served());
   note_broadcast(profile_, session_.belief, step.pdu);
   // Obeying a broadcast diagnostic is no more than warned of.
@@ -135,7 +136,11 @@ bool Player::send_flawed(const FrameStep& step, Unit unit, const Request& reques
     throw CheckSkipped{fmt::format("this link cannot show the flaw '{}' on this frame", name_of(step.flaw))};
   if (step.flaw == Flaw::kNoise && step.pdu.size() > 1)
     session_.require({Level::kIrreversible, "it sends random bytes"});
-  for (const Piece& piece : pieces) session_.require(session_.guard.hazard_of(piece.bytes));
+  for (const Piece& piece : pieces) {
+    prepare(piece, piece.bytes.size() > 1 && session_.line.mode == Mode::kRtu
+                       ? parse_request(profile_, piece.bytes.view().subspan(1))
+                       : request);
+  }
   const Piece& last = pieces.back();
   // An over-long frame may get exception 03, and checking parity is only recommended.
   if (last.bytes.size() > (session_.line.mode == Mode::kRtu ? kMaxRtuFrame : kMaxAsciiFrame)) {
@@ -166,11 +171,7 @@ bool Player::play(const FrameStep& step) {
     unit.value ^= step.other_bits;
     if (is_real || unit == session_.unit() || unit == kBroadcast) unit = absent_unit(bench_);
   }
-  if (is_real && step.flaw != Flaw::kNoise) {
-    if (write_extent(request)) bench_.device.watch_plant();
-    session_.require(session_.guard.hazard_of(session_.piece(unit, step.pdu).bytes));
-    if (const std::string obstacle = obstacle_to(request); !obstacle.empty()) throw CheckSkipped{obstacle};
-  }
+  if (is_real && step.flaw != Flaw::kNoise) prepare(session_.piece(unit, step.pdu), request);
   pause(step);
   memory_.before(request, step.pause != Pause::kNone || !step.is_plain());
   if (step.flaw != Flaw::kNone) return send_flawed(step, unit, request);

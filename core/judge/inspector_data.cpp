@@ -134,7 +134,8 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
   }
   if (entry.steadiness != Steadiness::kStable || !known || known == value) {
     // A device may come from the factory, or from its front panel, with a value that it would not take from us.
-    const auto advice = advised_reading(entry, value);
+    // It may also have taken an odd time from us.
+    const auto advice = entry.is_time && known == value ? std::nullopt : advised_reading(entry, value);
     if (!advice) return std::nullopt;
     Finding finding =
         wrong_value(cell, entry, raw, {"A reading should lie within its stated range.", entry.source}, *advice);

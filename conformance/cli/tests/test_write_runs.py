@@ -10,7 +10,7 @@ from program import PATIENCE_S, command, ids, only, run_report
 from raw_master import writable_data
 from slaves import INDEPENDENT, LINE, SCRATCH
 
-WRITE_RUN = (*LINE, "--allow", "write", *SCRATCH, *only("*.read-back", "*.ends", "mask-write.masks"))
+WRITE_RUN = (*LINE, "--allow", "write", *SCRATCH, *only("*.read-back", "write-*.ends", "mask-write.masks"))
 
 
 def changes_a_register(request):
