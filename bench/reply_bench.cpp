@@ -33,7 +33,7 @@ void our_replies(benchmark::State& state, std::uint16_t quantity, Mode mode) {
     for (Bytes frame : frames) {
       const WireBytes reply =
           answer(slave, mode == Mode::kRtu ? open_rtu_frame(frame) : ascii.on_bytes(frame, {}).value(), mode);
-      insist(reply.size() > 2U * quantity, "the read is served");
+      insist(reply.size() > std::size_t{2} * quantity, "the read is served");
       benchmark::DoNotOptimize(reply.view().data());
     }
   });

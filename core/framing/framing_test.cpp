@@ -15,7 +15,7 @@ using testing::IsEmpty;
 template <class Framer>
 class FramerRig {
  public:
-  FramerRig(Framer framer, Mode mode) : framer_{framer}, mode_{mode} {}
+  FramerRig(Framer framer, Mode mode) : framer_{std::move(framer)}, mode_{mode} {}
 
   void receive(Bytes bytes, LineError error = LineError::kNone) {
     for (const std::uint8_t byte : bytes) note(framer_.on_byte(byte, now_ += kCharacter, error));
