@@ -11,7 +11,7 @@
 namespace mbconform {
 namespace {
 
-// The peers may be inlined into the timing loop, which ours cannot.
+// The peers are inlined into the timing loop, while ours pays for a call. No side knows the length in advance.
 
 constexpr auto kBoostCrc = [](Bytes bytes) {
   boost::crc_optimal<16, 0x8005, 0xFFFF, 0, true, true> crc;

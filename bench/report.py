@@ -12,8 +12,8 @@ from pathlib import Path
 # The peer's time divided by ours.
 RATIO_GOALS = {"crc_6": 2, "crc_32": 7, "crc_254": 50, "crc_vs_isal_256": 0.8, "reply_10": 1, "reply_125": 4,
                "split_stream": 10}
-# Two runs of one commit on a busy machine differ by less than this.
 SLOWDOWN_THAT_FAILS = 1.3
+RECHECKS = 5
 OURS = "ours"
 GROWTH = "growth_"
 
@@ -29,6 +29,10 @@ class Sample:
 Rows = dict[str, dict[str, Sample]]  # By row, then by side.
 
 
+def row_of(name: str) -> str:
+    return name.split("/")[0]
+
+
 class Program:
     """One build of the benchmarks, and the best that each has done so far."""
 
@@ -36,17 +40,17 @@ class Program:
         self.path = path
         self.rows: Rows = defaultdict(dict)
         listed = self.output("--benchmark_list_tests").splitlines()
-        self.names = [name for name in listed if only.search(name.split("/")[0])]
+        self.names = [name for name in listed if only.search(row_of(name))]
 
     def output(self, *options: str) -> str:
         return subprocess.run([self.path, *options], check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    def run(self, names: list[str], repetitions: int) -> None:
+    def run(self, names: list[str], repetitions: int, seconds: float = 0.02) -> None:
         if not names:
             return
         pattern = "|".join(name.replace(".", r"\.") for name in names)
         report = self.output(f"--benchmark_filter=^({pattern})$", f"--benchmark_repetitions={repetitions}",
-                             "--benchmark_enable_random_interleaving", "--benchmark_min_time=0.02",
+                             "--benchmark_enable_random_interleaving", f"--benchmark_min_time={seconds}",
                              "--benchmark_format=json")
         for run in json.loads(report)["benchmarks"]:
             if run["run_type"] == "iteration":
@@ -55,14 +59,18 @@ class Program:
                                 run.get("peak_MB", 0))
                 self.rows[row][side] = min(sample, self.rows[row].get(side, sample))
 
-    def run_round(self) -> None:
-        self.run([name for name in self.names if not name.startswith(GROWTH)], repetitions=5)
-        for name in self.names:
-            if name.startswith(GROWTH):
-                self.run([name], repetitions=1)  # Alone, so that the peak memory is its own.
+    def run_round(self, rows: list[str]) -> None:
+        names = [name for name in self.names if row_of(name) in rows]
+        alone = [name for name in names if name.startswith(GROWTH)]
+        suites = [name for name in names if name.startswith("suite_")]
+        # Many short repetitions find the quiet moments of a busy machine.
+        self.run([name for name in names if name not in alone + suites], repetitions=20, seconds=0.003)
+        self.run(suites, repetitions=5)
+        for name in alone:
+            self.run([name], repetitions=1)  # So that the peak memory is its own.
 
-    def sorted_rows(self) -> Rows:
-        return {row: self.rows[row] for row in (name.split("/")[0] for name in self.names)}
+    def row_names(self) -> list[str]:
+        return [row_of(name) for name in self.names]
 
 
 def time_text(nanoseconds: float) -> str:
@@ -109,13 +117,18 @@ def report_alone(rows: Rows) -> None:
                  for row, sample in alone.items() if sample.exchanges])
 
 
-def report_change(rows: Rows, other: Rows) -> dict[str, float]:
-    times = {row: (other[row][OURS].nanoseconds, rows[row][OURS].nanoseconds) for row in rows if row in other}
-    slowdowns = {row: now / before for row, (before, now) in times.items()}
+def common_times(rows: Rows, other: Rows) -> dict[str, tuple[float, float]]:
+    return {row: (other[row][OURS].nanoseconds, rows[row][OURS].nanoseconds) for row in rows if row in other}
+
+
+def slower_rows(rows: Rows, other: Rows) -> list[str]:
+    return [row for row, (before, now) in common_times(rows, other).items() if now > before * SLOWDOWN_THAT_FAILS]
+
+
+def report_change(rows: Rows, other: Rows) -> None:
     print_table(["Row", "The other commit", "Now", "Change in time"],
-                [[row, time_text(before), time_text(now), f"{slowdowns[row] - 1:+.0%}"]
-                 for row, (before, now) in times.items()])
-    return slowdowns
+                [[row, time_text(before), time_text(now), f"{now / before - 1:+.0%}"]
+                 for row, (before, now) in common_times(rows, other).items()])
 
 
 def main() -> int:
@@ -141,15 +154,21 @@ def main() -> int:
     for number in range(arguments.rounds):
         print(f"round {number + 1} of {arguments.rounds}", file=sys.stderr)
         for program in programs:
-            program.run_round()
+            program.run_round(program.row_names())
 
-    rows = programs[0].sorted_rows()
+    rows = {row: programs[0].rows[row] for row in programs[0].row_names()}
+    other = programs[1].rows if arguments.other else {}
+    # A busy spell may have fallen on one side alone.
+    for _ in range(RECHECKS):
+        suspects = slower_rows(rows, other)
+        for program in programs:
+            program.run_round(suspects)
     result = {"schema": 1, "ratios": report_peers(rows)}
     report_alone(rows)
-    slowdowns = report_change(rows, programs[1].rows) if arguments.other else {}
+    report_change(rows, other)
+    slower = slower_rows(rows, other)
     if arguments.json:
         arguments.json.write_text(json.dumps(result, indent=2) + "\n")
-    slower = [row for row, slowdown in slowdowns.items() if slowdown > SLOWDOWN_THAT_FAILS]
     if slower:
         print(f"ci/bench: slower than the other commit: {', '.join(slower)}", file=sys.stderr)
     return 1 if slower else 0

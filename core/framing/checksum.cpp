@@ -1,27 +1,21 @@
 #include "core/framing/checksum.h"
 
-#include <atomic>
-
 #include "core/base/lanes.h"
 #include "core/checksum/crc_multiplied.h"
-#include "core/checksum/crc_sliced.h"
 #include "core/framing/crc_paths.h"
 
 namespace mbconform {
 namespace {
 
-std::uint16_t choose_crc_path(Bytes bytes);
-
-// The first call replaces it. So later calls test nothing, and crc16() works during static initialisation too.
-constinit std::atomic<std::uint16_t (*)(Bytes)> chosen_crc_path{choose_crc_path};
-
 std::uint16_t choose_crc_path(Bytes bytes) {
   const auto fastest = crc_paths().back().compute;
-  chosen_crc_path.store(fastest, std::memory_order_relaxed);
+  crc::chosen_path.store(fastest, std::memory_order_relaxed);
   return fastest(bytes);
 }
 
 }  // namespace
+
+constinit decltype(crc::chosen_path) crc::chosen_path{choose_crc_path};
 
 std::span<const CrcPath> crc_paths() {
   static std::array<CrcPath, 1 + crc::kMostMultipliedPaths> paths{CrcPath{"sliced", crc::sliced}};
@@ -30,10 +24,6 @@ std::span<const CrcPath> crc_paths() {
     return std::span{paths.begin(), std::copy(multiplied.begin(), multiplied.end(), paths.begin() + 1)};
   }();
   return usable;
-}
-
-std::uint16_t crc16(Bytes bytes) {
-  return crc::is_short(bytes) ? crc::of_short_frame(bytes) : chosen_crc_path.load(std::memory_order_relaxed)(bytes);
 }
 
 std::uint8_t lrc(Bytes bytes) {
