@@ -22,6 +22,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wno-missing-
 # Optimising, gcc 12 raises these falsely inside the standard library. The sanitizers watch for the real thing.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict;-Wno-maybe-uninitialized;-Wno-stringop-overflow>")
+elseif(MBCONFORM_FUZZERS)
+  # Instrumented loops cannot be unrolled as their pragmas ask.
+  add_compile_options(-Wno-pass-failed)
 endif()
 
 find_package(fmt REQUIRED)
