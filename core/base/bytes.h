@@ -43,7 +43,10 @@ class ByteBuffer {
   }
 
   ByteBuffer& byte(std::size_t value) {
-    if (size_ < Capacity) bytes_[size_++] = static_cast<std::uint8_t>(value);
+    if (const std::size_t at = size_; at < Capacity) {
+      bytes_[at] = static_cast<std::uint8_t>(value);
+      size_ = at + 1;  // Last, or the compiler would have to read it again after the byte's store.
+    }
     return *this;
   }
   ByteBuffer& word(std::size_t value) { return byte(value >> 8U).byte(value); }

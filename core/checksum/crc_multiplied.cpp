@@ -100,10 +100,6 @@ constexpr std::size_t kLineSize = sizeof(__m512i);
          _mm256_clmulepi64_epi128(words, quad_at(weights), 0x11);
 }
 
-[[MBCONFORM_CARRYLESS_256]] inline std::uint16_t reduce(__m256i sum) {
-  return reduce(WordPair(__builtin_shufflevector(sum, sum, 0, 1) ^ __builtin_shufflevector(sum, sum, 2, 3)));
-}
-
 // Carries `crc` through a run of 32 to 256 bytes.
 [[MBCONFORM_CARRYLESS_256]] inline std::uint16_t through_quads(std::uint16_t crc, Bytes run) {
   const std::uint64_t* weights = weights_from(run.size());
@@ -113,7 +109,7 @@ constexpr std::size_t kLineSize = sizeof(__m512i);
   for (std::size_t at = kQuadSize; at + kQuadSize <= run.size(); at += kQuadSize) {
     sum ^= weighed(quad_at(&run[at]), weights + at / kWordSize);
   }
-  return reduce(sum);
+  return reduce(WordPair(__builtin_shufflevector(sum, sum, 0, 1) ^ __builtin_shufflevector(sum, sum, 2, 3)));
 }
 
 [[MBCONFORM_CARRYLESS_256]] std::uint16_t by_quads(Bytes bytes) {
@@ -151,7 +147,9 @@ Bytes bytes_from(Bytes run, std::size_t offset) {
       sum ^= weighed(first_line(bytes_from(run, at)), weights + at / kWordSize);
     }
   }
-  return reduce(__m256i(__builtin_shufflevector(sum, sum, 0, 1, 2, 3) ^ __builtin_shufflevector(sum, sum, 4, 5, 6, 7)));
+  // All four pairs are taken out at once, which is sooner done than halving twice.
+  return reduce(WordPair(__builtin_shufflevector(sum, sum, 0, 1) ^ __builtin_shufflevector(sum, sum, 2, 3) ^
+                         __builtin_shufflevector(sum, sum, 4, 5) ^ __builtin_shufflevector(sum, sum, 6, 7)));
 }
 
 [[MBCONFORM_CARRYLESS_512]] std::uint16_t by_lines(Bytes bytes) {
