@@ -10,8 +10,11 @@ Truth is_missing(const Entry& entry) {
   return entry.presence == Presence::kOptional ? Truth::kMaybe : truth_of(entry.presence == Presence::kAbsent);
 }
 
+bool is_freely_readable(const Entry& entry) {
+  return entry.is_present() && entry.item_size == 1 && entry.needs.empty();
+}
+
 bool splits_an_item(const Entry& entry, AddressRange segment, AddressRange part) {
-  if (entry.item_size == 1) return false;  // Which spares two divisions.
   return segment.offset_of(part.first()) % entry.item_size != 0 || part.count() % entry.item_size != 0;
 }
 
@@ -89,6 +92,7 @@ void Objector::examine_addresses(Table table, Extent extent, Use use) {
   if (extent.quantity > to_the_top.count()) object(Situation::kWrap);
   for (const Segment& segment : segments) {
     const Entry& entry = profile_.entry(segment);
+    if (use == Use::kRead && is_freely_readable(entry)) continue;
     const AddressRange part = segment.range.overlap(range).value_or(range);
     const Cell first{table, part.first()};
     if (part.last() != extent.start) object(Situation::kBadEnd, is_missing(entry), first);

@@ -97,7 +97,8 @@ Truth is_open_by_values(const Profile& profile, const DeviceState& state, const 
                   std::min(Truth::kMaybe, any_holds(profile, state, gate.unsure)));
 }
 
-Truth is_open(const Profile& profile, const DeviceState& state, GateIndex gate) {
+// Out of line, or the flattened decide() would hold a copy for each kind of request.
+[[gnu::noinline]] Truth is_open(const Profile& profile, const DeviceState& state, GateIndex gate) {
   const Truth by_values = is_open_by_values(profile, state, profile.gates[gate]);
   const std::optional<bool> sensed = state.sensed_gates[gate];
   return by_values == Truth::kMaybe && sensed ? truth_of(*sensed) : by_values;

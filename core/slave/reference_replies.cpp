@@ -49,7 +49,7 @@ Pdu ReferenceSlave::read_reply(const Request& request) {
   return reply;
 }
 
-Pdu ReferenceSlave::read_items(Table table, Extent extent) {
+[[gnu::noinline]] Pdu ReferenceSlave::read_items(Table table, Extent extent) {
   Pdu data;
   append_read(data, table, extent);
   return data;
@@ -72,14 +72,14 @@ void ReferenceSlave::append_read(Pdu& out, Table table, Extent extent) {
   }
 }
 
-void ReferenceSlave::drift(Cell cell, Table table) {
+[[gnu::noinline]] void ReferenceSlave::drift(Cell cell, Table table) {
   const Entry& entry = profile_.entry(cell);
   if (entry.steadiness == Steadiness::kLive && !entry.is_key && !entry.initial) {
     memory_.cells.set(cell, starting_value(entry, table));
   }
 }
 
-Pdu ReferenceSlave::call_reply(Bytes pdu, const Request& request) const {
+[[gnu::noinline]] Pdu ReferenceSlave::call_reply(Bytes pdu, const Request& request) const {
   const SubFunction* sub = called_sub_function(profile_, request);
   Pdu reply{pdu};
   if (sub == nullptr) return reply;

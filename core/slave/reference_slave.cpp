@@ -91,6 +91,7 @@ std::uint16_t ReferenceSlave::value(const std::optional<Cell>& cell) const {
   return cell ? memory_.cells.get(profile_.stored(*cell)).value_or(0) : std::uint16_t{0};
 }
 
+// Flattened around a read. What is rare or long is marked to stay out of line.
 [[gnu::flatten]] Pdu ReferenceSlave::serve(const Frame& request, Instant now) {
   if (request.unit != kBroadcast && request.unit != unit()) {
     count(Traffic::kForeign, false);
@@ -112,8 +113,8 @@ Pdu ReferenceSlave::serve_own(const Frame& request) {
                     (!is_broadcast || profile_.spec(parsed.function).broadcast == BroadcastUse::kActs);
   const std::uint8_t mode_bit = bit_if(memory_.cells.listen_only, kInListenOnlyBit);
   const auto note_arrival = [&] {
-    constexpr std::array kUnicast{Traffic::kRefused, Traffic::kServed};
-    constexpr std::array kToAll{Traffic::kRefusedBroadcast, Traffic::kServedBroadcast};
+    static constexpr std::array kUnicast{Traffic::kRefused, Traffic::kServed};
+    static constexpr std::array kToAll{Traffic::kRefusedBroadcast, Traffic::kServedBroadcast};
     count((is_broadcast ? kToAll : kUnicast)[acts ? 1 : 0], acts && parsed.function != Function::kEventCounter);
     log(kReceiveEvent | mode_bit | bit_if(is_broadcast, kReceivedBroadcastBit));
   };
@@ -136,7 +137,7 @@ Pdu ReferenceSlave::serve_own(const Frame& request) {
   return reply;
 }
 
-void ReferenceSlave::execute(const Request& request) {
+[[gnu::noinline]] void ReferenceSlave::execute(const Request& request) {
   carry_out(profile_, memory_.cells, request);
   const SubFunction* sub = called_sub_function(profile_, request);
   if (sub == nullptr) return;
