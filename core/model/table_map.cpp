@@ -15,7 +15,10 @@ void TableMap::assign(AddressRange range, EntryIndex entry) {
     pieces.push_back({{*after, high.range.last()}, high.entry});
   }
   const auto first = segments_.begin() + (covered.data() - segments_.data());
-  segments_.insert(segments_.erase(first, first + std::ssize(covered)), pieces.begin(), pieces.end());
+  // Later segments move only if the count changes. Otherwise giving each a new entry would be quadratic.
+  const auto reused = pieces.begin() + std::min(std::ssize(pieces), std::ssize(covered));
+  const auto surplus = std::copy(pieces.begin(), reused, first);
+  segments_.insert(segments_.erase(surplus, first + std::ssize(covered)), reused, pieces.end());
 }
 
 void TableMap::merge() {
