@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "conformance/faults/catalogue.h"
+#include "conformance/link/simulated_line.h"
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/yaml.h"

@@ -91,12 +91,21 @@ std::string conclusion(Runs runs, ConsoleStyle style) {
     for (const std::string& change : run.left_changed) {
       text += fmt::format("\n{} {}", painted("NOT PUT BACK:", kRed, style), printable(change));
     }
+    if (!run.journal.empty()) {
+      text += fmt::format("\nThe old values are in a journal. To put them back: mbconform restore {}",
+                          printable(shell_quoted(run.journal)));
+    }
+    if (run.soak) text += "\nSoak: " + soak_text(*run.soak);
     if (!run.stopped_because.empty())
       text += fmt::format("\nThe run is incomplete: {}", printable(run.stopped_because));
   }
   std::string verdict = painted("NO VERDICT", kYellow, style);
   if (summary.exit_status() == kExitConforms) verdict = painted("CONFORMS", kGreen, style);
   if (summary.count(Verdict::kFail) > 0) verdict = painted("DOES NOT CONFORM", kRed, style);
+  if (!runs.empty() && runs.front().purpose == Purpose::kRestore) {
+    verdict = summary.exit_status() == kExitConforms ? painted("RESTORED", kGreen, style)
+                                                     : painted("NOT RESTORED", kRed, style);
+  }
   return fmt::format("{}\n{}: {} ({} exchanges, {} on the line)\n", text.empty() ? "" : text + "\n", verdict,
                      counts_text(summary), exchanges, duration_text(line_time));
 }

@@ -1,5 +1,6 @@
 #include "reports/json.h"
 
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "reports/text.h"
@@ -21,6 +22,18 @@ Json texts_json(const std::vector<std::string>& texts) {
   Json list = Json::array();
   for (const std::string& text : texts) list.push_back(printable(text));
   return list;
+}
+
+Json soak_json(const SoakFigures& soak) {
+  Json latencies;
+  for (std::size_t index = 0; index < SoakFigures::kShares.size(); ++index) {
+    latencies[fmt::format("p{:g}", 100 * SoakFigures::kShares[index])] = to_milliseconds(soak.latencies[index]);
+  }
+  return {{"requests", soak.requests},
+          {"wrong", soak.wrong},
+          {"damaged", soak.damaged},
+          {"unanswered", soak.unanswered},
+          {"latency_ms", latencies}};
 }
 
 Json run_json(const RunRecord& run) {
@@ -46,7 +59,11 @@ Json run_json(const RunRecord& run) {
           {"left_changed", texts_json(run.left_changed)},
           {"deviations", deviations},
           {"exchange_count", run.exchange_count},
-          {"line_ms", to_milliseconds(run.line_time)}};
+          {"line_ms", to_milliseconds(run.line_time)},
+          {"writes", run.writes.frames},
+          {"most_writes_to_one_cell", run.writes.most_to_one_cell},
+          {"journal", printable(run.journal)},
+          {"soak", run.soak ? soak_json(*run.soak) : Json{}}};
 }
 
 Json result_json(const RunRecord& run, const CheckResult& result) {

@@ -1,5 +1,6 @@
 #include "reports/output_file.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -21,6 +22,16 @@ int write_file(const fs::path& path, std::string_view text) {
   if (stream == nullptr) return errno;
   const int error = put(stream, text) ? 0 : errno;
   return std::fclose(stream) != 0 && error == 0 ? errno : error;
+}
+
+// Of a file or a folder. Returns errno, or 0.
+int sync_to_disk(const fs::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return errno;
+  // Some file systems cannot sync a folder.
+  const int error = fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
+  close(descriptor);
+  return error;
 }
 
 }  // namespace
@@ -46,7 +57,7 @@ void OutputFile::fail(int error) const {
                                 std::generic_category().message(error))};
 }
 
-void OutputFile::write(std::string_view text) const {
+void OutputFile::write(std::string_view text, Sync sync) const {
   int error = 0;
   if (is_standard_output()) {
     error = put(stdout, text) ? 0 : errno;
@@ -54,7 +65,9 @@ void OutputFile::write(std::string_view text) const {
     error = write_file(path_, text);
   } else {
     error = write_file(draft_path(), text);
+    if (error == 0 && sync == Sync::kYes) error = sync_to_disk(draft_path());
     if (error == 0 && std::rename(draft_path().c_str(), target_.c_str()) != 0) error = errno;
+    if (error == 0 && sync == Sync::kYes) error = sync_to_disk(fs::absolute(target_).parent_path());
     std::error_code ignored;
     fs::remove(draft_path(), ignored);
   }

@@ -15,11 +15,14 @@ class OutputError : public std::runtime_error {
 // is wasted, and touches nothing that is there.
 class OutputFile {
  public:
+  enum class Sync : std::uint8_t { kNo, kYes };
+
   explicit OutputFile(std::filesystem::path path);
 
   [[nodiscard]] bool is_standard_output() const { return path_ == "-"; }
   // A regular file is replaced whole or not at all.
-  void write(std::string_view text) const;
+  // With Sync::kYes, it outlasts a power cut once this returns.
+  void write(std::string_view text, Sync sync = Sync::kNo) const;
 
  private:
   [[nodiscard]] std::filesystem::path draft_path() const;

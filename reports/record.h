@@ -39,6 +39,23 @@ struct CheckResult {
   std::string rerun;        // The command that repeats it, if that is not the run's with --only.
 };
 
+struct WriteCounts {
+  std::size_t frames = 0;
+  std::size_t most_to_one_cell = 0;
+};
+
+struct SoakFigures {
+  static constexpr std::array kShares{0.5, 0.9, 0.99, 0.999, 1.0};
+
+  std::uint64_t requests = 0;
+  std::uint64_t wrong = 0;  // Or later than a stated limit.
+  std::uint64_t damaged = 0;
+  std::uint64_t unanswered = 0;
+  std::array<Duration, kShares.size()> latencies{};
+};
+
+enum class Purpose : std::uint8_t { kTest, kRestore };
+
 // One profile against one target.
 struct RunRecord {
   std::string profile;
@@ -58,6 +75,11 @@ struct RunRecord {
   std::vector<CheckResult> results;
   std::size_t exchange_count = 0;
   Duration line_time{};
+  Duration least_line_time{};  // That those exchanges could have taken.
+  WriteCounts writes;          // On a real target.
+  std::optional<SoakFigures> soak;
+  std::string journal;  // The file, if it still has something to put back.
+  Purpose purpose = Purpose::kTest;
 };
 
 using Runs = std::span<const RunRecord>;

@@ -66,7 +66,7 @@ std::string hex_text(const RecordedBytes& bytes) {
 }
 
 std::string wire_text(const RecordedBytes& bytes, Mode mode) {
-  if (mode == Mode::kRtu) return hex_text(bytes);
+  if (mode != Mode::kAscii) return hex_text(bytes);
   std::string text;
   for (const auto& byte : bytes) {
     const std::uint8_t character = byte.value_or('*');
@@ -87,6 +87,16 @@ std::string duration_text(Duration duration) {
   if (duration < 100s) return fmt::format("{:.3g} s", milliseconds / 1000);
   const auto seconds = std::chrono::round<std::chrono::seconds>(duration).count();
   return fmt::format("{} min {} s", seconds / 60, seconds % 60);
+}
+
+std::string soak_text(const SoakFigures& figures) {
+  std::string text = fmt::format("{} requests: {} wrong, {} damaged, {} unanswered; latency", figures.requests,
+                                 figures.wrong, figures.damaged, figures.unanswered);
+  for (std::size_t index = 0; index < SoakFigures::kShares.size(); ++index) {
+    text += fmt::format("{} {:g}% {}", index > 0 ? "," : "", 100 * SoakFigures::kShares[index],
+                        duration_text(figures.latencies[index]));
+  }
+  return text;
 }
 
 std::string shell_quoted(std::string_view word) {

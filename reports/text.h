@@ -19,6 +19,9 @@ std::string wire_text(const RecordedBytes& bytes, Mode mode);
 // "12 ms", "1.5 s", "3 min 20 s".
 std::string duration_text(Duration duration);
 
+// "1200 requests: 0 wrong, 1 damaged, 0 unanswered; latency 50% 4 ms, ...".
+std::string soak_text(const SoakFigures& figures);
+
 // One word for a POSIX shell.
 std::string shell_quoted(std::string_view word);
 

@@ -15,6 +15,7 @@ struct RunFacts {
   // Functions whose plainest request failed, and the check that said so.
   std::map<Function, std::string> broken_functions;
   std::set<Function> faulted_functions;  // Any failure at all.
+  std::vector<std::string> undeclared;   // Addresses that the device has after the end of its listed map.
   bool has_failed = false;
   bool has_judged = false;  // Some check was not skipped.
 };

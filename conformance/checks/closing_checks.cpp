@@ -49,6 +49,7 @@ void background_replies(Bench& bench) {
     throw CheckFailed{std::move(trouble)};
   }
   stray_bytes(bench);
+  if (!session.bench_sign.empty()) throw CheckUndecided{session.bench_sign};
   if (session.recovered_count > 0) {
     throw CheckUndecided{fmt::format(
         "{} requests of the survey or of restoring got a damaged reply or none, and a good one when repeated",

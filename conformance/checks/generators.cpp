@@ -1,10 +1,34 @@
 #include "conformance/checks/generators.h"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 
 #include "conformance/checks/tools/requests.h"
 
 namespace mbconform {
+
+namespace {
+
+bool is_about_a_serial_line(const Check& check) {
+  constexpr std::array kPatterns{"bus.*",
+                                 "*broadcast*",
+                                 "*.bad-checksum",
+                                 "*.other-unit",
+                                 "*.crc-ends-in-zero",
+                                 "counters.foreign",
+                                 "counters.runt",
+                                 "counters.overlong",
+                                 "counters.line-error",
+                                 "diagnostics.delimiter",
+                                 "unit.*",
+                                 "reset.*",
+                                 "timing.reply-delay",
+                                 "timing.clock-wrap"};
+  return std::any_of(kPatterns.begin(), kPatterns.end(),
+                     [&](const char* pattern) { return fnmatch(pattern, check.id.c_str(), 0) == 0; });
+}
+
+}  // namespace
 
 void FunctionChecks::add(std::string_view name, Rule rule, Body body) const {
   if (!profile_.may_support(function_)) return;
@@ -24,7 +48,7 @@ Checks generate_checks(const Profile& profile, Mode mode) {
                          add_diagnostic_checks,
                          add_identification_checks,
                          add_bus_checks,
-                         mode == Mode::kRtu ? add_rtu_checks : add_ascii_checks,
+                         std::array{add_rtu_checks, add_ascii_checks, add_tcp_checks}[static_cast<std::size_t>(mode)],
                          add_write_support_checks,
                          add_write_checks,
                          add_bad_write_checks,
@@ -42,6 +66,7 @@ Checks generate_checks(const Profile& profile, Mode mode) {
                          add_closing_checks}) {
     add(profile, checks);
   }
+  if (mode == Mode::kTcp) std::erase_if(checks, is_about_a_serial_line);
   return checks;
 }
 

@@ -26,6 +26,7 @@ void add_example_checks(const Profile& profile, Checks& checks);
 void add_bus_checks(const Profile& profile, Checks& checks);
 void add_rtu_checks(const Profile& profile, Checks& checks);
 void add_ascii_checks(const Profile& profile, Checks& checks);
+void add_tcp_checks(const Profile& profile, Checks& checks);
 void add_timing_checks(const Profile& profile, Checks& checks);
 void add_closing_checks(const Profile& profile, Checks& checks);
 

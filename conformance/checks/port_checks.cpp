@@ -69,7 +69,7 @@ void listen_only(Bench& bench, Function function) {
   if (target) {
     const Pdu write = write_request(writers.front(), cell.address, another_value(bench, cell));
     session.ask(write);
-    session.broadcast(write, bench.rule);
+    if (session.line.mode != Mode::kTcp) session.broadcast(write, bench.rule);
   }
   call(bench, Action::kRestart);
   const ByteString events = read_events(bench);
@@ -95,20 +95,6 @@ void delimiter(Bench& bench, Function /*function*/) {
   expect_of_probe(bench, {with_line_feed}, {Answer::silence()});
 }
 
-void move_to(Bench& bench, Unit unit) {
-  Session& session = bench.session;
-  const Cell cell = bench.profile.unit_cell.value_or(Cell{});
-  if (cell.table == Table::kVariables) {
-    stage(bench, cell, unit.value);
-    if (!session.is_winding_up) session.expect_alive(bench.rule);  // Still at the old address.
-    commit(bench, cell);
-  } else if (!bench.device.set(cell, unit.value)) {
-    throw CheckSkipped{bench.device.closed_reason(bench.profile.entry(cell).needs)};
-  }
-  session.follow_to(unit);
-  if (bench.profile.line.may_miss_after_change) session.peek(unit, session.probe, false);
-}
-
 // Wherever a check has left the device, brings it home.
 void plan_return(Bench& bench, std::vector<Unit> places) {
   const Unit home = bench.session.unit();
@@ -120,7 +106,7 @@ void plan_return(Bench& bench, std::vector<Unit> places) {
       if (!session.await_device(0s)) continue;
       if (place == home) return;
       session.belief.set(bench.profile.unit_cell.value_or(Cell{}), place.value);
-      return move_to(bench, home);
+      return move_device_to(bench, home);
     }
     session.follow_to(home);
   });
@@ -155,7 +141,7 @@ void address_change(Bench& bench) {
   for (const Unit place : places) {
     const Unit previous = session.unit();
     if (place == previous) continue;
-    move_to(bench, place);
+    move_device_to(bench, place);
     session.expect_alive(bench.rule);
     session.expect_silence(for_another_unit(session, previous, session.probe), bench.rule);
   }

@@ -3,11 +3,16 @@
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/budget.h"
 #include "conformance/checks/tools/requests.h"
+#include <fmt/format.h>
 
 namespace mbconform {
 namespace {
 
 constexpr std::size_t kMostSingleReads = 1024;
+
+std::size_t most_single_reads(const Bench& bench) {
+  return bench.session.is_thorough() && !bench.session.guard.is_disposable() ? kAddressSpace : kMostSingleReads;
+}
 
 bool is_absent(const Profile& profile, Table table, std::optional<Address> address) {
   return address && profile.entry({table, *address}).presence == Presence::kAbsent;
@@ -42,7 +47,7 @@ void whole_map(Bench& bench, Function function) {
       across_gates.push_back(run.slice(done, limit));
   }
   // First as the device was found: if it is logged out, each guarded address must be refused by itself.
-  Budget{bench, profile.gates.empty() ? 2s : 15s}.sweep(spread(addresses, kMostSingleReads), "single addresses",
+  Budget{bench, profile.gates.empty() ? 2s : 15s}.sweep(spread(addresses, most_single_reads(bench)), "single addresses",
                                                         [&](Address address) {
                                                           bench.session.ask(read_request({table, address}));
                                                         });
@@ -200,9 +205,20 @@ void address_base(Bench& bench) {
                Proof::kSeenOnce, Severity::kWarn);
 }
 
+void undeclared_addresses(Bench& bench) {
+  if (bench.facts.undeclared.empty()) return;
+  bench.report(fmt::format("the device also has {}, and refuses what lies beyond as it should. That is a mismatch with "
+                           "the declared map, not a fault in the protocol",
+                           fmt::join(bench.facts.undeclared, " and ")),
+               Proof::kSeenOnce, Severity::kWarn);
+}
+
 }  // namespace
 
 void add_read_checks(const Profile& profile, Checks& checks) {
+  checks.push_back({"map.declared-ends",
+                    {"A table ends where its profile, or --set, says that it does.", profile.title},
+                    undeclared_addresses});
   if (profile.address_base_is_unstated) {
     checks.push_back({"map.address-base",
                       {"The device numbers its addresses as the user says.", "--set address_base"},

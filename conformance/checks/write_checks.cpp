@@ -112,7 +112,7 @@ void every_address(Bench& bench, Function function) {
   pick_target(bench, table);
   std::vector<AddressRange> parts;
   std::list<Watch> watches;
-  std::size_t room = bench.session.guard.is_disposable() ? kAddressSpace : kMostOnAPort;
+  std::size_t room = bench.session.is_thorough() ? kAddressSpace : kMostOnAPort;
   for (const AddressRange run : bench.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; })) {
     if (room == 0 || !bench.device.try_prepare_write(table, run.head(room), true).empty()) continue;
     const AddressRange taken = run.head(room);

@@ -29,12 +29,13 @@ std::string chosen_profile(const Arguments& arguments) {
 }
 
 Unit chosen_unit(const Arguments& arguments, const Profile& profile) {
-  if (arguments.unit > profile.line.last_unit.value) {
+  const int unit = arguments.unit.value_or(1);
+  if (unit > profile.line.last_unit.value && !arguments.tcp) {
     throw InputError{
         fmt::format("--unit {}: the profile {} has units 1 to {}; 'line: {{last_unit: 255}}' in a profile allows more",
-                    arguments.unit, profile.name, profile.line.last_unit.value)};
+                    unit, profile.name, profile.line.last_unit.value)};
   }
-  return Unit{static_cast<std::uint8_t>(arguments.unit)};
+  return Unit{static_cast<std::uint8_t>(unit)};
 }
 
 std::string_view version() { return MBCONFORM_VERSION; }

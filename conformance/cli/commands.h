@@ -13,12 +13,25 @@ namespace mbconform {
 struct Arguments {
   std::optional<std::string> profile;
   std::optional<std::string> port;
+  std::optional<std::string> tcp;
+  std::optional<std::string> rtu_over_tcp;
+  std::optional<std::string> listen;
   std::optional<std::string> firmware;
   std::optional<std::string> fault;
-  int unit = 1;
+  std::optional<int> unit;
   LineChoices line;
   std::optional<int> timeout_ms;
+  std::optional<int> pause_ms;
+  std::optional<int> settle_ms;
+  std::optional<bool> dtr;
+  std::optional<bool> rts;
+  bool rs485 = false;
   std::optional<Level> allow;
+  bool yes = false;
+  bool dry_run = false;
+  bool thorough = false;
+  std::optional<Duration> soak;
+  std::optional<std::string> journal;
   std::vector<std::string> settings;
   std::vector<std::string> only;
   std::vector<std::string> skip;
@@ -30,18 +43,22 @@ struct Arguments {
   std::optional<std::string> vectors;  // A file or a folder to run in place of the generated checks.
   std::optional<int> seconds;
   std::optional<std::size_t> sequences;
-  std::size_t write_budget = 100;
+  std::optional<std::size_t> write_budget;
   std::string out = "findings";
   std::vector<std::string> waived;
   std::optional<std::string> reset_command;
   std::string subject;             // What to list.
   std::vector<std::string> words;  // What to decode.
   std::string program = "mbconform";
+
+  [[nodiscard]] bool is_real() const { return port || tcp || rtu_over_tcp; }
 };
 
 // Each returns the exit status, or throws an InputError, an OutputError or a LinkError.
 int run_command(const Arguments& arguments);
 int fuzz_command(const Arguments& arguments);
+int scan_command(const Arguments& arguments);
+int restore_command(const Arguments& given);
 int serve_command(const Arguments& arguments);
 int list_command(const Arguments& arguments);
 int vectors_command(const Arguments& arguments);

@@ -12,6 +12,8 @@ namespace {
 
 using WallClock = std::chrono::steady_clock;
 
+constexpr std::size_t kWritesOfACampaign = 100;
+
 bool run_reset_command(const std::string& command) {
   fmt::print(stderr, "\rmbconform: the device answers nothing; running the reset command\n");
   // Standard output may be carrying a report.
@@ -26,7 +28,7 @@ int fuzz_command(const Arguments& arguments) {
   if (!arguments.seconds && !arguments.sequences)
     throw InputError{"fuzz needs --seconds or --sequences, to know when to stop"};
   Plan plan = make_plan(arguments, chosen_profile(arguments));
-  plan.options.write_budget = arguments.write_budget;
+  plan.options.write_budget = arguments.write_budget.value_or(kWritesOfACampaign);
   const Outputs outputs{arguments};
   Findings findings{arguments.out, arguments.waived, circumstances_of(plan.profile_argument, plan.options)};
 
@@ -48,7 +50,7 @@ int fuzz_command(const Arguments& arguments) {
       progress.show(fmt::format("{} sequences, {} findings{}", sequences, found,
                                 end ? ", " + duration_text(*end - WallClock::now()) + " left" : ""));
     };
-    progress.show("survey");
+
     record = on_target(arguments, plan,
                        [&](Link& link) { return run_campaign(plan.profile, link, plan.options, options, findings); });
   }

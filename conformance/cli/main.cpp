@@ -6,8 +6,10 @@
 #include <csignal>
 
 #include "conformance/cli/commands.h"
+#include "conformance/cli/options.h"
 #include "conformance/firmware/child_messages.h"
 #include "conformance/load/input_error.h"
+#include "conformance/load/node.h"
 #include "conformance/load/numbers.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
@@ -16,65 +18,6 @@ namespace mbconform {
 namespace {
 
 using Command = int (*)(const Arguments&);
-using Setter = std::function<void(const std::string&)>;
-
-// Options are read as text and converted here, so that every mistake gets the same kind of message.
-class Options {
- public:
-  Options(CLI::App& command, Arguments& arguments) : command_{command}, arguments_{arguments} {}
-
-  CLI::Option* text(const std::string& name, const std::string& type, const std::string& help, const Setter& set) {
-    return command_.add_option_function<std::string>(name, set, help)->type_name(type);
-  }
-  CLI::Option* text(const std::string& name, const std::string& type, const std::string& help,
-                    std::optional<std::string>& target) {
-    return text(name, type, help, [&target](const std::string& value) { target = value; });
-  }
-  void texts(const std::string& name, const std::string& type, const std::string& help,
-             std::vector<std::string>& target) {
-    command_.add_option(name, target, help + " (repeatable)")->type_name(type)->allow_extra_args(false);
-  }
-  template <class Number, class Target>
-  void number(const std::string& name, const std::string& type, const std::string& help, Number low, Number high,
-              Target& target) {
-    text(name, type, help, [=, &target](const std::string& value) {
-      const auto parsed = parse_integer(value);
-      if (!parsed || std::cmp_less(*parsed, low) || std::cmp_greater(*parsed, high)) {
-        throw InputError{fmt::format("{} takes a whole number from {} to {}, not '{}'", name, low, high, value)};
-      }
-      target = static_cast<Number>(*parsed);
-    });
-  }
-  template <class Enum>
-  void choice(const std::string& name, const std::string& help, std::size_t count, std::optional<Enum>& target) {
-    const auto names = std::span{kNames<Enum>}.first(count);
-    std::string type;
-    for (const std::string_view one : names) type += fmt::format("{}{}", type.empty() ? "" : "|", one);
-    text(name, type, help, [=, &target](const std::string& value) {
-      if (std::find(names.begin(), names.end(), value) == names.end())
-        throw InputError{unknown_name_message(name, value, names)};
-      target = from_name<Enum>(value);
-    });
-  }
-
-  void profile(const std::string& help) { text("--profile", "NAME|FILE", help, arguments_.profile); }
-  void json(const std::string& what) {
-    text("--json", "FILE", "Write " + what + " as JSON; - is standard output", arguments_.json);
-  }
-  void mode() { choice("--mode", "Framing (default: the profile's)", 2, arguments_.line.mode); }
-  void line() {
-    number("--unit", "N", "The slave's address (default: 1)", 1, 255, arguments_.unit);
-    number("--baud", "N", "Line speed (default: the profile's)", 50U, 4'000'000U, arguments_.line.baud);
-    choice("--parity", "Parity (default: the profile's)", 3, arguments_.line.parity);
-    number("--stop-bits", "1|2", "Stop bits (default: the profile's; else 2 without parity, 1 with)", 1, 2,
-           arguments_.line.stop_bits);
-    mode();
-  }
-
- private:
-  CLI::App& command_;
-  Arguments& arguments_;
-};
 
 constexpr std::string_view kExitStatuses =
     "\n\nExit status: 0 conforms, 1 does not, 2 wrong usage or input, 3 no verdict, 130 interrupted.";
@@ -83,22 +26,24 @@ constexpr std::string_view kExitStatuses =
 void define_testing(CLI::App& command, Arguments& arguments, const std::string& default_profile) {
   Options options{command, arguments};
   options.profile("The device's profile (default: " + default_profile + ")");
-  CLI::Option* port =
-      options.text("--port", "PATH", "Test the device on this serial port or pseudo-terminal", arguments.port);
+  const std::vector<CLI::Option*> real_targets = options.real_targets();
   CLI::Option* firmware =
-      options.text("--firmware", "LIB.so", "Test this firmware, on virtual time", arguments.firmware)->excludes(port);
-  options.text("--fault", "NAME", "Break the reference slave in this way", arguments.fault)
-      ->excludes(port)
-      ->excludes(firmware);
-  options.line();
-  options.number("--timeout", "MS", "How long a reply may take to begin (default: 1000)", 1, 600'000,
-                 arguments.timeout_ms);
+      options.text("--firmware", "LIB.so", "Test this firmware, on virtual time", arguments.firmware);
+  CLI::Option* fault =
+      options.text("--fault", "NAME", "Break the reference slave in this way", arguments.fault)->excludes(firmware);
+  for (CLI::Option* target : real_targets) target->excludes(firmware)->excludes(fault);
   options.choice("--allow", "The most that may be done to the device (default on a port: read)", 4, arguments.allow);
   options.texts(
       "--set", "KEY=VALUE",
       "Facts about this device: coils, discrete, holding, input, scratch_holding, scratch_coils, absent_unit, "
       "and the profile's own",
       arguments.settings);
+  command.add_flag("-y,--yes", arguments.yes, "Do not ask before a run at disruptive or above");
+  options.text("--journal", "FILE", "Where old values are kept (default: a new file in ~/.local/state/mbconform)",
+               arguments.journal);
+  options.number("--write-budget", "N",
+                 "The most writes to any one register of a real device (default: 500; fuzz: 100)", 0U, 0xFFFFFFFFU,
+                 arguments.write_budget);
   command.add_flag("--strict", arguments.strict, "Make warnings fail");
   options.number("--seed", "N", "Vary the addresses and data that are picked (default: 0)", 0U, 0xFFFFFFFFU,
                  arguments.seed);
@@ -114,6 +59,21 @@ void define_run(CLI::App& command, Arguments& arguments) {
   options.texts("--skip", "GLOB", "Leave out the checks whose ids match", arguments.skip);
   options.text("--vectors", "DIR", "Run the findings and vectors of this folder, in place of the generated checks",
                arguments.vectors);
+  command.add_flag("--thorough", arguments.thorough,
+                   "Try every address and quantity on a real device, however long it takes");
+  CLI::Option* dry_run = command.add_flag("--dry-run", arguments.dry_run,
+                                          "Show what would be sent, the writes and the time, and send nothing");
+  options
+      .text("--soak", "MINUTES", "In place of the checks, send mixed reads for so long, and count errors",
+            [&](const std::string& value) {
+              const Node minutes{.kind = Node::Kind::kScalar,
+                                 .scalar = value,
+                                 .file = std::make_shared<const std::string>("--soak"),
+                                 .line = 0};
+              arguments.soak = std::chrono::round<Duration>(minutes.real(0.001, 1e6) * 1.0min);
+            })
+      ->excludes(dry_run)
+      ->excludes("--vectors");
   command.footer(
       fmt::format("Examples:\n"
                   "  mbconform run --port /dev/ttyUSB0 --baud 9600 --unit 17\n"
@@ -131,8 +91,7 @@ void define_fuzz(CLI::App& command, Arguments& arguments) {
   options.text("--out", "DIR", "Where findings are saved (default: findings)",
                [&](const std::string& value) { arguments.out = value; });
   options.texts("--waive", "FILE|DIR", "Findings that are known, and do not fail the run", arguments.waived);
-  options.number("--write-budget", "N", "The most writes to any one register or coil of a real device (default: 100)",
-                 0U, 0xFFFFFFFFU, arguments.write_budget);
+
   options.text("--reset-command", "COMMAND", "A shell command that restarts a device that has hung",
                arguments.reset_command);
   command.footer(
@@ -152,12 +111,38 @@ void define_replay(CLI::App& command, Arguments& arguments) {
       kExitStatuses));
 }
 
+void define_scan(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.port("The serial port to search")->required();
+  options.line();
+  options.number("--timeout", "MS", "How long each try waits (default: 100)", 1, 600'000, arguments.timeout_ms);
+  command.footer(
+      "It sends only reads, and tries only what you leave open.\n\nExample:\n  mbconform scan --port /dev/ttyUSB0 "
+      "--baud 9600");
+}
+
+void define_restore(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.text("journal", "FILE", "The journal of the run that did not finish", arguments.journal)->required();
+  options.profile("If the journal's has moved");
+  options.real_targets();
+  options.texts("--set", "KEY=VALUE", "Passwords, which no journal holds", arguments.settings);
+  options.json("the outcome");
+  command.add_flag("-y,--yes", arguments.yes, "Accepted as for run; restore does not ask");
+  command.footer(
+      "The target and the line settings default to the journal's.\n\nExample:\n  mbconform restore oven.journal --port "
+      "/dev/ttyUSB0 --set password2=222");
+}
+
 void define_serve(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.profile("The device to imitate (default: generic)");
   options.text("--fault", "NAME", "Break it in this way", arguments.fault);
-  options.text("--port", "PATH", "Serve on this port (default: make a pseudo-terminal, and print its path)",
-               arguments.port);
+  CLI::Option* port = options.port("Serve on this port (default: make a pseudo-terminal, and print its path)");
+  options
+      .text("--listen", "HOST:PORT", "Serve Modbus TCP and RTU over TCP there, and print the address; port 0 is any",
+            arguments.listen)
+      ->excludes(port);
   options.line();
   options.texts("--set", "KEY=VALUE", "The slave's table sizes, address base or passwords", arguments.settings);
   command.footer("Example:\n  mbconform serve --profile despatch-protocol-plus --unit 17");
@@ -175,7 +160,7 @@ void define_list(CLI::App& command, Arguments& arguments) {
             })
       ->required();
   options.profile("Whose checks (default: generic) or faults to list");
-  options.mode();
+  options.mode(kNames<Mode>.size());
   command.footer("Example:\n  mbconform list checks --profile westlock-intellis");
 }
 
@@ -213,6 +198,8 @@ constexpr auto kCommands = std::to_array<CommandEntry>({
     {"run", "Test a device, or the profiles' reference slaves", define_run, run_command},
     {"fuzz", "Search a device for faults with generated sequences of frames", define_fuzz, fuzz_command},
     {"replay", "Send a finding to a target again", define_replay, run_command},
+    {"scan", "Find a device's unit, speed, parity and mode", define_scan, scan_command},
+    {"restore", "Put back the values of a run that was cut off", define_restore, restore_command},
     {"list", "List profiles, checks, faults or serial ports", define_list, list_command},
     {"vectors", "Replay the manuals' examples on the reference slaves", define_vectors, vectors_command},
     {"serve", "Be a reference slave on a port or a pseudo-terminal", define_serve, serve_command},

@@ -5,10 +5,12 @@
 
 #include <cstdlib>
 
+#include "conformance/load/numbers.h"
 #include "reports/console.h"
 #include "reports/json.h"
 #include "reports/junit.h"
 #include "reports/text.h"
+#include "conformance/load/input_error.h"
 
 namespace mbconform {
 namespace {
@@ -43,6 +45,14 @@ int Outputs::write(Runs runs) const {
   if (json_) json_->write(json_report(runs, version()));
   if (junit_) junit_->write(junit_report(runs));
   return Summary{runs}.exit_status();
+}
+
+std::optional<bool> ask_on_a_terminal(const std::string& question) {
+  if (isatty(STDIN_FILENO) == 0) return std::nullopt;
+  fmt::print(stderr, "{} [y/N] ", question);
+  std::array<char, 80> line{};
+  const std::string_view answer = std::fgets(line.data(), line.size(), stdin) != nullptr ? trimmed(line.data()) : "";
+  return answer == "y" || answer == "Y" || answer == "yes";
 }
 
 ProgressLine::ProgressLine() : is_shown_{is_terminal(stderr)} {}

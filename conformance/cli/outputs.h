@@ -18,6 +18,9 @@ class Outputs {
   bool is_verbose_;
 };
 
+// Nothing if nobody is there to ask.
+std::optional<bool> ask_on_a_terminal(const std::string& question);
+
 // A line on a terminal that is written over, and is gone at the end.
 class ProgressLine {
  public:

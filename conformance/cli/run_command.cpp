@@ -1,18 +1,56 @@
 #include <fmt/core.h>
 
+#include "conformance/checks/soak.h"
+#include "conformance/cli/dry_run.h"
 #include "conformance/cli/outputs.h"
 #include "conformance/cli/target.h"
 #include "conformance/fuzzing/campaign.h"
+#include "conformance/lab/rehearsal.h"
 #include "conformance/load/profile_loader.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
+// Goes by a rehearsal, and then by how the real run has compared with it.
+class TimeLeft {
+ public:
+  TimeLeft(const Plan& plan, const Checks& checks) {
+    RunOptions options = plan.options;
+    options.on_progress = nullptr;
+    const RunRecord rehearsal = rehearse(plan.profile, checks, options);
+    whole_ = rehearsal.line_time;
+    from_check_.resize(checks.size() + 1);
+    for (std::size_t index = std::min(checks.size(), rehearsal.results.size()); index-- > 0;) {
+      from_check_[index] = from_check_[index + 1] + rehearsal.results[index].line_time;
+    }
+  }
+
+  Duration at(std::size_t done) {
+    if (!start_) start_ = host_time();
+    if (done == 0) return whole_;
+    // A few seconds say little about the rest.
+    constexpr Duration kPrior = 10s;
+    const double pace =
+        to_milliseconds(host_time() - *start_ + kPrior) / to_milliseconds(whole_ - from_check_[done] + kPrior);
+    return std::chrono::ceil<std::chrono::seconds>(from_check_[done] * pace);
+  }
+
+ private:
+  Duration whole_{};
+  std::vector<Duration> from_check_;
+  std::optional<Instant> start_;
+};
+
 RunRecord carry_out(const Arguments& arguments, Plan& plan, const Checks& checks) {
   const ProgressLine progress;
+  std::optional<TimeLeft> time_left;
+  if (progress.is_shown() && arguments.is_real() && !arguments.soak) time_left.emplace(plan, checks);
   plan.options.on_progress = [&](std::string_view what, std::size_t done) {
-    if (progress.is_shown()) progress.show(fmt::format("[{}/{}] {}: {}", done, checks.size(), plan.profile.name, what));
+    if (!progress.is_shown()) return;
+    progress.show(fmt::format("[{}/{}] {}{}: {}", done, checks.size(),
+                              time_left ? "about " + duration_text(time_left->at(done)) + " left, " : "",
+                              plan.profile.name, what));
   };
   RunRecord record =
       on_target(arguments, plan, [&](Link& link) { return run_checks(plan.profile, checks, link, plan.options); });
@@ -21,8 +59,30 @@ RunRecord carry_out(const Arguments& arguments, Plan& plan, const Checks& checks
   return record;
 }
 
+int soak(const Arguments& arguments) {
+  Plan plan = make_plan(arguments, chosen_profile(arguments));
+  const Outputs outputs{arguments};
+  SoakFigures figures;
+  const ProgressLine progress;
+  const Instant end = host_time() + *arguments.soak;
+  if (progress.is_shown() && arguments.is_real()) {
+    plan.options.on_exchange = [&](const ExchangeRecord&) {
+      progress.show(fmt::format("{} left; {} requests, {} errors",
+                                duration_text(std::max<Duration>(end - host_time(), 0s)), figures.requests,
+                                figures.wrong + figures.damaged + figures.unanswered));
+    };
+  }
+  RunRecord record = carry_out(arguments, plan, {soak_check(*arguments.soak, figures)});
+  record.command += fmt::format(" --soak {:g}", to_milliseconds(*arguments.soak) / 60'000);
+  if (figures.requests > 0) record.soak = figures;
+  return outputs.write({&record, 1});
+}
+
 int run_all(const Arguments& arguments, std::vector<Plan>& plans, std::vector<Checks>& suites) {
   select_checks(suites, arguments.only, arguments.skip);
+  for (std::size_t index = 0; arguments.dry_run && index < plans.size(); ++index)
+    print_dry_run(plans[index], suites[index]);
+  if (arguments.dry_run) return kExitConforms;
   const Outputs outputs{arguments};
   std::vector<RunRecord> runs;
   for (std::size_t index = 0; index < plans.size() && (runs.empty() || !runs.back().was_interrupted); ++index) {
@@ -66,9 +126,10 @@ int run_vectors(const Arguments& arguments) {
 }  // namespace
 
 int run_command(const Arguments& arguments) {
+  if (arguments.soak) return soak(arguments);
   if (arguments.vectors) return run_vectors(arguments);
-  const bool names_one =
-      arguments.profile || arguments.port || arguments.firmware || arguments.fault || !arguments.settings.empty();
+  const bool names_one = arguments.profile || arguments.is_real() || arguments.dry_run || arguments.firmware ||
+                         arguments.fault || !arguments.settings.empty();
   std::vector<std::string> profiles = names_one ? std::vector{chosen_profile(arguments)} : builtin_profile_names();
   if (!names_one && arguments.line.mode == Mode::kAscii) {
     std::erase_if(profiles, [](const std::string& name) { return !load_profile(name).line.has_ascii; });

@@ -1,8 +1,6 @@
 #include <fmt/core.h>
 
-#include "conformance/cli/commands.h"
-#include "conformance/faults/catalogue.h"
-#include "conformance/link/port.h"
+#include "conformance/cli/target.h"
 #include "conformance/link/serve.h"
 #include "conformance/load/profile_loader.h"
 #include "reports/output_file.h"
@@ -13,22 +11,27 @@ namespace mbconform {
 int serve_command(const Arguments& arguments) {
   // USB adapters hand bytes over every 16 ms, which must not split a request.
   constexpr Duration kAdapterGap = 20ms;
-  const Fault* fault = arguments.fault ? &find_fault(*arguments.fault) : nullptr;
-  const Node document = load_profile_document(chosen_profile(arguments));
-  const Profile profile = read_profile(document);
-  SlaveChoices choices{line_for(profile, arguments.line), chosen_unit(arguments, profile),
-                       parse_settings(profile, arguments.settings), fault};
-
-  const NewPseudoTerminal opened = arguments.port
-                                       ? NewPseudoTerminal{open_port(*arguments.port, choices.line), *arguments.port}
-                                       : make_pseudo_terminal(choices.line);
-  choices.least_gap = opened.port->is_pseudo_terminal() ? 0ms : kAdapterGap;
-  const auto slave = make_slave(document, choices);
+  const Plan plan = make_plan(arguments, chosen_profile(arguments));
+  SlaveChoices choices{plan.options.line, plan.options.unit, plan.options.settings, plan.fault, 0ms};
   const std::atomic<bool>& stop = interrupt_flag();
-  if (!arguments.port) OutputFile{"-"}.write(opened.path + '\n');
-  fmt::print(stderr, "serving {}{} as unit {} at {} on {}; Ctrl-C stops it\n", printable(profile.name),
-             fault != nullptr ? " with the fault " + fault->name : "", choices.unit.value, choices.line.text(),
-             printable(opened.path));
+  const auto announce = [&](const std::string& place, const std::string& how) {
+    if (!arguments.port) OutputFile{"-"}.write(place + '\n');
+    fmt::print(stderr, "serving {}{} as unit {} {} on {}; Ctrl-C stops it\n", printable(plan.profile.name),
+               plan.fault != nullptr ? " with the fault " + plan.fault->name : "", choices.unit.value, how,
+               printable(place));
+  };
+  if (arguments.listen) {
+    serve_connections(*make_slave(plan.document, choices), endpoint_of("--listen", *arguments.listen),
+                      arguments.line.mode, stop, [&](const Endpoint& own) { announce(own.text(), "over TCP"); });
+    return kExitInterrupted;
+  }
+  const NewPseudoTerminal opened =
+      arguments.port
+          ? NewPseudoTerminal{open_port(*arguments.port, port_options(arguments, choices.line)), *arguments.port}
+          : make_pseudo_terminal(choices.line);
+  if (!opened.port->is_pseudo_terminal()) choices.least_gap = kAdapterGap;
+  const auto slave = make_slave(plan.document, choices);
+  announce(opened.path, "at " + choices.line.text());
   serve(*slave, *opened.port, stop);
   return kExitInterrupted;
 }

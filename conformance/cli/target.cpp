@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "conformance/cli/outputs.h"
 #include "conformance/firmware/firmware_link.h"
+#include "conformance/lab/journal.h"
+#include "conformance/lab/rehearsal.h"
 #include "conformance/link/port.h"
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
@@ -11,19 +14,83 @@
 namespace mbconform {
 namespace {
 
-RunRecord on_port(const std::string& path, const Plan& plan, const std::function<RunRecord(Link&)>& work) {
+// A register in EEPROM is good for 100,000 writes or so.
+constexpr std::size_t kWritesOfARun = 500;
+
+JournalHeading heading_of(const Arguments& arguments, const Plan& plan) {
+  JournalHeading heading{plan.profile_argument, "--port",          arguments.port.value_or(""),
+                         plan.options.line,     plan.options.unit, plan.options.allowed};
+  if (!arguments.port)
+    std::tie(heading.target_option, heading.target) =
+        arguments.tcp ? std::pair{"--tcp", *arguments.tcp} : std::pair{"--rtu-over-tcp", *arguments.rtu_over_tcp};
+  // It may be used from another folder.
+  const std::vector<std::string> builtin = builtin_profile_names();
+  if (std::count(builtin.begin(), builtin.end(), heading.profile) == 0)
+    heading.profile = std::filesystem::absolute(heading.profile);
+  if (arguments.port) heading.target = std::filesystem::absolute(heading.target);
+  return heading;
+}
+
+bool user_agrees(const Arguments& arguments, const Plan& plan, const std::string& target) {
+  if (plan.options.allowed < Level::kDisruptive || arguments.yes || plan.continues_a_journal) return true;
+  std::string question = fmt::format("With --allow {}, this run may do the following to unit {} on {}:\n",
+                                     name_of(plan.options.allowed), plan.options.unit.value, printable(target));
+  for (const std::string& phrase : what_may_move(plan.profile, plan.options.settings, plan.options.allowed))
+    question += fmt::format("  - {}\n", printable(phrase));
+  return ask_on_a_terminal(question + "Go ahead?").value_or(true);
+}
+
+RunRecord on_link(const Arguments& arguments, const Plan& plan, const JournalHeading& heading,
+                  const std::function<RunRecord(Link&)>& work) {
+  if (!arguments.port) {
+    RunRecord record = work(*connect_to(endpoint_of(heading.target_option, heading.target), plan.options.line));
+    record.notes.emplace_back(
+        "the link is a network, so times are good only to its delay, and wire timing went untested");
+    return record;
+  }
+  const std::unique_ptr<Port> port = open_port(*arguments.port, port_options(arguments, plan.options.line));
+  const std::string note = port->is_pseudo_terminal()
+                               ? "the port is a pseudo-terminal, so speed, parity and wire timing went untested"
+                               : fmt::format("the port's timing resolution is about {}, so finer timing went untested",
+                                             duration_text(port->resolution()));
+  RunRecord record = work(*port);
+  record.notes.push_back(note);
+  return record;
+}
+
+RunRecord on_real_target(const Arguments& arguments, Plan& plan, const std::function<RunRecord(Link&)>& work) {
+  const JournalHeading heading = heading_of(arguments, plan);
+  std::vector<std::string> warnings;
+  for (const std::filesystem::path& path :
+       plan.continues_a_journal ? std::vector<std::filesystem::path>{} : unfinished_journals(heading)) {
+    warnings.push_back(fmt::format(
+        "an earlier run left an unfinished journal, so this device may not be as it was: mbconform restore {}",
+        shell_quoted(path.string())));
+    fmt::print(stderr, "mbconform: WARNING: {}\n", printable(warnings.back()));
+  }
+  std::optional<Journal> journal;
+  if (plan.options.allowed > Level::kRead || arguments.journal)
+    journal.emplace(arguments.journal, heading, plan.continues_a_journal);
+  if (journal)
+    plan.options.keep_journal = [&](const Session& session, const RunFacts& facts) { journal->record(session, facts); };
+
   RunRecord record{
       .profile = plan.profile.name, .title = plan.profile.title, .line = plan.options.line, .unit = plan.options.unit};
   try {
-    const std::unique_ptr<Port> port = open_port(path, plan.options.line);
-    record = work(*port);
-    if (port->is_pseudo_terminal())
-      record.notes.emplace_back("the port is a pseudo-terminal, so speed, parity and wire timing went untested");
+    if (!user_agrees(arguments, plan, heading.target)) throw LinkError{"nothing was sent, as you did not agree"};
+    plan.options.interrupt = &interrupt_flag();
+    record = on_link(arguments, plan, heading, work);
   } catch (const LinkError& error) {
     record.stopped_because = error.what();
   }
-  record.target = path;
+  record.target = arguments.port.value_or(heading.target);
+  record.notes.insert(record.notes.end(), warnings.begin(), warnings.end());
+  if (journal && !journal->is_finished()) record.journal = journal->path();
   return record;
+}
+
+std::optional<Duration> milliseconds_of(std::optional<int> count) {
+  return count ? std::optional<Duration>{std::chrono::milliseconds{*count}} : std::nullopt;
 }
 
 RunRecord on_firmware(const std::string& path, const Plan& plan, const std::function<RunRecord(Link&)>& work) {
@@ -54,16 +121,35 @@ Plan make_plan(const Arguments& arguments, const std::string& profile_argument) 
   plan.fault = arguments.fault ? &find_fault(*arguments.fault) : nullptr;
   LineChoices line = arguments.line;
   if (plan.fault != nullptr && plan.fault->mode == Mode::kAscii) line.mode = line.mode.value_or(Mode::kAscii);
-  plan.options = {.line = line_for(plan.profile, line),
-                  .unit = chosen_unit(arguments, plan.profile),
-                  .allowed = arguments.allow.value_or(arguments.port ? Level::kRead : Level::kNever),
-                  .settings = parse_settings(plan.profile, arguments.settings),
-                  .is_strict = arguments.strict,
-                  .seed = arguments.seed};
-  if (arguments.timeout_ms) plan.options.timeout = std::chrono::milliseconds{*arguments.timeout_ms};
+  if (arguments.tcp) line.mode = Mode::kTcp;
+  plan.options = {
+      .line = line_for(plan.profile, line),
+      .unit = chosen_unit(arguments, plan.profile),
+      .allowed = arguments.allow.value_or(arguments.is_real() || arguments.dry_run ? Level::kRead : Level::kNever),
+      .timeout = milliseconds_of(arguments.timeout_ms),
+      .settings = parse_settings(plan.profile, with_secrets_from_environment(plan.profile, arguments.settings)),
+      .is_strict = arguments.strict,
+      .seed = arguments.seed,
+      .write_budget = arguments.write_budget.value_or(kWritesOfARun),
+      .pause = milliseconds_of(arguments.pause_ms),
+      .settle_time = milliseconds_of(arguments.settle_ms),
+      .is_thorough = arguments.thorough};
+  if (arguments.tcp) endpoint_of("--tcp", *arguments.tcp);
+  if (arguments.rtu_over_tcp) endpoint_of("--rtu-over-tcp", *arguments.rtu_over_tcp);
   if (plan.options.settings.absent_unit == plan.options.unit)
     throw InputError{"--set absent_unit names the unit under test"};
   return plan;
+}
+
+PortOptions port_options(const Arguments& arguments, LineSettings line) {
+  return {line, arguments.dtr, arguments.rts, arguments.rs485};
+}
+
+Endpoint endpoint_of(std::string_view option, const std::string& text) {
+  const auto endpoint = Endpoint::parse(text);
+  if (!endpoint)
+    throw InputError{fmt::format("{} takes HOST:PORT, such as localhost:502 or [::1]:502, not '{}'", option, text)};
+  return *endpoint;
 }
 
 std::string target_options(const Arguments& arguments, const Plan& plan) {
@@ -73,23 +159,31 @@ std::string target_options(const Arguments& arguments, const Plan& plan) {
   };
   add("--profile", plan.profile_argument);
   if (arguments.port) add("--port", *arguments.port);
+  if (arguments.tcp) add("--tcp", *arguments.tcp);
+  if (arguments.rtu_over_tcp) add("--rtu-over-tcp", *arguments.rtu_over_tcp);
   if (arguments.firmware) add("--firmware", *arguments.firmware);
   if (arguments.fault) add("--fault", *arguments.fault);
-  if (arguments.unit != 1) add("--unit", arguments.unit);
+  if (arguments.unit) add("--unit", *arguments.unit);
   if (arguments.line.baud) add("--baud", *arguments.line.baud);
   if (arguments.line.parity) add("--parity", name_of(*arguments.line.parity));
   if (arguments.line.stop_bits) add("--stop-bits", *arguments.line.stop_bits);
   if (arguments.line.mode) add("--mode", name_of(*arguments.line.mode));
   if (arguments.timeout_ms) add("--timeout", *arguments.timeout_ms);
+  if (arguments.pause_ms) add("--pause", *arguments.pause_ms);
+  if (arguments.settle_ms) add("--settle", *arguments.settle_ms);
+  if (arguments.dtr) add("--dtr", *arguments.dtr ? "on" : "off");
+  if (arguments.rts) add("--rts", *arguments.rts ? "on" : "off");
+  if (arguments.write_budget) add("--write-budget", *arguments.write_budget);
   if (arguments.allow) add("--allow", name_of(*arguments.allow));
   for (const std::string& setting : arguments.settings) add("--set", without_secret(plan.profile, setting));
   if (arguments.seed != 0) add("--seed", arguments.seed);
-  return words + (arguments.strict ? " --strict" : "");
+  return words + (arguments.rs485 ? " --rs485" : "") + (arguments.thorough ? " --thorough" : "") +
+         (arguments.strict ? " --strict" : "");
 }
 
 RunRecord on_target(const Arguments& arguments, Plan& plan, const std::function<RunRecord(Link&)>& work) {
+  if (arguments.is_real()) return on_real_target(arguments, plan, work);
   plan.options.interrupt = &interrupt_flag();
-  if (arguments.port) return on_port(*arguments.port, plan, work);
   return arguments.firmware ? on_firmware(*arguments.firmware, plan, work) : on_reference(plan, work);
 }
 

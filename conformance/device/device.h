@@ -47,6 +47,8 @@ class Device {
   // The range and a few addresses on each side, as far as they are of the same kind.
   [[nodiscard]] AddressRange with_neighbours(Table table, AddressRange range) const;
   void remember_targets(const std::vector<Effect>& effects);
+  // The plant was idle when a run started it, so it is not someone else's work.
+  void take_plant_for_idle() { has_watched_plant_ = session_.guard.plant_is_idle = true; }
   void begin_check() { has_watched_plant_ = false; }
 
   // The most items that one read is known to get; a fault can make it less than the profile's limit.

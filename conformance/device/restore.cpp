@@ -116,10 +116,13 @@ class Restorer {
           device_.remember(table, device_.with_neighbours(table, range));
         write_back(table, range, pass);
       }
-      if (pass > 0) session_.wait(250ms);  // Some devices show a new value late.
+      if (pass > 0) session_.wait(250ms * (1U << pass));  // Some devices show a new value late.
       changed = differing(suspects(logins));
     }
-    for (const Cell cell : changed) leftovers_.unrestored.push_back(change_text(profile_, cell, original(cell)));
+    for (const Cell cell : changed) {
+      leftovers_.unrestored.push_back(change_text(profile_, cell, original(cell)));
+      session_.ledger.give_up_on(cell);
+    }
   }
 
   std::vector<Cell> differing(const std::vector<Cell>& cells) {
@@ -182,6 +185,10 @@ std::vector<std::string> possible_changes(const Session& session) {
   for (const auto& [cell, line] : session.ledger.lines()) {
     if (line.was_sent_another_value) changes.push_back(change_text(session.profile, cell, line.original));
   }
+  const PortChanges& port = session.ledger.port;
+  if (port.may_listen_only) changes.emplace_back("the device may be in listen-only mode");
+  if (port.delimiter) changes.emplace_back("the device may have another ASCII delimiter than LF");
+  if (port.may_have_moved) changes.emplace_back("the device may be at another address");
   return changes;
 }
 

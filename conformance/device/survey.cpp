@@ -60,8 +60,8 @@ class TableSurvey {
 
   [[nodiscard]] bool has_budget() const {
     if (session_.crashes.size() > kMostCrashes) return false;
-    return session_.guard.is_disposable() ? requests_ < 10 * kMostRequests
-                                          : requests_ < kMostRequests && session_.now() - start_ < kMostTime;
+    return session_.is_thorough() ? requests_ < 10 * kMostRequests
+                                  : requests_ < kMostRequests && session_.now() - start_ < kMostTime;
   }
 
   Answer ask(AddressRange range) {
@@ -100,7 +100,7 @@ class TableSurvey {
       return found_.assign(AddressRange{seed}, kPresent);
     const AddressRange span{last_like(seed, Address{0}, true), last_like(seed, Address{0xFFFF}, true)};
     spans_.push_back(span);
-    walk(span, session_.guard.is_disposable() ? kAddressSpace : kMostBlocksOfARun);
+    walk(span, session_.is_thorough() ? kAddressSpace : kMostBlocksOfARun);
     walk(span.tail(limit_), kAddressSpace);
   }
 

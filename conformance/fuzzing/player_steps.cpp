@@ -165,6 +165,7 @@ bool Player::send_flawed(const FrameStep& step, Unit unit, const Request& reques
 
 bool Player::play(const FrameStep& step) {
   const Request request = parse_request(profile_, step.pdu);
+  if (!step.is_plain()) session_.require_serial_line();
   const bool is_real = !session_.guard.is_disposable();
   Unit unit = step.to == Addressee::kAll ? kBroadcast : session_.unit();
   if (step.to == Addressee::kOther) {

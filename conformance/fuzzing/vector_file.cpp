@@ -28,13 +28,6 @@ std::string slug_of(const std::string& text) {
   return slug;
 }
 
-std::string yaml_text(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char character : printable(text))
-    quoted += character == '"' || character == '\\' ? std::string{'\\', character} : std::string{character};
-  return quoted + '"';
-}
-
 std::string frame_text(const FrameStep& step, Unit unit, const Passwords& passwords) {
   if (step.to == Addressee::kAll) unit = kBroadcast;
   if (step.to == Addressee::kOther)
@@ -56,7 +49,7 @@ std::string frame_text(const FrameStep& step, Unit unit, const Passwords& passwo
 }
 
 std::string step_text(const FrameStep& step, Unit unit, const Passwords& passwords, std::string_view separator) {
-  std::string text = "request: " + yaml_text(frame_text(step, unit, passwords));
+  std::string text = "request: " + yaml_quoted(frame_text(step, unit, passwords));
   if (step.flaw != Flaw::kNone) text += fmt::format("{}flaw: {}", separator, name_of(step.flaw));
   if (step.flaw != Flaw::kNone && step.flaw < Flaw::kNoise) text += fmt::format("{}amount: {}", separator, step.amount);
   if (step.pause != Pause::kNone) text += fmt::format("{}pause: {}", separator, name_of(step.pause));
@@ -168,7 +161,7 @@ std::string finding_text(const Case& found, const Session& session, const Circum
       "# 'mbconform replay' sends this again, and 'mbconform run --vectors' a folder of such files.\n"
       "schema: 1\ndocument: mbconform\nprofiles: [{}]\nexchanges:\n  - id: {}\n    title: {}\n    source: fuzzing\n    "
       "origin: found\n",
-      yaml_text(circumstances.profile), finding_id(group), yaml_text(finding.message));
+      yaml_quoted(circumstances.profile), finding_id(group), yaml_quoted(finding.message));
   if (found.sequence.size() > 1) text += "    before:\n";
   for (const FrameStep& step : std::span{found.sequence}.first(found.sequence.size() - 1)) {
     text += fmt::format("      - {{{}}}\n", step_text(step, circumstances.unit, passwords, ", "));
@@ -177,12 +170,12 @@ std::string finding_text(const Case& found, const Session& session, const Circum
   text += fmt::format(
       "    {}\n    finding:\n      group: {}\n      verdict: {}\n      rule: {}\n      rule_source: {}\n      "
       "expected: {}\n      received: {}\n      unit: {}\n      mode: {}\n",
-      step_text(found.sequence.back(), circumstances.unit, passwords, "\n    "), yaml_text(group),
-      finding.severity == Severity::kFail ? "fail" : "warn", yaml_text(finding.rule.text),
-      yaml_text(finding.rule.source), yaml_text(last.expected), yaml_text(hex_text(last.received)),
+      step_text(found.sequence.back(), circumstances.unit, passwords, "\n    "), yaml_quoted(group),
+      finding.severity == Severity::kFail ? "fail" : "warn", yaml_quoted(finding.rule.text),
+      yaml_quoted(finding.rule.source), yaml_quoted(last.expected), yaml_quoted(hex_text(last.received)),
       circumstances.unit.value, name_of(circumstances.mode));
   if (!circumstances.settings.empty()) text += "      settings:\n";
-  for (const std::string& setting : circumstances.settings) text += fmt::format("        - {}\n", yaml_text(setting));
+  for (const std::string& setting : circumstances.settings) text += fmt::format("        - {}\n", yaml_quoted(setting));
   return text;
 }
 

@@ -13,6 +13,12 @@ class LinkError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// Someone else is sending, so no reply can be trusted to be ours.
+class BusIsShared : public LinkError {
+ public:
+  using LinkError::LinkError;
+};
+
 // When some received bytes were on the line, as far as the link can tell.
 struct Arrival {
   Instant start;
@@ -41,6 +47,11 @@ class Link {
   virtual Instant send(Bytes bytes, LineError error) = 0;
   // Appends the next bytes to `into`, if any begin by `deadline`. What does not fit is lost.
   virtual std::optional<Arrival> receive(WireBytes& into, Instant deadline) = 0;
+  // How far off its times may be, where the link can tell.
+  [[nodiscard]] virtual Duration resolution() const { return {}; }
+  // Closes the port or the connection, and tries for a few seconds to open it again.
+  virtual bool reconnect() { return false; }
+  [[nodiscard]] virtual std::size_t connections() const { return 1; }
   // Restarts the device, where the link can.
   virtual bool power_cycle() { return false; }
   // The same, by the quickest means, which may leave some of the device's state.

@@ -4,19 +4,29 @@
 #include <string>
 #include <vector>
 
-#include "conformance/link/link.h"
+#include "conformance/link/descriptor.h"
 
 namespace mbconform {
 
-// A link on the host's own clock.
-class Port : public Link {
- public:
-  [[nodiscard]] Instant now() const final { return Instant{std::chrono::steady_clock::now().time_since_epoch()}; }
-  [[nodiscard]] virtual bool is_pseudo_terminal() const = 0;
+struct PortOptions {
+  LineSettings line;
+  std::optional<bool> dtr;  // Without these, the lines are as opening the port leaves them: raised.
+  std::optional<bool> rts;
+  bool uses_kernel_rs485 = false;  // The driver raises RTS while it sends.
 };
 
-// Opens a serial port or a pseudo-terminal, whichever `path` leads to. Throws a LinkError that says what to do.
-std::unique_ptr<Port> open_port(const std::string& path, LineSettings line);
+// A serial port or a pseudo-terminal, on the host's own clock.
+class Port : public Link {
+ public:
+  [[nodiscard]] Instant now() const final { return host_time(); }
+  [[nodiscard]] virtual bool is_pseudo_terminal() const = 0;
+  // Changes the settings without closing the port, which could reset the device. Throws a LinkError if it will not.
+  virtual void configure(LineSettings line) = 0;
+};
+
+// Opens whichever `path` leads to, for us alone. Throws a LinkError that says what to do. If the port has a name that
+// outlasts unplugging, reconnect() waits for it to come back under that.
+std::unique_ptr<Port> open_port(const std::string& path, const PortOptions& options);
 
 struct NewPseudoTerminal {
   std::unique_ptr<Port> port;
@@ -32,9 +42,9 @@ std::vector<PortListing> list_serial_ports();
 
 // The two kinds of port; open_port() chooses between them.
 std::unique_ptr<Port> open_pseudo_terminal(const std::string& path, LineSettings line);
-std::unique_ptr<Port> open_serial_port(const std::string& path, LineSettings line);
+std::unique_ptr<Port> open_serial_port(const std::string& path, const PortOptions& options);
 
-// "cannot open PATH: cause", with advice for the usual causes.
-LinkError open_error(const std::string& path, int error);
+// The link to `device` in /dev/serial/by-id, or nothing.
+std::string stable_name_of(const std::string& device);
 
 }  // namespace mbconform

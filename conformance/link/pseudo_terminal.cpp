@@ -11,37 +11,24 @@
 #include <utility>
 
 #include "conformance/link/port.h"
+#include "conformance/link/port_access.h"
 
 namespace mbconform {
 namespace {
 
-class Descriptor {
- public:
-  Descriptor() = default;
-  explicit Descriptor(const std::string& path)
-      : number_{open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)} {
-    if (number_ < 0) throw open_error(path, errno);
-  }
-  Descriptor(Descriptor&& other) noexcept : number_{std::exchange(other.number_, -1)} {}
-  Descriptor& operator=(Descriptor&&) = delete;
-  ~Descriptor() {
-    if (number_ >= 0) close(number_);
-  }
-  [[nodiscard]] int number() const { return number_; }
+Descriptor open_terminal(const std::string& path) {
+  Descriptor terminal{open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+  if (!terminal.is_open()) throw open_error(path, errno);
+  return terminal;
+}
 
- private:
-  int number_ = -1;
-};
-
-// A pseudo-terminal has no speed or parity to set, and asking for parity can fail.
-Descriptor open_raw(const std::string& path) {
-  Descriptor terminal{path};
+// A pseudo-terminal has no parity to set, and asking for it can fail.
+void make_raw(const Descriptor& terminal, const std::string& path) {
   termios settings{};
   if (tcgetattr(terminal.number(), &settings) != 0) throw open_error(path, errno);
   cfmakeraw(&settings);
   if (tcsetattr(terminal.number(), TCSANOW, &settings) != 0) throw open_error(path, errno);
   tcflush(terminal.number(), TCIFLUSH);
-  return terminal;
 }
 
 class PseudoTerminal final : public Port {
@@ -52,11 +39,19 @@ class PseudoTerminal final : public Port {
 
   [[nodiscard]] bool is_pseudo_terminal() const override { return true; }
 
+  // The speed means nothing here, but a bridge on the other side may pass it on to a real line.
+  void configure(LineSettings line) override {
+    character_ = line.timing().character;
+    termios settings{};
+    if (tcgetattr(own_.number(), &settings) == 0 && cfsetspeed(&settings, line.baud) == 0)
+      tcsetattr(own_.number(), TCSANOW, &settings);
+  }
+
   Instant send(Bytes bytes, LineError /*error*/) override {
     // The bytes leave at once, but a real line may lie behind the other side.
     const Instant end = now() + character_ * std::ssize(bytes);
     while (!bytes.empty()) {
-      if (!wait_for(POLLOUT, end + 1s)) {
+      if (!own_.wait_for(POLLOUT, end + 1s)) {
         if (other_side_.number() < 0) throw LinkError{"the other side of the pseudo-terminal has stopped reading"};
         tcflush(other_side_.number(), TCIFLUSH);  // Replies that no client collected.
       }
@@ -67,7 +62,7 @@ class PseudoTerminal final : public Port {
 
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override {
     std::array<std::uint8_t, 1024> block{};
-    while (wait_for(POLLIN, deadline)) {
+    while (own_.wait_for(POLLIN, deadline)) {
       const std::size_t count = transferred(read(own_.number(), block.data(), block.size()));
       if (count == 0) continue;
       into.append(std::span{block}.first(count));
@@ -84,17 +79,6 @@ class PseudoTerminal final : public Port {
     throw LinkError{"the link was lost: the other side of the pseudo-terminal closed"};
   }
 
-  [[nodiscard]] bool wait_for(short event, Instant deadline) const {
-    for (;;) {
-      const Duration left = std::max<Duration>(deadline - now(), 0s);
-      const timespec timeout{.tv_sec = left / 1s, .tv_nsec = (left % 1s).count()};
-      pollfd watched{.fd = own_.number(), .events = event};
-      const int ready = ppoll(&watched, 1, &timeout, nullptr);
-      if (ready >= 0) return ready > 0;
-      if (errno != EINTR) throw LinkError{"the link was lost: " + std::generic_category().message(errno)};
-    }
-  }
-
   Descriptor own_;
   Descriptor other_side_;
   Duration character_;
@@ -103,17 +87,25 @@ class PseudoTerminal final : public Port {
 }  // namespace
 
 std::unique_ptr<Port> open_pseudo_terminal(const std::string& path, LineSettings line) {
-  return std::make_unique<PseudoTerminal>(open_raw(path), line);
+  Descriptor terminal = open_terminal(path);
+  // Only the lock: the kernel's exclusive mode would outlast us, as the other side keeps the terminal alive.
+  lock_port(terminal.number(), path);
+  make_raw(terminal, path);
+  auto port = std::make_unique<PseudoTerminal>(std::move(terminal), line);
+  port->configure(line);
+  return port;
 }
 
 NewPseudoTerminal make_pseudo_terminal(LineSettings line) {
   const std::string multiplexer = "/dev/ptmx";
-  Descriptor master{multiplexer};
+  Descriptor master = open_terminal(multiplexer);
   std::array<char, 64> path{};
   if (unlockpt(master.number()) != 0 || ptsname_r(master.number(), path.data(), path.size()) != 0) {
     throw open_error(multiplexer, errno);
   }
-  return {std::make_unique<PseudoTerminal>(std::move(master), line, open_raw(path.data())), path.data()};
+  Descriptor other_side = open_terminal(path.data());
+  make_raw(other_side, path.data());
+  return {std::make_unique<PseudoTerminal>(std::move(master), line, std::move(other_side)), path.data()};
 }
 
 }  // namespace mbconform

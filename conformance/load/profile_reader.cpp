@@ -39,8 +39,8 @@ Profile ProfileReader::read() && {
 void ProfileReader::read_line(const Node& node) {
   constexpr int kLongestWait = 600'000;
   node.allow_keys({"baud", "parity", "stop_bits", "mode", "ascii", "last_unit", "frame_gap", "tolerated_gap",
-                   "timeout_ms", "reply_limit_ms", "ascii_timeout_ms", "empty_frame_may_lock", "may_miss_after_change",
-                   "source"});
+                   "timeout_ms", "reply_limit_ms", "ascii_timeout_ms", "pause_ms", "settle_ms", "empty_frame_may_lock",
+                   "may_miss_after_change", "source"});
   const auto milliseconds = [&](std::string_view key) -> std::optional<Duration> {
     if (!node[key]) return std::nullopt;
     return std::chrono::milliseconds{node[key].integer(1, kLongestWait)};
@@ -50,6 +50,7 @@ void ProfileReader::read_line(const Node& node) {
   line.settings.parity = node["parity"].choice_or(Parity::kEven);
   line.settings.stop_bits = node["stop_bits"].integer_or(1, 1, 2);
   line.settings.mode = node["mode"].choice_or(Mode::kRtu);
+  if (line.settings.mode == Mode::kTcp) node["mode"].reject("'mode' is rtu or ascii; --tcp chooses Modbus TCP");
   line.stop_bits_are_stated = static_cast<bool>(node["stop_bits"]);
   line.has_ascii = node["ascii"].flag(true);
   if (node["last_unit"]) line.last_unit = Unit{node["last_unit"].byte()};
@@ -59,6 +60,8 @@ void ProfileReader::read_line(const Node& node) {
   line.reply_limit_source = node["source"].text_or("");
   line.timeout = milliseconds("timeout_ms").value_or(std::max(line.timeout, line.reply_limit.value_or(0s)));
   line.ascii_timeout = milliseconds("ascii_timeout_ms").value_or(line.ascii_timeout);
+  line.pause = milliseconds("pause_ms").value_or(0s);
+  line.settle_time = milliseconds("settle_ms").value_or(0s);
   line.empty_frame_may_lock = node["empty_frame_may_lock"].flag();
   line.may_miss_after_change = node["may_miss_after_change"].flag();
 }

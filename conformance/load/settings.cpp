@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cstdlib>
 #include <functional>
 
 #include "conformance/load/input_error.h"
@@ -106,6 +107,16 @@ Settings parse_settings(const Profile& profile, const std::vector<std::string>& 
   }
   for (const Table table : kWireTables) check_scratch_is_declared(settings, table);
   return settings;
+}
+
+std::vector<std::string> with_secrets_from_environment(const Profile& profile, std::vector<std::string> assignments) {
+  for (const Entry& entry : profile.entries) {
+    std::string name = "MBCONFORM_";
+    for (const char letter : entry.setting) name += static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+    const char* value = entry.is_secret && !entry.setting.empty() ? std::getenv(name.c_str()) : nullptr;
+    if (value != nullptr && *value != '\0') assignments.insert(assignments.begin(), entry.setting + '=' + value);
+  }
+  return assignments;
 }
 
 std::string without_secret(const Profile& profile, const std::string& assignment) {

@@ -19,6 +19,9 @@ struct Settings {
 // Each assignment is KEY=VALUE. Throws an InputError, which never quotes a secret.
 Settings parse_settings(const Profile& profile, const std::vector<std::string>& assignments);
 
+// MBCONFORM_PASSWORD2=5 stands for password2=5, and so on for each secret. Those of `assignments` come after, and win.
+std::vector<std::string> with_secrets_from_environment(const Profile& profile, std::vector<std::string> assignments);
+
 // The assignment as a report may show it.
 std::string without_secret(const Profile& profile, const std::string& assignment);
 

@@ -8,6 +8,8 @@
 #include <set>
 #include <sstream>
 
+#include "reports/text.h"
+
 namespace mbconform {
 namespace {
 
@@ -86,6 +88,13 @@ YAML::Node parse_yaml(std::string_view text, const std::string& name) {
 }
 
 }  // namespace
+
+std::string yaml_quoted(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char character : printable(text))
+    quoted += character == '"' || character == '\\' ? std::string{'\\', character} : std::string{character};
+  return quoted + '"';
+}
 
 Node parse_document(std::string_view text, const std::string& name) {
   Node root = Converter{name}.convert(parse_yaml(text, name), 0);

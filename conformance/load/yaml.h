@@ -12,4 +12,7 @@ Node parse_document(std::string_view text, const std::string& name);
 
 Node read_document(const std::filesystem::path& path);
 
+// For the files that we write: any text, as a YAML string on one line.
+std::string yaml_quoted(std::string_view text);
+
 }  // namespace mbconform

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/device/contact.h"
+#include "conformance/device/real_edges.h"
 #include "conformance/device/scratch.h"
 #include "conformance/device/survey.h"
 #include "core/model/refine.h"
@@ -23,6 +24,24 @@ void settle_address_base(Session& session, const Settings& settings, RunFacts& f
       may_write ? "" : "; the ends of the map disagree, so nothing is written without --set address_base"));
   for (Entry& entry : session.profile.entries) {
     if (!may_write) entry.level = Level::kNever;
+  }
+}
+
+void make_serial_functions_optional(Profile& profile) {
+  using enum Function;
+  for (const Function function : {kExceptionStatus, kDiagnostics, kEventCounter, kEventLog, kReportId}) {
+    FunctionSpec& spec = profile.spec(function);
+    spec.supported = std::min(spec.supported, Truth::kMaybe);
+    for (SubFunction& sub : spec.sub_functions) sub.supported = std::min(sub.supported, Truth::kMaybe);
+  }
+}
+
+// Firmware's map is its author's own word, and a surveyed one is the device's.
+void settle_real_edges(Session& session, RunFacts& facts) {
+  for (const Table table : kWireTables) {
+    if (session.guard.is_disposable() || session.profile.unsurveyed[index_of(table)]) continue;
+    if (std::string found = find_undeclared_addresses(session, table); !found.empty())
+      facts.undeclared.push_back(std::move(found));
   }
 }
 
@@ -47,8 +66,10 @@ void settle_scratch(Session& session, const Device& device, const Settings& sett
 
 void prepare(Session& session, Device& device, const Settings& settings, RunFacts& facts) {
   declare_ranges(session.profile, settings);
+  if (session.line.mode == Mode::kTcp) make_serial_functions_optional(session.profile);
   make_contact(session);
   if (session.profile.address_base_is_unstated) settle_address_base(session, settings, facts);
+  settle_real_edges(session, facts);
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
     if (!session.profile.unsurveyed[index_of(table)] || !session.profile.may_support(read_function(table))) continue;
     survey_table(session, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}));

@@ -2,11 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <ranges>
-
-#include "conformance/device/restore.h"
 #include "conformance/run/preparation.h"
 #include "conformance/run/verdicts.h"
+#include "conformance/run/winding_up.h"
+#include "reports/output_file.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -14,6 +13,7 @@ namespace {
 
 constexpr std::size_t kExchangesOfAFailure = 6;
 constexpr std::size_t kExchangesOfAPass = 2;
+constexpr int kMostReconnections = 3;
 
 std::uint64_t seed_for(std::uint64_t seed, std::string_view id) {
   for (const char character : id) seed = Random{seed + static_cast<std::uint8_t>(character)}.next();
@@ -27,7 +27,8 @@ class Runner {
         session_{
             profile,
             link,
-            {options.line, options.unit, options.allowed, options.timeout, options.interrupt, options.settings.claims}},
+            {options.line, options.unit, options.allowed, options.timeout, options.interrupt, options.settings.claims,
+             options.pause, options.settle_time, options.is_thorough, options.on_exchange}},
         device_{session_, options.claims_are_true ? std::vector<Assignment>{} : options.settings.claims},
         verdicts_{facts_, link.is_exact(), options.is_strict},
         record_{.profile = profile.name,
@@ -36,15 +37,17 @@ class Runner {
                 .unit = options.unit,
                 .level = std::min(options.allowed, Level::kIrreversible),
                 .seed = options.seed,
-                .deviations = profile.deviations} {
+                .deviations = profile.deviations},
+        winding_up_{session_, device_, record_} {
     session_.guard.write_budget = options.write_budget;
+    if (options.keep_journal) session_.ledger.on_change = [this] { keep_journal(); };
   }
 
   RunRecord run(const Checks& checks) && {
     const Instant start = session_.now();
     try {
       progress("survey");
-      prepare(session_, device_, options_.settings, facts_);
+      options_.prepare ? options_.prepare(session_, facts_) : prepare(session_, device_, options_.settings, facts_);
       for (const Check& check : checks) {
         if (!record_.stopped_because.empty() || (facts_.has_failed && options_.stops_at_first_failure)) break;
         progress(check.id);
@@ -53,9 +56,12 @@ class Runner {
     } catch (const Interrupted&) {
       record_.was_interrupted = true;
       record_.stopped_because = "interrupted";
+    } catch (const BusIsShared& error) {
+      record_.stopped_because = error.what();
+      verdicts_.make_failures_void();
     } catch (const LinkError& error) {
       record_.stopped_because = error.what();
-      note_possible_changes();
+      winding_up_.give_up();
     } catch (const CheckUndecided& error) {
       record_.stopped_because = error.what();
     }
@@ -69,18 +75,65 @@ class Runner {
     if (options_.on_progress) options_.on_progress(what, verdicts_.count());
   }
 
+  // No write goes out that the journal lacks, but nothing may stand in the way of putting values back.
+  void keep_journal() {
+    try {
+      options_.keep_journal(session_, facts_);
+    } catch (const OutputError& error) {
+      if (!session_.is_winding_up) throw CheckUndecided{error.what()};
+    }
+  }
+
   void run_check(const Check& check) {
     const Instant start = session_.now();
     std::vector<Attempt> attempts;
-    do {
-      attempts.push_back(attempt(check));
-    } while (verdicts_.needs_repeating(attempts));
+    for (bool has_adapted = false; attempts.empty() || verdicts_.needs_repeating(attempts);) {
+      const bool is_gentle = !has_adapted && Verdicts::calls_for_gentleness(attempts);
+      const Pace before = pace();
+      session_.is_gentle = is_gentle;
+      attempts.push_back(attempt_over_reconnections(check));
+      session_.is_gentle = false;
+      has_adapted = has_adapted || (is_gentle && adapt(before, attempts.back()));
+      if (is_gentle && has_adapted) attempts.clear();
+    }
     verdicts_.conclude(check, attempts, session_.now() - start);
   }
 
-  Attempt attempt(const Check& check) {
-    Bench bench{
-        session_, device_, session_.profile, facts_, check.id, check.rule, Random{seed_for(options_.seed, check.id)}};
+  struct Pace {
+    Duration timeout;
+    std::size_t writes;
+  };
+  [[nodiscard]] Pace pace() const { return {session_.extended_timeout(), session_.guard.writes.frames}; }
+
+  // After a gentle try: whether the device has shown that it is only slow, and the run has allowed for that.
+  bool adapt(Pace before, const Attempt& gentle) {
+    if (pace().timeout > before.timeout) return true;
+    if (gentle.trouble || pace().writes == before.writes || session_.pause_after_writes > 0s) return false;
+    session_.pause_after_writes = Session::kGentlePause;
+    session_.notes.push_back(fmt::format("the device loses the request after a write, so the run leaves {} there",
+                                         duration_text(Session::kGentlePause)));
+    return true;
+  }
+
+  // A lost port is never the device's fault. If it comes back, the values are put back and the check starts again.
+  Attempt attempt_over_reconnections(const Check& check) {
+    for (;;) {
+      Bench bench{
+          session_, device_, session_.profile, facts_, check.id, check.rule, Random{seed_for(options_.seed, check.id)}};
+      try {
+        return attempt(check, bench);
+      } catch (const BusIsShared&) {
+        winding_up_.after(bench, true);
+        throw;
+      } catch (const LinkError& error) {
+        if (++reconnections_ > kMostReconnections || !session_.link.reconnect()) throw;
+        session_.notes.push_back(fmt::format("during {}, {}; it was opened again", check.id, error.what()));
+        if (!winding_up_.after(bench, true)) throw;
+      }
+    }
+  }
+
+  Attempt attempt(const Check& check, Bench& bench) {
     session_.warnings.clear();
     session_.evidence.keep_last(0);
     device_.begin_check();
@@ -101,55 +154,12 @@ class Runner {
       attempt.result.verdict = Verdict::kInconclusive;
       attempt.result.message = open.what();
     } catch (const Interrupted&) {
-      wind_up(bench, true);
+      winding_up_.after(bench, true);
       throw;
     }
     attempt.warnings = session_.warnings;
-    attempt.lost_the_device = !wind_up(bench, attempt.trouble.has_value());
+    attempt.lost_the_device = !winding_up_.after(bench, attempt.trouble.has_value());
     return attempt;
-  }
-
-  // Undoes what the check did. Returns whether the device is still there.
-  bool wind_up(Bench& bench, bool after_fault) {
-    session_.is_in_a_check = false;
-    session_.is_winding_up = session_.guard.is_putting_back = true;
-    for (auto& undo : std::ranges::reverse_view(bench.undo)) tolerating_skips(undo);
-    if (after_fault) {
-      session_.forget_values();
-      session_.belief.listen_only = false;
-    }
-    const bool is_there = (!after_fault && bench.undo.empty()) || session_.find_device_again();
-    Leftovers leftovers;
-    if (is_there) tolerating_skips([&] { leftovers = restore(session_, device_, after_fault); });
-    session_.is_winding_up = session_.guard.is_putting_back = false;
-    if (is_there && leftovers.unrestored.empty() && session_.ledger.lines().empty()) {
-      if (!session_.guard.is_disposable()) add_new(record_.left_changed, leftovers.irreversible);
-    } else if (!session_.power_cycle()) {
-      add_new(record_.left_changed, leftovers.unrestored);
-      note_possible_changes();
-      has_unrestored_ = !record_.left_changed.empty();
-      if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", bench.id);
-    }
-    return is_there;
-  }
-
-  static void tolerating_skips(const std::function<void()>& step) {
-    try {
-      step();
-    } catch (const CheckSkipped&) {
-      // What the step was for stays in the ledger, or shows as a device that does not answer.
-    }
-  }
-
-  static void add_new(std::vector<std::string>& list, const std::vector<std::string>& more) {
-    for (const std::string& item : more) {
-      if (std::find(list.begin(), list.end(), item) == list.end()) list.push_back(item);
-    }
-  }
-
-  void note_possible_changes() {
-    add_new(record_.left_changed, possible_changes(session_));
-    session_.ledger.clear();
   }
 
   void finish(const Checks& checks) {
@@ -166,7 +176,7 @@ class Runner {
       record_.results.push_back(
           {"firmware.survives", Verdict::kFail, crash->finding.rule, crash->finding.message, crash->exchanges});
     }
-    if (has_unrestored_) {
+    if (winding_up_.has_left_values()) {
       record_.results.push_back({.id = "safety.restored",
                                  .verdict = Verdict::kInconclusive,
                                  .rule = {"A run leaves the device as it found it.", "mbconform"},
@@ -176,6 +186,8 @@ class Runner {
     if (std::string found = functions_found(); !found.empty())
       record_.notes.insert(record_.notes.begin(), std::move(found));
     record_.exchange_count = session_.exchange_count;
+    record_.least_line_time = session_.wire.least_time;
+    record_.writes = session_.guard.writes;
   }
 
   // With the slowest reply of each, where the link has a real clock.
@@ -195,7 +207,8 @@ class Runner {
   RunFacts facts_;
   Verdicts verdicts_;
   RunRecord record_;
-  bool has_unrestored_ = false;
+  WindingUp winding_up_;
+  int reconnections_ = 0;
 };
 
 }  // namespace

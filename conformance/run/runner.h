@@ -17,9 +17,17 @@ struct RunOptions {
   bool stops_at_first_failure = false;
   std::uint64_t seed = 0;
   std::optional<std::size_t> write_budget;
+  std::optional<Duration> pause;
+  std::optional<Duration> settle_time;
+  bool is_thorough = false;
   const std::atomic<bool>* interrupt = nullptr;
   // Called before each check with its id and how many are done.
   std::function<void(std::string_view, std::size_t)> on_progress;
+  std::function<void(const ExchangeRecord&)> on_exchange;
+  // Called before a frame that could change something new goes out, and when values have been put back.
+  std::function<void(const Session&, const RunFacts&)> keep_journal;
+  // In place of making contact and surveying.
+  std::function<void(Session&, RunFacts&)> prepare;
 };
 
 // Makes contact, surveys what the profile leaves open, runs the checks and puts everything back.

@@ -17,8 +17,18 @@ std::size_t count_troubles(const std::vector<Attempt>& attempts, Predicate wante
       attempts.begin(), attempts.end(), [&](const Attempt& one) { return one.trouble && wanted(*one.trouble); }));
 }
 
+std::string tally(std::size_t sightings, std::size_t tries) {
+  return tries == 1 ? ""
+                    : fmt::format(" ({} of {} tries{})", sightings, tries,
+                                  sightings < tries ? ": it shows only sometimes" : "");
+}
+
 CheckResult unsteady(const Check& check, const std::vector<Attempt>& attempts) {
   CheckResult result = result_from(check.id, Verdict::kInconclusive, attempts.front().trouble.value_or(Trouble{}));
+  if (attempts.front().trouble.value_or(Trouble{}).proof == Proof::kBench) {
+    result.message += tally(count_troubles(attempts, [](const Trouble&) { return true; }), attempts.size());
+    return result;
+  }
   result.message += fmt::format(
       "; {} of {} tries went wrong, but not each in the same way. Suspect the line (noise, termination, another "
       "master) or a busy host, and then the device",
@@ -31,7 +41,7 @@ CheckResult unsteady(const Check& check, const std::vector<Attempt>& attempts) {
 bool Verdicts::is_proven(const Attempt& attempt) const {
   if (attempt.lost_the_device) return true;
   return attempt.trouble &&
-         (attempt.trouble->proof == Proof::kSeenOnce || (attempt.trouble->proof == Proof::kLine && link_is_exact_));
+         (attempt.trouble->proof <= Proof::kSeenOnce || (attempt.trouble->proof == Proof::kLine && link_is_exact_));
 }
 
 std::optional<std::size_t> Verdicts::earlier_report(const Trouble& trouble) const {
@@ -42,29 +52,55 @@ std::optional<std::size_t> Verdicts::earlier_report(const Trouble& trouble) cons
 
 bool Verdicts::needs_repeating(const std::vector<Attempt>& attempts) const {
   const Attempt& last = attempts.back();
-  return last.trouble && !is_proven(last) && !earlier_report(*last.trouble) && attempts.size() < kAttempts;
+  const std::optional<Trouble>& first = attempts.front().trouble;
+  if (!first || first->proof == Proof::kCounted || last.lost_the_device || earlier_report(*first) ||
+      attempts.size() >= kAttempts)
+    return false;
+  if (link_is_exact_) return last.trouble && !is_proven(last);
+  // On a real line even a proven failure is repeated, to tell its owner whether it always shows.
+  return last.trouble || count_troubles(attempts, [](const Trouble& one) { return one.proof != Proof::kDoubt; }) > 0;
+}
+
+bool Verdicts::calls_for_gentleness(const std::vector<Attempt>& attempts) {
+  const auto is_the_same_silence = [&](const Trouble& one) {
+    return one.proof == Proof::kLine && one.occasion == attempts.front().trouble.value_or(Trouble{}).occasion &&
+           one.finding.signature.ends_with(describe(Answer::silence()));
+  };
+  return attempts.size() == kAttempts - 1 && count_troubles(attempts, is_the_same_silence) == attempts.size();
+}
+
+void Verdicts::make_failures_void() {
+  for (CheckResult& result : results_) {
+    if (result.verdict != Verdict::kFail) continue;
+    result.verdict = Verdict::kInconclusive;
+    result.message += "; void, since something else was later found sending";
+  }
 }
 
 void Verdicts::conclude(const Check& check, const std::vector<Attempt>& attempts, Duration line_time) {
-  const Attempt& last = attempts.back();
-  const Trouble trouble = last.trouble.value_or(Trouble{});
+  const auto proven =
+      std::find_if(attempts.begin(), attempts.end(), [&](const Attempt& one) { return is_proven(one); });
+  const Attempt& telling = proven != attempts.end() ? *proven : attempts.back();
+  const Trouble trouble = telling.trouble.value_or(Trouble{});
+  const auto count = [&](auto wanted) { return count_troubles(attempts, wanted); };
   const std::size_t repeats =
-      count_troubles(attempts, [&](const Trouble& one) { return one.occasion == trouble.occasion; });
-  const std::size_t line_troubles =
-      count_troubles(attempts, [](const Trouble& one) { return one.proof == Proof::kLine; });
+      count([&](const Trouble& one) { return one.occasion == trouble.occasion && one.proof != Proof::kBench; });
   CheckResult result;
-  if (const auto earlier = last.trouble ? earlier_report(trouble) : std::nullopt) {
+  if (const auto earlier = telling.trouble && trouble.proof != Proof::kBench ? earlier_report(trouble) : std::nullopt) {
     result = result_from(check.id, Verdict::kSkip, trouble);
     result.message = fmt::format("stopped by the fault that {} reports", results_[*earlier].id);
     also_met_by_[*earlier].push_back(check.id);
     if (check.establishes) facts_.broken_functions[*check.establishes] = results_[*earlier].id;
     if (trouble.function) facts_.faulted_functions.insert(*trouble.function);
-  } else if (is_proven(last)) {
-    result = failure(check, last, last.lost_the_device ? "; after that, the device answered nothing more" : "");
-  } else if (repeats == kAttempts) {
-    result = failure(check, last, fmt::format(" ({0} of {0} tries)", kAttempts));
+  } else if (proven != attempts.end() || repeats == kAttempts) {
+    const std::size_t sightings =
+        count([&](const Trouble& one) { return one.finding.signature == trouble.finding.signature; });
+    result = failure(check, telling,
+                     attempts.back().lost_the_device ? "; after that, the device answered nothing more"
+                                                     : tally(sightings, attempts.size()));
   } else {
-    result = last.trouble || line_troubles > 0 ? unsteady(check, attempts) : without_trouble(last);
+    const bool had_line_trouble = count([](const Trouble& one) { return one.proof != Proof::kDoubt; }) > 0;
+    result = telling.trouble || had_line_trouble ? unsteady(check, attempts) : without_trouble(telling);
   }
   result.line_time = line_time;
   facts_.has_judged = facts_.has_judged || result.verdict != Verdict::kSkip;

@@ -19,6 +19,10 @@ class Verdicts {
       : facts_{facts}, link_is_exact_{link_is_exact}, is_strict_{is_strict} {}
 
   [[nodiscard]] bool needs_repeating(const std::vector<Attempt>& attempts) const;
+  // The device has twice been silent at the same point, as a slow one would be.
+  [[nodiscard]] static bool calls_for_gentleness(const std::vector<Attempt>& attempts);
+  // Another master has been at work, for nobody knows how long.
+  void make_failures_void();
   void conclude(const Check& check, const std::vector<Attempt>& attempts, Duration line_time);
 
   [[nodiscard]] bool has_reported(const Trouble& trouble) const { return earlier_report(trouble).has_value(); }

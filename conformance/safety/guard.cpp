@@ -4,6 +4,7 @@
 
 #include "core/base/hex.h"
 #include "core/framing/checksum.h"
+#include "core/framing/mbap.h"
 #include "core/model/decision.h"
 
 namespace mbconform {
@@ -46,30 +47,56 @@ std::string Guard::refusal_of(Hazard hazard) const {
 std::string Guard::admit(Bytes wire) {
   if (!keeps_ledger_) return "";
   Reach reach = reach_of(wire);
-  const bool counts_writes = write_budget && !is_disposable() && !is_putting_back;
+  const bool has_a_budget = write_budget && !is_disposable() && !is_putting_back;
   for (const Target& target : reach.targets) {
-    if (counts_writes && writes_[target.cell] >= *write_budget)
+    if (const auto count = writes_to_.find(target.cell);
+        has_a_budget && target.cell.table != Table::kVariables && !profile_.is_login(target.cell) &&
+        (count != writes_to_.end() ? count->second : 0) >= *write_budget) {
       reach.hazard.raise(Level::kNever, "the budget of writes for a register is spent; --write-budget raises it");
+    }
     if (target.must_be_saved && !ledger_.original(target.cell)) {
       reach.hazard.raise(Level::kIrreversible, "it writes a value that could not be read first");
     }
   }
   std::string refusal = refusal_of(reach.hazard);
   if (!refusal.empty()) return refusal;
+  PortChanges& port = ledger_.port;
   for (const Target& target : reach.targets) {
     ledger_.note_write(target.cell, target.value);
-    if (counts_writes) ++writes_[target.cell];
+    port.may_have_moved = port.may_have_moved || target.cell == profile_.unit_cell;
   }
+  port.may_listen_only = port.may_listen_only || reach.port.may_listen_only;
+  if (reach.port.delimiter) port.delimiter = reach.port.delimiter;
+  ledger_.publish();
+  if (!is_disposable()) count_writes(reach);
   return "";
+}
+
+// A login is kept in RAM, which does not wear.
+void Guard::count_writes(const Reach& reach) {
+  if (!reach.targets.empty()) ++writes.frames;
+  for (const Target& target : reach.targets) {
+    if (target.cell.table == Table::kVariables || profile_.is_login(target.cell)) continue;
+    writes.most_to_one_cell = std::max(writes.most_to_one_cell, ++writes_to_[target.cell]);
+  }
+}
+
+// A server may go by the length field, or take whatever came for one frame.
+void Guard::add_tcp(Bytes wire, Reach& reach) const {
+  while (const auto header = MbapHeader::of(wire)) {
+    add_frame(wire.subspan(kMbapBeforeUnit), reach);
+    wire = wire.subspan(std::min(header->frame_size(), wire.size()));
+  }
 }
 
 Guard::Reach Guard::reach_of(Bytes wire) const {
   Reach reach;
-  if (wire.size() > (mode_ == Mode::kRtu ? kMaxRtuFrame : kMaxAsciiFrame)) {
+  constexpr std::array kLongest{kMaxRtuFrame, kMaxAsciiFrame, kMaxMbapFrame};
+  if (wire.size() > kLongest[static_cast<std::size_t>(mode_)]) {
     reach.hazard.raise(Level::kDisruptive, "it sends an over-long frame");
   }
-  if (mode_ == Mode::kAscii) {
-    add_ascii(wire, reach);
+  if (mode_ != Mode::kRtu) {
+    mode_ == Mode::kAscii ? add_ascii(wire, reach) : add_tcp(wire, reach);
     return reach;
   }
   add_frame(wire, reach);
@@ -132,6 +159,7 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
   }
   reach.hazard.raise(own.hazard.level, own.hazard.cause);
   reach.targets.insert(reach.targets.end(), own.targets.begin(), own.targets.end());
+  if (own.port.has_any()) reach.port = own.port;
 }
 
 void Guard::add_call(Function function, Bytes data, Reach& reach) const {
@@ -157,6 +185,9 @@ void Guard::add_call(Function function, Bytes data, Reach& reach) const {
   if (sub->action == Action::kRestart || sub->action == Action::kListenOnly) {
     if (plant_is_at_work()) reach.hazard.raise(Level::kNever, "the plant is at work, and a restart could stop it");
   }
+  reach.port.may_listen_only = sub->action == Action::kListenOnly;
+  if (sub->action == Action::kDelimiter && mode_ == Mode::kAscii && high_byte(value) != kLineFeed)
+    reach.port.delimiter = high_byte(value);
   for (const Effect& effect : sub->effects) reach.targets.push_back({effect.target, std::nullopt, false});
 }
 

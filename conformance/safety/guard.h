@@ -5,6 +5,8 @@
 #include "conformance/safety/ledger.h"
 #include "core/framing/frame.h"
 #include "core/pdu/request.h"
+#include "reports/record.h"
+#include "core/model/profile.h"
 
 namespace mbconform {
 
@@ -44,6 +46,7 @@ class Guard {
   // The most writes that may reach one cell of a real device, since EEPROM wears. Putting values back is extra.
   std::optional<std::size_t> write_budget;
   bool is_putting_back = false;
+  WriteCounts writes;
 
   // What the session has established.
   std::set<std::uint8_t> own_units;  // The device under test, and addresses at which nothing answers.
@@ -59,9 +62,12 @@ class Guard {
   struct Reach {
     Hazard hazard;
     std::vector<Target> targets;
+    PortChanges port;
   };
 
   [[nodiscard]] Reach reach_of(Bytes wire) const;
+  void add_tcp(Bytes wire, Reach& reach) const;
+  void count_writes(const Reach& reach);
   void add_ascii(Bytes wire, Reach& reach) const;
   // `bytes` is a unit and everything after it, the checksum too: a faulty device takes that for data.
   void add_frame(Bytes bytes, Reach& reach) const;
@@ -75,7 +81,7 @@ class Guard {
   Level allowed_;
   Mode mode_;
   bool keeps_ledger_ = true;
-  std::map<Cell, std::size_t> writes_;
+  std::map<Cell, std::size_t> writes_to_;
 };
 
 }  // namespace mbconform

@@ -1,10 +1,21 @@
 #pragma once
 
+#include <functional>
 #include <map>
 
-#include "core/model/profile.h"
+#include "core/base/address.h"
 
 namespace mbconform {
+
+// What a frame may have done to the way in which the device is reached.
+struct PortChanges {
+  bool may_listen_only = false;
+  std::optional<std::uint8_t> delimiter;
+  bool may_have_moved = false;
+
+  [[nodiscard]] bool has_any() const { return *this != PortChanges{}; }
+  friend bool operator==(const PortChanges&, const PortChanges&) = default;
+};
 
 // The values to put back, and which of them a frame may have changed.
 class Ledger {
@@ -16,25 +27,30 @@ class Ledger {
   };
 
   // Only the first value counts.
-  void remember(Cell cell, std::uint16_t value) {
-    Line& line = lines_[cell];
-    if (!line.original && !line.was_addressed) line.original = value;
-  }
-  void note_write(Cell cell, std::optional<std::uint16_t> value) {
-    Line& line = lines_[cell];
-    line.was_addressed = true;
-    line.was_sent_another_value = line.was_sent_another_value || !value || value != line.original;
-  }
-  [[nodiscard]] std::optional<std::uint16_t> original(Cell cell) const {
-    const auto found = lines_.find(cell);
-    return found != lines_.end() ? found->second.original : std::nullopt;
-  }
+  void remember(Cell cell, std::uint16_t value);
+  void note_write(Cell cell, std::optional<std::uint16_t> value);
+  // It could not be put back, so it is still owed after clear().
+  void give_up_on(Cell cell);
+  // Everything has been put back, but for what was given up on.
+  void clear();
+  // Nothing has been, so all of it is still owed.
+  void abandon();
 
+  [[nodiscard]] std::optional<std::uint16_t> original(Cell cell) const;
   [[nodiscard]] const std::map<Cell, Line>& lines() const { return lines_; }
-  void clear() { lines_.clear(); }
+  [[nodiscard]] std::map<Cell, std::uint16_t> values_to_put_back() const;
+
+  // Calls on_change if there is news since it last returned. The guard does this before a frame goes out.
+  void publish();
+
+  PortChanges port;
+  std::function<void()> on_change;
 
  private:
   std::map<Cell, Line> lines_;
+  std::map<Cell, std::uint16_t> owed_;
+  bool has_news_ = false;
+  PortChanges published_port_;
 };
 
 }  // namespace mbconform

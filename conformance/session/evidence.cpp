@@ -1,5 +1,6 @@
 #include "conformance/session/evidence.h"
 
+#include "core/framing/mbap.h"
 #include "core/model/decision.h"
 #include "core/model/secrets.h"
 #include "core/pdu/describe.h"
@@ -16,6 +17,9 @@ void hide(RecordedBytes& wire, Mode mode, std::size_t first, std::size_t end = k
   if (mode == Mode::kAscii) {
     first = 1 + 2 * first;
     end = 1 + 2 * end;
+  } else if (mode == Mode::kTcp) {
+    first += kMbapBeforeUnit;
+    end += kMbapBeforeUnit;
   }
   for (std::size_t index = first; index < std::min(end, wire.size()); ++index) wire[index].reset();
 }
@@ -85,6 +89,8 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
     record.latency = item.latency;
     record.received_meaning = item.kind == Heard::Kind::kFrame ? describe(Answer::of(item.reply)) : item.damage;
   }
+  if (mode_ == Mode::kTcp && item.kind == Heard::Kind::kSilence && !item.received.empty())
+    record.received_meaning = "no reply from behind the gateway";
   if (is_secret(item.request) || item.may_hold_late_secret) mask_secrets(item, record);
   if (!profile_.secret_cells.empty() && !item.request.empty()) mask_strayed_secrets(item, record);
   return record;
@@ -119,7 +125,8 @@ void Evidence::mask_secrets(const Item& item, ExchangeRecord& record) const {
   }
   const auto has_length = [&](std::size_t binary) {
     return item.kind == Heard::Kind::kFrame &&
-           item.received.size() == (mode_ == Mode::kRtu ? binary + 2 : 2 * binary + 5);
+           item.received.size() ==
+               std::array{binary + 2, 2 * binary + 5, binary + kMbapBeforeUnit}[static_cast<std::size_t>(mode_)];
   };
   if (Answer::of(item.reply).is_refusal() && has_length(kBeforeReadData)) return;
   const std::size_t end = kBeforeReadData + std::size_t{2} * read_extent(request).value_or(Extent{}).quantity;

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "core/framing/ascii_framer.h"
+#include "core/framing/mbap.h"
+#include "core/model/answer.h"
 #include "core/pdu/reply.h"
 
 namespace mbconform {
@@ -23,7 +25,8 @@ void take(const FrameEvent& event, Mode mode, Heard& heard) {
 
 void take_trailing(Bytes trailing, const Listening& listening, Heard& heard) {
   if (trailing.empty() || heard.kind != Heard::Kind::kFrame) return;
-  if (listening.forgives_glitches && trailing.size() == 1 && is_glitch(trailing[0])) {
+  if (listening.forgives_glitches && trailing.size() <= kMostGlitches &&
+      std::all_of(trailing.begin(), trailing.end(), is_glitch)) {
     heard.had_glitch = true;
     return;
   }
@@ -61,22 +64,53 @@ bool interpret_ascii(Bytes bytes, const Listening& listening, Heard& heard) {
   return false;
 }
 
+bool interpret_tcp(Bytes bytes, const Listening& listening, Heard& heard) {
+  const auto header = MbapHeader::of(bytes);
+  heard.kind = Heard::Kind::kDamaged;
+  heard.damage = "it is shorter than its header says";
+  if (!header || bytes.size() < header->frame_size()) return false;
+  const Bytes rest = bytes.subspan(header->frame_size());
+  if (header->transaction != listening.transaction) {
+    heard.damage = fmt::format("its transaction id is {:04X}, not {:04X}", header->transaction, listening.transaction);
+    return std::count(listening.unanswered.begin(), listening.unanswered.end(), header->transaction) == 0 ||
+           interpret(rest, listening, heard);
+  }
+  MbapFramer framer;
+  for (const std::uint8_t byte : bytes.first(header->frame_size())) {
+    if (const auto event = framer.on_byte(byte)) take(*event, Mode::kTcp, heard);
+  }
+  take_trailing(rest, {}, heard);
+  // This is how a gateway says that the device was silent.
+  const Answer answer =
+      heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 2 ? Answer::of(heard.pdu) : Answer::served();
+  if (answer == Answer::refusal(ExceptionCode::kGatewayPath) ||
+      answer == Answer::refusal(ExceptionCode::kGatewayTarget)) {
+    heard.kind = Heard::Kind::kSilence;
+    heard.pdu.clear();
+  }
+  return true;
+}
+
 }  // namespace
 
 bool interpret(Bytes bytes, const Listening& listening, Heard& heard) {
   heard.kind = Heard::Kind::kSilence;
   heard.had_glitch = false;
   if (bytes.empty()) return false;
-  const bool may_begin_with_glitch = listening.forgives_glitches && is_glitch(bytes[0]);
-  if (may_begin_with_glitch && bytes.size() == 1) {
-    heard.had_glitch = true;
-    return false;
-  }
+  if (listening.mode == Mode::kTcp) return interpret_tcp(bytes, listening, heard);
+  const Bytes start = bytes.first(listening.forgives_glitches ? std::min(bytes.size(), kMostGlitches) : 0);
+  const auto glitches =
+      static_cast<std::size_t>(std::find_if_not(start.begin(), start.end(), is_glitch) - start.begin());
+  heard.had_glitch = glitches == bytes.size();
+  if (heard.had_glitch) return false;
   if (listening.mode == Mode::kAscii) return interpret_ascii(bytes, listening, heard);
-  const bool is_complete = interpret_rtu(bytes, listening, heard);
-  if (heard.kind == Heard::Kind::kFrame || !may_begin_with_glitch) return is_complete;
-  heard.had_glitch = true;
-  return interpret_rtu(bytes.subspan(1), listening, heard);
+  // Unit FF begins with what looks like one.
+  bool is_complete = false;
+  for (std::size_t skipped = 0; skipped <= glitches && heard.kind != Heard::Kind::kFrame; ++skipped) {
+    heard.had_glitch = skipped > 0;
+    is_complete = interpret_rtu(bytes.subspan(skipped), listening, heard);
+  }
+  return is_complete;
 }
 
 }  // namespace mbconform

@@ -17,14 +17,19 @@ struct Heard {
   Unit unit;
   Pdu pdu;
   std::string damage;
-  bool had_glitch = false;  // A lone 00 or FF was set aside, as a floating bus makes.
+  bool had_glitch = false;     // A few 00 or FF were set aside, as a floating bus makes.
+  bool is_the_benchs = false;  // The damage is of a kind that the bench causes.
 };
+
+inline constexpr std::size_t kMostGlitches = 3;
 
 struct Listening {
   Mode mode = Mode::kRtu;
   bool forgives_glitches = false;
   std::uint8_t delimiter = '\n';  // An ASCII reply may end with this or with LF.
   std::size_t request_length = 0;
+  std::uint16_t transaction = 0;
+  std::span<const std::uint16_t> unanswered;  // Earlier transactions, whose late replies are passed over.
 };
 
 // Finds the reply in `bytes`, and fills in all of `heard` but its raw bytes and latency.

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/base/hex.h"
+#include "core/framing/mbap.h"
 #include "core/judge/judge.h"
 #include "core/model/effects.h"
 #include "core/pdu/describe.h"
@@ -30,7 +31,9 @@ Session::Session(Profile device_profile, Link& device_link, const SessionOptions
       evidence{profile, belief, line.mode},
       options_{options},
       timeout_{options.timeout.value_or(profile.line.timeout)},
+      settle_time_{options.settle_time.value_or(profile.line.settle_time)},
       timeout_is_a_limit_{options.timeout.has_value()} {
+  wire.pause = options.pause.value_or(profile.line.pause);
   start_afresh();
 }
 
@@ -40,6 +43,7 @@ void Session::follow_to(Unit unit) {
 }
 
 Piece Session::piece(Unit to, Bytes request, std::string meaning) const {
+  if (line.mode == Mode::kTcp) return {encode_mbap(++transaction_, {to, request}), std::move(meaning)};
   return {encode_frame(line.mode, {to, request}, wire.delimiter), std::move(meaning)};
 }
 
@@ -51,8 +55,30 @@ void Session::require(Hazard hazard) const {
   if (hazard.level > guard.allowed()) throw CheckSkipped{guard.refusal_of(hazard)};
 }
 
+void Session::require_serial_line() const {
+  if (line.mode == Mode::kTcp) throw CheckSkipped{"the rule is about a serial line"};
+}
+
 Duration Session::extended_timeout() const {
-  return std::max<Duration>(1s, std::max(silence_time(), profile.line.reply_limit.value_or(0s)) * 8 / 5);
+  const Duration usual =
+      std::max<Duration>(1s, std::max(silence_time(), profile.line.reply_limit.value_or(0s)) * 8 / 5);
+  return is_gentle ? 3 * usual : usual;
+}
+
+void Session::allow_for_settling(Duration time) {
+  if (time <= settle_time_) return;
+  settle_time_ = time * 5 / 4;
+  std::erase_if(notes, [](const std::string& note) { return note.starts_with("a write took"); });
+  notes.push_back(fmt::format("a write took up to {} to show, so reads wait {} after a write (--settle)",
+                              duration_text(time), duration_text(settle_time_)));
+}
+
+void Session::pace(Bytes request) {
+  if (!written_at_) return;
+  const bool only_reads = !request.empty() && facts_of(Function{request[0]}).only_reads;
+  const Instant ready =
+      *written_at_ + std::max({pause_after_writes, is_gentle ? kGentlePause : 0s, only_reads ? settle_time_ : 0s});
+  if (link.now() < ready) wait(ready - link.now());
 }
 
 Duration Session::silence_time() const { return std::max(timeout_, slowest_of_all_ * 5 / 4); }
@@ -68,12 +94,19 @@ void Session::allow_for(Duration latency) {
 
 Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience) {
   if (options_.interrupt != nullptr && *options_.interrupt && !is_winding_up) throw Interrupted{};
+  pace(request);
+  const std::size_t writes = guard.writes.frames;
   Wire::Result result = wire.transact(pieces, patience);
+  if (guard.writes.frames != writes) {
+    written_at_ = link.now();
+    last_write = request.empty() ? pieces.front().meaning : describe(parse_request(profile, request));
+  }
   for (std::size_t index = 0; index < result.pieces_sent; ++index) {
     const bool is_last = index + 1 == pieces.size();
     const bool has_reply = index + 1 == result.pieces_sent;
     evidence.add(pieces[index], is_last ? request : Bytes{}, is_last ? expected : AnswerSet{Answer::silence()},
                  is_last ? patience : pieces[index].silence_after, has_reply ? result.heard : Heard{});
+    if (options_.on_exchange) options_.on_exchange(evidence.records(1).front());
   }
   exchange_count += result.pieces_sent;
   notice_crash(request);
@@ -142,12 +175,17 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
 std::optional<Trouble> Session::frame_trouble(const Heard& heard, Bytes request) const {
   const auto asked = [&] { return describe(parse_request(profile, request)); };
   if (heard.kind == Heard::Kind::kDamaged) {
-    return Trouble{{.signature = "damaged reply",
-                    .rule = {"A reply is one unbroken frame with a correct checksum, and nothing comes after it.",
-                             "Serial Line V1.02, 2.5.1 and 2.5.2"},
-                    .message = fmt::format("{}: the reply is damaged{}", asked(),
-                                           evidence.is_secret(request) ? "" : ": " + heard.damage)},
-                   Proof::kLine};
+    return Trouble{
+        {.signature = "damaged reply",
+         .rule = line.mode == Mode::kTcp
+                     ? Rule{"A reply has its request's transaction id, protocol id 0000, and a length field that "
+                            "counts its unit and PDU.",
+                            "Messaging on TCP/IP V1.0b, 3.1.3 and 4.4.2.5"}
+                     : Rule{"A reply is one unbroken frame with a correct checksum, and nothing comes after it.",
+                            "Serial Line V1.02, 2.5.1 and 2.5.2"},
+         .message = fmt::format("{}: the reply is damaged{}", asked(),
+                                evidence.is_secret(request) && !heard.is_the_benchs ? "" : ": " + heard.damage)},
+        heard.is_the_benchs ? Proof::kBench : Proof::kLine};
   }
   if (heard.kind == Heard::Kind::kSilence || heard.unit == unit_) return std::nullopt;
   return Trouble{
@@ -161,7 +199,7 @@ std::optional<Trouble> Session::lateness(const Heard& heard, Bytes request) {
   slowest[function] = std::max(slowest[function], heard.latency);
   slowest_of_all_ = std::max(slowest_of_all_, heard.latency);
   const std::optional<Duration> stated = profile.line.reply_limit;
-  const Duration resolution = link.is_exact() ? 0ms : 25ms;
+  const Duration resolution = link.is_exact() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
   const Duration limit = stated.value_or(timeout_);
   if (heard.latency <= limit + resolution || (!stated && !timeout_is_a_limit_)) {
     if (stated || !timeout_is_a_limit_) allow_for(heard.latency);
@@ -213,6 +251,10 @@ Response Session::try_ask(Bytes request) {
     }
     const bool got_no_reply = outcome.response.answer.is_silence();
     if (got_no_reply && tries < kTries && !link.is_exact()) continue;
+    if (outcome.trouble->proof == Proof::kBench) {
+      bench_sign = outcome.trouble->finding.message;
+      return outcome.response;
+    }
     const bool is_proven = got_no_reply || outcome.trouble->proof == Proof::kSeenOnce;
     if (is_proven && set_aside.size() < kMostSetAside)
       set_aside.emplace_back(*outcome.trouble).exchanges = evidence.records(1);
@@ -244,6 +286,9 @@ bool Session::await_device(Duration patience) {
 
 bool Session::find_device_again() {
   constexpr Duration kRecoveryTime = 5s;
+  // What a server has made of a bad frame may last as long as the connection.
+  if (line.mode == Mode::kTcp && !link.reconnect())
+    throw LinkError{"the link was lost: the server takes no new connection"};
   if (await_device(kRecoveryTime)) return true;
   send_unjudged(piece(unit_, padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));
   return await_device(0s);

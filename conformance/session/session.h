@@ -15,6 +15,10 @@ struct SessionOptions {
   std::optional<Duration> timeout;  // The user's.
   const std::atomic<bool>* interrupt = nullptr;
   std::vector<Assignment> claims;  // Values that the user gave, such as passwords.
+  std::optional<Duration> pause;
+  std::optional<Duration> settle_time;
+  bool is_thorough = false;
+  std::function<void(const ExchangeRecord&)> on_exchange;
 };
 
 struct Response {
@@ -64,6 +68,10 @@ class Session {
   [[nodiscard]] bool allows(Unit to, Bytes request) const;
   // Throws CheckSkipped unless the level is allowed.
   void require(Hazard hazard) const;
+  // Throws CheckSkipped over Modbus TCP, which has no checksum, no broadcast and no bus to share.
+  void require_serial_line() const;
+  // A write took this long to show in a read, which is no fault.
+  void allow_for_settling(Duration time);
   // Fails the check, or for a warning notes it and goes on.
   void raise(std::optional<Trouble> trouble);
   // Forgets the values that a fault may have disturbed.
@@ -77,6 +85,11 @@ class Session {
 
   [[nodiscard]] Instant now() const { return link.now(); }
   [[nodiscard]] Duration timeout() const { return timeout_; }
+  // How long to listen for a reply that is due: somewhat beyond the timeout, to tell late from never.
+  [[nodiscard]] Duration extended_timeout() const;
+  // Whether everything is tried, and not a sample that fits the line's time.
+  [[nodiscard]] bool is_thorough() const { return options_.is_thorough || guard.is_disposable(); }
+  [[nodiscard]] Duration settle_time() const { return settle_time_; }
   [[nodiscard]] Unit unit() const { return unit_; }
   [[nodiscard]] const std::vector<Assignment>& claims() const { return options_.claims; }
   void follow_to(Unit unit);
@@ -93,6 +106,12 @@ class Session {
   Evidence evidence;
   Pdu probe;  // A read that the device is known to answer.
 
+  // For a last try: a reply is waited for far longer, and the device is left alone for a while after each write.
+  bool is_gentle = false;
+  Duration pause_after_writes{};
+  static constexpr Duration kGentlePause = 400ms;
+  std::string last_write;
+  std::string bench_sign;  // What the bench did to a reply outside any check.
   bool is_in_a_check = false;
   bool is_winding_up = false;      // Putting things back: ask() then acts as try_ask(), and cannot be interrupted.
   std::vector<Trouble> warnings;   // Of the check that is running.
@@ -110,6 +129,7 @@ class Session {
   };
 
   Wire::Result transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience);
+  void pace(Bytes request);
   // Restarts firmware that has crashed, and fails the check.
   void notice_crash(Bytes request);
   Outcome exchange(Bytes request);
@@ -118,13 +138,14 @@ class Session {
   std::optional<Trouble> lateness(const Heard& heard, Bytes request);
   // How long silence is waited out: the timeout, or more if the device has been slower than that.
   [[nodiscard]] Duration silence_time() const;
-  // How long to listen for a reply that is due: somewhat beyond the timeout, to tell late from never.
-  [[nodiscard]] Duration extended_timeout() const;
 
   SessionOptions options_;
   Unit unit_;
   Duration timeout_;
   Duration slowest_of_all_{};
+  Duration settle_time_;
+  std::optional<Instant> written_at_;
+  mutable std::uint16_t transaction_ = 0;
   bool timeout_is_a_limit_;
   bool a_reply_may_be_late_ = false;
 };

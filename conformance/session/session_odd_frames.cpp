@@ -9,6 +9,8 @@
 namespace mbconform {
 namespace {
 
+Proof doubt_about(const Heard& heard, Proof otherwise) { return heard.is_the_benchs ? Proof::kBench : otherwise; }
+
 Trouble broke(const Rule& rule, Severity severity, std::string_view symptom, std::string message, Proof proof) {
   std::string occasion = message;
   return {{severity, fmt::format("{} {}", rule.text, symptom), rule, std::move(message)}, proof, std::move(occasion)};
@@ -39,7 +41,8 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
     const std::string& meaning = pieces[is_silence ? 0 : pieces_sent - 1].meaning;
     const std::string message = is_silence ? fmt::format("{}: no reply to the request", meaning)
                                            : fmt::format("{}: got a reply, expected silence", meaning);
-    Trouble trouble = broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message, proof);
+    Trouble trouble =
+        broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message, doubt_about(heard, proof));
     const bool is_damaged = std::holds_alternative<Damaged>(open_rtu_frame(pieces[pieces_sent - 1].bytes));
     if (!is_silence && line.mode == Mode::kRtu && is_damaged) trouble.circumstance = Circumstance::kBadChecksum;
     raise(std::move(trouble));
@@ -60,7 +63,7 @@ void Session::expect_silence(const Piece& piece, const Rule& rule, std::optional
   raise(broke(rule, Severity::kFail, "answered",
               fmt::format("{}: got {}, expected silence", piece.meaning,
                           is_sound ? describe(Answer::of(heard.pdu)) : "some bytes"),
-              is_sound ? Proof::kSeenOnce : Proof::kLine));
+              is_sound ? Proof::kSeenOnce : doubt_about(heard, Proof::kLine)));
 }
 
 Heard Session::send_unjudged(const Piece& piece) {
@@ -68,6 +71,7 @@ Heard Session::send_unjudged(const Piece& piece) {
 }
 
 void Session::broadcast(Bytes request, const Rule& rule) {
+  require_serial_line();
   const Piece sent = piece(kBroadcast, request, "broadcast: " + describe(parse_request(profile, request)));
   require(guard.hazard_of(sent.bytes));
   note_broadcast(profile, belief, request);

@@ -9,9 +9,11 @@ namespace mbconform {
 
 // What it takes to blame the device for a finding.
 enum class Proof : std::uint8_t {
+  kCounted,   // The check has counted for itself, and is not repeated.
   kSeenOnce,  // A wrong reply with a good checksum.
   kLine,      // Silence or damage. It must repeat; if it does not, the line leaves the check open.
   kDoubt,     // A live value or a busy host explains it too. It must repeat; if it does not, the check passes.
+  kBench,     // The bench explains it as well as the device does, however often it repeats.
 };
 
 // Something about the bytes sent that has a check of its own. If that check failed, it explains this trouble too.

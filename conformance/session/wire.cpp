@@ -1,5 +1,6 @@
 #include "conformance/session/wire.h"
 
+#include "conformance/session/bench_signs.h"
 #include "conformance/session/stops.h"
 #include "reports/text.h"
 
@@ -9,6 +10,7 @@ namespace {
 constexpr Duration kHostMargin = 2ms;
 // USB adapters hand bytes over every 16 ms, and a busy host is later still.
 constexpr Duration kBatchMargin = 100ms;
+constexpr std::size_t kMostUnanswered = 8;
 
 }  // namespace
 
@@ -18,9 +20,10 @@ Wire::Wire(Link& link, Guard& guard, LineSettings line)
       mode_{line.mode},
       timing_{line.timing()},
       // A device may time its gaps in 11-bit characters whatever the line has, and see a byte only at its end.
-      frame_gap_{std::max(timing_.frame_gap, line.time_of_bits(3.5 * 11)) +
-                 (link.is_exact() ? timing_.character : kHostMargin)},
-      reply_gap_{line.mode == Mode::kAscii ? 1s : frame_gap_ + kBatchMargin},
+      frame_gap_{line.mode == Mode::kTcp ? 0s
+                                         : std::max(timing_.frame_gap, line.time_of_bits(3.5 * 11)) +
+                                               (link.is_exact() ? timing_.character : kHostMargin)},
+      reply_gap_{line.mode == Mode::kRtu ? frame_gap_ + kBatchMargin : 1s},
       quiet_until_{link.now() + frame_gap_} {}
 
 void Wire::admit(std::span<const Piece> pieces) {
@@ -42,13 +45,17 @@ void Wire::admit(std::span<const Piece> pieces) {
 }
 
 void Wire::wait_for_quiet() {
-  const Instant give_up = link_.now() + 5s;
-  for (WireBytes stale; const auto arrival = link_.receive(stale, quiet_until_);) {
+  const Instant give_up = link_.now() + pause + 5s;
+  Heard stale{.kind = Heard::Kind::kDamaged};
+  while (const auto arrival = link_.receive(stale.raw, std::max(quiet_until_, ready_at_))) {
     quiet_until_ = arrival->end + (link_.is_exact() ? frame_gap_ : frame_gap_ + kBatchMargin);
+    look_at_the_bench(last_sent_, stale);
     if (arrival->end <= give_up) continue;
     is_jammed = link_.is_exact();
     if (!is_jammed) {
-      throw LinkError{"the line is never quiet: another master may be polling, or a device is sending without end"};
+      throw LinkError{
+          "the line is never quiet: another master may be polling at another speed, or a device is sending without "
+          "end"};
     }
     return;
   }
@@ -58,33 +65,55 @@ Wire::Result Wire::transact(std::span<const Piece> pieces, Duration patience) {
   admit(pieces);
   wait_for_quiet();
   Result result;
+  last_sent_.clear();
   for (const Piece& piece : pieces) {
     const Instant end = link_.send(piece.bytes, piece.error);
+    last_sent_.append(piece.bytes);
+    least_time += timing_.character * static_cast<long>(piece.bytes.size());
     const bool is_last = ++result.pieces_sent == pieces.size();
     quiet_until_ = end + frame_gap_;
     result.heard = receive(piece.bytes, end, is_last ? patience : piece.silence_after);
     if (result.heard.kind != Heard::Kind::kSilence) break;
+  }
+  if (mode_ == Mode::kTcp && result.heard.raw.empty() && last_sent_.size() >= 2) {
+    if (unanswered_.size() == kMostUnanswered) unanswered_.erase(unanswered_.begin());
+    unanswered_.push_back(word_at(last_sent_, 0));
   }
   return result;
 }
 
 Heard Wire::listen(Duration time) { return receive({}, link_.now(), time); }
 
+bool Wire::hear_echo(Bytes sent, Instant deadline, Heard& heard) {
+  WireBytes& raw = heard.raw;
+  const auto find_echo = [&] { return std::search(raw.view().begin(), raw.view().end(), sent.begin(), sent.end()); };
+  // A floating bus may put a stray byte before it.
+  while (find_echo() == raw.view().end() && raw.size() < sent.size() + kMostGlitches && !raw.full() &&
+         link_.receive(raw, deadline)) {
+  }
+  if (find_echo() == raw.view().end()) return false;
+  raw = WireBytes{raw.view().subspan(static_cast<std::size_t>(find_echo() - raw.view().begin()) + sent.size())};
+  return true;
+}
+
 Heard Wire::receive(Bytes sent, Instant sent_end, Duration patience) {
-  const Listening listening{mode_, !link_.is_exact(), reply_delimiter, sent.size()};
-  const std::size_t echo = has_echo_ ? sent.size() : 0;
+  const Listening listening{mode_,
+                            !link_.is_exact(),
+                            reply_delimiter,
+                            sent.size(),
+                            last_sent_.size() < 2 ? std::uint16_t{0} : word_at(last_sent_, 0),
+                            unanswered_};
   Heard heard;
+  const bool echo_is_wrong = has_echo_ && !sent.empty() && !hear_echo(sent, sent_end + kBatchMargin, heard);
   Instant deadline = sent_end + patience;
   std::optional<Instant> last_byte_at;
   Duration longest_pause{};
-  while (!heard.raw.full()) {
-    const auto arrival = link_.receive(heard.raw, deadline);
-    if (!arrival) break;
-    const Bytes raw = heard.raw;
-    const std::size_t echoed = std::min(echo, raw.size());
-    const bool is_complete =
-        interpret(raw.subspan(same_bytes(raw.first(echoed), sent.first(echoed)) ? echoed : 0), listening, heard);
-    if (heard.kind == Heard::Kind::kSilence) continue;
+  // Some of the reply may have come with the echo.
+  std::optional<Arrival> arrival =
+      heard.raw.empty() ? link_.receive(heard.raw, deadline) : Arrival{link_.now(), link_.now()};
+  for (; arrival; arrival = heard.raw.full() ? std::nullopt : link_.receive(heard.raw, deadline)) {
+    const bool is_complete = interpret(heard.raw, listening, heard);
+    if (heard.kind == Heard::Kind::kSilence && !is_complete) continue;
     if (last_byte_at) {
       longest_pause = std::max(longest_pause, arrival->start - *last_byte_at);
     } else {
@@ -92,17 +121,43 @@ Heard Wire::receive(Bytes sent, Instant sent_end, Duration patience) {
     }
     last_byte_at = arrival->end;
     quiet_until_ = arrival->end + frame_gap_;
+    ready_at_ = arrival->end + pause;
     deadline = is_complete ? quiet_until_ : arrival->end + reply_gap_;
   }
+  least_time += last_byte_at ? timing_.character * static_cast<long>(heard.raw.size()) +
+                                   (mode_ == Mode::kRtu ? 2 * timing_.frame_gap : 0s)
+                             : patience;
   if (link_.is_exact() && mode_ == Mode::kRtu && heard.kind == Heard::Kind::kFrame &&
       longest_pause > timing_.inner_gap) {
     heard.kind = Heard::Kind::kDamaged;
     heard.damage = "a silence of " + duration_text(longest_pause) + " inside the reply";
   }
+  look_at_the_bench(last_sent_, heard);
+  if (echo_is_wrong) {
+    heard.kind = Heard::Kind::kDamaged;
+    heard.damage =
+        "the adapter's echo of the request is damaged or missing, so the bus did not carry it: suspect noise, a short "
+        "circuit, or something else sending";
+    heard.is_the_benchs = true;
+  }
   GlitchCount& count = glitches[heard.kind == Heard::Kind::kFrame ? heard.pdu[0] : std::uint8_t{0}];
   ++count.heard;
   if (heard.had_glitch) ++count.with_glitch;
   return heard;
+}
+
+void Wire::look_at_the_bench(Bytes sent, Heard& heard) const {
+  const bool may_be_foreign =
+      heard.kind == Heard::Kind::kDamaged || (heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 5);
+  if (link_.is_exact() || mode_ == Mode::kTcp || !may_be_foreign) return;
+  if (const std::string sign = minds_other_masters ? sign_of_another_master(heard.raw, mode_, sent) : ""; !sign.empty())
+    throw BusIsShared{sign};
+  if (const std::string sign =
+          heard.kind == Heard::Kind::kDamaged ? sign_of_a_clipped_reply(heard.raw, mode_, sent) : "";
+      !sign.empty()) {
+    heard.damage = sign;
+    heard.is_the_benchs = true;
+  }
 }
 
 }  // namespace mbconform

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "conformance/link/link.h"
 #include "conformance/safety/guard.h"
 #include "conformance/session/heard.h"
@@ -23,23 +25,29 @@ class Wire {
     Heard heard;
     std::size_t pieces_sent = 0;  // A reply cuts the sending short.
   };
-  // Sends the pieces and waits up to `patience` for a reply to begin. Throws CheckSkipped if the guard refuses.
+  // Sends the pieces and waits up to `patience` for a reply to begin. Throws CheckSkipped if the guard refuses, and
+  // BusIsShared if someone else is sending.
   Result transact(std::span<const Piece> pieces, Duration patience);
   // Lets time pass. Returns whatever came meanwhile.
   Heard listen(Duration time);
+
   // From now on, removes the adapter's copy of each request from what is heard.
   void expect_echo() { has_echo_ = true; }
-
   // The device has been switched off and on.
   void start_afresh() {
     delimiter = kLineFeed;
     is_jammed = false;
-    quiet_until_ = link_.now() + frame_gap_;
+    ready_at_ = quiet_until_ = link_.now() + frame_gap_;
   }
 
-  bool is_jammed = false;                    // On an exact link, where only the device can be sending.
+  bool is_jammed = false;  // On an exact link, where only the device can be sending.
+  bool minds_other_masters = true;
+  Duration pause{};                          // That the device needs after each of its replies.
   std::uint8_t delimiter = kLineFeed;        // What ends our ASCII requests.
   std::uint8_t reply_delimiter = kLineFeed;  // A reply may end with this as well as with LF.
+  // The least that the same exchanges could have taken: their bytes, the gaps that end frames, and silences waited out.
+  Duration least_time{};
+
   struct GlitchCount {
     std::size_t heard = 0;
     std::size_t with_glitch = 0;
@@ -49,6 +57,9 @@ class Wire {
  private:
   void admit(std::span<const Piece> pieces);
   Heard receive(Bytes sent, Instant sent_end, Duration patience);
+  // Returns whether it has been heard whole and right.
+  bool hear_echo(Bytes sent, Instant deadline, Heard& heard);
+  void look_at_the_bench(Bytes sent, Heard& heard) const;
   void wait_for_quiet();
 
   Link& link_;
@@ -58,7 +69,10 @@ class Wire {
   Duration frame_gap_;  // What we leave between frames.
   Duration reply_gap_;  // How long an unfinished reply may pause.
   Instant quiet_until_;
+  Instant ready_at_;  // After the pause.
   bool has_echo_ = false;
+  WireBytes last_sent_;
+  std::vector<std::uint16_t> unanswered_;  // The last few transactions, whose replies may yet come.
 };
 
 }  // namespace mbconform

@@ -4,6 +4,7 @@
 
 #include "core/framing/ascii_digits.h"
 #include "core/framing/checksum.h"
+#include "core/framing/mbap.h"
 
 namespace mbconform {
 namespace {
@@ -26,7 +27,13 @@ void append_ascii(WireBytes& wire, const Frame& frame, std::uint8_t delimiter) {
 
 WireBytes encode_frame(Mode mode, const Frame& frame, std::uint8_t ascii_delimiter) {
   WireBytes wire;
-  mode == Mode::kRtu ? append_rtu(wire, frame) : append_ascii(wire, frame, ascii_delimiter);
+  if (mode == Mode::kRtu) {
+    append_rtu(wire, frame);
+  } else if (mode == Mode::kAscii) {
+    append_ascii(wire, frame, ascii_delimiter);
+  } else {
+    wire = encode_mbap(0, frame);
+  }
   return wire;
 }
 
@@ -58,6 +65,8 @@ std::string describe(const Damaged& damaged, Mode mode) {
       return "a parity, framing or overrun error";
     case Damage::kBadCharacter:
       return "not pairs of upper-case hex digits";
+    case Damage::kOtherProtocol:
+      return "a protocol id other than 0000";
     case Damage::kUnterminated:
       break;
   }

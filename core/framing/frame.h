@@ -32,7 +32,8 @@ enum class Damage : std::uint8_t {
   kGapInside,
   kLineError,
   kBadCharacter,
-  kUnterminated
+  kUnterminated,
+  kOtherProtocol
 };
 
 struct Damaged {
@@ -44,7 +45,8 @@ struct Damaged {
 
 using FrameEvent = std::variant<Frame, Damaged>;
 
-// Adds the unit, the checksum and, in ASCII, the text form with its colon and ending.
+// Adds the unit, the checksum and, in ASCII, the text form with its colon and ending. For TCP, it adds a header
+// with transaction id 0.
 WireBytes encode_frame(Mode mode, const Frame& frame, std::uint8_t ascii_delimiter = kLineFeed);
 
 // Checks `bytes` as one whole RTU frame. The result points into them.

@@ -10,6 +10,7 @@ Duration LineSettings::time_of_bits(double bits) const {
 
 LineTiming LineSettings::timing(double frame_gap_characters) const {
   constexpr std::uint32_t kFixedTimersAbove = 19200;
+  if (mode == Mode::kTcp) return {};
   const double bits = character_bits();
   if (baud > kFixedTimersAbove) return {.character = time_of_bits(bits), .inner_gap = 750us, .frame_gap = 1750us};
   return {.character = time_of_bits(bits),
@@ -18,6 +19,7 @@ LineTiming LineSettings::timing(double frame_gap_characters) const {
 }
 
 std::string LineSettings::text() const {
+  if (mode == Mode::kTcp) return "Modbus TCP";
   return fmt::format("{} {}{}{}{}", baud, data_bits(), "NEO"[static_cast<int>(parity)], stop_bits,
                      mode == Mode::kAscii ? " ASCII" : "");
 }

@@ -9,9 +9,9 @@
 
 namespace mbconform {
 
-enum class Mode : std::uint8_t { kRtu, kAscii };
+enum class Mode : std::uint8_t { kRtu, kAscii, kTcp };
 template <>
-inline constexpr auto kNames<Mode> = std::to_array<std::string_view>({"rtu", "ascii"});
+inline constexpr auto kNames<Mode> = std::to_array<std::string_view>({"rtu", "ascii", "tcp"});
 
 enum class Parity : std::uint8_t { kNone, kEven, kOdd };
 template <>
@@ -32,7 +32,7 @@ struct LineSettings {
   int stop_bits = 1;
   Mode mode = Mode::kRtu;
 
-  [[nodiscard]] constexpr int data_bits() const { return mode == Mode::kRtu ? 8 : 7; }
+  [[nodiscard]] constexpr int data_bits() const { return mode == Mode::kAscii ? 7 : 8; }
   [[nodiscard]] constexpr int character_bits() const {
     return 1 + data_bits() + (parity == Parity::kNone ? 0 : 1) + stop_bits;
   }

@@ -17,6 +17,8 @@ struct LineSpec {
   std::optional<Duration> reply_limit;  // Lateness fails only against this.
   std::string reply_limit_source;
   Duration ascii_timeout = 1s;
+  Duration pause{};                    // That the device needs after each reply.
+  Duration settle_time{};              // Until a read shows a write.
   bool empty_frame_may_lock = false;   // The manual warns against an ASCII frame with no data.
   bool may_miss_after_change = false;  // The first request after a new address may go unanswered.
 };

@@ -17,58 +17,66 @@ LineTiming receiver_timing(const Profile& profile, LineSettings line, std::optio
 void Turn::serve() {
   if (const auto* frame = std::get_if<Frame>(&event)) {
     reply_unit = frame->unit;
-    reply = slave.serve(*frame, now);
+    // Over TCP, FF and 00 both mean the server itself.
+    const bool means_itself = mode == Mode::kTcp && (frame->unit == kBroadcast || frame->unit == Unit{0xFF});
+    reply = slave.serve({means_itself ? slave.unit() : frame->unit, frame->pdu}, now);
   } else {
     slave.note_damage(std::get<Damaged>(event).why);
   }
 }
 
 void Turn::seal() {
-  if (!reply.empty()) wire = encode_frame(mode, {reply_unit, reply});
+  if (reply.empty()) return;
+  wire = mode == Mode::kTcp ? encode_mbap(transaction, {reply_unit, reply}) : encode_frame(mode, {reply_unit, reply});
 }
 
 SerialSlave::SerialSlave(ReferenceSlave slave, LineSettings line, TurnHandler handler,
                          std::optional<Duration> least_gap)
     : slave_{std::move(slave)},
-      mode_{line.mode},
       timing_{receiver_timing(slave_.profile(), line, least_gap)},
-      ascii_rules_{slave_.profile().line.ascii_timeout,
-                   slave_.profile().policy(Situation::kMissingTerminator).typical.is_served()},
       handler_{std::move(handler)},
-      rtu_{timing_},
-      ascii_{ascii_rules_} {}
+      receiver_{new_receiver(line.mode)} {}
+
+Receiver SerialSlave::new_receiver(Mode mode) const {
+  const Profile& profile = slave_.profile();
+  return {
+      mode, timing_, {profile.line.ascii_timeout, profile.policy(Situation::kMissingTerminator).typical.is_served()}};
+}
 
 void SerialSlave::power_up() {
   slave_.power_up();
   restart(slave_.profile(), slave_.memory().cells);  // A seeded slave is logged in only when first met.
-  rtu_ = RtuFramer{timing_};
-  ascii_ = AsciiFramer{ascii_rules_};
+  SerialSlave::hang_up();
   memo_ = 0;
 }
 
 std::optional<Instant> SerialSlave::receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) {
-  return handle(mode_ == Mode::kRtu ? rtu_.on_byte(byte, at, error) : ascii_.on_byte(byte, at, error), at, line);
+  if (const auto event = receiver_.on_byte(byte, at, error)) handle(receiver_, event, at, line);
+  return receiver_.deadline();
 }
 
 std::optional<Instant> SerialSlave::poll(Instant now, Transmitter& line) {
-  return handle(mode_ == Mode::kRtu ? rtu_.on_idle(now) : ascii_.on_idle(now), now, line);
+  handle(receiver_, receiver_.on_idle(now), now, line);
+  return receiver_.deadline();
 }
 
-std::optional<Instant> SerialSlave::handle(const std::optional<FrameEvent>& event, Instant now, Transmitter& line) {
-  if (event) {
-    Turn turn{.slave = slave_, .event = *event, .mode = mode_, .now = now, .memo = memo_};
-    handler_ ? handler_(turn) : turn.serve();
-    if (turn.wire.empty()) turn.seal();
-    ascii_.set_delimiter(slave_.memory().cells.delimiter);
-    const Bytes wire = turn.wire;
-    const std::size_t unbroken = turn.pause > 0s && !wire.empty() ? wire.size() - 1 : wire.size();
-    const Instant start = now + turn.delay;
-    if (unbroken > 0) line.transmit(wire.first(unbroken), start);
-    if (unbroken < wire.size()) {
-      line.transmit(wire.subspan(unbroken), start + timing_.character * static_cast<int>(unbroken) + turn.pause);
-    }
-  }
-  return mode_ == Mode::kRtu ? rtu_.deadline() : ascii_.deadline();
+void SerialSlave::handle(Receiver& receiver, const std::optional<FrameEvent>& event, Instant now, Transmitter& line) {
+  if (!event) return;
+  Turn turn{.slave = slave_,
+            .event = *event,
+            .mode = receiver.mode(),
+            .now = now,
+            .memo = memo_,
+            .transaction = receiver.transaction()};
+  handler_ ? handler_(turn) : turn.serve();
+  if (turn.wire.empty()) turn.seal();
+  receiver.set_delimiter(slave_.memory().cells.delimiter);
+  const Bytes wire = turn.wire;
+  const std::size_t unbroken = turn.pause > 0s && !wire.empty() ? wire.size() - 1 : wire.size();
+  const Instant start = now + turn.delay;
+  if (unbroken > 0) line.transmit(wire.first(unbroken), start);
+  if (unbroken < wire.size())
+    line.transmit(wire.subspan(unbroken), start + timing_.character * static_cast<int>(unbroken) + turn.pause);
 }
 
 }  // namespace mbconform

@@ -2,9 +2,8 @@
 
 #include <functional>
 
-#include "core/framing/ascii_framer.h"
-#include "core/framing/rtu_framer.h"
 #include "core/slave/line_device.h"
+#include "core/slave/receiver.h"
 #include "core/slave/reference_slave.h"
 
 namespace mbconform {
@@ -22,6 +21,7 @@ struct Turn {
   WireBytes wire;  // If set, goes out in place of the reply.
   Duration delay{};
   Duration pause{};  // Before the last byte.
+  std::uint16_t transaction = 0;
 
   // What a healthy slave does.
   void serve();
@@ -41,18 +41,19 @@ class SerialSlave : public LineDevice {
   std::optional<Instant> receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) override;
   std::optional<Instant> poll(Instant now, Transmitter& line) override;
 
+  void hang_up() override { receiver_ = new_receiver(receiver_.mode()); }
+
   ReferenceSlave& slave() { return slave_; }
 
- private:
-  std::optional<Instant> handle(const std::optional<FrameEvent>& event, Instant now, Transmitter& line);
+  // A server gives each of its connections a receiver, and brings their events here.
+  [[nodiscard]] Receiver new_receiver(Mode mode) const;
+  void handle(Receiver& receiver, const std::optional<FrameEvent>& event, Instant now, Transmitter& line);
 
+ private:
   ReferenceSlave slave_;
-  Mode mode_;
   LineTiming timing_;
-  AsciiRules ascii_rules_;
   TurnHandler handler_;
-  RtuFramer rtu_;
-  AsciiFramer ascii_;
+  Receiver receiver_;
   std::int64_t memo_ = 0;
 };
 

@@ -21,7 +21,10 @@ void set_option(FuzzerOptions& options, const std::string& name, const std::stri
       {"--baud", [&] { options.line.baud = static_cast<std::uint32_t>(value.integer(50, 4'000'000)); }},
       {"--parity", [&] { options.line.parity = value.named<Parity>(text); }},
       {"--stop-bits", [&] { options.line.stop_bits = value.integer(1, 2); }},
-      {"--mode", [&] { options.line.mode = value.named<Mode>(text); }}};
+      {"--mode", [&] {
+         options.line.mode = value.named<Mode>(text);
+         if (options.line.mode == Mode::kTcp) value.reject("firmware speaks rtu or ascii");
+       }}};
   if (const auto setter = setters.find(name); setter != setters.end()) return setter->second();
   std::vector<std::string> names;
   names.reserve(setters.size());

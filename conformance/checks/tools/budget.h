@@ -8,12 +8,12 @@
 
 namespace mbconform {
 
-// The line time that a sweep may take on a real target. A disposable one is swept whole.
+// The line time that a sweep may take on a real target. A disposable one is swept whole, as any is with --thorough.
 class Budget {
  public:
   Budget(Bench& bench, Duration time) : bench_{bench}, end_{bench.session.now() + time} {}
 
-  [[nodiscard]] bool is_spent() const { return !bench_.session.guard.is_disposable() && bench_.session.now() > end_; }
+  [[nodiscard]] bool is_spent() const { return !bench_.session.is_thorough() && bench_.session.now() > end_; }
 
   // Visits the items in order until the time is spent, and then notes how far it got.
   template <class Items, class Visit>

@@ -146,6 +146,20 @@ void commit(Bench& bench, Cell variable) {
   call(bench, commit.function, *commit.sub, 0);
 }
 
+void move_device_to(Bench& bench, Unit unit) {
+  Session& session = bench.session;
+  const Cell cell = bench.profile.unit_cell.value_or(Cell{});
+  if (cell.table == Table::kVariables) {
+    stage(bench, cell, unit.value);
+    if (!session.is_winding_up) session.expect_alive(bench.rule);  // Still at the old address.
+    commit(bench, cell);
+  } else if (!bench.device.set(cell, unit.value)) {
+    throw CheckSkipped{bench.device.closed_reason(bench.profile.entry(cell).needs)};
+  }
+  session.follow_to(unit);
+  if (bench.profile.line.may_miss_after_change) session.peek(unit, session.probe, false);
+}
+
 const SubFunction* shower_of(Bench& bench, Cell variable) {
   if (!has_function(bench, Function::kDiagnostics)) return nullptr;
   for (const SubFunction& sub : bench.profile.spec(Function::kDiagnostics).sub_functions) {

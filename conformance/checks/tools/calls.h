@@ -20,6 +20,9 @@ void require_call(Bench& bench, Action action);
 void stage(Bench& bench, Cell variable, std::uint16_t value);
 void commit(Bench& bench, Cell variable);
 
+// Gives the device another address, and follows it there.
+void move_device_to(Bench& bench, Unit unit);
+
 // The diagnostic that shows a variable, if the device has one. It asks if the profile does not say.
 const SubFunction* shower_of(Bench& bench, Cell variable);
 

@@ -70,7 +70,7 @@ void CounterPanel::raise_all() {
   if (counters_.empty()) return;
   for (std::size_t count = 0; count < 2 * counters_.size() + 12; ++count) bench_.session.ask(bench_.session.probe);
   for (const Pdu& request : refused_reads(bench_)) bench_.session.ask(request);
-  traffic_source(bench_, Traffic::kBadChecksum)();
+  if (bench_.session.line.mode != Mode::kTcp) traffic_source(bench_, Traffic::kBadChecksum)();
 }
 
 void CounterPanel::expect_cleared(std::size_t exchanges_then) {

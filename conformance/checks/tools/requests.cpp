@@ -148,6 +148,7 @@ std::optional<AddressRange> longest_readable_run(Bench& bench, Table table) {
 
 Unit absent_unit(Bench& bench) {
   Session& session = bench.session;
+  session.require_serial_line();
   if (bench.facts.absent_unit) return *bench.facts.absent_unit;
   // Scattered, and away from the low numbers that buses are filled from. Some devices stop at 127.
   constexpr std::array<std::uint8_t, 8> kCandidates{94, 58, 109, 77, 43, 173, 211, 236};

@@ -77,7 +77,14 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
     const std::uint16_t due = expected[index].value_or(seen);
     if (due == seen || !is_comparable(entry)) continue;
     std::vector<ExchangeRecord> exchanges = session.evidence.records(3);
-    if (!is_really_wrong(cell, due, seen)) continue;
+    const Duration settle_time = session.settle_time();
+    if (!is_really_wrong(cell, due, seen)) {
+      if (session.settle_time() == settle_time) continue;
+      // The whole reading was too early.
+      for (const Address address : chunk)
+        session.belief.set(bench_.profile.stored({table_, address}), expected[chunk.offset_of(address)]);
+      return compare(chunk, rule, what, function);
+    }
     const bool is_target = target_.contains(cell.address);
     session.raise(Trouble{
         {.signature = rule.text + (is_target ? " target" : " neighbour"),
@@ -94,15 +101,17 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
 }
 
 bool Watch::is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen) {
-  constexpr int kRereads = 6;
+  Session& session = bench_.session;
   const bool must_hold = bench_.profile.entry(cell).steadiness != Steadiness::kPlain;
-  for (int reread = 0; reread < kRereads; ++reread) {
-    if (!bench_.session.link.is_exact()) bench_.session.wait(200ms);
-    bench_.session.belief.set(bench_.profile.stored(cell), std::nullopt);
+  // A stable value may be late, but only on a device that has a time of its own.
+  const bool may_be_late = target_.contains(cell.address) && !session.link.is_exact();
+  const Instant start = session.now();
+  for (const Duration wait : {50ms, 150ms, 400ms, 800ms, 1600ms, 2400ms}) {
+    if (!session.link.is_exact()) session.wait(may_be_late ? wait : 200ms);
+    session.belief.set(bench_.profile.stored(cell), std::nullopt);
     const auto again = bench_.device.look_at(cell);
-    // A stable value may be late, but only on a device that has a time of its own; and one reading may not lie.
-    const bool came_late = again == expected && target_.contains(cell.address) && !bench_.session.link.is_exact();
-    if (came_late || (again != seen && !must_hold)) return false;
+    if (again == expected && may_be_late) session.allow_for_settling(session.now() - start + session.settle_time());
+    if ((again == expected && may_be_late) || (again != seen && !must_hold)) return false;
   }
   return true;
 }

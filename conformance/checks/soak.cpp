@@ -1,0 +1,126 @@
+#include "conformance/checks/soak.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "conformance/checks/tools/requests.h"
+#include "core/pdu/build.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+constexpr double kBucketRatio = 1.02;
+
+class Soak {
+ public:
+  Soak(Bench& bench, SoakFigures& figures)
+      : bench_{bench}, session_{bench.session}, figures_{figures = {}}, others_{refused_reads(bench)} {
+    for (const Function function : working_reads(bench)) {
+      if (facts_of(function).layout != Layout::kRead) others_.push_back(sample_request(bench, function));
+      if (facts_of(function).layout != Layout::kRead) continue;
+      for (const AddressRange chunk : bench.device.chunks(table_of(function))) {
+        const Entry& entry = bench.profile.entry({table_of(function), chunk.first()});
+        if (entry.needs.empty() && entry.item_size == 1) blocks_.emplace_back(table_of(function), chunk);
+      }
+    }
+    others_.push_back(session_.probe);
+  }
+
+  void run(Duration time) {
+    for (const Instant end = session_.now() + time; session_.now() < end;) {
+      if (!exchange(next_request())) break;
+    }
+    bench_.note = summary();
+    if (wrong_) throw CheckFailed{with_summary(*wrong_)};
+    if (!lost_) return;
+    // On a line that cannot lose anything, or when the device is gone, there is no doubt.
+    if (session_.link.is_exact() || is_gone_) throw CheckFailed{with_summary(*lost_)};
+    throw CheckUndecided{bench_.note + ". Suspect the line, and then the device"};
+  }
+
+ private:
+  Pdu next_request() {
+    Random& random = bench_.random;
+    if (blocks_.empty() || random.one_in(4)) return random.pick(others_);
+    const auto& [table, block] = random.pick(blocks_);
+    return read_request(
+        table, block.slice(random.below(block.count()), 1 + random.below(random.one_in(4) ? block.count() : 10)));
+  }
+
+  // Returns whether the device is still there.
+  bool exchange(Bytes request) {
+    try {
+      const Response response = session_.ask_once(request);
+      if (!response.answer.is_silence()) latencies_.add(response.latency);
+    } catch (CheckFailed& failure) {
+      Trouble& trouble = failure.trouble;
+      const std::string& signature = trouble.finding.signature;
+      const bool is_wrong = trouble.proof == Proof::kSeenOnce || signature == "late";
+      ++(is_wrong ? figures_.wrong : (signature.starts_with("damaged") ? figures_.damaged : figures_.unanswered));
+      if (trouble.exchanges.empty()) trouble.exchanges = session_.evidence.records(1);
+      if (!(is_wrong ? wrong_ : lost_)) (is_wrong ? wrong_ : lost_) = std::move(trouble);
+      is_gone_ = !is_wrong && !session_.find_device_again();
+    }
+    ++figures_.requests;
+    if (figures_.requests % 64 == 1 || !session_.link.is_exact()) update_percentiles();
+    return !is_gone_;
+  }
+
+  void update_percentiles() {
+    for (std::size_t index = 0; index < SoakFigures::kShares.size(); ++index)
+      figures_.latencies[index] = latencies_.percentile(SoakFigures::kShares[index]);
+  }
+
+  std::string summary() {
+    update_percentiles();
+    return soak_text(figures_);
+  }
+
+  [[nodiscard]] Trouble with_summary(Trouble trouble) const {
+    trouble.finding.message += "; in all, " + bench_.note;
+    trouble.proof = Proof::kCounted;
+    return trouble;
+  }
+
+  Bench& bench_;
+  Session& session_;
+  SoakFigures& figures_;
+  std::vector<Pdu> others_;
+  std::vector<std::pair<Table, AddressRange>> blocks_;
+  LatencyHistogram latencies_;
+  std::optional<Trouble> wrong_;  // The first of each.
+  std::optional<Trouble> lost_;
+  bool is_gone_ = false;
+};
+
+}  // namespace
+
+void LatencyHistogram::add(Duration latency) {
+  const double microseconds = std::max(1000 * to_milliseconds(latency), 1.0);
+  ++counts_[std::min(static_cast<std::size_t>(std::ceil(std::log(microseconds) / std::log(kBucketRatio))),
+                     counts_.size() - 1)];
+  ++total_;
+  slowest_ = std::max(slowest_, latency);
+}
+
+Duration LatencyHistogram::percentile(double share) const {
+  std::uint64_t seen = 0;
+  std::size_t bucket = 0;
+  while (bucket + 1 < counts_.size() &&
+         static_cast<double>(seen += counts_[bucket]) < share * static_cast<double>(total_))
+    ++bucket;
+  return std::min(slowest_, std::chrono::round<Duration>(std::pow(kBucketRatio, bucket) * 1.0us));
+}
+
+Check soak_check(Duration time, SoakFigures& figures) {
+  return {"soak.traffic",
+          {"Every sound request to this unit gets one right reply, however long the traffic lasts.",
+           "Serial Line V1.02, 2.1 and 2.4.2"},
+          [time, &figures](Bench& bench) {
+            Soak{bench, figures}.run(time);
+          }};
+}
+
+}  // namespace mbconform

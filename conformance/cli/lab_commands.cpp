@@ -1,0 +1,94 @@
+// `scan` and `restore`.
+
+#include <fmt/core.h>
+
+#include "conformance/cli/outputs.h"
+#include "conformance/cli/target.h"
+#include "conformance/lab/recovery.h"
+#include "conformance/lab/scan.h"
+#include "conformance/link/port.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+std::string scan_report(const Arguments& arguments, const ScanResult& found, bool has_line_settings) {
+  const LineSettings& line = found.line;
+  std::string text = fmt::format("unit {} answers at {}{}\n", found.unit.value, line.text(),
+                                 has_line_settings ? "" : ", though a pseudo-terminal has no speed or parity");
+  if (!found.identity.empty()) text += fmt::format("it identifies itself: {}\n", printable(found.identity));
+  for (const std::string& profile : found.profiles) text += fmt::format("that suits the profile {}\n", profile);
+  return text + fmt::format("\n{} run --profile {} --port {} --unit {} --baud {} --parity {} --mode {}\n",
+                            shell_quoted(arguments.program),
+                            found.profiles.empty() ? "generic" : found.profiles.front(), shell_quoted(*arguments.port),
+                            found.unit.value, line.baud, name_of(line.parity), name_of(line.mode));
+}
+
+// What the user leaves open is as the run had it.
+Arguments completed_by(Arguments arguments, const JournalHeading& run) {
+  if (!arguments.is_real()) {
+    (run.target_option == "--port" ? arguments.port
+                                   : (run.target_option == "--tcp" ? arguments.tcp : arguments.rtu_over_tcp)) =
+        run.target;
+  }
+  LineChoices& line = arguments.line;
+  line = {line.baud.value_or(run.line.baud), line.parity.value_or(run.line.parity),
+          line.stop_bits.value_or(run.line.stop_bits), line.mode};
+  if (!line.mode && run.line.mode != Mode::kTcp && !arguments.tcp) line.mode = run.line.mode;
+  arguments.profile = arguments.profile.value_or(run.profile);
+  arguments.unit = arguments.unit.value_or(run.unit.value);
+  arguments.allow = run.allowed;
+  return arguments;
+}
+
+}  // namespace
+
+int scan_command(const Arguments& arguments) {
+  const std::atomic<bool>& interrupt = interrupt_flag();
+  const std::unique_ptr<Port> port =
+      open_port(*arguments.port, port_options(arguments, {.baud = 9600, .parity = Parity::kNone}));
+  std::optional<ScanResult> found;
+  try {
+    const ProgressLine progress;
+    found = scan(
+        *port, {.line = arguments.line,
+                .unit = arguments.unit ? std::optional{Unit{static_cast<std::uint8_t>(*arguments.unit)}} : std::nullopt,
+                .has_line_settings = !port->is_pseudo_terminal(),
+                .timeout = std::chrono::milliseconds{arguments.timeout_ms.value_or(100)},
+                .configure = [&](LineSettings line) { port->configure(line); },
+                .on_progress =
+                    [&](LineSettings line, Unit unit, std::size_t done, std::size_t all) {
+                      if (interrupt) throw Interrupted{};
+                      progress.show(fmt::format("[{}/{}] {}, unit {}", done, all, line.text(), unit.value));
+                    }});
+  } catch (const Interrupted&) {
+    return kExitInterrupted;
+  }
+  if (!found)
+    throw LinkError{
+        "no device answered. Check the wiring and the power, and try swapping A and B; a slow device needs a longer "
+        "--timeout"};
+  OutputFile{"-"}.write(scan_report(arguments, *found, !port->is_pseudo_terminal()));
+  return kExitConforms;
+}
+
+int restore_command(const Arguments& given) {
+  JournalContents journal = load_journal(*given.journal);
+  if (journal.is_finished()) {
+    OutputFile{"-"}.write(printable(*given.journal) + " is finished: nothing is left to put back\n");
+    return kExitConforms;
+  }
+  const Arguments arguments = completed_by(given, journal.heading);
+  Plan plan = make_plan(arguments, *arguments.profile);
+  plan.continues_a_journal = true;
+  journal.heading.unit = plan.options.unit;
+  const Outputs outputs{arguments};
+  RunRecord record =
+      on_target(arguments, plan, [&](Link& link) { return restore_from(journal, plan.profile, link, plan.options); });
+  for (CheckResult& result : record.results)
+    result.rerun = fmt::format("{} restore {}", shell_quoted(arguments.program), shell_quoted(*arguments.journal));
+  record.purpose = Purpose::kRestore;
+  return outputs.write({&record, 1});
+}
+
+}  // namespace mbconform

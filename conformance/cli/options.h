@@ -1,0 +1,108 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+
+#include "conformance/cli/commands.h"
+#include "conformance/load/input_error.h"
+#include "conformance/load/numbers.h"
+
+namespace mbconform {
+
+// Options are read as text and converted here, so that every mistake gets the same kind of message.
+class Options {
+ public:
+  using Setter = std::function<void(const std::string&)>;
+
+  Options(CLI::App& command, Arguments& arguments) : command_{command}, arguments_{arguments} {}
+
+  CLI::Option* text(const std::string& name, const std::string& type, const std::string& help, const Setter& set) {
+    return command_.add_option_function<std::string>(name, set, help)->type_name(type);
+  }
+  CLI::Option* text(const std::string& name, const std::string& type, const std::string& help,
+                    std::optional<std::string>& target) {
+    return text(name, type, help, [&target](const std::string& value) { target = value; });
+  }
+  void texts(const std::string& name, const std::string& type, const std::string& help,
+             std::vector<std::string>& target) {
+    command_.add_option(name, target, help + " (repeatable)")->type_name(type)->allow_extra_args(false);
+  }
+  template <class Number, class Target>
+  void number(const std::string& name, const std::string& type, const std::string& help, Number low, Number high,
+              Target& target) {
+    text(name, type, help, [=, &target](const std::string& value) {
+      const auto parsed = parse_integer(value);
+      if (!parsed || std::cmp_less(*parsed, low) || std::cmp_greater(*parsed, high)) {
+        throw InputError{fmt::format("{} takes a whole number from {} to {}, not '{}'", name, low, high, value)};
+      }
+      target = static_cast<Number>(*parsed);
+    });
+  }
+  template <class Enum>
+  CLI::Option* choice(const std::string& name, const std::string& help, std::size_t count,
+                      std::optional<Enum>& target) {
+    const auto names = std::span{kNames<Enum>}.first(count);
+    std::string type;
+    for (const std::string_view one : names) type += fmt::format("{}{}", type.empty() ? "" : "|", one);
+    return text(name, type, help, [=, &target](const std::string& value) {
+      if (std::find(names.begin(), names.end(), value) == names.end())
+        throw InputError{unknown_name_message(name, value, names)};
+      target = from_name<Enum>(value);
+    });
+  }
+
+  void profile(const std::string& help) { text("--profile", "NAME|FILE", help, arguments_.profile); }
+  void json(const std::string& what) {
+    text("--json", "FILE", "Write " + what + " as JSON; - is standard output", arguments_.json);
+  }
+  CLI::Option* mode(std::size_t count = 2) {
+    return choice("--mode", "Framing (default: the profile's)", count, arguments_.line.mode);
+  }
+
+  void modem_line(const std::string& name, const std::string& help, std::optional<bool>& target) {
+    text(name, "on|off", help, [=, &target](const std::string& value) {
+      if (value != "on" && value != "off") throw InputError{fmt::format("{} takes on or off, not '{}'", name, value)};
+      target = value == "on";
+    });
+  }
+
+  CLI::Option* port(const std::string& help) {
+    CLI::Option* path = text("--port", "PATH", help, arguments_.port);
+    modem_line("--dtr", "The port's DTR line (default: on)", arguments_.dtr);
+    modem_line("--rts", "The port's RTS line (default: on)", arguments_.rts);
+    command_.add_flag("--rs485", arguments_.rs485, "Have the kernel's driver raise RTS while it sends");
+    return path;
+  }
+
+  // The real targets, of which one may be named.
+  std::vector<CLI::Option*> real_targets() {
+    std::vector<CLI::Option*> targets{
+        port("The device is on this serial port or pseudo-terminal"),
+        text("--tcp", "HOST:PORT", "It is a Modbus TCP server, or behind a gateway", arguments_.tcp),
+        text("--rtu-over-tcp", "HOST:PORT", "It is behind a serial device server", arguments_.rtu_over_tcp)};
+    targets[0]->excludes(targets[1])->excludes(targets[2]);
+    targets[1]->excludes(targets[2]);
+    line();
+    targets[1]->excludes("--mode");
+    number("--timeout", "MS", "How long a reply may take to begin (default: 1000)", 1, 600'000, arguments_.timeout_ms);
+    number("--pause", "MS", "Silence that the device needs after each reply (default: found out)", 0, 600'000,
+           arguments_.pause_ms);
+    number("--settle", "MS", "How long a write may take to show in a read (default: found out)", 0, 600'000,
+           arguments_.settle_ms);
+    return targets;
+  }
+  void line() {
+    number("--unit", "N", "The slave's address (default: 1)", 1, 255, arguments_.unit);
+    number("--baud", "N", "Line speed (default: the profile's)", 50U, 4'000'000U, arguments_.line.baud);
+    choice("--parity", "Parity (default: the profile's)", 3, arguments_.line.parity);
+    number("--stop-bits", "1|2", "Stop bits (default: the profile's; else 2 without parity, 1 with)", 1, 2,
+           arguments_.line.stop_bits);
+    mode();
+  }
+
+ private:
+  CLI::App& command_;
+  Arguments& arguments_;
+};
+
+}  // namespace mbconform

@@ -1,0 +1,129 @@
+#include "conformance/lab/recovery.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "conformance/checks/tools/calls.h"
+#include "conformance/device/contact.h"
+#include "core/model/refine.h"
+#include "core/pdu/build.h"
+
+namespace mbconform {
+namespace {
+
+std::vector<Assignment> values_of(const JournalContents& journal, const Profile& profile, const Settings& settings) {
+  std::vector<Assignment> values;
+  for (const SavedValue& saved : journal.values) {
+    const auto claim = std::find_if(settings.claims.begin(), settings.claims.end(), [&](const Assignment& one) {
+      return profile.entry(one.cell).setting == saved.secret;
+    });
+    if (!saved.secret.empty() && claim == settings.claims.end()) {
+      throw InputError{fmt::format(
+          "the journal holds no passwords, and one of its values is a password: give --set {}=N", saved.secret)};
+    }
+    values.push_back({saved.cell, saved.secret.empty() ? saved.value : claim->value});
+  }
+  return values;
+}
+
+// The run found out what the journal's addresses are, and nothing else is touched.
+void confine_to_journal(Profile& profile, const JournalContents& journal) {
+  if (profile.address_base_is_unstated) set_address_base(profile, journal.address_base);
+  for (const Table table : {Table::kCoils, Table::kHolding}) {
+    std::vector<AddressRange> ranges;
+    for (const SavedValue& saved : journal.values) {
+      if (saved.cell.table != table || profile.entry(saved.cell).level) continue;
+      const bool joins = !ranges.empty() && ranges.back().after() == saved.cell.address;
+      joins ? ranges.back() = {ranges.back().first(), saved.cell.address} : ranges.emplace_back(saved.cell.address);
+    }
+    if (profile.unsurveyed[index_of(table)]) set_addresses(profile, table, ranges, {});
+    if (!ranges.empty()) set_scratch(profile, table, ranges);
+  }
+  // Only a device that has a restart is put in listen-only mode.
+  for (SubFunction& sub : profile.spec(Function::kDiagnostics).sub_functions) {
+    if (sub.action == Action::kRestart && journal.port.may_listen_only) sub.supported = Truth::kYes;
+  }
+}
+
+bool answers(Session& session) {
+  return session.peek(session.unit(), session.probe, true).kind != Heard::Kind::kSilence;
+}
+
+// Leaves the session at the unit and with the delimiter that reach the device.
+void find_device(Session& session, const JournalContents& journal) {
+  session.probe = Pdu{journal.probe};
+  listen_to_the_bus(session);
+  const Unit home = session.unit();
+  std::vector<Unit> places = journal.other_units;
+  places.insert(places.begin(), {home, home});  // The first request after a cut frame may be lost.
+  for (const Unit place : places) {
+    session.follow_to(place);
+    for (const std::uint8_t delimiter : std::set{kLineFeed, journal.port.delimiter.value_or(kLineFeed)}) {
+      session.wire.delimiter = session.wire.reply_delimiter = delimiter;
+      if (try_contact(session, session.probe) && answers(session)) return;
+    }
+  }
+  session.follow_to(home);
+  session.wire.delimiter = kLineFeed;
+  if (const SubFunction* restart =
+          journal.port.may_listen_only ? session.profile.diagnostic(Action::kRestart) : nullptr) {
+    session.guard.plant_is_idle = true;  // It was, when the run made it deaf.
+    session.peek(home, sub_function_request(Function::kDiagnostics, restart->code, 0), false);
+  }
+  if (!session.find_device_again()) make_contact(session);
+}
+
+void plan_restoring(Bench& bench, const JournalContents& journal, const std::vector<Assignment>& values) {
+  Session& session = bench.session;
+  const Unit home = journal.heading.unit;
+  // If the run started the plant, it is ours to stop.
+  const auto is_a_variable = [](const Assignment& value) { return value.cell.table == Table::kVariables; };
+  std::any_of(values.begin(), values.end(), is_a_variable) ? bench.device.take_plant_for_idle()
+                                                           : bench.device.watch_plant();
+  for (const Assignment& value : values) {
+    session.ledger.remember(value.cell, value.value);
+    session.ledger.note_write(value.cell, std::nullopt);
+  }
+  session.ledger.port = journal.port;
+  bench.undo.emplace_back([&bench, &session, home] {
+    if (const SubFunction* sub =
+            session.wire.delimiter != kLineFeed ? bench.profile.diagnostic(Action::kDelimiter) : nullptr) {
+      session.peek(session.unit(), sub_function_request(Function::kDiagnostics, sub->code, kLineFeed << 8U), true);
+      session.wire.delimiter = kLineFeed;
+    }
+    if (session.unit() == home || !bench.profile.unit_cell) return;
+    session.belief.set(*bench.profile.unit_cell, session.unit().value);
+    session.guard.own_units.insert(home.value);
+    move_device_to(bench, home);
+  });
+  bench.note = fmt::format("{} values are as they were", values.size());
+}
+
+}  // namespace
+
+RunRecord restore_from(const JournalContents& journal, const Profile& profile, Link& link, RunOptions options) {
+  const std::vector<Assignment> values = values_of(journal, profile, options.settings);
+  options.allowed = journal.heading.allowed;
+  options.prepare = [&](Session& session, RunFacts& facts) {
+    facts.address_base = journal.address_base;
+    confine_to_journal(session.profile, journal);
+    // Until the check below has handed the journal's contents to the ledger, the file must stay as it is.
+    const auto keep_journal = std::exchange(session.ledger.on_change, nullptr);
+    find_device(session, journal);
+    session.ledger.on_change = keep_journal;
+  };
+  const Checks checks{{"restore.values", {"A run leaves the device as it found it.", "mbconform"}, [&](Bench& bench) {
+                         plan_restoring(bench, journal, values);
+                       }}};
+  RunRecord record = run_checks(profile, checks, link, options);
+  record.deviations.clear();
+  // Failing to put a value back says so by itself.
+  if (record.results.size() > 1) {
+    record.results.erase(record.results.begin());
+    record.results.back().verdict = Verdict::kFail;
+  }
+  return record;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,78 @@
+#include "conformance/run/winding_up.h"
+
+#include <fmt/core.h>
+
+#include <ranges>
+
+#include "conformance/device/restore.h"
+
+namespace mbconform {
+namespace {
+
+void tolerating_skips(const std::function<void()>& step) {
+  try {
+    step();
+  } catch (const CheckSkipped&) {
+    // What the step was for stays in the ledger, or shows as a device that does not answer.
+  }
+}
+
+// Nothing stops this: not Ctrl-C, a spent budget or another master.
+class PuttingBack {
+ public:
+  explicit PuttingBack(Session& session) : session_{session} {
+    session.is_in_a_check = false;
+    set(true);
+  }
+  PuttingBack(const PuttingBack&) = delete;
+  PuttingBack& operator=(const PuttingBack&) = delete;
+  ~PuttingBack() { set(false); }
+
+ private:
+  void set(bool is_on) {
+    session_.is_winding_up = session_.guard.is_putting_back = is_on;
+    session_.wire.minds_other_masters = !is_on;
+  }
+
+  Session& session_;
+};
+
+}  // namespace
+
+bool WindingUp::after(Bench& bench, bool had_a_fault) {
+  const PuttingBack putting_back{session_};
+  for (auto& undo : std::ranges::reverse_view(bench.undo)) tolerating_skips(undo);
+  if (had_a_fault) {
+    session_.forget_values();
+    session_.belief.listen_only = false;
+  }
+  const bool is_there = (!had_a_fault && bench.undo.empty()) || session_.find_device_again();
+  Leftovers leftovers;
+  if (is_there) tolerating_skips([&] { leftovers = restore(session_, device_, had_a_fault); });
+  if (is_there && leftovers.unrestored.empty() && session_.ledger.lines().empty()) {
+    if (!session_.guard.is_disposable()) list(leftovers.irreversible);
+  } else if (!session_.power_cycle()) {
+    list(leftovers.unrestored);
+    give_up();
+    has_left_values_ = !record_.left_changed.empty();
+    if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", bench.id);
+    // A register that holds the address or the speed is the usual cause.
+    if (!is_there && !session_.last_write.empty())
+      record_.stopped_because += "; the last write was: " + session_.last_write;
+  }
+  return is_there;
+}
+
+void WindingUp::give_up() {
+  list(possible_changes(session_));
+  const PuttingBack putting_back{session_};
+  session_.ledger.abandon();
+}
+
+void WindingUp::list(const std::vector<std::string>& changes) {
+  std::vector<std::string>& listed = record_.left_changed;
+  std::copy_if(changes.begin(), changes.end(), std::back_inserter(listed),
+               [&](const std::string& change) { return std::count(listed.begin(), listed.end(), change) == 0; });
+}
+
+}  // namespace mbconform

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "conformance/checks/check.h"
+
+namespace mbconform {
+
+// Leaves the device as it was after each check, and keeps the record's account of what could not be.
+class WindingUp {
+ public:
+  WindingUp(Session& session, Device& device, RunRecord& record)
+      : session_{session}, device_{device}, record_{record} {}
+
+  // Undoes what the check did. Returns whether the device is still there.
+  bool after(Bench& bench, bool had_a_fault);
+  // The device can no longer be reached, so whatever may have changed stays in the journal.
+  void give_up();
+
+  [[nodiscard]] bool has_left_values() const { return has_left_values_; }
+
+ private:
+  void list(const std::vector<std::string>& changes);
+
+  Session& session_;
+  Device& device_;
+  RunRecord& record_;
+  bool has_left_values_ = false;
+};
+
+}  // namespace mbconform

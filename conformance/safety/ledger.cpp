@@ -1,0 +1,57 @@
+#include "conformance/safety/ledger.h"
+
+#include <algorithm>
+
+namespace mbconform {
+
+void Ledger::remember(Cell cell, std::uint16_t value) {
+  Line& line = lines_[cell];
+  if (!line.original && !line.was_addressed) line.original = value;
+}
+
+void Ledger::note_write(Cell cell, std::optional<std::uint16_t> value) {
+  Line& line = lines_[cell];
+  has_news_ = has_news_ || !line.was_addressed;
+  line.was_addressed = true;
+  line.was_sent_another_value = line.was_sent_another_value || !value || value != line.original;
+}
+
+void Ledger::give_up_on(Cell cell) {
+  if (const auto value = original(cell)) owed_.try_emplace(cell, *value);
+  has_news_ = true;
+}
+
+void Ledger::clear() {
+  has_news_ = has_news_ ||
+              std::any_of(lines_.begin(), lines_.end(), [](const auto& item) { return item.second.was_addressed; });
+  lines_.clear();
+  port = {};
+  publish();
+}
+
+void Ledger::abandon() {
+  owed_ = values_to_put_back();
+  lines_.clear();
+  publish();
+}
+
+std::optional<std::uint16_t> Ledger::original(Cell cell) const {
+  const auto found = lines_.find(cell);
+  return found != lines_.end() ? found->second.original : std::nullopt;
+}
+
+std::map<Cell, std::uint16_t> Ledger::values_to_put_back() const {
+  std::map<Cell, std::uint16_t> values = owed_;
+  for (const auto& [cell, line] : lines_) {
+    if (line.was_addressed && line.original) values.try_emplace(cell, *line.original);
+  }
+  return values;
+}
+
+void Ledger::publish() {
+  if (on_change && (has_news_ || port != published_port_)) on_change();
+  has_news_ = false;
+  published_port_ = port;
+}
+
+}  // namespace mbconform
