@@ -16,6 +16,7 @@ SLOWDOWN_THAT_FAILS = 1.3
 RECHECKS = 5
 OURS = "ours"
 GROWTH = "growth_"
+LINE = "line_"
 
 
 @dataclass(order=True)
@@ -24,6 +25,7 @@ class Sample:
     units: float
     exchanges: float
     megabytes: float
+    line: tuple[float, ...]  # Seconds on the line, their floor, and the most writes to one cell.
 
 
 Rows = dict[str, dict[str, Sample]]  # By row, then by side.
@@ -56,12 +58,12 @@ class Program:
             if run["run_type"] == "iteration":
                 row, side = run["name"].split("/")[:2]
                 sample = Sample(run["cpu_time"] / run["units"], run["units"], run.get("exchanges", 0),
-                                run.get("peak_MB", 0))
+                                run.get("peak_MB", 0), tuple(run.get(key, 0) for key in ("line_s", "floor_s", "writes")))
                 self.rows[row][side] = min(sample, self.rows[row].get(side, sample))
 
     def run_round(self, rows: list[str]) -> None:
         names = [name for name in self.names if row_of(name) in rows]
-        alone = [name for name in names if name.startswith(GROWTH)]
+        alone = [name for name in names if name.startswith((GROWTH, LINE))]
         suites = [name for name in names if name.startswith("suite_")]
         # Many short repetitions find the quiet moments of a busy machine.
         self.run([name for name in names if name not in alone + suites], repetitions=20, seconds=0.003)
@@ -106,7 +108,7 @@ def report_peers(rows: Rows) -> dict[str, float]:
 
 
 def report_alone(rows: Rows) -> None:
-    alone = {row: sides[OURS] for row, sides in rows.items() if len(sides) == 1}
+    alone = {row: sides[OURS] for row, sides in rows.items() if len(sides) == 1 and not row.startswith(LINE)}
     print_table(["Row", "Each", "A second"],
                 [[row, time_text(sample.nanoseconds), f"{1e9 / sample.nanoseconds:,.0f}"]
                  for row, sample in alone.items() if not sample.exchanges])
@@ -115,6 +117,13 @@ def report_alone(rows: Rows) -> None:
                   time_text(sample.nanoseconds * sample.units / sample.exchanges),
                   f"{sample.megabytes:.0f} MB" if sample.megabytes else ""]
                  for row, sample in alone.items() if sample.exchanges])
+
+
+def report_line(rows: Rows) -> None:
+    runs = {row: sides[OURS].line for row, sides in rows.items() if row.startswith(LINE)}
+    print_table(["Row", "On the line", "Times its floor", "Most writes to one cell"],
+                [[row, f"{time:.0f} s", f"{time / floor:.2f}", f"{writes:.0f}"]
+                 for row, (time, floor, writes) in runs.items()])
 
 
 def common_times(rows: Rows, other: Rows) -> dict[str, tuple[float, float]]:
@@ -165,6 +174,7 @@ def main() -> int:
             program.run_round(suspects)
     result = {"schema": 1, "ratios": report_peers(rows)}
     report_alone(rows)
+    report_line(rows)
     report_change(rows, other)
     slower = slower_rows(rows, other)
     if arguments.json:

@@ -11,7 +11,8 @@ CORPUS = ROOT / "fuzz/corpus"
 EXAMPLE = ROOT / "conformance/firmware/example"
 CORES = len(os.sched_getaffinity(0))
 # Without a limit, libFuzzer lets inputs grow to 4,096 bytes, which finds nothing more in a frame and is far slower.
-LONGEST_INPUT = {"crc": 600, "rtu_framer": 64, "ascii_framer": 64, "reply_assembly": 300, "pdu": 254, "judge": 600,
+LONGEST_INPUT = {"crc": 600, "rtu_framer": 64, "ascii_framer": 64, "mbap_framer": 300,
+                 "reply_assembly": 300, "pdu": 254, "judge": 600,
                  "reference_slave": 600, "settings": 200}
 
 

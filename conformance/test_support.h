@@ -1,9 +1,7 @@
 #pragma once
 
-#include <utility>
-
 #include "conformance/faults/catalogue.h"
-#include "conformance/link/simulated_line.h"
+#include "conformance/link/port_support.h"
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/yaml.h"
@@ -38,33 +36,6 @@ inline std::vector<std::string> problems_of(const RunRecord& run) {
   if (!run.stopped_because.empty()) problems.push_back(run.stopped_because);
   return problems;
 }
-
-// A virtual line that passes for a real one: it is not exact, cannot restart the device, and records what is sent.
-class SimulatedPort final : public Link {
- public:
-  SimulatedPort(LineDevice& device, LineSettings line) : line_{device, line} {}
-
-  [[nodiscard]] Instant now() const override { return line_.now(); }
-  Instant send(Bytes bytes, LineError error) override {
-    sent.push_back(copy_of(bytes));
-    if (on_send) on_send(sent.size());
-    if (echoes) echo_ = sent.back();
-    return line_.send(bytes, error);
-  }
-  std::optional<Arrival> receive(WireBytes& into, Instant deadline) override {
-    if (echo_.empty()) return line_.receive(into, deadline);
-    into.append(std::exchange(echo_, {}));
-    return Arrival{now(), now()};
-  }
-
-  std::vector<ByteString> sent;
-  std::function<void(std::size_t)> on_send;
-  bool echoes = false;
-
- private:
-  VirtualLink line_;
-  ByteString echo_;
-};
 
 // Written from the table of levels, without the guard.
 inline bool is_plain_read(Bytes frame) {
@@ -133,6 +104,15 @@ class Lab {
   std::optional<SerialSlave> slave_;
   std::optional<SimulatedPort> port_;
 };
+
+// Serves, and then lets `tamper` at every `period`th reply.
+TurnHandler every(int period, void (*tamper)(Turn&)) {
+  return [period, tamper](Turn& turn) {
+    turn.serve();
+    turn.seal();
+    if (!turn.wire.empty() && ++turn.memo % period == 0) tamper(turn);
+  };
+}
 
 // What lets a `write` run of the profile do all that it can.
 inline std::vector<std::string> generous_settings(const Profile& profile) {

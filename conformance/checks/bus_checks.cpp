@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "conformance/checks/generators.h"
-#include "conformance/checks/tools/budget.h"
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/odd_frames.h"
 #include "conformance/checks/tools/requests.h"
@@ -21,9 +20,27 @@ std::vector<Pdu> tempting_requests(Bench& bench) {
 
 Pdu unknown_request() { return bare_request(Function{0x63}).word(0); }
 
-void expect_ignored(Bench& bench, const Piece& piece) {
-  bench.session.expect_silence(piece, bench.rule);
-  bench.session.expect_alive(bench.rule);
+// On a real line they share one wait for the timeout. If anything goes wrong, each gets its own, to show which did it.
+void expect_ignored(Bench& bench, const std::vector<Piece>& pieces) {
+  Session& session = bench.session;
+  std::optional<Trouble> shared_trouble;
+  if (!session.is_thorough()) {
+    try {
+      for (const Piece& piece : pieces)
+        session.expect_silence(piece, bench.rule,
+                               &piece == &pieces.back() ? std::nullopt : std::optional{session.short_silence()});
+      if (session.would_pass(session.probe)) return;
+    } catch (const CheckFailed& failure) {
+      shared_trouble = failure.trouble;
+      shared_trouble->exchanges = session.evidence.records(pieces.size());
+    }
+    session.find_device_again();
+  }
+  for (const Piece& piece : pieces) {
+    session.expect_silence(piece, bench.rule);
+    session.expect_alive(bench.rule);
+  }
+  session.raise(shared_trouble);
 }
 
 void bad_checksum(Bench& bench) {
@@ -33,15 +50,17 @@ void bad_checksum(Bench& bench) {
   for (const Function function : working_reads(bench)) {
     if (code_of(function) != session.probe[0]) requests.push_back(sample_request(bench, function));
   }
-  Budget{bench, 8s}.sweep(requests, "requests",
-                          [&](const Pdu& request) { expect_ignored(bench, with_bad_checksum(session, request)); });
+  std::vector<Piece> pieces;
+  std::transform(requests.begin(), requests.end(), std::back_inserter(pieces),
+                 [&](const Pdu& request) { return with_bad_checksum(session, request); });
   // The other byte alone, and the two bytes in the wrong order.
-  expect_ignored(bench, with_bad_checksum(session, session.probe, 0x0080));
+  pieces.push_back(with_bad_checksum(session, session.probe, 0x0080));
   const WireBytes sound = session.piece(session.unit(), session.probe).bytes;
   const auto difference = static_cast<std::uint16_t>(sound[sound.size() - 1] ^ sound[sound.size() - 2]);
   if (session.line.mode == Mode::kRtu && difference != 0) {
-    expect_ignored(bench, with_bad_checksum(session, session.probe, static_cast<std::uint16_t>(difference * 0x0101U)));
+    pieces.push_back(with_bad_checksum(session, session.probe, static_cast<std::uint16_t>(difference * 0x0101U)));
   }
+  expect_ignored(bench, pieces);
 }
 
 void line_errors(Bench& bench) {
@@ -60,10 +79,12 @@ void line_errors(Bench& bench) {
 
 void other_unit(Bench& bench) {
   const Unit absent = absent_unit(bench);
+  std::vector<Piece> pieces;
   for (const Pdu& request : tempting_requests(bench))
-    expect_ignored(bench, for_another_unit(bench.session, absent, request));
+    pieces.push_back(for_another_unit(bench.session, absent, request));
   if (bench.session.allows(absent, unknown_request()))
-    expect_ignored(bench, for_another_unit(bench.session, absent, unknown_request()));
+    pieces.push_back(for_another_unit(bench.session, absent, unknown_request()));
+  expect_ignored(bench, pieces);
 }
 
 // Whether the device under test is the one that answers for `unit`. Its own count of requests can prove it.

@@ -16,6 +16,9 @@ struct RunFacts {
   std::map<Function, std::string> broken_functions;
   std::set<Function> faulted_functions;  // Any failure at all.
   std::vector<std::string> undeclared;   // Addresses that the device has after the end of its listed map.
+  std::set<Table> surveyed;
+  Instant started_at;
+  Duration survey_time{};
   bool has_failed = false;
   bool has_judged = false;  // Some check was not skipped.
 };

@@ -75,6 +75,13 @@ void sixteen_bits(Bench& bench) {
   if (panel.counters().empty()) throw CheckSkipped{"the device has no counter for this"};
   const std::function<void()> send = traffic_source(bench, Traffic::kServed);
   const Values before = panel.read();
+  const auto counts_served = [&](std::size_t index) {
+    return panel.counters()[index]->counting[static_cast<std::size_t>(Traffic::kServed)] == Counting::kCounts;
+  };
+  bool are_past_a_byte = !bench.session.is_thorough();
+  for (std::size_t index = 0; index < before.size(); ++index)
+    are_past_a_byte = are_past_a_byte && (before[index] > 0xFF || !counts_served(index));
+  if (are_past_a_byte) return;
   for (int frame = 0; frame < kFrames; ++frame) send();
   const Values after = panel.read();
   for (std::size_t index = 0; index < before.size(); ++index) {
@@ -82,9 +89,7 @@ void sixteen_bits(Bench& bench) {
     const auto rise = static_cast<std::uint16_t>(after[index] - before[index]);
     const bool is_plausible = rise >= kFrames && rise < 4 * kFrames;
     // Nothing says what happens at FFFF.
-    if (is_plausible || before[index] > 0xF000 ||
-        counter.counting[static_cast<std::size_t>(Traffic::kServed)] != Counting::kCounts)
-      continue;
+    if (is_plausible || before[index] > 0xF000 || !counts_served(index)) continue;
     judge_rise(bench, counter, Traffic::kServed, kFrames, rise);
   }
 }

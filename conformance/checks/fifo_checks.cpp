@@ -58,7 +58,8 @@ void shows_registers(Bench& bench, Function /*function*/) {
   const auto run = longest_readable_run(bench, Table::kHolding);
   if (!run || run->count() <= kMaxFifoLength)
     throw CheckSkipped{"the device has too few holding registers for a queue"};
-  const AddressRange starts = run->head(std::min<std::size_t>(run->count() - kMaxFifoLength, 2048));
+  const AddressRange starts =
+      run->head(std::min<std::size_t>(run->count() - kMaxFifoLength, bench.session.is_thorough() ? 2048 : 250));
   const Values lengths = bench.device.read(Table::kHolding, starts);
   std::map<std::uint16_t, Address> by_length;
   for (const Address pointer : starts)

@@ -1,9 +1,10 @@
 // Functions 01 to 04: the map, its edges and holes, and the quantity.
 
+#include <fmt/format.h>
+
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/budget.h"
 #include "conformance/checks/tools/requests.h"
-#include <fmt/format.h>
 
 namespace mbconform {
 namespace {
@@ -52,8 +53,10 @@ void whole_map(Bench& bench, Function function) {
                                                           bench.session.ask(read_request({table, address}));
                                                         });
   for (const AddressRange range : across_gates) bench.session.ask(read_request(table, range));
-  Budget{bench, 6s}.sweep(spread(chunks), "blocks",
-                          [&](AddressRange chunk) { read_through_gates(bench, table, chunk, chunk.first()); });
+  const bool is_surveyed = bench.facts.surveyed.contains(table);
+  Budget{bench, is_surveyed ? 1s : 6s}.sweep(
+      spread(chunks), is_surveyed ? "blocks, all of which the survey read" : "blocks",
+      [&](AddressRange chunk) { read_through_gates(bench, table, chunk, chunk.first()); });
 }
 
 void edges(Bench& bench, Function function) {

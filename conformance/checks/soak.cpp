@@ -15,9 +15,8 @@ constexpr double kBucketRatio = 1.02;
 
 class Soak {
  public:
-  Soak(Bench& bench, SoakFigures& figures)
-      : bench_{bench}, session_{bench.session}, figures_{figures = {}}, others_{refused_reads(bench)} {
-    for (const Function function : working_reads(bench)) {
+  Soak(Bench& bench, SoakFigures& figures) : bench_{bench}, session_{bench.session}, figures_{figures = {}} {
+    for (const Function function : sound_reads()) {
       if (facts_of(function).layout != Layout::kRead) others_.push_back(sample_request(bench, function));
       if (facts_of(function).layout != Layout::kRead) continue;
       for (const AddressRange chunk : bench.device.chunks(table_of(function))) {
@@ -25,6 +24,7 @@ class Soak {
         if (entry.needs.empty() && entry.item_size == 1) blocks_.emplace_back(table_of(function), chunk);
       }
     }
+    for (const Pdu& request : refused_reads(bench)) others_.push_back(request);
     others_.push_back(session_.probe);
   }
 
@@ -41,6 +41,21 @@ class Soak {
   }
 
  private:
+  // A function that is wrong from the start is for a run's checks to explain, and must not stop the soak.
+  std::vector<Function> sound_reads() {
+    std::vector<Function> functions;
+    for (const Function function : read_functions(bench_.profile)) {
+      try {
+        if (has_function(bench_, function)) functions.push_back(function);
+      } catch (const CheckFailed& failure) {
+        session_.notes.push_back("left out of the soak: " + failure.trouble.finding.message);
+        session_.profile.spec(function).supported = Truth::kNo;
+        session_.find_device_again();
+      }
+    }
+    return functions;
+  }
+
   Pdu next_request() {
     Random& random = bench_.random;
     if (blocks_.empty() || random.one_in(4)) return random.pick(others_);

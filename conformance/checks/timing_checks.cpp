@@ -53,23 +53,26 @@ void endurance(Bench& bench) {
   for (const Table table : kWireTables) {
     if (has_function(bench, read_function(table))) runs[index_of(table)] = longest_readable_run(bench, table);
   }
-  Budget{bench, 10s}.sweep(std::vector<int>(kRounds), "rounds", [&](int) {
-    for (const Pdu& request : requests) {
-      const auto function = static_cast<Function>(request[0]);
-      const Table table = table_of(function);
-      const std::optional<AddressRange>& run = runs[index_of(table)];
-      const bool is_served_read = facts_of(function).layout == Layout::kRead && run &&
-                                  decide(bench.profile, session.belief, request).objections().empty();
-      if (is_served_read) {
-        const std::size_t most =
-            std::min<std::size_t>(holds_bits(table) ? 40 : 6, bench.device.read_limits[index_of(table)]);
-        session.ask(read_request(table, run->slice(bench.random.below(run->count()), 1 + bench.random.below(most))));
-      } else {
-        session.ask(function == Function::kDiagnostics ? sub_function_request(function, 0, bench.random.word())
-                                                       : request);
-      }
-    }
-  });
+  // It comes late, and takes what a run of 85 s has left.
+  Budget{bench, std::clamp<Duration>(bench.facts.started_at + 85s - session.now(), 3s, 10s)}.sweep(
+      std::vector<int>(kRounds), "rounds", [&](int) {
+        for (const Pdu& request : requests) {
+          const auto function = static_cast<Function>(request[0]);
+          const Table table = table_of(function);
+          const std::optional<AddressRange>& run = runs[index_of(table)];
+          const bool is_served_read = facts_of(function).layout == Layout::kRead && run &&
+                                      decide(bench.profile, session.belief, request).objections().empty();
+          if (is_served_read) {
+            const std::size_t most =
+                std::min<std::size_t>(holds_bits(table) ? 40 : 6, bench.device.read_limits[index_of(table)]);
+            session.ask(
+                read_request(table, run->slice(bench.random.below(run->count()), 1 + bench.random.below(most))));
+          } else {
+            session.ask(function == Function::kDiagnostics ? sub_function_request(function, 0, bench.random.word())
+                                                           : request);
+          }
+        }
+      });
 }
 
 // Session times every reply of every check. This one makes sure that each function has been timed.

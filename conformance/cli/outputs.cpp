@@ -5,12 +5,12 @@
 
 #include <cstdlib>
 
+#include "conformance/load/input_error.h"
 #include "conformance/load/numbers.h"
 #include "reports/console.h"
 #include "reports/json.h"
 #include "reports/junit.h"
 #include "reports/text.h"
-#include "conformance/load/input_error.h"
 
 namespace mbconform {
 namespace {
@@ -36,7 +36,7 @@ Outputs::Outputs(const Arguments& arguments) : is_verbose_{arguments.verbose} {
 int Outputs::write(Runs runs) const {
   const bool stdout_is_taken = (json_ && json_->is_standard_output()) || (junit_ && junit_->is_standard_output());
   std::FILE* console = stdout_is_taken ? stderr : stdout;
-  if (runs.size() == 1 && runs[0].results.empty()) {
+  if (runs.size() == 1 && runs[0].results.empty() && runs[0].left_changed.empty() && runs[0].journal.empty()) {
     fmt::print(stderr, "mbconform: {}\n", printable(runs[0].stopped_because));
   } else {
     // A closed console must not cost the reports.

@@ -55,8 +55,8 @@ TEST_P(EachFault, IsCaughtByTheChecksThatItNames) {
 }
 
 TEST(Catalogue, FailsEveryKindOfCheck) {
-  // No slave can break the first, which is about the user's word; the runner's tests fail both.
-  std::set<std::string> failed{"map.address-base", "line.other-replies"};
+  // These are about the user's word or the bench; the runner's tests fail them.
+  std::set<std::string> failed{"map.address-base", "map.declared-ends", "line.other-replies"};
   for (const Fault& fault : fault_catalogue()) {
     for (const std::string& id : fault.caught_by) failed.insert(kind_of(id));
   }

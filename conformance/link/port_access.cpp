@@ -40,7 +40,7 @@ bool has_open(const std::filesystem::path& process, const std::filesystem::path&
 
 std::string busy_advice(const std::string& path) {
   const std::string holder = holder_of(path);
-  const bool may_be_modem_manager = holder.empty() || holder.starts_with("ModemManager");
+  const bool may_be_modem_manager = holder.empty() || holder.find("ModemManager") != std::string::npos;
   return fmt::format(
       "; {} has it{}", holder.empty() ? "another program" : holder,
       may_be_modem_manager
@@ -52,6 +52,7 @@ std::string busy_advice(const std::string& path) {
 
 std::string holder_of(const std::string& path) {
   std::error_code error;
+  std::string holders;
   const std::filesystem::path file = std::filesystem::canonical(path, error);
   for (std::filesystem::directory_iterator process{"/proc", error};
        !error && process != std::filesystem::directory_iterator{}; process.increment(error)) {
@@ -61,9 +62,9 @@ std::string holder_of(const std::string& path) {
       continue;
     std::string name;
     std::getline(std::ifstream{process->path() / "comm"}, name);
-    return fmt::format("{} (process {})", name, number);
+    holders += fmt::format("{}{} (process {})", holders.empty() ? "" : " or ", name, number);
   }
-  return "";
+  return holders;
 }
 
 LinkError open_error(const std::string& path, int error) {

@@ -89,7 +89,10 @@ TEST(Profiles, AliasBombsAndEndlessNestingAreRefused) {
     bomb += "]\n";
   }
   EXPECT_THAT(error_in(bomb), HasSubstr("with aliases expanded"));
-  EXPECT_THAT(error_in(kHead + "templates: &loop {again: *loop}"), HasSubstr("nested more than"));
+  EXPECT_THAT(error_in(kHead + "templates: &loop {again: *loop}"), HasSubstr("inside its own anchor"));
+  EXPECT_THAT(error_in(kHead + "templates: " + std::string(40, '[') + std::string(40, ']')),
+              HasSubstr("nested more than"));
+  EXPECT_THAT(error_in(",sc"), HasSubstr("a stray character"));
 }
 
 TEST(Profiles, OneCanExtendAFileAndRemoveFromItButNotInACircle) {

@@ -1,12 +1,16 @@
 #include "conformance/load/yaml.h"
 
 #include <fmt/core.h>
-#include <yaml-cpp/yaml.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
 
 #include <cerrno>
 #include <fstream>
+#include <map>
 #include <set>
 #include <sstream>
+#include <utility>
 
 #include "reports/text.h"
 
@@ -15,37 +19,85 @@ namespace {
 
 constexpr std::size_t kMaxFileBytes = std::size_t{32} << 20U;
 constexpr std::size_t kMaxNodes = 2'000'000;
-constexpr int kMaxDepth = 32;
+constexpr std::size_t kMaxDepth = 32;
+constexpr int kMaxEmptyDocuments = 100;
 constexpr int kSchemaVersion = 1;
 
-class Converter {
+// Builds the tree from the parser's events, so that a file is refused as soon as it passes a limit.
+class TreeBuilder final : public YAML::EventHandler {
  public:
-  explicit Converter(const std::string& name) : file_{std::make_shared<const std::string>(name)} {}
+  explicit TreeBuilder(const std::string& name) : file_{std::make_shared<const std::string>(name)} {}
 
-  Node convert(const YAML::Node& source, int depth) {
-    Node node{.file = file_, .line = std::max(source.Mark().line, 0) + 1};
-    if (depth > kMaxDepth) node.reject(fmt::format("nested more than {} deep", kMaxDepth));
-    if (++nodes_ > kMaxNodes) node.reject(fmt::format("more than {} values, with aliases expanded", kMaxNodes));
-    if (source.IsScalar()) {
-      node.kind = Node::Kind::kScalar;
-      node.scalar = source.Scalar();
-    } else if (source.IsSequence()) {
-      node.kind = Node::Kind::kList;
-      for (const YAML::Node& item : source) node.children.push_back(convert(item, depth + 1));
-    } else if (source.IsMap()) {
-      node.kind = Node::Kind::kMap;
-      convert_members(source, node, depth);
-    }
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    // After some stray characters, the parser finds empty documents for ever.
+    if (++documents_ > kMaxEmptyDocuments) node_at(mark, Node::Kind::kNull).reject("not valid YAML: a stray character");
+    anchored_.clear();
+  }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add(node_at(mark, Node::Kind::kNull), anchor); }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
+    Node node = node_at(mark, Node::Kind::kScalar);
+    node.scalar = value;
+    add(std::move(node), anchor);
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchored_.find(anchor);
+    if (found == anchored_.end()) node_at(mark, Node::Kind::kNull).reject("an alias is nested inside its own anchor");
+    weigh(found->second, open_.size());
+    add(found->second, YAML::NullAnchor);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open_.emplace_back(node_at(mark, Node::Kind::kList), anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open_.emplace_back(node_at(mark, Node::Kind::kMap), anchor);
+  }
+  void OnSequenceEnd() override {
+    auto [node, anchor] = std::move(open_.back());
+    open_.pop_back();
+    add(std::move(node), anchor);
+  }
+  void OnMapEnd() override {
+    pair_up(open_.back().first);
+    OnSequenceEnd();
+  }
+
+  Node root;
+
+ private:
+  Node node_at(const YAML::Mark& mark, Node::Kind kind) {
+    Node node{.kind = kind, .file = file_, .line = std::max(mark.line, 0) + 1};
+    weigh(node, open_.size());
     return node;
   }
 
- private:
-  void convert_members(const YAML::Node& source, Node& map, int depth) {
+  void weigh(const Node& node, std::size_t depth) {
+    if (depth > kMaxDepth) node.reject(fmt::format("nested more than {} deep", kMaxDepth));
+    // Long text counts for more.
+    values_ += 1 + (node.scalar.size() + node.key.size()) / 64;
+    if (values_ > kMaxNodes) node.reject(fmt::format("more than {} values, with aliases expanded", kMaxNodes));
+    for (const Node& child : node.children) weigh(child, depth + 1);
+  }
+
+  void add(Node node, YAML::anchor_t anchor) {
+    if (anchor != YAML::NullAnchor) weigh(anchored_[anchor] = node, 0);
+    if (!open_.empty()) return open_.back().first.children.push_back(std::move(node));
+    if (root && node) node.reject("a second YAML document; use one a file");
+    if (node) root = std::move(node);
+  }
+
+  // Its children are keys and values in turn.
+  static void pair_up(Node& map) {
     std::set<std::string> keys;
     std::vector<Node> merged;
-    for (const auto& pair : source) {
-      const Node key = convert(pair.first, depth + 1);
-      Node member = convert(pair.second, depth + 1);
+    std::vector<Node> parts = std::exchange(map.children, {});
+    map.children.reserve(parts.size() / 2);
+    for (std::size_t index = 0; index + 1 < parts.size(); index += 2) {
+      const Node& key = parts[index];
+      Node& member = parts[index + 1];
       member.key = key.text();
       member.line = key.line;
       if (!keys.insert(member.key).second) key.reject(fmt::format("the key '{}' comes twice", member.key));
@@ -64,7 +116,10 @@ class Converter {
   }
 
   std::shared_ptr<const std::string> file_;
-  std::size_t nodes_ = 0;
+  std::vector<std::pair<Node, YAML::anchor_t>> open_;
+  std::map<YAML::anchor_t, Node> anchored_;
+  std::size_t values_ = 0;
+  int documents_ = 0;
 };
 
 void cite_document(Node& node, const std::string& document) {
@@ -72,19 +127,17 @@ void cite_document(Node& node, const std::string& document) {
   for (Node& child : node.children) cite_document(child, document);
 }
 
-YAML::Node parse_yaml(std::string_view text, const std::string& name) {
+Node parse_yaml(std::string_view text, const std::string& name) {
+  TreeBuilder builder{name};
   try {
-    std::vector<YAML::Node> documents = YAML::LoadAll(std::string{text});
-    std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
-    if (documents.empty()) throw InputError{name + ":1: the file is empty"};
-    if (documents.size() > 1) {
-      throw InputError{
-          fmt::format("{}:{}: a second YAML document; use one a file", name, documents[1].Mark().line + 1)};
+    std::istringstream stream{std::string{text}};
+    for (YAML::Parser parser{stream}; parser.HandleNextDocument(builder);) {
     }
-    return documents.front();
   } catch (const YAML::Exception& error) {
     throw InputError{fmt::format("{}:{}: not valid YAML: {}", name, error.mark.line + 1, error.msg)};
   }
+  if (!builder.root) throw InputError{name + ":1: the file is empty"};
+  return std::move(builder.root);
 }
 
 }  // namespace
@@ -97,7 +150,7 @@ std::string yaml_quoted(std::string_view text) {
 }
 
 Node parse_document(std::string_view text, const std::string& name) {
-  Node root = Converter{name}.convert(parse_yaml(text, name), 0);
+  Node root = parse_yaml(text, name);
   const Node& schema = root.required("schema");
   if (schema.integer(1, 1'000'000) > kSchemaVersion) {
     schema.reject(

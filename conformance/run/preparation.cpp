@@ -68,12 +68,15 @@ void prepare(Session& session, Device& device, const Settings& settings, RunFact
   declare_ranges(session.profile, settings);
   if (session.line.mode == Mode::kTcp) make_serial_functions_optional(session.profile);
   make_contact(session);
+  facts.started_at = session.now();
   if (session.profile.address_base_is_unstated) settle_address_base(session, settings, facts);
   settle_real_edges(session, facts);
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
     if (!session.profile.unsurveyed[index_of(table)] || !session.profile.may_support(read_function(table))) continue;
     survey_table(session, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}));
+    facts.surveyed.insert(table);
   }
+  facts.survey_time = session.now() - facts.started_at;
   for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(session, device, settings, table);
   session.ledger.clear();  // Finding scratch wrote only the values that were there.
   improve_probe(session);

@@ -89,30 +89,15 @@ class Runner {
     std::vector<Attempt> attempts;
     for (bool has_adapted = false; attempts.empty() || verdicts_.needs_repeating(attempts);) {
       const bool is_gentle = !has_adapted && Verdicts::calls_for_gentleness(attempts);
-      const Pace before = pace();
+      const Duration timeout = session_.extended_timeout();
       session_.is_gentle = is_gentle;
       attempts.push_back(attempt_over_reconnections(check));
       session_.is_gentle = false;
-      has_adapted = has_adapted || (is_gentle && adapt(before, attempts.back()));
+      // The device has shown that it is only slow, and the run has allowed for that.
+      has_adapted = has_adapted || (is_gentle && session_.extended_timeout() > timeout);
       if (is_gentle && has_adapted) attempts.clear();
     }
     verdicts_.conclude(check, attempts, session_.now() - start);
-  }
-
-  struct Pace {
-    Duration timeout;
-    std::size_t writes;
-  };
-  [[nodiscard]] Pace pace() const { return {session_.extended_timeout(), session_.guard.writes.frames}; }
-
-  // After a gentle try: whether the device has shown that it is only slow, and the run has allowed for that.
-  bool adapt(Pace before, const Attempt& gentle) {
-    if (pace().timeout > before.timeout) return true;
-    if (gentle.trouble || pace().writes == before.writes || session_.pause_after_writes > 0s) return false;
-    session_.pause_after_writes = Session::kGentlePause;
-    session_.notes.push_back(fmt::format("the device loses the request after a write, so the run leaves {} there",
-                                         duration_text(Session::kGentlePause)));
-    return true;
   }
 
   // A lost port is never the device's fault. If it comes back, the values are put back and the check starts again.

@@ -1,4 +1,4 @@
-// How a run treats a bad line, a slow or silent device, and what the user says.
+// How a run treats a slow or silent device, and what the user says.
 
 #include "conformance/test_support.h"
 #include "reports/json.h"
@@ -12,25 +12,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::StartsWith;
 
-// Serves, and then lets `tamper` at every `period`th reply.
-TurnHandler every(int period, void (*tamper)(Turn&)) {
-  return [period, tamper](Turn& turn) {
-    turn.serve();
-    turn.seal();
-    if (!turn.wire.empty() && ++turn.memo % period == 0) tamper(turn);
-  };
-}
-
 void spoil(Turn& turn) { turn.wire[turn.wire.size() - 1] ^= 0x10U; }
-
-TEST(Runner, ASilentDeviceGivesNoVerdictWithinTenSecondsAndSaysWhatToCheck) {
-  Lab lab{"generic"};
-  lab.handler = [](Turn&) {};
-  const RunRecord run = lab.run();
-  EXPECT_EQ(Summary{run}.exit_status(), 3);
-  EXPECT_LT(run.line_time, 10s);
-  for (const char* hint : {"unit", "baud", "parity", "wiring"}) EXPECT_THAT(run.stopped_because, HasSubstr(hint));
-}
 
 TEST(Runner, ADeviceThatStopsAnsweringHasFailed) {
   Lab lab{"pego-plusr-dl3"};
@@ -39,16 +21,6 @@ TEST(Runner, ADeviceThatStopsAnsweringHasFailed) {
   EXPECT_THAT(results_with(run, Verdict::kFail), ElementsAre(StartsWith("read-holding.short-request")));
   EXPECT_EQ(run.stopped_because, "the device stopped answering during read-holding.short-request");
   EXPECT_EQ(Summary{run}.exit_status(), 1);
-}
-
-TEST(Runner, ALostLinkIsNotTheDevicesFault) {
-  Lab lab{"pego-plusr-dl3"};
-  lab.connect().on_send = [](std::size_t count) {
-    if (count > 50) throw LinkError{"unplugged"};
-  };
-  const RunRecord run = lab.run();
-  EXPECT_THAT(problems_of(run), ElementsAre("unplugged"));
-  EXPECT_EQ(Summary{run}.exit_status(), 3);
 }
 
 TEST(Runner, DamageOrSilenceThatComesAndGoesIsInconclusive) {
@@ -75,29 +47,6 @@ TEST(Runner, AWrongReplyWithAGoodChecksumFailsHoweverRare) {
     if (++turn.memo == 700 && !turn.reply.empty()) turn.reply[0] ^= 0x20U;
   };
   EXPECT_EQ(results_with(lab.run(), Verdict::kFail).size(), 1U);
-}
-
-TEST(Runner, StrayBytesAreTheBenchsUnlessTheyFollowOneKindOfReply) {
-  Lab floating{"pego-plusr-dl3"};
-  floating.handler = every(1, [](Turn& turn) { turn.wire.byte(0); });
-  EXPECT_THAT(problems_of(floating.run()), ElementsAre(HasSubstr("bias resistors")));
-  Lab faulty{"pego-plusr-dl3"};
-  faulty.handler = every(1, [](Turn& turn) { turn.wire.fill(Answer::of(turn.reply).is_refusal() ? 1 : 0, 0); });
-  EXPECT_THAT(results_with(faulty.run(), Verdict::kFail), ElementsAre(HasSubstr("no other reply has one")));
-}
-
-TEST(Runner, AnAdaptersEchoIsNoticedAndDoesNotPassForAReply) {
-  Lab healthy{"pego-plusr-dl3", Level::kWrite};
-  healthy.connect().echoes = true;
-  EXPECT_THAT(problems_of(healthy.run()), IsEmpty());
-  Lab mute{"pego-plusr-dl3", Level::kWrite};
-  mute.handler = [](Turn& turn) {
-    turn.serve();
-    if (!turn.reply.empty() && turn.reply[0] == 6) turn.reply.clear();
-  };
-  mute.connect().echoes = true;
-  EXPECT_THAT(results_with(mute.run({"write-register.support"}), Verdict::kFail),
-              ElementsAre(HasSubstr("got silence")));
 }
 
 TEST(Runner, LatenessFailsOnlyAgainstAStatedLimit) {

@@ -62,12 +62,13 @@ std::string Guard::admit(Bytes wire) {
   if (!refusal.empty()) return refusal;
   PortChanges& port = ledger_.port;
   for (const Target& target : reach.targets) {
-    ledger_.note_write(target.cell, target.value);
+    ledger_.note_write(target.cell, ledger_.original(target.cell));
     port.may_have_moved = port.may_have_moved || target.cell == profile_.unit_cell;
   }
   port.may_listen_only = port.may_listen_only || reach.port.may_listen_only;
   if (reach.port.delimiter) port.delimiter = reach.port.delimiter;
-  ledger_.publish();
+  ledger_.publish();  // If it throws, nothing is sent.
+  for (const Target& target : reach.targets) ledger_.note_write(target.cell, target.value);
   if (!is_disposable()) count_writes(reach);
   return "";
 }

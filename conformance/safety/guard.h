@@ -4,9 +4,9 @@
 
 #include "conformance/safety/ledger.h"
 #include "core/framing/frame.h"
+#include "core/model/profile.h"
 #include "core/pdu/request.h"
 #include "reports/record.h"
-#include "core/model/profile.h"
 
 namespace mbconform {
 

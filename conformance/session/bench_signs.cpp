@@ -27,8 +27,12 @@ std::optional<WireBytes> foreign_request_in(Bytes bytes, Mode mode, Bytes sent) 
     const Frame* frame = event ? std::get_if<Frame>(&*event) : nullptr;
     if (frame == nullptr || !is_a_read_request(*frame)) continue;
     const WireBytes wire = encode_frame(mode, *frame);
-    if (std::search(sent.begin(), sent.end(), wire.view().begin(), wire.view().end()) == sent.end())
-      return encode_frame(Mode::kRtu, *frame);
+    const bool is_ours = std::search(sent.begin(), sent.end(), wire.view().begin(), wire.view().end()) != sent.end();
+    // A faulty device's reply, a byte too long or too short, has the length of a request.
+    const Bytes start = wire.view().first(mode == Mode::kRtu ? 2 : 5);
+    const bool is_a_bad_reply = bytes.size() <= wire.size() + 1 &&
+                                std::search(sent.begin(), sent.end(), start.begin(), start.end()) != sent.end();
+    if (!is_ours && !is_a_bad_reply) return encode_frame(Mode::kRtu, *frame);
   }
   return std::nullopt;
 }
@@ -40,10 +44,9 @@ std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent) {
     return fmt::format("another master is polling this bus ({}); stop it, or take the device off that bus",
                        to_hex(*request));
   }
-  const std::string text{bytes.begin(), bytes.end()};
-  const bool is_text =
-      std::all_of(text.begin(), text.end(), [](char c) { return (c >= ' ' && c <= '~') || c == '\r' || c == '\n'; });
-  if (!is_text || !text.starts_with("AT") || text.find('\r') == std::string::npos) return "";
+  const auto is_text = [](std::uint8_t c) { return (c >= ' ' && c <= '~') || c == '\r' || c == '\n'; };
+  const std::string text{std::find_if_not(bytes.rbegin(), bytes.rend(), is_text).base(), bytes.end()};
+  if (text.find('\r', text.find("AT")) == std::string::npos) return "";
   return R"(a program is sending modem commands on this port, probably ModemManager; give the adapter ENV{ID_MM_DEVICE_IGNORE}="1" in a udev rule)";
 }
 
@@ -56,10 +59,8 @@ std::string sign_of_a_clipped_reply(Bytes bytes, Mode mode, Bytes sent) {
   for (std::size_t garbled = 0; garbled <= 2; ++garbled) {
     if (!is_a_reply(sent[1], garbled) && !is_a_reply(sent[1] | kExceptionBit, garbled)) continue;
     return "its start is lost or garbled. Either the adapter's driver stays on too long after a request (use an "
-           "adapter that "
-           "switches direction by itself, or --rs485), or the device replies sooner than 3.5 characters. A second "
-           "receiver "
-           "on the bus would settle it";
+           "adapter that switches direction by itself, or --rs485), or the device replies sooner than 3.5 characters. "
+           "A second receiver on the bus would settle it";
   }
   return "";
 }

@@ -20,6 +20,16 @@ constexpr int kBusyTries = 8;
 constexpr Duration kBusyPause = 50ms;
 constexpr std::size_t kMostSetAside = 20;
 
+bool may_be_sent_twice(const Profile& profile, const Request& request) {
+  const auto extent = write_extent(request);
+  const auto table = facts_of(request.function).table;
+  for (std::size_t index = 0; extent && table && index < extent->quantity; ++index) {
+    const Cell cell{*table, Address{static_cast<std::uint16_t>(extent->start.value + index)}};
+    if (profile.entry(cell).is_key || cell == profile.unit_cell) return false;
+  }
+  return extent && table;
+}
+
 }  // namespace
 
 Session::Session(Profile device_profile, Link& device_link, const SessionOptions& options)
@@ -59,42 +69,10 @@ void Session::require_serial_line() const {
   if (line.mode == Mode::kTcp) throw CheckSkipped{"the rule is about a serial line"};
 }
 
-Duration Session::extended_timeout() const {
-  const Duration usual =
-      std::max<Duration>(1s, std::max(silence_time(), profile.line.reply_limit.value_or(0s)) * 8 / 5);
-  return is_gentle ? 3 * usual : usual;
-}
-
-void Session::allow_for_settling(Duration time) {
-  if (time <= settle_time_) return;
-  settle_time_ = time * 5 / 4;
-  std::erase_if(notes, [](const std::string& note) { return note.starts_with("a write took"); });
-  notes.push_back(fmt::format("a write took up to {} to show, so reads wait {} after a write (--settle)",
-                              duration_text(time), duration_text(settle_time_)));
-}
-
-void Session::pace(Bytes request) {
-  if (!written_at_) return;
-  const bool only_reads = !request.empty() && facts_of(Function{request[0]}).only_reads;
-  const Instant ready =
-      *written_at_ + std::max({pause_after_writes, is_gentle ? kGentlePause : 0s, only_reads ? settle_time_ : 0s});
-  if (link.now() < ready) wait(ready - link.now());
-}
-
-Duration Session::silence_time() const { return std::max(timeout_, slowest_of_all_ * 5 / 4); }
-
-void Session::allow_for(Duration latency) {
-  if (latency <= timeout_) return;
-  timeout_is_a_limit_ = false;
-  std::erase_if(notes, [](const std::string& note) { return note.starts_with("a reply took"); });
-  timeout_ = latency * 3 / 2;
-  notes.push_back(fmt::format("a reply took {}, longer than the timeout, so the timeout became {}",
-                              duration_text(latency), duration_text(timeout_)));
-}
-
 Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience) {
   if (options_.interrupt != nullptr && *options_.interrupt && !is_winding_up) throw Interrupted{};
   pace(request);
+  repeatable_write_.clear();
   const std::size_t writes = guard.writes.frames;
   Wire::Result result = wire.transact(pieces, patience);
   if (guard.writes.frames != writes) {
@@ -131,7 +109,9 @@ Session::Outcome Session::exchange(Bytes request) {
   const auto is_busy = [](const Heard& heard) {
     return heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 2 && Answer::of(heard.pdu) == kBusy;
   };
+  const Pdu write_before = repeatable_write_;
   Heard heard = send();
+  if (heard.kind == Heard::Kind::kSilence && !may_be_silent && is_deaf_after(write_before)) heard = send();
   for (int tries = 1; tries < kBusyTries && is_busy(heard); ++tries) {
     wait(kBusyPause * tries);
     heard = send();
@@ -158,6 +138,8 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
       outcome.trouble = lateness(heard, request);
     }
   }
+  if (!link.is_exact() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
+    repeatable_write_ = Pdu{request};
   const auto* read = std::get_if<Extent>(&parsed.body);
   if (read != nullptr && read->quantity == 1 && outcome.response.answer.is_refusal()) {
     guard.refused_reads.insert(

@@ -87,6 +87,8 @@ class Session {
   [[nodiscard]] Duration timeout() const { return timeout_; }
   // How long to listen for a reply that is due: somewhat beyond the timeout, to tell late from never.
   [[nodiscard]] Duration extended_timeout() const;
+  // Long enough for any reply like those so far: for a silence that something else waits out in full.
+  [[nodiscard]] Duration short_silence() const;
   // Whether everything is tried, and not a sample that fits the line's time.
   [[nodiscard]] bool is_thorough() const { return options_.is_thorough || guard.is_disposable(); }
   [[nodiscard]] Duration settle_time() const { return settle_time_; }
@@ -108,8 +110,7 @@ class Session {
 
   // For a last try: a reply is waited for far longer, and the device is left alone for a while after each write.
   bool is_gentle = false;
-  Duration pause_after_writes{};
-  static constexpr Duration kGentlePause = 400ms;
+
   std::string last_write;
   std::string bench_sign;  // What the bench did to a reply outside any check.
   bool is_in_a_check = false;
@@ -130,6 +131,8 @@ class Session {
 
   Wire::Result transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience);
   void pace(Bytes request);
+  // Repeats a write and probes at once. If that is lost too, later writes are followed by a pause.
+  bool is_deaf_after(Bytes write);
   // Restarts firmware that has crashed, and fails the check.
   void notice_crash(Bytes request);
   Outcome exchange(Bytes request);
@@ -145,6 +148,8 @@ class Session {
   Duration slowest_of_all_{};
   Duration settle_time_;
   std::optional<Instant> written_at_;
+  Duration pause_after_writes_{};
+  Pdu repeatable_write_;  // The last request, if it was a write that may be sent twice.
   mutable std::uint16_t transaction_ = 0;
   bool timeout_is_a_limit_;
   bool a_reply_may_be_late_ = false;

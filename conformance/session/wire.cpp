@@ -132,7 +132,7 @@ Heard Wire::receive(Bytes sent, Instant sent_end, Duration patience) {
     heard.kind = Heard::Kind::kDamaged;
     heard.damage = "a silence of " + duration_text(longest_pause) + " inside the reply";
   }
-  look_at_the_bench(last_sent_, heard);
+  look_at_the_bench(sent, heard);
   if (echo_is_wrong) {
     heard.kind = Heard::Kind::kDamaged;
     heard.damage =
@@ -150,7 +150,8 @@ void Wire::look_at_the_bench(Bytes sent, Heard& heard) const {
   const bool may_be_foreign =
       heard.kind == Heard::Kind::kDamaged || (heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 5);
   if (link_.is_exact() || mode_ == Mode::kTcp || !may_be_foreign) return;
-  if (const std::string sign = minds_other_masters ? sign_of_another_master(heard.raw, mode_, sent) : ""; !sign.empty())
+  if (const std::string sign = minds_other_masters ? sign_of_another_master(heard.raw, mode_, last_sent_) : "";
+      !sign.empty())
     throw BusIsShared{sign};
   if (const std::string sign =
           heard.kind == Heard::Kind::kDamaged ? sign_of_a_clipped_reply(heard.raw, mode_, sent) : "";

@@ -36,15 +36,21 @@ MaybeValue value_after_write(const Entry& entry, const Request& request, MaybeVa
   return apply_masks(old.value_or(0), static_cast<std::uint16_t>(~enabled), *data);
 }
 
-// Calls `visit(entry, cell, index)` for each cell that the request writes to.
-template <class Visit>
-void for_each_target(const Profile& profile, DeviceState& state, const Request& request, Visit visit) {
+// Calls `visit(entry, cell, index)` for each cell that the request writes to, unless `take_whole(entry, first, index,
+// count)` has dealt with all those of the entry.
+template <class Visit, class TakeWhole>
+void for_each_target(const Profile& profile, DeviceState& state, const Request& request, Visit visit,
+                     TakeWhole take_whole) {
   const auto extent = write_extent(request);
   const auto table = facts_of(request.function).table;
   if (!extent || !table || extent->quantity == 0) return;
   const AddressRange range = AddressRange{extent->start, Address{0xFFFF}}.head(extent->quantity);
   for (const Segment& segment : profile.map(*table).overlapping(range)) {
-    for (const Address address : segment.range.overlap(range).value_or(range)) {
+    const AddressRange part = segment.range.overlap(range).value_or(range);
+    if (take_whole(profile.entry(segment), profile.stored({*table, part.first()}), range.offset_of(part.first()),
+                   part.count()))
+      continue;
+    for (const Address address : part) {
       visit(profile.entry(segment), profile.stored({*table, address}), range.offset_of(address));
     }
   }
@@ -96,20 +102,37 @@ void carry_out(const Profile& profile, DeviceState& state, const Request& reques
     Cursor data{std::get<SubFunctionCall>(request.body).data};
     return carry_out_call(profile, state, *sub, data.word());
   }
-  for_each_target(profile, state, request, [&](const Entry& entry, Cell cell, std::size_t index) {
-    if (entry.access == Access::kIgnoresWrites || entry.presence == Presence::kAbsent) return;
-    const MaybeValue value = value_after_write(entry, request, state.get(cell), index);
-    put(profile, state, cell, value);
-    value ? apply_effects(profile, state, entry.effects, *value) : forget_effects(profile, state, entry.effects);
-  });
+  const auto store_plain = [&](const Entry& entry, Cell first, std::size_t index, std::size_t count) {
+    const auto* write = std::get_if<WriteMultiple>(&request.body);
+    const Table table = facts_of(request.function).table.value_or(Table::kHolding);
+    if (write == nullptr || bytes_for_items(table, index + count) > write->data.size()) return false;
+    if (!entry.is_present() || !entry.is_writable() || entry.masked_bits != 0 || !entry.effects.empty()) return false;
+    if (!state.is_complete && !profile.gates.empty()) return false;
+    std::array<std::uint16_t, items_in_bytes(Table::kCoils, 0xFF)> values;
+    unpack_items(table, write->data, std::span{values}.first(index + count));
+    state.set_run(first, std::span{values}.subspan(index, count));
+    return true;
+  };
+  for_each_target(
+      profile, state, request,
+      [&](const Entry& entry, Cell cell, std::size_t index) {
+        if (entry.access == Access::kIgnoresWrites || entry.presence == Presence::kAbsent) return;
+        const MaybeValue value = value_after_write(entry, request, state.get(cell), index);
+        put(profile, state, cell, value);
+        value ? apply_effects(profile, state, entry.effects, *value) : forget_effects(profile, state, entry.effects);
+      },
+      store_plain);
 }
 
 void forget_targets(const Profile& profile, DeviceState& state, const Request& request) {
   if (const SubFunction* sub = called_sub_function(profile, request)) forget_effects(profile, state, sub->effects);
-  for_each_target(profile, state, request, [&](const Entry& entry, Cell cell, std::size_t) {
-    put(profile, state, cell, std::nullopt);
-    forget_effects(profile, state, entry.effects);
-  });
+  for_each_target(
+      profile, state, request,
+      [&](const Entry& entry, Cell cell, std::size_t) {
+        put(profile, state, cell, std::nullopt);
+        forget_effects(profile, state, entry.effects);
+      },
+      [](auto&&...) { return false; });
 }
 
 }  // namespace mbconform

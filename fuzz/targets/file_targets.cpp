@@ -6,6 +6,7 @@
 
 #include "conformance/checks/check.h"
 #include "conformance/fuzzing/vector_file.h"
+#include "conformance/lab/journal.h"
 #include "conformance/load/builtin.h"
 #include "conformance/load/examples.h"
 #include "conformance/load/numbers.h"
@@ -158,8 +159,31 @@ std::vector<ByteString> settings_seeds() {
   return seeds;
 }
 
+void check_journal(Bytes input) {
+  read_or_refuse(input, [](const Node& document) {
+    JournalContents journal = read_journal(document);
+    journal.heading.profile = journal.heading.target = "a";
+    for (SavedValue& value : journal.values) value.secret = value.secret.empty() ? "" : "a";
+    const std::string text = journal_text(journal);
+    insist(journal_text(read_journal(parse_document(text, "again.yaml"))) == text, "a journal reads back");
+  });
+}
+
+std::vector<ByteString> journal_seeds() {
+  const Cell cell{Table::kHolding, Address{7}};
+  return {bytes_from(journal_text({{"generic", "--port", "/dev/ttyS0"},
+                                   1,
+                                   {3, 0, 0, 0, 1},
+                                   {{cell, 5}, {cell, 0, "password1"}},
+                                   {true, '!', true},
+                                   {Unit{2}}}))};
+}
+
 }  // namespace
 
+FuzzTarget journal_target() {
+  return {"journal", check_journal, journal_seeds, [] { return words_of_folder("profiles"); }};
+}
 FuzzTarget profile_target() {
   return {"profile", check_profile, profile_seeds, [] { return words_of_folder("profiles"); }};
 }

@@ -1,11 +1,14 @@
 // Checksums and framing, each against a second, plainer statement of the rules.
 
+#include <utility>
+
 #include "conformance/session/heard.h"
 #include "core/base/cursor.h"
 #include "core/base/hex.h"
 #include "core/framing/ascii_framer.h"
 #include "core/framing/checksum.h"
 #include "core/framing/crc_paths.h"
+#include "core/framing/mbap.h"
 #include "core/framing/rtu_framer.h"
 #include "fuzz/targets/targets.h"
 
@@ -156,9 +159,21 @@ std::vector<ByteString> ascii_seeds() {
   return seeds;
 }
 
+void check_mbap_framer(Bytes input) {
+  MbapFramer framer;
+  for (std::size_t start = 0, end = 1; end <= input.size(); ++end) {
+    const auto event = framer.on_byte(input[end - 1]);
+    if (!event) continue;
+    const Bytes taken = input.first(end).subspan(std::exchange(start, end));
+    const auto* frame = std::get_if<Frame>(&*event);
+    insist(frame == nullptr || same_bytes(encode_mbap(framer.transaction(), *frame), taken),
+           "a frame is the bytes since the last event");
+  }
+}
+
 // What a run makes of the bytes that follow its request.
 void check_reply_assembly(Bytes input) {
-  for (const Mode mode : {Mode::kRtu, Mode::kAscii}) {
+  for (const Mode mode : {Mode::kRtu, Mode::kAscii, Mode::kTcp}) {
     Heard heard;
     interpret(input, {mode, true, kLineFeed, 8}, heard);
     insist(heard.kind != Heard::Kind::kDamaged || !heard.damage.empty(), "damage is explained");
@@ -187,6 +202,9 @@ FuzzTarget ascii_framer_target() {
           [] {
             return std::vector<ByteString>{{kAsciiStart}, {kCarriageReturn, kLineFeed}, {'0', '0'}};
           }};
+}
+FuzzTarget mbap_framer_target() {
+  return {"mbap_framer", check_mbap_framer, [] { return wire_seeds(Mode::kTcp); }, golden_words};
 }
 FuzzTarget reply_assembly_target() {
   return {"reply_assembly", check_reply_assembly, [] { return wire_seeds(Mode::kRtu); }, golden_words};

@@ -33,6 +33,7 @@ inline void insist(bool holds, const char* property) {
 FuzzTarget crc_target();
 FuzzTarget rtu_framer_target();
 FuzzTarget ascii_framer_target();
+FuzzTarget mbap_framer_target();
 FuzzTarget reply_assembly_target();
 // model_targets.cpp
 FuzzTarget pdu_target();
@@ -42,6 +43,7 @@ FuzzTarget reference_slave_target();
 FuzzTarget profile_target();
 FuzzTarget vectors_target();
 FuzzTarget settings_target();
+FuzzTarget journal_target();
 
 // targets.cpp: the golden vectors' requests and replies, each as a unit and a PDU; and the distinct fields of those.
 std::vector<ByteString> golden_frames();

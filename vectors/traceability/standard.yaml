@@ -188,19 +188,32 @@ rows:
   - {section: SL 2.5.2.1, subject: Every colon starts a frame, checks: [ascii.colon-restarts]}
   - {section: SL 2.5.2.1, subject: A second between characters,
      checks: [ascii.slow-characters, ascii.character-timeout]}
-  - {section: "TCP 3.1.2, 3.1.3", subject: The MBAP header, untestable: &no_tcp The program has no TCP link.}
-  - {section: "TCP 3.1.3, 4.4.2.5", subject: Transaction and protocol ids in a reply, untestable: *no_tcp}
-  - {section: "TCP 3.1.3, 4.4.2.5", subject: Unit id and connection of a reply, untestable: *no_tcp}
-  - {section: "TCP 3.1.3, 4.4.2.5", subject: The length field, untestable: *no_tcp}
-  - {section: TCP 4.4.2.2, subject: Another protocol id is dropped, untestable: *no_tcp}
-  - {section: TCP 3.1.2, subject: Split requests are reassembled, untestable: *no_tcp}
-  - {section: TCP 4.2.1.1, subject: One request in a segment, untestable: *no_tcp}
-  - {section: "TCP 4.2.1.1, 4.4.2", subject: Several outstanding requests, untestable: *no_tcp}
-  - {section: "TCP 4.4.1.2, 4.4.2.5", subject: "Unit ids, direct and through a gateway", untestable: *no_tcp}
-  - {section: "TCP 4.1, 4.2.1.2", subject: Port 502, untestable: *no_tcp}
-  - {section: "TCP 4.2.1.1, 4.3.2", subject: Lasting connections and socket options, untestable: *no_tcp}
-  - {section: "TCP 4.2.1.1, 4.2.3", subject: Too many connections, untestable: *no_tcp}
-  - {section: "TCP 4.4.1.4, 4.4.2.2", subject: Unknown functions; no time limit, untestable: *no_tcp}
+  - {section: "TCP 3.1.2, 3.1.3", subject: The MBAP header,
+     checks: [tcp.transaction-ids, tcp.bad-lengths]}
+  - {section: "TCP 3.1.3, 4.4.2.5", subject: Transaction and protocol ids in a reply,
+     checks: [tcp.transaction-ids]}
+  - {section: "TCP 3.1.3, 4.4.2.5", subject: Unit id and connection of a reply,
+     checks: [tcp.other-unit-ids]}
+  - {section: "TCP 3.1.3, 4.4.2.5", subject: The length field,
+     checks: [tcp.transaction-ids]}
+  - {section: TCP 4.4.2.2, subject: Another protocol id is dropped,
+     checks: [tcp.other-protocol]}
+  - {section: TCP 3.1.2, subject: Split requests are reassembled,
+     checks: [tcp.split-request]}
+  - {section: TCP 4.2.1.1, subject: One request in a segment,
+     untestable: It is advice to a client.}
+  - {section: "TCP 4.2.1.1, 4.4.2", subject: Several outstanding requests,
+     checks: [tcp.pipelined-requests]}
+  - {section: "TCP 4.4.1.2, 4.4.2.5", subject: "Unit ids, direct and through a gateway",
+     checks: [tcp.other-unit-ids]}
+  - {section: "TCP 4.1, 4.2.1.2", subject: Port 502,
+     untestable: The user gives the port.}
+  - {section: "TCP 4.2.1.1, 4.3.2", subject: Lasting connections and socket options,
+     checks: [tcp.stays-open]}
+  - {section: "TCP 4.2.1.1, 4.2.3", subject: Too many connections,
+     untestable: It would close the connections of the plant's own clients.}
+  - {section: "TCP 4.4.1.4, 4.4.2.2", subject: Unknown functions; no time limit,
+     checks: [function.unassigned]}
   - {section: "AP 4.5, 6; SL 6.1.2", subject: "Disputed: a request with two faults may get either code",
      checks: ["read-[cdhi]*.above-limit"]}
   - {section: AP 6; MG appendix B, subject: "Disputed: a device's limit below the standard's",
@@ -245,7 +258,8 @@ rows:
   - {section: SL 2.5.2.1; MG appendix B, subject: "Open: lower case, odd characters, a missing end, an empty frame",
      checks: [ascii.lower-case, ascii.bad-characters, ascii.missing-terminator, ascii.empty-frame]}
   - {section: SL 2.2, subject: "Open: units 248 to 255", checks: [bus.similar-units]}
-  - {section: TCP 4.4.2.2, subject: "Open: bad lengths in the header", untestable: *no_tcp}
+  - {section: TCP 4.4.2.2, subject: "Open: bad lengths in the header",
+     checks: [tcp.bad-lengths]}
   - {section: "TCP 4.2.1.1, 4.4.1.2", subject: "Open: other unit ids, order of replies, serial-only functions",
-     untestable: *no_tcp}
+     checks: [tcp.other-unit-ids, tcp.pipelined-requests]}
   - {section: "MG chapters 2, 3", subject: The examples that hold for any slave, checks: [example.modicon.*]}

@@ -11,7 +11,9 @@ namespace mbconform {
 // The line time that a sweep may take on a real target. A disposable one is swept whole, as any is with --thorough.
 class Budget {
  public:
-  Budget(Bench& bench, Duration time) : bench_{bench}, end_{bench.session.now() + time} {}
+  // A long survey means large tables or a slow line, and leaves the sweeps half as much.
+  Budget(Bench& bench, Duration time)
+      : bench_{bench}, end_{bench.session.now() + (bench.facts.survey_time > 8s ? time / 2 : time)} {}
 
   [[nodiscard]] bool is_spent() const { return !bench_.session.is_thorough() && bench_.session.now() > end_; }
 

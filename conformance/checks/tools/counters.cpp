@@ -112,7 +112,8 @@ std::function<void()> traffic_source(Bench& bench, Traffic traffic) {
   session.require(session.guard.hazard_of(piece.bytes));
   if (traffic == Traffic::kOverlong) return [&session, piece] { session.send_unjudged(piece); };
   return [&session, piece, traffic] {
-    session.expect_silence(piece, traffic == Traffic::kForeign ? kOtherUnitIsIgnored : kBadChecksumIsIgnored);
+    session.expect_silence(piece, traffic == Traffic::kForeign ? kOtherUnitIsIgnored : kBadChecksumIsIgnored,
+                           session.short_silence());
   };
 }
 

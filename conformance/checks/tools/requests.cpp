@@ -99,14 +99,19 @@ bool has_function(Bench& bench, Function function) {
   }
 }
 
-std::vector<Function> working_reads(Bench& bench) {
+std::vector<Function> read_functions(const Profile& profile) {
   std::vector<Function> functions;
   for (unsigned code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
-    const bool is_loopback =
-        function == Function::kDiagnostics && bench.profile.diagnostic(Action::kLoopback) != nullptr;
-    if ((facts_of(function).only_reads || is_loopback) && has_function(bench, function)) functions.push_back(function);
+    const bool is_loopback = function == Function::kDiagnostics && profile.diagnostic(Action::kLoopback) != nullptr;
+    if (facts_of(function).only_reads || is_loopback) functions.push_back(function);
   }
+  return functions;
+}
+
+std::vector<Function> working_reads(Bench& bench) {
+  std::vector<Function> functions = read_functions(bench.profile);
+  std::erase_if(functions, [&](Function function) { return !has_function(bench, function); });
   return functions;
 }
 

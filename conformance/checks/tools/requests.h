@@ -24,6 +24,8 @@ Response establish_function(Bench& bench, Function function);
 
 // The read functions that are known to work.
 std::vector<Function> working_reads(Bench& bench);
+// The same, whether or not the device has them.
+std::vector<Function> read_functions(const Profile& profile);
 
 // Requests that only read, and that the device must refuse with an exception: one for each reason that can be had.
 std::vector<Pdu> refused_reads(Bench& bench);

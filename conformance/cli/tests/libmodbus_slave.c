@@ -1,8 +1,12 @@
-// libmodbus_slave PORT: an RTU slave at unit 1, with addresses 0-199 in each table, made as libmodbus intends.
+// libmodbus_slave [PORT]: a slave at unit 1, on a serial port or on TCP, with addresses 0-199 in each table, made as
+// libmodbus intends.
 
 #include <errno.h>
 #include <modbus/modbus.h>
+#include <netinet/in.h>
+#include <signal.h>
 #include <stdio.h>
+#include <sys/socket.h>
 
 enum { kUnit = 1, kBaud = 115200, kTableSize = 200 };
 
@@ -16,22 +20,45 @@ static void fill(modbus_mapping_t* tables) {
   }
 }
 
+// Until the port or the connection is closed.
+static void serve(modbus_t* context, modbus_mapping_t* tables) {
+  for (;;) {
+    uint8_t request[MODBUS_MAX_ADU_LENGTH];
+    const int length = modbus_receive(context, request);
+    if (length > 0) modbus_reply(context, request, length, tables);
+    // A damaged or unfinished frame is no reason to stop.
+    if (length < 0 && errno != ETIMEDOUT && errno < MODBUS_ENOBASE) return;
+  }
+}
+
+static int serve_connections(modbus_mapping_t* tables) {
+  modbus_t* context = modbus_new_tcp("127.0.0.1", 0);
+  int listener = modbus_tcp_listen(context, 1);
+  struct sockaddr_in own = {0};
+  socklen_t size = sizeof own;
+  if (listener < 0 || getsockname(listener, (struct sockaddr*)&own, &size) != 0) return 1;
+  (void)signal(SIGPIPE, SIG_IGN);
+  (void)printf("127.0.0.1:%d\n", ntohs(own.sin_port));
+  (void)fflush(stdout);
+  while (modbus_tcp_accept(context, &listener) >= 0) {
+    serve(context, tables);
+    modbus_close(context);
+  }
+  return 1;
+}
+
 int main(int count, char** words) {
-  if (count != 2) return 2;
-  modbus_t* context = modbus_new_rtu(words[1], kBaud, 'N', 8, 2);
   modbus_mapping_t* tables = modbus_mapping_new(kTableSize, kTableSize, kTableSize, kTableSize);
-  if (context == NULL || tables == NULL || modbus_set_slave(context, kUnit) != 0 || modbus_connect(context) != 0) {
+  if (tables == NULL) return 1;
+  fill(tables);
+  if (count < 2) return serve_connections(tables);
+  modbus_t* context = modbus_new_rtu(words[1], kBaud, 'N', 8, 2);
+  if (context == NULL || modbus_set_slave(context, kUnit) != 0 || modbus_connect(context) != 0) {
     (void)fprintf(stderr, "libmodbus_slave: %s\n", modbus_strerror(errno));
     return 1;
   }
-  fill(tables);
   (void)puts("ready");
   (void)fflush(stdout);
-  for (;;) {
-    uint8_t request[MODBUS_RTU_MAX_ADU_LENGTH];
-    const int length = modbus_receive(context, request);
-    if (length > 0) modbus_reply(context, request, length, tables);
-    // A damaged or unfinished frame is no reason to stop; a closed port is.
-    if (length < 0 && errno != ETIMEDOUT && errno < MODBUS_ENOBASE) return 0;
-  }
+  serve(context, tables);
+  return 0;
 }

@@ -1,4 +1,4 @@
-"""pymodbus_slave.py PORT: an RTU slave at unit 1, with addresses 0-199 in each table, made as pymodbus intends."""
+"""pymodbus_slave.py [PORT|--rtu-over-tcp]: a slave at unit 1, with addresses 0-199 in each table; by default on TCP."""
 
 import asyncio
 import logging
@@ -7,7 +7,8 @@ import sys
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
 from pymodbus.device import ModbusDeviceIdentification
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
-from pymodbus.server.async_io import ModbusSerialServer
+from pymodbus.framer.socket_framer import ModbusSocketFramer
+from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
 
 ADDRESSES = range(200)
 
@@ -21,10 +22,19 @@ async def serve(port: str) -> None:
         ir=ModbusSequentialDataBlock(0, [0x2000 + address for address in ADDRESSES]),
         zero_mode=True,
     )
+    context = ModbusServerContext({1: tables}, single=False)
+    identity = ModbusDeviceIdentification({0: "Py", 1: "PM", 2: "3"})
+    if port in ("", "--rtu-over-tcp"):
+        listener = ModbusTcpServer(context, ModbusRtuFramer if port else ModbusSocketFramer, identity,
+                                   ("127.0.0.1", 0), ignore_missing_slaves=True)
+        serving = asyncio.create_task(listener.serve_forever())
+        await listener.serving
+        print(f"127.0.0.1:{listener.server.sockets[0].getsockname()[1]}", flush=True)
+        return await serving
     server = ModbusSerialServer(
-        ModbusServerContext({1: tables}, single=False),
+        context,
         ModbusRtuFramer,
-        ModbusDeviceIdentification({0: "Py", 1: "PM", 2: "3"}),
+        identity,
         port=port,
         baudrate=115200,
         parity="N",
@@ -39,4 +49,4 @@ async def serve(port: str) -> None:
 
 if __name__ == "__main__":
     logging.disable()
-    asyncio.run(serve(sys.argv[1]))
+    asyncio.run(serve("".join(sys.argv[1:])))

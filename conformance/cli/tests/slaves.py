@@ -49,3 +49,9 @@ class IndependentSlaves:
         """Yields the cable to a fresh slave."""
         with Cable() as cable, started([*self._commands[name], cable.slave_port]):
             yield cable
+
+    @contextmanager
+    def listen(self, name: str, *options: str) -> Iterator[str]:
+        """Yields the loopback address of a fresh server."""
+        with started([*self._commands[name], *options]) as address:
+            yield address

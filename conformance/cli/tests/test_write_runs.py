@@ -3,10 +3,11 @@
 import json
 import signal
 import subprocess
+import threading
 
 import pytest
 
-from program import PATIENCE_S, command, ids, only, run_report
+from program import PATIENCE_S, command, ids, mbconform, only, run_report
 from raw_master import writable_data
 from slaves import INDEPENDENT, LINE, SCRATCH
 
@@ -50,3 +51,53 @@ def test_an_interrupted_run_puts_the_data_back_and_says_it_is_incomplete(slaves,
     assert run.returncode == 130
     assert json.loads(report)["complete"] is False
     assert "incomplete" in console and "CONFORMS" not in console
+
+
+def kill_during_a_change(cable, *options):
+    words = command("run", "--port", cable.master_port, *WRITE_RUN, *options)
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as run:
+        cable.on_request = lambda request: changes_a_register(request) and run.kill()
+        assert run.wait(PATIENCE_S) == -signal.SIGKILL
+    cable.on_request = lambda request: None
+
+
+@pytest.mark.parametrize("name", INDEPENDENT)
+def test_after_a_kill_the_next_run_warns_and_restore_puts_the_data_back(slaves, journals, name):
+    with slaves.start(name) as cable:
+        before = writable_data(cable.master_port)
+        kill_during_a_change(cable)
+        assert writable_data(cable.master_port) != before
+        [journal] = journals.iterdir()
+        later = mbconform("run", "--port", cable.master_port, *LINE, *only("read-holding.support"))
+        assert f"mbconform restore {journal}" in later.stderr
+        restored = mbconform("restore", journal)
+        assert (restored.returncode, "RESTORED" in restored.stdout) == (0, True)
+        assert writable_data(cable.master_port) == before
+    assert list(journals.iterdir()) == []
+
+
+def test_an_unfinished_journal_is_not_written_over_and_outlasts_a_restore_with_no_device(slaves, tmp_path):
+    journal = tmp_path / "run.journal"
+    with slaves.start("libmodbus") as cable:
+        kill_during_a_change(cable, "--journal", journal)
+        kept = journal.read_text()
+        assert mbconform("run", "--port", cable.master_port, *WRITE_RUN, "--journal", journal).returncode == 2
+    assert mbconform("restore", journal, "--port", tmp_path / "gone").returncode == 3
+    assert journal.read_text() == kept
+    journal.write_text(kept[:kept.index("finished:")])
+    assert "not a whole journal" in mbconform("restore", journal).stderr
+
+
+def test_a_pulled_cable_is_no_fault_and_what_it_left_changed_is_said(slaves, journals):
+    with slaves.start("libmodbus") as cable:
+        has_changed = threading.Event()
+        cable.on_request = lambda request: changes_a_register(request) and has_changed.set()
+        words = command("run", "--port", cable.master_port, *WRITE_RUN, "--pause", 100, "--set", "holding=0-199",
+                        "--set", "coils=0-199", "--set", "input=none", "--set", "discrete=none", "--skip", "*coil*",
+                        "--skip", "write-register.*")
+        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as run:
+            assert has_changed.wait(PATIENCE_S)
+            cable.cut()
+            console = run.communicate(timeout=PATIENCE_S)[0]
+    assert run.returncode == 3
+    assert "NOT PUT BACK" in console and f"mbconform restore {next(journals.iterdir())}" in console

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "conformance/link/simulated_line.h"
+
+namespace mbconform {
+
+// For tests: a simulated line that records what is sent, and has what a bad bench has.
+class SimulatedPort final : public SimulatedLine {
+ public:
+  using SimulatedLine::SimulatedLine;
+
+  Instant send(Bytes bytes, LineError error) override {
+    sent.push_back(copy_of(bytes));
+    if (on_send) on_send(sent.size());
+    if (echoes) {
+      ByteString echo = sent.back();
+      if (on_echo) on_echo(echo);
+      due.emplace(now(), echo);
+    }
+    return SimulatedLine::send(bytes, error);
+  }
+
+  std::optional<Arrival> receive(WireBytes& into, Instant deadline) override {
+    const Instant next = due.empty() ? Instant::max() : due.begin()->first;
+    WireBytes bytes;
+    if (const auto arrival = next > now() ? SimulatedLine::receive(bytes, std::min(deadline, next)) : std::nullopt) {
+      if (batch == 0s) {
+        into.append(bytes);
+        return arrival;
+      }
+      hold_back(bytes, *arrival);
+    }
+    if (due.empty() || due.begin()->first > std::max(deadline, now())) return std::nullopt;
+    const auto item = due.extract(due.begin());
+    if (item.key() > now()) SimulatedLine::receive(into, item.key());
+    into.append(item.mapped());
+    return Arrival{item.key(), item.key()};
+  }
+
+  [[nodiscard]] Duration resolution() const override { return batch; }
+  bool reconnect() override { return (!on_reconnect || on_reconnect()) && SimulatedLine::reconnect(); }
+
+  std::vector<ByteString> sent;
+  std::function<void(std::size_t)> on_send;  // With how many have been sent.
+  std::function<bool()> on_reconnect;
+  bool echoes = false;
+  std::function<void(ByteString&)> on_echo;
+  Duration batch{};                        // A USB adapter hands bytes over this often.
+  std::multimap<Instant, ByteString> due;  // Bytes that will arrive, besides the device's.
+
+ private:
+  void hold_back(Bytes bytes, Arrival time) {
+    std::map<Instant, ByteString> batches;
+    for (std::size_t index = 0; index < bytes.size(); ++index) {
+      const Instant end = time.start + (time.end - time.start) * static_cast<long>(index + 1) / std::ssize(bytes);
+      batches[Instant{(end.time_since_epoch() / batch + 1) * batch}].push_back(bytes[index]);
+    }
+    due.insert(batches.begin(), batches.end());
+  }
+};
+
+}  // namespace mbconform
