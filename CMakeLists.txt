@@ -28,6 +28,7 @@ elseif(MBCONFORM_FUZZERS)
 endif()
 
 find_package(fmt REQUIRED)
+find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
 if(MBCONFORM_TESTS)

@@ -1,8 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(PkgConfig REQUIRED)
 find_package(yaml-cpp REQUIRED)
-pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET libmd libserialport uchardet)
 mbconform_glob(sources tests)
 
 file(GLOB_RECURSE data CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/vectors/*.yaml")
@@ -27,7 +26,7 @@ add_library(mbconform::firmware ALIAS mbconform_firmware)
 
 add_library(mbconform_conformance STATIC ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
-                      PRIVATE yaml-cpp PkgConfig::serialport Threads::Threads ${CMAKE_DL_LIBS})
+                      PRIVATE yaml-cpp PkgConfig::libraries Threads::Threads ${CMAKE_DL_LIBS})
 mbconform_group_by_folder(mbconform_conformance)
 
 add_executable(mbconform ${program_sources})

@@ -5,6 +5,7 @@
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/yaml.h"
+#include "conformance/run/selection.h"
 #include "core/test_support.h"
 
 namespace mbconform {
@@ -79,7 +80,7 @@ class Lab {
   }
   RunRecord run(const std::vector<std::string>& only = {}) {
     std::array suite{generate_checks(profile, options.line.mode)};
-    select_checks(suite, only, {});
+    Selection{only}.apply(suite);
     return run_checks(profile, suite[0], connect(), options);
   }
   // Every coil and holding register that the device has, but for live ones.

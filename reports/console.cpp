@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "reports/digest.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -22,38 +23,40 @@ std::string verdict_label(Verdict verdict, ConsoleStyle style) {
   return painted(kLabels[index], kColours[index], style);
 }
 
-std::string counts_text(const Summary& summary) {
-  std::string text = fmt::format("{} pass, {} fail", summary.count(Verdict::kPass), summary.count(Verdict::kFail));
-  for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive, Verdict::kWaived, Verdict::kSkip}) {
-    if (summary.count(verdict) > 0) text += fmt::format(", {} {}", summary.count(verdict), name_of(verdict));
+std::string skipped_section(const RunRecord& run) {
+  std::string text;
+  for (const auto& [reason, ids] : skipped_groups(run)) {
+    text += fmt::format("{}  {:>3}  {} ({}{})\n", text.empty() ? "\nNot tested\n" : "", ids.size(), printable(reason),
+                        printable(ids.front()), ids.size() > 1 ? ", ..." : "");
   }
   return text;
 }
 
-// Skipped checks by reason, the commonest first.
-std::string skipped_section(const RunRecord& run) {
-  std::vector<std::pair<std::string, std::vector<std::string>>> groups;
+std::string waived_section(const RunRecord& run, ConsoleStyle style) {
+  std::string text;
   for (const CheckResult& result : run.results) {
-    if (result.verdict != Verdict::kSkip) continue;
-    auto group =
-        std::find_if(groups.begin(), groups.end(), [&](const auto& one) { return one.first == result.message; });
-    if (group == groups.end()) group = groups.insert(group, {result.message, {}});
-    group->second.push_back(result.id);
+    if (result.verdict == Verdict::kWaived) text += (text.empty() ? "\n" : "") + console_line(result, style) + '\n';
   }
-  std::stable_sort(groups.begin(), groups.end(),
-                   [](const auto& a, const auto& b) { return a.second.size() > b.second.size(); });
-  std::string text = groups.empty() ? "" : "\nNot tested\n";
-  for (const auto& [reason, ids] : groups) {
-    text += fmt::format("  {:>3}  {} ({}{})\n", ids.size(), printable(reason), printable(ids.front()),
-                        ids.size() > 1 ? ", ..." : "");
-  }
+  return text;
+}
+
+std::string output_section(const RunRecord& run) {
+  constexpr std::size_t kLines = 12;
+  const std::vector<std::string> lines = printable_lines(run.target_output);
+  std::string text = lines.empty() ? "" : "\nThe command's last output\n";
+  for (const std::string& line : std::span{lines}.last(std::min(kLines, lines.size()))) text += "  " + line + '\n';
   return text;
 }
 
 std::string run_section(const RunRecord& run, ConsoleStyle style) {
   std::string text =
-      fmt::format("{} ({})\n{}, unit {}, {}, allowed up to {}\n", printable(run.profile), printable(run.title),
-                  printable(run.target), run.unit.value, run.line.text(), name_of(run.level));
+      fmt::format("{} ({})\n{}, unit {}, {}{}\n", printable(run.profile), printable(run.title), printable(run.target),
+                  run.unit.value, line_text(run),
+                  run.purpose == Purpose::kCapture ? "" : fmt::format(", allowed up to {}", name_of(run.level)));
+  for (const RunFact& fact : facts_to_repeat(run)) {
+    if (fact.name == "label" || fact.name == "identity" || fact.name == "shard")
+      text += fmt::format("{}: {}\n", fact.name, printable(fact.value));
+  }
   if (!run.notes.empty()) text += "\nFound\n";
   for (const std::string& note : run.notes) text += fmt::format("  {}\n", printable(note));
   if (!run.deviations.empty() && !run.results.empty())
@@ -61,7 +64,8 @@ std::string run_section(const RunRecord& run, ConsoleStyle style) {
   for (const Rule& deviation : run.results.empty() ? std::vector<Rule>{} : run.deviations) {
     text += fmt::format("  {}\n", printable(deviation.text));
   }
-  if (!style.verbose) return text + skipped_section(run);
+  if (Summary{run}.exit_status() != kExitConforms) text += output_section(run);
+  if (!style.verbose) return text + skipped_section(run) + waived_section(run, style);
   text += '\n';
   for (const CheckResult& result : run.results) text += console_line(result, style) + '\n';
   return text;
@@ -73,8 +77,8 @@ std::string problem_section(Runs runs, Verdict verdict, ConsoleStyle style) {
     for (const CheckResult& result : run.results) {
       if (result.verdict != verdict) continue;
       text += fmt::format("\n{}  {}  ({}unit {}, {})\n{}", verdict_label(verdict, style), printable(result.id),
-                          runs.size() > 1 ? printable(run.profile) + ", " : "", run.unit.value, run.line.text(),
-                          explanation(run, result));
+                          runs.size() > 1 ? printable(run.profile) + ", " + printable(run.target) + ", " : "",
+                          run.unit.value, line_text(run), explanation(run, result));
     }
   }
   return text;
@@ -88,24 +92,12 @@ std::string conclusion(Runs runs, ConsoleStyle style) {
   for (const RunRecord& run : runs) {
     exchanges += run.exchange_count;
     line_time += run.line_time;
-    for (const std::string& change : run.left_changed) {
-      text += fmt::format("\n{} {}", painted("NOT PUT BACK:", kRed, style), printable(change));
-    }
-    if (!run.journal.empty()) {
-      text += fmt::format("\nThe old values are in a journal. To put them back: mbconform restore {}",
-                          printable(shell_quoted(run.journal)));
-    }
     if (run.soak) text += "\nSoak: " + soak_text(*run.soak);
-    if (!run.stopped_because.empty())
-      text += fmt::format("\nThe run is incomplete: {}", printable(run.stopped_because));
+    if (run.frames) text += fmt::format("\n{} valid frames, {} damaged", run.frames->valid, run.frames->damaged);
+    for (const std::string& alarm : alarms_of(run)) text += '\n' + painted(printable(alarm), kRed, style);
   }
-  std::string verdict = painted("NO VERDICT", kYellow, style);
-  if (summary.exit_status() == kExitConforms) verdict = painted("CONFORMS", kGreen, style);
-  if (summary.count(Verdict::kFail) > 0) verdict = painted("DOES NOT CONFORM", kRed, style);
-  if (!runs.empty() && runs.front().purpose == Purpose::kRestore) {
-    verdict = summary.exit_status() == kExitConforms ? painted("RESTORED", kGreen, style)
-                                                     : painted("NOT RESTORED", kRed, style);
-  }
+  const std::string_view colour = summary.count(Verdict::kFail) > 0 ? kRed : kYellow;
+  const std::string verdict = painted(headline(runs), summary.exit_status() == kExitConforms ? kGreen : colour, style);
   return fmt::format("{}\n{}: {} ({} exchanges, {} on the line)\n", text.empty() ? "" : text + "\n", verdict,
                      counts_text(summary), exchanges, duration_text(line_time));
 }
@@ -124,8 +116,10 @@ std::string console_report(Runs runs, ConsoleStyle style) {
       text += (text.empty() ? "" : "\n") + run_section(run, style);
     } else {
       const Summary summary{run};
-      const Verdict worst = summary.exit_status() == kExitConforms ? Verdict::kPass : Verdict::kFail;
-      text += fmt::format("{}  {:<24} {}\n", verdict_label(worst, style), printable(run.profile), counts_text(summary));
+      const Verdict bad = summary.count(Verdict::kFail) > 0 ? Verdict::kFail : Verdict::kInconclusive;
+      const Verdict worst = summary.exit_status() == kExitConforms ? Verdict::kPass : bad;
+      text += fmt::format("{}  {:<24} {}\n", verdict_label(worst, style), printable(run_name(runs, run)),
+                          counts_text(summary));
     }
   }
   for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive, Verdict::kFail}) {

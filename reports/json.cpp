@@ -24,16 +24,39 @@ Json texts_json(const std::vector<std::string>& texts) {
   return list;
 }
 
+Json latencies_json(std::span<const double> shares, std::span<const Duration> latencies) {
+  Json object;
+  for (std::size_t index = 0; index < shares.size(); ++index)
+    object[fmt::format("p{:g}", 100 * shares[index])] = to_milliseconds(latencies[index]);
+  return object;
+}
+
 Json soak_json(const SoakFigures& soak) {
-  Json latencies;
-  for (std::size_t index = 0; index < SoakFigures::kShares.size(); ++index) {
-    latencies[fmt::format("p{:g}", 100 * SoakFigures::kShares[index])] = to_milliseconds(soak.latencies[index]);
-  }
   return {{"requests", soak.requests},
           {"wrong", soak.wrong},
           {"damaged", soak.damaged},
           {"unanswered", soak.unanswered},
-          {"latency_ms", latencies}};
+          {"latency_ms", latencies_json(SoakFigures::kShares, soak.latencies)}};
+}
+
+Json map_json(const std::vector<MapSpan>& map) {
+  Json spans = Json::array();
+  for (const MapSpan& span : map)
+    spans.push_back({{"table", name_of(span.table)},
+                     {"first", span.range.first().value},
+                     {"last", span.range.last().value},
+                     {"coverage", name_of(span.coverage)}});
+  return spans;
+}
+
+Json times_json(const std::vector<ResponseTimes>& times) {
+  Json rows = Json::array();
+  for (const ResponseTimes& row : times) {
+    rows.push_back({{"function", printable(row.function)},
+                    {"count", row.count},
+                    {"latency_ms", latencies_json(ResponseTimes::kShares, row.latencies)}});
+  }
+  return rows;
 }
 
 Json run_json(const RunRecord& run) {
@@ -43,6 +66,13 @@ Json run_json(const RunRecord& run) {
   }
   return {{"profile", printable(run.profile)},
           {"title", printable(run.title)},
+          {"profile_hash", printable(run.profile_hash)},
+          {"version", printable(run.version)},
+          {"purpose", name_of(run.purpose)},
+          {"started", printable(run.started)},
+          {"labels", texts_json(run.labels)},
+          {"identity", texts_json(run.identity)},
+          {"shard", {run.shard.number, run.shard.count}},
           {"target", printable(run.target)},
           {"line",
            {{"unit", run.unit.value},
@@ -63,10 +93,15 @@ Json run_json(const RunRecord& run) {
           {"writes", run.writes.frames},
           {"most_writes_to_one_cell", run.writes.most_to_one_cell},
           {"journal", printable(run.journal)},
-          {"soak", run.soak ? soak_json(*run.soak) : Json{}}};
+          {"soak", run.soak ? soak_json(*run.soak) : Json{}},
+          {"reply_limit_ms", to_milliseconds(run.reply_limit)},
+          {"limit_is_stated", run.limit_is_stated},
+          {"response_times", times_json(run.response_times)},
+          {"map", map_json(run.map)},
+          {"output", printable_lines(run.target_output)}};
 }
 
-Json result_json(const RunRecord& run, const CheckResult& result) {
+Json result_json(const RunRecord& run, std::size_t run_index, const CheckResult& result) {
   Json exchanges = Json::array();
   for (const ExchangeRecord& exchange : result.exchanges) {
     exchanges.push_back({{"sent", hex_text(exchange.sent)},
@@ -74,14 +109,20 @@ Json result_json(const RunRecord& run, const CheckResult& result) {
                          {"expected", printable(exchange.expected)},
                          {"sent_meaning", printable(exchange.sent_meaning)},
                          {"received_meaning", printable(exchange.received_meaning)},
-                         {"latency_ms", exchange.latency ? Json(to_milliseconds(*exchange.latency)) : Json{}}});
+                         {"latency_ms", exchange.latency ? Json(to_milliseconds(*exchange.latency)) : Json{}},
+                         {"wrong_bytes", {exchange.wrong.first, exchange.wrong.end}}});
   }
   return {{"id", printable(result.id)},
           {"profile", printable(run.profile)},
+          {"run", run_index},
           {"verdict", name_of(result.verdict)},
+          {"found", result.found ? Json(name_of(*result.found)) : Json{}},
           {"rule", printable(result.rule.text)},
           {"source", printable(result.rule.source)},
           {"message", printable(result.message)},
+          {"symptom", printable(result.symptom)},
+          {"stopped_by", printable(result.stopped_by)},
+          {"rerun", printable(result.rerun)},
           {"line_ms", to_milliseconds(result.line_time)},
           {"vector_file", printable(result.vector_file)},
           {"exchanges", exchanges}};
@@ -91,16 +132,18 @@ Json result_json(const RunRecord& run, const CheckResult& result) {
 
 std::string json_report(Runs runs, std::string_view version) {
   const Summary summary{runs};
-  Json report{{"schema", 1},
-              {"version", version},
-              {"complete", summary.is_complete()},
-              {"summary", summary_json(summary)},
-              {"runs", Json::array()},
-              {"results", Json::array()}};
+  Json report{{"schema", kResultSchema},          {"version", version},    {"complete", summary.is_complete()},
+              {"summary", summary_json(summary)}, {"runs", Json::array()}, {"results", Json::array()}};
+  std::optional<FrameCounts> frames;
   for (const RunRecord& run : runs) {
     report["runs"].push_back(run_json(run));
-    for (const CheckResult& result : run.results) report["results"].push_back(result_json(run, result));
+    for (const CheckResult& result : run.results)
+      report["results"].push_back(result_json(run, report["runs"].size() - 1, result));
+    if (run.frames)
+      frames = {frames.value_or(FrameCounts{}).valid + run.frames->valid,
+                frames.value_or(FrameCounts{}).damaged + run.frames->damaged};
   }
+  if (frames) report["frames"] = {{"valid", frames->valid}, {"damaged", frames->damaged}};
   return report.dump(1) + '\n';
 }
 

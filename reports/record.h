@@ -19,6 +19,12 @@ inline constexpr auto kNames<Verdict> =
 // Bytes as the line carried them. A secret byte is empty: its value never enters the record.
 using RecordedBytes = std::vector<std::optional<std::uint8_t>>;
 
+// Part of a frame, counted from its unit as if it were binary.
+struct FrameSpan {
+  std::size_t first = 0;
+  std::size_t end = 0;
+};
+
 struct ExchangeRecord {
   RecordedBytes sent;
   std::string sent_meaning;
@@ -26,6 +32,8 @@ struct ExchangeRecord {
   RecordedBytes received;
   std::string received_meaning;
   std::optional<Duration> latency;  // From the end of the request to the start of the reply.
+  FrameSpan wrong;                  // Of what was received.
+  Instant sent_at;
 };
 
 struct CheckResult {
@@ -37,6 +45,40 @@ struct CheckResult {
   Duration line_time{};
   std::string vector_file;  // Where a finding was saved.
   std::string rerun;        // The command that repeats it, if that is not the run's with --only.
+  // How it went wrong, in words that live data, timing and the seed do not change.
+  std::string symptom;
+  std::string stopped_by;        // The check that reports the fault for which this one was skipped.
+  std::optional<Verdict> found;  // Where a baseline has changed the verdict.
+
+  [[nodiscard]] Verdict own_verdict() const { return found.value_or(verdict); }
+  [[nodiscard]] bool shows_a_fault() const {
+    return own_verdict() == Verdict::kFail || own_verdict() == Verdict::kWaived;
+  }
+  [[nodiscard]] bool has_passed() const { return own_verdict() == Verdict::kPass || own_verdict() == Verdict::kWarn; }
+};
+
+enum class Coverage : std::uint8_t { kUntested, kRead, kWritten, kFailed };
+template <>
+inline constexpr auto kNames<Coverage> = std::to_array<std::string_view>({"untested", "read", "written", "failed"});
+
+struct MapSpan {
+  Table table;
+  AddressRange range;
+  Coverage coverage;
+};
+
+struct ResponseTimes {
+  static constexpr std::array kShares{0.0, 0.5, 0.99, 1.0};
+
+  std::string function;
+  std::uint64_t count = 0;
+  std::array<Duration, kShares.size()> latencies{};
+};
+
+struct Shard {
+  static constexpr std::size_t kMost = 10000;
+  std::size_t number = 1;
+  std::size_t count = 1;
 };
 
 struct WriteCounts {
@@ -54,7 +96,15 @@ struct SoakFigures {
   std::array<Duration, kShares.size()> latencies{};
 };
 
-enum class Purpose : std::uint8_t { kTest, kRestore };
+enum class Purpose : std::uint8_t { kTest, kRestore, kCapture };
+
+template <>
+inline constexpr auto kNames<Purpose> = std::to_array<std::string_view>({"test", "restore", "capture"});
+
+struct FrameCounts {
+  std::uint64_t valid = 0;
+  std::uint64_t damaged = 0;
+};
 
 // One profile against one target.
 struct RunRecord {
@@ -80,6 +130,20 @@ struct RunRecord {
   std::optional<SoakFigures> soak;
   std::string journal;  // The file, if it still has something to put back.
   Purpose purpose = Purpose::kTest;
+
+  std::string version;
+  std::string profile_hash;
+  std::string started;  // In UTC. Empty on virtual time, where the same run gives the same record.
+  std::vector<std::string> labels;
+  std::vector<std::string> identity;  // As the device gave it.
+  Shard shard;
+  std::optional<FrameCounts> frames;  // Of a capture, in its first run.
+  std::vector<MapSpan> map;
+  std::vector<ResponseTimes> response_times;
+  Duration reply_limit{};
+  bool limit_is_stated = false;         // Otherwise it is only the timeout.
+  std::string target_output;            // The end of what --exec's command printed.
+  std::vector<ExchangeRecord> traffic;  // All of it, if a capture was asked for. Only their bytes and times are set.
 };
 
 using Runs = std::span<const RunRecord>;

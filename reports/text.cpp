@@ -56,6 +56,16 @@ std::string printable(std::string_view text) {
   return safe;
 }
 
+std::vector<std::string> printable_lines(std::string_view text) {
+  std::vector<std::string> lines;
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    lines.push_back(printable(line.substr(0, line.size() - (line.ends_with('\r') ? 1 : 0))));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  }
+  return lines;
+}
+
 std::string hex_text(const RecordedBytes& bytes) {
   std::string text;
   for (const auto& byte : bytes) {
@@ -99,6 +109,11 @@ std::string soak_text(const SoakFigures& figures) {
   return text;
 }
 
+std::string line_text(const RunRecord& run) {
+  constexpr std::array kModes{"RTU", "ASCII", "Modbus TCP"};
+  return run.purpose == Purpose::kCapture ? kModes[static_cast<std::size_t>(run.line.mode)] : run.line.text();
+}
+
 std::string shell_quoted(std::string_view word) {
   const auto is_plain = [](char c) {
     return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
@@ -124,6 +139,7 @@ std::string explanation(const RunRecord& run, const CheckResult& result) {
     text += labelled("received",
                      with_meaning(wire_text(exchange.received, run.line.mode), exchange.received_meaning + timing));
   }
+  if (run.command.empty() && result.rerun.empty()) return text;
   return text + labelled("rerun", rerun_command(run, result));
 }
 

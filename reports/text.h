@@ -11,6 +11,9 @@ namespace mbconform {
 // overrides and invalid bytes become \xNN.
 std::string printable(std::string_view text);
 
+// The same, for text that has lines.
+std::vector<std::string> printable_lines(std::string_view text);
+
 // "01 06 00 00 ** ** ** **".
 std::string hex_text(const RecordedBytes& bytes);
 // In ASCII mode the characters, as ":0103...<CR><LF>"; otherwise hex.
@@ -21,6 +24,9 @@ std::string duration_text(Duration duration);
 
 // "1200 requests: 0 wrong, 1 damaged, 0 unanswered; latency 50% 4 ms, ...".
 std::string soak_text(const SoakFigures& figures);
+
+// "9600 8E1". A capture does not show its speed.
+std::string line_text(const RunRecord& run);
 
 // One word for a POSIX shell.
 std::string shell_quoted(std::string_view word);

@@ -16,12 +16,17 @@ struct RunFacts {
   std::map<Function, std::string> broken_functions;
   std::set<Function> faulted_functions;  // Any failure at all.
   std::vector<std::string> undeclared;   // Addresses that the device has after the end of its listed map.
+  std::vector<MapSpan> failed_addresses;
   std::set<Table> surveyed;
   Instant started_at;
   Duration survey_time{};
   bool has_failed = false;
   bool has_judged = false;  // Some check was not skipped.
 };
+
+inline std::string stopped_message(const std::string& check) {
+  return "stopped by the fault that " + check + " reports";
+}
 
 // Everything that a check works with, for one attempt.
 struct Bench {
@@ -49,6 +54,7 @@ struct Check {
   std::function<void(Bench&)> run;
   std::optional<Function> establishes;  // If this fails, other checks of the function are pointless.
   Circumstance explains = Circumstance::kNone;
+  bool is_about_the_run = false;  // So every shard needs it.
 };
 using Checks = std::vector<Check>;
 

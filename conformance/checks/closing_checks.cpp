@@ -65,7 +65,10 @@ void add_closing_checks(const Profile& /*profile*/, Checks& checks) {
       {"line.other-replies",
        {"The replies during the survey and while values are put back are right too, and the line is clean.",
         "Serial Line V1.02, 2.4.2"},
-       background_replies});
+       background_replies,
+       {},
+       Circumstance::kNone,
+       true});
 }
 
 }  // namespace mbconform

@@ -14,7 +14,7 @@ namespace {
 // The device wakes in the middle of somebody's request.
 void power_up_in_a_frame(Bench& bench) {
   Session& session = bench.session;
-  if (!session.guard.is_disposable() || !session.link.power_cycle()) {
+  if (!session.guard.is_disposable() || !session.link.is_exact() || !session.link.power_cycle()) {
     throw CheckSkipped{"needs an in-process target, which can be switched off and on"};
   }
   session.start_afresh();

@@ -2,16 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "conformance/checks/tools/requests.h"
 #include "core/pdu/build.h"
+#include "reports/figures.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
-
-constexpr double kBucketRatio = 1.02;
 
 class Soak {
  public:
@@ -111,23 +108,6 @@ class Soak {
 };
 
 }  // namespace
-
-void LatencyHistogram::add(Duration latency) {
-  const double microseconds = std::max(1000 * to_milliseconds(latency), 1.0);
-  ++counts_[std::min(static_cast<std::size_t>(std::ceil(std::log(microseconds) / std::log(kBucketRatio))),
-                     counts_.size() - 1)];
-  ++total_;
-  slowest_ = std::max(slowest_, latency);
-}
-
-Duration LatencyHistogram::percentile(double share) const {
-  std::uint64_t seen = 0;
-  std::size_t bucket = 0;
-  while (bucket + 1 < counts_.size() &&
-         static_cast<double>(seen += counts_[bucket]) < share * static_cast<double>(total_))
-    ++bucket;
-  return std::min(slowest_, std::chrono::round<Duration>(std::pow(kBucketRatio, bucket) * 1.0us));
-}
 
 Check soak_check(Duration time, SoakFigures& figures) {
   return {"soak.traffic",

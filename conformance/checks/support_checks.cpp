@@ -49,7 +49,9 @@ void support(Bench& bench, Function function) {
 void unassigned_functions(Bench& bench) {
   std::vector<unsigned> codes{0x41, 0x19, 0x23, 0x43, 0x63, 0x64, 0x7F};
   // Any of them could do anything, so a real device gets only that sample.
-  for (unsigned code = 1; code < kExceptionBit && bench.session.guard.is_disposable(); ++code) codes.push_back(code);
+  for (unsigned code = 1; code < kExceptionBit && bench.session.guard.is_disposable() && bench.session.is_thorough();
+       ++code)
+    codes.push_back(code);
   std::size_t length = 2;
   for (const unsigned code : codes) {
     if (is_spoken_of(bench.profile, static_cast<Function>(code))) continue;

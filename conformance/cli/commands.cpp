@@ -1,6 +1,6 @@
 #include "conformance/cli/commands.h"
 
-#include <fmt/core.h>
+#include <fmt/chrono.h>
 
 #include <csignal>
 
@@ -37,6 +37,8 @@ Unit chosen_unit(const Arguments& arguments, const Profile& profile) {
   }
   return Unit{static_cast<std::uint8_t>(unit)};
 }
+
+std::string utc_now() { return fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr))); }
 
 std::string_view version() { return MBCONFORM_VERSION; }
 

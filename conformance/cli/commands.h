@@ -17,6 +17,8 @@ struct Arguments {
   std::optional<std::string> rtu_over_tcp;
   std::optional<std::string> listen;
   std::optional<std::string> firmware;
+  std::optional<std::string> exec;
+  int boot_seconds = 20;
   std::optional<std::string> fault;
   std::optional<int> unit;
   LineChoices line;
@@ -40,6 +42,16 @@ struct Arguments {
   std::uint64_t seed = 0;
   std::optional<std::string> json;
   std::optional<std::string> junit;
+  std::optional<std::string> html;
+  std::optional<std::string> markdown;
+  std::optional<std::string> pcap;
+  std::vector<std::string> labels;
+  Shard shard;
+  std::optional<std::string> baseline;
+  std::vector<std::string> files;  // The command's input.
+  std::string output = "-";        // What it makes of them.
+  std::optional<std::string> reason;
+  std::optional<std::string> expires;
   std::optional<std::string> vectors;  // A file or a folder to run in place of the generated checks.
   std::optional<int> seconds;
   std::optional<std::size_t> sequences;
@@ -59,6 +71,9 @@ int run_command(const Arguments& arguments);
 int fuzz_command(const Arguments& arguments);
 int scan_command(const Arguments& arguments);
 int restore_command(const Arguments& given);
+int baseline_command(const Arguments& arguments);
+int diff_command(const Arguments& arguments);
+int report_command(const Arguments& arguments);
 int serve_command(const Arguments& arguments);
 int list_command(const Arguments& arguments);
 int vectors_command(const Arguments& arguments);
@@ -73,5 +88,8 @@ Unit chosen_unit(const Arguments& arguments, const Profile& profile);
 const std::atomic<bool>& interrupt_flag();
 
 std::string_view version();
+
+// As "2026-12-18T09:30:00Z".
+std::string utc_now();
 
 }  // namespace mbconform

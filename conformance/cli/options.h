@@ -55,6 +55,24 @@ class Options {
   void json(const std::string& what) {
     text("--json", "FILE", "Write " + what + " as JSON; - is standard output", arguments_.json);
   }
+  void reports() {
+    json("the results");
+    text("--junit", "FILE", "Write the results as JUnit XML", arguments_.junit);
+    text("--html", "FILE", "Write a report that needs no other file", arguments_.html);
+    text("--markdown", "FILE", "Write a summary for a CI job's page", arguments_.markdown);
+    text("--pcap", "FILE", "Write the traffic, for Wireshark", arguments_.pcap);
+    texts("--label", "TEXT", "Goes into every report, such as a firmware version or a serial number",
+          arguments_.labels);
+    command_.add_flag("-v,--verbose", arguments_.verbose, "List every result");
+  }
+  CLI::Option* files(const std::string& name, const std::string& help) {
+    return command_.add_option(name, arguments_.files, help)->type_name("FILE")->required();
+  }
+  void output(const std::string& what) {
+    command_.add_option("-o,--output", arguments_.output, "Where " + what + " goes (default: standard output)")
+        ->type_name("FILE");
+  }
+
   CLI::Option* mode(std::size_t count = 2) {
     return choice("--mode", "Framing (default: the profile's)", count, arguments_.line.mode);
   }

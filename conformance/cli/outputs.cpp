@@ -8,8 +8,11 @@
 #include "conformance/load/input_error.h"
 #include "conformance/load/numbers.h"
 #include "reports/console.h"
+#include "reports/html/html.h"
 #include "reports/json.h"
 #include "reports/junit.h"
+#include "reports/markdown.h"
+#include "reports/pcap.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -28,22 +31,54 @@ bool wants_colour(std::FILE* stream) {
 }  // namespace
 
 Outputs::Outputs(const Arguments& arguments) : is_verbose_{arguments.verbose} {
-  if (arguments.json && arguments.json == arguments.junit) throw InputError{"--json and --junit name the same file"};
-  if (arguments.json) json_.emplace(*arguments.json);
-  if (arguments.junit) junit_.emplace(*arguments.junit);
+  const std::array<std::tuple<std::string_view, std::optional<std::string>, Writer>, 5> kinds{
+      {{"--json", arguments.json, [](Runs runs) { return json_report(runs, version()); }},
+       {"--junit", arguments.junit, junit_report},
+       {"--html", arguments.html, html_report},
+       {"--markdown", arguments.markdown, markdown_report},
+       {"--pcap", arguments.pcap, pcap_report}}};
+  std::map<std::filesystem::path, std::string_view> uses;
+  const auto use = [&](const std::string& path, std::string_view by) {
+    std::error_code ignored;
+    const auto [earlier, is_new] =
+        uses.emplace(std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored), by);
+    if (!is_new && by.starts_with("--"))
+      throw InputError{fmt::format("{} and {} name the same file", earlier->second, by)};
+  };
+  for (const auto& input : {arguments.baseline, arguments.journal}) {
+    if (input) use(*input, "an input");
+  }
+  for (const std::string& input : arguments.files) {
+    if (input != "-") use(input, "an input");
+  }
+  for (const auto& [option, path, writer] : kinds) {
+    if (!path) continue;
+    if (*path != "/dev/null") use(*path, option);
+    files_.emplace_back(OutputFile{*path}, writer);
+  }
 }
 
 int Outputs::write(Runs runs) const {
-  const bool stdout_is_taken = (json_ && json_->is_standard_output()) || (junit_ && junit_->is_standard_output());
+  const bool stdout_is_taken =
+      std::any_of(files_.begin(), files_.end(), [](const auto& file) { return file.first.is_standard_output(); });
   std::FILE* console = stdout_is_taken ? stderr : stdout;
-  if (runs.size() == 1 && runs[0].results.empty() && runs[0].left_changed.empty() && runs[0].journal.empty()) {
+  if (runs.size() == 1 && runs[0].results.empty() && runs[0].left_changed.empty() && runs[0].journal.empty() &&
+      runs[0].target_output.empty()) {
     fmt::print(stderr, "mbconform: {}\n", printable(runs[0].stopped_because));
   } else {
     // A closed console must not cost the reports.
     static_cast<void>(std::fputs(console_report(runs, {wants_colour(console), is_verbose_}).c_str(), console));
   }
-  if (json_) json_->write(json_report(runs, version()));
-  if (junit_) junit_->write(junit_report(runs));
+  // Nor must one report that cannot be written.
+  std::exception_ptr failure;
+  for (const auto& [file, writer] : files_) {
+    try {
+      file.write(writer(runs));
+    } catch (const OutputError&) {
+      failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
   return Summary{runs}.exit_status();
 }
 

@@ -13,8 +13,9 @@ class Outputs {
   [[nodiscard]] int write(Runs runs) const;
 
  private:
-  std::optional<OutputFile> json_;
-  std::optional<OutputFile> junit_;
+  using Writer = std::string (*)(Runs);
+
+  std::vector<std::pair<OutputFile, Writer>> files_;
   bool is_verbose_;
 };
 

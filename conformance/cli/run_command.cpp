@@ -7,6 +7,9 @@
 #include "conformance/fuzzing/campaign.h"
 #include "conformance/lab/rehearsal.h"
 #include "conformance/load/profile_loader.h"
+#include "conformance/load/stored_results.h"
+#include "conformance/load/yaml.h"
+#include "conformance/run/selection.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -18,6 +21,7 @@ class TimeLeft {
   TimeLeft(const Plan& plan, const Checks& checks) {
     RunOptions options = plan.options;
     options.on_progress = nullptr;
+    options.on_exchange = nullptr;
     const RunRecord rehearsal = rehearse(plan.profile, checks, options);
     whole_ = rehearsal.line_time;
     from_check_.resize(checks.size() + 1);
@@ -78,15 +82,37 @@ int soak(const Arguments& arguments) {
   return outputs.write({&record, 1});
 }
 
+Baseline baseline_for(const std::string& path, const std::vector<Plan>& plans) {
+  Baseline baseline = read_baseline(read_document(path));
+  for (const Plan& plan : plans) {
+    if (baseline.contains(printable(plan.profile.name))) continue;
+    throw InputError{fmt::format("{} is a baseline for the profile {}, not for {}", path,
+                                 baseline.empty() ? "of nothing" : baseline.begin()->first, plan.profile.name)};
+  }
+  return baseline;
+}
+
 int run_all(const Arguments& arguments, std::vector<Plan>& plans, std::vector<Checks>& suites) {
-  select_checks(suites, arguments.only, arguments.skip);
+  Selection selection{arguments.only, arguments.skip, arguments.shard};
+  selection.apply(suites);
+  const Baseline baseline = arguments.baseline ? baseline_for(*arguments.baseline, plans) : Baseline{};
   for (std::size_t index = 0; arguments.dry_run && index < plans.size(); ++index)
     print_dry_run(plans[index], suites[index]);
   if (arguments.dry_run) return kExitConforms;
   const Outputs outputs{arguments};
   std::vector<RunRecord> runs;
   for (std::size_t index = 0; index < plans.size() && (runs.empty() || !runs.back().was_interrupted); ++index) {
-    if (!suites[index].empty()) runs.push_back(carry_out(arguments, plans[index], suites[index]));
+    // A merged report needs every shard of a profile, even one with nothing to do.
+    if (suites[index].empty() && arguments.shard.count == 1) continue;
+    RunRecord& run = runs.emplace_back(carry_out(arguments, plans[index], suites[index]));
+    selection.trim(index, run);
+    if (!arguments.baseline) continue;
+    // Vectors of one profile may be in several runs.
+    const auto is_left_out = [&](const std::string& id) {
+      return selection.leaves_out(index, id) || (arguments.vectors && plans.size() > 1);
+    };
+    apply_baseline(run, baseline.at(printable(run.profile)),
+                   {utc_now().substr(0, 10), *arguments.baseline, is_left_out});
   }
   return outputs.write(runs);
 }
@@ -129,7 +155,7 @@ int run_command(const Arguments& arguments) {
   if (arguments.soak) return soak(arguments);
   if (arguments.vectors) return run_vectors(arguments);
   const bool names_one = arguments.profile || arguments.is_real() || arguments.dry_run || arguments.firmware ||
-                         arguments.fault || !arguments.settings.empty();
+                         arguments.exec || arguments.fault || !arguments.settings.empty();
   std::vector<std::string> profiles = names_one ? std::vector{chosen_profile(arguments)} : builtin_profile_names();
   if (!names_one && arguments.line.mode == Mode::kAscii) {
     std::erase_if(profiles, [](const std::string& name) { return !load_profile(name).line.has_ascii; });

@@ -6,6 +6,7 @@
 #include "conformance/firmware/firmware_link.h"
 #include "conformance/lab/journal.h"
 #include "conformance/lab/rehearsal.h"
+#include "conformance/link/command_link.h"
 #include "conformance/link/port.h"
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
@@ -93,12 +94,49 @@ std::optional<Duration> milliseconds_of(std::optional<int> count) {
   return count ? std::optional<Duration>{std::chrono::milliseconds{*count}} : std::nullopt;
 }
 
+// Keeps the bytes for --pcap.
+class Recorder {
+ public:
+  void listen_to(RunOptions& options) {
+    options.on_exchange = [this, other = options.on_exchange](const ExchangeRecord& exchange) {
+      if (other) other(exchange);
+      if (traffic_.size() == kMost) return;
+      if (traffic_.empty()) start_ = exchange.sent_at;
+      traffic_.push_back({.sent = exchange.sent,
+                          .received = exchange.received,
+                          .latency = exchange.latency,
+                          .sent_at = Instant{exchange.sent_at - start_}});
+    };
+  }
+
+  void move_into(RunRecord& record) {
+    if (traffic_.size() == kMost)
+      record.notes.push_back(fmt::format("the capture has only the first {} exchanges", kMost));
+    record.traffic = std::move(traffic_);
+  }
+
+ private:
+  static constexpr std::size_t kMost = 200'000;
+  std::vector<ExchangeRecord> traffic_;
+  Instant start_;
+};
+
 RunRecord on_firmware(const std::string& path, const Plan& plan, const std::function<RunRecord(Link&)>& work) {
   FirmwareLink link{[&] { return load_firmware(path); }, plan.options.line, plan.options.unit};
   RunRecord record = work(link);
   record.target = "firmware " + path;
   if (!link.shows_timing())
     record.notes.emplace_back("the firmware takes whole frames, so its framing and timing went untested");
+  return record;
+}
+
+RunRecord on_command(const Arguments& arguments, const std::string& command, const Plan& plan,
+                     const std::function<RunRecord(Link&)>& work) {
+  CommandLink link{command, plan.options.line, std::chrono::seconds{arguments.boot_seconds}};
+  RunRecord record = work(link);
+  record.target = "command " + command;
+  record.target_output = link.finish();
+  record.notes.emplace_back("the command is on a pseudo-terminal, so speed, parity and wire timing went untested");
   return record;
 }
 
@@ -134,6 +172,8 @@ Plan make_plan(const Arguments& arguments, const std::string& profile_argument) 
       .pause = milliseconds_of(arguments.pause_ms),
       .settle_time = milliseconds_of(arguments.settle_ms),
       .is_thorough = arguments.thorough};
+  if (arguments.exec && arguments.exec->find("{port}") == std::string::npos)
+    throw InputError{"--exec: the command needs {port}, which stands for the pseudo-terminal that it is to open"};
   if (arguments.tcp) endpoint_of("--tcp", *arguments.tcp);
   if (arguments.rtu_over_tcp) endpoint_of("--rtu-over-tcp", *arguments.rtu_over_tcp);
   if (plan.options.settings.absent_unit == plan.options.unit)
@@ -162,6 +202,8 @@ std::string target_options(const Arguments& arguments, const Plan& plan) {
   if (arguments.tcp) add("--tcp", *arguments.tcp);
   if (arguments.rtu_over_tcp) add("--rtu-over-tcp", *arguments.rtu_over_tcp);
   if (arguments.firmware) add("--firmware", *arguments.firmware);
+  if (arguments.exec) add("--exec", *arguments.exec);
+  if (arguments.exec && arguments.boot_seconds != Arguments{}.boot_seconds) add("--boot", arguments.boot_seconds);
   if (arguments.fault) add("--fault", *arguments.fault);
   if (arguments.unit) add("--unit", *arguments.unit);
   if (arguments.line.baud) add("--baud", *arguments.line.baud);
@@ -182,9 +224,21 @@ std::string target_options(const Arguments& arguments, const Plan& plan) {
 }
 
 RunRecord on_target(const Arguments& arguments, Plan& plan, const std::function<RunRecord(Link&)>& work) {
-  if (arguments.is_real()) return on_real_target(arguments, plan, work);
-  plan.options.interrupt = &interrupt_flag();
-  return arguments.firmware ? on_firmware(*arguments.firmware, plan, work) : on_reference(plan, work);
+  const std::string started = arguments.is_real() || arguments.exec ? utc_now() : "";
+  Recorder traffic;
+  if (arguments.pcap) traffic.listen_to(plan.options);
+  if (!arguments.is_real()) plan.options.interrupt = &interrupt_flag();
+  RunRecord record = [&] {
+    if (arguments.is_real()) return on_real_target(arguments, plan, work);
+    if (arguments.exec) return on_command(arguments, *arguments.exec, plan, work);
+    return arguments.firmware ? on_firmware(*arguments.firmware, plan, work) : on_reference(plan, work);
+  }();
+  record.version = version();
+  record.profile_hash = profile_hash(plan.document);
+  record.started = started;
+  record.labels = arguments.labels;
+  traffic.move_into(record);
+  return record;
 }
 
 }  // namespace mbconform

@@ -99,7 +99,9 @@ void make_contact(Session& session) {
   listen_to_the_bus(session);
   Heard noise;
   Duration last_try{};
-  for (std::size_t tries = 0; session.now() - start + last_try < 9500ms && tries < 20; ++tries) {
+  for (std::size_t tries = 0;
+       (session.now() - start + last_try < 9500ms && tries < 20) || session.now() - start < session.link.boot_time();
+       ++tries) {
     const Instant try_start = session.now();
     const Pdu& request = candidates[tries % candidates.size()];
     const Heard heard = first_words(session, request);

@@ -9,7 +9,7 @@ RunRecord run_with_fault(const Fault& fault, const std::vector<std::string>& onl
   const Profile& profile = builtin(fault.profile);
   const RunOptions options = in_process_options(profile, {.mode = fault.mode});
   std::array suite{generate_checks(profile, fault.mode)};
-  select_checks(suite, only, {});
+  Selection{only}.apply(suite);
   return run_in_process(profile, suite[0],
                         *make_slave(load_profile_document(fault.profile), {.line = options.line, .fault = &fault}),
                         options);

@@ -9,6 +9,7 @@
 #include <system_error>
 #include <utility>
 
+#include "conformance/link/command.h"
 #include "conformance/load/input_error.h"
 
 namespace mbconform {
@@ -22,10 +23,7 @@ constexpr Duration kLongestLaterBlock = 2s;
 constexpr int kCrashesShown = 3;
 
 std::string ending_of(int status) {
-  if (WIFSIGNALED(status)) {
-    const char* name = sigabbrev_np(WTERMSIG(status));
-    return fmt::format("crashed with SIG{} ({})", name != nullptr ? name : "?", strsignal(WTERMSIG(status)));
-  }
+  if (WIFSIGNALED(status)) return ending_text(status);
   if (WEXITSTATUS(status) == kEndlessLoopStatus) return "is stuck in an endless loop";
   return fmt::format("ended its process with status {}, by exit() or through a sanitizer", WEXITSTATUS(status));
 }

@@ -81,7 +81,8 @@ CheckResult Findings::result_of(const Group& group) {
           .message = fmt::format("{}{} (seen {} time{})", trouble.finding.message, group.remark, group.sightings,
                                  group.sightings == 1 ? "" : "s"),
           .exchanges = trouble.exchanges,
-          .vector_file = group.file.string()};
+          .vector_file = group.file.string(),
+          .symptom = group_of(group.smallest)};
 }
 
 }  // namespace mbconform

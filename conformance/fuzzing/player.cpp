@@ -47,7 +47,7 @@ void Player::learn_functions(Bench& bench, const std::set<Function>& functions) 
 }
 
 std::optional<PowerUpState> Player::learn_power_up_state() {
-  if (!session_.guard.is_disposable() || !session_.link.power_cycle()) return std::nullopt;
+  if (!session_.guard.is_disposable() || !session_.link.is_exact() || !session_.link.power_cycle()) return std::nullopt;
   PowerUpState state{.boot_time = 10ms};
   Sequence reads;
   memory_.add_reads_of_map(reads, kAddressSpace, 0);

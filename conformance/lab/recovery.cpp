@@ -118,6 +118,7 @@ RunRecord restore_from(const JournalContents& journal, const Profile& profile, L
                        }}};
   RunRecord record = run_checks(profile, checks, link, options);
   record.deviations.clear();
+  record.map.clear();
   // Failing to put a value back says so by itself.
   if (record.results.size() > 1) {
     record.results.erase(record.results.begin());

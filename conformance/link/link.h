@@ -43,6 +43,8 @@ class Link {
   [[nodiscard]] virtual Instant powered_at() const { return {}; }
   // How the device's program ended, as in "crashed with SIGSEGV", where the link can tell. A power cycle clears it.
   [[nodiscard]] virtual std::string crash() const { return {}; }
+  // How long it may take to answer after it is started, where that is more than any device is given.
+  [[nodiscard]] virtual Duration boot_time() const { return {}; }
   // Returns when the last byte will have left, which may be after now(). `error` spoils one of the bytes.
   virtual Instant send(Bytes bytes, LineError error) = 0;
   // Appends the next bytes to `into`, if any begin by `deadline`. What does not fit is lost.

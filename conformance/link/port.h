@@ -22,6 +22,8 @@ class Port : public Link {
   [[nodiscard]] virtual bool is_pseudo_terminal() const = 0;
   // Changes the settings without closing the port, which could reset the device. Throws a LinkError if it will not.
   virtual void configure(LineSettings line) = 0;
+  // On a pseudo-terminal of our own making, drops what the other side has not yet read.
+  virtual void drop_unread() {}
 };
 
 // Opens whichever `path` leads to, for us alone. Throws a LinkError that says what to do. If the port has a name that

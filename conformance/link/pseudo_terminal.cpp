@@ -47,13 +47,15 @@ class PseudoTerminal final : public Port {
       tcsetattr(own_.number(), TCSANOW, &settings);
   }
 
+  void drop_unread() override { tcflush(other_side_.number(), TCIFLUSH); }
+
   Instant send(Bytes bytes, LineError /*error*/) override {
     // The bytes leave at once, but a real line may lie behind the other side.
     const Instant end = now() + character_ * std::ssize(bytes);
     while (!bytes.empty()) {
       if (!own_.wait_for(POLLOUT, end + 1s)) {
         if (other_side_.number() < 0) throw LinkError{"the other side of the pseudo-terminal has stopped reading"};
-        tcflush(other_side_.number(), TCIFLUSH);  // Replies that no client collected.
+        drop_unread();  // Replies that no client collected.
       }
       bytes = bytes.subspan(transferred(write(own_.number(), bytes.data(), bytes.size())));
     }

@@ -1,6 +1,7 @@
 // Finding a profile's file, and the files that it extends.
 
 #include <fmt/core.h>
+#include <sha2.h>
 
 #include "conformance/load/builtin.h"
 #include "conformance/load/profile_loader.h"
@@ -54,7 +55,22 @@ Node merged_with_parents(const Node& document, const fs::path& folder, int depth
   return merged;
 }
 
+void add_to_hash(SHA2_CTX& hash, const Node& node) {
+  const std::string text =
+      fmt::format("{}:{}{}:{}{};", node.key.size(), node.key, node.scalar.size(), node.scalar, node.children.size());
+  SHA256Update(&hash, reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
+  for (const Node& child : node.children) add_to_hash(hash, child);
+}
+
 }  // namespace
+
+std::string profile_hash(const Node& document) {
+  SHA2_CTX hash{};
+  SHA256Init(&hash);
+  add_to_hash(hash, document);
+  std::array<char, SHA256_DIGEST_STRING_LENGTH> digits{};
+  return std::string{"sha256:"} + SHA256End(&hash, digits.data());
+}
 
 std::vector<std::string> builtin_profile_names() {
   std::vector<std::string> names;

@@ -15,6 +15,9 @@ Node resolve_extends(const Node& document, const std::string& folder);
 
 Profile read_profile(const Node& document);
 
+// "sha256:...", of what a merged profile says: comments and layout do not count.
+std::string profile_hash(const Node& document);
+
 inline Profile load_profile(const std::string& name_or_path) {
   return read_profile(load_profile_document(name_or_path));
 }

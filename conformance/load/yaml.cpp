@@ -5,19 +5,18 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
-#include <cerrno>
-#include <fstream>
 #include <map>
 #include <set>
 #include <sstream>
 #include <utility>
 
+#include "conformance/load/text_file.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
-constexpr std::size_t kMaxFileBytes = std::size_t{32} << 20U;
+constexpr std::size_t kMaxMebibytes = 32;
 constexpr std::size_t kMaxNodes = 2'000'000;
 constexpr std::size_t kMaxDepth = 32;
 constexpr int kMaxEmptyDocuments = 100;
@@ -149,6 +148,13 @@ std::string yaml_quoted(std::string_view text) {
   return quoted + '"';
 }
 
+std::string yaml_word(std::string_view text) {
+  const std::set<std::string_view> keywords{"null", "true", "false", "yes", "no", "on", "off", "y", "n"};
+  const bool is_a_name =
+      text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-.") == std::string_view::npos && text >= "a";
+  return is_a_name && !keywords.contains(text) ? std::string{text} : yaml_quoted(text);
+}
+
 Node parse_document(std::string_view text, const std::string& name) {
   Node root = parse_yaml(text, name);
   const Node& schema = root.required("schema");
@@ -161,21 +167,7 @@ Node parse_document(std::string_view text, const std::string& name) {
 }
 
 Node read_document(const std::filesystem::path& path) {
-  std::error_code error;
-  if (std::filesystem::is_directory(path, error)) throw InputError{path.string() + " is a folder, not a file"};
-  std::ifstream stream{path, std::ios::binary};
-  if (!stream) {
-    throw InputError{fmt::format("cannot read {}: {}", path.string(), std::generic_category().message(errno))};
-  }
-  std::string text;
-  std::array<char, 0x10000> block{};
-  while (stream.read(block.data(), block.size()) || stream.gcount() > 0) {
-    text.append(block.data(), static_cast<std::size_t>(stream.gcount()));
-    if (text.size() > kMaxFileBytes) {
-      throw InputError{fmt::format("{} is larger than {} MiB", path.string(), kMaxFileBytes >> 20U)};
-    }
-  }
-  return parse_document(text, path.string());
+  return parse_document(read_text_file(path, kMaxMebibytes), path.string());
 }
 
 }  // namespace mbconform

@@ -14,5 +14,7 @@ Node read_document(const std::filesystem::path& path);
 
 // For the files that we write: any text, as a YAML string on one line.
 std::string yaml_quoted(std::string_view text);
+// The same, without the quotes if it is plainly a name.
+std::string yaml_word(std::string_view text);
 
 }  // namespace mbconform

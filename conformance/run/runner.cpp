@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/run/preparation.h"
+#include "conformance/run/symptom.h"
 #include "conformance/run/verdicts.h"
 #include "conformance/run/winding_up.h"
 #include "reports/output_file.h"
@@ -158,8 +159,12 @@ class Runner {
       }
     }
     if (crash != session_.crashes.end()) {
-      record_.results.push_back(
-          {"firmware.survives", Verdict::kFail, crash->finding.rule, crash->finding.message, crash->exchanges});
+      record_.results.push_back({.id = "firmware.survives",
+                                 .verdict = Verdict::kFail,
+                                 .rule = crash->finding.rule,
+                                 .message = crash->finding.message,
+                                 .exchanges = crash->exchanges,
+                                 .symptom = symptom_text("", crash->finding)});
     }
     if (winding_up_.has_left_values()) {
       record_.results.push_back({.id = "safety.restored",
@@ -173,12 +178,17 @@ class Runner {
     record_.exchange_count = session_.exchange_count;
     record_.least_line_time = session_.wire.least_time;
     record_.writes = session_.guard.writes;
+    for (const MapSpan& span : facts_.failed_addresses) session_.figures.add_failure(span);
+    session_.figures.fill(record_, session_.profile);
+    record_.limit_is_stated = session_.profile.line.reply_limit.has_value();
+    record_.reply_limit = session_.profile.line.reply_limit.value_or(session_.timeout());
   }
 
   // With the slowest reply of each, where the link has a real clock.
   [[nodiscard]] std::string functions_found() const {
     std::string text;
-    for (const auto& [function, slowest] : session_.slowest) {
+    for (const auto& [function, latencies] : session_.figures.latencies()) {
+      const Duration slowest = latencies.percentile(1);
       if (session_.profile.spec(function).supported != Truth::kYes) continue;
       text += fmt::format("{}{:02X}", text.empty() ? "functions that answered: " : ", ", code_of(function));
       if (!session_.link.is_exact() && slowest >= 1ms) text += fmt::format(" (within {})", duration_text(slowest));

@@ -34,9 +34,4 @@ struct RunOptions {
 // It does not throw for anything that the device or the link does: the record says what happened.
 RunRecord run_checks(const Profile& profile, const Checks& checks, Link& link, const RunOptions& options);
 
-// Keeps the checks whose ids match one of `only` (if any) and none of `skip`. Throws an InputError if a pattern of
-// `only` matches nothing in any of the suites, or if nothing is left.
-void select_checks(std::span<Checks> suites, const std::vector<std::string>& only,
-                   const std::vector<std::string>& skip);
-
 }  // namespace mbconform

@@ -1,46 +1,61 @@
+#include "conformance/run/selection.h"
+
 #include <fmt/core.h>
 #include <fnmatch.h>
 
 #include "conformance/load/input_error.h"
-#include "conformance/run/runner.h"
 
 namespace mbconform {
 namespace {
 
-bool matches(const std::string& pattern, const Check& check) {
-  return fnmatch(pattern.c_str(), check.id.c_str(), 0) == 0;
+bool any_matches(std::span<const std::string> patterns, const std::string& id) {
+  return std::any_of(patterns.begin(), patterns.end(),
+                     [&](const std::string& pattern) { return fnmatch(pattern.c_str(), id.c_str(), 0) == 0; });
 }
 
-bool any_matches(const std::vector<std::string>& patterns, const Check& check) {
-  return std::any_of(patterns.begin(), patterns.end(),
-                     [&](const std::string& pattern) { return matches(pattern, check); });
+void refuse_unused(const std::string& pattern, std::span<const Checks> suites) {
+  std::vector<std::string> ids;
+  for (const Checks& checks : suites) {
+    for (const Check& check : checks) {
+      if (any_matches({&pattern, 1}, check.id)) return;
+      ids.push_back(check.id);
+    }
+  }
+  throw InputError{fmt::format("--only selects nothing: {} ('mbconform list checks' shows the ids)",
+                               unknown_name_message("check", pattern, ids))};
 }
 
 }  // namespace
 
-void select_checks(std::span<Checks> suites, const std::vector<std::string>& only,
-                   const std::vector<std::string>& skip) {
-  for (const std::string& pattern : only) {
-    std::vector<std::string> ids;
-    bool is_used = false;
-    for (const Checks& checks : suites) {
-      for (const Check& check : checks) {
-        ids.push_back(check.id);
-        is_used = is_used || matches(pattern, check);
-      }
-    }
-    if (is_used) continue;
-    throw InputError{fmt::format("--only selects nothing: {} ('mbconform list checks' shows the ids)",
-                                 unknown_name_message("check", pattern, ids))};
-  }
-  std::size_t left = 0;
+bool Selection::is_filtered(const std::string& id) const {
+  return (!only_.empty() && !any_matches(only_, id)) || any_matches(skip_, id);
+}
+
+void Selection::apply(std::span<Checks> suites) {
+  for (const std::string& pattern : only_) refuse_unused(pattern, suites);
+  std::size_t dealt = 0;
   for (Checks& checks : suites) {
-    std::erase_if(checks, [&](const Check& check) {
-      return (!only.empty() && !any_matches(only, check)) || any_matches(skip, check);
-    });
-    left += checks.size();
+    std::erase_if(checks, [&](const Check& check) { return is_filtered(check.id); });
+    const std::size_t suite = shard_of_.size();
+    shard_of_.emplace_back();
+    for (const Check& check : checks) shard_of_.back()[check.id] = 1 + dealt++ % shard_.count;
+    std::erase_if(checks, [&](const Check& check) { return leaves_out(suite, check.id) && !check.is_about_the_run; });
   }
-  if (left == 0) throw InputError{"--skip leaves no check to run ('mbconform list checks' shows the ids)"};
+  if (dealt == 0) throw InputError{"--skip leaves no check to run ('mbconform list checks' shows the ids)"};
+  if (dealt < shard_.count)
+    throw InputError{fmt::format("--shard: there are only {} checks for {} shards", dealt, shard_.count)};
+}
+
+bool Selection::leaves_out(std::size_t suite, const std::string& id) const {
+  const auto found = shard_of_[suite].find(id);
+  return is_filtered(id) || (found != shard_of_[suite].end() ? found->second : 1) != shard_.number;
+}
+
+void Selection::trim(std::size_t suite, RunRecord& run) const {
+  run.shard = shard_;
+  std::erase_if(run.results, [&](const CheckResult& result) {
+    return (result.verdict == Verdict::kPass || result.verdict == Verdict::kSkip) && leaves_out(suite, result.id);
+  });
 }
 
 }  // namespace mbconform

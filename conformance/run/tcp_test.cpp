@@ -52,7 +52,7 @@ class SegmentServer final : public Link {
 TEST(Tcp, EachRuleOfTheHeaderAndTheConnectionCanBeBroken) {
   const Profile& profile = builtin("generic");
   std::array suite{generate_checks(profile, Mode::kTcp)};
-  select_checks(suite, {"tcp.*"}, {});
+  Selection{{"tcp.*"}}.apply(suite);
   SegmentServer server;
   const RunRecord run = run_checks(profile, suite[0], server, {.line = {.mode = Mode::kTcp}});
   EXPECT_THAT(results_with(run, Verdict::kFail),

@@ -2,13 +2,20 @@
 
 #include <fmt/core.h>
 
+#include "conformance/run/symptom.h"
+
 namespace mbconform {
 namespace {
 
 constexpr std::size_t kAttempts = 3;
 
 CheckResult result_from(const std::string& id, Verdict verdict, const Trouble& trouble) {
-  return {id, verdict, trouble.finding.rule, trouble.finding.message, trouble.exchanges};
+  return {.id = id,
+          .verdict = verdict,
+          .rule = trouble.finding.rule,
+          .message = trouble.finding.message,
+          .exchanges = trouble.exchanges,
+          .symptom = symptom_text(id, trouble.finding)};
 }
 
 template <class Predicate>
@@ -88,7 +95,8 @@ void Verdicts::conclude(const Check& check, const std::vector<Attempt>& attempts
   CheckResult result;
   if (const auto earlier = telling.trouble && trouble.proof != Proof::kBench ? earlier_report(trouble) : std::nullopt) {
     result = result_from(check.id, Verdict::kSkip, trouble);
-    result.message = fmt::format("stopped by the fault that {} reports", results_[*earlier].id);
+    result.stopped_by = results_[*earlier].id;
+    result.message = stopped_message(result.stopped_by);
     also_met_by_[*earlier].push_back(check.id);
     if (check.establishes) facts_.broken_functions[*check.establishes] = results_[*earlier].id;
     if (trouble.function) facts_.faulted_functions.insert(*trouble.function);
@@ -101,6 +109,9 @@ void Verdicts::conclude(const Check& check, const std::vector<Attempt>& attempts
   } else {
     const bool had_line_trouble = count([](const Trouble& one) { return one.proof != Proof::kDoubt; }) > 0;
     result = telling.trouble || had_line_trouble ? unsteady(check, attempts) : without_trouble(telling);
+  }
+  for (const auto& [function, id] : facts_.broken_functions) {
+    if (result.message == stopped_message(id)) result.stopped_by = id;
   }
   result.line_time = line_time;
   facts_.has_judged = facts_.has_judged || result.verdict != Verdict::kSkip;
@@ -132,6 +143,7 @@ CheckResult Verdicts::failure(const Check& check, const Attempt& attempt, std::s
   if (check.establishes) facts_.broken_functions[*check.establishes] = check.id;
   if (trouble.function) facts_.faulted_functions.insert(*trouble.function);
   facts_.has_failed = true;
+  if (trouble.subject) facts_.failed_addresses.push_back(*trouble.subject);
   return result;
 }
 

@@ -40,7 +40,8 @@ std::vector<std::size_t> secret_offsets(const Profile& profile, Function functio
 
 }  // namespace
 
-void Evidence::add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard) {
+void Evidence::add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard,
+                   Instant sent_at) {
   Item& item = ring_[next_];
   next_ = (next_ + 1) % ring_.size();
   count_ = std::min(count_ + 1, ring_.size());
@@ -55,6 +56,8 @@ void Evidence::add(const Piece& piece, Bytes request, AnswerSet expected, Durati
   item.secrets = secret_values(profile_, belief_);
   item.damage = heard.damage;
   item.latency = heard.latency;
+  item.sent_at = sent_at;
+  item.wrong = {0, expected == AnswerSet{Answer::silence()} ? heard.raw.size() : 0};
   // The reply to an unanswered request may turn up during the next few.
   item.may_hold_late_secret = late_secret_window_ > 0;
   if (late_secret_window_ > 0) --late_secret_window_;
@@ -84,7 +87,9 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
                                         ? "silence for " + duration_text(item.wait)
                                         : describe(item.expected),
                         .received = {item.received.begin(), item.received.end()},
-                        .received_meaning = "nothing in " + duration_text(item.wait)};
+                        .received_meaning = "nothing in " + duration_text(item.wait),
+                        .wrong = item.wrong,
+                        .sent_at = item.sent_at};
   if (item.kind != Heard::Kind::kSilence) {
     record.latency = item.latency;
     record.received_meaning = item.kind == Heard::Kind::kFrame ? describe(Answer::of(item.reply)) : item.damage;

@@ -13,7 +13,9 @@ class Evidence {
       : profile_{profile}, belief_{belief}, mode_{mode} {}
 
   // `request` is the PDU within the piece, if it has one. `wait` is how long silence was waited out.
-  void add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard);
+  void add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard, Instant sent_at);
+  // In what the latest received.
+  void mark_wrong(FrameSpan span) { ring_[(next_ + ring_.size() - 1) % ring_.size()].wrong = span; }
   // Keeps no more than the last `count`, so that a failure shows what bears on it.
   void keep_last(std::size_t count) { count_ = std::min(count_, count); }
   // Goes back to an earlier copy, dropping exchanges that only confirmed it.
@@ -41,6 +43,8 @@ class Evidence {
     std::vector<std::uint16_t> secrets;  // The values that were known to be secret at the time.
     std::string damage;
     Duration latency{};
+    Instant sent_at;
+    FrameSpan wrong;
     bool may_hold_late_secret = false;
   };
 

@@ -20,6 +20,14 @@ constexpr int kBusyTries = 8;
 constexpr Duration kBusyPause = 50ms;
 constexpr std::size_t kMostSetAside = 20;
 
+// The bytes after a sound frame, or else the checksum.
+FrameSpan damaged_span(const Heard& heard, Mode mode) {
+  const std::size_t size = heard.raw.size();
+  if (mode == Mode::kTcp || size < kMinRtuFrame) return {0, size};
+  if (mode == Mode::kAscii) return {(size - 3) / 2 - 1, size};
+  return {heard.damage.ends_with("end of the reply") ? heard.pdu.size() + 3 : size - 2, size};
+}
+
 bool may_be_sent_twice(const Profile& profile, const Request& request) {
   const auto extent = write_extent(request);
   const auto table = facts_of(request.function).table;
@@ -83,7 +91,7 @@ Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, Ans
     const bool is_last = index + 1 == pieces.size();
     const bool has_reply = index + 1 == result.pieces_sent;
     evidence.add(pieces[index], is_last ? request : Bytes{}, is_last ? expected : AnswerSet{Answer::silence()},
-                 is_last ? patience : pieces[index].silence_after, has_reply ? result.heard : Heard{});
+                 is_last ? patience : pieces[index].silence_after, has_reply ? result.heard : Heard{}, result.sent_at);
     if (options_.on_exchange) options_.on_exchange(evidence.records(1).front());
   }
   exchange_count += result.pieces_sent;
@@ -127,14 +135,19 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
   const bool was_late_reply_likely = std::exchange(a_reply_may_be_late_, false);
   Outcome outcome{.trouble = frame_trouble(heard, request)};
   if (outcome.trouble) {
+    evidence.mark_wrong(heard.kind == Heard::Kind::kDamaged ? damaged_span(heard, line.mode) : FrameSpan{0, 1});
     forget_targets(profile, belief, parsed);
   } else {
     const bool is_silence = heard.kind == Heard::Kind::kSilence;
     if (!is_silence) outcome.response = {Answer::of(heard.pdu), heard.pdu, heard.latency};
     if (auto finding = judge(profile, belief, decision, request, outcome.response.pdu)) {
-      outcome.trouble = {*std::move(finding), is_silence || was_late_reply_likely ? Proof::kLine : Proof::kSeenOnce};
+      if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, heard.pdu.size()));
+      outcome.trouble = {.finding = *finding,
+                         .proof = is_silence || was_late_reply_likely ? Proof::kLine : Proof::kSeenOnce,
+                         .subject = failed_span(parsed, finding->cell)};
       a_reply_may_be_late_ = is_silence && outcome.trouble->finding.severity == Severity::kFail && !link.is_exact();
     } else if (!is_silence) {
+      figures.add(parsed, heard.pdu, heard.latency);
       outcome.trouble = lateness(heard, request);
     }
   }
@@ -177,8 +190,6 @@ std::optional<Trouble> Session::frame_trouble(const Heard& heard, Bytes request)
 }
 
 std::optional<Trouble> Session::lateness(const Heard& heard, Bytes request) {
-  const auto function = static_cast<Function>(request[0]);
-  slowest[function] = std::max(slowest[function], heard.latency);
   slowest_of_all_ = std::max(slowest_of_all_, heard.latency);
   const std::optional<Duration> stated = profile.line.reply_limit;
   const Duration resolution = link.is_exact() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());

@@ -5,6 +5,7 @@
 #include "conformance/session/evidence.h"
 #include "conformance/session/stops.h"
 #include "core/model/decision.h"
+#include "reports/figures.h"
 
 namespace mbconform {
 
@@ -90,7 +91,7 @@ class Session {
   // Long enough for any reply like those so far: for a silence that something else waits out in full.
   [[nodiscard]] Duration short_silence() const;
   // Whether everything is tried, and not a sample that fits the line's time.
-  [[nodiscard]] bool is_thorough() const { return options_.is_thorough || guard.is_disposable(); }
+  [[nodiscard]] bool is_thorough() const { return options_.is_thorough || (guard.is_disposable() && link.is_exact()); }
   [[nodiscard]] Duration settle_time() const { return settle_time_; }
   [[nodiscard]] Unit unit() const { return unit_; }
   [[nodiscard]] const std::vector<Assignment>& claims() const { return options_.claims; }
@@ -121,7 +122,7 @@ class Session {
   std::vector<std::string> notes;
   std::size_t exchange_count = 0;
   std::size_t recovered_count = 0;  // Requests outside checks that failed, and worked when repeated.
-  std::map<Function, Duration> slowest;
+  RunFigures figures;
 
  private:
   struct Outcome {

@@ -31,7 +31,7 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
       (may_be_silent ? silence_time() : extended_timeout()) + (ends_by_silence ? profile.line.ascii_timeout : 0s);
 
   evidence.keep_last(0);
-  auto [heard, pieces_sent] = transact(pieces, request, expected, patience);
+  auto [heard, sent_at, pieces_sent] = transact(pieces, request, expected, patience);
   if (ends_by_silence) heard.latency = std::max<Duration>(heard.latency - profile.line.ascii_timeout * 3 / 2, 0s);
   const bool is_silence = heard.kind == Heard::Kind::kSilence;
   const Answer answer = is_silence ? Answer::silence() : Answer::served();

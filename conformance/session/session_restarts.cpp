@@ -32,15 +32,15 @@ void Session::forget_the_line() {
 bool Session::power_cycle() {
   if (!guard.is_disposable() || !link.power_cycle()) return false;
   start_afresh();
-  await_device(kLongestBoot);
+  await_device(std::max(kLongestBoot, link.boot_time()));
   return true;
 }
 
 void Session::notice_crash(Bytes request) {
   const std::string how = wire.is_jammed ? "sends without end" : link.crash();
   if (how.empty()) return;
-  const std::string asked =
-      request.empty() ? "after the last bytes shown" : "on \"" + describe(parse_request(profile, request)) + '"';
+  const std::string asked = request.empty() ? (exchange_count > 0 ? "after the last bytes shown" : "at its start")
+                                            : "on \"" + describe(parse_request(profile, request)) + '"';
   Trouble trouble{{.signature = "crash: " + how.substr(0, how.find_first_of("(,:")),
                    .rule = {"Whatever a slave receives, it neither crashes nor hangs, and serves the next request.",
                             "Serial Line V1.02, 2.4.2"},
@@ -51,11 +51,18 @@ void Session::notice_crash(Bytes request) {
     trouble.function = static_cast<Function>(request[0]);
     trouble.finding.signature += " in " + profile.spec(*trouble.function).name;
   }
+  // It is on record even if the restart ends the run.
+  crashes.push_back(trouble);
   link.power_cycle();
   start_afresh();
-  wire.listen(kLongestBoot);
-  if (is_in_a_check && !is_winding_up) throw CheckFailed{std::move(trouble)};
-  crashes.push_back(std::move(trouble));
+  if (link.is_exact()) {
+    wire.listen(kLongestBoot);
+  } else if (!probe.empty()) {
+    await_device(link.boot_time());
+  }
+  if (!is_in_a_check || is_winding_up) return;
+  crashes.pop_back();
+  throw CheckFailed{std::move(trouble)};
 }
 
 }  // namespace mbconform

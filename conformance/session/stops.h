@@ -26,6 +26,7 @@ struct Trouble {
   std::optional<Function> function;
   std::vector<ExchangeRecord> exchanges;  // If empty, the session's latest.
   Circumstance circumstance = Circumstance::kNone;
+  std::optional<MapSpan> subject;  // The addresses that it is about.
 };
 
 // These end a check early. The runner catches them all.

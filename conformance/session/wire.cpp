@@ -65,6 +65,7 @@ Wire::Result Wire::transact(std::span<const Piece> pieces, Duration patience) {
   admit(pieces);
   wait_for_quiet();
   Result result;
+  result.sent_at = link_.now();
   last_sent_.clear();
   for (const Piece& piece : pieces) {
     const Instant end = link_.send(piece.bytes, piece.error);

@@ -23,6 +23,7 @@ class Wire {
 
   struct Result {
     Heard heard;
+    Instant sent_at;
     std::size_t pieces_sent = 0;  // A reply cuts the sending short.
   };
   // Sends the pieces and waits up to `patience` for a reply to begin. Throws CheckSkipped if the guard refuses, and

@@ -27,7 +27,7 @@ class Inspector {
                                     std::string_view due) const;
   [[nodiscard]] Result inspect_echo(std::size_t length) const;
   [[nodiscard]] Finding misshapen(std::string_view symptom, std::string_view message,
-                                  Severity severity = Severity::kFail) const;
+                                  Severity severity = Severity::kFail, PduSpan wrong = {1}) const;
 
   // inspector_services.cpp
   Result inspect_call(const SubFunction& sub);

@@ -28,11 +28,12 @@ bool learn_at_once(DeviceState& belief, Cell first, const Entry& entry, std::spa
 
 }  // namespace
 
-Finding Inspector::misshapen(std::string_view symptom, std::string_view message, Severity severity) const {
+Finding Inspector::misshapen(std::string_view symptom, std::string_view message, Severity severity,
+                             PduSpan wrong) const {
   const SubFunction* sub = called_sub_function(profile_, request_);
   const FunctionSpec& spec = profile_.spec(request_.function);
   return {severity, fmt::format("shape {} {}", spec.name, symptom), sub != nullptr ? sub->rule : spec.rule,
-          fmt::format("{}: {}", describe(request_), message)};
+          fmt::format("{}: {}", describe(request_), message), wrong};
 }
 
 Finding Inspector::wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule,
@@ -45,18 +46,20 @@ Finding Inspector::wrong_value(Cell cell, const Entry& entry, std::uint16_t raw,
 }
 
 Inspector::Result Inspector::inspect_header() const {
-  const auto finding = [&](std::string_view symptom, std::string_view message) {
+  const auto finding = [&](std::string_view symptom, std::string_view message, PduSpan wrong) {
     return Finding{.signature = fmt::format("header {}", symptom),
                    .rule = {"A reply repeats the request's function code; an exception adds 80h to it and carries "
                             "one code byte, nothing more.",
                             "Modbus Application Protocol V1.1b3, 4.1 and 7"},
-                   .message = fmt::format("{}: {}", describe(request_), message)};
+                   .message = fmt::format("{}: {}", describe(request_), message),
+                   .wrong = wrong};
   };
   if ((reply_pdu_[0] | kExceptionBit) != (request_pdu_[0] | kExceptionBit)) {
-    return finding("function", fmt::format("the reply has function code {:02X}", reply_pdu_[0]));
+    return finding("function", fmt::format("the reply has function code {:02X}", reply_pdu_[0]), {0, 1});
   }
   if ((reply_pdu_[0] & kExceptionBit) != 0 && reply_pdu_.size() != 2) {
-    return finding("length", fmt::format("the exception has {} bytes after its function code", reply_pdu_.size() - 1));
+    return finding("length", fmt::format("the exception has {} bytes after its function code", reply_pdu_.size() - 1),
+                   {reply_pdu_.size() > 2 ? 2U : 0U});
   }
   return std::nullopt;
 }
@@ -92,17 +95,29 @@ Inspector::Result Inspector::inspect_content() {
 
 Inspector::Result Inspector::inspect_echo(std::size_t length) const {
   if (same_bytes(reply_pdu_, request_pdu_.first(length))) return std::nullopt;
-  return misshapen("echo", length == request_pdu_.size() ? "the reply is not an exact copy of the request"
-                                                         : "the reply is not the request's start and quantity");
+  const Bytes due = request_pdu_.first(length);
+  const auto same_before = static_cast<std::size_t>(
+      std::mismatch(reply_pdu_.begin(), reply_pdu_.end(), due.begin(), due.end()).first - reply_pdu_.begin());
+  const auto end =
+      reply_pdu_.size() == length
+          ? static_cast<std::size_t>(reply_pdu_.rend() -
+                                     std::mismatch(reply_pdu_.rbegin(), reply_pdu_.rend(), due.rbegin()).first)
+          : kMaxPdu;
+  return misshapen("echo",
+                   length == request_pdu_.size() ? "the reply is not an exact copy of the request"
+                                                 : "the reply is not the request's start and quantity",
+                   Severity::kFail, {same_before, end});
 }
 
 Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Bytes data) {
   const std::size_t due = bytes_for_items(table, range.count());
   if (data.size() != due) {
-    return misshapen("count", fmt::format("the reply has {} data bytes, not {}", data.size(), due));
+    return misshapen("count", fmt::format("the reply has {} data bytes, not {}", data.size(), due), Severity::kFail,
+                     {1, 2});
   }
   if (holds_bits(table) && range.count() % 8 != 0 && data.back() >> (range.count() % 8) != 0) {
-    return misshapen("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()));
+    return misshapen("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()),
+                     Severity::kFail, span_of_item(table, range.count()));
   }
   std::array<std::uint16_t, items_in_bytes(Table::kCoils, 0xFF)> unpacked;  // All that a byte count can cover.
   unpack_items(table, data, std::span{unpacked}.first(range.count()));
@@ -114,7 +129,10 @@ Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Byte
     if (learn_at_once(belief_, profile_.stored({table, part.first()}), entry, values)) continue;
     for (const Address address : part) {
       Result wrong = learn({table, address}, entry, values[part.offset_of(address)]);
-      if (wrong && (!first_wrong || wrong->severity > first_wrong->severity)) first_wrong = std::move(wrong);
+      if (!wrong || (first_wrong && wrong->severity <= first_wrong->severity)) continue;
+      wrong->wrong = span_of_item(table, range.offset_of(address));
+      wrong->cell = Cell{table, address};
+      first_wrong = std::move(wrong);
     }
   }
   return first_wrong;

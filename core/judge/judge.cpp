@@ -53,6 +53,8 @@ std::optional<Finding> judge_answer(const Profile& profile, const Decision& deci
       .rule = broken_rule(profile, request, objection),
       .message = fmt::format("{}: got {}, expected {}{}", describe(request), describe(answer), describe(passing),
                              reason_of(profile, objection)),
+      .wrong = answer.is_refusal() && must_refuse ? PduSpan{1, 2} : PduSpan{},
+      .cell = objection != nullptr ? objection->cell : std::nullopt,
   };
 }
 

@@ -39,7 +39,7 @@ Pdu sample_file_write(Bench& bench) {
 
 std::string function_obstacle(Bench& bench, Function function) {
   const auto broken = bench.facts.broken_functions.find(function);
-  if (broken != bench.facts.broken_functions.end()) return "stopped by the fault that " + broken->second + " reports";
+  if (broken != bench.facts.broken_functions.end()) return stopped_message(broken->second);
   // A device may have some diagnostics and lack the loopback, so each of those is tried by itself.
   if (bench.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) {
     establish_function(bench, function);

@@ -85,6 +85,7 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
         session.belief.set(bench_.profile.stored({table_, address}), expected[chunk.offset_of(address)]);
       return compare(chunk, rule, what, function);
     }
+    if (!exchanges.empty()) exchanges.back().wrong = in_its_frame(span_of_item(table_, index));
     const bool is_target = target_.contains(cell.address);
     session.raise(Trouble{
         {.signature = rule.text + (is_target ? " target" : " neighbour"),
@@ -95,7 +96,9 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
         entry.steadiness == Steadiness::kPlain ? Proof::kDoubt : Proof::kSeenOnce,
         describe(cell),
         function,
-        std::move(exchanges)});
+        std::move(exchanges),
+        Circumstance::kNone,
+        failed_span({}, cell)});
   }
   return values;
 }

@@ -1,0 +1,255 @@
+#include "conformance/cli/command_line.h"
+
+#include <fmt/core.h>
+
+#include "conformance/cli/options.h"
+#include "conformance/load/node.h"
+
+namespace mbconform {
+namespace {
+
+constexpr std::string_view kExitStatuses =
+    "\n\nExit status: 0 conforms, 1 does not, 2 wrong usage or input, 3 no verdict, 130 interrupted.";
+
+// What every command that tests a target has.
+void define_testing(CLI::App& command, Arguments& arguments, const std::string& default_profile) {
+  Options options{command, arguments};
+  options.profile("The device's profile (default: " + default_profile + ")");
+  const std::vector<CLI::Option*> real_targets = options.real_targets();
+  CLI::Option* firmware =
+      options.text("--firmware", "LIB.so", "Test this firmware, on virtual time", arguments.firmware);
+  CLI::Option* fault =
+      options.text("--fault", "NAME", "Break the reference slave in this way", arguments.fault)->excludes(firmware);
+  CLI::Option* exec =
+      options.text("--exec", "'COMMAND {port}'", "Start this on a pseudo-terminal, and test it", arguments.exec)
+          ->excludes(firmware)
+          ->excludes(fault);
+  options.number("--boot", "SECONDS", "How long that command may take to answer (default: 20)", 1, 3600,
+                 arguments.boot_seconds);
+  for (CLI::Option* target : real_targets) target->excludes(firmware)->excludes(fault)->excludes(exec);
+  options.choice("--allow", "The most that may be done to the device (default on a port: read)", 4, arguments.allow);
+  options.texts(
+      "--set", "KEY=VALUE",
+      "Facts about this device: coils, discrete, holding, input, scratch_holding, scratch_coils, absent_unit, "
+      "and the profile's own",
+      arguments.settings);
+  command.add_flag("-y,--yes", arguments.yes, "Do not ask before a run at disruptive or above");
+  options.text("--journal", "FILE", "Where old values are kept (default: a new file in ~/.local/state/mbconform)",
+               arguments.journal);
+  options.number("--write-budget", "N",
+                 "The most writes to any one register of a real device (default: 500; fuzz: 100)", 0U, 0xFFFFFFFFU,
+                 arguments.write_budget);
+  command.add_flag("--strict", arguments.strict, "Make warnings fail");
+  options.number("--seed", "N", "Vary the addresses and data that are picked (default: 0)", 0U, 0xFFFFFFFFU,
+                 arguments.seed);
+  options.reports();
+}
+
+Shard shard_of(const std::string& text) {
+  const std::size_t slash = std::min(text.find('/'), text.size());
+  const long number = parse_integer(text.substr(0, slash)).value_or(0);
+  const long count = parse_integer(text.substr(std::min(slash + 1, text.size()))).value_or(0);
+  if (number < 1 || number > count || std::cmp_greater(count, Shard::kMost))
+    throw InputError{fmt::format("--shard takes I/N, with I from 1 to N, not '{}'", text)};
+  return {static_cast<std::size_t>(number), static_cast<std::size_t>(count)};
+}
+
+void define_run(CLI::App& command, Arguments& arguments) {
+  define_testing(command, arguments, "generic; with no target either, all built-in ones");
+  Options options{command, arguments};
+  options.texts("--only", "GLOB", "Run only the checks whose ids match", arguments.only);
+  options.texts("--skip", "GLOB", "Leave out the checks whose ids match", arguments.skip);
+  options.text("--shard", "I/N", "Run the Ith of N equal parts of the checks",
+               [&](const std::string& value) { arguments.shard = shard_of(value); });
+  options.text("--baseline", "FILE", "Waive its known failures, and fail on any other change", arguments.baseline);
+  options.text("--vectors", "DIR", "Run the findings and vectors of this folder, in place of the generated checks",
+               arguments.vectors);
+  command.add_flag("--thorough", arguments.thorough,
+                   "Try every address and quantity on a real device, however long it takes");
+  CLI::Option* dry_run = command.add_flag("--dry-run", arguments.dry_run,
+                                          "Show what would be sent, the writes and the time, and send nothing");
+  options
+      .text("--soak", "MINUTES", "In place of the checks, send mixed reads for so long, and count errors",
+            [&](const std::string& value) {
+              const Node minutes{.kind = Node::Kind::kScalar,
+                                 .scalar = value,
+                                 .file = std::make_shared<const std::string>("--soak"),
+                                 .line = 0};
+              arguments.soak = std::chrono::round<Duration>(minutes.real(0.001, 1e6) * 1.0min);
+            })
+      ->excludes(dry_run)
+      ->excludes("--vectors")
+      ->excludes("--shard")
+      ->excludes("--baseline");
+  command.footer(
+      fmt::format("Examples:\n"
+                  "  mbconform run --port /dev/ttyUSB0 --baud 9600 --unit 17\n"
+                  "  mbconform run --port /dev/ttyUSB0 --allow write --set scratch_holding=100-199 --junit report.xml\n"
+                  "  mbconform run --firmware build/libslave.so\n"
+                  "  mbconform run --profile pego-plusr-dl3 --fault pego-mask-ignored{}",
+                  kExitStatuses));
+}
+
+void define_fuzz(CLI::App& command, Arguments& arguments) {
+  define_testing(command, arguments, "generic");
+  Options options{command, arguments};
+  options.number("--seconds", "N", "Stop after this long", 1, 100'000'000, arguments.seconds);
+  options.number("--sequences", "N", "Stop after this many sequences", 1U, 0xFFFFFFFFU, arguments.sequences);
+  options.text("--out", "DIR", "Where findings are saved (default: findings)",
+               [&](const std::string& value) { arguments.out = value; });
+  options.texts("--waive", "FILE|DIR", "Findings that are known, and do not fail the run", arguments.waived);
+
+  options.text("--reset-command", "COMMAND", "A shell command that restarts a device that has hung",
+               arguments.reset_command);
+  command.footer(
+      fmt::format("Examples:\n"
+                  "  mbconform fuzz --firmware build/libslave.so --seconds 60\n"
+                  "  mbconform fuzz --port /dev/ttyUSB0 --allow write --set scratch_holding=100-199 --seconds 600{}",
+                  kExitStatuses));
+}
+
+void define_replay(CLI::App& command, Arguments& arguments) {
+  Options{command, arguments}
+      .text("finding", "FILE", "A finding, or any file of vectors", arguments.vectors)
+      ->required();
+  define_testing(command, arguments, "the finding's");
+  command.footer(fmt::format(
+      "Example:\n  mbconform replay findings/finding.early-reply-3f6a01c2.yaml --firmware build/libslave.so{}",
+      kExitStatuses));
+}
+
+void define_scan(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.port("The serial port to search")->required();
+  options.line();
+  options.number("--timeout", "MS", "How long each try waits (default: 100)", 1, 600'000, arguments.timeout_ms);
+  command.footer(
+      "It sends only reads, and tries only what you leave open.\n\nExample:\n  mbconform scan --port /dev/ttyUSB0 "
+      "--baud 9600");
+}
+
+void define_restore(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.text("journal", "FILE", "The journal of the run that did not finish", arguments.journal)->required();
+  options.profile("If the journal's has moved");
+  options.real_targets();
+  options.texts("--set", "KEY=VALUE", "Passwords, which no journal holds", arguments.settings);
+  options.json("the outcome");
+  command.add_flag("-y,--yes", arguments.yes, "Accepted as for run; restore does not ask");
+  command.footer(
+      "The target and the line settings default to the journal's.\n\nExample:\n  mbconform restore oven.journal --port "
+      "/dev/ttyUSB0 --set password2=222");
+}
+
+void define_baseline(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.files("results", "A run's JSON report, or those of all its shards");
+  options.output("the baseline");
+  options.text("--reason", "TEXT", "For each new waiver", arguments.reason);
+  options.text("--expires", "DATE", "The last day of each new waiver, such as 2027-01-31", arguments.expires);
+  command.footer(
+      "Waivers that the file already has keep their reasons and dates.\n\nExample:\n  mbconform baseline result.json "
+      "-o baseline.yaml");
+}
+
+void define_diff(CLI::App& command, Arguments& arguments) {
+  Options{command, arguments}.files("results", "The older JSON report, and the newer")->expected(2);
+  command.footer(
+      "Example:\n  mbconform diff v1.json v2.json\n\nExit status: 1 if something broke or fails in another way, else "
+      "0.");
+}
+
+void define_report(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.files("results", "JSON reports: of shards, or of several devices");
+  options.reports();
+  command.footer(
+      fmt::format("Example:\n  mbconform report shard-*.json --html report.html --junit report.xml{}", kExitStatuses));
+}
+
+void define_serve(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.profile("The device to imitate (default: generic)");
+  options.text("--fault", "NAME", "Break it in this way", arguments.fault);
+  CLI::Option* port = options.port("Serve on this port (default: make a pseudo-terminal, and print its path)");
+  options
+      .text("--listen", "HOST:PORT", "Serve Modbus TCP and RTU over TCP there, and print the address; port 0 is any",
+            arguments.listen)
+      ->excludes(port);
+  options.line();
+  options.texts("--set", "KEY=VALUE", "The slave's table sizes, address base or passwords", arguments.settings);
+  command.footer("Example:\n  mbconform serve --profile despatch-protocol-plus --unit 17");
+}
+
+void define_list(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options
+      .text("what", "profiles|checks|faults|ports", "What to list",
+            [&arguments](const std::string& value) {
+              constexpr auto kSubjects = std::to_array<std::string_view>({"profiles", "checks", "faults", "ports"});
+              if (std::find(kSubjects.begin(), kSubjects.end(), value) == kSubjects.end())
+                throw InputError{unknown_name_message("list", value, kSubjects)};
+              arguments.subject = value;
+            })
+      ->required();
+  options.profile("Whose checks (default: generic) or faults to list");
+  options.mode(kNames<Mode>.size());
+  command.footer("Example:\n  mbconform list checks --profile westlock-intellis");
+}
+
+void define_vectors(CLI::App& command, Arguments& arguments) {
+  Options{command, arguments}.json("the vectors");
+  command.footer("Example:\n  mbconform vectors --json vectors.json");
+}
+
+void define_decode(CLI::App& command, Arguments& arguments) {
+  command.add_option("frame", arguments.words, "An RTU frame in hex, or an ASCII frame from its colon on")
+      ->type_name("HEX")
+      ->required();
+  command.footer(
+      "Examples:\n  mbconform decode 11 03 00 6B 00 03 76 87\n  mbconform decode :0A810273\n\n"
+      "Exit status: 0 a sound frame, 1 a bad checksum or a malformed frame, 2 not hex.");
+}
+
+void define_mutate(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.profile("The profile to mutate (default: all built-in ones)");
+  options.json("every mutant's outcome");
+  command.add_flag("-v,--verbose", arguments.verbose, "List every mutant");
+  command.footer(
+      "Example:\n  mbconform mutate --profile pego-plusr-dl3\n\n"
+      "Exit status: 0 if every forbidden mutant fails and every allowed one passes, else 1.");
+}
+
+struct CommandEntry {
+  const char* name;
+  const char* summary;
+  void (*define)(CLI::App&, Arguments&);
+  Command run;
+};
+constexpr auto kCommands = std::to_array<CommandEntry>({
+    {"run", "Test a device, or the profiles' reference slaves", define_run, run_command},
+    {"fuzz", "Search a device for faults with generated sequences of frames", define_fuzz, fuzz_command},
+    {"replay", "Send a finding to a target again", define_replay, run_command},
+    {"scan", "Find a device's unit, speed, parity and mode", define_scan, scan_command},
+    {"restore", "Put back the values of a run that was cut off", define_restore, restore_command},
+    {"baseline", "Write a run's failures as a file of waivers", define_baseline, baseline_command},
+    {"diff", "Say what was fixed and what broke between two runs", define_diff, diff_command},
+    {"report", "Merge stored results, and write them in other formats", define_report, report_command},
+    {"list", "List profiles, checks, faults or serial ports", define_list, list_command},
+    {"vectors", "Replay the manuals' examples on the reference slaves", define_vectors, vectors_command},
+    {"serve", "Be a reference slave on a port or a pseudo-terminal", define_serve, serve_command},
+    {"decode", "Explain a frame field by field", define_decode, decode_command},
+    {"mutate", "Measure how many one-fact changes to a profile its checks catch", define_mutate, mutate_command},
+});
+
+}  // namespace
+
+void define_commands(CLI::App& app, Arguments& arguments, Command& chosen) {
+  for (const CommandEntry& entry : kCommands) {
+    entry.define(*app.add_subcommand(entry.name, entry.summary)->callback([&chosen, &entry] { chosen = entry.run; }),
+                 arguments);
+  }
+}
+
+}  // namespace mbconform

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace mbconform {
+
+// Throws an InputError if it cannot be read, or is larger.
+std::string read_file(const std::filesystem::path& path, std::size_t most_mebibytes);
+
+struct Encoding {
+  std::string name = "UTF-8";  // As iconv knows it.
+  std::size_t mark_size = 0;   // Of its byte-order mark.
+};
+// UTF-16 or UTF-32 by its mark or its zeros; otherwise UTF-8, which may be wrong.
+Encoding unicode_encoding_of(std::string_view start);
+
+// Converts text to UTF-8 piece by piece. What cannot be converted becomes U+FFFD.
+class Transcoder {
+ public:
+  // Throws an InputError if there is no such encoding.
+  explicit Transcoder(const std::string& encoding);
+  std::string convert(std::string_view piece);
+
+ private:
+  std::unique_ptr<void, int (*)(void*)> converter_;
+  std::string unfinished_;
+};
+
+struct DecodedText {
+  std::string text;
+  std::string encoding;
+};
+// As UTF-8 with LF line ends, from whichever encoding it is in, unless one is given.
+DecodedText decode_text(std::string_view bytes, const std::string& encoding = "");
+
+inline std::string read_text_file(const std::filesystem::path& path, std::size_t most_mebibytes) {
+  return decode_text(read_file(path, most_mebibytes)).text;
+}
+
+}  // namespace mbconform

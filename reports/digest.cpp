@@ -1,0 +1,107 @@
+#include "reports/digest.h"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "reports/text.h"
+
+namespace mbconform {
+
+std::string_view headline(Runs runs) {
+  const Summary summary{runs};
+  const bool is_good = summary.exit_status() == kExitConforms;
+  if (!runs.empty() && runs.front().purpose == Purpose::kRestore) return is_good ? "RESTORED" : "NOT RESTORED";
+  const auto is_the_devices = [](const Problem& problem) {
+    return problem.result->verdict == Verdict::kFail && problem.result->shows_a_fault();
+  };
+  const std::vector<Problem> problems = problems_in(runs);
+  if (std::any_of(problems.begin(), problems.end(), is_the_devices)) return "DOES NOT CONFORM";
+  if (summary.count(Verdict::kFail) > 0) return "DOES NOT MATCH THE BASELINE";
+  if (!is_good) return "NO VERDICT";
+  return summary.count(Verdict::kWaived) > 0 ? "CONFORMS, BUT FOR WAIVED FAILURES" : "CONFORMS";
+}
+
+std::string counts_text(const Summary& summary) {
+  std::string text = fmt::format("{} pass, {} fail", summary.count(Verdict::kPass), summary.count(Verdict::kFail));
+  for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive, Verdict::kWaived, Verdict::kSkip}) {
+    if (summary.count(verdict) > 0) text += fmt::format(", {} {}", summary.count(verdict), name_of(verdict));
+  }
+  return text;
+}
+
+std::string run_name(Runs runs, const RunRecord& run) {
+  const auto own_words = [](const RunRecord& one) {
+    return one.labels.empty() || one.purpose == Purpose::kCapture
+               ? fmt::format("{}, unit {}", one.target, one.unit.value)
+               : fmt::format("{}", fmt::join(one.labels, ", "));
+  };
+  std::size_t of_the_profile = 0;
+  std::size_t earlier_namesakes = 0;
+  for (const RunRecord& other : runs) {
+    if (other.profile != run.profile) continue;
+    ++of_the_profile;
+    if (&other < &run && own_words(other) == own_words(run)) ++earlier_namesakes;
+  }
+  if (of_the_profile < 2) return run.profile;
+  return fmt::format("{} ({}{})", run.profile, own_words(run),
+                     earlier_namesakes > 0 ? fmt::format(", run {}", earlier_namesakes + 1) : "");
+}
+
+std::vector<RunFact> facts_to_repeat(const RunRecord& run) {
+  const bool was_run = run.purpose != Purpose::kCapture;
+  std::vector<RunFact> facts{
+      {"label", fmt::format("{}", fmt::join(run.labels, "; "))},
+      {"identity", fmt::format("{}", fmt::join(run.identity, "; "))},
+      {"target", run.target},
+      {"line", fmt::format("unit {}, {}", run.unit.value, line_text(run))},
+      {"profile", run.title.empty() ? run.profile : fmt::format("{} ({})", run.profile, run.title)},
+      {"profile hash", run.profile_hash},
+      {"level", was_run ? std::string{name_of(run.level)} : ""},
+      {"seed", was_run ? std::to_string(run.seed) : ""},
+      {"shard", run.shard.count > 1 ? fmt::format("{}/{}", run.shard.number, run.shard.count) : ""},
+      {"started", run.started},
+      {"version", run.version.empty() ? "" : "mbconform " + run.version},
+      {"command", run.command}};
+  std::erase_if(facts, [](const RunFact& fact) { return fact.value.empty(); });
+  return facts;
+}
+
+std::vector<std::string> alarms_of(const RunRecord& run) {
+  std::vector<std::string> alarms;
+  std::transform(run.left_changed.begin(), run.left_changed.end(), std::back_inserter(alarms),
+                 [](const std::string& change) { return "NOT PUT BACK: " + change; });
+  if (!run.journal.empty())
+    alarms.push_back("The old values are in a journal. To put them back: mbconform restore " +
+                     shell_quoted(run.journal));
+  if (!run.stopped_because.empty()) alarms.push_back("The run is incomplete: " + run.stopped_because);
+  return alarms;
+}
+
+std::vector<SkippedGroup> skipped_groups(const RunRecord& run) {
+  std::vector<SkippedGroup> groups;
+  std::map<std::string_view, std::size_t> places;
+  for (const CheckResult& result : run.results) {
+    if (result.verdict != Verdict::kSkip) continue;
+    const auto [place, is_new] = places.try_emplace(result.message, groups.size());
+    if (is_new) groups.push_back({result.message});
+    groups[place->second].ids.push_back(result.id);
+  }
+  std::stable_sort(groups.begin(), groups.end(),
+                   [](const SkippedGroup& a, const SkippedGroup& b) { return a.ids.size() > b.ids.size(); });
+  return groups;
+}
+
+std::vector<Problem> problems_in(Runs runs) {
+  std::vector<Problem> problems;
+  for (const Verdict verdict : {Verdict::kFail, Verdict::kInconclusive, Verdict::kWarn, Verdict::kWaived}) {
+    for (const RunRecord& run : runs) {
+      for (const CheckResult& result : run.results) {
+        if (result.verdict == verdict) problems.push_back({&run, &result});
+      }
+    }
+  }
+  return problems;
+}
+
+}  // namespace mbconform

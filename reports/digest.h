@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+
+#include "reports/record.h"
+
+namespace mbconform {
+
+// What several writers say of a run, in plain words that are not yet escaped.
+
+// "CONFORMS", "DOES NOT CONFORM", "NO VERDICT", and so on.
+std::string_view headline(Runs runs);
+// "12 pass, 1 fail, 3 skip".
+std::string counts_text(const Summary& summary);
+// The profile, and what tells this run from others of that profile.
+std::string run_name(Runs runs, const RunRecord& run);
+
+// What it takes to repeat a run.
+struct RunFact {
+  std::string_view name;
+  std::string value;
+};
+std::vector<RunFact> facts_to_repeat(const RunRecord& run);
+
+// What the reader must not miss: values not put back, and why the run is incomplete.
+std::vector<std::string> alarms_of(const RunRecord& run);
+
+struct SkippedGroup {
+  std::string reason;
+  std::vector<std::string> ids;
+};
+// The commonest reason first.
+std::vector<SkippedGroup> skipped_groups(const RunRecord& run);
+
+// Those that need attention, worst first.
+struct Problem {
+  const RunRecord* run;
+  const CheckResult* result;
+};
+std::vector<Problem> problems_in(Runs runs);
+
+}  // namespace mbconform
