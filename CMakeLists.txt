@@ -3,6 +3,7 @@ project(mbconform VERSION 0.1.0 DESCRIPTION "Conformance tests for Modbus slaves
 
 option(MBCONFORM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(MBCONFORM_FUZZERS "Build our own libFuzzer programs; CMAKE_CXX_FLAGS must instrument the code" OFF)
+option(MBCONFORM_INSTALL "Have install rules, and a Debian package" ${PROJECT_IS_TOP_LEVEL})
 option(MBCONFORM_WERROR "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -14,6 +15,10 @@ add_compile_options(-fno-semantic-interposition)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+# A project that fetches this one should not wait for it.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
 endif()
 
 # Structs are initialised by their leading or named fields on purpose.
@@ -86,6 +91,6 @@ if(MBCONFORM_TESTS)
 endif()
 
 include(ci/cmake/mbconformFirmware.cmake)
-if(NOT MBCONFORM_FUZZERS)
+if(MBCONFORM_INSTALL AND NOT MBCONFORM_FUZZERS)
   include(ci/cmake/install.cmake)
 endif()

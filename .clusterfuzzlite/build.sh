@@ -13,7 +13,7 @@ mkdir -p "$work" "$OUT/lib"
 # shellcheck disable=SC2016
 cmake -S "$root" -B "$work" -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Fuzz -DCMAKE_UNITY_BUILD=ON \
   -DCMAKE_CXX_COMPILER="$CXX" -DCMAKE_CXX_FLAGS="${CXXFLAGS-} -stdlib=libstdc++" \
-  -DCMAKE_EXE_LINKER_FLAGS='-Wl,-rpath,$ORIGIN/lib' -DMBCONFORM_TESTS=OFF -DMBCONFORM_FUZZERS=ON \
+  -DCMAKE_EXE_LINKER_FLAGS='-Wl,--disable-new-dtags,-rpath,$ORIGIN/lib' -DMBCONFORM_TESTS=OFF -DMBCONFORM_FUZZERS=ON \
   -DMBCONFORM_FUZZING_ENGINE="$LIB_FUZZING_ENGINE"
 
 names=("$root"/fuzz/corpus/*)
@@ -26,5 +26,6 @@ for name in "${names[@]}"; do
   cp "$work/seeds/$name.dict" "$OUT/${name}_fuzzer.dict"
   rm -f "$OUT/${name}_fuzzer_seed_corpus.zip"
   python3 -m zipfile -c "$OUT/${name}_fuzzer_seed_corpus.zip" "$work/seeds/$name"/* "$root/fuzz/corpus/$name"/*
-  ldd "$work/${name}_fuzzer" | awk '/lib(fmt|yaml-cpp|pugixml|serialport|stdc\+\+)/ {print $3}' | xargs -r cp -t "$OUT/lib"
+  ldd "$work/${name}_fuzzer" | awk '$3 ~ /^\// && $1 !~ /^lib(c|m|dl|rt|pthread|resolv)\.so/ {print $3}' |
+    xargs -r cp -t "$OUT/lib"
 done

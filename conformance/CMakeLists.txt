@@ -1,7 +1,8 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(yaml-cpp REQUIRED)
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET libmd libserialport uchardet)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET libmd libpcap libserialport libzip pugixml uchardet)
+find_library(MBCONFORM_CSV csv REQUIRED)
 mbconform_glob(sources tests)
 
 file(GLOB_RECURSE data CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/vectors/*.yaml")
@@ -26,7 +27,7 @@ add_library(mbconform::firmware ALIAS mbconform_firmware)
 
 add_library(mbconform_conformance STATIC ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
-                      PRIVATE yaml-cpp PkgConfig::libraries Threads::Threads ${CMAKE_DL_LIBS})
+                      PRIVATE yaml-cpp PkgConfig::libraries "${MBCONFORM_CSV}" Threads::Threads ${CMAKE_DL_LIBS})
 mbconform_group_by_folder(mbconform_conformance)
 
 add_executable(mbconform ${program_sources})

@@ -29,6 +29,7 @@ class Gatekeeper {
   void judge() {
     std::set<std::string> missing = baseline_.passed;
     for (const auto& [id, waiver] : baseline_.waivers) missing.insert(id);
+    is_partial_ = std::any_of(missing.begin(), missing.end(), terms_.is_left_out);
     for (CheckResult& result : run_.results) {
       missing.erase(result.id);
       if (result.verdict == Verdict::kFail) {
@@ -59,7 +60,8 @@ class Gatekeeper {
   [[nodiscard]] const Waiver* waiver_for(const CheckResult& result) const {
     if (const auto own = baseline_.waivers.find(result.id); own != baseline_.waivers.end()) return &own->second;
     for (const auto& [id, waiver] : baseline_.waivers) {
-      if (waiver.also.contains(result.id) && (waiver.symptom == printable(result.symptom) || terms_.is_left_out(id)))
+      const bool is_alike = waiver.symptom == printable(result.symptom);
+      if (waiver.also.contains(result.id) ? is_alike || terms_.is_left_out(id) : is_alike && terms_.is_left_out(id))
         return &waiver;
     }
     return nullptr;
@@ -86,7 +88,7 @@ class Gatekeeper {
   void flag_what_went_untested() {
     std::set<std::string> failing;
     for (const CheckResult& result : run_.results) {
-      if (result.verdict == Verdict::kFail && result.shows_a_fault()) failing.insert(result.id);
+      if ((result.verdict == Verdict::kFail || is_partial_) && result.shows_a_fault()) failing.insert(result.id);
     }
     for (CheckResult& result : run_.results) {
       // One fault gives one failure here too.
@@ -105,6 +107,7 @@ class Gatekeeper {
   RunRecord& run_;
   const ProfileBaseline& baseline_;
   const GateTerms& terms_;
+  bool is_partial_ = false;
 };
 
 }  // namespace

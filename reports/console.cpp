@@ -49,10 +49,9 @@ std::string output_section(const RunRecord& run) {
 }
 
 std::string run_section(const RunRecord& run, ConsoleStyle style) {
-  std::string text =
-      fmt::format("{} ({})\n{}, unit {}, {}{}\n", printable(run.profile), printable(run.title), printable(run.target),
-                  run.unit.value, line_text(run),
-                  run.purpose == Purpose::kCapture ? "" : fmt::format(", allowed up to {}", name_of(run.level)));
+  std::string text = fmt::format(
+      "{} ({})\n{}, {}{}\n", printable(run.profile), printable(run.title), printable(run.target), line_text(run),
+      run.purpose == Purpose::kCapture ? "" : fmt::format(", allowed up to {}", name_of(run.level)));
   for (const RunFact& fact : facts_to_repeat(run)) {
     if (fact.name == "label" || fact.name == "identity" || fact.name == "shard")
       text += fmt::format("{}: {}\n", fact.name, printable(fact.value));
@@ -76,9 +75,9 @@ std::string problem_section(Runs runs, Verdict verdict, ConsoleStyle style) {
   for (const RunRecord& run : runs) {
     for (const CheckResult& result : run.results) {
       if (result.verdict != verdict) continue;
-      text += fmt::format("\n{}  {}  ({}unit {}, {})\n{}", verdict_label(verdict, style), printable(result.id),
+      text += fmt::format("\n{}  {}  ({}{})\n{}", verdict_label(verdict, style), printable(result.id),
                           runs.size() > 1 ? printable(run.profile) + ", " + printable(run.target) + ", " : "",
-                          run.unit.value, line_text(run), explanation(run, result));
+                          line_text(run), explanation(run, result));
     }
   }
   return text;
@@ -98,8 +97,8 @@ std::string conclusion(Runs runs, ConsoleStyle style) {
   }
   const std::string_view colour = summary.count(Verdict::kFail) > 0 ? kRed : kYellow;
   const std::string verdict = painted(headline(runs), summary.exit_status() == kExitConforms ? kGreen : colour, style);
-  return fmt::format("{}\n{}: {} ({} exchanges, {} on the line)\n", text.empty() ? "" : text + "\n", verdict,
-                     counts_text(summary), exchanges, duration_text(line_time));
+  return fmt::format("{}\n{}: {} ({} exchanges{})\n", text.empty() ? "" : text + "\n", verdict, counts_text(summary),
+                     exchanges, line_time > 0s ? ", " + duration_text(line_time) + " on the line" : "");
 }
 
 }  // namespace

@@ -54,7 +54,7 @@ std::vector<RunFact> facts_to_repeat(const RunRecord& run) {
       {"label", fmt::format("{}", fmt::join(run.labels, "; "))},
       {"identity", fmt::format("{}", fmt::join(run.identity, "; "))},
       {"target", run.target},
-      {"line", fmt::format("unit {}, {}", run.unit.value, line_text(run))},
+      {"line", line_text(run)},
       {"profile", run.title.empty() ? run.profile : fmt::format("{} ({})", run.profile, run.title)},
       {"profile hash", run.profile_hash},
       {"level", was_run ? std::string{name_of(run.level)} : ""},

@@ -46,6 +46,8 @@ class RunFigures {
   void fill(RunRecord& run, const Profile& profile) const;
 
   [[nodiscard]] const std::map<Function, LatencyHistogram>& latencies() const { return latencies_; }
+  [[nodiscard]] const std::map<int, std::string>& id_objects() const { return id_objects_; }
+  [[nodiscard]] const ByteString& server_id() const { return server_id_; }
 
  private:
   CoverageMap coverage_;

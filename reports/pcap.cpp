@@ -83,7 +83,7 @@ class Conversation {
     const std::size_t protocol = is_tcp ? 6 : 17;
     const std::array hosts{std::size_t{1}, 2 + number_ % 250};
     Packet packet;
-    for (const std::size_t host : {hosts[1 - sender], hosts[sender]}) packet.word(0x0200).word(0).word(host);
+    for (const std::size_t host : {hosts[1 - sender], hosts[sender]}) packet.word(kMadeUpMaker).word(0).word(host);
     packet.word(0x0800)
         .word(0x4500)
         .word(kIpHeader + segment.size())

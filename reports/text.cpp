@@ -111,7 +111,8 @@ std::string soak_text(const SoakFigures& figures) {
 
 std::string line_text(const RunRecord& run) {
   constexpr std::array kModes{"RTU", "ASCII", "Modbus TCP"};
-  return run.purpose == Purpose::kCapture ? kModes[static_cast<std::size_t>(run.line.mode)] : run.line.text();
+  return run.purpose == Purpose::kCapture ? kModes[static_cast<std::size_t>(run.line.mode)]
+                                          : fmt::format("unit {}, {}", run.unit.value, run.line.text());
 }
 
 std::string shell_quoted(std::string_view word) {

@@ -25,7 +25,7 @@ std::string duration_text(Duration duration);
 // "1200 requests: 0 wrong, 1 damaged, 0 unanswered; latency 50% 4 ms, ...".
 std::string soak_text(const SoakFigures& figures);
 
-// "9600 8E1". A capture does not show its speed.
+// "unit 1, 9600 8E1". A capture has several units, and does not show its speed.
 std::string line_text(const RunRecord& run);
 
 // One word for a POSIX shell.

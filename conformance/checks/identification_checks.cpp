@@ -58,11 +58,7 @@ void expect_same_texts(Bench& bench, const Objects& known, const Objects& again)
 }
 
 void streams(Bench& bench, Function /*function*/) {
-  Objects basic = stream(bench, 1);
-  const std::string note =
-      fmt::format(R"(identifies itself as "{}", "{}", revision "{}")", basic[0], basic[1], basic[2]);
-  std::vector<std::string>& notes = bench.session.notes;
-  if (std::find(notes.begin(), notes.end(), note) == notes.end()) notes.push_back(note);
+  const Objects basic = stream(bench, 1);
   for (std::uint8_t first = 1; first <= kLastBasicObject; ++first)
     expect_same_texts(bench, basic, stream(bench, 1, first));
   for (std::uint8_t code = 2; code <= std::min<std::uint8_t>(3, bench.profile.identification.last_code); ++code) {

@@ -1,6 +1,6 @@
 #include "conformance/cli/command_line.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/cli/options.h"
 #include "conformance/load/node.h"
@@ -11,10 +11,8 @@ namespace {
 constexpr std::string_view kExitStatuses =
     "\n\nExit status: 0 conforms, 1 does not, 2 wrong usage or input, 3 no verdict, 130 interrupted.";
 
-// What every command that tests a target has.
-void define_testing(CLI::App& command, Arguments& arguments, const std::string& default_profile) {
+void define_targets(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
-  options.profile("The device's profile (default: " + default_profile + ")");
   const std::vector<CLI::Option*> real_targets = options.real_targets();
   CLI::Option* firmware =
       options.text("--firmware", "LIB.so", "Test this firmware, on virtual time", arguments.firmware);
@@ -27,6 +25,13 @@ void define_testing(CLI::App& command, Arguments& arguments, const std::string& 
   options.number("--boot", "SECONDS", "How long that command may take to answer (default: 20)", 1, 3600,
                  arguments.boot_seconds);
   for (CLI::Option* target : real_targets) target->excludes(firmware)->excludes(fault)->excludes(exec);
+}
+
+// What every command that tests a target has.
+void define_testing(CLI::App& command, Arguments& arguments, const std::string& default_profile) {
+  Options options{command, arguments};
+  options.profile("The device's profile (default: " + default_profile + ")");
+  define_targets(command, arguments);
   options.choice("--allow", "The most that may be done to the device (default on a port: read)", 4, arguments.allow);
   options.texts(
       "--set", "KEY=VALUE",
@@ -221,11 +226,83 @@ void define_mutate(CLI::App& command, Arguments& arguments) {
       "Exit status: 0 if every forbidden mutant fails and every allowed one passes, else 1.");
 }
 
+void define_check(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  options.files("capture", "A text log, a raw dump, or a pcap or pcapng file; - is standard input")->expected(1);
+  options.profile("The devices' profile (default: generic)");
+  options.number("--unit", "N", "The one unit that the profile is about (default: all)", 1, 255, arguments.unit);
+  options.texts("--set", "KEY=VALUE", "The device's tables, or its address base", arguments.settings);
+  command.add_flag("--strict", arguments.strict, "Make warnings about a slave fail");
+  options.text("--to-vectors", "DIR", "Save the right exchanges, for run --vectors", arguments.to_vectors);
+  options.reports();
+  command.footer(fmt::format(
+      "Example:\n  mbconform check field.log --profile pego-plusr-dl3 --unit 3 --html field.html{}", kExitStatuses));
+}
+
+void define_named_profile(CLI::App& command, Arguments& arguments) {
+  Options{command, arguments}.text("profile", "NAME|FILE", "The profile", arguments.profile)->required();
+  command.footer(fmt::format("Example:\n  mbconform profile {} pego-plusr-dl3", command.get_name()));
+}
+
+void define_import(CLI::App& command, Arguments& arguments) {
+  Options options{command, arguments};
+  ImportOptions& import = arguments.import;
+  options.files("map", "A register map, as CSV, TSV or .xlsx")->expected(1);
+  options.output("the profile");
+  options.number("--base", "0|1",
+                 "0: its numbers are those on the wire. 1: they are one more, or references such as 40001", 0, 1,
+                 import.base);
+  options.choice("--table", "The table of rows that name none", kWireTables.size(), import.table);
+  options.switch_of("--references", {"yes", "no"}, "Whether the first digit names the table (default: see --base)",
+                    import.has_references);
+  options.choice("--limits", "What the limits of scaled values are in", kNames<LimitUnits>.size(), import.limits);
+  command
+      .add_option_function<std::vector<std::string>>(
+          "--column",
+          [&](const std::vector<std::string>& choices) {
+            for (const std::string& choice : choices) {
+              const std::size_t equals = choice.find('=');
+              const auto column = from_name<Column>(choice.substr(0, equals));
+              if (equals == std::string::npos)
+                throw InputError{fmt::format("--column takes FIELD=HEADER, not '{}'", choice)};
+              if (!column)
+                throw InputError{"--column: " +
+                                 unknown_name_message("field", choice.substr(0, equals), kNames<Column>)};
+              import.columns[*column] = choice.substr(equals + 1);
+            }
+          },
+          fmt::format("A column's header, its number or none, for {} (repeatable)", fmt::join(kNames<Column>, ", ")))
+      ->type_name("FIELD=HEADER")
+      ->allow_extra_args(false);
+  options.text("--encoding", "NAME", "Of a file that is not Unicode, such as WINDOWS-1251 (default: found out)",
+               [&](const std::string& value) { import.encoding = value; });
+  options.text("--sheet", "NAME", "The one sheet of a workbook to read (default: all)",
+               [&](const std::string& value) { import.sheet = value; });
+  command.footer("Example:\n  mbconform profile import registers.csv -o acme.yaml --base 1 --table holding");
+}
+
+void define_learn(CLI::App& command, Arguments& arguments) {
+  define_targets(command, arguments);
+  Options options{command, arguments};
+  options.output("the profile");
+  options.profile("With no target: whose reference slave to read");
+  options.number("--seconds", "N", "How long it may ask (default: 300)", 1, 1'000'000, arguments.seconds);
+  options.texts("--set", "KEY=VALUE", "Tables that you know, which are then not searched", arguments.settings);
+  command.footer("It only reads.\n\nExample:\n  mbconform profile learn --port /dev/ttyUSB0 --baud 9600 -o acme.yaml");
+}
+
+void define_group(CLI::App& command, Arguments& /*arguments*/) {
+  command.require_subcommand(1);
+  command.footer(fmt::format("Example:\n  mbconform {} show pego-plusr-dl3\n\nEach of these has its own --help.",
+                             command.get_name()));
+}
+
 struct CommandEntry {
   const char* name;
   const char* summary;
   void (*define)(CLI::App&, Arguments&);
   Command run;
+  const char* group = nullptr;
 };
 constexpr auto kCommands = std::to_array<CommandEntry>({
     {"run", "Test a device, or the profiles' reference slaves", define_run, run_command},
@@ -236,6 +313,12 @@ constexpr auto kCommands = std::to_array<CommandEntry>({
     {"baseline", "Write a run's failures as a file of waivers", define_baseline, baseline_command},
     {"diff", "Say what was fixed and what broke between two runs", define_diff, diff_command},
     {"report", "Merge stored results, and write them in other formats", define_report, report_command},
+    {"check", "Judge recorded traffic", define_check, check_command},
+    {"profile", "Import, learn, lint or show a profile", define_group, nullptr},
+    {"import", "Make a profile from a register spreadsheet", define_import, import_command, "profile"},
+    {"learn", "Make a profile by reading a device", define_learn, learn_command, "profile"},
+    {"lint", "List a profile's mistakes", define_named_profile, lint_command, "profile"},
+    {"show", "Print a profile's functions and map", define_named_profile, show_command, "profile"},
     {"list", "List profiles, checks, faults or serial ports", define_list, list_command},
     {"vectors", "Replay the manuals' examples on the reference slaves", define_vectors, vectors_command},
     {"serve", "Be a reference slave on a port or a pseudo-terminal", define_serve, serve_command},
@@ -247,8 +330,10 @@ constexpr auto kCommands = std::to_array<CommandEntry>({
 
 void define_commands(CLI::App& app, Arguments& arguments, Command& chosen) {
   for (const CommandEntry& entry : kCommands) {
-    entry.define(*app.add_subcommand(entry.name, entry.summary)->callback([&chosen, &entry] { chosen = entry.run; }),
-                 arguments);
+    CLI::App& command =
+        *(entry.group != nullptr ? app.get_subcommand(entry.group) : &app)->add_subcommand(entry.name, entry.summary);
+    if (entry.run != nullptr) command.callback([&chosen, &entry] { chosen = entry.run; });
+    entry.define(command, arguments);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "conformance/import/import.h"
 #include "conformance/run/reference.h"
 
 namespace mbconform {
@@ -52,6 +53,8 @@ struct Arguments {
   std::string output = "-";        // What it makes of them.
   std::optional<std::string> reason;
   std::optional<std::string> expires;
+  ImportOptions import;
+  std::optional<std::string> to_vectors;
   std::optional<std::string> vectors;  // A file or a folder to run in place of the generated checks.
   std::optional<int> seconds;
   std::optional<std::size_t> sequences;
@@ -74,6 +77,11 @@ int restore_command(const Arguments& given);
 int baseline_command(const Arguments& arguments);
 int diff_command(const Arguments& arguments);
 int report_command(const Arguments& arguments);
+int check_command(const Arguments& arguments);
+int show_command(const Arguments& arguments);
+int lint_command(const Arguments& arguments);
+int import_command(const Arguments& arguments);
+int learn_command(const Arguments& arguments);
 int serve_command(const Arguments& arguments);
 int list_command(const Arguments& arguments);
 int vectors_command(const Arguments& arguments);

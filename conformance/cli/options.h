@@ -77,17 +77,19 @@ class Options {
     return choice("--mode", "Framing (default: the profile's)", count, arguments_.line.mode);
   }
 
-  void modem_line(const std::string& name, const std::string& help, std::optional<bool>& target) {
-    text(name, "on|off", help, [=, &target](const std::string& value) {
-      if (value != "on" && value != "off") throw InputError{fmt::format("{} takes on or off, not '{}'", name, value)};
-      target = value == "on";
+  void switch_of(const std::string& name, std::array<const char*, 2> words, const std::string& help,
+                 std::optional<bool>& target) {
+    text(name, fmt::format("{}|{}", words[0], words[1]), help, [=, &target](const std::string& value) {
+      if (value != words[0] && value != words[1])
+        throw InputError{fmt::format("{} takes {} or {}, not '{}'", name, words[0], words[1], value)};
+      target = value == words[0];
     });
   }
 
   CLI::Option* port(const std::string& help) {
     CLI::Option* path = text("--port", "PATH", help, arguments_.port);
-    modem_line("--dtr", "The port's DTR line (default: on)", arguments_.dtr);
-    modem_line("--rts", "The port's RTS line (default: on)", arguments_.rts);
+    switch_of("--dtr", {"on", "off"}, "The port's DTR line (default: on)", arguments_.dtr);
+    switch_of("--rts", {"on", "off"}, "The port's RTS line (default: on)", arguments_.rts);
     command_.add_flag("--rs485", arguments_.rs485, "Have the kernel's driver raise RTS while it sends");
     return path;
   }

@@ -16,13 +16,23 @@ constexpr std::size_t kMostCrashes = 200;
 constexpr std::size_t kMostBlocksOfARun = 17;  // 2,048 registers, or 34,000 bits.
 
 // Where vendors begin their blocks, likeliest first.
-std::vector<Address> seed_addresses() {
+std::vector<Address> seed_addresses(bool is_wide) {
   std::vector<unsigned> seeds{0, 1, 2, 8, 10, 16, 20, 32, 50, 64, 99, 100, 128, 150, 0xFFFF};
   for (const auto& [step, last] :
        {std::pair{1000U, 10000U}, {0x100U, 0x1000U}, {0x1000U, 0xF000U}, {100U, 900U}, {10000U, 60000U}}) {
     for (unsigned round = step; round <= last; round += step) seeds.push_back(round);
   }
   seeds.insert(seeds.end(), {101, 1001, 10001, 30001, 40001});
+  for (const auto& [step, last, offset] : {std::tuple{1000U, 65000U, 0U},
+                                           {1000U, 65000U, 1U},
+                                           {100U, 10000U, 0U},
+                                           {100U, 5000U, 1U},
+                                           {0x100U, 0xFF00U, 0U},
+                                           {10U, 500U, 0U},
+                                           {0x10U, 0x200U, 0U},
+                                           {1000U, 10000U, 0xFFFFU}}) {
+    for (unsigned round = step; is_wide && round <= last; round += step) seeds.push_back(round + offset);
+  }
   std::vector<Address> addresses;
   addresses.reserve(seeds.size());
   for (const unsigned seed : seeds) addresses.push_back(Address{static_cast<std::uint16_t>(seed)});
@@ -42,7 +52,7 @@ class TableSurvey {
     if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{Address{1}}).is_silence())) return;
     supported = Truth::kYes;
     for (const AddressRange hint : hints) walk(hint, kAddressSpace);
-    for (const Address seed : seed_addresses()) explore(seed);
+    for (const Address seed : seed_addresses(session_.survey_time.has_value())) explore(seed);
     // A sparse map often goes on a little after each block.
     // NOLINTNEXTLINE(modernize-loop-convert): the loop adds to spans_.
     for (std::size_t index = 0; index < spans_.size(); ++index) {
@@ -60,6 +70,7 @@ class TableSurvey {
 
   [[nodiscard]] bool has_budget() const {
     if (session_.crashes.size() > kMostCrashes) return false;
+    if (session_.survey_time) return requests_ < 10 * kMostRequests && session_.now() - start_ < *session_.survey_time;
     return session_.is_thorough() ? requests_ < 10 * kMostRequests
                                   : requests_ < kMostRequests && session_.now() - start_ < kMostTime;
   }

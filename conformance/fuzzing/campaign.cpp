@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/fuzzing/generator.h"
+#include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
@@ -49,8 +50,26 @@ class Campaign {
   std::size_t sequences_ = 0;
 };
 
+void send_captured(Bench& bench, Bytes request, Answer captured) {
+  const Request parsed = parse_request(bench.profile, request);
+  const Table table = facts_of(parsed.function).table.value_or(Table::kHolding);
+  if (const auto written = write_extent(parsed).value_or(Extent{}).range(); written && captured.is_served()) {
+    bench.device.prepare_write(table, *written, true);
+  } else if (const auto read = read_extent(parsed); read && captured.is_served()) {
+    if (const auto& needs = bench.profile.entry({table, read->start}).needs; !bench.device.open(needs))
+      throw CheckSkipped{bench.device.closed_reason(needs)};
+  }
+  const Answer answer = bench.session.ask(request).answer;
+  if (answer == captured) return;
+  bench.session.evidence.keep_last(answer.is_silence() ? 2 : 1);
+  bench.report(
+      fmt::format("{}: got {}, but the capture has {}", describe(parsed), describe(answer), describe(captured)),
+      Proof::kSeenOnce);
+}
+
 void send_vector(Bench& bench, const StoredVector& vector) {
   const Sequence sequence = sequence_of(vector, passwords_by_key(bench.session));
+  if (vector.captured) return send_captured(bench, sequence.back().pdu, *vector.captured);
   std::set<Function> functions;
   for (const FrameStep& step : sequence) functions.insert(step.function());
   const std::unique_ptr<Player> player = player_for(bench, vector.is_a_warning, functions);

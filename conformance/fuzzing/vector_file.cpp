@@ -126,6 +126,11 @@ StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const No
                       .document = document};
   for (const Node& setting : finding["settings"].items()) vector.circumstances.settings.push_back(setting.text());
   read_sequence(vector, nullptr);
+  if (node["origin"].text_or("") != "captured") return vector;
+  const ByteString response = node.required("response").hex();
+  if (response.size() < 2) node["response"].reject("'response' needs a unit and a PDU");
+  vector.captured = Answer::of(Bytes{response}.subspan(1));
+  vector.rule.text = "The request gets the kind of answer that it got in the capture: " + node["title"].text_or("");
   return vector;
 }
 

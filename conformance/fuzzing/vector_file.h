@@ -25,7 +25,8 @@ struct StoredVector {
   std::string group;  // Of a finding.
   bool is_a_warning = false;
   Circumstances circumstances;
-  const Node* node = nullptr;  // In `document`.
+  std::optional<Answer> captured;  // What a good device answered.
+  const Node* node = nullptr;      // In `document`.
   std::shared_ptr<const Node> document;
 };
 

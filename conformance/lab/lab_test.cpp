@@ -135,7 +135,7 @@ TEST_F(Journals, ARestoreThatFailsSaysSoAndKeepsThem) {
 TEST_F(Journals, NothingIsWrittenThatCouldNotBeKept) {
   Lab lab{"pego-plusr-dl3", Level::kWrite};
   lab.options.keep_journal = [](const Session&, const RunFacts&) { throw OutputError{"the disk is full"}; };
-  EXPECT_THAT(problems_of(lab.run({"write-register.*"})), Contains(HasSubstr("the disk is full")));
+  EXPECT_THAT(problems_of(lab.run({"write-register.read-back", "holding.*"})), Contains(HasSubstr("the disk is full")));
   EXPECT_THAT(frames_beyond_reading(lab.connect()), IsEmpty());
 }
 

@@ -105,7 +105,7 @@ void plan_restoring(Bench& bench, const JournalContents& journal, const std::vec
 RunRecord restore_from(const JournalContents& journal, const Profile& profile, Link& link, RunOptions options) {
   const std::vector<Assignment> values = values_of(journal, profile, options.settings);
   options.allowed = journal.heading.allowed;
-  options.prepare = [&](Session& session, RunFacts& facts) {
+  options.prepare = [&](Session& session, Device& /*device*/, RunFacts& facts) {
     facts.address_base = journal.address_base;
     confine_to_journal(session.profile, journal);
     // Until the check below has handed the journal's contents to the ledger, the file must stay as it is.

@@ -11,7 +11,7 @@
 namespace mbconform {
 
 void Node::reject(std::string_view cause) const {
-  throw InputError{fmt::format("{}{}: {}", file ? *file : "?", line > 0 ? fmt::format(":{}", line) : "", cause)};
+  throw NodeError{fmt::format("{}{}: {}", file ? *file : "?", line > 0 ? fmt::format(":{}", line) : "", cause), this};
 }
 
 void Node::expect(Kind wanted) const {

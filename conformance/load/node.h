@@ -8,6 +8,14 @@
 
 namespace mbconform {
 
+class Node;
+
+class NodeError : public InputError {
+ public:
+  NodeError(const std::string& message, const Node* culprit) : InputError{message}, node{culprit} {}
+  const Node* node;  // Only to compare with: it may have gone.
+};
+
 // A part of a YAML file that knows where it came from. Every reader throws an InputError with the file and line.
 class Node {
  public:

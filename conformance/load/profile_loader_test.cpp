@@ -88,7 +88,7 @@ TEST(Profiles, AliasBombsAndEndlessNestingAreRefused) {
     for (int copy = 0; copy < 5; ++copy) bomb += alias;
     bomb += "]\n";
   }
-  EXPECT_THAT(error_in(bomb), HasSubstr("with aliases expanded"));
+  EXPECT_THAT(error_in(bomb), HasSubstr("aliases expand to more than"));
   EXPECT_THAT(error_in(kHead + "templates: &loop {again: *loop}"), HasSubstr("inside its own anchor"));
   EXPECT_THAT(error_in(kHead + "templates: " + std::string(40, '[') + std::string(40, ']')),
               HasSubstr("nested more than"));

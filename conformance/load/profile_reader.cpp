@@ -19,12 +19,16 @@ Profile ProfileReader::read() && {
                     "holding",          "input",        "variables",    "gates",        "idle",
                     "watchdog",         "unit_address", "address_base", "stray_writes", "tables_may_overlap",
                     "exception_status", "files",        "fifo",         "server_id",    "identification",
-                    "reference"});
+                    "reference",        "known_faults"});
   profile_.name = root_["name"].text_or(std::filesystem::path{*root_.file}.stem().string());
   profile_.title = root_["title"].text_or(profile_.name);
   for (const Node& deviation : root_["deviations"].members()) {
     deviation.allow_keys({"rule", "source"});
     profile_.deviations.push_back(read_rule(deviation));
+  }
+  for (const Node& fault : root_["known_faults"].members()) {
+    fault.allow_keys({"symptom", "rule", "source"});
+    profile_.known_faults[fault.required("symptom").text()] = read_rule(fault);
   }
   read_line(root_["line"]);
   place_entries();
@@ -33,6 +37,7 @@ Profile ProfileReader::read() && {
   read_functions();
   read_device_cells();
   read_reference(root_["reference"]);
+  refuse_cycles();
   return std::move(profile_);
 }
 

@@ -23,6 +23,7 @@ class ProfileReader {
   // profile_reader_map.cpp
   void place_entries();
   void place_entry(Table table, const Node& node);
+  void open_unlisted(Table table, const Node& node);
   void read_entries();
   void read_entry(Table table, const Node& node, const Node& table_source, Entry& entry);
   void read_values(Table table, const Node& node, Entry& entry) const;
@@ -35,6 +36,9 @@ class ProfileReader {
   [[nodiscard]] std::vector<Effect> read_effects(const Node& node) const;
   [[nodiscard]] std::vector<GateIndex> read_gate_names(const Node& node) const;
   static ValueRange read_value_range(const Node& node);
+
+  // profile_reader_cycles.cpp
+  void refuse_cycles() const;
 
   // profile_reader_functions.cpp
   void read_functions();

@@ -58,7 +58,7 @@ void ProfileReader::place_entries() {
   root_["tables"].allow_keys({"coils", "discrete", "holding", "input"});
   for (const Table table : kAllTables) {
     const Node& options = root_["tables"][name_of(table)];
-    options.allow_keys({"same_as", "survey", "source"});
+    options.allow_keys({"same_as", "survey", "unlisted", "source"});
     const Node& entries = root_[name_of(table)];
     if (const Node& same_as = options["same_as"]) {
       const auto other = same_as.named<Table>(same_as.text());
@@ -75,6 +75,26 @@ void ProfileReader::place_entries() {
       profile_.maps[index_of(table)] = TableMap{index};
     }
     for (const Node& entry : entries.members()) place_entry(table, entry);
+    if (entries && options["unlisted"]) open_unlisted(table, options["unlisted"]);
+  }
+}
+
+void ProfileReader::open_unlisted(Table table, const Node& node) {
+  constexpr auto kChoices = std::to_array<std::string_view>({"absent", "gaps-may-exist", "may-exist"});
+  if (std::count(kChoices.begin(), kChoices.end(), node.text()) == 0)
+    node.reject(unknown_name_message("value", node.text(), kChoices));
+  if (node.text() == "absent") return;
+  const EntryIndex open = profile_.add({.name = std::string{name_of(table)},
+                                        .presence = Presence::kOptional,
+                                        .access = Access::kMaybeWritable,
+                                        .steadiness = Steadiness::kLive,
+                                        .level = Level::kNever,
+                                        .is_unlisted = true});
+  const TableMap listed = profile_.map(table);
+  for (const Segment& segment : listed.segments()) {
+    const bool is_a_gap = segment.range.before() && segment.range.after();
+    if (segment.entry == Profile::kUnmapped && (is_a_gap || node.text() == "may-exist"))
+      profile_.map(table).assign(segment.range, open);
   }
 }
 
@@ -159,6 +179,9 @@ void ProfileReader::read_values(Table table, const Node& node, Entry& entry) con
   if (entry.min && entry.max && entry.min->cell == entry.max->cell && entry.min->constant > entry.max->constant) {
     node["min"].reject("'min' is above 'max'");
   }
+  if (entry.initial && !entry.is_key && !entry.fixed_bounds().contains(*entry.initial) && !node["should_read"] &&
+      !node["reads"])
+    node["initial"].reject("'initial' is beyond 'min' or 'max'");
   const auto readings = [&](const Node& where) -> std::optional<ValueRange> {
     if (!where) return std::nullopt;
     const ValueRange range = read_value_range(where);

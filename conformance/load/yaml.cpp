@@ -18,6 +18,7 @@ namespace {
 
 constexpr std::size_t kMaxMebibytes = 32;
 constexpr std::size_t kMaxNodes = 2'000'000;
+constexpr std::size_t kMaxAliased = 300'000;
 constexpr std::size_t kMaxDepth = 32;
 constexpr int kMaxEmptyDocuments = 100;
 constexpr int kSchemaVersion = 1;
@@ -43,7 +44,11 @@ class TreeBuilder final : public YAML::EventHandler {
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const auto found = anchored_.find(anchor);
     if (found == anchored_.end()) node_at(mark, Node::Kind::kNull).reject("an alias is nested inside its own anchor");
+    const std::size_t before = values_;
     weigh(found->second, open_.size());
+    aliased_ += values_ - before;
+    if (aliased_ > kMaxAliased)
+      node_at(mark, Node::Kind::kNull).reject(fmt::format("its aliases expand to more than {} values", kMaxAliased));
     add(found->second, YAML::NullAnchor);
   }
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
@@ -77,7 +82,7 @@ class TreeBuilder final : public YAML::EventHandler {
     if (depth > kMaxDepth) node.reject(fmt::format("nested more than {} deep", kMaxDepth));
     // Long text counts for more.
     values_ += 1 + (node.scalar.size() + node.key.size()) / 64;
-    if (values_ > kMaxNodes) node.reject(fmt::format("more than {} values, with aliases expanded", kMaxNodes));
+    if (values_ > kMaxNodes) node.reject(fmt::format("more than {} values", kMaxNodes));
     for (const Node& child : node.children) weigh(child, depth + 1);
   }
 
@@ -118,6 +123,7 @@ class TreeBuilder final : public YAML::EventHandler {
   std::vector<std::pair<Node, YAML::anchor_t>> open_;
   std::map<YAML::anchor_t, Node> anchored_;
   std::size_t values_ = 0;
+  std::size_t aliased_ = 0;
   int documents_ = 0;
 };
 

@@ -48,7 +48,8 @@ class Runner {
     const Instant start = session_.now();
     try {
       progress("survey");
-      options_.prepare ? options_.prepare(session_, facts_) : prepare(session_, device_, options_.settings, facts_);
+      options_.prepare ? options_.prepare(session_, device_, facts_)
+                       : prepare(session_, device_, options_.settings, facts_);
       for (const Check& check : checks) {
         if (!record_.stopped_because.empty() || (facts_.has_failed && options_.stops_at_first_failure)) break;
         progress(check.id);
@@ -68,6 +69,7 @@ class Runner {
     }
     finish(checks);
     record_.line_time = session_.now() - start;
+    if (options_.on_finish) options_.on_finish(session_);
     return std::move(record_);
   }
 
@@ -166,6 +168,7 @@ class Runner {
                                  .exchanges = crash->exchanges,
                                  .symptom = symptom_text("", crash->finding)});
     }
+    waive_known_faults();
     if (winding_up_.has_left_values()) {
       record_.results.push_back({.id = "safety.restored",
                                  .verdict = Verdict::kInconclusive,
@@ -182,6 +185,15 @@ class Runner {
     session_.figures.fill(record_, session_.profile);
     record_.limit_is_stated = session_.profile.line.reply_limit.has_value();
     record_.reply_limit = session_.profile.line.reply_limit.value_or(session_.timeout());
+  }
+
+  void waive_known_faults() {
+    for (CheckResult& result : record_.results) {
+      const auto known = session_.profile.known_faults.find(printable(result.symptom));
+      if (result.verdict != Verdict::kFail || known == session_.profile.known_faults.end()) continue;
+      result.verdict = Verdict::kWaived;
+      result.message += fmt::format(". The profile lists this as a known fault ({})", known->second.source);
+    }
   }
 
   // With the slowest reply of each, where the link has a real clock.

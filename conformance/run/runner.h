@@ -27,7 +27,8 @@ struct RunOptions {
   // Called before a frame that could change something new goes out, and when values have been put back.
   std::function<void(const Session&, const RunFacts&)> keep_journal;
   // In place of making contact and surveying.
-  std::function<void(Session&, RunFacts&)> prepare;
+  std::function<void(Session&, Device&, RunFacts&)> prepare;
+  std::function<void(const Session&)> on_finish;
 };
 
 // Makes contact, surveys what the profile leaves open, runs the checks and puts everything back.

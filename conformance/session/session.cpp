@@ -140,7 +140,9 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
   } else {
     const bool is_silence = heard.kind == Heard::Kind::kSilence;
     if (!is_silence) outcome.response = {Answer::of(heard.pdu), heard.pdu, heard.latency};
-    if (auto finding = judge(profile, belief, decision, request, outcome.response.pdu)) {
+    if (on_answer) on_answer(request, outcome.response.answer);
+    if (auto finding = judge(profile, belief, on_answer ? decide(profile, belief, request) : decision, request,
+                             outcome.response.pdu)) {
       if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, heard.pdu.size()));
       outcome.trouble = {.finding = *finding,
                          .proof = is_silence || was_late_reply_likely ? Proof::kLine : Proof::kSeenOnce,
@@ -220,7 +222,10 @@ Response Session::ask(Bytes request) {
   const bool was_listening_only = belief.listen_only;
   Outcome outcome = exchange(request);
   // The request shows a wrong answer by itself, but a wrong value needs the write that came before.
-  if (outcome.trouble && !outcome.trouble->finding.signature.starts_with("value")) evidence.keep_last(1);
+  const std::optional<Cell> cell = outcome.trouble ? outcome.trouble->finding.cell : std::nullopt;
+  const bool is_a_changed_value = outcome.trouble && outcome.trouble->finding.signature.starts_with("value") &&
+                                  (!cell || profile.entry(*cell).steadiness == Steadiness::kStable);
+  if (outcome.trouble && !is_a_changed_value) evidence.keep_last(1);
   raise(std::move(outcome.trouble));
   if (outcome.response.answer.is_silence() && !was_listening_only && !belief.listen_only) {
     expect_alive({"After a request that it drops, a slave serves the next good one.", "Serial Line V1.02, 2.5.1.1"});

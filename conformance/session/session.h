@@ -112,6 +112,10 @@ class Session {
   // For a last try: a reply is waited for far longer, and the device is left alone for a while after each write.
   bool is_gentle = false;
 
+  // Sees each sound answer before it is judged, and may change the profile.
+  std::function<void(Bytes request, Answer answer)> on_answer;
+  // For each table, in place of the usual. With it, many more starts are tried.
+  std::optional<Duration> survey_time;
   std::string last_write;
   std::string bench_sign;  // What the bench did to a reply outside any check.
   bool is_in_a_check = false;

@@ -99,7 +99,8 @@ struct Entry {
 
   bool is_secret = false;
   bool is_scratch = false;
-  std::string setting;  // The --set key by which the user gives its value.
+  bool is_unlisted = false;  // It stands for addresses that the map leaves out, and that the reference slave lacks.
+  std::string setting;       // The --set key by which the user gives its value.
 
   [[nodiscard]] bool is_present() const { return presence == Presence::kPresent; }
   [[nodiscard]] bool is_writable() const { return access == Access::kReadWrite || access == Access::kMaybeWritable; }

@@ -48,7 +48,8 @@ struct Profile {
 
   std::string name;
   std::string title;
-  std::vector<Rule> deviations;  // From the standard.
+  std::vector<Rule> deviations;              // From the standard.
+  std::map<std::string, Rule> known_faults;  // By symptom. A failure that has one is waived.
   LineSpec line;
 
   std::array<Policy, kSituationCount> policies;

@@ -59,7 +59,8 @@ class Realiser {
   }
 
   void settle(Entry& entry) {
-    if (entry.presence == Presence::kOptional) entry.presence = sometimes(2) ? Presence::kAbsent : Presence::kPresent;
+    if (entry.presence == Presence::kOptional)
+      entry.presence = sometimes(2) != entry.is_unlisted ? Presence::kAbsent : Presence::kPresent;
     if (entry.access == Access::kMaybeWritable) entry.access = sometimes(2) ? Access::kReadOnly : Access::kReadWrite;
     // A private range, which may begin or end at the starting value.
     const bool range_is_private = !entry.accepts && !entry.min && !entry.max && entry.level;

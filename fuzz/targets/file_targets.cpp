@@ -11,6 +11,7 @@
 #include "conformance/load/examples.h"
 #include "conformance/load/numbers.h"
 #include "conformance/load/profile_loader.h"
+#include "conformance/load/stored_results.h"
 #include "conformance/load/yaml.h"
 #include "conformance/run/reference.h"
 #include "core/base/hex.h"
@@ -20,8 +21,6 @@
 
 namespace mbconform {
 namespace {
-
-ByteString bytes_from(std::string_view text) { return {text.begin(), text.end()}; }
 
 template <class Read>
 void read_or_refuse(Bytes input, Read read) {
@@ -169,6 +168,25 @@ void check_journal(Bytes input) {
   });
 }
 
+void check_baseline(Bytes input) {
+  read_or_refuse(input, [](const Node& document) {
+    const auto sizes = [](const Baseline& baseline) {
+      return baseline.empty() ? 0 : baseline.begin()->second.waivers.size();
+    };
+    Baseline baseline = read_baseline(document);
+    if (baseline.size() != 1 || sizes(baseline) != 1 || baseline.begin()->first.size() > 100) return;
+    try {
+      insist(sizes(read_baseline(parse_document(baseline_text(baseline), "again.yaml"))) == 1, "a baseline reads back");
+    } catch (const InputError&) {
+      insist(false, "a baseline reads back");
+    }
+  });
+}
+
+std::vector<ByteString> baseline_seeds() {
+  return {bytes_from(baseline_text({{"generic", {{{"a.b", {"c", "d", "2027-01-31", {"e"}}}}, {"f"}}}}))};
+}
+
 std::vector<ByteString> journal_seeds() {
   const Cell cell{Table::kHolding, Address{7}};
   return {bytes_from(journal_text({{"generic", "--port", "/dev/ttyS0"},
@@ -181,6 +199,9 @@ std::vector<ByteString> journal_seeds() {
 
 }  // namespace
 
+FuzzTarget baseline_target() {
+  return {"baseline", check_baseline, baseline_seeds, [] { return words_of_folder("faults"); }};
+}
 FuzzTarget journal_target() {
   return {"journal", check_journal, journal_seeds, [] { return words_of_folder("profiles"); }};
 }

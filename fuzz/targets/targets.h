@@ -29,6 +29,8 @@ inline void insist(bool holds, const char* property) {
   if (!holds) throw BrokenProperty{property};
 }
 
+inline ByteString bytes_from(std::string_view text) { return {text.begin(), text.end()}; }
+
 // line_targets.cpp
 FuzzTarget crc_target();
 FuzzTarget rtu_framer_target();
@@ -44,6 +46,11 @@ FuzzTarget profile_target();
 FuzzTarget vectors_target();
 FuzzTarget settings_target();
 FuzzTarget journal_target();
+FuzzTarget baseline_target();
+// foreign_targets.cpp
+FuzzTarget register_map_target();
+FuzzTarget capture_target();
+FuzzTarget results_target();
 
 // targets.cpp: the golden vectors' requests and replies, each as a unit and a PDU; and the distinct fields of those.
 std::vector<ByteString> golden_frames();

@@ -139,3 +139,49 @@ PYMODBUS = [
 ]
 
 FAULTS = {"libmodbus": BOTH + LIBMODBUS, "pymodbus": BOTH + PYMODBUS}
+
+
+def page() -> str:
+    """docs/findings.md, which running this file prints."""
+    text = INTRODUCTION
+    for name, title in (("libmodbus", "libmodbus 3.1.6"), ("pymodbus", "pymodbus 3.0.0")):
+        text += f"\n## {title}\n\n```sh\n{COMMANDS[name]} --only CHECK\n```\n\n"
+        text += "| Check | Verdict | Rule | Sent → received |\n| --- | --- | --- | --- |\n"
+        for fault in FAULTS[name]:
+            steps = "<br>".join(f"{shown(step.request)} → {shown(step.reply)}" for step in fault.steps)
+            text += "" if fault.repeats else f"| `{fault.check}` | {fault.verdict} | {fault.rule} | {steps} |\n"
+    return text + ENDING
+
+
+def shown(frame: str) -> str:
+    words = frame.upper().split()
+    return "nothing" if not words else f"`{' '.join(words if len(words) < 30 else [*words[:7], '…', *words[-2:]])}`"
+
+
+COMMANDS = {
+    "libmodbus": "cc -o /tmp/slave conformance/cli/tests/libmodbus_slave.c -lmodbus\n"
+                 "mbconform run --exec '/tmp/slave {port}' --baud 115200",
+    "pymodbus": "mbconform run --exec '/usr/bin/python3 conformance/cli/tests/pymodbus_slave.py {port}' --baud 115200",
+}
+INTRODUCTION = """# What mbconform finds in libmodbus and pymodbus
+
+These are Debian 12's versions, as RTU slaves with 200 items in each table; later versions may differ. A test confirms
+each row with its literal bytes and without mbconform, and another that a run reports these and nothing else. AP is the
+Modbus Application Protocol V1.1b3, and SL is Modbus over Serial Line V1.02. Where a row has several frames, at least
+100 ms lies between them.
+"""
+ENDING = """
+## Over Modbus TCP
+
+Start either slave with no argument, and give the address that it prints to `mbconform run --tcp ADDRESS --only CHECK`.
+The rules are those of Messaging on TCP/IP V1.0b.
+
+| Check | Who | Rule | Sent → received |
+| --- | --- | --- | --- |
+| `tcp.other-protocol` | Both | 4.4.2.2: another protocol id is dropped | `0007 0001 0006 01 03 0000 0001` → served |
+| `tcp.bad-lengths` | libmodbus | 3.1.2: the length field ends a request | `0007 0000 0002 01 03 0000 0001` → served |
+| `tcp.split-request` | pymodbus | 3.1.2: segments are put together | `0007 0000 0006 01 03 0000 00`, `01` → nothing |
+"""
+
+if __name__ == "__main__":
+    print(page(), end="")

@@ -1,5 +1,11 @@
 """Each fault that a run may report of an independent slave is shown by literal bytes, without mbconform."""
 
+import json
+import os
+import shlex
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from known_faults import FAULTS, READ
@@ -14,3 +20,21 @@ def test_the_slave_breaks_the_rule(slaves, name, fault):
         for step in [READ, *fault.steps]:
             length, patience_s = (len(step.reply.split()), 20) if step.reply else (1, step.silence_s)
             assert exchange(cable.master_port, step.request, length, patience_s) == step.reply, fault.rule
+
+
+def test_the_page_of_findings_is_current():
+    assert (ROOT / "docs/findings.md").read_text() == page(), "run known_faults.py > docs/findings.md"
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_its_commands_show_them(name, tmp_path):
+    faults = [fault for fault in FAULTS[name] if not fault.repeats][::1 if "MBCONFORM_LONG" in os.environ else 99]
+    *build, run = COMMANDS[name].replace("/tmp/", f"{tmp_path}/").split("\n")
+    subprocess.run("".join(build), shell=True, cwd=ROOT, check=True)
+
+    def verdicts(fault):
+        done = mbconform(*shlex.split(run)[1:], "--only", fault.check, "--json", "-", cwd=ROOT)
+        return [(result["id"], result["verdict"]) for result in json.loads(done.stdout)["results"]][0]
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(verdicts, faults)) == [(fault.check, fault.verdict) for fault in faults]

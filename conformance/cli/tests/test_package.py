@@ -1,10 +1,10 @@
-"""The installed CMake package, used from outside the checkout."""
+"""The Debian package and its CMake package, unpacked and used outside the checkout."""
 
 import subprocess
 
 import pytest
 
-from program import PROGRAM
+from program import PROGRAM, ROOT
 
 
 def run(*words, cwd):
@@ -21,8 +21,38 @@ def must(*words, cwd):
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a package")
-    must("cmake", "--install", PROGRAM.parent, "--prefix", folder, cwd=folder)
-    return folder
+    must("cpack", "--config", PROGRAM.parent / "CPackConfig.cmake", "-B", "../deb", cwd=folder)
+    must("dpkg-deb", "--raw-extract", *folder.parent.glob("deb/*.deb"), "root", cwd=folder)
+    return folder / "root/usr"
+
+
+def test_the_package_runs_the_main_job_and_depends_on_what_it_links(prefix):
+    assert "CONFORMS" in must(prefix / "bin/mbconform", "run", cwd=prefix)
+    control = (prefix.parent / "DEBIAN/control").read_text()
+    assert all(name in control for name in ("libc6", "libserialport0", "libyaml-cpp", "libpcap0.8", "libcsv3"))
+
+
+def test_the_manual_page_is_sound_and_has_every_command(prefix):
+    page = must("sh", "-c", "zcat share/man/man1/mbconform.1.gz | groff -man -ww -Tascii -P-cbou", cwd=prefix)
+    assert "warning:" not in page and all(words in page for words in ("profile learn", "--baseline FILE", "restore"))
+
+
+@pytest.mark.parametrize("line, choices", [
+    ("re", "replay restore report"), ("profile l", "learn lint"), ("run --all", "--allow"), ("list f", "faults"),
+    ("run --allow d", "disruptive"), ("run --profile peg", "pego-plusr-dl3"), ("profile import x --she", "--sheet")])
+def test_bash_completes(prefix, line, choices):
+    script = f"""source share/bash-completion/completions/mbconform; COMP_WORDS=(bin/mbconform {line})
+        COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _mbconform bin/mbconform "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"
+        echo "${{COMPREPLY[*]}}" """
+    assert must("bash", "-c", script, cwd=prefix).strip() == choices
+
+
+def test_fetch_content_brings_neither_our_tests_nor_our_install_rules(tmp_path):
+    """ci/package --test also builds it."""
+    must("cmake", "-G", "Ninja", "-S", ROOT / "conformance/firmware/example", "-B", ".", "-DMBCONFORM_URL=unused",
+         f"-DFETCHCONTENT_SOURCE_DIR_MBCONFORM={ROOT}", "-DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON", cwd=tmp_path)
+    targets = must("ninja", "-t", "targets", "all", cwd=tmp_path)
+    assert "slave_fuzzer" in targets and "core_tests" not in targets and "mbconform_manual" not in targets
 
 
 def build(prefix, source, folder, *options):

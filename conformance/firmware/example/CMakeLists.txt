@@ -1,7 +1,14 @@
 cmake_minimum_required(VERSION 3.25)
 project(example_slave LANGUAGES C)
 
-find_package(mbconform REQUIRED)
+# Either fetch mbconform and build it here, or use one that is installed.
+if(MBCONFORM_URL)
+  include(FetchContent)
+  FetchContent_Declare(mbconform GIT_REPOSITORY "${MBCONFORM_URL}" GIT_TAG "${MBCONFORM_TAG}")
+  FetchContent_MakeAvailable(mbconform)
+else()
+  find_package(mbconform REQUIRED)
+endif()
 enable_testing()
 
 set(PLANTED_BUG NO_BUG CACHE STRING "One of the bugs in planted.h")

@@ -1,0 +1,140 @@
+#include "conformance/authoring/learn.h"
+
+#include <fmt/core.h>
+
+#include "conformance/load/profile_loader.h"
+#include "conformance/run/preparation.h"
+#include "core/pdu/describe.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+class Learner {
+ public:
+  explicit Learner(Duration budget) : budget_{budget} {}
+
+  Lessons run(Link& link, RunOptions options) && {
+    const Profile generic = load_profile("generic");
+    end_ = link.now() + budget_;
+    options.allowed = Level::kRead;
+    options.prepare = [&](Session& session, Device& device, RunFacts& facts) {
+      survey(session, device, options.settings, facts);
+    };
+    options.on_finish = [&](const Session& session) { conclude(session); };
+    Checks checks = generate_checks(generic, options.line.mode);
+    const Check look{"learn.live-values", {}, [this](Bench& bench) { look_at_values(bench); }};
+    checks.insert(checks.begin() + std::ssize(checks) / 3, look);
+    checks.insert(checks.begin(), {look, look});
+    checks.push_back(look);
+    for (Check& check : checks) {
+      check.run = [this, body = std::move(check.run)](Bench& bench) {
+        if (bench.session.now() < end_) return body(bench);
+        ++cut_checks_;
+        throw CheckSkipped{"the time is spent"};
+      };
+    }
+    lessons_.run = run_checks(generic, checks, link, options);
+    return std::move(lessons_);
+  }
+
+ private:
+  void survey(Session& session, Device& device, const Settings& settings, RunFacts& facts) {
+    session.survey_time = budget_ / 8;
+    prepare(session, device, settings, facts);
+    for (const Table table : kWireTables)
+      session.profile.spec(read_function(table)).limit =
+          static_cast<std::uint16_t>(device.read_limits[index_of(table)]);
+    // The survey was judged before the profile had bent, and the checks meet the same answers again.
+    session.set_aside.clear();
+    session.on_answer = [this, &session](Bytes request, Answer answer) { bend_to(session, request, answer); };
+  }
+
+  void bend_to(Session& session, Bytes request, Answer answer) {
+    constexpr int kMostObjections = 4;
+    Profile& profile = session.profile;
+    const Request parsed = parse_request(profile, request);
+    FunctionSpec& spec = profile.spec(parsed.function);
+    for (int round = 0; round < kMostObjections; ++round) {
+      const Decision decision = decide(profile, session.belief, request);
+      const Objection* objection = decision.passing().contains(answer) ? nullptr : decision.against(answer);
+      if (objection == nullptr || AnswerSet{answer} == AnswerSet{}) break;
+      spec.policies.try_emplace(objection->situation, *objection->policy).first->second.pass |= {answer};
+      lessons_.departures[{parsed.function, objection->situation}];
+      if (objection->situation == Situation::kUnsupportedFunction && !objection->is_certain)
+        spec.supported = Truth::kNo;
+      for (SubFunction& sub : spec.sub_functions) {
+        if (objection->situation == Situation::kUnsupportedSubFunction && &sub == called_sub_function(profile, parsed))
+          sub.supported = Truth::kNo;
+      }
+    }
+    const Decision decision = decide(profile, session.belief, request);
+    for (const Objection& objection : decision.objections()) {
+      if (objection.policy->pass.contains(answer) && (objection.is_certain || !answer.is_served()))
+        answered_[{parsed.function, objection.situation}] |= {answer};
+    }
+  }
+
+  void look_at_values(Bench& bench) {
+    constexpr Duration kLeastInterval = 1500ms;
+    Session& session = bench.session;
+    if (last_look_ && session.now() < *last_look_ + kLeastInterval)
+      session.wait(*last_look_ + kLeastInterval - session.now());
+    last_look_ = session.now();
+    for (const Table table : kWireTables) {
+      for (const AddressRange chunk : bench.device.chunks(table)) {
+        const auto values = session.now() < end_ ? bench.device.try_read(table, chunk) : std::nullopt;
+        for (std::size_t index = 0; values && index < values->size(); ++index) {
+          const Cell cell{table, chunk.at(index)};
+          if (first_values_.try_emplace(cell, (*values)[index]).first->second != (*values)[index])
+            lessons_.live.insert(cell);
+        }
+      }
+    }
+  }
+
+  void conclude(const Session& session) {
+    lessons_.profile = session.profile;
+    lessons_.line = session.line;
+    lessons_.pause = session.wire.pause;
+    lessons_.timeout = session.timeout();
+    lessons_.id_objects = session.figures.id_objects();
+    lessons_.server_id = session.figures.server_id();
+    for (auto& [where, answers] : lessons_.departures) answers = answered_[where];
+    std::erase_if(lessons_.departures, [](const auto& item) { return item.second == AnswerSet{}; });
+    std::vector<std::string>& open = lessons_.not_probed;
+    open.emplace_back(
+        "every write, so which registers can be written, and their bounds; broadcasts; restarts; other function codes");
+    open.emplace_back(
+        "addresses that are neither listed nor refused below: a block that begins at no round address may be missed");
+    for (const Table table : kWireTables) {
+      const std::vector<AddressRange> runs = session.profile.present_runs(table);
+      const std::size_t limit = session.profile.spec(read_function(table)).limit;
+      if (!runs.empty() &&
+          std::all_of(runs.begin(), runs.end(), [&](AddressRange run) { return run.count() < limit; })) {
+        open.push_back(
+            fmt::format("the most that {} can read, since no block is long enough", describe(read_function(table))));
+      }
+    }
+    open.emplace_back("values that change more rarely than the run lasted");
+    if (cut_checks_ > 0)
+      open.push_back(fmt::format("{} checks, for which {} was too short; the device may yet fail them", cut_checks_,
+                                 duration_text(budget_)));
+  }
+
+  Duration budget_;
+  Instant end_;
+  Lessons lessons_;
+  std::map<std::pair<Function, Situation>, AnswerSet> answered_;
+  std::map<Cell, std::uint16_t> first_values_;
+  std::optional<Instant> last_look_;
+  std::size_t cut_checks_ = 0;
+};
+
+}  // namespace
+
+Lessons learn_device(Link& link, RunOptions options, Duration budget) {
+  return Learner{budget}.run(link, std::move(options));
+}
+
+}  // namespace mbconform

@@ -1,0 +1,118 @@
+// What may be the slave's fault or the capture's, and is settled only once all of it has been seen.
+
+#include <fmt/core.h>
+
+#include "conformance/capture/auditor.h"
+
+namespace mbconform {
+namespace {
+
+constexpr std::size_t kMostSuspicions = 2000;
+constexpr std::uint64_t kRepeatsThatConvict = 3;
+constexpr Duration kLongestWaitForAReply = 3s;
+
+}  // namespace
+
+bool Auditor::answers(Unit unit, Bytes request, const SeenFrame& reply) {
+  return unit == reply.unit && !casebook_.finding_for(unit, request, reply.pdu);
+}
+
+// On a bus, a reply and the next request may both be missing, and then a right reply follows the wrong request.
+bool Auditor::see_misfit(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
+  const SeenFrame& request = waiting.request;
+  if (!waiting.is_on_a_bus) {
+    ++exchanges_;
+    casebook_.add_fault(waiting.device, request, reply, finding);
+    return true;
+  }
+  if (last_unanswered_ && answers(last_unanswered_->unit, last_unanswered_->pdu, reply)) {
+    last_unanswered_.reset();
+    ++orphans_;
+    return false;
+  }
+  SeenFrame mended = reply;
+  mended.pdu[0] = static_cast<std::uint8_t>(request.pdu[0] | (reply.pdu[0] & kExceptionBit));
+  const bool is_anothers = finding.signature == "header unit" ||
+                           (finding.signature == "header function" && !answers(request.unit, request.pdu, mended));
+  const bool is_much_later = request.time && reply.time && *reply.time > *request.time + kLongestWaitForAReply;
+  // A reply whose own length is wrong is no other request's either.
+  const bool is_misshapen = !is_anothers && reply.unit == request.unit &&
+                            announced_reply_length(reply.pdu).value_or(reply.pdu.size()) != reply.pdu.size();
+  if (is_misshapen) {
+    ++exchanges_;
+    casebook_.add_fault(waiting.device, request, reply, finding);
+  } else if (is_anothers || is_much_later || waiting.is_doubtful || request.unit == kBroadcast) {
+    ++orphans_;
+  } else {
+    suspect(waiting, reply, finding);
+  }
+  casebook_.forget_values();
+  return true;
+}
+
+void Auditor::suspect(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
+  const std::tuple key{waiting.key, finding.signature, finding.signature == kOtherTransaction ? 0 : reply.pdu.size()};
+  auto known = suspicions_.find(key);
+  if (known == suspicions_.end() && suspicions_.size() < kMostSuspicions)
+    known = suspicions_.emplace(key, Suspicion{waiting, reply, finding}).first;
+  if (known != suspicions_.end()) ++known->second.times;
+}
+
+bool Auditor::is_confirmed(const Suspicion& suspicion) {
+  const std::string& signature = suspicion.finding.signature;
+  if (signature == kOtherTransaction)
+    return gaps_ == 0 && suspicion.times >= std::min(kRepeatsThatConvict, exchanges_ + 1);
+  if (signature == kOtherUnit)
+    return !asked_units_[suspicion.reply.unit.value] &&
+           (suspicion.times >= kRepeatsThatConvict || unanswered_ + orphans_ == 0);
+  const History* history = history_of(suspicion.waiting.key);
+  if (signature == kAlwaysSilent || signature == kAlwaysSpoilt) {
+    return history != nullptr && history->answered == 0 &&
+           (signature == kAlwaysSilent ? history->ignored : history->spoilt) >= kRepeatsThatConvict;
+  }
+  // Elsewhere the request is answered rightly, and is followed by one that this reply would suit.
+  return history == nullptr || history->answered == 0 ||
+         std::none_of(history->successors.begin(), history->successors.end(), [&](RequestKey key) {
+           const History* next = history_of(key);
+           return next != nullptr && answers(next->unit, next->pdu, suspicion.reply);
+         });
+}
+
+void Auditor::finish(RunRecord& run) {
+  for (auto& [line, waiting] : waiting_) {
+    waiting.is_doubtful = !waiting.echo;  // The capture may have ended first.
+    give_up_on(waiting);
+  }
+  std::uint64_t explained = 0;
+  for (const auto& [key, suspicion] : suspicions_) {
+    const bool has_a_reply = !suspicion.reply.pdu.empty();
+    if (is_confirmed(suspicion)) {
+      casebook_.add_fault(suspicion.waiting.device, suspicion.waiting.request, suspicion.reply, suspicion.finding,
+                          suspicion.times);
+      exchanges_ += has_a_reply ? suspicion.times : 0;
+    } else if (has_a_reply && suspicion.finding.signature != kOtherTransaction) {
+      explained += suspicion.times;
+    }
+  }
+  run.line.mode = mode_;
+  run.frames = frames_;
+  run.exchange_count = exchanges_;
+  run.line_time = times_ ? times_->second - times_->first : 0s;
+  casebook_.fill(run);
+  if (frames_.valid == 0) run.stopped_because = "no Modbus frame was found in it";
+  const auto add_unjudged = [&](std::uint64_t count, const char* id, std::string_view what) {
+    if (count > 0 && frames_.valid > 0)
+      run.results.push_back({id,
+                             Verdict::kSkip,
+                             {"Only a whole exchange can be judged.", "mbconform"},
+                             fmt::format("{}: {}", what, count)});
+  };
+  add_unjudged(unanswered_, "capture.unanswered",
+               "requests with no reply in the capture, as to an absent unit or before a gap");
+  add_unjudged(orphans_ + explained, "capture.unasked", "replies whose request is not in the capture");
+  add_unjudged(frames_.damaged, "capture.damaged",
+               "stretches of bytes that make no frame, which may be the line's doing or the recorder's");
+  add_unjudged(gaps_, "capture.gaps", "places where packets are missing or cut short");
+}
+
+}  // namespace mbconform

@@ -1,0 +1,161 @@
+// The frames are the Modicon guide's examples, and variations whose CRCs pymodbus gave.
+
+#include "conformance/capture/auditor.h"
+#include "conformance/test_support.h"
+#include "reports/pcap.h"
+
+namespace mbconform {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::StartsWith;
+
+RunRecord audit(std::string capture, const std::string& profile = "generic") {
+  const CaptureOptions options{builtin(profile)};
+  Auditor auditor{options};
+  const std::unique_ptr<std::FILE, decltype(&std::fclose)> file{fmemopen(capture.data(), capture.size(), "r"),
+                                                                std::fclose};
+  RunRecord run{.notes = read_capture(file.get(), [&](const Sighting& sighting) { auditor.see(sighting); })};
+  auditor.finish(run);
+  return run;
+}
+
+// "2 0 0": the valid frames, the damaged ones, and the exit status.
+std::string tally_of(const std::string& capture) {
+  const RunRecord run = audit(capture);
+  const FrameCounts frames = run.frames.value_or(FrameCounts{});
+  return std::to_string(frames.valid) + ' ' + std::to_string(frames.damaged) + ' ' +
+         std::to_string(Summary{run}.exit_status());
+}
+
+std::vector<std::string> faults_in(const std::string& capture) { return results_with(audit(capture), Verdict::kFail); }
+
+std::string raw(const std::string& digits) {
+  const ByteString bytes = hex(digits);
+  return {bytes.begin(), bytes.end()};
+}
+
+const std::string kAskThree = "11 03 00 6B 00 03 76 87\n";
+const std::string kThree = "11 03 06 02 2B 00 00 00 64 C8 BA\n";
+const std::string kAskOne = "11 03 00 00 00 01 86 9A\n";
+const std::string kOne = "11 03 02 00 0A F9 80\n";
+const std::string kWrite = "11 06 00 01 00 03 9A 9B\n";
+
+TEST(Logs, AreReadAsToolsWriteThem) {
+  for (const char* log : {
+           "2026-01-02 10:11:12.123 TX: 11 03 00 6B 00 03 76 87\r\n2026-01-02 10:11:12.150 RX: 11 03 06 02 2B 00 00 00 "
+           "64 C8 BA\r\n",
+           "[11][03][00][6B][00][03][76][87]\nWaiting for a "
+           "confirmation...\n<11><03><06><02><2B><00><00><00><64><C8><BA>",
+           "Tx:000012-11 03 00 6B 00 03 76 87\rRx:000013-11 03 06 02 2B 00 00 00 64 C8 BA",
+           "10:11:12 > 11:03:00:6b:00:03:76:87\n10:11:13 < 11:03:06:02:2b:00:00:00:64:c8:ba",
+           "SEND: 0x11 0x3 0x0 0x6b 0x0 0x3 0x76 0x87\nRECV: 0x11, 0x03, 0x06, 0x02, 0x2B, 0x00, 0x00, 0x00, 0x64, "
+           "0xC8, 0xBA (len=11)",
+           "0.123456 1103006B00037687\n0.150000 110306022B00000064C8BA",
+           "11 03 006B 0003 7687\n11 03 06 022B 0000 0064 C8BA",
+           "11 03 00 6B 00 03 76 87 11 03 06 02 2B 00 00 00 64 C8 BA",
+           "[10:11:12.100] TX 11 03 00 6B 00 03 76 87\n[10:11:12.116] RX 11 03 06 02\n[10:11:12.132] RX "
+           "2B\n[10:11:12.148] RX 00 00 00 64 C8 BA",
+           "00000000  11 03 00 6b 00 03 76 87  11 03 06 02 2b 00 00 00  |...k..v.....+...|\n00000010  64 c8 ba   "
+           "|d..|\n00000013\n",
+           "00000000: 1103 006b 0003 7687 1103 0602 2b00 0000  ...k..v.....+...\n00000010: 64c8 ba                     "
+           "             d..",
+           "sent 11 03 00 6B 00 03 76 87\ngot 11 03 06 02 2B 00 00 00 64 C8 BA\nparsed 11 03 06 02 2B 00 00 00 "
+           "64\ndata 02 2B 00 00 00 64",
+           ":1103006B00037E\r\n:110306022B0000006455\r\n",
+           "10:11:12 TX :1103006B00037E<CR><LF>\n10:11:12 RX :110306022B0000006455<CR><LF>",
+           "> 00 07 00 00 00 06 11 03 00 6B 00 03\n< 00 07 00 00 00 09 11 03 06 02 2B 00 00 00 64",
+       }) {
+    EXPECT_EQ(tally_of(log), "2 0 0") << log;
+    std::string wide = "\xFF\xFE";
+    for (const char character : std::string{log}) wide += {character, '\0'};
+    EXPECT_EQ(tally_of(wide), "2 0 0") << log;
+  }
+}
+
+TEST(Dumps, HaveTheirFramesFoundInNoiseAndAcrossBlocks) {
+  EXPECT_EQ(tally_of(raw("FF 00 13" + kAskThree + "00" + kThree + "55 AA")), "2 3 0");
+  std::string many;
+  for (int count = 0; count < 30'000; ++count) many += raw(kAskThree + kThree);
+  EXPECT_EQ(tally_of(many), "60000 0 0");
+}
+
+TEST(Captures, WithNoModbusGiveNoVerdict) {
+  Random random{1};
+  std::string noise;
+  while (noise.size() < 300'000) noise += static_cast<char>(random.word());
+  for (const std::string& capture : {noise, std::string{"Dear diary, 12 34 56 78 cafe babe\n"}, std::string(1000, '\0'),
+                                     kAskThree + kAskThree, kThree}) {
+    EXPECT_EQ(Summary{audit(capture)}.exit_status(), 3);
+  }
+}
+
+TEST(Captures, BlameASlaveForAWrongReply) {
+  EXPECT_THAT(faults_in(kAskThree + kOne), ElementsAre(HasSubstr("2 data bytes, not 6")));
+  EXPECT_THAT(faults_in(kAskThree + "11 04 06 02 2B 00 00 00 64 89 5C"), ElementsAre(HasSubstr("function code 04")));
+  EXPECT_THAT(faults_in(kAskThree + "12 03 06 02 2B 00 00 00 64 DC 4A"), ElementsAre(HasSubstr("from unit 18")));
+  EXPECT_THAT(faults_in(kAskThree + "11 03 06 02 2B 00 00 E3 82"), ElementsAre(HasSubstr("fewer than")));
+  EXPECT_THAT(faults_in("11 05 00 01 12 34 93 ED\n11 05 00 01 12 34 93 ED"),
+              ElementsAre(HasSubstr("expected exception")));
+  const std::string directions = "TX " + kAskThree + "RX " + kThree;
+  EXPECT_THAT(faults_in(directions + "TX " + kWrite + "RX 11 06 00 01 00 04 DB 59"),
+              ElementsAre(HasSubstr("not an exact copy")));
+  EXPECT_THAT(faults_in(directions + "TX 00 06 00 01 00 03 99 DA\nRX 00 06 00 01 00 03 99 DA"),
+              ElementsAre(HasSubstr("unit 0 is answered")));
+}
+
+TEST(Captures, BlameTheMasterForItsOwnMistakes) {
+  const RunRecord run = audit("11 03 00 00 00 7E C7 7A\n11 83 03 00 F4");
+  EXPECT_THAT(problems_of(run), ElementsAre(StartsWith("master.unit-17.above-standard-limit")));
+  EXPECT_EQ(Summary{run}.exit_status(), 0);
+}
+
+TEST(Captures, BlameNobodyForAGap) {
+  const std::string cycle = kAskThree + kThree + kAskOne + kOne;
+  for (const std::string& gap :
+       std::vector<std::string>{kAskThree + kOne, kAskThree + kAskOne + kThree + kOne, kThree,
+                                kAskThree + "11 03 06 02 2B 00 01 00 64 C8 BA\n", kAskThree + "12 01 01 00 55 0C\n",
+                                "11 05 00 01 12 34 93 ED\n11 05 00 01 12 34 93 ED\n11 85 03 03 54\n",
+                                kAskThree + "11 83 06 C0 F7\n", kAskThree + kAskThree + kAskThree + kAskThree}) {
+    EXPECT_THAT(faults_in(gap + cycle + gap + cycle), IsEmpty()) << gap;
+  }
+}
+
+TEST(Captures, BlameASlaveForWhatItDoesEveryTime) {
+  const std::string ignored = kAskOne + kOne + kAskThree;
+  EXPECT_THAT(faults_in(ignored + ignored + ignored + ignored), ElementsAre(HasSubstr("never answered")));
+  const std::string spoilt = kAskThree + "11 03 06 02 2B 00 00 00 64 BA C8\n";
+  EXPECT_THAT(faults_in(spoilt + spoilt + spoilt), ElementsAre(HasSubstr("bad checksum")));
+}
+
+TEST(Captures, AreHeldToTheProfile) {
+  EXPECT_THAT(faults_in(kAskThree + kThree), IsEmpty());
+  EXPECT_THAT(results_with(audit(kAskThree + kThree, "pego-plusr-dl3"), Verdict::kFail),
+              ElementsAre(HasSubstr("does not exist")));
+}
+
+std::string own_capture(const std::string& profile, const std::string& fault = "") {
+  Lab lab{profile, Level::kDisruptive, generous_settings(builtin(profile))};
+  if (!fault.empty()) lab.handler = find_fault(fault).behaviour;
+  std::vector<ExchangeRecord> traffic;
+  lab.options.on_exchange = [&](const ExchangeRecord& exchange) { traffic.push_back(exchange); };
+  RunRecord run = lab.run();
+  run.traffic = std::move(traffic);
+  return pcap_report({&run, 1});
+}
+
+TEST(OwnCaptures, OfHealthyRunsPassAndOfAFaultyOneFail) {
+  const std::vector<std::string> names = builtin_profile_names();
+  for (std::size_t index = 0; index < names.size(); index += sample_or_all(10, 1)) {
+    const RunRecord run = audit(own_capture(names[index]), names[index]);
+    EXPECT_THAT(results_with(run, Verdict::kFail), IsEmpty()) << names[index];
+    EXPECT_GT(run.exchange_count, 500U);
+  }
+  EXPECT_THAT(results_with(audit(own_capture("westlock-intellis", "spare-bits-set")), Verdict::kFail),
+              testing::Contains(HasSubstr("spare bits")));
+}
+
+}  // namespace
+}  // namespace mbconform

@@ -1,0 +1,99 @@
+#include <csv.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "conformance/import/sheet.h"
+#include "conformance/load/input_error.h"
+
+namespace mbconform {
+namespace {
+
+constexpr std::size_t kMostLinesOfARow = 100;
+
+std::string tidied(std::string cell) {
+  for (const std::string_view blank : {"\u00A0", "\u3000", "\u202F", "\uFEFF", "\u200B", "\n", "\t"}) {
+    for (std::size_t at = 0; (at = cell.find(blank, at)) != std::string::npos;) cell.replace(at, blank.size(), " ");
+  }
+  cell.erase(cell.find_last_not_of(' ') + 1);
+  return cell.erase(0, cell.find_first_not_of(' '));
+}
+
+// One row, read strictly: a stray quote must not swallow the rows after it.
+class RowParser {
+ public:
+  RowParser(char delimiter, char quote) {
+    csv_init(&parser_, CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL);
+    csv_set_delim(&parser_, static_cast<unsigned char>(delimiter));
+    csv_set_quote(&parser_, static_cast<unsigned char>(quote));
+    csv_set_space_func(&parser_, [](unsigned char character) { return character == ' ' ? 1 : 0; });
+  }
+  RowParser(const RowParser&) = delete;
+  RowParser& operator=(const RowParser&) = delete;
+  ~RowParser() { csv_free(&parser_); }
+
+  // Takes the row's lines off `text`. Nothing, and `text` as it was, if its quotes make no sense.
+  std::optional<std::vector<std::string>> take(std::string_view& text) && {
+    std::string_view rest = text;
+    for (std::size_t lines = 0; !is_whole_ && !rest.empty() && lines < kMostLinesOfARow; ++lines) {
+      const std::string line = std::string{rest.substr(0, rest.find('\n'))} + '\n';
+      if (csv_parse(&parser_, line.data(), line.size(), on_cell, on_row, this) != line.size()) return std::nullopt;
+      rest.remove_prefix(std::min(line.size(), rest.size()));
+    }
+    if (!is_whole_) return std::nullopt;
+    text = rest;
+    return std::move(cells_);
+  }
+
+ private:
+  static void on_cell(void* data, std::size_t size, void* self) {
+    std::vector<std::string>& cells = static_cast<RowParser*>(self)->cells_;
+    if (cells.size() < kMostColumns)
+      cells.emplace_back(size > 0 ? std::string{static_cast<const char*>(data), size} : "");
+  }
+  static void on_row(int /*terminator*/, void* self) { static_cast<RowParser*>(self)->is_whole_ = true; }
+
+  csv_parser parser_{};
+  std::vector<std::string> cells_;
+  bool is_whole_ = false;
+};
+
+// Quotes that stand in the middle of a cell, as in 3/4" valve, are part of its text.
+std::vector<std::string> take_loose_row(std::string_view& text, char delimiter) {
+  constexpr char kNoQuote = '\r';
+  std::vector<std::string> cells;
+  bool is_open = false;
+  for (std::string& piece : RowParser{delimiter, kNoQuote}.take(text).value_or(std::vector<std::string>{})) {
+    is_open ? static_cast<void>(cells.back() += delimiter + piece) : cells.push_back(piece);
+    is_open = cells.back().starts_with('"') && std::count(cells.back().begin(), cells.back().end(), '"') == 1;
+    if (cells.back().size() > 1 && cells.back().starts_with('"') && cells.back().ends_with('"'))
+      cells.back() = cells.back().substr(1, cells.back().size() - 2);
+  }
+  return cells;
+}
+
+}  // namespace
+
+void Sheet::add(std::size_t line, std::vector<std::string> cells) {
+  std::transform(cells.begin(), cells.end(), cells.begin(), tidied);
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  if (cells.empty()) return;
+  if (rows.size() == kMostSheetRows) throw InputError{fmt::format("it has more than {} rows", kMostSheetRows)};
+  cells.shrink_to_fit();
+  rows.push_back({line, std::move(cells)});
+}
+
+Sheet read_csv(std::string_view text, char delimiter, std::size_t most_rows) {
+  Sheet sheet;
+  for (std::size_t line = 1; !text.empty() && sheet.rows.size() < most_rows;) {
+    const std::string_view before = text;
+    std::optional<std::vector<std::string>> cells = RowParser{delimiter, '"'}.take(text);
+    sheet.add(line, cells ? *std::move(cells) : take_loose_row(text, delimiter));
+    if (text.size() == before.size()) throw InputError{fmt::format("line {} cannot be read as CSV", line)};
+    line += static_cast<std::size_t>(std::count(before.begin(), text.begin(), '\n'));
+  }
+  return sheet;
+}
+
+}  // namespace mbconform

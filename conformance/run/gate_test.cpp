@@ -1,0 +1,62 @@
+// Baselines and shards on whole runs of faulty slaves.
+
+#include "conformance/load/stored_results.h"
+#include "conformance/run/symptom.h"
+#include "conformance/test_support.h"
+#include "reports/html/html.h"
+#include "reports/json.h"
+
+namespace mbconform {
+namespace {
+
+RunRecord run_faulty(const Fault& fault, const Baseline* baseline = nullptr, Shard shard = {}, std::uint64_t seed = 0) {
+  const Profile& profile = builtin(fault.profile);
+  RunOptions options = in_process_options(profile, {.mode = fault.mode});
+  options.seed = seed;
+  std::array suite{generate_checks(profile, fault.mode)};
+  Selection selection{{}, {}, shard};
+  selection.apply(suite);
+  RunRecord run = run_in_process(
+      profile, suite[0], *make_slave(load_profile_document(fault.profile), {.line = options.line, .fault = &fault}),
+      options);
+  selection.trim(0, run);
+  if (baseline != nullptr)
+    apply_baseline(run, baseline->at(run.profile),
+                   {"", "", [&](const std::string& id) { return selection.leaves_out(0, id); }});
+  return run;
+}
+
+TEST(Baselines, MakeEachFaultsOwnRunGreen) {
+  for (std::size_t index = 0; index < fault_catalogue().size(); index += sample_or_all(29, 1)) {
+    const Fault& fault = fault_catalogue()[index];
+    const RunRecord first = run_faulty(fault);
+    const std::string text =
+        baseline_text(baseline_of(read_json_report(json_report({&first, 1}, "")), {.reason = "known"}, {}));
+    const Baseline baseline = read_baseline(parse_document(text, "baseline.yaml"));
+    EXPECT_THAT(results_with(run_faulty(fault, &baseline), Verdict::kFail), testing::IsEmpty()) << fault.name;
+    for (std::size_t number = 1; number <= 3; ++number) {
+      EXPECT_THAT(results_with(run_faulty(fault, &baseline, {number, 3}), Verdict::kFail), testing::IsEmpty())
+          << fault.name << " shard " << number;
+    }
+  }
+}
+
+TEST(Baselines, AreNotUnsettledByFiguresButAreByAnotherException) {
+  const auto symptom = [](const std::string& message) {
+    return symptom_text("id", {.signature = "id", .message = message});
+  };
+  EXPECT_EQ(symptom("read 1 register at 0x0A took 12 ms: 01 AB 02"),
+            symptom("read 25 registers at 0xFF took 1.5 s: FF 03"));
+  EXPECT_NE(symptom("got exception 02"), symptom("got exception 03"));
+}
+
+TEST(Results, ReadBackAsTheyWereWrittenAndMarkTheWrongBytes) {
+  const RunRecord run = run_faulty(find_fault("bad-address-code"));
+  const std::string text = json_report({&run, 1}, "1");
+  EXPECT_TRUE(json_report(read_json_report(text), "1") == text);
+  EXPECT_THAT(html_report(read_json_report(text)),
+              testing::HasSubstr("<mark>03</mark></code><small>exception</small>"));
+}
+
+}  // namespace
+}  // namespace mbconform
