@@ -16,10 +16,12 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
-# A project that fetches this one should not wait for it.
+# Each target is compiled as one file, since most of the time would go into standard headers and their templates.
+# So a name must be unique in its target, anonymous or not.
 if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)
 endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 # Structs are initialised by their leading or named fields on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wno-missing-field-initializers
@@ -43,24 +45,13 @@ if(MBCONFORM_TESTS)
 endif()
 
 # The C++ files of the calling folder and those below it: NAME_test.cpp in `tests`, and the others in `sources`.
-# A unity build compiles each folder as one file, which saves most of the time that goes into standard headers.
 function(mbconform_glob sources tests)
   file(GLOB_RECURSE all CONFIGURE_DEPENDS "*.cpp")
-  foreach(path IN LISTS all)
-    cmake_path(GET path PARENT_PATH folder)
-    cmake_path(GET folder FILENAME group)
-    set_source_files_properties("${path}" PROPERTIES UNITY_GROUP "${group}")
-  endforeach()
   set(only_tests ${all})
   list(FILTER all EXCLUDE REGEX "_test\\.cpp$")
   list(FILTER only_tests INCLUDE REGEX "_test\\.cpp$")
   set(${sources} ${all} PARENT_SCOPE)
   set(${tests} ${only_tests} PARENT_SCOPE)
-endfunction()
-
-# Names within `target` must be unique in their folder, anonymous or not.
-function(mbconform_group_by_folder target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
 endfunction()
 
 # One GoogleTest program for a folder. ctest runs it in `shards` parts, side by side.
@@ -71,7 +62,6 @@ function(mbconform_add_unit_tests name shards)
   cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock_main)
-  set_target_properties(${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   # Optimising the tests' own code takes far longer than it saves.
   target_compile_options(${name} PRIVATE -O0)
   foreach(part RANGE 1 ${shards})

@@ -28,10 +28,17 @@ add_library(mbconform::firmware ALIAS mbconform_firmware)
 add_library(mbconform_conformance STATIC ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
                       PRIVATE yaml-cpp PkgConfig::libraries "${MBCONFORM_CSV}" Threads::Threads ${CMAKE_DL_LIBS})
-mbconform_group_by_folder(mbconform_conformance)
+# In two parts, for two cores.
+set(later ${sources})
+list(FILTER later INCLUDE REGEX "/conformance/(authoring|capture|faults|fuzzing|import|lab|mutate)/")
+set_source_files_properties(${sources} "${embedded}" PROPERTIES UNITY_GROUP running)
+set_source_files_properties(${later} PROPERTIES UNITY_GROUP tools)
+set_target_properties(mbconform_conformance PROPERTIES UNITY_BUILD_MODE GROUP)
 
 add_executable(mbconform ${program_sources})
 add_executable(mbconform::mbconform ALIAS mbconform)
+# Nothing in it is hot, and CLI11 takes long to optimise.
+target_compile_options(mbconform PRIVATE -O1)
 target_compile_definitions(mbconform PRIVATE MBCONFORM_VERSION="${PROJECT_VERSION}")
 target_link_options(mbconform PRIVATE LINKER:--export-dynamic-symbol=__asan_default_options,--export-dynamic-symbol=__asan_on_error)
 target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohmann_json::nlohmann_json)

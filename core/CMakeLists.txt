@@ -10,6 +10,5 @@ target_link_libraries(mbconform_core PUBLIC fmt::fmt)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   target_compile_options(mbconform_core PUBLIC "$<BUILD_INTERFACE:-mstringop-strategy=libcall>")
 endif()
-mbconform_group_by_folder(mbconform_core)
 
 mbconform_add_unit_tests(core_tests 1 SOURCES ${tests} LIBRARIES mbconform_core rapidcheck)

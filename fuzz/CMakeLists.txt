@@ -24,7 +24,6 @@ endif()
 if(MBCONFORM_TESTS OR MBCONFORM_FUZZERS)
   add_library(mbconform_fuzz_targets STATIC ${sources})
   target_link_libraries(mbconform_fuzz_targets PUBLIC mbconform_conformance)
-  mbconform_group_by_folder(mbconform_fuzz_targets)
 endif()
 
 mbconform_add_unit_tests(fuzz_tests 1 SOURCES ${tests} LIBRARIES mbconform_fuzz_targets)

@@ -12,7 +12,6 @@ configure_file(html/assets.cpp.in assets.cpp @ONLY)
 add_library(mbconform_reports STATIC ${sources} "${CMAKE_CURRENT_BINARY_DIR}/assets.cpp")
 target_link_libraries(mbconform_reports PUBLIC mbconform_core
                       PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::pcap)
-mbconform_group_by_folder(mbconform_reports)
 
 mbconform_add_unit_tests(reports_tests 1 SOURCES ${tests}
                          LIBRARIES mbconform_reports nlohmann_json::nlohmann_json pugixml::pugixml)

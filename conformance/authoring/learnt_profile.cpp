@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <bit>
-
 #include "conformance/authoring/learn.h"
 #include "conformance/load/numbers.h"
 #include "conformance/load/yaml.h"
@@ -112,14 +110,18 @@ std::string learnt_table_text(const Lessons& lessons, Table table) {
   const auto is_present = [&](std::optional<Address> address) {
     return address && lessons.profile.entry({table, *address}).is_present();
   };
+  const auto is_a_landmark = [](AddressRange range) {
+    constexpr auto kLandmarks =
+        std::to_array<std::uint16_t>({0, 100, 256, 1000, 1024, 2000, 4096, 10000, 30001, 32768, 40001, 65535});
+    return std::any_of(kLandmarks.begin(), kLandmarks.end(),
+                       [&](std::uint16_t one) { return range.contains(Address{one}); });
+  };
   std::copy_if(refused.begin(), refused.end(), std::back_inserter(telling), [&](AddressRange range) {
-    return range.count() > 1 || is_present(range.before()) || is_present(range.after()) ||
-           range.first().value % 0x1000 == 0 || range.first().value % 1000 == 0 ||
-           std::has_single_bit(range.first().value) || !range.after();
+    return is_present(range.before()) || is_present(range.after()) || is_a_landmark(range);
   });
   text += fmt::format("  {}_refused:\n    presence: absent\n    at: [", name);
   for (std::size_t index = 0; index < telling.size(); ++index)
-    text += (index == 0 ? "" : (index % 14 == 0 ? ",\n         " : ", ")) + describe(telling[index]);
+    text += (index == 0 ? "" : (index % 9 == 0 ? ",\n         " : ", ")) + describe(telling[index]);
   return fmt::format("\n{}:\n{}]\n", name, text);
 }
 

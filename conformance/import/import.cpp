@@ -276,9 +276,8 @@ tables:
                                   fmt::join(functions, ", "), tables, entries);
   for (const std::string& row : map.left_out) imported.account.push_back("left out: " + row);
   const std::size_t unusable = map.left_out.size() - map.headings;
-  imported.account.push_back(
-      fmt::format("{} rows imported, as {} entries; {} left out, besides {} titles and headings.", map.rows.size(),
-                  drafter.entries, unusable, map.headings));
+  imported.account.push_back(fmt::format("{} rows imported, as {} entries; {} left out. Titles and headings: {}.",
+                                         map.rows.size(), drafter.entries, unusable, map.headings));
   return imported;
 }
 

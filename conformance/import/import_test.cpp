@@ -122,7 +122,7 @@ TEST(Import, AccountsForEveryRowByItsLine) {
   EXPECT_THAT(map.account,
               AllOf(Contains(HasSubstr("line 1: a title")), Contains(HasSubstr("line 6: 'TBD' is not an address")),
                     Contains(HasSubstr("line 7: on the wire it would be 70000"))));
-  EXPECT_EQ(map.account.back(), "4 rows imported, as 4 entries; 2 left out, besides 1 titles and headings.");
+  EXPECT_EQ(map.account.back(), "4 rows imported, as 4 entries; 2 left out. Titles and headings: 1.");
   EXPECT_EQ(holding_at(profile_from(map.profile), 0).name, "two_lines");
 }
 

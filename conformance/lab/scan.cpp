@@ -91,9 +91,9 @@ void identify(Session& session, ScanResult& result) {
   }
 }
 
-class Scanner {
+class BusScanner {
  public:
-  Scanner(Link& link, const ScanOptions& options) : link_{link}, options_{options} {}
+  BusScanner(Link& link, const ScanOptions& options) : link_{link}, options_{options} {}
 
   std::optional<ScanResult> run() {
     const std::vector<Try> tries = tries_in_order(options_);
@@ -151,6 +151,6 @@ class Scanner {
 
 }  // namespace
 
-std::optional<ScanResult> scan(Link& link, const ScanOptions& options) { return Scanner{link, options}.run(); }
+std::optional<ScanResult> scan(Link& link, const ScanOptions& options) { return BusScanner{link, options}.run(); }
 
 }  // namespace mbconform

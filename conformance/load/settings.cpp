@@ -13,7 +13,7 @@
 namespace mbconform {
 namespace {
 
-using Setter = std::function<void(const std::string& key, std::string_view value)>;
+using SettingReader = std::function<void(const std::string& key, std::string_view value)>;
 
 std::vector<AddressRange> ranges_setting(const std::string& key, std::string_view value) {
   auto ranges = parse_ranges(value);
@@ -31,7 +31,7 @@ int number_setting(const std::string& key, std::string_view value, ValueRange ra
   return static_cast<int>(*number);
 }
 
-void add_claim_setters(const Profile& profile, Settings& settings, std::map<std::string, Setter>& setters) {
+void add_claim_setters(const Profile& profile, Settings& settings, std::map<std::string, SettingReader>& setters) {
   for (const Table table : kWireTables) {
     for (const Segment& segment : profile.maps[index_of(table)].segments()) {
       const Entry& entry = profile.entry(segment);
@@ -46,8 +46,8 @@ void add_claim_setters(const Profile& profile, Settings& settings, std::map<std:
   }
 }
 
-std::map<std::string, Setter> setters_of(const Profile& profile, Settings& settings) {
-  std::map<std::string, Setter> setters;
+std::map<std::string, SettingReader> setters_of(const Profile& profile, Settings& settings) {
+  std::map<std::string, SettingReader> setters;
   for (const Table table : kWireTables) {
     setters[std::string{name_of(table)}] = [&, table](const std::string& key, std::string_view value) {
       if (!profile.unsurveyed[index_of(table)]) {
@@ -91,7 +91,7 @@ void check_scratch_is_declared(const Settings& settings, Table table) {
 
 Settings parse_settings(const Profile& profile, const std::vector<std::string>& assignments) {
   Settings settings;
-  const std::map<std::string, Setter> setters = setters_of(profile, settings);
+  const std::map<std::string, SettingReader> setters = setters_of(profile, settings);
   for (const std::string& assignment : assignments) {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos) throw InputError{"--set takes KEY=VALUE, such as holding=0-99"};

@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from known_faults import FAULTS, READ
+from known_faults import COMMANDS, FAULTS, READ, page
+from program import ROOT, mbconform
 from raw_master import exchange
 
 
