@@ -6,7 +6,3 @@ mbconform_glob(sources tests)
 add_executable(mbconform_bench ${sources})
 target_link_libraries(mbconform_bench PRIVATE mbconform_conformance benchmark::benchmark_main Boost::headers
                                               PkgConfig::peers)
-# Times under a sanitizer mean nothing.
-if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  set_target_properties(mbconform_bench PROPERTIES EXCLUDE_FROM_ALL ON)
-endif()

@@ -58,7 +58,8 @@ class Program:
             if run["run_type"] == "iteration":
                 row, side = run["name"].split("/")[:2]
                 sample = Sample(run["cpu_time"] / run["units"], run["units"], run.get("exchanges", 0),
-                                run.get("peak_MB", 0), tuple(run.get(key, 0) for key in ("line_s", "floor_s", "writes")))
+                                run.get("peak_MB", 0),
+                                tuple(run.get(key, 0) for key in ("line_s", "floor_s", "writes")))
                 self.rows[row][side] = min(sample, self.rows[row].get(side, sample))
 
     def run_round(self, rows: list[str]) -> None:

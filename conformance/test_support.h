@@ -107,7 +107,7 @@ class Lab {
 };
 
 // Serves, and then lets `tamper` at every `period`th reply.
-TurnHandler every(int period, void (*tamper)(Turn&)) {
+inline TurnHandler every(int period, void (*tamper)(Turn&)) {
   return [period, tamper](Turn& turn) {
     turn.serve();
     turn.seal();

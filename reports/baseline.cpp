@@ -41,11 +41,12 @@ class Gatekeeper {
     // An incomplete run is not green anyway, and its cause is not the baseline.
     if (!run_.stopped_because.empty()) return;
     for (const std::string& id : missing) {
-      if (!terms_.is_left_out(id))
+      if (!terms_.is_left_out(id)) {
         run_.results.push_back({.id = id,
                                 .rule = {"A gate tests all that its baseline did.", "mbconform"},
                                 .message = "this run has no such check",
                                 .rerun = run_.command});
+      }
     }
     flag_what_went_untested();
   }

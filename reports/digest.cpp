@@ -71,9 +71,10 @@ std::vector<std::string> alarms_of(const RunRecord& run) {
   std::vector<std::string> alarms;
   std::transform(run.left_changed.begin(), run.left_changed.end(), std::back_inserter(alarms),
                  [](const std::string& change) { return "NOT PUT BACK: " + change; });
-  if (!run.journal.empty())
+  if (!run.journal.empty()) {
     alarms.push_back("The old values are in a journal. To put them back: mbconform restore " +
                      shell_quoted(run.journal));
+  }
   if (!run.stopped_because.empty()) alarms.push_back("The run is incomplete: " + run.stopped_because);
   return alarms;
 }

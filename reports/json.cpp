@@ -41,11 +41,12 @@ Json soak_json(const SoakFigures& soak) {
 
 Json map_json(const std::vector<MapSpan>& map) {
   Json spans = Json::array();
-  for (const MapSpan& span : map)
+  for (const MapSpan& span : map) {
     spans.push_back({{"table", name_of(span.table)},
                      {"first", span.range.first().value},
                      {"last", span.range.last().value},
                      {"coverage", name_of(span.coverage)}});
+  }
   return spans;
 }
 
@@ -139,9 +140,10 @@ std::string json_report(Runs runs, std::string_view version) {
     report["runs"].push_back(run_json(run));
     for (const CheckResult& result : run.results)
       report["results"].push_back(result_json(run, report["runs"].size() - 1, result));
-    if (run.frames)
+    if (run.frames) {
       frames = {frames.value_or(FrameCounts{}).valid + run.frames->valid,
                 frames.value_or(FrameCounts{}).damaged + run.frames->damaged};
+    }
   }
   if (frames) report["frames"] = {{"valid", frames->valid}, {"damaged", frames->damaged}};
   return report.dump(1) + '\n';

@@ -76,10 +76,11 @@ std::string junit_report(Runs runs) {
       set(add_case(suite, "run.complete", {}).append_child("error"), "message",
           summary.is_complete() ? "every check was skipped" : run.stopped_because);
     }
-    if (!run.target_output.empty())
+    if (!run.target_output.empty()) {
       suite.append_child("system-out")
           .text()
           .set(fmt::format("{}\n", fmt::join(printable_lines(run.target_output), "\n")).c_str());
+    }
     add_totals(suite);
   }
   add_totals(suites);

@@ -42,9 +42,10 @@ class Learner {
   void survey(Session& session, Device& device, const Settings& settings, RunFacts& facts) {
     session.survey_time = budget_ / 8;
     prepare(session, device, settings, facts);
-    for (const Table table : kWireTables)
+    for (const Table table : kWireTables) {
       session.profile.spec(read_function(table)).limit =
           static_cast<std::uint16_t>(device.read_limits[index_of(table)]);
+    }
     // The survey was judged before the profile had bent, and the checks meet the same answers again.
     session.set_aside.clear();
     session.on_answer = [this, &session](Bytes request, Answer answer) { bend_to(session, request, answer); };
@@ -117,9 +118,10 @@ class Learner {
       }
     }
     open.emplace_back("values that change more rarely than the run lasted");
-    if (cut_checks_ > 0)
+    if (cut_checks_ > 0) {
       open.push_back(fmt::format("{} checks, for which {} was too short; the device may yet fail them", cut_checks_,
                                  duration_text(budget_)));
+    }
   }
 
   Duration budget_;

@@ -128,9 +128,10 @@ std::string learnt_table_text(const Lessons& lessons, Table table) {
 std::string learnt_line_text(const Lessons& lessons) {
   const LineSettings& line = lessons.line;
   std::vector<std::string> parts;
-  if (line.mode != Mode::kTcp)
+  if (line.mode != Mode::kTcp) {
     parts.push_back(fmt::format("baud: {}, parity: {}, stop_bits: {}, mode: {}", line.baud, name_of(line.parity),
                                 line.stop_bits, name_of(line.mode)));
+  }
   if (lessons.timeout != 1s) parts.push_back(fmt::format("timeout_ms: {:.0f}", to_milliseconds(lessons.timeout)));
   if (lessons.pause >= 1ms) parts.push_back(fmt::format("pause_ms: {:.0f}", to_milliseconds(lessons.pause)));
   if (lessons.run.unit.value > kLastStandardUnit.value) parts.emplace_back("last_unit: 255");

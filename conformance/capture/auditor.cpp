@@ -35,9 +35,10 @@ bool is_echoed(Function function) {
 bool could_answer(const SeenFrame& request, const Frame& frame) {
   if (request.unit == kBroadcast || !has_its_function(request, frame.unit, frame.pdu)) return false;
   const Layout layout = facts_of(Function{frame.pdu[0]}).layout;
-  if (layout == Layout::kSubFunction)
+  if (layout == Layout::kSubFunction) {
     return frame.pdu.size() >= 3 && request.pdu.size() >= 3 &&
            same_bytes(frame.pdu.first(3), request.pdu.view().first(3));
+  }
   if (is_echoed(Function{frame.pdu[0]})) return same_bytes(frame.pdu, request.pdu);
   // Three bytes of bits have the length of a request.
   const Extent extent = read_extent(parse_request(request.pdu)).value_or(Extent{});
@@ -49,9 +50,10 @@ bool could_answer(const SeenFrame& request, const Frame& frame) {
 }  // namespace
 
 void Auditor::see(const Sighting& sighting) {
-  if (sighting.time)
+  if (sighting.time) {
     times_ = {times_ ? std::min(times_->first, *sighting.time) : *sighting.time,
               times_ ? std::max(times_->second, *sighting.time) : *sighting.time};
+  }
   if (sighting.kind != Sighting::Kind::kFrame) return see_damage(sighting);
   ++frames_.valid;
   mode_ = sighting.mode;

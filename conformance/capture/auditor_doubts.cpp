@@ -62,9 +62,10 @@ bool Auditor::is_confirmed(const Suspicion& suspicion) {
   const std::string& signature = suspicion.finding.signature;
   if (signature == kOtherTransaction)
     return gaps_ == 0 && suspicion.times >= std::min(kRepeatsThatConvict, exchanges_ + 1);
-  if (signature == kOtherUnit)
+  if (signature == kOtherUnit) {
     return !asked_units_[suspicion.reply.unit.value] &&
            (suspicion.times >= kRepeatsThatConvict || unanswered_ + orphans_ == 0);
+  }
   const History* history = history_of(suspicion.waiting.key);
   if (signature == kAlwaysSilent || signature == kAlwaysSpoilt) {
     return history != nullptr && history->answered == 0 &&
@@ -101,11 +102,12 @@ void Auditor::finish(RunRecord& run) {
   casebook_.fill(run);
   if (frames_.valid == 0) run.stopped_because = "no Modbus frame was found in it";
   const auto add_unjudged = [&](std::uint64_t count, const char* id, std::string_view what) {
-    if (count > 0 && frames_.valid > 0)
+    if (count > 0 && frames_.valid > 0) {
       run.results.push_back({id,
                              Verdict::kSkip,
                              {"Only a whole exchange can be judged.", "mbconform"},
                              fmt::format("{}: {}", what, count)});
+    }
   };
   add_unjudged(unanswered_, "capture.unanswered",
                "requests with no reply in the capture, as to an absent unit or before a gap");

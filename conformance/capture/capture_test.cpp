@@ -114,13 +114,16 @@ TEST(Captures, BlameTheMasterForItsOwnMistakes) {
 
 TEST(Captures, BlameNobodyForAGap) {
   const std::string cycle = kAskThree + kThree + kAskOne + kOne;
-  for (const std::string& gap :
-       std::vector<std::string>{kAskThree + kOne, kAskThree + kAskOne + kThree + kOne, kThree,
-                                kAskThree + "11 03 06 02 2B 00 01 00 64 C8 BA\n", kAskThree + "12 01 01 00 55 0C\n",
-                                "11 05 00 01 12 34 93 ED\n11 05 00 01 12 34 93 ED\n11 85 03 03 54\n",
-                                kAskThree + "11 83 06 C0 F7\n", kAskThree + kAskThree + kAskThree + kAskThree}) {
-    EXPECT_THAT(faults_in(gap + cycle + gap + cycle), IsEmpty()) << gap;
-  }
+  const std::vector<std::string> gaps{kAskThree + kOne,
+                                      kAskThree + kAskOne + kThree + kOne,
+                                      kThree,
+                                      kAskThree + "11 03 06 02 2B 00 01 00 64 C8 BA\n",
+                                      kAskThree + "12 01 01 00 55 0C\n",
+                                      "11 05 00 01 12 34 93 ED\n11 05 00 01 12 34 93 ED\n11 85 03 03 54\n",
+                                      kAskThree + "11 83 06 C0 F7\n",
+                                      kAskThree + kAskThree + kAskThree + kAskThree};
+  const auto twice_in_cycles = [&](const std::string& gap) { return gap + cycle + gap + cycle; };
+  for (const std::string& gap : gaps) EXPECT_THAT(faults_in(twice_in_cycles(gap)), IsEmpty()) << gap;
 }
 
 TEST(Captures, BlameASlaveForWhatItDoesEveryTime) {

@@ -197,9 +197,10 @@ void Casebook::fill(RunRecord& run) const {
   // The masters' mistakes alone are no verdict on a slave.
   if (devices.empty()) run.stopped_because = "the capture has no request with its reply, so there is nothing to judge";
   if (!devices.empty()) run.unit = options_.unit.value_or(Unit{devices.begin()->unit});
-  if (devices.size() > 1 && !options_.unit && options_.profile.name != standard_[0].name)
+  if (devices.size() > 1 && !options_.unit && options_.profile.name != standard_[0].name) {
     run.notes.push_back(
         fmt::format("{} devices answered, and all were held to this profile; --unit names one", devices.size()));
+  }
   figures_.fill(run, readings_[0]);
   // Several devices have no one map or identity.
   if (devices.size() > 1) run.map = {};

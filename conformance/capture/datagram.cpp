@@ -54,7 +54,7 @@ std::optional<Datagram> open_transport(Datagram datagram, unsigned protocol, Byt
 
 std::string SocketAddress::host_text() const {
   std::array<char, INET6_ADDRSTRLEN> text{};
-  inet_ntop(is_ipv6 ? AF_INET6 : AF_INET, host.data(), text.data(), text.size());
+  inet_ntop(host_size > 4 ? AF_INET6 : AF_INET, host.data(), text.data(), text.size());
   return text.data();
 }
 
@@ -69,8 +69,8 @@ std::optional<Datagram> open_packet(int link_type, Bytes packet) {
   const Bytes ip = network_layer(link_type, packet);
   const bool is_ipv6 = ip.size() >= 40 && ip[0] >> 4U == 6;
   if (!is_ipv6 && (ip.size() < 20 || ip[0] >> 4U != 4 || (word_at(ip, 3) & 0x3FFFU) != 0)) return std::nullopt;
-  Datagram datagram{.from = {.is_ipv6 = is_ipv6}, .to = {.is_ipv6 = is_ipv6}};
-  const std::size_t address_size = is_ipv6 ? 16 : 4;
+  const std::uint8_t address_size = is_ipv6 ? 16 : 4;
+  Datagram datagram{.from = {.host_size = address_size}, .to = {.host_size = address_size}};
   const Bytes addresses = ip.subspan(is_ipv6 ? 8 : 12);
   std::copy_n(addresses.begin(), address_size, datagram.from.host.begin());
   std::copy_n(addresses.subspan(address_size).begin(), address_size, datagram.to.host.begin());

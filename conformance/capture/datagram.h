@@ -8,8 +8,8 @@
 namespace mbconform {
 
 struct SocketAddress {
-  std::array<std::uint8_t, 16> host{};  // An IPv4 address has the first four.
-  bool is_ipv6 = false;
+  std::array<std::uint8_t, 16> host{};
+  std::uint8_t host_size = 4;
   std::uint16_t port = 0;
 
   [[nodiscard]] std::string host_text() const;

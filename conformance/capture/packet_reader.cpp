@@ -175,9 +175,10 @@ std::vector<std::string> read_packets(std::FILE* file, const OnSighting& on_sigh
   }
   reader.finish();
   std::vector<std::string> notes{fmt::format("read {} packets", count)};
-  if (status == PCAP_ERROR)
+  if (status == PCAP_ERROR) {
     notes.push_back(
         fmt::format("the file is cut short or damaged after packet {}: {}", count, pcap_geterr(capture.get())));
+  }
   return notes;
 }
 

@@ -26,9 +26,10 @@ void expect_ignored(Bench& bench, const std::vector<Piece>& pieces) {
   std::optional<Trouble> shared_trouble;
   if (!session.is_thorough()) {
     try {
-      for (const Piece& piece : pieces)
+      for (const Piece& piece : pieces) {
         session.expect_silence(piece, bench.rule,
                                &piece == &pieces.back() ? std::nullopt : std::optional{session.short_silence()});
+      }
       if (session.would_pass(session.probe)) return;
     } catch (const CheckFailed& failure) {
       shared_trouble = failure.trouble;

@@ -88,9 +88,10 @@ void pipelined_requests(Bench& bench) {
                    Proof::kSeenOnce);
     }
   }
-  if (!due.empty())
+  if (!due.empty()) {
     bench.report(fmt::format("{} of two requests in one segment got no reply", due.size()), Proof::kDoubt,
                  Severity::kWarn);
+  }
   expect_new_connection_works(bench);
 }
 

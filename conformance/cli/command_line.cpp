@@ -265,9 +265,10 @@ void define_import(CLI::App& command, Arguments& arguments) {
               const auto column = from_name<Column>(choice.substr(0, equals));
               if (equals == std::string::npos)
                 throw InputError{fmt::format("--column takes FIELD=HEADER, not '{}'", choice)};
-              if (!column)
+              if (!column) {
                 throw InputError{"--column: " +
                                  unknown_name_message("field", choice.substr(0, equals), kNames<Column>)};
+              }
               import.columns[*column] = choice.substr(equals + 1);
             }
           },

@@ -64,10 +64,11 @@ int scan_command(const Arguments& arguments) {
   } catch (const Interrupted&) {
     return kExitInterrupted;
   }
-  if (!found)
+  if (!found) {
     throw LinkError{
         "no device answered. Check the wiring and the power, and try swapping A and B; a slow device needs a longer "
         "--timeout"};
+  }
   OutputFile{"-"}.write(scan_report(arguments, *found, !port->is_pseudo_terminal()));
   return kExitConforms;
 }

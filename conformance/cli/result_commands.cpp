@@ -33,9 +33,10 @@ int baseline_command(const Arguments& arguments) {
   if (arguments.reason && trimmed(*arguments.reason).empty()) throw InputError{"--reason is empty"};
   const std::vector<RunRecord> runs = load_results(arguments.files);
   for (const RunRecord& run : runs) {
-    if (!run.stopped_because.empty())
+    if (!run.stopped_because.empty()) {
       throw InputError{
           fmt::format("a baseline needs a whole run, and this one is incomplete: {}", run.stopped_because)};
+    }
   }
   Baseline earlier = earlier_baseline(arguments.output);
   Baseline baseline = baseline_of(runs,

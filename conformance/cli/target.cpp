@@ -21,9 +21,10 @@ constexpr std::size_t kWritesOfARun = 500;
 JournalHeading heading_of(const Arguments& arguments, const Plan& plan) {
   JournalHeading heading{plan.profile_argument, "--port",          arguments.port.value_or(""),
                          plan.options.line,     plan.options.unit, plan.options.allowed};
-  if (!arguments.port)
+  if (!arguments.port) {
     std::tie(heading.target_option, heading.target) =
         arguments.tcp ? std::pair{"--tcp", *arguments.tcp} : std::pair{"--rtu-over-tcp", *arguments.rtu_over_tcp};
+  }
   // It may be used from another folder.
   const std::vector<std::string> builtin = builtin_profile_names();
   if (std::count(builtin.begin(), builtin.end(), heading.profile) == 0)
@@ -92,6 +93,17 @@ RunRecord on_real_target(const Arguments& arguments, Plan& plan, const std::func
 
 std::optional<Duration> milliseconds_of(std::optional<int> count) {
   return count ? std::optional<Duration>{std::chrono::milliseconds{*count}} : std::nullopt;
+}
+
+template <class Value>
+std::string word_for(const Value& value) {
+  if constexpr (std::is_enum_v<Value>) {
+    return std::string{name_of(value)};
+  } else if constexpr (std::is_same_v<Value, bool>) {
+    return value ? "on" : "off";
+  } else {
+    return fmt::format("{}", value);
+  }
 }
 
 // Keeps the bytes for --pcap.
@@ -194,31 +206,35 @@ Endpoint endpoint_of(std::string_view option, const std::string& text) {
 
 std::string target_options(const Arguments& arguments, const Plan& plan) {
   std::string words;
-  const auto add = [&](std::string_view option, const auto& value) {
-    words += fmt::format(" {} {}", option, shell_quoted(fmt::format("{}", value)));
+  const auto add = [&]<class Value>(std::string_view option, const std::optional<Value>& value) {
+    if (value) words += fmt::format(" {} {}", option, shell_quoted(word_for(*value)));
   };
-  add("--profile", plan.profile_argument);
-  if (arguments.port) add("--port", *arguments.port);
-  if (arguments.tcp) add("--tcp", *arguments.tcp);
-  if (arguments.rtu_over_tcp) add("--rtu-over-tcp", *arguments.rtu_over_tcp);
-  if (arguments.firmware) add("--firmware", *arguments.firmware);
-  if (arguments.exec) add("--exec", *arguments.exec);
-  if (arguments.exec && arguments.boot_seconds != Arguments{}.boot_seconds) add("--boot", arguments.boot_seconds);
-  if (arguments.fault) add("--fault", *arguments.fault);
-  if (arguments.unit) add("--unit", *arguments.unit);
-  if (arguments.line.baud) add("--baud", *arguments.line.baud);
-  if (arguments.line.parity) add("--parity", name_of(*arguments.line.parity));
-  if (arguments.line.stop_bits) add("--stop-bits", *arguments.line.stop_bits);
-  if (arguments.line.mode) add("--mode", name_of(*arguments.line.mode));
-  if (arguments.timeout_ms) add("--timeout", *arguments.timeout_ms);
-  if (arguments.pause_ms) add("--pause", *arguments.pause_ms);
-  if (arguments.settle_ms) add("--settle", *arguments.settle_ms);
-  if (arguments.dtr) add("--dtr", *arguments.dtr ? "on" : "off");
-  if (arguments.rts) add("--rts", *arguments.rts ? "on" : "off");
-  if (arguments.write_budget) add("--write-budget", *arguments.write_budget);
-  if (arguments.allow) add("--allow", name_of(*arguments.allow));
-  for (const std::string& setting : arguments.settings) add("--set", without_secret(plan.profile, setting));
-  if (arguments.seed != 0) add("--seed", arguments.seed);
+  const auto add_unless = [&](std::string_view option, const auto& value, const auto& usual) {
+    if (value != usual) add(option, std::optional{value});
+  };
+  add_unless("--profile", plan.profile_argument, "");
+  add("--port", arguments.port);
+  add("--tcp", arguments.tcp);
+  add("--rtu-over-tcp", arguments.rtu_over_tcp);
+  add("--firmware", arguments.firmware);
+  add("--exec", arguments.exec);
+  add_unless("--boot", arguments.boot_seconds, Arguments{}.boot_seconds);
+  add("--fault", arguments.fault);
+  add("--unit", arguments.unit);
+  add("--baud", arguments.line.baud);
+  add("--parity", arguments.line.parity);
+  add("--stop-bits", arguments.line.stop_bits);
+  add("--mode", arguments.line.mode);
+  add("--timeout", arguments.timeout_ms);
+  add("--pause", arguments.pause_ms);
+  add("--settle", arguments.settle_ms);
+  add("--dtr", arguments.dtr);
+  add("--rts", arguments.rts);
+  add("--write-budget", arguments.write_budget);
+  add("--allow", arguments.allow);
+  for (const std::string& setting : arguments.settings)
+    add("--set", std::optional{without_secret(plan.profile, setting)});
+  add_unless("--seed", arguments.seed, 0U);
   return words + (arguments.rs485 ? " --rs485" : "") + (arguments.thorough ? " --thorough" : "") +
          (arguments.strict ? " --strict" : "");
 }

@@ -42,6 +42,14 @@ void empties_the_queue(Turn& turn, const Request& request, Bytes /*pdu*/) {
   turn.slave.memory().cells.set({Table::kHolding, std::get<ReadFifo>(request.body).pointer}, 0);
 }
 
+void reads_past_the_file(Turn& turn, const Request& /*request*/, Bytes pdu) {
+  turn.serve();
+  if (Answer::of(turn.reply) != kIllegalAddress || pdu.size() != 9 || pdu[8] != 2 || pdu[6] == 0) return;
+  Pdu earlier{pdu};
+  --earlier[6];
+  serve_instead(turn, earlier);
+}
+
 }  // namespace
 
 Behaviours service_behaviours() {
@@ -69,16 +77,7 @@ Behaviours service_behaviours() {
                                                 turn.serve();
                                                 turn.slave.memory().cells.set({Table::kHolding, Address{0x0A}}, 0);
                                               })},
-      {"file-end-unchecked", on_request({kReadFile},
-                                        [](Turn& turn, const Request&, Bytes pdu) {
-                                          turn.serve();
-                                          if (Answer::of(turn.reply) != kIllegalAddress || pdu.size() != 9 ||
-                                              pdu[8] != 2 || pdu[6] == 0)
-                                            return;
-                                          Pdu earlier{pdu};
-                                          --earlier[6];
-                                          serve_instead(turn, earlier);
-                                        })},
+      {"file-end-unchecked", on_request({kReadFile}, reads_past_the_file)},
       {"file-long-write-refused", after_serving({kWriteFile},
                                                 [](Turn& turn, const Request&, Bytes pdu) {
                                                   if (pdu.size() > 128) turn.reply = Pdu{}.byte(0x95).byte(2);

@@ -16,7 +16,7 @@ std::string kind_of(Function function) {
 }
 
 std::string kind_of(const FrameStep& step) {
-  std::string kind = step.pause >= Pause::kMicrosecondWrap ? "clock-wrap " : "";
+  const std::string kind = step.pause >= Pause::kMicrosecondWrap ? "clock-wrap " : "";
   if (step.flaw != Flaw::kNone)
     return kind + std::string{step.flaw == Flaw::kBadChecksum ? name_of(step.flaw) : "damage"};
   if (step.to == Addressee::kOther) return kind + "other-unit";

@@ -15,6 +15,13 @@ bool is_watchdogs(const Profile& profile, Cell cell) {
                                          [&](const Effect& effect) { return effect.target == cell; });
 }
 
+bool reaches_more_than_settings(const Profile& profile, Table table, Extent written) {
+  const auto segments =
+      profile.map(table).overlapping(AddressRange{written.start, Address{0xFFFF}}.head(written.quantity));
+  return std::any_of(segments.begin(), segments.end(),
+                     [&](const Segment& segment) { return profile.entry(segment).level != Level::kWrite; });
+}
+
 }  // namespace
 
 Memory::Memory(Session& session) : session_{session} {
@@ -50,17 +57,13 @@ void Memory::before(const Request& request, bool follows_a_pause) {
   const FunctionFacts& facts = facts_of(request.function);
   const Table table = profile.stored({facts.table.value_or(Table::kHolding), {}}).table;
   const std::optional<Extent> written = write_extent(request);
-  bool acts = !facts.only_reads && !written;
-  for (const Segment& segment :
-       written ? profile.map(table).overlapping(AddressRange{written->start, Address{0xFFFF}}.head(written->quantity))
-               : std::span<const Segment>{}) {
-    acts = acts || profile.entry(segment).level != Level::kWrite;
-  }
+  const bool acts = written ? reaches_more_than_settings(profile, table, *written) : !facts.only_reads;
   if (acts || (plant_may_move_ && (follows_a_pause || !facts.only_reads))) {
     std::optional<AddressRange> kept = written ? std::optional{neighbourhood(table, *written)} : std::nullopt;
-    if (kept && plant_may_move_)
+    if (kept && plant_may_move_) {
       kept = last_read_ && last_read_->table == table && !follows_a_pause ? kept->overlap(last_read_->range)
                                                                           : std::nullopt;
+    }
     for (const Cell cell : settings_) {
       if (!kept || cell.table != table || !kept->contains(cell.address)) session_.belief.set(cell, std::nullopt);
     }

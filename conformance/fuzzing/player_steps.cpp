@@ -151,9 +151,10 @@ bool Player::send_flawed(const FrameStep& step, Unit unit, const Request& reques
     const Heard heard = session_.send_unjudged(last);
     if (heard.kind == Heard::Kind::kSilence && step.to == Addressee::kDevice && facts_of(request.function).only_reads)
       return true;
-    if (heard.kind != Heard::Kind::kSilence)
+    if (heard.kind != Heard::Kind::kSilence) {
       session_.raise(Trouble{{Severity::kWarn, "line error answered", kDamageIsIgnored,
                               "a request with " + last.meaning + " got a reply"}});
+    }
     return step.to == Addressee::kOther;
   }
   for (const Piece& piece : pieces) {

@@ -23,9 +23,10 @@ std::optional<Reference> as_reference(const RegisterRow& row, const WrittenAddre
   if (address.is_a_reference) return Reference{row.table.value_or(Table::kHolding), address.first};
   if (address.is_hex || address.table || address.digits > 6) return std::nullopt;
   // A spreadsheet drops the zeros of a coil's 00001.
-  if (address.digits < 5)
+  if (address.digits < 5) {
     return row.table.value_or(Table::kCoils) == Table::kCoils ? std::optional{Reference{Table::kCoils, address.first}}
                                                               : std::nullopt;
+  }
   const long power = address.digits == 5 ? 10'000 : 100'000;
   const auto table = table_of_reference(address.first / power);
   return table && row.table.value_or(*table) == table ? std::optional{Reference{*table, address.first % power}}
@@ -148,9 +149,10 @@ std::string place_on_the_wire(RegisterRow& row, const Numbering& numbering) {
   const long first = (reference ? reference->number : row.written.first) - numbering.base;
   const auto start = Address{}.plus(first);
   const auto end = Address{}.plus(first + row.written.last - row.written.first);
-  if (!start || !end)
+  if (!start || !end) {
     return fmt::format("on the wire it would be {}, outside 0 to 65535",
                        start ? first + row.written.last - row.written.first : first);
+  }
   row.range = {*start, *end};
   return "";
 }

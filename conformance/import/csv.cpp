@@ -64,7 +64,7 @@ std::vector<std::string> take_loose_row(std::string_view& text, char delimiter) 
   constexpr char kNoQuote = '\r';
   std::vector<std::string> cells;
   bool is_open = false;
-  for (std::string& piece : RowParser{delimiter, kNoQuote}.take(text).value_or(std::vector<std::string>{})) {
+  for (const std::string& piece : RowParser{delimiter, kNoQuote}.take(text).value_or(std::vector<std::string>{})) {
     is_open ? static_cast<void>(cells.back() += delimiter + piece) : cells.push_back(piece);
     is_open = cells.back().starts_with('"') && std::count(cells.back().begin(), cells.back().end(), '"') == 1;
     if (cells.back().size() > 1 && cells.back().starts_with('"') && cells.back().ends_with('"'))

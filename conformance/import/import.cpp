@@ -33,7 +33,7 @@ AddressRange extent_of(const RegisterRow& row) {
   const double length = std::clamp(parse_number(row[Column::kLength]).value_or(0), 0.0, 65536.0);
   const auto stated = static_cast<std::size_t>(std::ceil(length / (mentions(header, "byte|bytes|字节") ? 2 : 1)));
   const bool says_its_width =
-      type && type->registers > 0 && !(type->is_text && stated > 0) &&
+      type && type->registers > 0 && (!type->is_text || stated == 0) &&
       (type->registers > 1 || row[Column::kType].find_first_of("0123456789") != std::string::npos || stated == 0);
   const std::size_t count = says_its_width ? type->registers : stated;
   return AddressRange{row.range.first(), Address{0xFFFF}}.head(holds_bits(row.table.value_or(Table::kHolding)) ? stated
@@ -104,9 +104,10 @@ class ProfileDrafter {
       if (items.empty() || items.back().range.last() < range.first()) {
         items.push_back({{row}, range});
       } else if (Item& last = items.back(); last.range.first() == range.first()) {
-        if (!row->written.bit && !last.rows.back()->written.bit)
+        if (!row->written.bit && !last.rows.back()->written.bit) {
           map_.decisions.push_back(fmt::format("{} has the same address as {}, and shares its entry.", row->place,
                                                last.rows.front()->place));
+        }
         last.rows.push_back(row);
         last.range = {range.first(), std::max(last.range.last(), range.last())};
       } else {
@@ -145,19 +146,21 @@ class ProfileDrafter {
     if (name.empty() || item.rows.size() > 1) name = place;
     if (name[0] <= '9') name = "r" + name;
     if (yaml_word(name) != name) name += '_';
-    while (!names_.insert(name).second)
+    while (!names_.insert(name).second) {
       name +=
           '_' + (name.ends_with(std::to_string(item.range.first().value)) ? std::string{name_of(table)}
                                                                           : std::to_string(item.range.first().value));
+    }
     return name;
   }
 
   static std::string access_text(Table table, const Item& item) {
     if (table == Table::kInput || table == Table::kDiscrete) return "";
     std::set<std::optional<WrittenAccess>> kinds;
-    for (const RegisterRow* row : item.rows)
+    for (const RegisterRow* row : item.rows) {
       kinds.insert(parse_access((*row)[Column::kAccess],
                                 mentions(row->columns->header_words(Column::kAccess), "writable|writeable")));
+    }
     if (kinds.size() > 1 || !*kinds.begin()) return ", access: maybe-writable";
     if (kinds.contains(WrittenAccess::kWrite)) return ", access: maybe-writable, presence: optional, holds: live";
     return kinds.contains(WrittenAccess::kBoth) ? ", access: read-write" : "";
@@ -186,10 +189,11 @@ class ProfileDrafter {
     if (!type.is_whole_number || item.range.count() != 1) return "";
     const std::optional<ValueRange> limits = raw_limits(row);
     const bool is_signed = limits ? limits->low < 0 || (type.is_signed && limits->high <= 0x7FFF) : type.is_signed;
-    std::string text = is_signed ? ", signed: true" : "";
-    if (limits)
+    const std::string text = is_signed ? ", signed: true" : "";
+    if (limits) {
       return text + (is_writable ? fmt::format(", min: {}, max: {}", limits->low, limits->high)
                                  : fmt::format(", should_read: [{}, {}]", limits->low, limits->high));
+    }
     // A list may leave values out, so others are not sure to be refused.
     const std::vector<int> listed = is_writable ? enumerated_values(row[Column::kValues]) : std::vector<int>{};
     const bool is_unbroken =

@@ -20,9 +20,10 @@ std::string map_in(std::string_view csv, const ImportOptions& options = {}) {
     const Profile profile = imported(csv, options);
     std::string text;
     for (const Table table : kWireTables) {
-      if (!profile.present_runs(table).empty())
+      if (!profile.present_runs(table).empty()) {
         text +=
             (text.empty() ? "" : " ") + std::string{name_of(table)} + ' ' + ranges_text(profile.present_runs(table));
+      }
     }
     return text;
   } catch (const InputError& error) {

@@ -40,9 +40,10 @@ std::vector<Sheet> sheets_in(std::string_view bytes, const ImportOptions& option
     const DecodedText decoded = decode_text(bytes, options.encoding);
     if (decoded.text.find('\0') != std::string::npos)
       throw InputError{"it is not text; save the table as .xlsx or CSV"};
-    if (!decoded.encoding.starts_with("UTF") && options.encoding.empty())
+    if (!decoded.encoding.starts_with("UTF") && options.encoding.empty()) {
       decisions.push_back(
           fmt::format("The text is taken to be {}; if names look wrong, give --encoding.", decoded.encoding));
+    }
     return {read_delimited(decoded.text, options.columns)};
   }
   std::vector<Sheet> sheets = read_xlsx(bytes);
@@ -85,6 +86,7 @@ class SheetReader {
     is_hex_.clear();
     for (const std::size_t place : columns.places[Column::kAddress]) is_hex_.push_back(columns.is_hex(sheet_, place));
     std::vector<std::string> meanings;
+    meanings.reserve(columns.places.size());
     for (const auto& [column, places] : columns.places)
       meanings.push_back(fmt::format("{} is '{}'", name_of(column), columns.header.cell(places.front())));
     const std::string decision = fmt::format("Columns: {}.", fmt::join(meanings, ", "));

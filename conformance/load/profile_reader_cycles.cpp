@@ -96,10 +96,11 @@ void ProfileReader::refuse_cycles() const {
   }
   const std::vector<bool> can_open = openable_gates(profile_);
   for (std::size_t gate = 0; gate < can_open.size(); ++gate) {
-    if (!can_open[gate])
+    if (!can_open[gate]) {
       root_["gates"][profile_.gates[gate].name].reject(
           fmt::format("a cycle: the login of the gate '{}' can only be written once a gate that depends on it is open",
                       profile_.gates[gate].name));
+    }
   }
 }
 

@@ -38,6 +38,15 @@ std::optional<ValueRange> readings_implied_by_bounds(const Entry& entry) {
   return entry.fixed_bounds();
 }
 
+void refuse_impossible_bounds(const Node& node, const Entry& entry) {
+  if (entry.min && entry.max && entry.min->cell == entry.max->cell && entry.min->constant > entry.max->constant) {
+    node["min"].reject("'min' is above 'max'");
+  }
+  if (entry.initial && !entry.is_key && !entry.fixed_bounds().contains(*entry.initial) && !node["should_read"] &&
+      !node["reads"])
+    node["initial"].reject("'initial' is beyond 'min' or 'max'");
+}
+
 bool is_identifier(std::string_view name) {
   const auto is_allowed = [](char c) { return c == '_' || std::isalnum(static_cast<unsigned char>(c)) != 0; };
   return !name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
@@ -176,12 +185,7 @@ void ProfileReader::read_values(Table table, const Node& node, Entry& entry) con
   if (node["max"]) entry.max = read_operand(node["max"]);
   if (entry.min && !entry.min->cell) check_fit(node["min"], entry.min->constant);
   if (entry.max && !entry.max->cell) check_fit(node["max"], entry.max->constant);
-  if (entry.min && entry.max && entry.min->cell == entry.max->cell && entry.min->constant > entry.max->constant) {
-    node["min"].reject("'min' is above 'max'");
-  }
-  if (entry.initial && !entry.is_key && !entry.fixed_bounds().contains(*entry.initial) && !node["should_read"] &&
-      !node["reads"])
-    node["initial"].reject("'initial' is beyond 'min' or 'max'");
+  refuse_impossible_bounds(node, entry);
   const auto readings = [&](const Node& where) -> std::optional<ValueRange> {
     if (!where) return std::nullopt;
     const ValueRange range = read_value_range(where);

@@ -26,9 +26,10 @@ Waiver read_waiver(const Node& node) {
                 node["expires"].text_or(""), ids_in(node["also"])};
   if (waiver.reason.empty()) node.reject(fmt::format("the waiver of {} needs a 'reason'", node.required("id").text()));
   if (waiver.expires == "never") waiver.expires.clear();
-  if (!waiver.expires.empty() && !is_a_date(waiver.expires))
+  if (!waiver.expires.empty() && !is_a_date(waiver.expires)) {
     node["expires"].reject(
         fmt::format("'expires' should be a date such as 2027-01-31, or null, not '{}'", waiver.expires));
+  }
   return waiver;
 }
 

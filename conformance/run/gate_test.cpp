@@ -20,9 +20,10 @@ RunRecord run_faulty(const Fault& fault, const Baseline* baseline = nullptr, Sha
       profile, suite[0], *make_slave(load_profile_document(fault.profile), {.line = options.line, .fault = &fault}),
       options);
   selection.trim(0, run);
-  if (baseline != nullptr)
+  if (baseline != nullptr) {
     apply_baseline(run, baseline->at(run.profile),
                    {"", "", [&](const std::string& id) { return selection.leaves_out(0, id); }});
+  }
   return run;
 }
 

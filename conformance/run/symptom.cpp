@@ -21,7 +21,7 @@ std::string without_figures(const std::string& message) {
   std::string text;
   for (std::string word; words >> word;) {
     const std::string bare = word.substr(0, word.find_first_of(",;:)"));
-    if (!(is_a_figure(word) && !text.ends_with("exception")) && !units.contains(bare)) {
+    if ((!is_a_figure(word) || text.ends_with("exception")) && !units.contains(bare)) {
       text += ' ' + (plurals.contains(bare) ? word.erase(bare.size() - 1, 1) : word);
     } else if (!text.ends_with('#')) {
       text += " #";

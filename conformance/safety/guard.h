@@ -42,6 +42,7 @@ class Guard {
 
   // A disposable target that is restarted after every few frames needs none.
   void keep_no_ledger() { keeps_ledger_ = !is_disposable(); }
+  [[nodiscard]] bool keeps_ledger() const { return keeps_ledger_; }
 
   // The most writes that may reach one cell of a real device, since EEPROM wears. Putting values back is extra.
   std::optional<std::size_t> write_budget;

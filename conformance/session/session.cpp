@@ -138,20 +138,9 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
     evidence.mark_wrong(heard.kind == Heard::Kind::kDamaged ? damaged_span(heard, line.mode) : FrameSpan{0, 1});
     forget_targets(profile, belief, parsed);
   } else {
-    const bool is_silence = heard.kind == Heard::Kind::kSilence;
-    if (!is_silence) outcome.response = {Answer::of(heard.pdu), heard.pdu, heard.latency};
-    if (on_answer) on_answer(request, outcome.response.answer);
-    if (auto finding = judge(profile, belief, on_answer ? decide(profile, belief, request) : decision, request,
-                             outcome.response.pdu)) {
-      if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, heard.pdu.size()));
-      outcome.trouble = {.finding = *finding,
-                         .proof = is_silence || was_late_reply_likely ? Proof::kLine : Proof::kSeenOnce,
-                         .subject = failed_span(parsed, finding->cell)};
-      a_reply_may_be_late_ = is_silence && outcome.trouble->finding.severity == Severity::kFail && !link.is_exact();
-    } else if (!is_silence) {
-      figures.add(parsed, heard.pdu, heard.latency);
-      outcome.trouble = lateness(heard, request);
-    }
+    outcome = judge_sound(heard, request, decision);
+    if (outcome.trouble && was_late_reply_likely)
+      outcome.trouble->proof = std::max(outcome.trouble->proof, Proof::kLine);
   }
   if (!link.is_exact() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
     repeatable_write_ = Pdu{request};
@@ -165,6 +154,25 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
     const bool ends_in_zero = line.mode == Mode::kRtu && piece(unit_, request).bytes.view().back() == 0;
     if (ends_in_zero) outcome.trouble->circumstance = Circumstance::kCrcEndsInZero;
     outcome.trouble->occasion = outcome.trouble->finding.signature + to_hex(request);
+  }
+  return outcome;
+}
+
+Session::Outcome Session::judge_sound(const Heard& heard, Bytes request, const Decision& decision) {
+  const bool is_silence = heard.kind == Heard::Kind::kSilence;
+  Outcome outcome{is_silence ? Response{} : Response{Answer::of(heard.pdu), heard.pdu, heard.latency}};
+  if (on_answer) on_answer(request, outcome.response.answer);
+  if (auto finding = judge(profile, belief, on_answer ? decide(profile, belief, request) : decision, request,
+                           outcome.response.pdu)) {
+    if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, heard.pdu.size()));
+    outcome.trouble = {.finding = *finding,
+                       .proof = is_silence ? Proof::kLine : Proof::kSeenOnce,
+                       .subject = failed_span(parse_request(profile, request), finding->cell)};
+    a_reply_may_be_late_ = is_silence && finding->severity == Severity::kFail && !link.is_exact();
+  } else if (!is_silence) {
+    // A fuzzer keeps no ledger, and has no time for figures either.
+    if (guard.keeps_ledger()) figures.add(parse_request(profile, request), heard.pdu, heard.latency);
+    outcome.trouble = lateness(heard, request);
   }
   return outcome;
 }

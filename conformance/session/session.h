@@ -142,6 +142,7 @@ class Session {
   void notice_crash(Bytes request);
   Outcome exchange(Bytes request);
   Outcome assess(const Heard& heard, Bytes request, const Decision& decision);
+  Outcome judge_sound(const Heard& heard, Bytes request, const Decision& decision);
   [[nodiscard]] std::optional<Trouble> frame_trouble(const Heard& heard, Bytes request) const;
   std::optional<Trouble> lateness(const Heard& heard, Bytes request);
   // How long silence is waited out: the timeout, or more if the device has been slower than that.

@@ -133,9 +133,10 @@ class AsciiTrial {
       if (colon != std::string_view::npos) since_colon_.clear();
       since_colon_.append(before.first(taken.size()).subspan(colon != std::string_view::npos ? colon : 0));
       frame = event ? std::get_if<Frame>(&*event) : nullptr;
-      if (frame != nullptr)
+      if (frame != nullptr) {
         insist(same_bytes(encode_frame(Mode::kAscii, *frame), since_colon_),
                "a frame is the unbroken text since the last colon");
+      }
     }
     return frame != nullptr;
   }

@@ -56,9 +56,10 @@ std::string cards_html(Runs runs) {
     for (const ExchangeRecord& exchange : result->exchanges) html += exchange_html(exchange, run->line.mode);
     html += fmt::format("<dl>{}</dl></article>\n", term("Rerun", rerun_command(*run, *result), true));
   }
-  if (problems.size() > kMostCards)
+  if (problems.size() > kMostCards) {
     html +=
         fmt::format(R"(<p>{} more are under <a href="#results">All results</a>.</p>)", problems.size() - kMostCards);
+  }
   return html + "</section>\n";
 }
 

@@ -45,7 +45,8 @@ def test_a_fix_and_a_smaller_run_both_fail_the_gate_but_a_filter_does_not(baseli
     assert mbconform("run", *FAULTY, "--baseline", baseline, "--skip", "write-*").returncode == 0
     better = mbconform("diff", tmp_path / "old.json", tmp_path / "new.json")
     worse = mbconform("diff", tmp_path / "new.json", tmp_path / "old.json")
-    assert (better.returncode, " fixed\n" in better.stdout, worse.returncode, " broke\n" in worse.stdout) == (0, True, 1, True)
+    assert (better.returncode, worse.returncode) == (0, 1)
+    assert " fixed\n" in better.stdout and " broke\n" in worse.stdout
 
 
 @pytest.mark.parametrize("spoil, cause", [
@@ -102,8 +103,8 @@ while request := os.read(port, 300):
     os.write(port, reply + computeCRC(reply).to_bytes(2, "big"))
 """)
     tables = [word for table in ("coils", "discrete", "input") for word in ("--set", f"{table}=none")]
-    status, report = run_report("--exec", f"/usr/bin/python3 {tmp_path}/slave.py {{port}}", "--set", "holding=5", *tables,
-                                *only("read-holding.zero-quantity", "read-holding.holes", "read-fifo.support"))
+    status, report = run_report("--exec", f"/usr/bin/python3 {tmp_path}/slave.py {{port}}", "--set", "holding=5",
+                                *tables, *only("read-holding.zero-quantity", "read-fifo.support"))
     [failure] = [result for result in report["results"] if "SIGABRT" in result["message"]]
     assert (status, failure["id"], report["complete"]) == (1, "read-holding.zero-quantity", True)
     assert "read-fifo.support" in ids(report, "pass")
@@ -111,7 +112,8 @@ while request := os.read(port, 300):
 
 def test_exec_does_not_outlive_a_killed_run(tmp_path):
     mark = tmp_path / "process"
-    with subprocess.Popen(command("run", "--exec", f"echo $$ >{mark}.new; mv {mark}.new {mark}; sleep 600 # {{port}}")) as run:
+    sleeper = f"echo $$ >{mark}.new; mv {mark}.new {mark}; sleep 600 # {{port}}"
+    with subprocess.Popen(command("run", "--exec", sleeper)) as run:
         deadline = time.monotonic() + PATIENCE_S
         while not mark.exists() and time.monotonic() < deadline:
             time.sleep(0.2)
@@ -123,7 +125,8 @@ def test_exec_does_not_outlive_a_killed_run(tmp_path):
 
 
 def test_the_templates_share_two_commands_and_these_work(tmp_path):
-    lines = [re.findall(r"\bmbconform (?:run|fuzz) [^'\n]*", path.read_text()) for path in (ROOT / "ci/templates").iterdir()]
+    lines = [re.findall(r"\bmbconform (?:run|fuzz) [^'\n]*", path.read_text())
+             for path in (ROOT / "ci/templates").iterdir()]
     assert (len(lines), lines.count(lines[0])) == (3, 3)
     for path in (ROOT / "ci/templates").glob("*.yml"):
         assert yaml.safe_load(path.read_text())

@@ -33,8 +33,8 @@ def test_the_worked_example_of_the_guide(tmp_path):
 def test_a_workbook_gives_each_sheets_table(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Revision history"])
-    for title, rows in (("Holding registers", [[0, "Setpoint", "int16", "RW", 0.5, 9, 0.1], [None], [10, "Total", "u32"]]),
-                        ("Coils", [[4, "Pump"]])):
+    holding = [[0, "Setpoint", "int16", "RW", 0.5, 9, 0.1], [None], [10, "Total", "u32"]]
+    for title, rows in (("Holding registers", holding), ("Coils", [[4, "Pump"]])):
         sheet = book.create_sheet(title)
         for row in [["Address", "Name", "Type", "Access", "Min", "Max", "Scale"], *rows]:
             sheet.append(row)
@@ -54,7 +54,7 @@ def test_a_workbook_gives_each_sheets_table(tmp_path):
 def test_real_maps_are_imported_whole_and_nothing_is_guessed(tmp_path, name, options, rows):
     importing = ("profile", "import", SAMPLES / "maps" / name, "-o", tmp_path / "map.yaml")
     assert ("give --base" in mbconform(*importing).stderr) == bool(options)
-    assert re.search(rf"^{rows} rows imported, as \d+ entries; 0 left out", mbconform(*importing, *options).stdout, re.M)
+    assert re.search(rf"\n{rows} rows imported, as \d+ entries; 0 left out", mbconform(*importing, *options).stdout)
     assert mbconform("profile", "lint", tmp_path / "map.yaml").returncode == 0
 
 
@@ -79,7 +79,7 @@ def test_a_profile_learnt_from_libmodbus_passes_it_and_fails_pymodbus(slaves, tm
 
 
 def test_a_capture_of_a_good_device_becomes_vectors_that_a_changed_one_fails(tmp_path):
-    mbconform("run", "--allow", "read", "--pcap", tmp_path / "good.pcap", *only("read-holding.edges"))
+    mbconform("run", "--profile", "generic", "--pcap", tmp_path / "good.pcap", *only("read-holding.edges"))
     assert mbconform("check", tmp_path / "good.pcap", "--to-vectors", tmp_path / "vectors").returncode == 0
     assert_valid(tmp_path / "vectors/192-0-2-2-unit-1.yaml", "examples")
     assert run_report("--vectors", tmp_path / "vectors")[0] == 0

@@ -57,8 +57,8 @@ def test_junit_is_well_formed_and_its_totals_agree(reports):
 
 
 def test_tshark_decodes_the_capture_with_no_settings(reports):
-    fields = subprocess.run(["tshark", "-n", "-r", reports / "pcap", "-Y", "tcp", "-T", "fields", "-e", "modbus.func_code",
-                             "-e", "modbus.reference_num", "-e", "tcp.analysis.flags"],
+    fields = subprocess.run(["tshark", "-n", "-r", reports / "pcap", "-Y", "tcp", "-T", "fields",
+                             "-e", "modbus.func_code", "-e", "modbus.reference_num", "-e", "tcp.analysis.flags"],
                             capture_output=True, text=True, check=True).stdout
     rows = [line.split("\t") for line in fields.splitlines()]
     assert len(rows) > 1000 and all(function and not complaint for function, _, complaint in rows)
@@ -69,7 +69,8 @@ def test_tshark_decodes_the_capture_with_no_settings(reports):
 def test_the_page_fits_and_leads_with_the_verdict(browser, reports, width, scheme, paper):
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
                             {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False})
-    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia",
+                            {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
     browser.get((reports / "report.html").as_uri())
     assert browser.find_element("css selector", "header + #problems article.fail").is_displayed()
     assert browser.find_element("tag name", "h1").text == "DOES NOT CONFORM"
