@@ -59,8 +59,10 @@ function(mbconform_add_unit_tests name shards)
   if(NOT MBCONFORM_TESTS)
     return()
   endif()
-  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
-  add_executable(${name} ${arg_SOURCES})
+  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES;OBJECTS_OF" ${ARGN})
+  # Of an inline function the linker keeps the first copy, which must not be the tests' unoptimised one.
+  list(TRANSFORM arg_OBJECTS_OF REPLACE ".+" "$<TARGET_OBJECTS:mbconform_\\0>")
+  add_executable(${name} ${arg_OBJECTS_OF} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock_main)
   # Optimising the tests' own code takes far longer than it saves.
   target_compile_options(${name} PRIVATE -O0)

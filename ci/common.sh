@@ -30,11 +30,11 @@ build() {
   cmake --preset "$1" --log-level=WARNING >/dev/null && cmake --build --preset "$1" --parallel "$cores"
 }
 
-# Unity files lie in the build folder, which may be where .clang-tidy would not be found.
-clang_tidy=(clang-tidy-16 --quiet --config-file=.clang-tidy --extra-arg=-fno-caret-diagnostics)
+clang_tidy=(clang-tidy-16 --quiet --extra-arg=-fno-caret-diagnostics)
 
 # tidy OPTION...: clang-tidy on each of the NUL-separated files of standard input, one for each core at a time.
-tidy() { xargs -0 -r -n 1 -P "$cores" "${clang_tidy[@]}" "$@"; }
+# Unity files lie in the build folder, which may be where .clang-tidy would not be found.
+tidy() { xargs -0 -r -n 1 -P "$cores" "${clang_tidy[@]}" --config-file=.clang-tidy "$@"; }
 
 # project_files TEST...: the project's own files that pass find's tests, NUL-separated. It needs no git.
 project_files() {

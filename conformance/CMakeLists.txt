@@ -43,4 +43,5 @@ target_compile_definitions(mbconform PRIVATE MBCONFORM_VERSION="${PROJECT_VERSIO
 target_link_options(mbconform PRIVATE LINKER:--export-dynamic-symbol=__asan_default_options,--export-dynamic-symbol=__asan_on_error)
 target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohmann_json::nlohmann_json)
 
-mbconform_add_unit_tests(conformance_tests 4 SOURCES ${tests} LIBRARIES mbconform_conformance)
+mbconform_add_unit_tests(conformance_tests 8 SOURCES ${tests} LIBRARIES mbconform_conformance
+                         OBJECTS_OF core conformance)

@@ -240,15 +240,20 @@ TEST(BadBench, AWriteThatShowsLateIsWaitedFor) {
         };
         apply(turn.now);
         pending->erase(pending->begin(), pending->upper_bound(turn.now));
-        const DeviceState shown = cells;
+        if (!is_a_write(turn)) return device(turn);
+        const auto values = [&] {
+          std::map<Cell, std::optional<std::uint16_t>> all;
+          for (const Address address : range(90, 130))
+            all[{Table::kHolding, address}] = cells.get({Table::kHolding, address});
+          return all;
+        };
+        const auto shown = values();
         apply(Instant::max());
-        const DeviceState before = cells;
-        if (!is_a_write(turn)) cells = shown;
+        const auto before = values();
         device(turn);
-        for (const Address address : is_a_write(turn) ? range(90, 130) : range(0, 0)) {
-          const Cell cell{Table::kHolding, address};
-          if (cells.get(cell) != before.get(cell)) pending->emplace(turn.now + delay, std::pair{cell, cells.get(cell)});
-          cells.set(cell, shown.get(cell));
+        for (const auto& [cell, value] : values()) {
+          if (value != before.at(cell)) pending->emplace(turn.now + delay, std::pair{cell, value});
+          cells.set(cell, shown.at(cell));
         }
       });
     });

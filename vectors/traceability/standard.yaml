@@ -10,7 +10,8 @@ rows:
   - {section: AP 4.1, subject: Largest PDU and frame,
      checks: [rtu.longest-frames, rtu.overlong-frames, ascii.overlong-frame]}
   - {section: "AP 4.2, 4.4", subject: High byte first; sixteen-bit addresses from 0,
-     checks: [read-*.map, read-*.edges, read-*.no-mirrors, write-register.read-back]}
+     checks: [read-*.map, read-*.edges, read-*.no-mirrors, map.declared-ends, write-register.read-back,
+              "*.every-address"]}
   - {section: "AP 4.3, 4.4", subject: Tables may overlap,
      untestable: It forbids nothing. The generic profile allows for it.}
   - {section: "AP 4.1, 7", subject: Function code of a reply; two-byte exceptions, checks: ["*.support", read-*.holes]}
