@@ -23,10 +23,12 @@ class Learner {
     };
     options.on_finish = [&](const Session& session) { conclude(session); };
     Checks checks = generate_checks(generic, options.line.mode);
-    const Check look{"learn.live-values", {}, [this](Bench& bench) { look_at_values(bench); }};
-    checks.insert(checks.begin() + std::ssize(checks) / 3, look);
-    checks.insert(checks.begin(), {look, look});
-    checks.push_back(look);
+    const auto look = [this](int number) {
+      return Check{fmt::format("learn.values-{}", number), {}, [this](Bench& bench) { look_at_values(bench); }};
+    };
+    checks.insert(checks.begin() + std::ssize(checks) / 3, look(3));
+    checks.insert(checks.begin(), {look(1), look(2)});
+    checks.push_back(look(4));
     for (Check& check : checks) {
       check.run = [this, body = std::move(check.run)](Bench& bench) {
         if (bench.session.now() < end_) return body(bench);
@@ -42,6 +44,8 @@ class Learner {
   void survey(Session& session, Device& device, const Settings& settings, RunFacts& facts) {
     session.survey_time = budget_ / 8;
     prepare(session, device, settings, facts);
+    // The sweeps get their whole time, so that they cover all that a later run will sample.
+    facts.survey_time = {};
     for (const Table table : kWireTables) {
       session.profile.spec(read_function(table)).limit =
           static_cast<std::uint16_t>(device.read_limits[index_of(table)]);

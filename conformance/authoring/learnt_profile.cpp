@@ -61,7 +61,7 @@ std::string departures_text(const Lessons& lessons) {
 std::string known_faults_text(const RunRecord& run) {
   std::string text;
   for (const CheckResult& result : run.results) {
-    if (result.verdict != Verdict::kFail || result.id.starts_with("learn.")) continue;
+    if (result.verdict != Verdict::kFail) continue;
     text += fmt::format("  # REVIEW: {}\n  {}:\n    symptom: {}\n    rule: {}\n    source: {}\n",
                         printable(result.message), result.id, yaml_quoted(result.symptom),
                         yaml_quoted("It breaks this: " + result.rule.text), result.id);

@@ -22,7 +22,8 @@ struct Try {
 template <class Value>
 std::vector<std::pair<Value, unsigned>> choices(const std::optional<Value>& known,
                                                 std::vector<std::pair<Value, unsigned>> all) {
-  return known ? decltype(all){{*known, 1}} : all;
+  if (known) all.assign(1, {*known, 1});
+  return all;
 }
 
 unsigned rarity_of(unsigned unit) {

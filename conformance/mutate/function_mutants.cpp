@@ -15,7 +15,8 @@ bool looks_absent(const Profile& manual, Situation situation, Answer answer) {
     const Policy& policy = manual.policy(absence);
     return manual.spec(function).supported == Truth::kMaybe && (policy.pass | policy.warn).contains(answer);
   };
-  if (situation == Situation::kListenOnly) return says_so(Function::kDiagnostics, Situation::kUnsupportedSubFunction);
+  if (situation == Situation::kListenOnly || situation == Situation::kUnknownFormat)
+    return says_so(Function::kDiagnostics, Situation::kUnsupportedSubFunction);
   if (situation == Situation::kFifoLength) return says_so(Function::kReadFifo, Situation::kUnsupportedFunction);
   return situation == Situation::kUnlistedValue && says_so(Function::kWriteRegister, Situation::kUnsupportedFunction);
 }
@@ -40,11 +41,11 @@ void add_answer_mutants(const Profile& manual, const Policy& current, Situation 
     const bool refuses_everything = situation == Situation::kUnlistedValue && is_allowed;
     // The model sees neither frames, nor that a long queue cannot be served rightly.
     const bool is_plain = is_framing || (situation == Situation::kFifoLength && answer.is_served() && has_queues);
-    if (looks_absent(manual, situation, answer)) continue;
     if (answer == current.typical || (is_framing && answer.is_refusal()) || refuses_everything) continue;
+    std::optional<bool> is_forbidden = is_plain ? std::optional{!is_allowed} : std::nullopt;
+    if (looks_absent(manual, situation, answer)) is_forbidden = false;
     mutants.push_back({fmt::format("{}{} gets {}", name_of(situation), where, describe(answer)),
-                       [=](Profile& profile) { policy_of(profile).allow_only(answer); },
-                       is_plain ? std::optional{!is_allowed} : std::nullopt,
+                       [=](Profile& profile) { policy_of(profile).allow_only(answer); }, is_forbidden,
                        situation == Situation::kMissingTerminator ? Mode::kAscii : Mode::kRtu});
   }
 }

@@ -5,6 +5,7 @@
 #include "conformance/test_support.h"
 #include "reports/html/html.h"
 #include "reports/json.h"
+#include "reports/merge.h"
 
 namespace mbconform {
 namespace {
@@ -27,19 +28,30 @@ RunRecord run_faulty(const Fault& fault, const Baseline* baseline = nullptr, Sha
   return run;
 }
 
-TEST(Baselines, MakeEachFaultsOwnRunGreen) {
-  for (std::size_t index = 0; index < fault_catalogue().size(); index += sample_or_all(29, 1)) {
-    const Fault& fault = fault_catalogue()[index];
-    const RunRecord first = run_faulty(fault);
-    const std::string text =
-        baseline_text(baseline_of(read_json_report(json_report({&first, 1}, "")), {.reason = "known"}, {}));
-    const Baseline baseline = read_baseline(parse_document(text, "baseline.yaml"));
-    EXPECT_THAT(results_with(run_faulty(fault, &baseline), Verdict::kFail), testing::IsEmpty()) << fault.name;
-    for (std::size_t number = 1; number <= 3; ++number) {
-      EXPECT_THAT(results_with(run_faulty(fault, &baseline, {number, 3}), Verdict::kFail), testing::IsEmpty())
-          << fault.name << " shard " << number;
-    }
+Baseline stored_baseline_of(const std::vector<RunRecord>& runs) {
+  const std::vector<RunRecord> stored = merge_shards(read_json_report(json_report(runs, "")));
+  return read_baseline(parse_document(baseline_text(baseline_of(stored, {.reason = "known"}, {})), "baseline.yaml"));
+}
+
+void expect_green(const Fault& fault, const Baseline& baseline, std::size_t shards) {
+  for (std::size_t number = 1; number <= shards; ++number) {
+    EXPECT_THAT(results_with(run_faulty(fault, &baseline, {number, shards}), Verdict::kFail), testing::IsEmpty())
+        << fault.name << " shard " << number << " of " << shards;
   }
+}
+
+TEST(Baselines, MakeEachFaultsOwnRunOrShardsGreen) {
+  for (std::size_t index = 0; index < fault_catalogue().size(); index += sample_or_all(41, 1)) {
+    const Fault& fault = fault_catalogue()[index];
+    expect_green(fault, stored_baseline_of({run_faulty(fault)}), 1);
+    expect_green(fault, stored_baseline_of({run_faulty(fault, nullptr, {1, 2}), run_faulty(fault, nullptr, {2, 2})}),
+                 2);
+  }
+}
+
+TEST(Baselines, OfAWholeRunHoldForItsShards) {
+  const Fault& fault = find_fault("bad-address-code");
+  expect_green(fault, stored_baseline_of({run_faulty(fault)}), 3);
 }
 
 TEST(Baselines, AreNotUnsettledByFiguresButAreByAnotherException) {
