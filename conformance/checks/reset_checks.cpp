@@ -15,7 +15,7 @@ namespace {
 void power_up_in_a_frame(Bench& bench) {
   Session& session = bench.session;
   if (!session.guard.is_disposable() || !session.link.is_exact() || !session.link.power_cycle()) {
-    throw CheckSkipped{"needs an in-process target, which can be switched off and on"};
+    throw CheckSkipped{"needs an in-process target, which can be switched off and on, and no --allow"};
   }
   session.start_afresh();
   Piece end = split_probe(session, 3, 0s).back();

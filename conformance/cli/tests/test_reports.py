@@ -2,6 +2,8 @@
 
 import base64
 import json
+import os
+import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -28,10 +30,12 @@ def reports(tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     options = webdriver.ChromeOptions()
-    for option in ("--headless=new", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage",
+    for option in ("--headless=new", "--disable-gpu", "--disable-dev-shm-usage",
                    "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"):
         options.add_argument(option)
-    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as driver:
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
         yield driver
 
 
