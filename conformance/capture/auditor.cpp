@@ -22,13 +22,22 @@ std::uint64_t key_of(const Sighting& request) {
          request.frame.unit.value;
 }
 
-bool has_its_function(const SeenFrame& request, Unit unit, Bytes pdu) {
-  return unit == request.unit && (pdu[0] | kExceptionBit) == (request.pdu[0] | kExceptionBit);
+Finding answered_broadcast(const SeenFrame& request) {
+  return {.signature = std::string{kAnsweredBroadcast},
+          .rule = {"No slave answers a broadcast.", "Serial Line V1.02, 2.1"},
+          .message = describe(parse_request(request.pdu)) + ": a request to unit 0 is answered"};
 }
 
 bool is_echoed(Function function) {
   const Layout layout = facts_of(function).layout;
   return layout == Layout::kWriteSingle || layout == Layout::kMaskWrite || layout == Layout::kWriteFile;
+}
+
+// Three bytes of bits have the length of a request, which would seldom be a legal one.
+bool is_more_likely_a_reply(Bytes pdu) {
+  const auto read = read_extent(parse_request(pdu));
+  return read && pdu[0] <= 2 && announced_reply_length(pdu) == pdu.size() &&
+         (read->quantity == 0 || read->quantity > facts_of(Function{pdu[0]}).max_quantity);
 }
 
 // For a frame that either side could have sent.
@@ -57,7 +66,7 @@ void Auditor::see(const Sighting& sighting) {
   if (sighting.kind != Sighting::Kind::kFrame) return see_damage(sighting);
   ++frames_.valid;
   mode_ = sighting.mode;
-  see_frame(sighting);
+  if (!see_reply_to_damage(sighting)) see_frame(sighting);
 }
 
 void Auditor::see_frame(const Sighting& sighting) {
@@ -71,6 +80,7 @@ void Auditor::see_frame(const Sighting& sighting) {
     }
     sender = Sender::kSlave;
   }
+  if (!sender && waiting == nullptr && is_more_likely_a_reply(sighting.frame.pdu)) sender = Sender::kSlave;
   if (sender != Sender::kSlave) return see_request(sighting);
   if (waiting != nullptr && waiting->echo &&
       !has_its_function(waiting->request, sighting.frame.unit, sighting.frame.pdu)) {
@@ -80,27 +90,6 @@ void Auditor::see_frame(const Sighting& sighting) {
   }
   if (waiting == nullptr) return see_orphan(sighting);
   if (see_reply(*waiting, SeenFrame{sighting})) waiting_.erase(found);
-}
-
-void Auditor::see_damage(const Sighting& sighting) {
-  ++(sighting.kind == Sighting::Kind::kDamage ? frames_.damaged : gaps_);
-  casebook_.forget_values();
-  const auto found = waiting_.find({sighting.connection, 0});
-  if (found == waiting_.end() || found->second.is_doubtful || found->second.echo) return;
-  Waiting& waiting = found->second;
-  waiting.is_doubtful = true;
-  // A log that cuts long lines short must not count.
-  const Bytes wire = sighting.wire;
-  const bool is_whole = wire.size() > kMinRtuFrame && announced_reply_length(wire.subspan(1)) == wire.size() - 3;
-  History* history = history_of(waiting.key);
-  if (history == nullptr || sighting.sender == Sender::kMaster || !is_whole ||
-      !has_its_function(waiting.request, Unit{wire[0]}, wire.subspan(1)))
-    return;
-  ++history->spoilt;
-  suspect(waiting, SeenFrame{sighting},
-          {.signature = std::string{kAlwaysSpoilt},
-           .rule = {"A reply has a correct checksum.", "Serial Line V1.02, 2.5.1.2"},
-           .message = describe(parse_request(waiting.request.pdu)) + ": every reply to this has a bad checksum"});
 }
 
 void Auditor::see_request(const Sighting& sighting) {
@@ -115,6 +104,7 @@ void Auditor::see_request(const Sighting& sighting) {
              SeenFrame{sighting},
              key_of(sighting),
              !sighting.transaction,
+             sighting.transaction && std::exchange(last_transaction_, sighting.transaction) != sighting.transaction,
              sighting.has_true_time};
   asked_units_.set(sighting.frame.unit.value);
   casebook_.look_at_request(waiting.device, waiting.request, waiting.is_on_a_bus);
@@ -168,6 +158,11 @@ void Auditor::give_up_on(Waiting& waiting) {
 bool Auditor::see_reply(const Waiting& waiting, const SeenFrame& reply) {
   const SeenFrame& request = waiting.request;
   std::optional<Finding> finding = casebook_.finding_for(request.unit, request.pdu, reply.pdu);
+  const bool is_a_broadcast = waiting.is_on_a_bus && request.unit == kBroadcast;
+  if (is_a_broadcast && reply.unit != kBroadcast && !finding) {
+    suspect(waiting, reply, answered_broadcast(request));
+    return true;
+  }
   if (reply.unit != request.unit) {
     if (finding) finding->signature = "header unit";
     return see_misfit(
@@ -181,11 +176,7 @@ bool Auditor::see_reply(const Waiting& waiting, const SeenFrame& reply) {
   if (finding &&
       (finding->signature.starts_with("shape") || finding->signature == "header function" || waiting.is_doubtful))
     return see_misfit(waiting, reply, *finding);
-  if (waiting.is_on_a_bus && request.unit == kBroadcast) {
-    finding = {.signature = "answered broadcast",
-               .rule = {"No slave answers a broadcast.", "Serial Line V1.02, 2.1"},
-               .message = describe(parse_request(request.pdu)) + ": a request to unit 0 is answered"};
-  }
+  if (is_a_broadcast) finding = answered_broadcast(request);
   ++exchanges_;
   last_unanswered_.reset();
   if (replies_of_.size() < kMostAnswerers || replies_of_.contains(waiting.device)) ++replies_of_[waiting.device];

@@ -37,6 +37,7 @@ class Auditor {
     SeenFrame request;
     RequestKey key = 0;
     bool is_on_a_bus = true;
+    bool is_numbered = false;  // Its transaction id tells it from the request before.
     bool has_true_time = false;
     bool is_doubtful = false;       // Damage or a gap came after it.
     std::optional<SeenFrame> echo;  // Which is its reply, unless the master only said it again.
@@ -51,13 +52,18 @@ class Auditor {
 
   // auditor.cpp
   void see_frame(const Sighting& sighting);
-  void see_damage(const Sighting& sighting);
   void see_request(const Sighting& sighting);
   void see_orphan(const Sighting& sighting);
   void give_up_on(Waiting& waiting);
   // Returns whether it was this request's reply.
   bool see_reply(const Waiting& waiting, const SeenFrame& reply);
   History* history_of(RequestKey key);
+
+  // auditor_damage.cpp
+  void see_damage(const Sighting& sighting);
+  void see_spoilt_reply(const Waiting& waiting, const Sighting& sighting);
+  // Returns whether the reply is to a request that had a bad checksum.
+  bool see_reply_to_damage(const Sighting& sighting);
 
   // auditor_doubts.cpp
   bool see_misfit(const Waiting& waiting, const SeenFrame& reply, const Finding& finding);
@@ -74,6 +80,8 @@ class Auditor {
   std::bitset<256> asked_units_;
   RequestKey last_request_ = 0;
   std::optional<SeenFrame> last_unanswered_;
+  std::optional<Waiting> spoilt_request_;  // Whole but for its checksum, and the last thing seen.
+  std::optional<std::uint16_t> last_transaction_;
   Mode mode_ = Mode::kRtu;
   FrameCounts frames_;
   std::uint64_t exchanges_ = 0;
@@ -83,9 +91,15 @@ class Auditor {
   std::optional<std::pair<Duration, Duration>> times_;
 };
 
+inline bool has_its_function(const SeenFrame& request, Unit unit, Bytes pdu) {
+  return unit == request.unit && (pdu[0] | kExceptionBit) == (request.pdu[0] | kExceptionBit);
+}
+
 // The signatures of the suspicions that are not the judge's own findings.
 inline constexpr std::string_view kAlwaysSilent = "no reply";
 inline constexpr std::string_view kAlwaysSpoilt = "damaged reply";
+inline constexpr std::string_view kAnsweredDamage = "answered damage";
+inline constexpr std::string_view kAnsweredBroadcast = "answered broadcast";
 inline constexpr std::string_view kOtherUnit = "reply unit";
 inline constexpr std::string_view kOtherTransaction = "transaction id";
 

@@ -17,10 +17,10 @@ bool Auditor::answers(Unit unit, Bytes request, const SeenFrame& reply) {
   return unit == reply.unit && !casebook_.finding_for(unit, request, reply.pdu);
 }
 
-// On a bus, a reply and the next request may both be missing, and then a right reply follows the wrong request.
+// A reply and the next request may both be missing, and then a right reply follows the wrong request.
 bool Auditor::see_misfit(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
   const SeenFrame& request = waiting.request;
-  if (!waiting.is_on_a_bus) {
+  if (waiting.is_numbered) {
     ++exchanges_;
     casebook_.add_fault(waiting.device, request, reply, finding);
     return true;
@@ -41,7 +41,8 @@ bool Auditor::see_misfit(const Waiting& waiting, const SeenFrame& reply, const F
   if (is_misshapen) {
     ++exchanges_;
     casebook_.add_fault(waiting.device, request, reply, finding);
-  } else if (is_anothers || is_much_later || waiting.is_doubtful || request.unit == kBroadcast) {
+  } else if (is_anothers || is_much_later || waiting.is_doubtful ||
+             (waiting.is_on_a_bus && request.unit == kBroadcast)) {
     ++orphans_;
   } else {
     suspect(waiting, reply, finding);
@@ -62,10 +63,11 @@ bool Auditor::is_confirmed(const Suspicion& suspicion) {
   const std::string& signature = suspicion.finding.signature;
   if (signature == kOtherTransaction)
     return gaps_ == 0 && suspicion.times >= std::min(kRepeatsThatConvict, exchanges_ + 1);
-  if (signature == kOtherUnit) {
-    return !asked_units_[suspicion.reply.unit.value] &&
-           (suspicion.times >= kRepeatsThatConvict || unanswered_ + orphans_ == 0);
-  }
+  // Noise would not damage the same bits again. If no request is sound, the log is to blame.
+  if (signature == kAnsweredDamage) return suspicion.times >= kRepeatsThatConvict && exchanges_ > 0;
+  const bool is_no_gap = suspicion.times >= kRepeatsThatConvict || unanswered_ + orphans_ + gaps_ == 0;
+  if (signature == kAnsweredBroadcast) return is_no_gap;
+  if (signature == kOtherUnit) return is_no_gap && !asked_units_[suspicion.reply.unit.value];
   const History* history = history_of(suspicion.waiting.key);
   if (signature == kAlwaysSilent || signature == kAlwaysSpoilt) {
     return history != nullptr && history->answered == 0 &&
@@ -114,7 +116,7 @@ void Auditor::finish(RunRecord& run) {
   add_unjudged(orphans_ + explained, "capture.unasked", "replies whose request is not in the capture");
   add_unjudged(frames_.damaged, "capture.damaged",
                "stretches of bytes that make no frame, which may be the line's doing or the recorder's");
-  add_unjudged(gaps_, "capture.gaps", "places where packets are missing or cut short");
+  add_unjudged(gaps_, "capture.gaps", "places where packets or lines are missing or cut short");
 }
 
 }  // namespace mbconform

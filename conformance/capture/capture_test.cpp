@@ -67,12 +67,31 @@ TEST(Logs, AreReadAsToolsWriteThem) {
            ":1103006B00037E\r\n:110306022B0000006455\r\n",
            "10:11:12 TX :1103006B00037E<CR><LF>\n10:11:12 RX :110306022B0000006455<CR><LF>",
            "> 00 07 00 00 00 06 11 03 00 6B 00 03\n< 00 07 00 00 00 09 11 03 06 02 2B 00 00 00 64",
+           "Tx: 00 07 00 00 00 06 11 03 00 6B 00 03\nRx: 00 07 00 00 00 09 11 03 06 02\nRx: 2B 00 00 00 64",
+           "1700000000,TX,1103006B00037687\n1700000001,RX,118302C134",
+           "TX 08 11 03 00 6B 00 03 76 87\nRX 11 03 06 02 2B 00 00 00 64 [C8 BA]\n[10]: 9",
+           "TX: 11 3 0 6B 0 3 76 87\nRX: 11 3 6 2 2B 0 0 0 64 C8 BA",
+           "TX: [17, 3, 0, 107, 0, 3, 118, 135]\nRX: [17, 131, 2, 193, 52]",
+           R"(sent b'\x11\x03\x00k\x00\x03v\x87')"
+           "\n"
+           R"(read(3, "\21\203\2\3014", 5) = 5)",
+           "11 03 00 6B 00 03 76 87 11 8\n3 02 C1 34",
+           "> length=8 to=17\n 11 03 00 6b 00 03 76 87\n< length=2 to=19\n 11 83\n< length=3 to=22\n 02 c1 34",
+           "SEND: 1103006B00037687\nRECV: 118302C134\nProcessing: 118302C134",
+           "10.01,0x11\n10.02,0x03\n10.03,0x00\n10.04,0x6B\n10.05,0x00\n10.06,0x03\n10.07,0x76\n10.08,0x87\n10.11,"
+           "0x11\n10.12,0x83\n10.13,0x02\n10.14,0xC1\n10.15,0x34",
+           "TX :1103006B00037E\nRX :110306022B0\nRX 000006455",
+           "Tx: 3A 31 31 30 33 30 30 36 42 30 30 30 33 37 45 0D 0A\nRx: 3A 31 31 38 33 30 32 36 41 0D 0A",
        }) {
     EXPECT_EQ(tally_of(log), "2 0 0") << log;
     std::string wide = "\xFF\xFE";
     for (const char character : std::string{log}) wide += {character, '\0'};
     EXPECT_EQ(tally_of(wide), "2 0 0") << log;
   }
+}
+
+TEST(Logs, HaveTheStarredRowsOfAHexDumpRepeated) {
+  EXPECT_EQ(tally_of("00000000  11 03 00 6b 00 03 76 87\n*\n00000018  11 83 02 c1 34\n0000001d\n"), "4 0 0");
 }
 
 TEST(Dumps, HaveTheirFramesFoundInNoiseAndAcrossBlocks) {
@@ -106,6 +125,11 @@ TEST(Captures, BlameASlaveForAWrongReply) {
               ElementsAre(HasSubstr("unit 0 is answered")));
 }
 
+TEST(Captures, TellTheDirectionsOfALogOfWritesAlone) {
+  EXPECT_THAT(faults_in("A " + kWrite + "B " + kWrite + "A " + kWrite + "B 11 06 00 01 00 04 DB 59"),
+              ElementsAre(HasSubstr("not an exact copy")));
+}
+
 TEST(Captures, BlameTheMasterForItsOwnMistakes) {
   const RunRecord run = audit("11 03 00 00 00 7E C7 7A\n11 83 03 00 F4");
   EXPECT_THAT(problems_of(run), ElementsAre(StartsWith("master.unit-17.above-standard-limit")));
@@ -124,6 +148,25 @@ TEST(Captures, BlameNobodyForAGap) {
                                       kAskThree + kAskThree + kAskThree + kAskThree};
   const auto twice_in_cycles = [&](const std::string& gap) { return gap + cycle + gap + cycle; };
   for (const std::string& gap : gaps) EXPECT_THAT(faults_in(twice_in_cycles(gap)), IsEmpty()) << gap;
+}
+
+TEST(Captures, BlameNobodyWhereTheLinesNumbersJumpOrATransactionIdSaysNothing) {
+  std::string log;
+  for (int number = 0; number < 4; number += 2)
+    log += "Tx:" + std::to_string(number) + '-' + kAskThree + "Rx:" + std::to_string(number + 1) + '-' + kThree;
+  EXPECT_THAT(faults_in(log + "Tx:4-" + kAskThree + "Rx:7-" + kOne), IsEmpty());
+  EXPECT_THAT(faults_in(log + "Tx:4-" + kAskThree + "Rx:5-" + kOne), ElementsAre(HasSubstr("2 data bytes")));
+  const std::string ask = "00 01 00 00 00 06 11 03 00 00 00 01\n";
+  EXPECT_THAT(faults_in(ask + "00 01 00 00 00 05 11 03 02 00 0A\n" + ask + "00 01 00 00 00 04 12 01 01 00"), IsEmpty());
+}
+
+TEST(Captures, BlameASlaveThatAnswersWhatItShouldIgnore) {
+  const std::string directions = "TX " + kAskThree + "RX " + kThree;
+  EXPECT_THAT(faults_in(directions + "TX 00 06 00 01 00 03 99 DA\nRX " + kWrite),
+              ElementsAre(HasSubstr("unit 0 is answered")));
+  const std::string answered = directions + "TX 11 03 00 00 00 01 86 9B\nRX " + kOne;
+  EXPECT_THAT(faults_in(answered), IsEmpty());
+  EXPECT_THAT(faults_in(answered + answered + answered), ElementsAre(HasSubstr("same wrong checksum")));
 }
 
 TEST(Captures, BlameASlaveForWhatItDoesEveryTime) {

@@ -154,12 +154,12 @@ ExchangeRecord Casebook::record_of(const SeenFrame& request, const SeenFrame& re
                {.kind = reply.wire.empty() ? Heard::Kind::kSilence : kind,
                 .raw = reply.wire,
                 .pdu = reply.pdu,
-                .damage = "a bad checksum"},
+                .damage = request.mode == Mode::kTcp ? "a wrong header" : "a bad checksum"},
                {});
   evidence.mark_wrong(finding.signature == "reply unit" ? FrameSpan{0, 1}
                                                         : in_its_frame(finding.wrong, reply.pdu.size()));
   ExchangeRecord record = evidence.records(1).front();
-  record.expected = is_a_broadcast ? "silence" : describe(expected);
+  record.expected = is_a_broadcast || finding.signature == "answered damage" ? "silence" : describe(expected);
   record.latency = request.time && reply.time && reply.time >= request.time ? std::optional{*reply.time - *request.time}
                                                                             : std::nullopt;
   if (reply.wire.empty()) record.received_meaning = finding.severity == Severity::kFail ? "nothing" : "";

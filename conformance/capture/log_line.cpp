@@ -1,15 +1,13 @@
+// A log line's time and label, and the spellings that are text.
+
 #include "conformance/capture/log_line.h"
 
-#include "core/base/hex.h"
+#include <charconv>
 
 namespace mbconform {
 namespace {
 
 constexpr std::size_t kLongestLabel = 120;
-
-bool is_decimal(char c) { return c >= '0' && c <= '9'; }
-bool is_hex(char c) { return hex_value(c).has_value(); }
-bool is_wordly(char c) { return is_decimal(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
 // In a pattern, 9 is a digit and / is any of -/. ; the rest is itself.
 bool matches_at(std::string_view text, std::size_t at, std::string_view pattern) {
@@ -19,37 +17,39 @@ bool matches_at(std::string_view text, std::size_t at, std::string_view pattern)
   return at + pattern.size() <= text.size() && std::equal(pattern.begin(), pattern.end(), text.begin() + at, is_like);
 }
 
-// Equal for two separators that differ only in their blanks; 0 for what does not separate bytes.
-int joint_of(std::string_view between) {
-  constexpr std::string_view kSeparators = ",.:;-_[]<>{}()\\$%|";
-  if (between.size() > 6) return 0;
-  int joint = 1;
-  for (const char character : between) {
-    if (character == ' ' || character == '\t') continue;
-    const std::size_t kind = kSeparators.find(character);
-    if (kind == std::string_view::npos) return 0;
-    joint = 20 * joint + static_cast<int>(kind);
-  }
-  return joint;
-}
-
-void append_digits(ByteString& bytes, std::string_view digits) {
-  for (std::size_t at = 0; at < digits.size(); at += 2) {
-    bytes.push_back(
-        static_cast<std::uint8_t>(hex_value(digits[at]).value_or(0) << 4U | hex_value(digits[at + 1]).value_or(0)));
-  }
+// Takes what follows a backslash from `rest`, as C and Python write it.
+std::uint8_t take_escape(std::string_view& rest) {
+  constexpr std::string_view kLetters = "abtnvfr";
+  const bool is_in_hex = rest[0] == 'x';
+  const std::string_view digits = is_in_hex ? rest.substr(1, 2) : rest.substr(0, 3);
+  unsigned value = static_cast<std::uint8_t>(rest[0]);
+  const char* end = std::from_chars(digits.data(), digits.data() + digits.size(), value, is_in_hex ? 16 : 8).ptr;
+  if (const std::size_t letter = kLetters.find(rest[0]); letter != std::string_view::npos)
+    value = '\a' + static_cast<unsigned>(letter);
+  rest.remove_prefix(std::max<std::size_t>(1, static_cast<std::size_t>(end - rest.data())));
+  return static_cast<std::uint8_t>(value);
 }
 
 }  // namespace
 
+std::optional<std::uint64_t> whole_number_in(std::string_view text, int radix) {
+  std::uint64_t value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, radix);
+  return error == std::errc{} && end == text.data() + text.size() ? std::optional{value} : std::nullopt;
+}
+
 const LogLine& LogLineParser::parse(std::string_view text) {
   text_ = text;
   line_.time.reset();
+  line_.bytes.clear();
   blank_out_times();
-  find_ascii_frames();
-  find_tokens();
-  drop_offset();
-  choose_run();
+  if (style_.spelling == Spelling::kEscapes) {
+    read_escapes();
+  } else if (style_.spelling == Spelling::kAsciiMode) {
+    read_ascii_mode();
+  } else {
+    read_numbers();
+  }
   return line_;
 }
 
@@ -67,85 +67,56 @@ void LogLineParser::blank_out_times() {
       if (!has_fraction && text_[at + 8] == ':' && is_hex(text_[at + 9])) continue;
       end = has_fraction ? after : at + 8;
       line_.time = 1h * number(at) + 1min * number(at + 3) + 1s * number(at + 6);
+      if (has_fraction && after >= at + 12) *line_.time += 1ms * (10 * number(at + 9) + text_[at + 11] - '0');
     }
     text_.replace(at, end - at, end - at, '\1');
   }
 }
 
-void LogLineParser::find_ascii_frames() {
-  line_.ascii_frames.clear();
-  for (std::size_t at = text_.find(':'); at != std::string::npos; at = text_.find(':', at + 1)) {
-    const auto end = static_cast<std::size_t>(
-        std::find_if_not(text_.begin() + static_cast<long>(at) + 1, text_.end(), is_hex) - text_.begin());
-    if (end - at > 6) line_.ascii_frames.push_back(text_.substr(at, end - at));
+void LogLineParser::read_escapes() {
+  const std::size_t quote = text_.find_first_of("'\"");
+  set_label(quote);
+  if (quote == std::string::npos) return;
+  for (auto rest = std::string_view{text_}.substr(quote + 1); !rest.empty() && rest[0] != text_[quote];) {
+    const char character = rest[0];
+    rest.remove_prefix(1);
+    line_.bytes.push_back(character == '\\' && !rest.empty() ? take_escape(rest)
+                                                             : static_cast<std::uint8_t>(character));
   }
 }
 
-void LogLineParser::find_tokens() {
-  tokens_.clear();
+// The bytes are the frames' own characters. A word with no colon may go on with the frame of an earlier line.
+void LogLineParser::read_ascii_mode() {
+  constexpr std::size_t kLongerThanACounter = 10;
   const std::string_view text = text_;
+  std::optional<std::size_t> start;
   for (std::size_t at = 0, end = 0; at < text.size(); at = std::max(end, at + 1)) {
     end = static_cast<std::size_t>(std::find_if_not(text.begin() + at, text.end(), is_wordly) - text.begin());
-    std::string_view digits = text.substr(at, end - at);
-    const bool has_prefix = digits.starts_with("0x") || digits.starts_with("0X") ||
-                            (digits.starts_with('x') && at > 0 && text[at - 1] == '\\');
-    if (has_prefix) digits.remove_prefix(digits[0] == 'x' ? 1 : 2);
-    if (digits.size() == 3 && (digits[2] == 'h' || digits[2] == 'H')) digits.remove_suffix(1);
-    // C's 0x3 stands for 03, and its x for the zero.
-    if (has_prefix && digits.size() == 1 && is_hex(digits[0])) {
-      text_[end - 2] = '0';
-      digits = text.substr(end - 2, 2);
-    }
-    if (digits.empty() || digits.size() % 2 != 0 || !std::all_of(digits.begin(), digits.end(), is_hex)) continue;
-    tokens_.push_back(
-        {at, end, digits, tokens_.empty() ? 0 : joint_of(text.substr(tokens_.back().end, at - tokens_.back().end))});
+    const std::string_view word = text.substr(at, end - at);
+    const std::string_view after = text.substr(end);
+    const bool has_colon = at > 0 && text[at - 1] == ':';
+    const bool is_ended = after.starts_with("<CR") || after.starts_with("\\r") || after.starts_with("^M");
+    const bool is_last = std::none_of(after.begin(), after.end(), is_wordly);
+    if (word.empty() || !std::all_of(word.begin(), word.end(), is_hex) ||
+        !(is_ended || is_last || (has_colon && word.size() >= kLongerThanACounter)))
+      continue;
+    start = start.value_or(at);
+    line_.bytes.insert(line_.bytes.end(), word.begin() - (has_colon ? 1 : 0), word.end());
+    if (is_ended) line_.bytes.push_back('\r');
   }
-}
-
-// A hex dump begins each line with its offset, and may end with a line of nothing else.
-void LogLineParser::drop_offset() {
-  if (tokens_.empty() || tokens_[0].first != 0 || tokens_[0].digits.size() < 4 || tokens_[0].digits.size() > 8) return;
-  const std::string_view after = std::string_view{text_}.substr(tokens_[0].end);
-  is_a_dump_ = is_a_dump_ || (tokens_[0].digits.find_first_not_of('0') == std::string_view::npos &&
-                              (after.starts_with(": ") || after.starts_with("  ")));
-  if (is_a_dump_) tokens_.erase(tokens_.begin());
-}
-
-void LogLineParser::choose_run() {
-  std::span<const Token> best;
-  std::size_t best_size = 0;
-  for (std::size_t first = 0, end = 0; first < tokens_.size(); first = std::max(first + 1, end - 1)) {
-    std::size_t size = tokens_[first].digits.size();
-    for (end = first + 1;
-         end < tokens_.size() && tokens_[end].joint != 0 && tokens_[end].joint == tokens_[first + 1].joint; ++end) {
-      const bool is_a_last_half = tokens_[end].digits.size() == 2 && tokens_[end - 1].digits.size() == 4 &&
-                                  tokens_[end].first == tokens_[end - 1].end + 1 && (is_a_dump_ || end > first + 1);
-      if (tokens_[end].digits.size() != tokens_[first].digits.size() && !is_a_last_half) break;
-      size += tokens_[end].digits.size();
-    }
-    if (size > best_size) best = std::span{tokens_}.subspan(first, end - first);
-    best_size = std::max(best_size, size);
-  }
-  line_.bytes.clear();
-  line_.loose_bytes.clear();
-  if (best.empty()) return set_label(text_.find(':'));
-  for (const Token& token : best) append_digits(line_.bytes, token.digits);
-  const Token* first = best.data();
-  const Token* end = first + best.size();
-  while (first != tokens_.data() && first->joint == 1) --first;
-  while (end != tokens_.data() + tokens_.size() && end->joint == 1) ++end;
-  for (const Token* token = first; end - first > std::ssize(best) && token != end; ++token)
-    append_digits(line_.loose_bytes, token->digits);
-  set_label(first->first);
+  if (text.ends_with(" :")) line_.bytes.push_back(':');
+  set_label(start.value_or(text.size()));
 }
 
 void LogLineParser::set_label(std::size_t end) {
   line_.label.clear();
+  line_.counter.reset();
   const std::string_view before = std::string_view{text_}.substr(0, std::min(end, kLongestLabel));
   for (const auto* at = before.begin(); at != before.end();) {
     const auto* word_end = std::max(at + 1, std::find_if_not(at, before.end(), is_wordly));
     const bool is_filler = *at == ' ' || *at == '\t' || *at == '\1' || *at == '.' || *at == ',' || *at == ':';
     if (!is_filler && std::none_of(at, word_end, is_decimal)) line_.label.append(at, word_end);
+    if (!line_.counter && is_decimal(*at)) line_.counter = whole_number_in({at, word_end}, 10);
     at = word_end;
   }
 }

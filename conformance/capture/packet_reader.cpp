@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "conformance/capture/datagram.h"
+#include "conformance/capture/frame_stream.h"
 #include "conformance/capture/readers.h"
 #include "conformance/load/input_error.h"
 #include "core/framing/mbap.h"
@@ -19,12 +20,16 @@ namespace {
 constexpr std::size_t kMostConnections = 10'000;
 constexpr std::uint32_t kLongestResend = 0x10000;
 
-// Its size, if the bytes could begin with a Modbus TCP frame.
-std::optional<std::size_t> mbap_size(Bytes bytes) {
-  const auto header = MbapHeader::of(bytes);
-  return header && header->protocol == 0 && header->length >= 2 && header->frame_size() <= kMaxMbapFrame
-             ? std::optional{header->frame_size()}
-             : std::nullopt;
+// The mode and the sender, if these bytes are just one frame that shows them.
+std::optional<std::pair<Mode, Sender>> opening_of(Bytes bytes, const Datagram& datagram) {
+  const Mode mode =
+      pdu_of_whole(Mode::kTcp, bytes).empty() && !pdu_of_whole(Mode::kRtu, bytes).empty() ? Mode::kRtu : Mode::kTcp;
+  if ((datagram.to.port == kModbusPort) != (datagram.from.port == kModbusPort))
+    return std::pair{mode, datagram.to.port == kModbusPort ? Sender::kMaster : Sender::kSlave};
+  const Bytes pdu = pdu_of_whole(mode, bytes);
+  if (pdu.empty() || !has_announced_length(pdu)) return std::nullopt;
+  return std::pair{
+      mode, sender_by_shape(pdu).value_or(datagram.to.port < datagram.from.port ? Sender::kMaster : Sender::kSlave)};
 }
 
 class PacketReader {
@@ -32,7 +37,7 @@ class PacketReader {
   explicit PacketReader(const OnSighting& on_sighting) : on_sighting_{on_sighting} {}
 
   void read(const Datagram& datagram, Sighting base) {
-    if (datagram.kind == Datagram::Kind::kSerial) return read_rtu(serial_, datagram.payload, base);
+    if (datagram.kind == Datagram::Kind::kSerial) return read_piece(serial_, datagram.payload, base, false);
     const bool is_reversed = datagram.to < datagram.from;
     const auto key = is_reversed ? std::pair{datagram.to, datagram.from} : std::pair{datagram.from, datagram.to};
     if (datagram.opens) connections_.erase(key);
@@ -48,7 +53,7 @@ class PacketReader {
     base.server = connection->server_name;
     Direction& direction = connection->directions[static_cast<std::size_t>(*base.sender)];
     if (!is_new(direction, datagram, base)) return;
-    connection->is_rtu ? read_rtu(direction.rtu, datagram.payload, base) : read_mbap(direction.pending, datagram, base);
+    read_piece(direction.stream, datagram.payload, base, datagram.is_made_up);
   }
 
   void finish() {
@@ -62,36 +67,40 @@ class PacketReader {
     std::optional<std::uint32_t> next;
     std::uint32_t last = 0;
     std::uint16_t last_crc = 0;
-    ByteString pending;
-    RtuStream rtu;
+    FrameStream stream;
   };
   struct Connection {
     std::uint32_t number = 0;
     SocketAddress server;
     std::string server_name;
-    bool is_rtu = false;
     std::array<Direction, 2> directions;
   };
   using Ends = std::pair<SocketAddress, SocketAddress>;
 
-  // A connection is Modbus from its first packet that is a whole frame, or on port 502 that begins one.
+  // A connection is Modbus from its first whole frame, or on port 502 from its first packet.
   Connection* connection_for(const Ends& key, const Datagram& datagram) {
     if (const auto known = connections_.find(key); known != connections_.end()) return &known->second;
-    const Bytes bytes = datagram.payload;
-    const bool is_rtu = bytes.size() >= kMinRtuFrame && bytes.size() <= kMaxRtuFrame && crc16(bytes) == 0 &&
-                        mbap_size(bytes) != bytes.size();
-    std::optional<Sender> sender;
-    if (is_rtu) sender = sender_by_shape(bytes.subspan(1, bytes.size() - 3));
-    if (mbap_size(bytes) == bytes.size()) sender = sender_by_shape(bytes.subspan(kMbapBeforeUnit + 1));
-    if (!sender && mbap_size(bytes) == bytes.size() && bytes.size() == 12)
-      sender = datagram.to.port < datagram.from.port ? Sender::kMaster : Sender::kSlave;
-    if ((datagram.to.port == kModbusPort) != (datagram.from.port == kModbusPort))
-      sender = datagram.to.port == kModbusPort ? Sender::kMaster : Sender::kSlave;
-    if (!sender) return nullptr;
+    if (beginnings_.size() == kMostConnections) beginnings_.clear();
+    ByteString& earlier = beginnings_[{datagram.from, datagram.to}];
+    auto opening = opening_of(datagram.payload, datagram);
+    if (opening || earlier.size() + datagram.payload.size() > kMaxMbapFrame) earlier.clear();
+    if (!opening && datagram.payload.size() < kMaxMbapFrame) {
+      earlier.insert(earlier.end(), datagram.payload.begin(), datagram.payload.end());
+      opening = opening_of(earlier, datagram);
+      if (opening) earlier.resize(earlier.size() - datagram.payload.size());
+    }
+    // The other side has had its turn.
+    if (datagram.to != datagram.from) beginnings_.erase({datagram.to, datagram.from});
+    if (!opening) return nullptr;
+    const auto [mode, sender] = *opening;
     if (connections_.size() == kMostConnections) connections_.clear();
     const SocketAddress& server = sender == Sender::kMaster ? datagram.to : datagram.from;
     const std::string name = server.host_text() + (server.port == kModbusPort ? "" : fmt::format(":{}", server.port));
-    return &(connections_[key] = {++connection_count_, server, name, is_rtu});
+    Connection& connection = connections_[key] = {++connection_count_, server, name};
+    connection.directions.fill({.stream = FrameStream{mode}});
+    connection.directions[static_cast<std::size_t>(sender)].stream.feed(std::exchange(earlier, {}), false,
+                                                                        [](Bytes, const Frame*) {});
+    return &connection;
   }
 
   // Passes over what is sent again, and reports what is missing.
@@ -103,8 +112,7 @@ class PacketReader {
         direction.next && datagram.sequence == direction.last && (crc != direction.last_crc || datagram.sequence == 0);
     if (behind > 0 && behind < kLongestResend && !stands_still) return false;
     if ((behind != 0 && !stands_still) || datagram.is_cut) {
-      direction.pending.clear();
-      direction.rtu = {};
+      direction.stream = FrameStream{direction.stream.mode()};
       Sighting gap = base;
       gap.kind = Sighting::Kind::kGap;
       on_sighting_(gap);
@@ -116,36 +124,23 @@ class PacketReader {
     return !datagram.is_cut;
   }
 
-  void read_rtu(RtuStream& stream, Bytes bytes, const Sighting& base) const {
-    const RtuStream::OnBytes pass_on = [&](Bytes wire, const Frame* frame) {
-      on_sighting_(sighting_of(base, wire, frame));
+  void read_piece(FrameStream& stream, Bytes bytes, Sighting base, bool is_made_up) const {
+    base.mode = stream.mode();
+    const FrameStream::OnBytes pass_on = [&](Bytes wire, const Frame* frame) {
+      Sighting sighting = sighting_of(base, wire, frame);
+      if (is_made_up) sighting.transaction.reset();
+      on_sighting_(sighting);
     };
-    const bool is_a_frame = bytes.size() >= kMinRtuFrame && crc16(bytes) == 0;
+    const bool is_a_frame = !pdu_of_whole(stream.mode(), bytes).empty();
     if (is_a_frame) stream.feed({}, true, pass_on);
     stream.feed(bytes, is_a_frame, pass_on);
   }
 
-  void read_mbap(ByteString& pending, const Datagram& datagram, Sighting base) const {
-    base.mode = Mode::kTcp;
-    // After a wrong length field, a packet that is a whole frame is the way back.
-    if (!pending.empty() && mbap_size(datagram.payload) == datagram.payload.size())
-      on_sighting_(sighting_of(base, std::exchange(pending, {}), nullptr));
-    pending.insert(pending.end(), datagram.payload.begin(), datagram.payload.end());
-    Bytes rest = pending;
-    while (rest.size() > kMbapBeforeUnit && mbap_size(rest).value_or(0) <= rest.size()) {
-      const std::size_t size = mbap_size(rest).value_or(rest.size());
-      const Frame frame{Unit{rest[kMbapBeforeUnit]}, rest.first(size).subspan(kMbapBeforeUnit + 1)};
-      if (!datagram.is_made_up) base.transaction = word_at(rest, 0);
-      on_sighting_(sighting_of(base, rest.first(size), mbap_size(rest) ? &frame : nullptr));
-      rest = rest.subspan(size);
-    }
-    pending.erase(pending.begin(), pending.end() - std::ssize(rest));
-  }
-
   const OnSighting& on_sighting_;
   std::map<Ends, Connection> connections_;
+  std::map<Ends, ByteString> beginnings_;  // By sender and receiver: what is not yet known to be Modbus.
   std::uint32_t connection_count_ = 0;
-  RtuStream serial_;
+  FrameStream serial_;
 };
 
 }  // namespace

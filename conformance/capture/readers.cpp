@@ -6,20 +6,14 @@
 #include <system_error>
 #include <utility>
 
+#include "conformance/capture/frame_stream.h"
 #include "conformance/load/input_error.h"
 #include "conformance/load/text_file.h"
-#include "core/pdu/reply.h"
 
 namespace mbconform {
 namespace {
 
 constexpr std::size_t kBlockSize = std::size_t{1} << 18U;
-
-bool has_announced_length(Bytes pdu) {
-  constexpr std::size_t kWithOneWord = 5;
-  return announced_request_length(pdu) == pdu.size() || announced_reply_length(pdu) == pdu.size() ||
-         (facts_of(Function{pdu[0]}).layout == Layout::kSubFunction && pdu.size() == kWithOneWord);
-}
 
 // A file whose first block has been looked at. It may be a pipe.
 struct Source {
@@ -64,7 +58,7 @@ bool is_text(std::string_view start) {
 }
 
 void read_dump(Source& source, const OnSighting& on_sighting) {
-  RtuStream stream;
+  FrameStream stream;
   std::uint64_t offset = 0;
   for (bool is_last = false; !is_last;) {
     const std::string block = source.next_block();
@@ -78,37 +72,6 @@ void read_dump(Source& source, const OnSighting& on_sighting) {
 }
 
 }  // namespace
-
-std::optional<Sender> sender_by_shape(Bytes pdu) {
-  if ((pdu[0] & kExceptionBit) != 0) return Sender::kSlave;
-  const bool may_be_request = announced_request_length(pdu) == pdu.size();
-  if (may_be_request == (announced_reply_length(pdu) == pdu.size())) return std::nullopt;
-  return may_be_request ? Sender::kMaster : Sender::kSlave;
-}
-
-Sighting sighting_of(Sighting base, Bytes wire, const Frame* frame) {
-  base.kind = frame != nullptr ? Sighting::Kind::kFrame : Sighting::Kind::kDamage;
-  base.wire = wire;
-  if (frame != nullptr) base.frame = *frame;
-  return base;
-}
-
-void RtuStream::feed(Bytes bytes, bool is_complete, const OnBytes& on_bytes) {
-  pending_.insert(pending_.end(), bytes.begin(), bytes.end());
-  Bytes rest = pending_;
-  for (RtuSplitter splitter{rest}; !splitter.at_end();) {
-    const FrameEvent event = splitter.next();
-    const Frame* frame = std::get_if<Frame>(&event);
-    std::size_t size = frame != nullptr ? frame->pdu.size() + 3 : std::get<Damaged>(event).bytes.size();
-    // A frame whose CRC ends in 00 has a good one a byte early too.
-    if (splitter.at_end() && !is_complete && (frame == nullptr || !has_announced_length(frame->pdu))) {
-      size = size > 2 * kMaxRtuFrame ? size - kMaxRtuFrame : 0;
-    }
-    if (size > 0) on_bytes(rest.first(size), frame);
-    rest = rest.subspan(size);
-  }
-  pending_.erase(pending_.begin(), pending_.end() - std::ssize(rest));
-}
 
 std::vector<std::string> read_capture(std::FILE* file, const OnSighting& on_sighting) {
   Source source{file};

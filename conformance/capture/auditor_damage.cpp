@@ -1,0 +1,91 @@
+// Bytes that make no frame. They cast doubt on what is near them, and blame a slave only by coming again and again.
+
+#include <utility>
+
+#include "conformance/capture/auditor.h"
+#include "core/base/hex.h"
+#include "core/framing/mbap.h"
+#include "core/pdu/describe.h"
+
+namespace mbconform {
+namespace {
+
+// The unit and the PDU, taking the rest for a header or a checksum that is wrong. Empty if that leaves too little.
+ByteString contents_of(const Sighting& damage) {
+  const Bytes wire = damage.wire;
+  if (damage.mode == Mode::kAscii) {
+    ByteString bytes = from_hex(std::string{wire.begin(), wire.end()}).value_or(ByteString{});
+    bytes.resize(bytes.size() < 3 ? 0 : bytes.size() - 1);
+    return bytes;
+  }
+  if (damage.mode == Mode::kTcp)
+    return wire.size() > kMbapBeforeUnit + 1 ? copy_of(wire.subspan(kMbapBeforeUnit)) : ByteString{};
+  return wire.size() >= kMinRtuFrame ? copy_of(wire.first(wire.size() - 2)) : ByteString{};
+}
+
+// A log that cuts long lines short must not count, so it must have the length that it announces.
+std::optional<SeenFrame> whole_but_spoilt(const Sighting& damage, Sender sender) {
+  if (damage.sender.value_or(sender) != sender || damage.wire.size() > kMaxAsciiFrame) return std::nullopt;
+  const ByteString contents = contents_of(damage);
+  if (contents.empty()) return std::nullopt;
+  const Bytes pdu = Bytes{contents}.subspan(1);
+  if ((sender == Sender::kMaster ? announced_request_length(pdu) : announced_reply_length(pdu)) != pdu.size() ||
+      pdu.size() > kMaxPdu)
+    return std::nullopt;
+  Sighting mended = damage;
+  mended.frame = {Unit{contents[0]}, pdu};
+  return SeenFrame{mended};
+}
+
+}  // namespace
+
+void Auditor::see_damage(const Sighting& sighting) {
+  ++(sighting.kind == Sighting::Kind::kDamage ? frames_.damaged : gaps_);
+  casebook_.forget_values();
+  spoilt_request_.reset();
+  if (const auto request = sighting.transaction ? std::nullopt : whole_but_spoilt(sighting, Sender::kMaster)) {
+    const std::string_view wire{reinterpret_cast<const char*>(sighting.wire.data()), sighting.wire.size()};
+    spoilt_request_ = {
+        {std::string{sighting.server}, request->unit.value}, *request, std::hash<std::string_view>{}(wire)};
+  }
+  for (auto item = waiting_.lower_bound({sighting.connection, 0});
+       item != waiting_.end() && item->first.first == sighting.connection; ++item) {
+    Waiting& waiting = item->second;
+    if (waiting.echo || std::exchange(waiting.is_doubtful, true)) continue;
+    if (item->first.second == sighting.transaction.value_or(0)) see_spoilt_reply(waiting, sighting);
+  }
+}
+
+void Auditor::see_spoilt_reply(const Waiting& waiting, const Sighting& sighting) {
+  History* history = history_of(waiting.key);
+  const auto reply = whole_but_spoilt(sighting, Sender::kSlave);
+  if (history == nullptr || !reply || !has_its_function(waiting.request, reply->unit, reply->pdu)) return;
+  ++history->spoilt;
+  Finding finding{.signature = std::string{kAlwaysSpoilt},
+                  .rule = {"A reply has a correct checksum.", "Serial Line V1.02, 2.5.1.2"},
+                  .message = describe(parse_request(waiting.request.pdu)) + ": every reply to this has "};
+  if (sighting.transaction)
+    finding.rule = {"A reply has protocol id 0, and its true length.", "Messaging on TCP/IP V1.0b, 3.1.3"};
+  finding.message += sighting.transaction ? "a wrong protocol id or length in its header" : "a bad checksum";
+  suspect(waiting, SeenFrame{sighting}, finding);
+}
+
+bool Auditor::see_reply_to_damage(const Sighting& sighting) {
+  if (!spoilt_request_) return false;
+  const Waiting spoilt = *std::exchange(spoilt_request_, std::nullopt);
+  const SeenFrame reply{sighting};
+  const bool is_a_reply = (sighting.sender ? sighting.sender : sender_by_shape(reply.pdu)) == Sender::kSlave;
+  if (!is_a_reply || waiting_.contains({sighting.connection, 0}) ||
+      !answers(spoilt.request.unit, spoilt.request.pdu, reply))
+    return false;
+  casebook_.forget_values();
+  suspect(spoilt, reply,
+          {.signature = std::string{kAnsweredDamage},
+           .rule = {"A request whose checksum is wrong is neither answered nor carried out.",
+                    "Serial Line V1.02, 2.4.2 and 2.6"},
+           .message = describe(parse_request(spoilt.request.pdu)) +
+                      ": it has the same wrong checksum each time, and is answered"});
+  return true;
+}
+
+}  // namespace mbconform

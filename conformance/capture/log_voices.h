@@ -1,0 +1,66 @@
+#pragma once
+
+#include <map>
+
+#include "conformance/capture/frame_stream.h"
+#include "conformance/capture/log_line.h"
+
+namespace mbconform {
+
+// Reads a log in one style. No tool's words are built in: a label means "master" or "slave" by the frames that have
+// followed it, and hex after a label that never carries a frame is not traffic.
+class LogVoices {
+ public:
+  LogVoices(LogStyle style, OnSighting on_sighting)
+      : mode_{style.mode}, parser_{style}, on_sighting_{std::move(on_sighting)} {}
+
+  void read(std::string_view text, std::uint64_t number);
+  void finish();
+  // Takes over what a trial on the same log found out about its labels.
+  void learn_from(const LogVoices& trial);
+
+ private:
+  // The lines that share a label.
+  struct Voice {
+    FrameStream stream;
+    // By sender: its frames that only that side sends, and its part in writes that the other label repeated.
+    std::array<std::uint64_t, 2> shapes{};
+    std::array<std::uint64_t, 2> echoes{};
+    bool has_frames = false;
+    bool is_waiting = false;
+
+    [[nodiscard]] std::optional<Sender> sender() const;
+  };
+
+  Voice& voice_named(const std::string& label);
+  Voice& voice_of(const std::string& label);
+  bool read_whole(Voice& voice, Bytes bytes);
+  void feed(Voice& voice, Bytes bytes, bool is_complete);
+  void finish_others(const Voice& speaker);
+  void pass_on(Voice& voice, Bytes wire, const Frame* frame, bool is_finishing = false);
+  [[nodiscard]] std::optional<Sender> sender_of(const Voice& voice, std::optional<Sender> shape) const;
+  void note_frame(Voice& voice, const Sighting& sighting, std::optional<Sender> shape);
+  void count(Voice& voice, std::uint64_t& evidence);
+  void follow_counter(std::optional<std::uint64_t> counter);
+  [[nodiscard]] bool may_be_the_reply(Bytes wire) const;
+
+  Mode mode_;
+  LogLineParser parser_;
+  OnSighting on_sighting_;
+  Sighting base_;
+  std::map<std::string, Voice> voices_;
+  std::vector<Voice*> waiting_;
+  Voice* latest_ = nullptr;
+  std::string heading_;  // The last label, which is also that of lines with none.
+  std::array<std::size_t, 2> voices_of_{};
+  struct {
+    Voice* voice = nullptr;
+    WireBytes wire;
+    std::optional<Sender> sender;
+    bool is_an_echo = false;
+  } last_frame_;
+  std::uint64_t counter_ = 0;
+  std::uint64_t counted_lines_ = 0;
+};
+
+}  // namespace mbconform
