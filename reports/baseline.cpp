@@ -21,6 +21,16 @@ void add_run(ProfileBaseline& baseline, const RunRecord& run, const Waiver& term
   }
 }
 
+// A filtered run says nothing of the other checks.
+void keep_the_unseen(ProfileBaseline& baseline, ProfileBaseline earlier, const RunRecord& run) {
+  for (const CheckResult& result : run.results) {
+    earlier.passed.erase(result.id);
+    earlier.waivers.erase(result.id);
+  }
+  baseline.passed.merge(earlier.passed);
+  baseline.waivers.merge(earlier.waivers);
+}
+
 class Gatekeeper {
  public:
   Gatekeeper(RunRecord& run, const ProfileBaseline& baseline, const GateTerms& terms)
@@ -59,13 +69,14 @@ class Gatekeeper {
 
   // A fault is reported by the first check that meets it, which under a filter may be another than it was.
   [[nodiscard]] const Waiver* waiver_for(const CheckResult& result) const {
-    if (const auto own = baseline_.waivers.find(result.id); own != baseline_.waivers.end()) return &own->second;
+    const Waiver* next_best = nullptr;
     for (const auto& [id, waiver] : baseline_.waivers) {
-      const bool is_alike = waiver.symptom == printable(result.symptom);
-      if (waiver.also.contains(result.id) ? is_alike || terms_.is_left_out(id) : is_alike && terms_.is_left_out(id))
-        return &waiver;
+      const bool is_own = id == result.id;
+      const bool is_also = waiver.also.contains(result.id);
+      if (waiver.symptom == printable(result.symptom) && (is_own || is_also || terms_.is_left_out(id))) return &waiver;
+      if (is_own || (is_also && terms_.is_left_out(id) && next_best == nullptr)) next_best = &waiver;
     }
-    return nullptr;
+    return next_best;
   }
 
   void judge_failure(CheckResult& result) const {
@@ -94,7 +105,11 @@ class Gatekeeper {
     for (CheckResult& result : run_.results) {
       // One fault gives one failure here too.
       if (result.verdict != Verdict::kSkip || failing.contains(result.stopped_by)) continue;
-      if (baseline_.passed.contains(result.id)) {
+      if (baseline_.passed.contains(result.id) && !result.stopped_by.empty()) {
+        overrule(result, Verdict::kFail,
+                 "It passed when the baseline was made, so that fault has spread: fix it, or run 'mbconform baseline' "
+                 "again");
+      } else if (baseline_.passed.contains(result.id)) {
         overrule(result, Verdict::kFail,
                  "It passed when the baseline was made, and is now skipped or missing: let it run, or take it out of "
                  "'passed'");
@@ -116,6 +131,10 @@ class Gatekeeper {
 Baseline baseline_of(Runs runs, const Waiver& terms, const Baseline& earlier) {
   Baseline baseline;
   for (const RunRecord& run : runs) add_run(baseline[run.profile], run, terms);
+  for (const RunRecord& run : runs) {
+    if (!run.filter.empty() && earlier.contains(run.profile))
+      keep_the_unseen(baseline[run.profile], earlier.at(run.profile), run);
+  }
   for (auto& [profile, own] : baseline) {
     const ProfileBaseline before = earlier.contains(profile) ? earlier.at(profile) : ProfileBaseline{};
     for (auto& [id, waiver] : own.waivers) {

@@ -53,7 +53,7 @@ std::string run_section(const RunRecord& run, ConsoleStyle style) {
       "{} ({})\n{}, {}{}\n", printable(run.profile), printable(run.title), printable(run.target), line_text(run),
       run.purpose == Purpose::kCapture ? "" : fmt::format(", allowed up to {}", name_of(run.level)));
   for (const RunFact& fact : facts_to_repeat(run)) {
-    if (fact.name == "label" || fact.name == "identity" || fact.name == "shard")
+    if (fact.name == "label" || fact.name == "identity" || fact.name == "shard" || fact.name == "filter")
       text += fmt::format("{}: {}\n", fact.name, printable(fact.value));
   }
   if (!run.notes.empty()) text += "\nFound\n";
@@ -68,6 +68,14 @@ std::string run_section(const RunRecord& run, ConsoleStyle style) {
   text += '\n';
   for (const CheckResult& result : run.results) text += console_line(result, style) + '\n';
   return text;
+}
+
+Verdict overall_verdict(const RunRecord& run) {
+  const Summary summary{run};
+  if (summary.exit_status() == kExitConforms) return Verdict::kPass;
+  if (summary.count(Verdict::kFail) > 0) return Verdict::kFail;
+  const bool is_all_skipped = !run.results.empty() && summary.count(Verdict::kSkip) == run.results.size();
+  return is_all_skipped && summary.is_complete() ? Verdict::kSkip : Verdict::kInconclusive;
 }
 
 std::string problem_section(Runs runs, Verdict verdict, ConsoleStyle style) {
@@ -115,10 +123,10 @@ std::string console_report(Runs runs, ConsoleStyle style) {
       text += (text.empty() ? "" : "\n") + run_section(run, style);
     } else {
       const Summary summary{run};
-      const Verdict bad = summary.count(Verdict::kFail) > 0 ? Verdict::kFail : Verdict::kInconclusive;
-      const Verdict worst = summary.exit_status() == kExitConforms ? Verdict::kPass : bad;
-      text += fmt::format("{}  {:<24} {}\n", verdict_label(worst, style), printable(run_name(runs, run)),
-                          counts_text(summary));
+      const Verdict overall = overall_verdict(run);
+      text += fmt::format("{}  {:<24} {}{}\n", verdict_label(overall, style), printable(run_name(runs, run)),
+                          counts_text(summary),
+                          overall == Verdict::kSkip ? ": " + printable(run.results.front().message) : "");
     }
   }
   for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive, Verdict::kFail}) {

@@ -60,6 +60,7 @@ std::vector<RunFact> facts_to_repeat(const RunRecord& run) {
       {"level", was_run ? std::string{name_of(run.level)} : ""},
       {"seed", was_run ? std::to_string(run.seed) : ""},
       {"shard", run.shard.count > 1 ? fmt::format("{}/{}", run.shard.number, run.shard.count) : ""},
+      {"filter", run.filter},
       {"started", run.started},
       {"version", run.version.empty() ? "" : "mbconform " + run.version},
       {"command", run.command}};

@@ -95,6 +95,24 @@ TEST(Merging, JoinsShardsKeepsDevicesApartAndMissesNoShard) {
   EXPECT_EQ(merge_shards({run_of({kAPasses}), run_of({kAPasses})}).size(), 2U);
 }
 
+TEST(Merging, KeepsShardsOfAnotherFilterOrLibraryApart) {
+  const auto is_whole = [](const std::string& target, const std::string& filter) {
+    std::vector<RunRecord> shards{{.target = "firmware /a/slave.so", .shard = {1, 2}},
+                                  {.target = target, .shard = {2, 2}, .filter = filter}};
+    return Summary{merge_shards(shards)}.is_complete();
+  };
+  EXPECT_TRUE(is_whole("firmware /b/slave.so", ""));
+  EXPECT_FALSE(is_whole("firmware /a/other.so", ""));
+  EXPECT_FALSE(is_whole("firmware /a/slave.so", "--only a"));
+}
+
+TEST(Gate, ABaselineOfAFilteredRunKeepsWhatThatDidNotSee) {
+  const RunRecord whole = run_of({kAPasses, kBFails});
+  RunRecord part = run_of({kAPasses});
+  part.filter = "--only a";
+  EXPECT_TRUE(baseline_of({&part, 1}, {}, baseline_of({&whole, 1}, {}, {})).at("generic").waivers.contains("b"));
+}
+
 TEST(Merging, KeepsTheWorstOfACheckThatEveryShardRuns) {
   EXPECT_EQ(Summary{merge_shards({shard_with(1, kAPasses), shard_with(2, outcome("a", Verdict::kInconclusive))})}
                 .exit_status(),

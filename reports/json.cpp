@@ -74,6 +74,7 @@ Json run_json(const RunRecord& run) {
           {"labels", texts_json(run.labels)},
           {"identity", texts_json(run.identity)},
           {"shard", {run.shard.number, run.shard.count}},
+          {"filter", printable(run.filter)},
           {"target", printable(run.target)},
           {"line",
            {{"unit", run.unit.value},

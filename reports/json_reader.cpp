@@ -166,7 +166,8 @@ RunRecord read_run(const Part& part) {
                 .profile_hash = part["profile_hash"].text(),
                 .started = part["started"].text(),
                 .labels = part["labels"].texts(),
-                .identity = part["identity"].texts()};
+                .identity = part["identity"].texts(),
+                .filter = part["filter"].text()};
   if (run.line.baud == 0) line["baud"].reject("a speed");
   std::tie(run.shard.number, run.shard.count) = part["shard"].pair(1);
   if (run.shard.number < 1 || run.shard.number > run.shard.count || run.shard.count > Shard::kMost)

@@ -14,9 +14,13 @@ namespace {
 bool are_shards_of_one_run(const RunRecord& a, const RunRecord& b) {
   const auto key = [](const RunRecord& run) {
     return std::tie(run.shard.count, run.profile, run.profile_hash, run.labels, run.unit, run.level, run.seed,
-                    run.line.mode);
+                    run.line.mode, run.filter);
   };
-  return key(a) == key(b);
+  // Each machine may have the same library in another folder.
+  const auto library = [](const RunRecord& run) {
+    return run.target.starts_with("firmware ") ? run.target.substr(run.target.find_last_of("/ ") + 1) : "";
+  };
+  return key(a) == key(b) && library(a) == library(b);
 }
 
 void add_new(std::vector<std::string>& texts, const std::vector<std::string>& more) {

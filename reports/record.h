@@ -137,6 +137,7 @@ struct RunRecord {
   std::vector<std::string> labels;
   std::vector<std::string> identity;  // As the device gave it.
   Shard shard;
+  std::string filter;                 // The options that chose its checks.
   std::optional<FrameCounts> frames;  // Of a capture, in its first run.
   std::vector<MapSpan> map;
   std::vector<ResponseTimes> response_times;

@@ -27,6 +27,11 @@ TEST(Lint, ListsEachMistakeWithItsLineAndNothingThatFollowsFromOne) {
                           HasSubstr("p.yaml:8: 'min' is above 'max'")));
 }
 
+TEST(Lint, FindsValuesThatTheBoundsRuleOut) {
+  EXPECT_THAT(linted("holding: {a: {at: 0, min: 0, max: 5, accepts: 7-9}}"),
+              ElementsAre(HasSubstr("'accepts' lies outside")));
+}
+
 TEST(Lint, FindsCyclesButAllowsBoundsThatFollowEachOther) {
   EXPECT_THAT(linted("holding: {low: {at: 0, max: high - 1}, high: {at: 1, min: low + 1}}"), IsEmpty());
   EXPECT_THAT(linted("holding: {a: {at: 0, min: b + 1}, b: {at: 1, min: a + 1}}"),
@@ -86,10 +91,30 @@ TEST(Learning, FindsRoundBlocksAndTheProfileHoldsLaterFirmwareToThem) {
 }
 
 TEST(Learning, PinsALimitAndADeparture) {
-  EXPECT_LT(learnt_from(*small_device(&find_fault("low-read-limit"))).spec(Function::kReadHolding).limit, 125);
+  const Profile limited = learnt_from(*small_device(&find_fault("low-read-limit")));
+  EXPECT_LT(limited.spec(Function::kReadHolding).limit, 125);
+  EXPECT_THAT(results_with(run_with(limited, *small_device(nullptr)), Verdict::kFail),
+              Contains(HasSubstr("above-limit")));
   const Profile profile = learnt_from(*small_device(&find_fault("bad-address-code")));
   EXPECT_EQ(profile.policy(Situation::kBadStart, Function::kReadHolding).pass, AnswerSet{kIllegalValue});
   EXPECT_THAT(results_with(run_with(profile, *small_device(nullptr)), Verdict::kFail), Not(IsEmpty()));
+}
+
+TEST(Learning, FindsAMapThatIsReadInPairsOrIsSilentAboutItsGaps) {
+  for (const bool is_in_pairs : {false, true}) {
+    Fault quirk = find_fault("spare-bits-set");
+    quirk.behaviour = [is_in_pairs](Turn& turn) {
+      turn.serve();
+      const auto* frame = std::get_if<Frame>(&turn.event);
+      const auto read = frame != nullptr && frame->pdu[0] == 3 ? read_extent(parse_request(frame->pdu)) : std::nullopt;
+      if (read && is_in_pairs && Answer::of(turn.reply).is_served() && (read->start.value | read->quantity) % 2 != 0)
+        turn.reply = Pdu{hex("83 02")};
+      if (read && !is_in_pairs && Answer::of(turn.reply) == kIllegalAddress) turn.reply.clear();
+    };
+    const Profile profile = learnt_from(*small_device(&quirk, "0-79,200-259"));
+    EXPECT_EQ(ranges_text(profile.present_runs(Table::kHolding)), "0-79,200-259");
+    EXPECT_THAT(results_with(run_with(profile, *small_device(&quirk, "0-79,200-259")), Verdict::kFail), IsEmpty());
+  }
 }
 
 TEST(Learning, MarksLiveValues) {

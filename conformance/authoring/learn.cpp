@@ -105,6 +105,8 @@ class Learner {
     lessons_.timeout = session.timeout();
     lessons_.id_objects = session.figures.id_objects();
     lessons_.server_id = session.figures.server_id();
+    // The standard lets a device serve more than its limit, but this one did not.
+    for (const Table table : kWireTables) lessons_.departures[{read_function(table), Situation::kAboveLimit}];
     for (auto& [where, answers] : lessons_.departures) answers = answered_[where];
     std::erase_if(lessons_.departures, [](const auto& item) { return item.second == AnswerSet{}; });
     std::vector<std::string>& open = lessons_.not_probed;
@@ -121,6 +123,8 @@ class Learner {
             fmt::format("the most that {} can read, since no block is long enough", describe(read_function(table))));
       }
     }
+    std::copy_if(session.notes.begin(), session.notes.end(), std::back_inserter(open),
+                 [](const std::string& note) { return note.find("all that the budget allows") != std::string::npos; });
     open.emplace_back("values that change more rarely than the run lasted");
     if (cut_checks_ > 0) {
       open.push_back(fmt::format("{} checks, for which {} was too short; the device may yet fail them", cut_checks_,

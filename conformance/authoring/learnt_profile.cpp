@@ -93,18 +93,23 @@ std::string learnt_table_text(const Lessons& lessons, Table table) {
   const std::string_view access = table == Table::kCoils || table == Table::kHolding ? ", access: maybe-writable" : "";
   std::string text;
   for (const AddressRange run : lessons.profile.present_runs(table)) {
+    const std::size_t width = lessons.profile.entry({table, run.first()}).item_size;
+    const auto is_live = [&](std::size_t offset) {
+      const AddressRange item = run.slice(offset / width * width, width);
+      return lessons.live.contains({table, item.first()}) || lessons.live.contains({table, item.last()});
+    };
     for (std::size_t done = 0; done < run.count();) {
-      const auto is_live = [&](std::size_t offset) { return lessons.live.contains({table, run.at(offset)}); };
       std::size_t end = done + 1;
       while (end < run.count() && is_live(end) == is_live(done)) ++end;
-      text += fmt::format("  {}_{}: {{at: {}{}{}}}\n", name, run.at(done).value, describe(run.slice(done, end - done)),
-                          access, is_live(done) ? ", holds: live" : "");
+      text += fmt::format("  {}_{}: {{at: {}{}{}{}}}\n", name, run.at(done).value,
+                          describe(run.slice(done, end - done)), access,
+                          width > 1 ? fmt::format(", item_size: {}", width) : "", is_live(done) ? ", holds: live" : "");
       done = end;
     }
   }
   const std::vector<AddressRange> refused =
       lessons.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
-  if (text.empty() || refused.empty()) return text.empty() ? "" : fmt::format("\n{}:\n{}", name, text);
+  if (text.empty()) return "";
   // All that were tried would fill pages. These are enough to notice a map that grows, or is mirrored.
   std::vector<AddressRange> telling;
   const auto is_present = [&](std::optional<Address> address) {
@@ -119,6 +124,7 @@ std::string learnt_table_text(const Lessons& lessons, Table table) {
   std::copy_if(refused.begin(), refused.end(), std::back_inserter(telling), [&](AddressRange range) {
     return is_present(range.before()) || is_present(range.after()) || is_a_landmark(range);
   });
+  if (telling.empty()) return fmt::format("\n{}:\n{}", name, text);
   text += fmt::format("  {}_refused:\n    presence: absent\n    at: [", name);
   for (std::size_t index = 0; index < telling.size(); ++index)
     text += (index == 0 ? "" : (index % 9 == 0 ? ",\n         " : ", ")) + describe(telling[index]);

@@ -75,12 +75,14 @@ void bad_data(Bench& bench, Function function) {
 void leaves_data(Bench& bench, Function function) {
   const Table table = try_pick_target(bench, Table::kHolding, {.will_change = false}) ? Table::kHolding : Table::kCoils;
   Watch watch{bench, table, pick_target(bench, table, {.will_change = false}), 64};
-  for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
-    const bool is_quiet =
-        sub.action == Action::kLoopback || sub.action == Action::kShow || sub.action == Action::kClearCounters;
-    const Pdu request = sub_function_request(function, sub.code, sub.action == Action::kLoopback ? kCoilOn : 0U);
-    if (!is_quiet || sub.supported == Truth::kNo || !bench.session.allows(bench.session.unit(), request)) continue;
-    bench.session.ask(request);
+  // What a faulty clear wipes is gone for later checks, so it is looked at on both sides.
+  for (const Action action : {Action::kLoopback, Action::kShow, Action::kClearCounters, Action::kShow}) {
+    for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
+      const Pdu request = sub_function_request(function, sub.code, action == Action::kLoopback ? kCoilOn : 0U);
+      if (sub.action != action || sub.supported == Truth::kNo || !bench.session.allows(bench.session.unit(), request))
+        continue;
+      bench.session.ask(request);
+    }
   }
   watch.verify(bench.rule, "the diagnostics", function);
 }

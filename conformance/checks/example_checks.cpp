@@ -48,7 +48,12 @@ void send(Bench& bench, const Example& example, Bytes frame) {
     }
     send_write(bench, pdu, request, Unit{frame[0]} == kBroadcast);
   } else if (sub != nullptr && sub->supported != Truth::kNo) {
-    call(bench, request.function, *sub, Cursor{std::get<SubFunctionCall>(request.body).data}.word());
+    try {
+      call(bench, request.function, *sub, Cursor{std::get<SubFunctionCall>(request.body).data}.word());
+    } catch (const CheckSkipped&) {
+      // The refusal of an optional call is a right answer, whether or not an earlier check has met it.
+      if (sub->supported != Truth::kNo) throw;
+    }
   } else {
     if (const auto read = read_extent(request))
       bench.device.open(bench.profile.entry({table_of(request.function), read->start}).needs);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/stray_bytes.h"
 #include "core/pdu/build.h"
 #include "reports/figures.h"
 #include "reports/text.h"
@@ -10,9 +11,19 @@
 namespace mbconform {
 namespace {
 
+// It outlasts a link that is lost and opened again.
+struct SoakSoFar {
+  std::optional<Instant> end;
+  LatencyHistogram latencies;
+  std::optional<Trouble> wrong;  // The first of each.
+  std::optional<Trouble> lost;
+};
+
 class Soak {
  public:
-  Soak(Bench& bench, SoakFigures& figures) : bench_{bench}, session_{bench.session}, figures_{figures = {}} {
+  Soak(Bench& bench, SoakFigures& figures, SoakSoFar& so_far)
+      : bench_{bench}, session_{bench.session}, figures_{figures}, so_far_{so_far} {
+    session_.goes_on_if_superficial = false;
     for (const Function function : sound_reads()) {
       if (facts_of(function).layout != Layout::kRead) others_.push_back(sample_request(bench, function));
       if (facts_of(function).layout != Layout::kRead) continue;
@@ -26,14 +37,15 @@ class Soak {
   }
 
   void run(Duration time) {
-    for (const Instant end = session_.now() + time; session_.now() < end;) {
+    if (!so_far_.end) so_far_.end = session_.now() + time;
+    while (session_.now() < so_far_.end) {
       if (!exchange(next_request())) break;
     }
     bench_.note = summary();
-    if (wrong_) throw CheckFailed{with_summary(*wrong_)};
-    if (!lost_) return;
+    if (so_far_.wrong) throw CheckFailed{with_summary(*so_far_.wrong)};
+    if (!so_far_.lost) return expect_no_stray_bytes(bench_);
     // On a line that cannot lose anything, or when the device is gone, there is no doubt.
-    if (session_.link.is_exact() || is_gone_) throw CheckFailed{with_summary(*lost_)};
+    if (session_.link.is_exact() || is_gone_) throw CheckFailed{with_summary(*so_far_.lost)};
     throw CheckUndecided{bench_.note + ". Suspect the line, and then the device"};
   }
 
@@ -65,14 +77,14 @@ class Soak {
   bool exchange(Bytes request) {
     try {
       const Response response = session_.ask_once(request);
-      if (!response.answer.is_silence()) latencies_.add(response.latency);
+      if (!response.answer.is_silence()) so_far_.latencies.add(response.latency);
     } catch (CheckFailed& failure) {
       Trouble& trouble = failure.trouble;
       const std::string& signature = trouble.finding.signature;
       const bool is_wrong = trouble.proof == Proof::kSeenOnce || signature == "late";
       ++(is_wrong ? figures_.wrong : (signature.starts_with("damaged") ? figures_.damaged : figures_.unanswered));
       if (trouble.exchanges.empty()) trouble.exchanges = session_.evidence.records(1);
-      if (!(is_wrong ? wrong_ : lost_)) (is_wrong ? wrong_ : lost_) = std::move(trouble);
+      if (auto& first = is_wrong ? so_far_.wrong : so_far_.lost; !first) first = std::move(trouble);
       is_gone_ = !is_wrong && !session_.find_device_again();
     }
     ++figures_.requests;
@@ -82,7 +94,7 @@ class Soak {
 
   void update_percentiles() {
     for (std::size_t index = 0; index < SoakFigures::kShares.size(); ++index)
-      figures_.latencies[index] = latencies_.percentile(SoakFigures::kShares[index]);
+      figures_.latencies[index] = so_far_.latencies.percentile(SoakFigures::kShares[index]);
   }
 
   std::string summary() {
@@ -101,9 +113,7 @@ class Soak {
   SoakFigures& figures_;
   std::vector<Pdu> others_;
   std::vector<std::pair<Table, AddressRange>> blocks_;
-  LatencyHistogram latencies_;
-  std::optional<Trouble> wrong_;  // The first of each.
-  std::optional<Trouble> lost_;
+  SoakSoFar& so_far_;
   bool is_gone_ = false;
 };
 
@@ -113,8 +123,8 @@ Check soak_check(Duration time, SoakFigures& figures) {
   return {"soak.traffic",
           {"Every sound request to this unit gets one right reply, however long the traffic lasts.",
            "Serial Line V1.02, 2.1 and 2.4.2"},
-          [time, &figures](Bench& bench) {
-            Soak{bench, figures}.run(time);
+          [time, &figures, so_far = std::make_shared<SoakSoFar>()](Bench& bench) {
+            Soak{bench, figures, *so_far}.run(time);
           }};
 }
 

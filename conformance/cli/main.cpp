@@ -36,6 +36,12 @@ int run_program(std::span<char*> words) {
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
+    // What follows such a key may be a password, which CLI11 would repeat.
+    const auto lacks_a_value = [](std::string_view option, std::string_view key) {
+      return option == "--set" && key.find('=') == std::string_view::npos;
+    };
+    if (std::adjacent_find(words.begin(), words.end(), lacks_a_value) != words.end())
+      throw InputError{"--set takes KEY=VALUE, as one word"};
     throw InputError{fmt::format("{}; see --help", error.what())};
   }
   return chosen(arguments);

@@ -63,7 +63,7 @@ int Outputs::write(Runs runs) const {
       std::any_of(files_.begin(), files_.end(), [](const auto& file) { return file.first.is_standard_output(); });
   std::FILE* console = stdout_is_taken ? stderr : stdout;
   if (runs.size() == 1 && runs[0].results.empty() && runs[0].left_changed.empty() && runs[0].journal.empty() &&
-      runs[0].target_output.empty()) {
+      runs[0].target_output.empty() && !runs[0].soak) {
     fmt::print(stderr, "mbconform: {}\n", printable(runs[0].stopped_because));
   } else {
     // A closed console must not cost the reports.

@@ -48,6 +48,11 @@ int baseline_command(const Arguments& arguments) {
   for (const std::string& profile : profiles_of(runs)) {
     fmt::print(stderr, "{}: {} failures are waived, and {} checks must go on running\n", printable(profile),
                baseline[profile].waivers.size(), baseline[profile].passed.size());
+    for (const auto& [id, waiver] : baseline[profile].waivers) {
+      if (!waiver.also.empty())
+        fmt::print(stderr, "  the fault of {} shows in {} more checks, and may hide others there\n", printable(id),
+                   waiver.also.size());
+    }
   }
   if (const std::size_t open = Summary{runs}.count(Verdict::kInconclusive); open > 0)
     fmt::print(stderr, "{} checks were inconclusive, which no baseline waives\n", open);
@@ -65,7 +70,8 @@ int diff_command(const Arguments& arguments) {
   }
   const Difference change = difference(older, newer);
   OutputFile{"-"}.write(change.text);
-  return change.is_worse ? kExitFails : kExitConforms;
+  if (change.is_worse) return kExitFails;
+  return Summary{newer}.is_complete() ? kExitConforms : kExitNoVerdict;
 }
 
 int report_command(const Arguments& arguments) {

@@ -60,6 +60,11 @@ RunRecord carry_out(const Arguments& arguments, Plan& plan, const Checks& checks
       on_target(arguments, plan, [&](Link& link) { return run_checks(plan.profile, checks, link, plan.options); });
   record.command = shell_quoted(arguments.program) + " run" + target_options(arguments, plan);
   if (arguments.vectors) record.command += " --vectors " + shell_quoted(*arguments.vectors);
+  for (const std::string& pattern : arguments.only) record.filter += " --only " + shell_quoted(pattern);
+  for (const std::string& pattern : arguments.skip) record.filter += " --skip " + shell_quoted(pattern);
+  record.filter.erase(0, 1);
+  for (CheckResult& result : std::span{record.results}.subspan(std::min(checks.size(), record.results.size())))
+    result.rerun = fmt::format("{}{}{}", record.command, record.filter.empty() ? "" : " ", record.filter);
   return record;
 }
 

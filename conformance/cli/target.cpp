@@ -8,6 +8,7 @@
 #include "conformance/lab/rehearsal.h"
 #include "conformance/link/command_link.h"
 #include "conformance/link/port.h"
+#include "conformance/link/port_access.h"
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
 #include "reports/text.h"
@@ -57,6 +58,12 @@ RunRecord on_link(const Arguments& arguments, const Plan& plan, const JournalHea
                                              duration_text(port->resolution()));
   RunRecord record = work(*port);
   record.notes.push_back(note);
+  // A pseudo-terminal is often held open on purpose, so this is no reason to refuse it.
+  if (const std::string holder = Summary{record}.exit_status() != kExitConforms ? holder_of(*arguments.port) : "";
+      !holder.empty()) {
+    (record.results.empty() ? record.stopped_because.append(". Also, ") : record.notes.emplace_back()) +=
+        holder + " has the port open too, and takes replies away if it reads";
+  }
   return record;
 }
 

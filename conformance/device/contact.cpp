@@ -63,6 +63,12 @@ Heard first_words(Session& session, Bytes request) {
 std::string advice_after(const Session& session, const Heard& last_noise) {
   if (last_noise.is_the_benchs) return ": something comes back, but " + last_noise.damage;
   const std::string noise = to_hex(last_noise.raw.view().first(std::min<std::size_t>(last_noise.raw.size(), 12)));
+  if (session.link.is_exact() || session.link.boot_time() > 0s) {
+    return fmt::format(
+        "{}. Check the unit (--unit) and the mode (--mode), and that {}", noise.empty() ? "" : ", only " + noise,
+        session.link.is_exact() ? "the firmware's adapter passes each byte on and gives its next deadline"
+                                : "the command opens {port}; --boot gives it longer to start");
+  }
   if (session.line.mode == Mode::kTcp) {
     return fmt::format(
         "{}. Check the unit (--unit; a server of its own may want 255), and whether it takes --rtu-over-tcp",

@@ -67,7 +67,7 @@ bool Device::set(Cell cell, std::uint16_t value) {
   const Entry& entry = profile_.entry(cell);
   if (entry.steadiness != Steadiness::kLive && session_.belief.get(cell) == value) return true;
   watch_plant();
-  if (entry.is_writable()) return write(cell, value);
+  if (entry.is_writable()) return (session_.is_winding_up || has_way_back(cell)) && write(cell, value);
   return set_by_command(cell, value) || set_by_key(cell, value);
 }
 

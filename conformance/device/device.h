@@ -37,6 +37,9 @@ class Device {
   [[nodiscard]] std::string closed_reason(const std::vector<GateIndex>& gates) const;
   // Finds out whether the plant is at work, once in each check, and tells the guard.
   void watch_plant();
+  // After a fault, which somebody who has started the plant would explain.
+  void watch_plant_again();
+  [[nodiscard]] bool is_at_work() const { return is_locked_by_plant_; }
 
   // device_saving.cpp
   bool remember(Table table, AddressRange range);
@@ -51,6 +54,9 @@ class Device {
   void take_plant_for_idle() { has_watched_plant_ = session_.guard.plant_is_idle = true; }
   void begin_check() { has_watched_plant_ = false; }
 
+  // The value that the belief has for this password is not to be doubted.
+  void trust_claim(Cell cell) { untested_claims_.erase(cell); }
+
   // The most items that one read is known to get; a fault can make it less than the profile's limit.
   std::array<std::size_t, kTableCount> read_limits{};
   std::set<Cell> rejected_claims;
@@ -64,6 +70,7 @@ class Device {
   void test_claim(GateIndex gate);
   void sense_lock(GateIndex gate, const Condition& hidden);
   std::string prove_way_back(Cell cell);
+  bool has_way_back(Cell cell);
 
   Session& session_;
   const Profile& profile_;

@@ -152,6 +152,26 @@ void Device::watch_plant() {
     session_.notes.push_back(note);
 }
 
+void Device::watch_plant_again() {
+  if (profile_.idle.empty() || !has_watched_plant_ || session_.link.is_exact()) return;
+  for (const auto& [cell, line] : session_.ledger.lines()) {
+    const auto is_this = [&cell = cell](const Condition& condition) { return condition.cell == cell; };
+    // Then it may be the run's own doing.
+    if (line.was_addressed &&
+        (cell.table == Table::kVariables || std::any_of(profile_.idle.begin(), profile_.idle.end(), is_this)))
+      return;
+  }
+  for (const Gate& gate : profile_.gates) {
+    for (const Clause& clause : gate.open) {
+      for (const Condition& condition : clause) {
+        if (is_hidden(condition)) session_.belief.set(condition.cell, std::nullopt);
+      }
+    }
+  }
+  begin_check();
+  watch_plant();
+}
+
 // No read shows this lock. Writing a register's own value to it does, and changes nothing.
 void Device::sense_lock(GateIndex gate, const Condition& hidden) {
   const std::vector<Cell> cells = witnesses(profile_, [&](const Entry& entry) {

@@ -64,6 +64,11 @@ void Device::prepare_write(Table table, AddressRange range, bool will_change) {
   if (!obstacle.empty()) throw CheckSkipped{obstacle};
 }
 
+bool Device::has_way_back(Cell cell) {
+  return session_.guard.hazard_of_write(cell).level <= session_.guard.allowed() &&
+         remember(cell.table, AddressRange{cell.address}) && prove_way_back(cell).empty();
+}
+
 // A device may hold a value that it would not take from us, and then a change could not be undone.
 std::string Device::prove_way_back(Cell cell) {
   const Entry& entry = profile_.entry(cell);

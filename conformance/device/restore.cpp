@@ -108,8 +108,22 @@ class Restorer {
     return cells;
   }
 
+  // A check that was cut short may not have seen its write show, and the old value then proves nothing.
+  [[nodiscard]] std::vector<Cell> with_pending(std::vector<Cell> changed) const {
+    if (!after_fault_ || session_.link.is_exact()) return changed;
+    for (const Cell cell : suspects(false)) {
+      const Entry& entry = profile_.entry(cell);
+      if (session_.ledger.lines().at(cell).was_sent_another_value && entry.is_writable() && entry.effects.empty())
+        changed.push_back(cell);
+    }
+    std::sort(changed.begin(), changed.end());
+    changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
+    return changed;
+  }
+
   void restore_cells(bool logins) {
     std::vector<Cell> changed = differing(suspects(logins));
+    if (!logins) changed = with_pending(std::move(changed));
     for (std::size_t pass = 0; pass < kPasses && !changed.empty(); ++pass) {
       for (const auto& [table, range] : runs_of(changed)) {
         if (profile_.entry({table, range.first()}).is_scratch)
@@ -163,7 +177,11 @@ class Restorer {
         data.push_back(profile_.entry({table, address}).data_for(original({table, address})));
       const Pdu request = write_request(function, part.first(), data);
       device_.open_for_writing(profile_.entry({table, part.first()}));
-      if (session_.allows(session_.unit(), request)) session_.ask(request);
+      if (!session_.allows(session_.unit(), request) || session_.ask(request).answer != kIllegalFunction) continue;
+      if (Truth& supported = session_.profile.spec(function).supported; supported == Truth::kMaybe) {
+        supported = Truth::kNo;
+        return write_back(table, range, pass);
+      }
     }
   }
 

@@ -39,30 +39,37 @@ std::vector<Address> seed_addresses(bool is_wide) {
   return addresses;
 }
 
+// It works in items of `width` addresses.
 class TableSurvey {
  public:
-  TableSurvey(Session& session, Device& device, Table table)
-      : session_{session}, table_{table}, limit_{device.read_limits[index_of(table)]}, start_{session.now()} {}
+  TableSurvey(Session& session, Device& device, Table table, unsigned width)
+      : session_{session},
+        table_{table},
+        width_{width},
+        read_limit_{device.read_limits[index_of(table)]},
+        start_{session.now()} {}
 
-  void run(const std::vector<AddressRange>& hints) {
+  // Returns whether the table is read only in pairs.
+  bool run(const std::vector<AddressRange>& hints) {
     Truth& supported = session_.profile.spec(read_function(table_)).supported;
     const Address first = hints.empty() ? Address{0} : hints.front().first();
     const Answer answer = ask(AddressRange{first});
     if (answer == kIllegalFunction && supported == Truth::kMaybe) supported = Truth::kNo;
-    if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{Address{1}}).is_silence())) return;
+    if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{Address{1}}).is_silence())) return false;
     supported = Truth::kYes;
     for (const AddressRange hint : hints) walk(hint, kAddressSpace);
-    for (const Address seed : seed_addresses(session_.survey_time.has_value())) explore(seed);
+    for (const Address seed : seed_addresses(session_.survey_time.has_value()))
+      explore(Address{static_cast<std::uint16_t>(seed.value / width_)});
     // A sparse map often goes on a little after each block.
     // NOLINTNEXTLINE(modernize-loop-convert): the loop adds to spans_.
     for (std::size_t index = 0; index < spans_.size(); ++index) {
       const long end = spans_[index].last().value;
       for (const long next :
            {end + 2, end + 3, end + 5, (end + 11) / 10 * 10, (end + 17) / 16 * 16, (end + 101) / 100 * 100}) {
-        if (const auto seed = Address{0}.plus(next)) explore(*seed);
+        if (const auto seed = Address{0}.plus(next); seed && seed <= last_) explore(*seed);
       }
     }
-    conclude();
+    return conclude();
   }
 
  private:
@@ -75,9 +82,21 @@ class TableSurvey {
                                   : requests_ < kMostRequests && session_.now() - start_ < kMostTime;
   }
 
+  [[nodiscard]] AddressRange on_the_wire(AddressRange items) const {
+    return {Address{static_cast<std::uint16_t>(items.first().value * width_)},
+            Address{static_cast<std::uint16_t>((items.last().value + 1U) * width_ - 1)}};
+  }
+
   Answer ask(AddressRange range) {
     ++requests_;
-    const Answer answer = session_.try_ask(read_request(table_, range)).answer;
+    const Pdu request = read_request(table_, on_the_wire(range));
+    // A device that keeps silent about missing addresses would spend the budget on a few.
+    const auto is_ignored = [&] {
+      return session_.peek(session_.unit(), request, true, session_.short_silence()).kind == Heard::Kind::kSilence;
+    };
+    const bool is_silent = silences_ >= 2 && !session_.link.is_exact() && is_ignored() && is_ignored();
+    const Answer answer = is_silent ? Answer::silence() : session_.try_ask(request).answer;
+    if (answer.is_silence()) ++silences_;
     if (range.count() == 1) singles_[range.first()] = answer.is_served();
     return answer;
   }
@@ -109,7 +128,7 @@ class TableSurvey {
     // Inside a span that was too long to read whole, the seed's own block is enough.
     if (within != spans_.end() && within->count() > kMostBlocksOfARun * limit_)
       return found_.assign(AddressRange{seed}, kPresent);
-    const AddressRange span{last_like(seed, Address{0}, true), last_like(seed, Address{0xFFFF}, true)};
+    const AddressRange span{last_like(seed, Address{0}, true), last_like(seed, last_, true)};
     spans_.push_back(span);
     walk(span, session_.is_thorough() ? kAddressSpace : kMostBlocksOfARun);
     walk(span.tail(limit_), kAddressSpace);
@@ -143,7 +162,10 @@ class TableSurvey {
     }
     mark_present(block.head(served));
     // If a read can cross that point, it was the quantity that the device disliked. A check will say so.
-    if (exists(block.at(served)) && served > 1 && ask(block.slice(served - 1, 2)).is_served()) limit_ = served;
+    if (exists(block.at(served)) && served > 1 && ask(block.slice(served - 1, 2)).is_served()) {
+      limit_ = served;
+      read_limit_ = served * width_;
+    }
     return served;
   }
 
@@ -152,24 +174,25 @@ class TableSurvey {
     found_.merge();
   }
 
-  void conclude() {
+  bool conclude() {
     for (const auto& [address, is_there] : singles_)
       found_.assign(AddressRange{address}, is_there ? kPresent : kAbsent);
     found_.merge();
     std::vector<AddressRange> present;
     std::vector<AddressRange> absent;
     for (const Segment& segment : found_.segments()) {
-      if (segment.entry != kUnknown) (segment.entry == kPresent ? present : absent).push_back(segment.range);
+      if (segment.entry != kUnknown)
+        (segment.entry == kPresent ? present : absent).push_back(on_the_wire(segment.range));
     }
-    if (present.empty() && !holds_bits(table_) && has_budget() && ask({Address{0}, Address{1}}).is_served()) {
-      session_.notes.push_back(
-          fmt::format("{}: read only in pairs; a profile with 'item_size: 2' would test them", name_of(table_)));
-      absent.clear();
-    }
+    if (present.empty() && !holds_bits(table_) && width_ == 1 && ask({Address{0}, Address{1}}).is_served()) return true;
     set_addresses(session_.profile, table_, present, absent);
+    for (const AddressRange range : width_ > 1 ? present : std::vector<AddressRange>{})
+      change_entries(session_.profile, table_, range,
+                     [&](Entry& entry) { entry.item_size = static_cast<std::uint8_t>(width_); });
     session_.notes.push_back(fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
                                          summary(present), requests_,
                                          has_budget() ? "" : ", all that the budget allows"));
+    return false;
   }
 
   // Addresses in a long span that were not read are not claimed.
@@ -183,8 +206,12 @@ class TableSurvey {
 
   Session& session_;
   Table table_;
-  std::size_t& limit_;
+  unsigned width_;
+  Address last_{static_cast<std::uint16_t>(0xFFFF / width_)};
+  std::size_t& read_limit_;
+  std::size_t limit_ = std::max<std::size_t>(read_limit_ / width_, 1);
   Instant start_;
+  std::size_t silences_ = 0;
   std::size_t requests_ = 0;
   std::map<Address, bool> singles_;
   std::vector<AddressRange> spans_;
@@ -194,7 +221,15 @@ class TableSurvey {
 }  // namespace
 
 void survey_table(Session& session, Device& device, Table table, const std::vector<AddressRange>& hints) {
-  TableSurvey{session, device, table}.run(hints);
+  if (!TableSurvey{session, device, table, 1}.run(hints)) return;
+  // Meters whose values are all floats do this. A run leaves them to a profile, which says where each value begins.
+  if (session.survey_time) {
+    TableSurvey{session, device, table, 2}.run({});
+    return;
+  }
+  set_addresses(session.profile, table, {}, {});
+  session.notes.push_back(
+      fmt::format("{}: read only in pairs; 'profile learn' drafts a profile that tests them", name_of(table)));
 }
 
 AddressBase find_address_base(Session& session) {

@@ -33,6 +33,8 @@ class Campaign {
       }
       if (options_.on_progress) options_.on_progress(sequences_, findings_.groups().size());
     }
+    player->finish();
+    bench.session.warnings.clear();  // Those of the last sequence alone.
     bench.note = fmt::format("{} sequences", sequences_);
     // So that the runner looks for the device, and goes through every value that may have changed.
     bench.undo.emplace_back([] {});
@@ -76,6 +78,10 @@ void send_vector(Bench& bench, const StoredVector& vector) {
   std::optional<Breach> breach = player->replay(sequence);
   if (breach) return bench.session.raise(std::move(breach->trouble));
   if (!player->omission().empty()) throw CheckSkipped{player->omission()};
+  const auto waits_long = [](const FrameStep& step) { return step.pause > Pause::kBrief; };
+  if (!bench.session.link.shows_timing() &&
+      (vector.group.starts_with("early reply") || std::any_of(sequence.begin(), sequence.end(), waits_long)))
+    throw CheckSkipped{"it is about timing, which only firmware with the byte interface can show"};
 }
 
 }  // namespace

@@ -80,7 +80,7 @@ TEST(Campaign, ShrinksAFaultToItsFewestFramesAndReportsItOnce) {
       {"waits-for-other-unit", {"no reply [other-unit]", 2}},
       {"write-not-stored", {"value holding holding [write-register]", 2}},
       {"wrong-unit-in-reply", {"reply unit", 1}},
-      {"hangs-at-clock-wrap", {"no reply [clock-wrap]", 1}}};
+      {"hangs-at-clock-wrap", {"hang [clock-wrap]", 1}}};
   for (const auto& [fault, due] : kDue) {
     const Hunt found = hunt_fault(fault, 400);
     ASSERT_EQ(found.cases.size(), 1U) << fault << testing::PrintToString(problems_of(found.record));
@@ -95,6 +95,24 @@ TEST(Campaign, FindsFaultsBehindAPasswordAndInOtherModes) {
                             "coil-write-spills", "hangs-on-overlong-ascii"}) {
     EXPECT_THAT(results_with(hunt_fault(fault, 600).record, Verdict::kFail), testing::Not(testing::IsEmpty())) << fault;
   }
+}
+
+TEST(Campaign, TellsADeviceThatDiesFromOneThatIgnoresARequest) {
+  const auto groups = [](bool dies) {
+    Lab lab{"westlock-intellis", Level::kNever};
+    SerialSlave slave{{lab.device, lab.options.unit}, lab.options.line, [dies](Turn& turn) {
+                        const auto* frame = std::get_if<Frame>(&turn.event);
+                        const bool is_ignored = frame != nullptr && frame->pdu[0] == 0x41;
+                        if (!is_ignored && turn.memo == 0) turn.serve();
+                        if (is_ignored && dies) turn.memo = 1;
+                      }};
+    VirtualLink link{slave, lab.options.line};
+    std::vector<std::string> found;
+    for (const Case& one : hunt(lab.profile, link, lab.options, 600).cases) found.push_back(group_of(one));
+    return found;
+  };
+  EXPECT_THAT(groups(false), testing::ElementsAre(testing::EndsWith("silence")));
+  EXPECT_THAT(groups(true), testing::Contains("hang [unassigned]"));
 }
 
 TEST(Campaign, TheSameSeedSendsTheSameFrames) {
@@ -147,7 +165,8 @@ TEST(FindingFile, ReadsBackAsItsSequenceAndHoldsNoPassword) {
       {.pdu = Pdu{hex("11")}, .to = Addressee::kAll, .flaw = Flaw::kCut, .amount = 3},
       {.pdu = Pdu{hex("03 0005 0001")}, .pause = Pause::kMillisecondWrap, .lead = 4}};
   const Trouble trouble{{.signature = "a", .rule = {"A \"rule\".", "A source"}, .message = "text: \x01 #"}};
-  const std::string text = finding_text({sequence, trouble}, session, {"despatch-protocol-plus", Unit{17}});
+  const std::string text =
+      finding_text("finding.a", {sequence, trouble}, session, {"despatch-protocol-plus", Unit{17}});
   EXPECT_THAT(text, testing::HasSubstr("11 06 00 00 <password2>"));
 
   const std::vector<StoredVector> stored = read_stored_vectors(parse_document(text, "finding.yaml"));

@@ -148,6 +148,8 @@ class Shrinker {
 std::string symptom_of(const Trouble& trouble) {
   const std::string& signature = trouble.finding.signature;
   if (is_unanswered(trouble)) return "no reply";
+  // A sanitizer turns a signal into an exit status.
+  if (signature.starts_with("crash: crashed") || signature.starts_with("crash: ended")) return "crash";
   return is_crash(trouble) && trouble.function ? signature.substr(0, signature.rfind(" in "))
                                                : without_function_code(signature);
 }
@@ -158,11 +160,12 @@ std::string group_of(const Case& found) {
   // The judge's words say what was special about the request, and name its function only if that matters.
   if (sequence.size() == 1 && is_unanswered(trouble) && sequence[0].pause == Pause::kNone)
     return without_function_code(trouble.finding.signature);
+  const bool is_the_cause = is_crash(trouble) || (trouble.finding.signature == "hang" && sequence.size() == 1);
   std::string shape;
   for (const FrameStep& step : sequence) {
     const bool is_last = &step == &sequence.back();
     const bool only_shows_it =
-        is_wrong_value(trouble) ? facts_of(step.function()).only_reads : is_last && !is_crash(trouble);
+        is_wrong_value(trouble) ? facts_of(step.function()).only_reads : is_last && !is_the_cause;
     if (only_shows_it && step.is_plain() && step.pause < Pause::kMicrosecondWrap) continue;
     shape += (shape.empty() ? "" : ", ") + kind_of(step);
   }

@@ -14,6 +14,19 @@ std::optional<Case> confirm(Player& player, const Case& found) {
   return reproduce(player, *again);
 }
 
+bool still_fails(const std::filesystem::path& file, Player& player) {
+  try {
+    const std::vector<StoredVector> vectors = load_stored_vectors(file);
+    return std::any_of(vectors.begin(), vectors.end(), [&](const StoredVector& vector) {
+      return player.replay(sequence_of(vector, passwords_by_key(player.session()))).has_value();
+    });
+  } catch (const InputError&) {
+    return false;
+  } catch (const CheckSkipped&) {
+    return false;
+  }
+}
+
 bool is_proof_enough(const Trouble& trouble) {
   return trouble.proof == Proof::kSeenOnce && !trouble.finding.signature.starts_with("value");
 }
@@ -34,13 +47,20 @@ Findings::Findings(std::filesystem::path folder, const std::vector<std::string>&
   static_cast<void>(OutputFile{first_missing.parent_path() / "finding.yaml"});
 }
 
-void Findings::save(Group& group, const Session& session) const {
+void Findings::save(Group& group, Player& player) const {
   if (folder_.empty() || group.verdict != Verdict::kFail) return;
-  group.file = folder_ / (finding_id(group_of(group.smallest)) + ".yaml");
+  // A file that is there stays, since the user may have added to it.
   std::error_code error;
-  if (std::filesystem::exists(group.file, error)) return;  // The user may have added to it.
-  std::filesystem::create_directories(folder_, error);
-  OutputFile{group.file}.write(finding_text(group.smallest, session, circumstances_));
+  for (int number = 1;; ++number) {
+    const std::string id = finding_id(group_of(group.smallest)) + (number > 1 ? fmt::format("-{}", number) : "");
+    group.file = folder_ / (id + ".yaml");
+    if (std::filesystem::exists(group.file, error)) {
+      if (!group.remark.empty() || still_fails(group.file, player)) return;
+      continue;
+    }
+    std::filesystem::create_directories(folder_, error);
+    return OutputFile{group.file}.write(finding_text(id, group.smallest, player.session(), circumstances_));
+  }
 }
 
 const Findings::Group* Findings::add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time) {
@@ -56,7 +76,7 @@ const Findings::Group* Findings::add(Player& player, const Case& found, const st
   } else if (player.stop_trusting_resets()) {
     return nullptr;
   } else if (player.device_is_lost) {
-    group.remark = "; after that, the device answered nothing more";
+    group.remark = "; the device was not restarted, so this was not shrunk";
   } else if (is_proof_enough(found.trouble) || player.session().link.is_exact()) {
     group.remark = "; it did not happen again, so it was not shrunk";
   } else {
@@ -68,7 +88,7 @@ const Findings::Group* Findings::add(Player& player, const Case& found, const st
   if (waived_.contains(group_of(group.smallest))) group.verdict = Verdict::kWaived;
   if (group.verdict != Verdict::kInconclusive) group_of_sighting_[sighting] = key;
   const auto [entry, is_new] = groups_.try_emplace(key, std::move(group));
-  if (is_new) save(entry->second, player.session());
+  if (is_new) save(entry->second, player);
   ++entry->second.sightings;
   return &entry->second;
 }

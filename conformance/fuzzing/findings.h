@@ -27,7 +27,7 @@ class Findings {
   [[nodiscard]] static CheckResult result_of(const Group& group);
 
  private:
-  void save(Group& group, const Session& session) const;
+  void save(Group& group, Player& player) const;
 
   std::filesystem::path folder_;
   Circumstances circumstances_;

@@ -26,10 +26,12 @@ std::size_t fingerprint(const Sequence& sequence) {
 Player::Player(Bench& bench, bool is_strict)
     : bench_{bench}, session_{bench.session}, profile_{bench.profile}, memory_{bench.session}, is_strict_{is_strict} {
   if (session_.guard.is_disposable()) session_.guard.keep_no_ledger();
+  session_.goes_on_if_superficial = false;
 }
 
 void Player::learn_functions(Bench& bench, const std::set<Function>& functions) {
   Session& session = bench.session;
+  session.goes_on_if_superficial = false;
   for (const Function function : functions) {
     if (bench.profile.spec(function).supported != Truth::kMaybe || bench.profile.layout(function) == Layout::kOpaque)
       continue;
@@ -116,6 +118,25 @@ bool Player::recover() {
   return session_.await_device(30s);
 }
 
+// A waiver for one lost request must not cover a device that is dead for good.
+void Player::notice_hang(Trouble& trouble) {
+  if (!trouble.finding.signature.ends_with(describe(Answer::silence()))) return;
+  const bool was_in_a_check = std::exchange(session_.is_in_a_check, false);
+  const std::size_t crashes = session_.crashes.size();
+  const bool is_alive = session_.find_device_again();
+  session_.is_in_a_check = was_in_a_check;
+  // A crash has restarted it, and is for another sequence to find.
+  belief_is_from_power_up_ = belief_is_from_power_up_ && session_.crashes.size() == crashes;
+  session_.crashes.resize(crashes);
+  if (is_alive) return;
+  trouble.finding.signature = "hang";
+  trouble.finding.message += "; after that, the device answered nothing more";
+}
+
+void Player::finish() {
+  if (needs_recovery_ && !power_up_ && !device_is_lost) device_is_lost = !recover();
+}
+
 std::optional<Breach> Player::play(const Sequence& sequence) {
   for (std::size_t index = 0; index < sequence.size() && !device_is_lost; ++index) {
     try {
@@ -125,6 +146,7 @@ std::optional<Breach> Player::play(const Sequence& sequence) {
       needs_recovery_ = true;
       belief_is_from_power_up_ = belief_is_from_power_up_ && !failure.trouble.finding.signature.starts_with("crash");
       if (failure.trouble.exchanges.empty()) failure.trouble.exchanges = session_.evidence.records(kLongestSequence);
+      notice_hang(failure.trouble);
       return Breach{std::move(failure.trouble), index};
     } catch (const CheckSkipped& skip) {
       omission_ = skip.what();

@@ -39,6 +39,9 @@ class Player {
   // Sends just these steps, and assumes nothing.
   std::optional<Breach> replay(const Sequence& sequence);
 
+  // Restarts a device that the last sequence has left dead.
+  void finish();
+
   // Why the last sequence was not played whole, or nothing.
   [[nodiscard]] const std::string& omission() const { return omission_; }
   [[nodiscard]] Session& session() const { return session_; }
@@ -53,6 +56,7 @@ class Player {
   void begin(bool assumes_power_up_state);
   std::optional<Breach> play(const Sequence& sequence);
   bool recover();
+  void notice_hang(Trouble& trouble);
 
   // player_steps.cpp. Those that return a bool say whether the model can still follow the device.
   bool play(const FrameStep& step);

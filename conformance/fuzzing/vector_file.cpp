@@ -158,7 +158,8 @@ Passwords passwords_by_key(const Session& session) {
   return passwords;
 }
 
-std::string finding_text(const Case& found, const Session& session, const Circumstances& circumstances) {
+std::string finding_text(const std::string& id, const Case& found, const Session& session,
+                         const Circumstances& circumstances) {
   const Passwords passwords = passwords_by_key(session);
   const Finding& finding = found.trouble.finding;
   const std::string group = group_of(found);
@@ -166,7 +167,7 @@ std::string finding_text(const Case& found, const Session& session, const Circum
       "# 'mbconform replay' sends this again, and 'mbconform run --vectors' a folder of such files.\n"
       "schema: 1\ndocument: mbconform\nprofiles: [{}]\nexchanges:\n  - id: {}\n    title: {}\n    source: fuzzing\n    "
       "origin: found\n",
-      yaml_quoted(circumstances.profile), finding_id(group), yaml_quoted(finding.message));
+      yaml_quoted(circumstances.profile), id, yaml_quoted(finding.message));
   if (found.sequence.size() > 1) text += "    before:\n";
   for (const FrameStep& step : std::span{found.sequence}.first(found.sequence.size() - 1)) {
     text += fmt::format("      - {{{}}}\n", step_text(step, circumstances.unit, passwords, ", "));

@@ -34,7 +34,8 @@ struct StoredVector {
 std::string finding_id(const std::string& group);
 
 // A file in the vector format. Known passwords appear in it by their --set keys.
-std::string finding_text(const Case& found, const Session& session, const Circumstances& circumstances);
+std::string finding_text(const std::string& id, const Case& found, const Session& session,
+                         const Circumstances& circumstances);
 
 // These throw an InputError for a bad file. A folder stands for its *.yaml and *.yml files, at any depth.
 std::vector<StoredVector> read_stored_vectors(Node document);

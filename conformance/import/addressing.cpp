@@ -3,7 +3,6 @@
 
 #include <fmt/format.h>
 
-#include <set>
 #include <utility>
 
 #include "conformance/import/register_rows.h"
@@ -22,8 +21,8 @@ struct Reference {
 std::optional<Reference> as_reference(const RegisterRow& row, const WrittenAddress& address) {
   if (address.is_a_reference) return Reference{row.table.value_or(Table::kHolding), address.first};
   if (address.is_hex || address.table || address.digits > 6) return std::nullopt;
-  // A spreadsheet drops the zeros of a coil's 00001.
-  if (address.digits < 5) {
+  // A spreadsheet drops the zeros of a coil's 00001, or 016385.
+  if (address.digits < 5 || (address.digits == 5 && address.first >= 10'000 && row.table == Table::kCoils)) {
     return row.table.value_or(Table::kCoils) == Table::kCoils ? std::optional{Reference{Table::kCoils, address.first}}
                                                               : std::nullopt;
   }
@@ -52,20 +51,20 @@ bool may_be_references(const RegisterRows& map) {
 
 // Why the file's numbers must be references; empty if they need not be.
 std::string proof_of_references(const RegisterRows& map) {
-  std::set<Table> tables;
+  // First digits of 3 and 4 alone prove nothing: some devices have those on the wire.
+  bool is_confirmed = false;
   bool begins_at_one = false;
   for (const RegisterRow& row : map.rows) {
     const auto reference = as_reference(row, row.written);
     if (!reference || (row.written.digits < 5 && !row.written.is_a_reference)) continue;
     if (reference->number == 0) return "";
-    if (row.written.is_a_reference || row.table ||
-        mentions(row.columns->header_words(Column::kAddress), "reference|ref|4x|3x|4xxxx|plc|modicon"))
-      tables.insert({Table::kVariables, reference->table});
-    tables.insert(reference->table);
+    const bool has_its_address_beside = row.also_written && row.also_written->first == reference->number - 1;
+    is_confirmed = is_confirmed || has_its_address_beside || row.written.is_a_reference || row.table ||
+                   mentions(row.columns->header_words(Column::kAddress), "reference|ref|4x|3x|4xxxx|plc|modicon");
     begins_at_one = begins_at_one || reference->number == 1;
   }
   if (begins_at_one) return "a table begins at its reference 1";
-  return tables.size() > 1 ? "their first digits agree with the tables" : "";
+  return is_confirmed ? "their first digits agree with the tables" : "";
 }
 
 std::optional<int> base_in_header(const std::string& words) {
@@ -126,7 +125,7 @@ std::optional<Numbering> best_numbering(RegisterRows& map, const ImportOptions& 
   const RegisterRow& row = map.rows.front();
   std::vector<std::string> needs;
   if (const auto reference = may_be_references(map) ? as_reference(row, row.written) : std::nullopt;
-      lacks_base && reference) {
+      lacks_base && reference && reference->number > 0) {
     needs.push_back(fmt::format(
         "whether {} is a reference, to {} address {} (give --base 1), or the address on the wire (give --base 0{})",
         row[Column::kAddress], name_of(reference->table), reference->number - 1,
@@ -138,6 +137,41 @@ std::optional<Numbering> best_numbering(RegisterRows& map, const ImportOptions& 
   }
   if (lacks_table) needs.emplace_back("which table it lists (give --table holding, input, coils or discrete)");
   throw InputError{fmt::format("the file does not say {}", fmt::join(needs, ", nor "))};
+}
+
+// Beside 3x and 4x references, 0x is one too.
+void take_0x_for_coils(RegisterRows& map) {
+  if (count_rows(map, [](const RegisterRow& row) { return row.written.is_a_reference; }) == 0) return;
+  for (RegisterRow& row : map.rows) {
+    const std::string& text = row[Column::kAddress];
+    const auto coil = text.starts_with("0x") && !row.table ? parse_address("1" + text.substr(1), false) : std::nullopt;
+    if (!coil) continue;
+    row.written = *coil;
+    row.table = row.written.table = Table::kCoils;
+  }
+}
+
+void note_doubts(RegisterRows& map) {
+  const auto is_padded = [](const RegisterRow& row) {
+    return !row.written.is_hex && row.written.digits == 4 && !row.written.table;
+  };
+  const RegisterRow& first = map.rows.front();
+  if (count_rows(map, is_padded) == map.rows.size() && first[Column::kAddress].starts_with('0') && !first.also_written)
+    map.decisions.emplace_back(
+        "The addresses are taken to be decimal; if they are hex, put that word in their header.");
+  const auto is_another = [](const RegisterRow& row) {
+    // The same address in another form is at most one away, but for a reference's first digit.
+    const auto differs_by = [&](long power) {
+      return std::abs(row.written.first % power - row.also_written->first % power) > 1;
+    };
+    return row.also_written && differs_by(10'000) && differs_by(100'000);
+  };
+  if (!is_nearly_all(count_rows(map, is_another), map)) return;
+  for (const std::size_t index : std::span{first.columns->places.at(Column::kAddress)}.subspan(1)) {
+    const std::size_t place = index + 1;
+    map.decisions.push_back(fmt::format(
+        "Column {} has other addresses, which are LEFT OUT; --column address={} imports those.", place, place));
+  }
 }
 
 // Returns why not, or nothing.
@@ -161,6 +195,8 @@ std::string place_on_the_wire(RegisterRow& row, const Numbering& numbering) {
 
 void settle_addresses(RegisterRows& map, const ImportOptions& options) {
   if (map.rows.empty()) return;
+  take_0x_for_coils(map);
+  note_doubts(map);
   RegisterRows told = map;
   for (RegisterRow& row : told.rows) row.table = row.table ? row.table : options.table;
   // With --table, numbers that cannot be its references are plain ones.

@@ -60,6 +60,7 @@ std::optional<long> whole_number(std::string_view digits, int base = 10) {
 std::string without_number_format(std::string text) {
   if (text.starts_with("=\"") && text.ends_with('"')) text = text.substr(2, text.size() - 3);
   if (text.starts_with('\'')) text.erase(0, 1);
+
   const bool has_thousands = text.size() >= 5 && text.size() <= 7 &&
                              std::string_view{".,' "}.find(text[text.size() - 4]) != std::string_view::npos;
   if (has_thousands && text.find_first_not_of(kDigits) == text.size() - 4 &&
@@ -88,11 +89,59 @@ void take_table_prefix(Scanner& in, WrittenAddress& address) {
                                       {"3x", Table::kInput},
                                       {"1x", Table::kDiscrete},
                                       {"hr", Table::kHolding},
-                                      {"ir", Table::kInput}}) {
-    if (address.table || !in.take({prefix})) continue;
+                                      {"ir", Table::kInput},
+                                      {"di", Table::kDiscrete},
+                                      {"4:", Table::kHolding},
+                                      {"3:", Table::kInput}}) {
+    // "4:2" is a bit of address 4.
+    if (address.table || (prefix[1] == ':' && in.rest().size() < 6) || !in.take({prefix})) continue;
     address.table = table;
-    address.is_a_reference = prefix[1] == 'x';
+    address.is_a_reference = std::isdigit(prefix[0]) != 0;
   }
+}
+
+// Of one element. `lower` is in lower case.
+std::optional<WrittenType> element_type(std::string lower) {
+  std::erase_if(lower, [](char c) { return std::string_view{" _-"}.find(c) != std::string_view::npos; });
+  const auto has = [&](std::initializer_list<std::string_view> parts) {
+    return std::any_of(parts.begin(), parts.end(),
+                       [&](std::string_view part) { return lower.find(part) != std::string::npos; });
+  };
+  const std::size_t digits_at = std::min(lower.find_first_of(kDigits), lower.size());
+  const long number = whole_number(Scanner{std::string_view{lower}.substr(digits_at)}.take_all_of(kDigits)).value_or(0);
+  if (has({"str", "ascii", "text", "utf"}) || (has({"char"}) && number > 1)) {
+    return WrittenType{has({"utf"}) ? 0 : static_cast<std::size_t>(number + 1) / 2, false, true, false};
+  }
+  const bool is_a_float = has({"float", "real", "double", "ieee", "single", "gleitkomma", "fließkomma"}) ||
+                          lower == "f32" || lower == "f64" || lower == "fp32";
+  const bool is_short_form = digits_at == 1 && std::string_view{"uisf"}.find(lower[0]) != std::string_view::npos;
+  if (!is_a_float && !is_short_form &&
+      !has({"int", "word", "short", "long", "bit", "bool", "byte", "signed", "enum", "bcd", "char", "flag", "acc",
+            "wort"}))
+    return std::nullopt;
+  long bits = is_a_float || has({"dword", "dint", "long", "doppelwort"}) || lower == "int2" ? 32 : 16;
+  if (has({"double", "lreal", "qword", "lword", "lint", "longlong"}) && !has({"doubleword", "doubleint"})) bits = 64;
+  if (number == 16 || number == 32 || number == 48 || number == 64 || number == 128) bits = number;
+  const bool is_unsigned =
+      lower.starts_with('u') ||
+      has({"unsigned", "uint", "word", "bit", "bool", "byte", "enum", "bcd", "flag", "acc", "wort"}) ||
+      lower.ends_with('u');
+  return WrittenType{static_cast<std::size_t>(bits / 16),
+                     (!is_unsigned || (has({"signed", "mitvorzeichen"}) && !has({"unsigned"}))) && !is_a_float, false,
+                     bits == 16 && !is_a_float && !has({"bcd", "flag"})};
+}
+
+// Leaves the element's type of "uint16[4]", "2 x uint16" or "array[0..9] of int". A text's length is left in it.
+std::size_t take_array_length(std::string& lower) {
+  const std::string whole = lower;
+  if (element_type(whole).value_or(WrittenType{}).is_text) return 1;
+  const std::size_t open = whole.find('[');
+  Scanner in{std::string_view{whole}.substr(open == std::string::npos ? 0 : open + 1)};
+  long count = whole_number(in.take_all_of(kDigits)).value_or(0);
+  if (in.take({".."})) count = whole_number(in.take_all_of(kDigits)).value_or(0) - count + 1;
+  if (count < 1 || count > 0xFFFF || !(open == std::string::npos ? in.take({"x", "*"}) : in.take({"]"}))) return 1;
+  lower = in.take({"of"}) || open == std::string::npos ? std::string{in.rest()} : whole.substr(0, open);
+  return static_cast<std::size_t>(count);
 }
 
 }  // namespace
@@ -124,9 +173,13 @@ std::optional<WrittenAddress> parse_address(std::string_view text, bool column_i
   Scanner in{lower};
   WrittenAddress address{.is_hex = column_is_hex};
   take_table_prefix(in, address);
+  // A PLC's memory words are its holding registers.
+  if (in.take({"%mw", "%md", "%mf"})) address.table = Table::kHolding;
+  if (in.take({"%m"})) address.table = Table::kCoils;
   const auto first = take_address_number(in, address.is_hex, address.digits);
   if (!first) return std::nullopt;
   address.first = address.last = *first;
+  if (Scanner same = in; address.is_hex && same.take({"/"}) && whole_number(same.rest()) == first) return address;
   if (in.take({"...", "..", "~", "-", "to", "bis", "/", ",", "&", "+"})) {
     WrittenAddress end{.is_hex = address.is_hex};
     take_table_prefix(in, end);
@@ -154,7 +207,7 @@ std::optional<Table> table_of_reference(long prefix) {
 
 std::optional<Table> table_named_in(std::string_view text) {
   const std::string words = words_of(text);
-  const bool is_discrete = mentions(words, "discrete|discretes|discreteinput|input status|input bits|离散");
+  const bool is_discrete = mentions(words, "discrete|discretes|discreteinput|input status|input bits|diskrete|离散");
   const bool is_coil = mentions(words, "coil|coils|discrete output|discrete outputs|线圈");
   const std::array named{
       is_coil, is_discrete && !is_coil, mentions(words, "holding|holdings|holdingregister|halteregister|保持"),
@@ -163,10 +216,23 @@ std::optional<Table> table_named_in(std::string_view text) {
   return static_cast<Table>(std::find(named.begin(), named.end(), true) - named.begin());
 }
 
+std::optional<Table> table_of_heading(std::string_view text) {
+  // "Coil drive settings" are not coils.
+  const std::string words = words_of(text);
+  const bool is_a_mere_word = mentions(words, "coil|holding|discrete") &&
+                              std::count(words.begin(), words.end(), ' ') > 2 &&
+                              !mentions(words,
+                                        "coils|coil status|coil table|coil map|coil addresses|coil registers|holding "
+                                        "register|holding registers|holding regs|discrete input|discrete "
+                                        "inputs|discrete output|discrete outputs|fc|function|0x|1x|4x");
+  return is_a_mere_word ? std::nullopt : table_named_in(text);
+}
+
 std::optional<Table> parse_table(std::string_view text) {
   if (const auto named = table_named_in(text)) return named;
   const std::string words = words_of(text);
-  constexpr std::array kShort{"0x|0xxxx|co|do", "1x|1xxxx|di|digital input", "4x|4xxxx|hr|h|hreg",
+  constexpr std::array kShort{"0x|0xxxx|co|do|spule|spulen|digital output|digitaler ausgang",
+                              "1x|1xxxx|di|digital input|digitaler eingang", "4x|4xxxx|hr|h|hreg",
                               "3x|3xxxx|ir|input|inputs|i|ireg"};
   for (const Table table : kWireTables) {
     if (mentions(words, kShort[index_of(table)])) return table;
@@ -174,6 +240,7 @@ std::optional<Table> parse_table(std::string_view text) {
   const std::string lower = plain(text);
   Scanner in{lower};
   in.take({"function", "fc", "f"});
+  in.take({"=", ":"});
   bool hex = false;
   std::size_t digits = 0;
   const long code = take_address_number(in, hex, digits).value_or(0);
@@ -188,7 +255,11 @@ std::optional<WrittenAccess> parse_access(std::string_view text, bool is_yes_or_
   const std::string words = words_of(text);
   if (is_yes_or_no && mentions(words, "yes|y|true|x|1|ja|✓")) return kBoth;
   if (is_yes_or_no && mentions(words, "no|n|false|0|nein")) return kRead;
-  if (mentions(words, "rw|wr|readwrite|writable|writeable|rwp|rwe|both|读写|读 写|可读写")) return kBoth;
+  if (mentions(words,
+               "not writable|not writeable|non writable|no write|write protected|nicht schreibbar|schreibgeschützt"))
+    return kRead;
+  if (mentions(words, "r wc|les und schreibbar|rw|wr|readwrite|writable|writeable|rwp|rwe|both|读写|读 写|可读写"))
+    return kBoth;
   const bool reads =
       mentions(words, "r|ro|rd|read|readonly|readable|lesen|lesbar|l|lecture|lectura|lettura|get|只读|读");
   const bool writes = mentions(
@@ -199,31 +270,10 @@ std::optional<WrittenAccess> parse_access(std::string_view text, bool is_yes_or_
 
 std::optional<WrittenType> parse_type(std::string_view text) {
   std::string lower = plain(text);
-  std::erase_if(lower, [](char c) { return std::string_view{" _-"}.find(c) != std::string_view::npos; });
-  const auto has = [&](std::initializer_list<std::string_view> parts) {
-    return std::any_of(parts.begin(), parts.end(),
-                       [&](std::string_view part) { return lower.find(part) != std::string::npos; });
-  };
-  const std::size_t digits_at = std::min(lower.find_first_of(kDigits), lower.size());
-  const long number = whole_number(Scanner{std::string_view{lower}.substr(digits_at)}.take_all_of(kDigits)).value_or(0);
-  if (has({"str", "ascii", "text", "utf"}) || (has({"char"}) && number > 1)) {
-    return WrittenType{has({"utf"}) ? 0 : static_cast<std::size_t>(number + 1) / 2, false, true, false};
-  }
-  const bool is_a_float =
-      has({"float", "real", "double", "ieee", "single"}) || lower == "f32" || lower == "f64" || lower == "fp32";
-  const bool is_short_form = digits_at == 1 && std::string_view{"uisf"}.find(lower[0]) != std::string_view::npos;
-  if (!is_a_float && !is_short_form &&
-      !has({"int", "word", "short", "long", "bit", "bool", "byte", "signed", "enum", "bcd", "char", "flag", "acc"}))
-    return std::nullopt;
-  long bits = is_a_float || has({"dword", "dint", "long"}) ? 32 : 16;
-  if (has({"double", "lreal", "qword", "lword", "lint", "longlong"}) && !has({"doubleword", "doubleint"})) bits = 64;
-  if (number == 16 || number == 32 || number == 48 || number == 64 || number == 128) bits = number;
-  const bool is_unsigned = lower.starts_with('u') ||
-                           has({"unsigned", "uint", "word", "bit", "bool", "byte", "enum", "bcd", "flag", "acc"}) ||
-                           lower.ends_with('u');
-  return WrittenType{static_cast<std::size_t>(bits / 16),
-                     (!is_unsigned || (has({"signed"}) && !has({"unsigned"}))) && !is_a_float, false,
-                     bits == 16 && !is_a_float && !has({"bcd", "flag"})};
+  const std::size_t elements = take_array_length(lower);
+  std::optional<WrittenType> type = element_type(std::move(lower));
+  if (type) type->elements = elements;
+  return type;
 }
 
 std::optional<double> parse_number(std::string_view text) {
@@ -243,9 +293,15 @@ std::optional<double> parse_number(std::string_view text) {
 std::optional<std::pair<double, double>> parse_limits(std::string_view text) {
   std::string lower = plain(text);
   std::erase_if(lower, [](char c) { return c == '[' || c == ']'; });
-  for (const std::string_view between : {"~", "...", "..", " to ", " bis ", "-"}) {
+  constexpr std::string_view kEitherSide = "±";
+  if (const auto size = lower.starts_with(kEitherSide) ? parse_number(lower.substr(kEitherSide.size())) : std::nullopt)
+    return std::pair{-*size, *size};
+  for (const std::string_view between : {"~", "...", "..", " to ", " bis ", ", ", "-"}) {
     const std::size_t at = lower.find(between, 1);
-    const auto low = at != std::string::npos ? parse_number(lower.substr(0, at)) : std::nullopt;
+    // "0, 5" is a list, and "[0, 5]" an interval.
+    const auto low = at != std::string::npos && (between != ", " || text.starts_with('['))
+                         ? parse_number(lower.substr(0, at))
+                         : std::nullopt;
     const auto high = low ? parse_number(lower.substr(at + between.size())) : std::nullopt;
     if (low && high) return std::pair{*low, *high};
   }
@@ -263,13 +319,14 @@ std::optional<double> parse_scale(std::string_view text) {
 
 std::vector<int> enumerated_values(std::string_view text) {
   std::vector<int> values;
+  if (mentions(words_of(text), "bit|bits|bit0|bit1")) return values;
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (at > 0 && std::string_view{" ,;|/{\"("}.find(text[at - 1]) == std::string_view::npos) continue;
     Scanner in{text.substr(at, 40)};
     const long value = whole_number(in.take_all_of(kDigits)).value_or(0x10000);
     in.take({"\""});
-    const bool names_it =
-        in.take({"=", ":", "- "}) && !in.rest().empty() && kDigits.find(in.rest()[0]) == std::string_view::npos;
+    const bool names_it = in.take({"="}) || (in.take({":", "- "}) && !in.rest().empty() &&
+                                             kDigits.find(in.rest()[0]) == std::string_view::npos);
     if (value <= 0xFFFF && names_it && (values.empty() || values.back() != value))
       values.push_back(static_cast<int>(value));
   }

@@ -30,6 +30,8 @@ std::optional<WrittenAddress> parse_address(std::string_view text, bool column_i
 std::optional<Table> table_of_reference(long prefix);
 // By words alone: "Holding registers", "coil".
 std::optional<Table> table_named_in(std::string_view text);
+// The same in a title, where such a word may mean something else.
+std::optional<Table> table_of_heading(std::string_view text);
 // Also by function codes and reference prefixes: "03/06", "0x04", "4x".
 std::optional<Table> parse_table(std::string_view text);
 
@@ -42,6 +44,7 @@ struct WrittenType {
   bool is_signed = false;
   bool is_text = false;
   bool is_whole_number = true;  // Of a whole register, so that bounds apply to it.
+  std::size_t elements = 1;     // Of an array, each with those registers.
 };
 std::optional<WrittenType> parse_type(std::string_view text);
 

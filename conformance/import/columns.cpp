@@ -16,14 +16,17 @@ struct Spelling {
 // The first that a header mentions decides, so the narrower come first.
 constexpr auto kSpellings = std::to_array<Spelling>({
     {std::nullopt,
-     "device id|slave|unit id|station|default|step|version|firmware|is scale|write function|写功能码|字符长度"},
+     "write address|parameter number|device id|slave|unit id|station|default|step|version|firmware|is scale|write "
+     "function|写功能码|字符长度"},
     {Column::kBit, "bit|bits|bit offset|位偏移"},
     {Column::kTable,
      "table|function|func|fc|funktion|funktionscode|register type|reg type|registertyp|object type|modbus "
      "type|area|功能码|寄存器类型"},
     {Column::kAccess,
      "access|r w|w r|rw|read write|write "
-     "read|writable|writeable|mode|permission|permissions|attribute|zugriff|accès|acceso|accesso|权限|读写|属性"},
+     "read|read "
+     "only|readonly|writable|writeable|write|mode|permission|permissions|attribute|zugriff|accès|acceso|accesso|权限|"
+     "读写|属性"},
     {Column::kMin, "min|minimum|low limit|lower limit|最小"},
     {Column::kMax, "max|maximum|high limit|upper limit|最大"},
     {Column::kLength,
@@ -37,7 +40,7 @@ constexpr auto kSpellings = std::to_array<Spelling>({
     {Column::kUnit, "unit|units|einheit|单位"},
     {Column::kAddress,
      "address|addresses|addr|adr|adresse|registeradresse|dirección|direccion|indirizzo|adres|地址|адрес|Адрес"},
-    {Column::kValues, "values|range|enum|enumeration|coding|options|limits|werte|wertebereich|范围"},
+    {Column::kValues, "values|range|enum|enumeration|coding|options|limits|scope|werte|wertebereich|范围"},
     {Column::kAddress, "register|reg|reference|ref|coil|modbus|registre|registro|寄存器"},
     {Column::kName, "parameter|point|item|object|参数"},
     {Column::kAddress, "offset|id|hex|dec|decimal|start"},
@@ -130,7 +133,11 @@ bool Columns::is_hex(const Sheet& sheet, std::size_t place) const {
            parse_address(cell, true);
   };
   if (mentions(words, "dec|decimal|dez|十进制")) return false;
-  return mentions(words, "hex|hexadecimal|十六进制") || share_below(sheet, header_row, place, has_bare_letters) > 0.1;
+  // A header of two rows: "Address" above "Hex" and "Dec".
+  const bool is_hex_below =
+      header_row + 1 < sheet.rows.size() && words_of(sheet.rows[header_row + 1].cell(place)) == " hex ";
+  return is_hex_below || mentions(words, "hex|hexadecimal|十六进制") ||
+         share_below(sheet, header_row, place, has_bare_letters) > 0.1;
 }
 
 std::optional<Columns> columns_at(const Sheet& sheet, std::size_t row, const ColumnChoices& choices) {

@@ -32,10 +32,10 @@ AddressRange extent_of(const RegisterRow& row) {
   const std::string header = row.columns->header_words(Column::kLength);
   const double length = std::clamp(parse_number(row[Column::kLength]).value_or(0), 0.0, 65536.0);
   const auto stated = static_cast<std::size_t>(std::ceil(length / (mentions(header, "byte|bytes|字节") ? 2 : 1)));
-  const bool says_its_width =
-      type && type->registers > 0 && (!type->is_text || stated == 0) &&
-      (type->registers > 1 || row[Column::kType].find_first_of("0123456789") != std::string::npos || stated == 0);
-  const std::size_t count = says_its_width ? type->registers : stated;
+  const bool says_its_width = type && type->registers > 0 && (!type->is_text || stated == 0) &&
+                              (type->registers * type->elements > 1 ||
+                               row[Column::kType].find_first_of("0123456789") != std::string::npos || stated == 0);
+  const std::size_t count = says_its_width ? type->registers * type->elements : stated;
   return AddressRange{row.range.first(), Address{0xFFFF}}.head(holds_bits(row.table.value_or(Table::kHolding)) ? stated
                                                                                                                : count);
 }
@@ -47,6 +47,40 @@ std::optional<Limits> written_limits(const RegisterRow& row) {
   return limits && limits->first < limits->second && !row.is_ragged ? limits : std::nullopt;
 }
 
+// "0.0~600.0" is in the device's display units, though no column says so.
+bool has_decimals(const RegisterRow& row) {
+  const auto has_a_point = [](const std::string& text) {
+    const auto is_a_digit = [&](std::size_t at) {
+      return at < text.size() && std::isdigit(static_cast<unsigned char>(text[at])) != 0;
+    };
+    for (std::size_t at = 1; at < text.size(); ++at) {
+      if ((text[at] == '.' || text[at] == ',') && is_a_digit(at - 1) && is_a_digit(at + 1)) return true;
+    }
+    return false;
+  };
+  return has_a_point(row[Column::kMin]) || has_a_point(row[Column::kMax]) ||
+         (row[Column::kMax].empty() && has_a_point(row[Column::kValues]));
+}
+
+bool is_reserved(const RegisterRow& row) {
+  const std::string words = words_of(row[Column::kName].empty() ? row[Column::kDescription] : row[Column::kName]);
+  return words.size() < 24 &&
+         (mentions(words, "reserved|not used|unused|not implemented|reserviert|nicht belegt|réservé|保留|预留") ||
+          words == " spare " || words == " reserve ");
+}
+
+std::optional<WrittenAccess> access_of(const RegisterRow& row) {
+  const std::string header = row.columns->header_words(Column::kAccess);
+  const std::string& cell = row[Column::kAccess];
+  if (header == " read only " || header == " readonly ") {
+    const bool is_a_no = mentions(words_of(cell), "no|n|false|0|nein");
+    return is_a_no ? WrittenAccess::kBoth : (cell.empty() ? std::nullopt : std::optional{WrittenAccess::kRead});
+  }
+  return header == " write " && cell.empty()
+             ? WrittenAccess::kRead
+             : parse_access(cell, mentions(header, "writable|writeable") || header == " write ");
+}
+
 // Nothing where a whole number could as well divide as multiply.
 std::optional<double> multiplier_of(const RegisterRow& row) {
   const std::string& text = row[Column::kScale];
@@ -54,6 +88,7 @@ std::optional<double> multiplier_of(const RegisterRow& row) {
   // A unit such as 0.1V has a scale in it.
   if (const std::string& unit = row[Column::kUnit]; text.empty() && unit.find_first_of("0123456789") == 0)
     return parse_scale(unit.substr(0, unit.find_first_not_of("0123456789.,")));
+  if (text.empty() && has_decimals(row)) return std::nullopt;
   const std::string header = row.columns->header_words(Column::kScale);
   if (scale <= 1 || !parse_number(text) || mentions(header, "multiplier|resolution")) return scale;
   return mentions(header, "divisor|divider") ? std::optional{1 / scale} : std::nullopt;
@@ -110,6 +145,10 @@ class ProfileDrafter {
         }
         last.rows.push_back(row);
         last.range = {range.first(), std::max(last.range.last(), range.last())};
+      } else if (range.count() == 2 && last.range.count() == 2 && last.range.last() == range.first() &&
+                 (*row)[Column::kType] == (*last.rows.front())[Column::kType]) {
+        // A value's high and low words, each with the type of the whole.
+        last.rows.push_back(row);
       } else {
         map_.decisions.push_back(
             fmt::format("{} overlaps {}, whose entry is cut short.", row->place, last.rows.front()->place));
@@ -154,12 +193,17 @@ class ProfileDrafter {
     return name;
   }
 
-  static std::string access_text(Table table, const Item& item) {
-    if (table == Table::kInput || table == Table::kDiscrete) return "";
+  std::string access_text(Table table, const Item& item) {
+    const bool is_never_written = table == Table::kInput || table == Table::kDiscrete;
+    if (std::all_of(item.rows.begin(), item.rows.end(), [](const RegisterRow* row) { return is_reserved(*row); }))
+      return fmt::format("{}, presence: optional, holds: live", is_never_written ? "" : ", access: maybe-writable");
+    if (is_never_written && access_of(*item.rows.front()).value_or(WrittenAccess::kRead) != WrittenAccess::kRead)
+      map_.decisions.push_back(
+          fmt::format("{} says that it can be written, but its table cannot.", item.rows.front()->place));
+    if (is_never_written) return "";
     std::set<std::optional<WrittenAccess>> kinds;
     for (const RegisterRow* row : item.rows) {
-      kinds.insert(parse_access((*row)[Column::kAccess],
-                                mentions(row->columns->header_words(Column::kAccess), "writable|writeable")));
+      kinds.insert(access_of(*row));
     }
     if (kinds.size() > 1 || !*kinds.begin()) return ", access: maybe-writable";
     if (kinds.contains(WrittenAccess::kWrite)) return ", access: maybe-writable, presence: optional, holds: live";
@@ -168,7 +212,16 @@ class ProfileDrafter {
 
   std::optional<ValueRange> raw_limits(const RegisterRow& row) {
     const auto limits = written_limits(row);
-    if (!limits) return std::nullopt;
+    if (!limits) {
+      const auto is_unclear = [&](Column column) {
+        return row[column].find_first_of("123456789") != std::string::npos && !parse_number(row[column]);
+      };
+      if (is_unclear(Column::kMin) || is_unclear(Column::kMax))
+        map_.decisions.push_back(
+            fmt::format("{}: its limits '{:.20}' and '{:.20}' are not plain numbers, and are only a comment.",
+                        row.place, row[Column::kMin], row[Column::kMax]));
+      return std::nullopt;
+    }
     const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);
     if (!multiplier || (multiplier != 1 && !units_)) {
       ++limits_in_doubt;
@@ -219,7 +272,7 @@ class ProfileDrafter {
     for (const RegisterRow* row : item.rows) text += comment_for(*row);
     const std::string access = access_text(table, item);
     return text + fmt::format("  {}: {{at: {}{}{}, source: {}}}\n", name_for(table, item), describe(item.range), access,
-                              holds_bits(table) ? "" : values_text(item, !access.empty()),
+                              holds_bits(table) ? "" : values_text(item, access.starts_with(", access")),
                               source_text(item.rows.front()->place));
   }
 

@@ -72,6 +72,38 @@ TEST(Import, TakesThemFromHeadersColumnsAndHeadings) {
             "input 0");
 }
 
+TEST(Import, IsNotMisledByAWordOrAFirstDigit) {
+  EXPECT_THAT(map_in("Solenoid coil driver\nAddress,Name\n0,a"), HasSubstr("--table"));
+  EXPECT_EQ(map_in("Holding registers\nAddress,Name\n0,a\nCoil drive settings\n30,b"), "holding 0,30");
+  EXPECT_THAT(map_in("Address,Name\n30051,a\n40631,b"), HasSubstr("whether 30051 is a reference"));
+  EXPECT_EQ(map_in("Address,Name\n3x0001,a\n0x0010,b\n4:0022,c"), "coils 9 holding 21 input 0");
+  EXPECT_EQ(map_in("Address,Function\n400001,FC=03\n16385,\"FC=01,05\""), "coils 16384 holding 0");
+  EXPECT_EQ(map_in("Table,Address\nHolding,0\n,1\nInput,0\n,5"), "holding 0-1 input 0,5");
+  EXPECT_EQ(map_in("Name,Address,\n,Hex,Dec\na,0000,0\nb,0010,16", kWireHolding), "holding 0,16");
+  EXPECT_EQ(map_in("Address\n%M0\n%MW100\nDI3"), "coils 0 discrete 3 holding 100");
+  EXPECT_THAT(import_map("Address L1,Address L2\n30001,30003\n30007,30009", "", "map", {}).account,
+              Contains(HasSubstr("Column 2 has other addresses")));
+}
+
+TEST(Import, HoldsADeviceToNothingThatTheFileLeavesOpen) {
+  const Profile profile = imported(
+      "Address,Name,Access,Range\n0,a,RW,0.0~600.0\n1,Reserved,,\n2,c,RW,\"Bit 0: run, Bit 1: dir\"\n3,d,not "
+      "writable,\n4,e,RW,±50",
+      kWireHolding);
+  EXPECT_FALSE(holding_at(profile, 0).max);
+  EXPECT_FALSE(holding_at(profile, 1).is_present());
+  EXPECT_EQ(holding_at(profile, 2).accepts.value_or(ValueRange{0, 0xFFFF}).high, 0xFFFF);
+  EXPECT_EQ(holding_at(profile, 3).access, Access::kReadOnly);
+  EXPECT_EQ(holding_at(profile, 4).fixed_bounds().low, -50);
+}
+
+TEST(Import, SpansArraysAndJoinsTheHalvesOfAValue) {
+  EXPECT_EQ(map_in("Address,Type\n0,UINT16[4]\n10,ARRAY[0..9] OF INT\n30,2 x float\n40,Doppelwort\n50,int32\n51,int32",
+                   kWireHolding),
+            "holding 0-3,10-19,30-33,40-41,50-51");
+  EXPECT_TRUE(holding_at(imported("Register,Type\n40001.0,int16"), 0).is_signed);
+}
+
 TEST(Import, SpansRegistersByTypeAndMergesBits) {
   const Profile profile = imported(
       "Address,Type,Length,Bit\n0,float32\n2,UINT64\n10,string,4\n20,char[5]\n30,int16,3\n40,bool,,0\n40,bool,,1\n,"

@@ -59,7 +59,7 @@ std::vector<Sheet> sheets_in(std::string_view bytes, const ImportOptions& option
 class SheetReader {
  public:
   SheetReader(const Sheet& sheet, const ImportOptions& options, RegisterRows& map)
-      : sheet_{sheet}, options_{options}, map_{map}, section_{table_named_in(sheet.name)} {}
+      : sheet_{sheet}, options_{options}, map_{map}, section_{table_of_heading(sheet.name)} {}
 
   void read(Columns first) {
     for (std::size_t index = 0; index < first.header_row; ++index) add_heading(sheet_.rows[index]);
@@ -107,7 +107,10 @@ class SheetReader {
   }
 
   void add_heading(const SheetRow& row) {
-    if (const auto table = table_named_in(excerpt(row))) section_ = table;
+    if (const auto table = table_of_heading(excerpt(row))) {
+      section_ = table;
+      table_above_.reset();
+    }
     ++map_.headings;
     map_.left_out.push_back(fmt::format("{}: a title or a heading: {}", place_of(row), excerpt(row)));
   }
@@ -141,6 +144,9 @@ class SheetReader {
     }
     if (!entry.table && !entry[Column::kTable].empty())
       return map_.leave_out(entry, fmt::format("'{:.30}' names no table", entry[Column::kTable]));
+    // Merged cells name a table only in its first row.
+    if (!entry.table && columns_->has(Column::kTable)) entry.table = table_above_;
+    table_above_ = entry.table;
     if (!entry.table) entry.table = section_;
     if (const auto bit = parse_number(entry[Column::kBit]); bit && *bit >= 0 && *bit < 32)
       entry.written.bit = static_cast<int>(*bit);
@@ -153,12 +159,24 @@ class SheetReader {
   std::shared_ptr<const Columns> columns_;
   std::vector<bool> is_hex_;
   std::optional<Table> section_;
+  std::optional<Table> table_above_;
 };
+
+// A spreadsheet may write every whole number as 40001.0.
+void forget_false_bits(RegisterRows& map) {
+  const auto ends_in_zero = [](const RegisterRow& row) {
+    return row[Column::kAddress].ends_with(".0") && row[Column::kBit].empty();
+  };
+  if (!std::all_of(map.rows.begin(), map.rows.end(), ends_in_zero)) return;
+  for (RegisterRow& row : map.rows) row.written.bit.reset();
+}
 
 [[noreturn]] void refuse_headerless(const std::vector<Sheet>& sheets, const ImportOptions& options) {
   const auto filled =
       std::find_if(sheets.begin(), sheets.end(), [](const Sheet& sheet) { return !sheet.rows.empty(); });
   if (filled == sheets.end()) throw InputError{"it is empty"};
+  if (sheets.size() == 1 && filled->rows.size() == 1)
+    throw InputError{"it has one row, where a header and the registers below it are needed"};
   const std::span start = std::span{filled->rows}.first(std::min<std::size_t>(filled->rows.size(), 10));
   const SheetRow& widest = *std::max_element(
       start.begin(), start.end(), [](const SheetRow& a, const SheetRow& b) { return a.cells.size() < b.cells.size(); });
@@ -189,6 +207,7 @@ RegisterRows read_register_rows(std::string_view bytes, const ImportOptions& opt
     }
   }
   if (!has_header) refuse_headerless(sheets, options);
+  forget_false_bits(map);
   return map;
 }
 

@@ -55,11 +55,11 @@ class Journals : public testing::Test {
   }
 
   void expect_restored_after_any_frame(const std::string& name, Mode mode, std::size_t step,
-                                       const std::vector<std::string>& only) const {
+                                       const std::vector<std::string>& only, Level level = Level::kDisruptive) const {
     const std::vector<std::string> settings = generous_settings(builtin(name));
     std::size_t restored = 0;
     for (std::size_t frame = 8;; frame += sample_or_all(step, 1)) {
-      Lab lab{name, Level::kDisruptive, settings};
+      Lab lab{name, level, settings};
       lab.options.line.mode = mode;
       const auto before = lab.settings_now();
       if (!kill_at(lab, frame, only)) break;
@@ -103,6 +103,11 @@ TEST_F(Journals, RestoreByTheAddressBaseThatTheRunFound) {
 
 TEST_F(Journals, RestoreScratchAndTheDelimiter) {
   expect_restored_after_any_frame("generic", Mode::kAscii, 67, {"diagnostics.delimiter", "write-*.read-back"});
+}
+
+TEST_F(Journals, RestoreAPasswordThatWasLeftAtATestsValue) {
+  expect_restored_after_any_frame("despatch-protocol-plus", Mode::kRtu, 5, {"holding.password2.values"},
+                                  Level::kIrreversible);
 }
 
 TEST_F(Journals, HoldNoPassword) {
@@ -188,6 +193,7 @@ TEST(Scan, DoesNotTakeAnEchoForADevice) {
 RunRecord soak(const TurnHandler& handler, SoakFigures& figures) {
   Lab lab{"westlock-intellis"};
   lab.handler = handler;
+  figures = {};
   RunRecord run = run_checks(lab.profile, {soak_check(1min, figures)}, lab.connect(), lab.options);
   EXPECT_THAT(frames_beyond_reading(lab.connect()), IsEmpty());
   return run;

@@ -12,17 +12,53 @@
 namespace mbconform {
 namespace {
 
-std::vector<Assignment> values_of(const JournalContents& journal, const Profile& profile, const Settings& settings) {
+std::optional<Cell> cell_of_setting(const Profile& profile, const std::string& key) {
+  const auto found = std::find_if(profile.secret_cells.begin(), profile.secret_cells.end(),
+                                  [&](Cell cell) { return profile.entry(cell).setting == key; });
+  return found != profile.secret_cells.end() ? std::optional{*found} : std::nullopt;
+}
+
+std::optional<std::uint16_t> claimed(const Settings& settings, std::optional<Cell> cell) {
+  const auto claim = std::find_if(settings.claims.begin(), settings.claims.end(),
+                                  [&](const Assignment& one) { return one.cell == cell; });
+  return claim != settings.claims.end() ? std::optional{claim->value} : std::nullopt;
+}
+
+// A login with one password can be read from the device, given another.
+void insist_on_passwords(const JournalContents& journal, const Profile& profile, const Settings& settings) {
+  for (const SavedValue& saved : journal.values) {
+    if (saved.secret.empty() || claimed(settings, cell_of_setting(profile, saved.secret)) ||
+        (profile.is_login(saved.cell) && !settings.claims.empty()))
+      continue;
+    throw InputError{fmt::format("the journal holds no passwords, and one of its values is a password: give --set {}=N",
+                                 saved.secret)};
+  }
+}
+
+// A run tries a password's two bounds, and may have left it at either.
+void find_password(Bench& bench, Cell cell, std::uint16_t original) {
+  const Entry& entry = bench.profile.entry(cell);
+  const ValueRange bounds = entry.fixed_bounds();
+  for (const int candidate : {int{original}, bounds.high, bounds.low, int{original}}) {
+    bench.session.belief.forget_gates();
+    bench.session.belief.set(cell, static_cast<std::uint16_t>(candidate));
+    bench.device.trust_claim(cell);
+    if (bench.device.open(entry.needs) &&
+        Answer::of(bench.session.peek(bench.session.unit(), read_request(cell), true).pdu).is_served())
+      return;
+  }
+}
+
+std::vector<Assignment> values_of(Bench& bench, const JournalContents& journal, const Settings& settings) {
   std::vector<Assignment> values;
   for (const SavedValue& saved : journal.values) {
-    const auto claim = std::find_if(settings.claims.begin(), settings.claims.end(), [&](const Assignment& one) {
-      return profile.entry(one.cell).setting == saved.secret;
-    });
-    if (!saved.secret.empty() && claim == settings.claims.end()) {
-      throw InputError{fmt::format(
-          "the journal holds no passwords, and one of its values is a password: give --set {}=N", saved.secret)};
-    }
-    values.push_back({saved.cell, saved.secret.empty() ? saved.value : claim->value});
+    const std::optional<Cell> password =
+        saved.secret.empty() ? std::nullopt : cell_of_setting(bench.profile, saved.secret);
+    std::optional<std::uint16_t> value = password ? claimed(settings, password) : saved.value;
+    if (!value) value = bench.device.look_at(password.value_or(saved.cell));
+    if (!value)
+      bench.session.notes.push_back(fmt::format("without --set {}, the device is left logged out", saved.secret));
+    values.push_back({saved.cell, value.value_or(bench.profile.entry(saved.cell).resets_to.value_or(0))});
   }
   return values;
 }
@@ -74,18 +110,25 @@ void find_device(Session& session, const JournalContents& journal) {
   if (!session.find_device_again()) make_contact(session);
 }
 
-void plan_restoring(Bench& bench, const JournalContents& journal, const std::vector<Assignment>& values) {
+void plan_restoring(Bench& bench, const JournalContents& journal, const Settings& settings) {
   Session& session = bench.session;
   const Unit home = journal.heading.unit;
+  // Until the ledger has all of the journal, the file must stay as it is.
+  const auto keep_journal = std::exchange(session.ledger.on_change, nullptr);
+  session.is_winding_up = session.guard.is_putting_back = true;
   // If the run started the plant, it is ours to stop.
-  const auto is_a_variable = [](const Assignment& value) { return value.cell.table == Table::kVariables; };
-  std::any_of(values.begin(), values.end(), is_a_variable) ? bench.device.take_plant_for_idle()
-                                                           : bench.device.watch_plant();
-  for (const Assignment& value : values) {
-    session.ledger.remember(value.cell, value.value);
-    session.ledger.note_write(value.cell, std::nullopt);
+  const auto is_a_variable = [](const SavedValue& saved) { return saved.cell.table == Table::kVariables; };
+  std::any_of(journal.values.begin(), journal.values.end(), is_a_variable) ? bench.device.take_plant_for_idle()
+                                                                           : bench.device.watch_plant();
+  for (const SavedValue& saved : journal.values) {
+    const auto original = claimed(settings, saved.cell);
+    if (original && !saved.secret.empty()) find_password(bench, saved.cell, *original);
   }
+  const std::vector<Assignment> values = values_of(bench, journal, settings);
+  for (const Assignment& value : values) session.ledger.owe(value.cell, value.value);
   session.ledger.port = journal.port;
+  session.ledger.on_change = keep_journal;
+  bench.was_cut_short = true;
   bench.undo.emplace_back([&bench, &session, home] {
     if (const SubFunction* sub =
             session.wire.delimiter != kLineFeed ? bench.profile.diagnostic(Action::kDelimiter) : nullptr) {
@@ -103,7 +146,7 @@ void plan_restoring(Bench& bench, const JournalContents& journal, const std::vec
 }  // namespace
 
 RunRecord restore_from(const JournalContents& journal, const Profile& profile, Link& link, RunOptions options) {
-  const std::vector<Assignment> values = values_of(journal, profile, options.settings);
+  insist_on_passwords(journal, profile, options.settings);
   options.allowed = journal.heading.allowed;
   options.prepare = [&](Session& session, Device& /*device*/, RunFacts& facts) {
     facts.address_base = journal.address_base;
@@ -114,7 +157,7 @@ RunRecord restore_from(const JournalContents& journal, const Profile& profile, L
     session.ledger.on_change = keep_journal;
   };
   const Checks checks{{"restore.values", {"A run leaves the device as it found it.", "mbconform"}, [&](Bench& bench) {
-                         plan_restoring(bench, journal, values);
+                         plan_restoring(bench, journal, options.settings);
                        }}};
   RunRecord record = run_checks(profile, checks, link, options);
   record.deviations.clear();
@@ -123,6 +166,8 @@ RunRecord restore_from(const JournalContents& journal, const Profile& profile, L
   if (record.results.size() > 1) {
     record.results.erase(record.results.begin());
     record.results.back().verdict = Verdict::kFail;
+  } else if (record.stopped_because.empty()) {
+    record.left_changed.clear();  // What its own steps may have touched is in the journal, and has been verified.
   }
   return record;
 }

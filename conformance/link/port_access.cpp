@@ -58,7 +58,8 @@ std::string holder_of(const std::string& path) {
        !error && process != std::filesystem::directory_iterator{}; process.increment(error)) {
     const std::string number = process->path().filename();
     if (std::isdigit(static_cast<unsigned char>(number[0])) == 0 || number == std::to_string(getpid()) ||
-        !has_open(process->path(), file))
+        !has_open(process->path(), file) ||
+        (file.string().starts_with("/dev/pts/") && has_open(process->path(), "/dev/ptmx")))
       continue;
     std::string name;
     std::getline(std::ifstream{process->path() / "comm"}, name);

@@ -201,6 +201,8 @@ void ProfileReader::read_values(Table table, const Node& node, Entry& entry) con
     entry.accepts = entry.representable();
   } else if (accepts && accepts.scalar != "unstated") {
     entry.accepts = read_value_range(accepts);
+    if (entry.accepts->low > entry.fixed_bounds().high || entry.accepts->high < entry.fixed_bounds().low)
+      accepts.reject("impossible bounds: 'accepts' lies outside 'min' and 'max'");
   }
 }
 

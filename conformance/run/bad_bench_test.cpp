@@ -139,6 +139,25 @@ TEST(BadBench, ALateReplyIsNotTakenForTheNextOne) {
   }
 }
 
+TEST(BadBench, ADeviceThatStallsAndThenAnswersAllInOrderIsNotBlamed) {
+  for (int at = 20; at < 400; at += static_cast<int>(sample_or_all(67, 1))) {
+    const RunRecord run = run_under([at](Lab& lab) {
+      put_in_front(lab, [at, &lab, count = std::make_shared<int>(), ready = std::make_shared<Instant>()](
+                            Turn& turn, const TurnHandler& device) {
+        device(turn);
+        if (++*count == at) *ready = turn.now + 3500ms;
+        if (turn.now >= *ready || turn.reply.empty()) return;
+        turn.seal();
+        lab.connect().due.emplace(*ready += 10ms, copy_of(turn.wire));
+        turn.wire.clear();
+        turn.reply.clear();
+      });
+    });
+    EXPECT_THAT(results_with(run, Verdict::kFail), IsEmpty()) << at;
+    EXPECT_THAT(run.left_changed, IsEmpty()) << at;
+  }
+}
+
 TEST(BadBench, ABoardThatRestartsWhenThePortOpensIsWaitedFor) {
   expect_harmless([](Lab& lab) {
     put_in_front(lab, [](Turn& turn, const TurnHandler& device) {
@@ -148,16 +167,18 @@ TEST(BadBench, ABoardThatRestartsWhenThePortOpensIsWaitedFor) {
   });
 }
 
-void poll_from(Lab& lab, Duration start) {
-  for (Duration time = start; time < start + 5min; time += 700ms)
-    lab.connect().due.emplace(Instant{time}, hex("11 03 00 6B 00 03 76 87"));
+void poll_from(Lab& lab, Duration start, const char* frame = "11 03 00 6B 00 03 76 87") {
+  for (Duration time = start; time < start + 5min; time += 700ms) lab.connect().due.emplace(Instant{time}, hex(frame));
 }
 
 TEST(BadBench, NothingIsSentOnABusThatHasAMaster) {
-  Lab lab{"generic"};
-  poll_from(lab, 600ms);
-  expect_named(lab.run(), "another master is polling");
-  EXPECT_THAT(lab.connect().sent, IsEmpty());
+  for (const char* frame :
+       {"11 03 00 6B 00 03 76 87", "11 06 00 01 00 03 9A 9B", "11 10 00 01 00 02 04 00 0A 01 02 C6 F0"}) {
+    Lab lab{"generic"};
+    poll_from(lab, 600ms, frame);
+    expect_named(lab.run(), "another master is polling");
+    EXPECT_THAT(lab.connect().sent, IsEmpty());
+  }
 }
 
 TEST(BadBench, AMasterThatComesLaterVoidsTheFailuresAndTheValuesArePutBack) {
@@ -178,6 +199,16 @@ TEST(BadBench, ALineThatIsNeverQuietEndsTheRun) {
   });
   expect_named(run, "never quiet");
   EXPECT_LT(run.line_time, 15s);
+}
+
+TEST(BadBench, BabbleThatBeginsLaterVoidsTheFailures) {
+  expect_named(run_under(
+                   [](Lab& lab) {
+                     for (Duration time = 6s; time < 1min; time += 2ms)
+                       lab.connect().due.emplace(Instant{time}, hex("5A 93"));
+                   },
+                   "bad-crc-on-long-replies"),
+               "never quiet");
 }
 
 TEST(BadBench, ModemCommandsAreNamed) {
@@ -318,6 +349,20 @@ TEST(BadBench, AWriteThatSilencesTheDeviceIsNamed) {
   });
   EXPECT_THAT(run.stopped_because, AllOf(HasSubstr("stopped answering"), HasSubstr("the last write was: write")));
   EXPECT_THAT(run.left_changed, Contains(HasSubstr("holding register 119")));
+}
+
+TEST(BadBench, AFunctionThatSpillsIsKeptOffTheEdgeOfScratch) {
+  std::set<std::optional<std::uint16_t>> beyond;
+  const RunRecord run = run_under(
+      [&](Lab& lab) {
+        put_in_front(lab, [&](Turn& turn, const TurnHandler& device) {
+          device(turn);
+          beyond.insert(turn.slave.memory().cells.get({Table::kHolding, Address{120}}));
+        });
+      },
+      "write-hits-neighbour");
+  EXPECT_THAT(results_with(run, Verdict::kSkip), Contains(HasSubstr("out of scratch")));
+  EXPECT_EQ(beyond.size(), 1U);
 }
 
 TEST(BadBench, UndocumentedRegistersAreAMismatchAndOneTooManyIsAFault) {

@@ -54,6 +54,34 @@ TEST(Baselines, OfAWholeRunHoldForItsShards) {
   expect_green(fault, stored_baseline_of({run_faulty(fault)}), 3);
 }
 
+TEST(Baselines, OfASuperficialFaultLeaveTheOtherChecksAtWork) {
+  const Fault& known = find_fault("spare-bits-set");
+  Fault both = known;
+  both.behaviour = [&known](Turn& turn) {
+    known.behaviour(turn);
+    if (turn.reply.size() == 2 && turn.reply[0] == 0x85 && turn.reply[1] == 3) turn.reply.clear();
+  };
+  const Baseline baseline = stored_baseline_of({run_faulty(known)});
+  EXPECT_THAT(results_with(run_faulty(both, &baseline), Verdict::kFail),
+              testing::Contains(testing::StartsWith("write-coil.illegal-value")));
+}
+
+TEST(Baselines, ForALostRequestDoNotCoverADeviceThatDies) {
+  const auto fault = [](bool dies) {
+    Fault ignores = find_fault("spare-bits-set");
+    ignores.behaviour = [dies](Turn& turn) {
+      if (turn.memo == 0) turn.serve();
+      if (turn.reply.size() != 2 || turn.reply[0] != 0x85 || turn.reply[1] != 3) return;
+      turn.reply.clear();
+      turn.memo = dies ? 1 : 0;
+    };
+    return ignores;
+  };
+  const Baseline baseline = stored_baseline_of({run_faulty(fault(false))});
+  EXPECT_THAT(results_with(run_faulty(fault(true), &baseline), Verdict::kFail),
+              testing::Contains(testing::HasSubstr("waived for a different failure")));
+}
+
 TEST(Baselines, AreNotUnsettledByFiguresButAreByAnotherException) {
   const auto symptom = [](const std::string& message) {
     return symptom_text("id", {.signature = "id", .message = message});

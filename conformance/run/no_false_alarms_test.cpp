@@ -37,8 +37,9 @@ TEST_P(NoFalseAlarm, OnTheReferenceSlaveInEachModeAndAtEachSpeed) {
 
 TEST_P(NoFalseAlarm, OnSlavesThatChooseOtherwise) {
   const Profile& profile = builtin(GetParam());
-  // These give a Despatch in setup mode, a DIN with a private range, and an ASCII slave without diagnostic 03.
-  std::set<std::uint64_t> seeds{23, 24, 57};
+  // These give a Despatch in setup mode, a DIN with a private range, an ASCII slave without diagnostic 03, and a DIN
+  // that refuses the mode that it is in.
+  std::set<std::uint64_t> seeds{23, 24, 57, 427};
   for (std::uint64_t seed = 1; seed <= sample_or_all(5, 1000); ++seed) seeds.insert(seed);
   for (const std::uint64_t seed : seeds) {
     const auto level = static_cast<Level>(seed % 5);
@@ -55,7 +56,7 @@ TEST_P(NoFalseAlarm, OnSlavesThatChooseOtherwise) {
       let_values_drift(lab);
       const auto before = lab.settings_now();
       run = lab.run();
-      EXPECT_TRUE(lab.settings_now() == before) << "seed " << seed;
+      EXPECT_TRUE(lab.settings_now() == before) << "seed " << seed << testing::PrintToString(run.left_changed);
     }
     EXPECT_THAT(problems_of(run), testing::IsEmpty()) << "seed " << seed;
   }

@@ -61,6 +61,7 @@ class Runner {
     } catch (const BusIsShared& error) {
       record_.stopped_because = error.what();
       verdicts_.make_failures_void();
+      winding_up_.give_up();
     } catch (const LinkError& error) {
       record_.stopped_because = error.what();
       winding_up_.give_up();
@@ -101,6 +102,9 @@ class Runner {
       if (is_gentle && has_adapted) attempts.clear();
     }
     verdicts_.conclude(check, attempts, session_.now() - start);
+    const std::optional<Trouble>& trouble = attempts.front().trouble;
+    if (trouble && trouble->function && trouble->finding.signature.ends_with(" neighbour"))
+      session_.guard.spilling_functions.insert(*trouble->function);
   }
 
   // A lost port is never the device's fault. If it comes back, the values are put back and the check starts again.
@@ -123,6 +127,7 @@ class Runner {
 
   Attempt attempt(const Check& check, Bench& bench) {
     session_.warnings.clear();
+    session_.superficial.clear();
     session_.evidence.keep_last(0);
     device_.begin_check();
     Attempt attempt{{.id = check.id, .verdict = Verdict::kPass, .rule = check.rule}};
@@ -146,8 +151,26 @@ class Runner {
       throw;
     }
     attempt.warnings = session_.warnings;
+    prefer_what_is_new(attempt);
+    const bool was_at_work = device_.is_at_work();
     attempt.lost_the_device = !winding_up_.after(bench, attempt.trouble.has_value());
+    if (attempt.trouble && attempt.lost_the_device) attempt.trouble->finding.signature += ", then dead";
+    if (attempt.trouble && !was_at_work && device_.is_at_work()) {
+      attempt.trouble.reset();
+      attempt.result.verdict = Verdict::kInconclusive;
+      attempt.result.message = "somebody put the device to work during this check";
+    }
     return attempt;
+  }
+
+  // Of the failures that one check has met.
+  void prefer_what_is_new(Attempt& attempt) const {
+    std::vector<Trouble> met = session_.superficial;
+    if (attempt.trouble) met.insert(met.begin(), *attempt.trouble);
+    if (met.empty()) return;
+    const auto fresh =
+        std::find_if(met.begin(), met.end(), [&](const Trouble& one) { return !verdicts_.has_reported(one); });
+    attempt.trouble = fresh != met.end() ? *fresh : met.front();
   }
 
   void finish(const Checks& checks) {

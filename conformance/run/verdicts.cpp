@@ -96,9 +96,12 @@ void Verdicts::conclude(const Check& check, const std::vector<Attempt>& attempts
   if (const auto earlier = telling.trouble && trouble.proof != Proof::kBench ? earlier_report(trouble) : std::nullopt) {
     result = result_from(check.id, Verdict::kSkip, trouble);
     result.stopped_by = results_[*earlier].id;
-    result.message = stopped_message(result.stopped_by);
+    result.message = trouble.finding.is_superficial
+                         ? fmt::format("it met only the fault that {} reports", result.stopped_by)
+                         : stopped_message(result.stopped_by);
     also_met_by_[*earlier].push_back(check.id);
-    if (check.establishes) facts_.broken_functions[*check.establishes] = results_[*earlier].id;
+    if (check.establishes && !trouble.finding.is_superficial)
+      facts_.broken_functions[*check.establishes] = results_[*earlier].id;
     if (trouble.function) facts_.faulted_functions.insert(*trouble.function);
   } else if (proven != attempts.end() || repeats == kAttempts) {
     const std::size_t sightings =
@@ -140,7 +143,7 @@ CheckResult Verdicts::failure(const Check& check, const Attempt& attempt, std::s
   result.message += remark;
   if (attempt.trouble) failures_.try_emplace(trouble.finding.signature, results_.size());
   if (check.explains != Circumstance::kNone) explanations_.try_emplace(check.explains, results_.size());
-  if (check.establishes) facts_.broken_functions[*check.establishes] = check.id;
+  if (check.establishes && !trouble.finding.is_superficial) facts_.broken_functions[*check.establishes] = check.id;
   if (trouble.function) facts_.faulted_functions.insert(*trouble.function);
   facts_.has_failed = true;
   if (trouble.subject) facts_.failed_addresses.push_back(*trouble.subject);

@@ -4,6 +4,7 @@
 #include "core/model/refine.h"
 #include "reports/console.h"
 #include "reports/json.h"
+#include "reports/text.h"
 
 namespace mbconform {
 namespace {
@@ -92,6 +93,50 @@ TEST(Harm, AnOvenThatRunsThoughItsKeyReadsZeroIsNotBlamedOrStopped) {
   lab.cells().set(running, 1);
   EXPECT_THAT(problems_of(lab.run()), IsEmpty());
   EXPECT_EQ(lab.cells().get(running), 1);
+}
+
+TEST(Harm, AnOvenThatIsStartedDuringACheckIsNotBlamed) {
+  Lab lab{"despatch-protocol-plus", Level::kWrite, {"password2=222"}};
+  const Cell running = lab.profile.gates.front().open.front().front().cell;
+  lab.handler = [&](Turn& turn) {
+    const auto* frame = std::get_if<Frame>(&turn.event);
+    if (frame != nullptr && frame->pdu[0] == 6 && ++turn.memo == 4) turn.slave.memory().cells.set(running, 1);
+    turn.serve();
+  };
+  const RunRecord run = lab.run({"write-register.read-back"});
+  EXPECT_THAT(results_with(run, Verdict::kFail), IsEmpty());
+  EXPECT_THAT(problems_of(run), testing::Contains(HasSubstr("put the device to work")));
+  EXPECT_EQ(lab.cells().get(running), 1);
+}
+
+TEST(Harm, AWriteThatHasNotShownWhenTheRunIsInterruptedIsUndone) {
+  Lab lab{"generic", Level::kWrite, {"holding=0-99", "scratch_holding=10-19"}};
+  std::atomic<bool> interrupt = false;
+  lab.options.interrupt = &interrupt;
+  std::map<Address, std::uint16_t> queued;
+  lab.handler = [&](Turn& turn) {
+    const DeviceState before = turn.slave.memory().cells;
+    turn.serve();
+    const auto* frame = std::get_if<Frame>(&turn.event);
+    const auto written =
+        write_extent(frame != nullptr ? parse_request(frame->pdu) : Request{}).value_or(Extent{}).range();
+    if (!written) return;
+    const Cell cell{Table::kHolding, written->first()};
+    const std::uint16_t value = queued[cell.address] = turn.slave.memory().cells.get(cell).value_or(0);
+    interrupt = interrupt || value != before.get(cell);
+    turn.slave.memory().cells.set(cell, before.get(cell));
+  };
+  EXPECT_TRUE(lab.run({"write-register.read-back"}).was_interrupted);
+  for (const auto& [address, value] : queued) EXPECT_EQ(lab.cells().get({Table::kHolding, address}), value);
+}
+
+TEST(Secrets, OfAnotherMastersLoginAreMasked) {
+  Lab lab{"despatch-protocol-plus", Level::kRead, {"password2=846"}};
+  std::string heard;
+  lab.options.on_exchange = [&](const ExchangeRecord& exchange) { heard += hex_text(exchange.received) + '\n'; };
+  lab.handler = every(1, [](Turn& turn) { turn.wire.append(hex("00 00 03 4E")); });
+  lab.run({"read-input.map"});
+  EXPECT_THAT(heard, testing::AllOf(HasSubstr("** **"), testing::Not(HasSubstr("03 4E"))));
 }
 
 TEST(Harm, NothingIsWrittenWhileTheEndsOfTheMapDisagreeOnTheAddressBase) {

@@ -16,6 +16,11 @@ void Ledger::note_write(Cell cell, std::optional<std::uint16_t> value) {
   line.was_sent_another_value = line.was_sent_another_value || !value || value != line.original;
 }
 
+void Ledger::owe(Cell cell, std::uint16_t value) {
+  lines_[cell] = {value, true, true};
+  has_news_ = true;
+}
+
 void Ledger::give_up_on(Cell cell) {
   if (const auto value = original(cell)) owed_.try_emplace(cell, *value);
   has_news_ = true;

@@ -29,6 +29,8 @@ class Ledger {
   // Only the first value counts.
   void remember(Cell cell, std::uint16_t value);
   void note_write(Cell cell, std::optional<std::uint16_t> value);
+  // An earlier run changed it from this value.
+  void owe(Cell cell, std::uint16_t value);
   // It could not be put back, so it is still owed after clear().
   void give_up_on(Cell cell);
   // Everything has been put back, but for what was given up on.

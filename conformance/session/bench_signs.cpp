@@ -2,48 +2,59 @@
 
 #include <fmt/core.h>
 
-#include "core/base/hex.h"
 #include "core/framing/ascii_framer.h"
 #include "core/framing/checksum.h"
+#include "core/pdu/describe.h"
+#include "core/pdu/lengths.h"
 #include "core/pdu/reply.h"
 
 namespace mbconform {
 namespace {
 
-// A write could be a faulty device's echo, but no reply looks like this.
-bool is_a_read_request(const Frame& frame) {
-  const Request request = parse_request(frame.pdu);
-  return std::holds_alternative<Extent>(request.body) && request.fit == Fit::kExact &&
-         parse_reply(frame.pdu).fit != Fit::kExact;
+bool holds(Bytes bytes, Bytes part) {
+  return std::search(bytes.begin(), bytes.end(), part.begin(), part.end()) != bytes.end();
 }
 
-std::optional<WireBytes> foreign_request_in(Bytes bytes, Mode mode, Bytes sent) {
-  constexpr std::size_t kRtuRead = 8;
-  AsciiFramer framer;
-  for (std::size_t end = 1; end <= bytes.size(); ++end) {
-    std::optional<FrameEvent> event;
-    if (mode == Mode::kAscii) event = framer.on_byte(bytes[end - 1], Instant{});
-    if (mode == Mode::kRtu && end >= kRtuRead) event = open_rtu_frame(bytes.first(end).last(kRtuRead));
-    const Frame* frame = event ? std::get_if<Frame>(&*event) : nullptr;
-    if (frame == nullptr || !is_a_read_request(*frame)) continue;
-    const WireBytes wire = encode_frame(mode, *frame);
-    const bool is_ours = std::search(sent.begin(), sent.end(), wire.view().begin(), wire.view().end()) != sent.end();
-    // A faulty device's reply, a byte too long or too short, has the length of a request.
-    const Bytes start = wire.view().first(mode == Mode::kRtu ? 2 : 5);
-    const bool is_a_bad_reply = bytes.size() <= wire.size() + 1 &&
-                                std::search(sent.begin(), sent.end(), start.begin(), start.end()) != sent.end();
-    if (!is_ours && !is_a_bad_reply) return encode_frame(Mode::kRtu, *frame);
+// `heard` is all that came, and `sent` all that it may answer.
+bool is_foreign(const Frame& frame, Mode mode, Bytes heard, Bytes sent, const RecentFunctions& recent) {
+  const Request request = parse_request(frame.pdu);
+  if (request.fit != Fit::kExact) return false;
+  const WireBytes wire = encode_frame(mode, frame);
+  if (write_extent(request)) {
+    // A faulty device may echo a write of ours wrongly, or late.
+    const std::size_t width = mode == Mode::kRtu ? 1 : 2;
+    const Bytes fields = wire.view().subspan(3 * width - 1, 4 * width);
+    return std::count(recent.begin(), recent.end(), request.function) == 0 && !holds(sent, fields);
   }
-  return std::nullopt;
+  if (!std::holds_alternative<Extent>(request.body) || parse_reply(frame.pdu).fit == Fit::kExact) return false;
+  // A sound reply with a stray 00 after it has a good CRC too.
+  if (wire.view().back() == 0 && announced_reply_length(frame.pdu) == frame.pdu.size() - 1) return false;
+  // A faulty device's reply, a byte too long or too short, has the length of a request.
+  const bool is_a_bad_reply =
+      heard.size() <= wire.size() + 1 && holds(sent, wire.view().first(mode == Mode::kRtu ? 2 : 5));
+  return !holds(sent, wire) && !is_a_bad_reply;
+}
+
+// Without its data, which may be a password.
+std::string foreign_request_in(Bytes bytes, Mode mode, Bytes sent, const RecentFunctions& recent) {
+  AsciiFramer framer;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    std::optional<FrameEvent> event;
+    if (mode == Mode::kAscii) event = framer.on_byte(bytes[at], Instant{});
+    const std::size_t length = announced_request_length(bytes.subspan(at + 1)).value_or(bytes.size()) + 3;
+    if (mode == Mode::kRtu && at + length <= bytes.size()) event = open_rtu_frame(bytes.subspan(at, length));
+    const Frame* frame = event ? std::get_if<Frame>(&*event) : nullptr;
+    if (frame != nullptr && is_foreign(*frame, mode, bytes, sent, recent))
+      return fmt::format("unit {}: {}", frame->unit.value, describe(parse_request(frame->pdu)));
+  }
+  return "";
 }
 
 }  // namespace
 
-std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent) {
-  if (const auto request = foreign_request_in(bytes, mode, sent)) {
-    return fmt::format("another master is polling this bus ({}); stop it, or take the device off that bus",
-                       to_hex(*request));
-  }
+std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent, const RecentFunctions& recent) {
+  if (const std::string request = foreign_request_in(bytes, mode, sent, recent); !request.empty())
+    return fmt::format("another master is polling this bus ({}); stop it, or take the device off that bus", request);
   const auto is_text = [](std::uint8_t c) { return (c >= ' ' && c <= '~') || c == '\r' || c == '\n'; };
   const std::string text{std::find_if_not(bytes.rbegin(), bytes.rend(), is_text).base(), bytes.end()};
   if (text.find('\r', text.find("AT")) == std::string::npos) return "";

@@ -3,13 +3,17 @@
 #include <string>
 
 #include "core/framing/frame.h"
+#include "core/pdu/function.h"
 
 namespace mbconform {
+
+// Those of our last few frames.
+using RecentFunctions = std::array<Function, 8>;
 
 // What bytes that are no reply of ours say about the bench. Each returns an explanation, or nothing.
 
 // They hold a read request that we did not send, or a modem command.
-std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent);
+std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent, const RecentFunctions& recent);
 
 // They would be a sound reply to `sent`, but for their first byte or two.
 std::string sign_of_a_clipped_reply(Bytes bytes, Mode mode, Bytes sent);

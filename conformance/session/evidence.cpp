@@ -1,5 +1,7 @@
 #include "conformance/session/evidence.h"
 
+#include <fmt/core.h>
+
 #include "core/framing/mbap.h"
 #include "core/model/decision.h"
 #include "core/model/secrets.h"
@@ -22,6 +24,15 @@ void hide(RecordedBytes& wire, Mode mode, std::size_t first, std::size_t end = k
     end += kMbapBeforeUnit;
   }
   for (std::size_t index = first; index < std::min(end, wire.size()); ++index) wire[index].reset();
+}
+
+bool shows_a_secret(Bytes wire, Mode mode, const std::vector<std::uint16_t>& secrets) {
+  return std::any_of(secrets.begin(), secrets.end(), [&](std::uint16_t secret) {
+    const std::string digits = fmt::format("{:04X}", secret);
+    const ByteString bytes = mode == Mode::kAscii ? ByteString{digits.begin(), digits.end()}
+                                                  : ByteString{high_byte(secret), low_byte(secret)};
+    return std::search(wire.begin(), wire.end(), bytes.begin(), bytes.end()) != wire.end();
+  });
 }
 
 // The secret items among those that an extent names, by offset.
@@ -98,6 +109,13 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
     record.received_meaning = "no reply from behind the gateway";
   if (is_secret(item.request) || item.may_hold_late_secret) mask_secrets(item, record);
   if (!profile_.secret_cells.empty() && !item.request.empty()) mask_strayed_secrets(item, record);
+  // It may be another master's login.
+  const bool is_a_plain_reply =
+      item.kind == Heard::Kind::kFrame && !item.request.empty() && item.reply[0] == item.request[0];
+  if (!is_a_plain_reply && shows_a_secret(item.received, mode_, item.secrets)) {
+    hide(record.received, mode_, 2);
+    record.received_meaning = "bytes that may hold a secret";
+  }
   return record;
 }
 

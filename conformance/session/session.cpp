@@ -95,14 +95,17 @@ Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, Ans
     if (options_.on_exchange) options_.on_exchange(evidence.records(1).front());
   }
   exchange_count += result.pieces_sent;
+  const bool may_be_answered = !request.empty() && expected != AnswerSet{Answer::silence()};
+  if (may_be_answered && result.heard.kind == Heard::Kind::kSilence && !link.is_exact())
+    late_replies_.note_unanswered(request, link.now());
   notice_crash(request);
   return result;
 }
 
-Heard Session::peek(Unit to, Bytes request, bool reply_is_due) {
+Heard Session::peek(Unit to, Bytes request, bool reply_is_due, std::optional<Duration> patience) {
   const Piece sent = piece(to, request);
   return transact({&sent, 1}, request, {reply_is_due ? Answer::served() : Answer::silence()},
-                  reply_is_due ? extended_timeout() : silence_time())
+                  patience.value_or(reply_is_due ? extended_timeout() : silence_time()))
       .heard;
 }
 
@@ -132,16 +135,16 @@ Session::Outcome Session::exchange(Bytes request) {
 
 Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decision& decision) {
   const Request parsed = parse_request(profile, request);
-  const bool was_late_reply_likely = std::exchange(a_reply_may_be_late_, false);
+
   Outcome outcome{.trouble = frame_trouble(heard, request)};
   if (outcome.trouble) {
     evidence.mark_wrong(heard.kind == Heard::Kind::kDamaged ? damaged_span(heard, line.mode) : FrameSpan{0, 1});
     forget_targets(profile, belief, parsed);
   } else {
     outcome = judge_sound(heard, request, decision);
-    if (outcome.trouble && was_late_reply_likely)
-      outcome.trouble->proof = std::max(outcome.trouble->proof, Proof::kLine);
   }
+  if (outcome.trouble && late_replies_.may_be_one(profile, heard, link.now()))
+    outcome.trouble->proof = std::max(outcome.trouble->proof, Proof::kLine);
   if (!link.is_exact() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
     repeatable_write_ = Pdu{request};
   const auto* read = std::get_if<Extent>(&parsed.body);
@@ -168,7 +171,7 @@ Session::Outcome Session::judge_sound(const Heard& heard, Bytes request, const D
     outcome.trouble = {.finding = *finding,
                        .proof = is_silence ? Proof::kLine : Proof::kSeenOnce,
                        .subject = failed_span(parse_request(profile, request), finding->cell)};
-    a_reply_may_be_late_ = is_silence && finding->severity == Severity::kFail && !link.is_exact();
+
   } else if (!is_silence) {
     // A fuzzer keeps no ledger, and has no time for figures either.
     if (guard.keeps_ledger()) figures.add(parse_request(profile, request), heard.pdu, heard.latency);
@@ -218,11 +221,14 @@ std::optional<Trouble> Session::lateness(const Heard& heard, Bytes request) {
 
 void Session::raise(std::optional<Trouble> trouble) {
   if (!trouble || is_winding_up) return;
-  if (trouble->finding.severity == Severity::kFail) throw CheckFailed{*std::move(trouble)};
+  const bool fails = trouble->finding.severity == Severity::kFail;
+  const bool goes_on = trouble->finding.is_superficial && trouble->proof == Proof::kSeenOnce && goes_on_if_superficial;
+  if (fails && !goes_on) throw CheckFailed{*std::move(trouble)};
+  std::vector<Trouble>& noted = fails ? superficial : warnings;
   const auto is_same = [&](const Trouble& known) { return known.finding.signature == trouble->finding.signature; };
-  if (std::any_of(warnings.begin(), warnings.end(), is_same)) return;
+  if (std::any_of(noted.begin(), noted.end(), is_same)) return;
   trouble->exchanges = evidence.records(1);
-  warnings.push_back(*std::move(trouble));
+  noted.push_back(*std::move(trouble));
 }
 
 Response Session::ask(Bytes request) {
@@ -256,12 +262,17 @@ Response Session::try_ask(Bytes request) {
       return outcome.response;
     }
     const bool got_no_reply = outcome.response.answer.is_silence();
-    if (got_no_reply && tries < kTries && !link.is_exact()) continue;
+    const bool may_be_the_line = got_no_reply || outcome.trouble->proof == Proof::kLine;
+    if (may_be_the_line && tries < kTries && !link.is_exact()) {
+      // It may only have stalled, and then its replies are out of step.
+      if (!probe.empty() && late_replies_.may_come(link.now())) await_device(0s);
+      continue;
+    }
     if (outcome.trouble->proof == Proof::kBench) {
       bench_sign = outcome.trouble->finding.message;
       return outcome.response;
     }
-    const bool is_proven = got_no_reply || outcome.trouble->proof == Proof::kSeenOnce;
+    const bool is_proven = may_be_the_line || outcome.trouble->proof == Proof::kSeenOnce;
     if (is_proven && set_aside.size() < kMostSetAside)
       set_aside.emplace_back(*outcome.trouble).exchanges = evidence.records(1);
     return outcome.response;
@@ -284,8 +295,12 @@ bool Session::await_device(Duration patience) {
     const Heard heard = peek(unit_, probe, true);
     has_answered = has_answered || heard.kind != Heard::Kind::kSilence;
     if (heard.kind != Heard::Kind::kFrame || (heard.pdu[0] & ~kExceptionBit) != probe[0]) continue;
-    if (!std::exchange(a_reply_may_be_late_, false) && tries == 0) return true;
-    if (wire.listen(std::min<Duration>(timeout_, 2 * heard.latency + 100ms)).kind == Heard::Kind::kSilence) return true;
+    if (!late_replies_.may_come(link.now()) && tries == 0) return true;
+    const Duration quiet = std::min<Duration>(timeout_, 2 * heard.latency + 100ms);
+    const Instant end = link.now() + 5 * timeout_;
+    while (link.now() < end) {
+      if (wire.listen(quiet).kind == Heard::Kind::kSilence) return true;
+    }
   }
   return has_answered;
 }

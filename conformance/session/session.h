@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "conformance/session/evidence.h"
+#include "conformance/session/late_replies.h"
 #include "conformance/session/stops.h"
 #include "core/model/decision.h"
 #include "reports/figures.h"
@@ -45,7 +46,7 @@ class Session {
   // Whether the answer is allowed. Nothing is reported.
   bool would_pass(Bytes request) { return !exchange(request).trouble; }
   // Sends a request without judging the answer or learning from it.
-  Heard peek(Unit to, Bytes request, bool reply_is_due);
+  Heard peek(Unit to, Bytes request, bool reply_is_due, std::optional<Duration> patience = {});
 
   // Sends odd or foreign bytes, which may end in `request` for this device. `policy` says whether that may be served.
   void expect(std::span<const Piece> pieces, Bytes request, const Policy& policy, Proof proof);
@@ -73,7 +74,7 @@ class Session {
   void require_serial_line() const;
   // A write took this long to show in a read, which is no fault.
   void allow_for_settling(Duration time);
-  // Fails the check, or for a warning notes it and goes on.
+  // Fails the check. For a warning or a superficial failure, it notes it and goes on.
   void raise(std::optional<Trouble> trouble);
   // Forgets the values that a fault may have disturbed.
   void forget_values();
@@ -119,8 +120,11 @@ class Session {
   std::string last_write;
   std::string bench_sign;  // What the bench did to a reply outside any check.
   bool is_in_a_check = false;
-  bool is_winding_up = false;      // Putting things back: ask() then acts as try_ask(), and cannot be interrupted.
-  std::vector<Trouble> warnings;   // Of the check that is running.
+  bool is_winding_up = false;     // Putting things back: ask() then acts as try_ask(), and cannot be interrupted.
+  std::vector<Trouble> warnings;  // Of the check that is running.
+  // The failures that the running check has gone on past, since they leave the device's state known.
+  std::vector<Trouble> superficial;
+  bool goes_on_if_superficial = true;
   std::vector<Trouble> set_aside;  // What came up outside any check.
   std::vector<Trouble> crashes;    // Those outside any check.
   std::vector<std::string> notes;
@@ -158,7 +162,7 @@ class Session {
   Pdu repeatable_write_;  // The last request, if it was a write that may be sent twice.
   mutable std::uint16_t transaction_ = 0;
   bool timeout_is_a_limit_;
-  bool a_reply_may_be_late_ = false;
+  LateReplies late_replies_;
 };
 
 }  // namespace mbconform

@@ -41,8 +41,9 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
     const std::string& meaning = pieces[is_silence ? 0 : pieces_sent - 1].meaning;
     const std::string message = is_silence ? fmt::format("{}: no reply to the request", meaning)
                                            : fmt::format("{}: got a reply, expected silence", meaning);
-    Trouble trouble =
-        broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message, doubt_about(heard, proof));
+    const bool may_be_the_line = is_silence || late_replies_.may_be_one(profile, heard, now());
+    Trouble trouble = broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message,
+                            doubt_about(heard, may_be_the_line && proof == Proof::kSeenOnce ? Proof::kLine : proof));
     const bool is_damaged = std::holds_alternative<Damaged>(open_rtu_frame(pieces[pieces_sent - 1].bytes));
     if (!is_silence && line.mode == Mode::kRtu && is_damaged) trouble.circumstance = Circumstance::kBadChecksum;
     raise(std::move(trouble));
@@ -63,7 +64,8 @@ void Session::expect_silence(const Piece& piece, const Rule& rule, std::optional
   raise(broke(rule, Severity::kFail, "answered",
               fmt::format("{}: got {}, expected silence", piece.meaning,
                           is_sound ? describe(Answer::of(heard.pdu)) : "some bytes"),
-              is_sound ? Proof::kSeenOnce : doubt_about(heard, Proof::kLine)));
+              is_sound && !late_replies_.may_be_one(profile, heard, now()) ? Proof::kSeenOnce
+                                                                           : doubt_about(heard, Proof::kLine)));
 }
 
 Heard Session::send_unjudged(const Piece& piece) {

@@ -1,7 +1,8 @@
 #include "conformance/session/wire.h"
 
-#include "conformance/session/bench_signs.h"
 #include "conformance/session/stops.h"
+#include "core/base/hex.h"
+#include "core/pdu/lengths.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -11,6 +12,14 @@ constexpr Duration kHostMargin = 2ms;
 // USB adapters hand bytes over every 16 ms, and a busy host is later still.
 constexpr Duration kBatchMargin = 100ms;
 constexpr std::size_t kMostUnanswered = 8;
+
+Function function_in(Bytes wire, Mode mode) {
+  if (mode != Mode::kAscii) return wire.size() > 1 ? Function{wire[1]} : Function{};
+  const auto digit = [&](std::size_t at) {
+    return at < wire.size() ? hex_value(static_cast<char>(wire[at])).value_or(0) : 0;
+  };
+  return static_cast<Function>(digit(3) * 16 + digit(4));
+}
 
 }  // namespace
 
@@ -53,7 +62,7 @@ void Wire::wait_for_quiet() {
     if (arrival->end <= give_up) continue;
     is_jammed = link_.is_exact();
     if (!is_jammed) {
-      throw LinkError{
+      throw BusIsShared{
           "the line is never quiet: another master may be polling at another speed, or a device is sending without "
           "end"};
     }
@@ -70,6 +79,8 @@ Wire::Result Wire::transact(std::span<const Piece> pieces, Duration patience) {
   for (const Piece& piece : pieces) {
     const Instant end = link_.send(piece.bytes, piece.error);
     last_sent_.append(piece.bytes);
+    std::shift_right(recent_functions_.begin(), recent_functions_.end(), 1);
+    recent_functions_.front() = function_in(piece.bytes, mode_);
     least_time += timing_.character * static_cast<long>(piece.bytes.size());
     const bool is_last = ++result.pieces_sent == pieces.size();
     quiet_until_ = end + frame_gap_;
@@ -148,10 +159,11 @@ Heard Wire::receive(Bytes sent, Instant sent_end, Duration patience) {
 }
 
 void Wire::look_at_the_bench(Bytes sent, Heard& heard) const {
-  const bool may_be_foreign =
-      heard.kind == Heard::Kind::kDamaged || (heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 5);
-  if (link_.is_exact() || mode_ == Mode::kTcp || !may_be_foreign) return;
-  if (const std::string sign = minds_other_masters ? sign_of_another_master(heard.raw, mode_, last_sent_) : "";
+  if (link_.is_exact() || mode_ == Mode::kTcp || heard.kind == Heard::Kind::kSilence) return;
+  // The data of a sound reply may be anything.
+  if (heard.kind == Heard::Kind::kFrame && announced_request_length(heard.pdu) != heard.pdu.size()) return;
+  if (const std::string sign =
+          minds_other_masters ? sign_of_another_master(heard.raw, mode_, last_sent_, recent_functions_) : "";
       !sign.empty())
     throw BusIsShared{sign};
   if (const std::string sign =

@@ -4,6 +4,7 @@
 
 #include "conformance/link/link.h"
 #include "conformance/safety/guard.h"
+#include "conformance/session/bench_signs.h"
 #include "conformance/session/heard.h"
 
 namespace mbconform {
@@ -73,6 +74,7 @@ class Wire {
   Instant ready_at_;  // After the pause.
   bool has_echo_ = false;
   WireBytes last_sent_;
+  RecentFunctions recent_functions_{};
   std::vector<std::uint16_t> unanswered_;  // The last few transactions, whose replies may yet come.
 };
 

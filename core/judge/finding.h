@@ -24,8 +24,9 @@ struct Finding {
   std::string signature;
   Rule rule;
   std::string message;
-  PduSpan wrong;             // In the reply.
-  std::optional<Cell> cell;  // If one is to blame.
+  PduSpan wrong;                // In the reply.
+  std::optional<Cell> cell;     // If one is to blame.
+  bool is_superficial = false;  // The device did the right thing, and only said so wrongly.
 };
 
 }  // namespace mbconform

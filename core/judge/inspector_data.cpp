@@ -10,6 +10,8 @@
 namespace mbconform {
 namespace {
 
+std::pair<Severity, bool> gravity_of(const Finding& finding) { return {finding.severity, !finding.is_superficial}; }
+
 // What a reading should have been, where the profile only advises it; nothing if it is as advised.
 std::optional<std::string> advised_reading(const Entry& entry, std::uint16_t value) {
   if (entry.is_odd_time(value)) return "a low byte of 59 at most";
@@ -115,13 +117,15 @@ Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Byte
     return misshapen("count", fmt::format("the reply has {} data bytes, not {}", data.size(), due), Severity::kFail,
                      {1, 2});
   }
+  Result first_wrong;
   if (holds_bits(table) && range.count() % 8 != 0 && data.back() >> (range.count() % 8) != 0) {
-    return misshapen("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()),
-                     Severity::kFail, span_of_item(table, range.count()));
+    first_wrong =
+        misshapen("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()),
+                  Severity::kFail, span_of_item(table, range.count()));
+    first_wrong->is_superficial = true;
   }
   std::array<std::uint16_t, items_in_bytes(Table::kCoils, 0xFF)> unpacked;  // All that a byte count can cover.
   unpack_items(table, data, std::span{unpacked}.first(range.count()));
-  Result first_wrong;
   for (const Segment& segment : profile_.map(table).overlapping(range)) {
     const Entry& entry = profile_.entry(segment);
     const AddressRange part = segment.range.overlap(range).value_or(range);
@@ -129,7 +133,7 @@ Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Byte
     if (learn_at_once(belief_, profile_.stored({table, part.first()}), entry, values)) continue;
     for (const Address address : part) {
       Result wrong = learn({table, address}, entry, values[part.offset_of(address)]);
-      if (!wrong || (first_wrong && wrong->severity <= first_wrong->severity)) continue;
+      if (!wrong || (first_wrong && gravity_of(*wrong) <= gravity_of(*first_wrong))) continue;
       wrong->wrong = span_of_item(table, range.offset_of(address));
       wrong->cell = Cell{table, address};
       first_wrong = std::move(wrong);
@@ -152,6 +156,7 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
   }
   if (entry.steadiness != Steadiness::kStable || !known || known == value) {
     // A device may come from the factory, or from its front panel, with a value that it would not take from us.
+
     // It may also have taken an odd time from us.
     const auto advice = entry.is_time && known == value ? std::nullopt : advised_reading(entry, value);
     if (!advice) return std::nullopt;

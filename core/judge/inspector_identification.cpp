@@ -2,22 +2,33 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "core/judge/inspector.h"
 
 namespace mbconform {
 
 Inspector::Result Inspector::inspect_identification(const Identification& reply) {
   const auto& read = std::get<ReadIdentification>(request_.body);
-  if (auto finding = inspect_id_header(read, reply)) return finding;
+  constexpr std::size_t kBeforeObjects = 7;
+  if (auto finding = inspect_id_header(read, reply)) {
+    finding->wrong = {1, kBeforeObjects};
+    return finding;
+  }
   belief_.conformity = reply.conformity;
 
   std::bitset<256> seen;
+  std::size_t end = kBeforeObjects;
   for (Cursor objects{reply.objects}; !objects.at_end();) {
     const IdObject object = next_id_object(objects);
+    const std::size_t first = std::exchange(end, end + 2 + object.value.size());
     if (objects.ran_short()) return misshapen("object", "the last object's length runs past the end of the reply");
     if (seen[object.id]) return misshapen("twice", fmt::format("object {:02X} comes twice", object.id));
     seen.set(object.id);
-    if (auto finding = inspect_id_object(read, object)) return finding;
+    if (auto finding = inspect_id_object(read, object)) {
+      finding->wrong = {first, end};
+      return finding;
+    }
   }
   if (seen.count() != reply.object_count) {
     // The standard's own example gives the overall total in each part of a long answer.

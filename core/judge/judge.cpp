@@ -45,7 +45,8 @@ std::optional<Finding> judge_answer(const Profile& profile, const Decision& deci
   const AnswerSet passing = decision.passing();
   if (passing.contains(answer)) return std::nullopt;
   const bool must_refuse = !passing.contains(Answer::served()) && !passing.contains(Answer::silence());
-  const bool is_tolerated = decision.tolerated().contains(answer) || (must_refuse && is_out_of_place(answer));
+  const bool may_refuse = must_refuse || passing.contains(kIllegalAddress) || passing.contains(kIllegalValue);
+  const bool is_tolerated = decision.tolerated().contains(answer) || (may_refuse && is_out_of_place(answer));
   const Objection* objection = decision.against(answer);
   return Finding{
       .severity = is_tolerated ? Severity::kWarn : Severity::kFail,
@@ -55,6 +56,7 @@ std::optional<Finding> judge_answer(const Profile& profile, const Decision& deci
                              reason_of(profile, objection)),
       .wrong = answer.is_refusal() && must_refuse ? PduSpan{1, 2} : PduSpan{},
       .cell = objection != nullptr ? objection->cell : std::nullopt,
+      .is_superficial = must_refuse && answer.is_refusal() && answer != kIllegalFunction,
   };
 }
 

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "conformance/checks/check.h"
+
+namespace mbconform {
+
+// Of the whole run so far. It fails the check or leaves it undecided.
+void expect_no_stray_bytes(const Bench& bench);
+
+}  // namespace mbconform
