@@ -83,6 +83,7 @@ int soak(const Arguments& arguments) {
   }
   RunRecord record = carry_out(arguments, plan, {soak_check(*arguments.soak, figures)});
   record.command += fmt::format(" --soak {:g}", to_milliseconds(*arguments.soak) / 60'000);
+  for (CheckResult& result : record.results) result.rerun = record.command;
   if (figures.requests > 0) record.soak = figures;
   return outputs.write({&record, 1});
 }

@@ -54,6 +54,7 @@ std::string holder_of(const std::string& path) {
   std::error_code error;
   std::string holders;
   const std::filesystem::path file = std::filesystem::canonical(path, error);
+  if (error) return "";
   for (std::filesystem::directory_iterator process{"/proc", error};
        !error && process != std::filesystem::directory_iterator{}; process.increment(error)) {
     const std::string number = process->path().filename();

@@ -17,7 +17,7 @@ bool looks_absent(const Profile& manual, Situation situation, Answer answer) {
   };
   if (situation == Situation::kListenOnly || situation == Situation::kUnknownFormat)
     return says_so(Function::kDiagnostics, Situation::kUnsupportedSubFunction);
-  if (situation == Situation::kFifoLength) return says_so(Function::kReadFifo, Situation::kUnsupportedFunction);
+
   return situation == Situation::kUnlistedValue && says_so(Function::kWriteRegister, Situation::kUnsupportedFunction);
 }
 

@@ -158,6 +158,22 @@ TEST(BadBench, ADeviceThatStallsAndThenAnswersAllInOrderIsNotBlamed) {
   }
 }
 
+TEST(BadBench, RepliesThatAreOftenLateAndOvertakenAreNotWrongOnes) {
+  for (std::uint64_t seed = 0; seed < sample_or_all(2, 100); ++seed) {
+    const RunRecord run = run_under([seed](Lab& lab) {
+      put_in_front(lab, [&lab, random = std::make_shared<Random>(seed)](Turn& turn, const TurnHandler& device) {
+        device(turn);
+        if (turn.reply.empty() || !random->one_in(25)) return;
+        turn.seal();
+        lab.connect().due.emplace(turn.now + 1900ms, copy_of(turn.wire));
+        turn.wire.clear();
+        turn.reply.clear();
+      });
+    });
+    EXPECT_THAT(results_with(run, Verdict::kFail), IsEmpty()) << seed;
+  }
+}
+
 TEST(BadBench, ABoardThatRestartsWhenThePortOpensIsWaitedFor) {
   expect_harmless([](Lab& lab) {
     put_in_front(lab, [](Turn& turn, const TurnHandler& device) {

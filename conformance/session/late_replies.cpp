@@ -10,20 +10,41 @@ constexpr Duration kLatestReply = 8s;
 
 }  // namespace
 
-void LateReplies::note_unanswered(Bytes request, Instant now) {
-  if (unanswered_.size() == kMostOutstanding) unanswered_.pop_front();
-  unanswered_.emplace_back(now + kLatestReply, Pdu{request});
+bool LateReplies::suits(Bytes request, Bytes reply) {
+  if (reply.empty() || (reply[0] | kExceptionBit) != (request[0] | kExceptionBit)) return false;
+  blanks_.resize(2);
+  DeviceState& belief = blanks_.front();
+  belief.rewind_to(blanks_.back());
+  return !judge(profile_, belief, decide(profile_, belief, request), request, reply);
 }
 
-bool LateReplies::may_come(Instant now) const { return !unanswered_.empty() && now < unanswered_.back().first; }
-
-bool LateReplies::may_be_one(const Profile& profile, const Heard& heard, Instant now) const {
-  return !heard.pdu.empty() && std::any_of(unanswered_.begin(), unanswered_.end(), [&](const auto& item) {
-    const auto& [until, request] = item;
-    if (now >= until || (heard.pdu[0] | kExceptionBit) != (request[0] | kExceptionBit)) return false;
-    DeviceState nothing_known;
-    return !judge(profile, nothing_known, decide(profile, nothing_known, request), request, heard.pdu);
+const LateReplies::Unanswered* LateReplies::latest_suited_by(const Heard& heard, Instant now) {
+  const auto found = std::find_if(unanswered_.rbegin(), unanswered_.rend(), [&](const Unanswered& one) {
+    return now < one.sent_at + kLatestReply && suits(one.request, heard.pdu);
   });
+  return found != unanswered_.rend() ? &*found : nullptr;
+}
+
+void LateReplies::note(Bytes request, bool reply_is_due, const Heard& heard, Instant sent_at, Instant now) {
+  if (heard.kind != Heard::Kind::kSilence) {
+    const Unanswered* earlier = latest_suited_by(heard, now);
+    if (earlier == nullptr || suits(request, heard.pdu)) return;
+    if (earlier->reply_is_due) longest_ = std::max(longest_, now - earlier->sent_at);
+    reply_is_due = false;  // Or a fault that only looks like this would keep every later reply in doubt.
+  }
+  if (unanswered_.size() == kMostOutstanding) unanswered_.pop_front();
+  unanswered_.push_back({Pdu{request}, sent_at, reply_is_due});
+}
+
+bool LateReplies::may_come(Instant now) const {
+  return !unanswered_.empty() && now < unanswered_.back().sent_at + kLatestReply;
+}
+
+bool LateReplies::may_be_one(const Heard& heard, Instant now) {
+  const auto is_overdue = [&](const Unanswered& one) { return one.reply_is_due && now < one.sent_at + kLatestReply; };
+  // One that suited its new request too went unnoticed, and what was learnt from it is wrong.
+  return longest_ > 0s || std::any_of(unanswered_.begin(), unanswered_.end(), is_overdue) ||
+         latest_suited_by(heard, now) != nullptr;
 }
 
 }  // namespace mbconform

@@ -3,20 +3,37 @@
 #include <deque>
 
 #include "conformance/session/heard.h"
-#include "core/model/profile.h"
+#include "core/model/state.h"
 
 namespace mbconform {
 
 // Serial frames have no transaction id, so the reply to an unanswered request may turn up as that of a later one.
 class LateReplies {
  public:
-  void note_unanswered(Bytes request, Instant now);
+  explicit LateReplies(const Profile& profile) : profile_{profile} {}
+
+  // A request is unanswered if nothing came, or if what came suits only an earlier one.
+  void note(Bytes request, bool reply_is_due, const Heard& heard, Instant sent_at, Instant now);
   [[nodiscard]] bool may_come(Instant now) const;
-  // Whether this would be a right reply to one of the last few seconds' unanswered requests.
-  [[nodiscard]] bool may_be_one(const Profile& profile, const Heard& heard, Instant now) const;
+  // Whether this may be a late reply, or one that a late reply has put out of step.
+  [[nodiscard]] bool may_be_one(const Heard& heard, Instant now);
+  // The longest that one has been seen to take.
+  [[nodiscard]] Duration longest() const { return longest_; }
 
  private:
-  std::deque<std::pair<Instant, Pdu>> unanswered_;
+  struct Unanswered {
+    Pdu request;
+    Instant sent_at;
+    bool reply_is_due;
+  };
+
+  bool suits(Bytes request, Bytes reply);
+  const Unanswered* latest_suited_by(const Heard& heard, Instant now);
+
+  const Profile& profile_;
+  std::deque<Unanswered> unanswered_;
+  Duration longest_{};
+  std::vector<DeviceState> blanks_;  // One to judge on and one to rewind it to, made at their first use.
 };
 
 }  // namespace mbconform

@@ -96,8 +96,8 @@ Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, Ans
   }
   exchange_count += result.pieces_sent;
   const bool may_be_answered = !request.empty() && expected != AnswerSet{Answer::silence()};
-  if (may_be_answered && result.heard.kind == Heard::Kind::kSilence && !link.is_exact())
-    late_replies_.note_unanswered(request, link.now());
+  if (may_be_answered && !link.is_exact())
+    late_replies_.note(request, !expected.contains(Answer::silence()), result.heard, result.sent_at, link.now());
   notice_crash(request);
   return result;
 }
@@ -143,7 +143,7 @@ Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decisi
   } else {
     outcome = judge_sound(heard, request, decision);
   }
-  if (outcome.trouble && late_replies_.may_be_one(profile, heard, link.now()))
+  if (outcome.trouble && late_replies_.may_be_one(heard, link.now()))
     outcome.trouble->proof = std::max(outcome.trouble->proof, Proof::kLine);
   if (!link.is_exact() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
     repeatable_write_ = Pdu{request};
@@ -265,7 +265,7 @@ Response Session::try_ask(Bytes request) {
     const bool may_be_the_line = got_no_reply || outcome.trouble->proof == Proof::kLine;
     if (may_be_the_line && tries < kTries && !link.is_exact()) {
       // It may only have stalled, and then its replies are out of step.
-      if (!probe.empty() && late_replies_.may_come(link.now())) await_device(0s);
+      if (!probe.empty() && may_hear_late_replies()) await_device(0s);
       continue;
     }
     if (outcome.trouble->proof == Proof::kBench) {
@@ -295,7 +295,7 @@ bool Session::await_device(Duration patience) {
     const Heard heard = peek(unit_, probe, true);
     has_answered = has_answered || heard.kind != Heard::Kind::kSilence;
     if (heard.kind != Heard::Kind::kFrame || (heard.pdu[0] & ~kExceptionBit) != probe[0]) continue;
-    if (!late_replies_.may_come(link.now()) && tries == 0) return true;
+    if (!may_hear_late_replies() && tries == 0) return true;
     const Duration quiet = std::min<Duration>(timeout_, 2 * heard.latency + 100ms);
     const Instant end = link.now() + 5 * timeout_;
     while (link.now() < end) {

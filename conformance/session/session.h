@@ -85,6 +85,7 @@ class Session {
   // Switches a disposable device off and on, if the link can, and waits for it.
   bool power_cycle();
 
+  [[nodiscard]] bool may_hear_late_replies() const { return late_replies_.may_come(now()); }
   [[nodiscard]] Instant now() const { return link.now(); }
   [[nodiscard]] Duration timeout() const { return timeout_; }
   // How long to listen for a reply that is due: somewhat beyond the timeout, to tell late from never.
@@ -162,7 +163,7 @@ class Session {
   Pdu repeatable_write_;  // The last request, if it was a write that may be sent twice.
   mutable std::uint16_t transaction_ = 0;
   bool timeout_is_a_limit_;
-  LateReplies late_replies_;
+  LateReplies late_replies_{profile};
 };
 
 }  // namespace mbconform

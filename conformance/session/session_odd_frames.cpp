@@ -41,7 +41,7 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
     const std::string& meaning = pieces[is_silence ? 0 : pieces_sent - 1].meaning;
     const std::string message = is_silence ? fmt::format("{}: no reply to the request", meaning)
                                            : fmt::format("{}: got a reply, expected silence", meaning);
-    const bool may_be_the_line = is_silence || late_replies_.may_be_one(profile, heard, now());
+    const bool may_be_the_line = is_silence || late_replies_.may_be_one(heard, now());
     Trouble trouble = broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message,
                             doubt_about(heard, may_be_the_line && proof == Proof::kSeenOnce ? Proof::kLine : proof));
     const bool is_damaged = std::holds_alternative<Damaged>(open_rtu_frame(pieces[pieces_sent - 1].bytes));
@@ -61,11 +61,11 @@ void Session::expect_silence(const Piece& piece, const Rule& rule, std::optional
   if (heard.kind == Heard::Kind::kSilence) return;
   if (request.empty()) evidence.keep_last(1);
   const bool is_sound = heard.kind == Heard::Kind::kFrame;
-  raise(broke(rule, Severity::kFail, "answered",
-              fmt::format("{}: got {}, expected silence", piece.meaning,
-                          is_sound ? describe(Answer::of(heard.pdu)) : "some bytes"),
-              is_sound && !late_replies_.may_be_one(profile, heard, now()) ? Proof::kSeenOnce
-                                                                           : doubt_about(heard, Proof::kLine)));
+  raise(
+      broke(rule, Severity::kFail, "answered",
+            fmt::format("{}: got {}, expected silence", piece.meaning,
+                        is_sound ? describe(Answer::of(heard.pdu)) : "some bytes"),
+            is_sound && !late_replies_.may_be_one(heard, now()) ? Proof::kSeenOnce : doubt_about(heard, Proof::kLine)));
 }
 
 Heard Session::send_unjudged(const Piece& piece) {

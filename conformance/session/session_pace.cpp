@@ -15,7 +15,7 @@ constexpr Duration kGentlePause = 400ms;
 Duration Session::extended_timeout() const {
   const Duration usual =
       std::max<Duration>(1s, std::max(silence_time(), profile.line.reply_limit.value_or(0s)) * 8 / 5);
-  return is_gentle ? 3 * usual : usual;
+  return std::max(is_gentle ? 3 * usual : usual, late_replies_.longest() * 5 / 4);
 }
 
 void Session::allow_for_settling(Duration time) {

@@ -171,7 +171,8 @@ Unit absent_unit(Bench& bench) {
   throw CheckFailed{
       {{.signature = "answers every unit",
         .rule = {"A slave answers only requests that carry its own address.", "Serial Line V1.02, 2.1 and 2.3"},
-        .message = "requests for other units get a reply, so no absent unit can be found"}}};
+        .message = "requests for other units get a reply, so no absent unit can be found"},
+       session.may_hear_late_replies() ? Proof::kLine : Proof::kSeenOnce}};
 }
 
 }  // namespace mbconform
