@@ -44,7 +44,8 @@ class Gatekeeper {
       missing.erase(result.id);
       if (result.verdict == Verdict::kFail) {
         judge_failure(result);
-      } else if (result.has_passed() && baseline_.waivers.contains(result.id)) {
+      } else if (result.has_passed() && baseline_.waivers.contains(result.id) &&
+                 (!is_partial_ || result.id != kClosingCheck)) {
         overrule(result, Verdict::kFail, "It is waived, but now passes: move it from 'waivers' to 'passed'");
       }
     }

@@ -60,7 +60,8 @@ void OutputFile::fail(int error) const {
 void OutputFile::write(std::string_view text, Sync sync) const {
   int error = 0;
   if (is_standard_output()) {
-    error = put(stdout, text) ? 0 : errno;
+    // A reader such as `head` has had all that it wants.
+    error = put(stdout, text) || errno == EPIPE ? 0 : errno;
   } else if (is_stream_) {
     error = write_file(path_, text);
   } else {

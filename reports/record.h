@@ -165,6 +165,9 @@ class Summary {
   bool was_interrupted_ = false;
 };
 
+// Every shard has this check, about whatever its own other checks did.
+inline constexpr std::string_view kClosingCheck = "line.other-replies";
+
 inline constexpr int kExitConforms = 0;
 inline constexpr int kExitFails = 1;
 inline constexpr int kExitBadInput = 2;

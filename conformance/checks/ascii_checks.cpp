@@ -71,6 +71,7 @@ void missing_terminator(Bench& bench) {
   if (policy.pass.contains(Answer::served())) return;
   expect_dropped(bench, text.substr(0, text.size() - 1), "a request with CR and no LF");
   expect_dropped(bench, text.substr(0, text.size() - 2) + "\n", "a request with LF and no CR");
+  expect_dropped(bench, text.substr(0, text.size() - 1) + 'X', "a request with CR and then an X");
 }
 
 void empty_frame(Bench& bench) { expect_dropped(bench, ":\r\n", "a frame with nothing in it"); }

@@ -57,7 +57,9 @@ void illegal_coil_value(Bench& bench, Function function) {
       watch.write(encode(Request{function, WriteSingle{target.first(), static_cast<std::uint16_t>(value)}}));
     }
   }
-  watch.write(encode(Request{function, WriteSingle{target.first(), 0xFF01}}));
+  // Relay boards toggle on 5500.
+  for (const std::uint16_t value : std::to_array<std::uint16_t>({0xFF01, 0x5500, 0x8000}))
+    watch.write(encode(Request{function, WriteSingle{target.first(), value}}));
 }
 
 void past_the_end(Bench& bench, Function function) {
@@ -136,7 +138,10 @@ void above_write_limit(Bench& bench, Function function) {
   std::vector<Pdu> requests{with_quantity(limit + 1, true), with_quantity(standard + 1, false),
                             with_quantity(holds_bits(table) ? 0x1001 : 0x0101, false)};
   if (is_both) {
-    const Pdu one = with_quantity(1, true);
+    const Cell first{table, area.first()};
+    const bool may_change = bench.device.try_prepare_write(table, area.head(1), true).empty();
+    const Pdu one =
+        write_request(function, first.address, may_change ? another_value(bench, first) : held_value(bench, first));
     const Extent too_many{area.first(), static_cast<std::uint16_t>(facts_of(function).max_quantity + 1)};
     requests.push_back(
         encode(Request{function, ReadWrite{too_many, std::get<ReadWrite>(parse_request(one).body).write}}));
@@ -153,9 +158,11 @@ void byte_count(Bench& bench, Function function) {
         function,
         {{bait.range.first(), static_cast<std::uint16_t>(quantity)}, low_byte(bytes), data.view().first(bytes)});
   };
-  write_those_allowed(bench, bait.watch,
-                      holds_bits(table) ? std::vector{with(9, 1), with(1, 2), with(1, 0)}
-                                        : std::vector{with(1, 4), with(2, 2), with(2, 3), with(1, 1)});
+  std::vector<Pdu> requests = holds_bits(table) ? std::vector{with(9, 1), with(1, 2), with(1, 0)}
+                                                : std::vector{with(1, 4), with(2, 2), with(2, 3), with(1, 1)};
+  // The frame has the right length for its quantity, for a device that never looks at the count.
+  requests.push_back(holds_bits(table) ? with(1, 0).byte(data[0]) : with(1, 1).byte(data[1]));
+  write_those_allowed(bench, bait.watch, requests);
 }
 
 // A device that trusts the byte count stores the frame's own checksum.
@@ -229,8 +236,7 @@ void add_bad_write_checks(const Profile& profile, Checks& checks) {
     family.add("short-request", Situation::kShortRequest, short_write);
     family.add("long-request", Situation::kLongRequest, long_write);
     family.add("refused-broadcast", kBroadcastIsSilent, refused_broadcast);
-    // These are decided before the function is looked at, and each costs a timeout.
-    if (function == kMaskWrite || function == kReadWrite) continue;
+
     family.add("bad-checksum", kBadChecksumIsIgnored, write_with_bad_checksum);
     family.add("other-unit", kOtherUnitIsIgnored, write_to_other_unit);
   }

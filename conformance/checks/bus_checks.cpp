@@ -6,10 +6,20 @@
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/odd_frames.h"
 #include "conformance/checks/tools/requests.h"
+#include "core/framing/checksum.h"
 #include "core/pdu/reply.h"
 
 namespace mbconform {
 namespace {
+
+// One of each function, since some have a path of their own.
+std::vector<Pdu> other_reads(Bench& bench) {
+  std::vector<Pdu> requests;
+  for (const Function function : working_reads(bench)) {
+    if (code_of(function) != bench.session.probe[0]) requests.push_back(sample_request(bench, function));
+  }
+  return requests;
+}
 
 // The probe, and requests that would earn an exception: some devices send that before they look at anything else.
 std::vector<Pdu> tempting_requests(Bench& bench) {
@@ -48,9 +58,7 @@ void bad_checksum(Bench& bench) {
   Session& session = bench.session;
   std::vector<Pdu> requests = tempting_requests(bench);
   if (session.allows(session.unit(), unknown_request())) requests.push_back(unknown_request());
-  for (const Function function : working_reads(bench)) {
-    if (code_of(function) != session.probe[0]) requests.push_back(sample_request(bench, function));
-  }
+  for (const Pdu& request : other_reads(bench)) requests.push_back(request);
   std::vector<Piece> pieces;
   std::transform(requests.begin(), requests.end(), std::back_inserter(pieces),
                  [&](const Pdu& request) { return with_bad_checksum(session, request); });
@@ -61,6 +69,11 @@ void bad_checksum(Bench& bench) {
   if (session.line.mode == Mode::kRtu && difference != 0) {
     pieces.push_back(with_bad_checksum(session, session.probe, static_cast<std::uint16_t>(difference * 0x0101U)));
   }
+  // Some take a checksum of zero for none.
+  const std::uint16_t right = session.line.mode == Mode::kRtu
+                                  ? crc16(sound.view().first(sound.size() - 2))
+                                  : lrc(WireBytes{}.byte(session.unit().value).append(session.probe));
+  if (right != 0) pieces.push_back(with_bad_checksum(session, session.probe, right));
   expect_ignored(bench, pieces);
 }
 
@@ -83,6 +96,7 @@ void other_unit(Bench& bench) {
   std::vector<Piece> pieces;
   for (const Pdu& request : tempting_requests(bench))
     pieces.push_back(for_another_unit(bench.session, absent, request));
+  for (const Pdu& request : other_reads(bench)) pieces.push_back(for_another_unit(bench.session, absent, request));
   if (bench.session.allows(absent, unknown_request()))
     pieces.push_back(for_another_unit(bench.session, absent, unknown_request()));
   expect_ignored(bench, pieces);
@@ -115,11 +129,14 @@ void similar_units(Bench& bench) {
   Session& session = bench.session;
   const unsigned own = session.unit().value;
   std::set<unsigned> units{own ^ 0x80U, 0xFF};
-  if (session.guard.is_disposable()) units.insert({own ^ 0x01U, own ^ 0x10U, own + 1, 247, 248});
+  if (session.guard.is_disposable()) units.insert({own ^ 0x01U, own ^ 0x10U, own + 1, 247});
+  // Vendors like to make one of the reserved addresses stand for any unit.
+  for (unsigned reserved = kLastStandardUnit.value + 1; reserved < 0xFF; ++reserved) units.insert(reserved);
   for (const unsigned value : units) {
     const Unit unit{low_byte(value)};
     if (unit == session.unit() || unit == kBroadcast) continue;
-    const Heard heard = session.peek(unit, session.probe, false);
+    const Heard heard =
+        session.peek(unit, session.probe, false, value == 0xFF ? std::nullopt : std::optional{session.short_silence()});
     if (heard.kind != Heard::Kind::kFrame) continue;
     const Evidence evidence = session.evidence;
     const Truth is_same = is_same_device(bench, unit, heard);

@@ -41,7 +41,7 @@ struct Bench {
   std::string note;                         // Goes with a pass: what was covered, or what was not.
   std::vector<std::function<void()>> undo;  // Run last to first when the check ends, however it ends.
 
-  bool was_cut_short = false;  // So any write may yet be under way.
+  bool may_have_changed_anything = false;  // As a check that fails may have.
 
   // The device broke the check's own rule.
   void report(std::string message, Proof proof, Severity severity = Severity::kFail) const {

@@ -32,7 +32,7 @@ void background_replies(Bench& bench) {
 
 void add_closing_checks(const Profile& /*profile*/, Checks& checks) {
   checks.push_back(
-      {"line.other-replies",
+      {std::string{kClosingCheck},
        {"The replies during the survey and while values are put back are right too, and the line is clean.",
         "Serial Line V1.02, 2.4.2"},
        background_replies,

@@ -2,6 +2,7 @@
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"
+#include "conformance/checks/tools/observed_calls.h"
 #include "conformance/checks/tools/requests.h"
 #include "conformance/checks/tools/targets.h"
 #include "conformance/checks/tools/watch.h"
@@ -75,12 +76,15 @@ void bad_data(Bench& bench, Function function) {
 void leaves_data(Bench& bench, Function function) {
   const Table table = try_pick_target(bench, Table::kHolding, {.will_change = false}) ? Table::kHolding : Table::kCoils;
   Watch watch{bench, table, pick_target(bench, table, {.will_change = false}), 64};
-  // What a faulty clear wipes is gone for later checks, so it is looked at on both sides.
-  for (const Action action : {Action::kLoopback, Action::kShow, Action::kClearCounters, Action::kShow}) {
-    for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
-      const Pdu request = sub_function_request(function, sub.code, action == Action::kLoopback ? kCoilOn : 0U);
-      if (sub.action != action || sub.supported == Truth::kNo || !bench.session.allows(bench.session.unit(), request))
-        continue;
+  for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
+    const bool is_quiet =
+        sub.action == Action::kLoopback || sub.action == Action::kShow || sub.action == Action::kClearCounters;
+    const Pdu request = sub_function_request(function, sub.code, sub.action == Action::kLoopback ? kCoilOn : 0U);
+    if (!is_quiet || sub.supported == Truth::kNo || !bench.session.allows(bench.session.unit(), request)) continue;
+    // What a faulty clear wipes is gone for the later checks.
+    if (!sub.keeps.empty() && sub.supported == Truth::kYes) {
+      call_and_observe(bench, function, sub, 0);
+    } else {
       bench.session.ask(request);
     }
   }

@@ -16,6 +16,11 @@ constexpr std::uint8_t kRefusalEvent = kSendEvent | kSentExceptionBit;
 
 void restart(Bench& bench, Function /*function*/) {
   require_call(bench, Action::kRestart);
+  const auto target = try_pick_target(bench, Table::kHolding, {.count = 8, .will_change = false});
+  const bool is_scratch =
+      target && bench.profile.entry({Table::kHolding, target->first()}).steadiness == Steadiness::kStable;
+  const auto scratch = [&] { return is_scratch ? bench.device.try_read(Table::kHolding, *target) : std::nullopt; };
+  const std::optional<Values> before = scratch();
   CounterPanel panel{bench};
   panel.raise_all();
   // Saving what a restart may change takes requests of its own, which must not be taken for later ones.
@@ -23,6 +28,13 @@ void restart(Bench& bench, Function /*function*/) {
   const std::size_t exchanges = bench.session.exchange_count;
   call(bench, Action::kRestart);
   panel.expect_cleared(exchanges);
+  // Some devices restart as a whole, and not only their port.
+  if (scratch() != before) {
+    bench.session.raise(Trouble{{Severity::kWarn,
+                                 "restart changes data",
+                                 {"A diagnostic changes no coil and no register.", "Application Protocol V1.1b3, 6.8"},
+                                 "holding registers have other values after a restart"}});
+  }
   call(bench, Action::kRestart, 0x1234);  // Neither of its two values.
 }
 

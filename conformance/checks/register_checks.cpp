@@ -20,6 +20,7 @@ void for_each_instance(Bench& bench, Table table, const std::string& name, Addre
   std::string obstacle = "the device refused every value tried, as its documents allow";
   bool has_tested = false;
   bool is_first = true;
+  std::vector<Cell> tested;
   const std::vector<Cell> cells = spread(cells_of(bench.profile, table, name, near));
   // With all of them saved first, a write that lands in another instance shows when that one's turn comes.
   if (cells.size() <= kMostSavedFirst &&
@@ -38,7 +39,16 @@ void for_each_instance(Bench& bench, Table table, const std::string& name, Addre
       return;
     }
     has_tested = test(bench, cell, std::exchange(is_first, false)) || has_tested;
+    tested.push_back(cell);
   });
+  // Putting them back from the last one shows a write that lands in an earlier instance.
+  for (std::size_t index = tested.size() <= kMostSavedFirst ? tested.size() : 0; index-- > 0 && tested.size() > 1;) {
+    const Cell cell = tested[index];
+    const auto original = bench.session.ledger.original(cell);
+    if (!original || !is_ordinary(bench.profile, cell)) continue;
+    Watch{bench, table, AddressRange{cell.address}, 0};
+    bench.device.set(cell, *original);
+  }
   if (!has_tested) throw CheckSkipped{obstacle};
 }
 
@@ -104,6 +114,8 @@ bool values(Bench& bench, Cell cell, bool is_first) {
     }
     if (entry.level == Level::kNever) continue;
     for (const int value : legal_values(bench, cell)) has_learnt = write(function, value) || has_learnt;
+    // A bit that is read by itself must come first in its byte.
+    if (holds_bits(cell.table)) Watch{bench, cell.table, AddressRange{cell.address}, 0};
   }
   return entry.level == Level::kNever ? values_that_cut_the_line(bench, cell, functions.front()) : has_learnt;
 }

@@ -206,18 +206,21 @@ void broadcast(Bench& bench, Function function) {
   Session& session = bench.session;
   session.require({Level::kDisruptive, "it sends a broadcast"});
   const Table table = table_of(function);
-  const Cell cell{table, pick_target(bench, table).first()};
-  Watch watch{bench, table, AddressRange{cell.address}};
-  // A value that the device has just taken directly is one that it cannot refuse.
-  const std::uint16_t old_value = held_value(bench, cell);
-  const std::uint16_t new_value = another_value(bench, cell);
-  if (!watch.write(write_request(function, cell.address, new_value)).is_served() ||
-      !watch.write(write_request(function, cell.address, old_value)).is_served()) {
+  const AddressRange target = pick_target(
+      bench, table, {.count = std::min<std::size_t>(write_limit(bench.profile, function), holds_bits(table) ? 11 : 3)});
+  Watch watch{bench, table, target};
+  // Values that the device has just taken directly are ones that it cannot refuse.
+  const Values old_values = held_values(bench, table, target);
+  const Values new_values = other_values(bench, table, target);
+  if (!watch.write(write_request(function, target.first(), new_values)).is_served() ||
+      !watch.write(write_request(function, target.first(), old_values)).is_served()) {
     throw CheckSkipped{kNothingTaken};
   }
-  session.broadcast(write_request(function, cell.address, new_value), kBroadcastIsSilent);
-  if (bench.profile.spec(function).broadcast == BroadcastUse::kActs)
-    session.belief.set(bench.profile.stored(cell), new_value);
+  session.broadcast(write_request(function, target.first(), new_values), kBroadcastIsSilent);
+  for (const Address address : target) {
+    if (bench.profile.spec(function).broadcast == BroadcastUse::kActs)
+      session.belief.set(bench.profile.stored({table, address}), new_values[target.offset_of(address)]);
+  }
   watch.verify(bench.rule, "a broadcast write", function);
 }
 

@@ -60,6 +60,8 @@ std::vector<Function> Device::writers(Table table) const {
   for (const Function function : {kWriteCoil, kWriteCoils, kWriteRegister, kWriteRegisters, kReadWrite, kMaskWrite}) {
     if (facts_of(function).table == table && profile_.may_support(function)) functions.push_back(function);
   }
+  std::stable_partition(functions.begin(), functions.end(),
+                        [&](Function function) { return !session_.guard.strays.contains(function); });
   return functions;
 }
 
@@ -93,7 +95,7 @@ bool Device::set_by_command(Cell cell, std::uint16_t value) {
       if (!sets_it || sub.supported == Truth::kNo || (sub.data && !sub.data->contains(value))) continue;
       const Pdu request = sub_function_request(static_cast<Function>(code), sub.code, value);
       if (!session_.allows(session_.unit(), request)) continue;
-      remember_targets(sub.effects);
+      remember_reach(static_cast<Function>(code), sub);
       return session_.ask(request).is_served();
     }
   }

@@ -24,7 +24,7 @@ class Device {
   std::optional<std::uint16_t> look_at(Cell cell);
   // By a write, a command or a key press.
   bool set(Cell cell, std::uint16_t value);
-  // The functions that may write the table, simplest first.
+  // The functions that may write the table, simplest first, and those that have strayed last.
   [[nodiscard]] std::vector<Function> writers(Table table) const;
 
   // device_gates.cpp
@@ -50,6 +50,11 @@ class Device {
   // The range and a few addresses on each side, as far as they are of the same kind.
   [[nodiscard]] AddressRange with_neighbours(Table table, AddressRange range) const;
   void remember_targets(const std::vector<Effect>& effects);
+  // Its targets. A faulty device may mix up commands that set registers, so those of its sisters too.
+  void remember_reach(Function function, const SubFunction& sub);
+  // A faulty write may land anywhere. So scratch is read once, and after a fault all of it goes into the ledger.
+  void read_scratch();
+  void remember_scratch();
   // The plant was idle when a run started it, so it is not someone else's work.
   void take_plant_for_idle() { has_watched_plant_ = session_.guard.plant_is_idle = true; }
   void begin_check() { has_watched_plant_ = false; }
@@ -76,6 +81,7 @@ class Device {
   const Profile& profile_;
   std::set<Cell> untested_claims_;
   std::set<Cell> restorable_;
+  std::map<Cell, std::uint16_t> scratch_as_found_;
   std::bitset<kMaxGates> opening_;
   bool has_watched_plant_ = false;
   bool is_locked_by_plant_ = false;

@@ -1,5 +1,7 @@
 // What comes before a change: saving the old value, and making sure that there is a way back.
 
+#include <utility>
+
 #include "conformance/device/device.h"
 
 namespace mbconform {
@@ -25,6 +27,29 @@ bool Device::remember(Table table, AddressRange range) {
   return true;
 }
 
+void Device::read_scratch() {
+  constexpr std::size_t kMostReads = 8;
+  if (session_.guard.is_disposable() || session_.guard.allowed() == Level::kRead) return;
+  const bool was_winding_up = std::exchange(session_.is_winding_up, true);
+  for (const Table table : {Table::kCoils, Table::kHolding}) {
+    std::size_t reads = 0;
+    for (const AddressRange run : profile_.runs(table, [](const Entry& entry) {
+           return entry.is_scratch && entry.steadiness == Steadiness::kStable && entry.needs.empty();
+         })) {
+      for (const AddressRange chunk : chunks(table, run)) {
+        const auto values = ++reads <= kMostReads ? try_read(table, chunk) : std::nullopt;
+        for (std::size_t index = 0; values && index < values->size(); ++index)
+          scratch_as_found_[{table, chunk.at(index)}] = (*values)[index];
+      }
+    }
+  }
+  session_.is_winding_up = was_winding_up;
+}
+
+void Device::remember_scratch() {
+  for (const auto& [cell, value] : scratch_as_found_) session_.ledger.remember(cell, value);
+}
+
 AddressRange Device::with_neighbours(Table table, AddressRange range) const {
   const AddressRange wide = range.widened(holds_bits(table) ? 16 : 2);
   const TableMap& map = profile_.map(table);
@@ -37,6 +62,19 @@ void Device::remember_targets(const std::vector<Effect>& effects) {
     if (session_.ledger.original(cell)) continue;
     const auto value = cell.table == Table::kVariables ? session_.belief.get(cell) : look_at(cell);
     if (value) session_.ledger.remember(cell, *value);
+  }
+}
+
+void Device::remember_reach(Function function, const SubFunction& sub) {
+  remember_targets(sub.effects);
+  const auto is_in_a_table = [](const Effect& effect) { return effect.target.table != Table::kVariables; };
+  if (sub.action != Action::kCommand || std::none_of(sub.effects.begin(), sub.effects.end(), is_in_a_table)) return;
+  for (const SubFunction& sister : profile_.spec(function).sub_functions) {
+    for (const Effect& effect : sister.effects) {
+      if (!is_in_a_table(effect)) continue;
+      remember_targets({effect});
+      if (const auto value = session_.ledger.original(effect.target)) session_.ledger.note_write(effect.target, value);
+    }
   }
 }
 

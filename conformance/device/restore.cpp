@@ -38,11 +38,15 @@ class Restorer {
       : session_{session}, profile_{session.profile}, device_{device}, after_fault_{after_fault} {}
 
   Leftovers run() && {
+    const auto& lines = session_.ledger.lines();
+    // A fault in a check that only reads has changed nothing.
+    if (after_fault_ && !lines.empty()) device_.remember_scratch();
     restore_variables();
     restore_live_values();
     restore_cells(false);
     restore_cells(true);
     list_unsaved_cells();
+    list_changed_bystanders();
     session_.ledger.clear();
     return std::move(leftovers_);
   }
@@ -75,6 +79,30 @@ class Restorer {
       if (cell.table == Table::kVariables || line.original || !line.was_addressed || !profile_.entry(cell).is_present())
         continue;
       leftovers_.irreversible.push_back(change_text(profile_, cell, std::nullopt));
+    }
+  }
+
+  // They are not ours to write, and may move by themselves, but their owner should know.
+  void list_changed_bystanders() {
+    const auto& lines = session_.ledger.lines();
+    if (session_.guard.is_disposable() ||
+        std::none_of(lines.begin(), lines.end(), [](const auto& item) { return item.second.was_addressed; }))
+      return;
+    std::vector<Cell> cells;
+    for (const auto& [cell, line] : lines) {
+      const Entry& entry = profile_.entry(cell);
+      if (line.original && entry.is_writable() && entry.level.value_or(Level::kNever) == Level::kNever &&
+          entry.steadiness == Steadiness::kPlain && entry.needs.empty())
+        cells.push_back(cell);
+    }
+    std::vector<std::optional<std::uint16_t>> first_look;
+    cells = differing(cells);
+    for (const Cell cell : cells) first_look.push_back(session_.belief.get(cell));
+    if (!cells.empty()) session_.wait(500ms);
+    for (std::size_t index = 0; index < cells.size(); ++index) {
+      if (device_.look_at(cells[index]) == first_look[index])
+        leftovers_.irreversible.push_back(change_text(profile_, cells[index], original(cells[index])) +
+                                          ", and changed while a neighbour was written; it is not scratch");
     }
   }
 
@@ -166,7 +194,8 @@ class Restorer {
       for (const Address address : range) device_.set({table, address}, original({table, address}));
       return;
     }
-    const bool in_blocks = pass == 0 && range.count() > 1 && profile_.may_support(block_writer);
+    const bool in_blocks = pass == 0 && range.count() > 1 && profile_.may_support(block_writer) &&
+                           !session_.guard.strays.contains(block_writer);
     const Function function =
         in_blocks ? block_writer : functions[(std::max<std::size_t>(pass, 1) - 1) % functions.size()];
     const std::size_t step = in_blocks ? profile_.spec(function).limit : 1;

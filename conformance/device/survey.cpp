@@ -69,6 +69,7 @@ class TableSurvey {
         if (const auto seed = Address{0}.plus(next); seed && seed <= last_) explore(*seed);
       }
     }
+    confirm_edges();
     return conclude();
   }
 
@@ -99,6 +100,17 @@ class TableSurvey {
     if (answer.is_silence()) ++silences_;
     if (range.count() == 1) singles_[range.first()] = answer.is_served();
     return answer;
+  }
+
+  // One stray refusal would make a hole, and the right answer would then be blamed.
+  void confirm_edges() {
+    for (const auto& [address, is_there] : std::map{singles_}) {
+      const auto is_present = [&address = address, this](long side) {
+        const auto near = address.plus(side);
+        return near && found_.at(*near).entry == kPresent;
+      };
+      if (!is_there && silences_ == 0 && (is_present(-1) || is_present(1))) ask(AddressRange{address});
+    }
   }
 
   bool exists(Address address) {

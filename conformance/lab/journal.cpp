@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <fstream>
 
 #include "reports/text.h"
 
@@ -28,6 +29,13 @@ fs::path new_journal_path() {
                                   folder.empty() ? "$XDG_STATE_HOME or $HOME, as neither is set" : folder.string())};
   }
   return folder / fmt::format("journal-{:%Y%m%d-%H%M%S}-{}.yaml", fmt::localtime(std::time(nullptr)), getpid());
+}
+
+bool is_of_a_live_run(const fs::path& journal) {
+  const std::string name = journal.stem();
+  std::string program;
+  std::getline(std::ifstream{"/proc/" + name.substr(name.rfind('-') + 1) + "/comm"}, program);
+  return program == "mbconform";
 }
 
 // A secret goes in by the key that gives it. One that no key gives can only be a login, which ends as if by a reset.
@@ -93,8 +101,9 @@ std::vector<fs::path> unfinished_journals(const JournalHeading& device) {
     try {
       const JournalContents contents = load_journal(file->path());
       // An adapter may have come back under another name, so the same profile and unit are reason enough.
-      const bool is_the_same = contents.heading.target == device.target ||
-                               (contents.heading.profile == device.profile && device.profile != "generic");
+      const bool is_the_same =
+          contents.heading.target == device.target || (contents.heading.profile == device.profile &&
+                                                       device.profile != "generic" && !is_of_a_live_run(file->path()));
       if (!contents.is_finished() && contents.heading.unit == device.unit && is_the_same) paths.push_back(file->path());
     } catch (const InputError&) {
       // It is another version's, or has just gone.

@@ -128,7 +128,7 @@ void plan_restoring(Bench& bench, const JournalContents& journal, const Settings
   for (const Assignment& value : values) session.ledger.owe(value.cell, value.value);
   session.ledger.port = journal.port;
   session.ledger.on_change = keep_journal;
-  bench.was_cut_short = true;
+  bench.may_have_changed_anything = true;
   bench.undo.emplace_back([&bench, &session, home] {
     if (const SubFunction* sub =
             session.wire.delimiter != kLineFeed ? bench.profile.diagnostic(Action::kDelimiter) : nullptr) {

@@ -381,6 +381,21 @@ TEST(BadBench, AFunctionThatSpillsIsKeptOffTheEdgeOfScratch) {
   EXPECT_EQ(beyond.size(), 1U);
 }
 
+TEST(BadBench, AWriteThatLandsElsewhereIsUndoneInScratchAndNamedOutsideIt) {
+  for (const std::uint16_t victim : std::to_array<std::uint16_t>({118, 99})) {
+    Lab lab{"generic", Level::kWrite, {"holding=0-199", "scratch_holding=100-119"}};
+    lab.handler = [victim](Turn& turn) {
+      turn.serve();
+      if (turn.reply.size() == 5 && turn.reply[0] == 6 && turn.reply[2] == 100)
+        turn.slave.memory().cells.set({Table::kHolding, Address{victim}}, 7);
+    };
+    const auto before = lab.settings_now();
+    const RunRecord run = lab.run({"write-register.ends"});
+    EXPECT_EQ(lab.settings_now() == before, victim == 118);
+    EXPECT_EQ(run.left_changed.size(), victim == 118 ? 0U : 1U);
+  }
+}
+
 TEST(BadBench, UndocumentedRegistersAreAMismatchAndOneTooManyIsAFault) {
   const auto run_with = [](const std::string& real_range) {
     Lab lab{"generic", Level::kRead, {"holding=0-99"}};

@@ -35,6 +35,19 @@ TEST_P(NoFalseAlarm, OnTheReferenceSlaveInEachModeAndAtEachSpeed) {
   }
 }
 
+TEST(NoFalseAlarmInSetupMode, WhereSomeRegistersAreLockedAndOthersNot) {
+  Lab lab{"despatch-protocol-plus", Level::kDisruptive, {"password2=222"}};
+  lab.handler = [](Turn& turn) {
+    const auto* frame = std::get_if<Frame>(&turn.event);
+    const auto written = frame != nullptr ? write_extent(parse_request(frame->pdu)) : std::nullopt;
+    const Cell mode{Table::kHolding, Address{6}};
+    turn.slave.memory().cells.set(mode, written ? 1 : 5);
+    turn.serve();
+    if (written && written->start == mode.address) turn.reply = Pdu{}.byte(frame->pdu[0] | kExceptionBit).byte(2);
+  };
+  EXPECT_THAT(results_with(lab.run({"access.stopped"}), Verdict::kFail), testing::IsEmpty());
+}
+
 TEST_P(NoFalseAlarm, OnSlavesThatChooseOtherwise) {
   const Profile& profile = builtin(GetParam());
   // These give a Despatch in setup mode, a DIN with a private range, an ASCII slave without diagnostic 03, and a DIN

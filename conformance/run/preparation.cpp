@@ -80,6 +80,7 @@ void prepare(Session& session, Device& device, const Settings& settings, RunFact
   for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(session, device, settings, table);
   session.ledger.clear();  // Finding scratch wrote only the values that were there.
   improve_probe(session);
+  device.read_scratch();
   facts.absent_unit = settings.absent_unit;
   if (settings.absent_unit) session.guard.own_units.insert(settings.absent_unit->value);
 }

@@ -103,8 +103,8 @@ class Runner {
     }
     verdicts_.conclude(check, attempts, session_.now() - start);
     const std::optional<Trouble>& trouble = attempts.front().trouble;
-    if (trouble && trouble->function && trouble->finding.signature.ends_with(" neighbour"))
-      session_.guard.spilling_functions.insert(*trouble->function);
+    if (trouble && trouble->function && trouble->stray != Stray::kNowhereElse)
+      session_.guard.strays.emplace(*trouble->function, trouble->stray);
   }
 
   // A lost port is never the device's fault. If it comes back, the values are put back and the check starts again.

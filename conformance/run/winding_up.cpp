@@ -49,7 +49,8 @@ bool WindingUp::after(Bench& bench, bool had_a_fault) {
   const bool is_there = (!had_a_fault && bench.undo.empty()) || session_.find_device_again();
   Leftovers leftovers;
   if (is_there && had_a_fault) tolerating_skips([&] { device_.watch_plant_again(); });
-  if (is_there) tolerating_skips([&] { leftovers = restore(session_, device_, had_a_fault || bench.was_cut_short); });
+  if (is_there)
+    tolerating_skips([&] { leftovers = restore(session_, device_, had_a_fault || bench.may_have_changed_anything); });
   if (is_there && leftovers.unrestored.empty() && session_.ledger.lines().empty()) {
     if (!session_.guard.is_disposable()) list(leftovers.irreversible);
   } else if (!session_.power_cycle()) {

@@ -203,8 +203,8 @@ void Guard::add_write(const Request& request, Reach& reach) const {
     reach.hazard.raise(hazard.level, hazard.cause);
     const Entry& entry = profile_.entry(cell);
     const auto value = written_value(request, index);
-    if (could_spill_out_of_scratch(request.function, cell))
-      reach.hazard.raise(Level::kNever, "this function's writes spill over, and here that could be out of scratch");
+    if (could_stray_out_of_scratch(request.function, cell))
+      reach.hazard.raise(Level::kNever, "this function's writes go astray, and here that could be out of scratch");
     if (cell == profile_.unit_cell && (!value || !own_units.contains(low_byte(*value)) || high_byte(*value) != 0)) {
       reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
     }
@@ -218,8 +218,10 @@ void Guard::add_write(const Request& request, Reach& reach) const {
   }
 }
 
-bool Guard::could_spill_out_of_scratch(Function function, Cell cell) const {
-  if (is_putting_back || !spilling_functions.contains(function) || !profile_.entry(cell).is_scratch) return false;
+bool Guard::could_stray_out_of_scratch(Function function, Cell cell) const {
+  const auto stray = strays.find(function);
+  if (is_putting_back || stray == strays.end() || !profile_.entry(cell).is_scratch) return false;
+  if (stray->second == Stray::kNobodyKnowsWhere) return true;
   const auto near =
       profile_.map(cell.table).overlapping(AddressRange{cell.address}.widened(holds_bits(cell.table) ? 8 : 2));
   return std::any_of(near.begin(), near.end(),

@@ -20,6 +20,9 @@ struct Hazard {
   }
 };
 
+// Where a function's writes have been seen to go.
+enum class Stray : std::uint8_t { kNowhereElse, kToANeighbour, kNobodyKnowsWhere };
+
 // Decides whether bytes may go on the line. Wire asks it about everything that it sends.
 class Guard {
  public:
@@ -52,8 +55,8 @@ class Guard {
   // What the session has established.
   std::set<std::uint8_t> own_units;  // The device under test, and addresses at which nothing answers.
   std::set<Cell> refused_reads;
-  std::set<Function> spilling_functions;  // Their writes have been seen to change a neighbour.
-  bool plant_is_idle = false;             // Matters only where the profile can tell.
+  std::map<Function, Stray> strays;
+  bool plant_is_idle = false;  // Matters only where the profile can tell.
 
  private:
   struct Target {
@@ -75,7 +78,7 @@ class Guard {
   void add_frame(Bytes bytes, Reach& reach) const;
   void add_call(Function function, Bytes data, Reach& reach) const;
   void add_write(const Request& request, Reach& reach) const;
-  [[nodiscard]] bool could_spill_out_of_scratch(Function function, Cell cell) const;
+  [[nodiscard]] bool could_stray_out_of_scratch(Function function, Cell cell) const;
   [[nodiscard]] bool plant_is_at_work() const { return !profile_.idle.empty() && !plant_is_idle; }
   [[nodiscard]] std::optional<Level> level_beside_the_map(Cell cell) const;
 

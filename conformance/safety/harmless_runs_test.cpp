@@ -109,6 +109,28 @@ TEST(Harm, AnOvenThatIsStartedDuringACheckIsNotBlamed) {
   EXPECT_EQ(lab.cells().get(running), 1);
 }
 
+TEST(Harm, ADeviceThatTakesAStagedAddressAtOnceIsFetchedBack) {
+  Lab lab{"westlock-intellis", Level::kIrreversible};
+  const Fault& fault = find_fault("westlock-address-at-once");
+  const auto slave = make_slave(load_profile_document(fault.profile), {.line = lab.options.line, .fault = &fault});
+  SimulatedPort port{*slave, lab.options.line};
+  const RunRecord run = run_checks(lab.profile, generate_checks(lab.profile, Mode::kRtu), port, lab.options);
+  EXPECT_THAT(run.notes, testing::Contains(HasSubstr("as soon as that address was staged")));
+  EXPECT_EQ(run.stopped_because, "");
+}
+
+TEST(Harm, WhatACommandSetsByMistakeIsPutBack) {
+  Lab lab{"westlock-intellis", Level::kIrreversible};
+  lab.handler = [](Turn& turn) {
+    turn.serve();
+    if (turn.reply.size() == 5 && turn.reply[0] == 9 && turn.reply[2] == 3)
+      turn.slave.memory().cells.set({Table::kHolding, Address{0}}, word_at(turn.reply.view().last(2), 0));
+  };
+  const auto before = lab.settings_now();
+  EXPECT_EQ(Summary{lab.run({"program.*", "example.*"})}.exit_status(), 1);
+  EXPECT_TRUE(lab.settings_now() == before);
+}
+
 TEST(Harm, AWriteThatHasNotShownWhenTheRunIsInterruptedIsUndone) {
   Lab lab{"generic", Level::kWrite, {"holding=0-99", "scratch_holding=10-19"}};
   std::atomic<bool> interrupt = false;

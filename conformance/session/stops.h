@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "conformance/safety/guard.h"
 #include "core/judge/finding.h"
 #include "reports/record.h"
 
@@ -27,6 +28,7 @@ struct Trouble {
   std::vector<ExchangeRecord> exchanges;  // If empty, the session's latest.
   Circumstance circumstance = Circumstance::kNone;
   std::optional<MapSpan> subject;  // The addresses that it is about.
+  Stray stray = Stray::kNowhereElse;
 };
 
 // These end a check early. The runner catches them all.

@@ -161,7 +161,10 @@ Heard Wire::receive(Bytes sent, Instant sent_end, Duration patience) {
 void Wire::look_at_the_bench(Bytes sent, Heard& heard) const {
   if (link_.is_exact() || mode_ == Mode::kTcp || heard.kind == Heard::Kind::kSilence) return;
   // The data of a sound reply may be anything.
-  if (heard.kind == Heard::Kind::kFrame && announced_request_length(heard.pdu) != heard.pdu.size()) return;
+  const bool is_a_reply = heard.kind == Heard::Kind::kFrame &&
+                          (announced_request_length(heard.pdu) != heard.pdu.size() ||
+                           (Function{heard.pdu[0]} == recent_functions_.front() && heard.pdu.size() != 5));
+  if (is_a_reply) return;
   if (const std::string sign =
           minds_other_masters ? sign_of_another_master(heard.raw, mode_, last_sent_, recent_functions_) : "";
       !sign.empty())

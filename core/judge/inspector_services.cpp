@@ -7,6 +7,17 @@
 namespace mbconform {
 namespace {
 
+// "00, 80-BF".
+std::string values_text(const std::bitset<256>& values) {
+  std::string text;
+  for (std::size_t value = 0; value < values.size(); ++value) {
+    const bool follows = value > 0 && values[value - 1];
+    if (!values[value] || (follows && value < 0xFF && values[value + 1])) continue;
+    text += fmt::format("{}{:02X}", follows ? "-" : (text.empty() ? "" : ", "), value);
+  }
+  return text;
+}
+
 bool is_event(std::uint8_t event) {
   return (event & (kReceiveEvent | kSendEvent)) != 0 || event == kRestartEvent || event == kListenOnlyEvent;
 }
@@ -65,16 +76,22 @@ Inspector::Result Inspector::inspect_server_id(Bytes data) const {
   const auto& layouts = profile_.server_id.layouts;
   if (layouts.empty()) return std::nullopt;
   std::optional<std::pair<Severity, std::size_t>> mildest;
+  const std::vector<ServerIdByte>* best = nullptr;
   for (const std::vector<ServerIdByte>& layout : layouts) {
     if (layout.size() != data.size()) continue;
     const auto mismatch = worst_mismatch(layout, data);
     if (!mismatch) return std::nullopt;
-    if (!mildest || mismatch->first < mildest->first) mildest = mismatch;
+    if (mildest && mismatch->first >= mildest->first) continue;
+    mildest = mismatch;
+    best = &layout;
   }
   if (!mildest)
     return misshapen("count", fmt::format("the byte count is {}, not {}", data.size(), layouts.front().size()));
   const auto [severity, index] = *mildest;
-  return misshapen("byte", fmt::format("data byte {} cannot be {:02X}", index + 1, data[index]), severity);
+  return misshapen("byte",
+                   fmt::format("data byte {} is {:02X}; beside the others, it can be {}", index + 1, data[index],
+                               values_text((*best)[index].allowed)),
+                   severity, {2 + index, 3 + index});
 }
 
 Inspector::Result Inspector::inspect_file_records(Bytes data) const {

@@ -75,10 +75,21 @@ void learn_from_open_gate(DeviceState& belief, const Gate& gate) {
   }
 }
 
+// In a state that the manual leaves open, one register may take a write and the next not.
+bool is_unsure_for_writes(const Profile& profile, const DeviceState& belief, const Objection& objection) {
+  if (!objection.gate || !objection.cell) return false;
+  const std::vector<GateIndex>& gates = profile.entry(*objection.cell).write_needs;
+  const std::vector<Clause>& ways = profile.gates[*objection.gate].open;
+  return std::count(gates.begin(), gates.end(), *objection.gate) > 0 &&
+         std::all_of(ways.begin(), ways.end(),
+                     [&](const Clause& way) { return holds(profile, belief, way) == Truth::kNo; });
+}
+
 void sense_gates(const Profile& profile, DeviceState& belief, const Decision& decision, Answer answer) {
   const Objection* only_explanation = nullptr;
   std::size_t explanations = 0;
   for (const Objection& objection : decision.objections()) {
+    if (is_unsure_for_writes(profile, belief, objection)) return;
     if (answer.is_served() && objection.gate && !objection.is_certain) {
       belief.sensed_gates[*objection.gate] = true;
       learn_from_open_gate(belief, profile.gates[*objection.gate]);

@@ -152,7 +152,7 @@ rows:
   - {section: "SL 2.1, 2.4.1, 6.1.1", subject: No reply to a broadcast,
      checks: [bus.broadcast-reads, write-*.broadcast, "*.refused-broadcast"]}
   - {section: "SL 2.4.2, 2.6", subject: Damaged frames are neither obeyed nor answered,
-     checks: [bus.bad-checksum, write-*.bad-checksum, bus.line-errors]}
+     checks: [bus.bad-checksum, "*write*.bad-checksum", bus.line-errors]}
   - {section: SL 2.4.1, subject: Response time, untestable: The standard sets no limit. A profile or `--timeout` can.}
   - {section: SL 2.5, subject: "RTU is there, and the default",
      untestable: "A run has one mode, and cannot see a device's defaults."}

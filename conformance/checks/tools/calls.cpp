@@ -76,6 +76,38 @@ Commit commit_of(const Bench& bench, Cell variable) {
   throw CheckSkipped{fmt::format("the profile has no command that sets {}", bench.profile.entry(variable).name)};
 }
 
+bool stages_the_address(const Profile& profile, Function function, const SubFunction& sub) {
+  const auto is_committed = [&](const Effect& staged) {
+    const auto commits_it = [&](const Effect& effect) {
+      return effect.target == profile.unit_cell && effect.operand.cell == staged.target;
+    };
+    const std::vector<SubFunction>& subs = profile.spec(function).sub_functions;
+    return std::any_of(subs.begin(), subs.end(), [&](const SubFunction& other) {
+      return std::any_of(other.effects.begin(), other.effects.end(), commits_it);
+    });
+  };
+  return std::any_of(sub.effects.begin(), sub.effects.end(), is_committed);
+}
+
+// A faulty device moves at once, so the address must be free, and it is looked for there.
+void plan_to_fetch_it_back(Bench& bench, Function function, const SubFunction& sub, Unit staged) {
+  Session& session = bench.session;
+  const Unit home = session.unit();
+  if (session.guard.is_disposable() || staged == home || staged == kBroadcast) return;
+  if (!session.guard.own_units.contains(staged.value) &&
+      session.peek(staged, session.probe, false).kind != Heard::Kind::kSilence)
+    throw CheckSkipped{fmt::format("it stages the address {}, which another device has", staged.value)};
+  session.guard.own_units.insert(staged.value);
+  bench.undo.emplace_back([&session, home, staged, request = sub_function_request(function, sub.code, home.value)] {
+    if (session.unit() != home || session.peek(home, session.probe, true).kind != Heard::Kind::kSilence ||
+        session.peek(staged, session.probe, false).kind == Heard::Kind::kSilence)
+      return;
+    session.notes.push_back(
+        fmt::format("the device moved to unit {} as soon as that address was staged", staged.value));
+    session.peek(staged, request, true);
+  });
+}
+
 // Someone else may have staged an address, and a commit would send the device there.
 void restage_address(Bench& bench, const SubFunction& sub) {
   for (const Effect& effect : sub.effects) {
@@ -112,8 +144,10 @@ Response call(Bench& bench, Function function, const SubFunction& sub, std::uint
   Session& session = bench.session;
   require_call(bench, function, sub, data);
   restage_address(bench, sub);
-  bench.device.remember_targets(sub.effects);
+  bench.device.remember_reach(function, sub);
   const bool changes_delimiter = sub.action == Action::kDelimiter && session.line.mode == Mode::kAscii;
+  if (stages_the_address(bench.profile, function, sub))
+    plan_to_fetch_it_back(bench, function, sub, Unit{low_byte(data)});
   if (sub.action == Action::kListenOnly) plan_to_leave_listen_only(bench);
   if (changes_delimiter) plan_to_restore_delimiter(bench, sub.code, high_byte(data));
 
@@ -124,6 +158,7 @@ Response call(Bench& bench, Function function, const SubFunction& sub, std::uint
   if (response.answer.is_refusal()) return response;
   if (changes_delimiter) session.wire.delimiter = high_byte(data);
   if (sub.action == Action::kRestart) {
+    bench.may_have_changed_anything = true;
     session.forget_values();
     if (!session.await_device(kRestartTime)) bench.report("the device did not come back after a restart", Proof::kLine);
   }
@@ -137,6 +172,11 @@ Response call(Bench& bench, Action action, std::uint16_t data) {
 void stage(Bench& bench, Cell variable, std::uint16_t value) {
   const Commit commit = commit_of(bench, variable);
   require_call(bench, commit.function, *commit.sub);
+  for (const SubFunction& sub : bench.profile.spec(commit.function).sub_functions) {
+    if (variable == bench.profile.unit_cell && !bench.session.is_winding_up &&
+        stages_the_address(bench.profile, commit.function, sub))
+      plan_to_fetch_it_back(bench, commit.function, sub, Unit{low_byte(value)});
+  }
   if (!bench.device.set(commit.staged, value))
     throw CheckSkipped{"the device does not take the value that this check stages"};
 }

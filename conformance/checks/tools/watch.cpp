@@ -49,8 +49,10 @@ Response Watch::write(Bytes request, const Rule* rule_if_served) {
   bench_.session.evidence.keep_last(1);
   Response response = bench_.session.ask(request);
   const Rule& served = rule_if_served != nullptr ? *rule_if_served : bench_.profile.spec(parsed.function).rule;
+  acknowledged_ = response.is_served() ? write_extent(parsed).value_or(Extent{}).range() : std::nullopt;
   verify(response.is_served() ? served : kRefusedChangesNothing,
          fmt::format("\"{}\" got {}", describe(parsed), describe(response.answer)), parsed.function);
+  acknowledged_.reset();
   return response;
 }
 
@@ -87,6 +89,7 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
     }
     if (!exchanges.empty()) exchanges.back().wrong = in_its_frame(span_of_item(table_, index));
     const bool is_target = target_.contains(cell.address);
+
     session.raise(Trouble{
         {.signature = rule.text + (is_target ? " target" : " neighbour"),
          .rule = rule,
@@ -98,9 +101,16 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
         function,
         std::move(exchanges),
         Circumstance::kNone,
-        failed_span({}, cell)});
+        failed_span({}, cell),
+        stray_shown_by(cell, seen)});
   }
   return values;
+}
+
+Stray Watch::stray_shown_by(Cell cell, std::uint16_t seen) const {
+  if (!acknowledged_.value_or(target_).contains(cell.address)) return Stray::kToANeighbour;
+  const bool is_lost = acknowledged_ && seen == bench_.session.ledger.original(bench_.profile.stored(cell));
+  return is_lost ? Stray::kNobodyKnowsWhere : Stray::kNowhereElse;
 }
 
 bool Watch::is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen) {

@@ -19,6 +19,7 @@ class Watch {
  private:
   std::optional<Values> compare(AddressRange chunk, const Rule& rule, std::string_view what,
                                 std::optional<Function> function);
+  [[nodiscard]] Stray stray_shown_by(Cell cell, std::uint16_t seen) const;
   // A value that moves by itself, or comes right after a while, proves nothing.
   bool is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen);
 
@@ -26,6 +27,7 @@ class Watch {
   Table table_;
   AddressRange target_;
   std::vector<AddressRange> chunks_;
+  std::optional<AddressRange> acknowledged_;  // By the write that is being verified.
 };
 
 inline const Rule kRefusedChangesNothing{"A request that is refused or dropped changes no data.",
