@@ -97,8 +97,8 @@ TEST(Merging, JoinsShardsKeepsDevicesApartAndMissesNoShard) {
 
 TEST(Merging, KeepsShardsOfAnotherFilterOrLibraryApart) {
   const auto is_whole = [](const std::string& target, const std::string& filter) {
-    std::vector<RunRecord> shards{{.target = "firmware /a/slave.so", .shard = {1, 2}},
-                                  {.target = target, .shard = {2, 2}, .filter = filter}};
+    const std::vector<RunRecord> shards{{.target = "firmware /a/slave.so", .shard = {1, 2}},
+                                        {.target = target, .shard = {2, 2}, .filter = filter}};
     return Summary{merge_shards(shards)}.is_complete();
   };
   EXPECT_TRUE(is_whole("firmware /b/slave.so", ""));

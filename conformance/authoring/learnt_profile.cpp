@@ -88,6 +88,30 @@ std::string identity_text(const Lessons& lessons) {
                     lessons.server_id.size(), to_hex(lessons.server_id));
 }
 
+// All that were tried would fill pages. These are enough to notice a map that grows, or is mirrored.
+std::string refused_text(const Lessons& lessons, Table table) {
+  const std::vector<AddressRange> refused =
+      lessons.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
+  std::vector<AddressRange> telling;
+  const auto is_present = [&](std::optional<Address> address) {
+    return address && lessons.profile.entry({table, *address}).is_present();
+  };
+  const auto is_a_landmark = [](AddressRange range) {
+    constexpr auto kLandmarks =
+        std::to_array<std::uint16_t>({0, 100, 256, 1000, 1024, 2000, 4096, 10000, 30001, 32768, 40001, 65535});
+    return std::any_of(kLandmarks.begin(), kLandmarks.end(),
+                       [&](std::uint16_t one) { return range.contains(Address{one}); });
+  };
+  std::copy_if(refused.begin(), refused.end(), std::back_inserter(telling), [&](AddressRange range) {
+    return is_present(range.before()) || is_present(range.after()) || is_a_landmark(range);
+  });
+  if (telling.empty()) return "";
+  std::string text = fmt::format("  {}_refused:\n    presence: absent\n    at: [", name_of(table));
+  for (std::size_t index = 0; index < telling.size(); ++index)
+    text += (index == 0 ? "" : (index % 9 == 0 ? ",\n         " : ", ")) + describe(telling[index]);
+  return text + "]\n";
+}
+
 std::string learnt_table_text(const Lessons& lessons, Table table) {
   const std::string_view name = name_of(table);
   const std::string_view access = table == Table::kCoils || table == Table::kHolding ? ", access: maybe-writable" : "";
@@ -107,28 +131,7 @@ std::string learnt_table_text(const Lessons& lessons, Table table) {
       done = end;
     }
   }
-  const std::vector<AddressRange> refused =
-      lessons.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
-  if (text.empty()) return "";
-  // All that were tried would fill pages. These are enough to notice a map that grows, or is mirrored.
-  std::vector<AddressRange> telling;
-  const auto is_present = [&](std::optional<Address> address) {
-    return address && lessons.profile.entry({table, *address}).is_present();
-  };
-  const auto is_a_landmark = [](AddressRange range) {
-    constexpr auto kLandmarks =
-        std::to_array<std::uint16_t>({0, 100, 256, 1000, 1024, 2000, 4096, 10000, 30001, 32768, 40001, 65535});
-    return std::any_of(kLandmarks.begin(), kLandmarks.end(),
-                       [&](std::uint16_t one) { return range.contains(Address{one}); });
-  };
-  std::copy_if(refused.begin(), refused.end(), std::back_inserter(telling), [&](AddressRange range) {
-    return is_present(range.before()) || is_present(range.after()) || is_a_landmark(range);
-  });
-  if (telling.empty()) return fmt::format("\n{}:\n{}", name, text);
-  text += fmt::format("  {}_refused:\n    presence: absent\n    at: [", name);
-  for (std::size_t index = 0; index < telling.size(); ++index)
-    text += (index == 0 ? "" : (index % 9 == 0 ? ",\n         " : ", ")) + describe(telling[index]);
-  return fmt::format("\n{}:\n{}]\n", name, text);
+  return text.empty() ? "" : fmt::format("\n{}:\n{}{}", name, text, refused_text(lessons, table));
 }
 
 std::string learnt_line_text(const Lessons& lessons) {

@@ -151,9 +151,7 @@ TEST(Captures, BlameNobodyForAGap) {
 }
 
 TEST(Captures, BlameNobodyWhereTheLinesNumbersJumpOrATransactionIdSaysNothing) {
-  std::string log;
-  for (int number = 0; number < 4; number += 2)
-    log += "Tx:" + std::to_string(number) + '-' + kAskThree + "Rx:" + std::to_string(number + 1) + '-' + kThree;
+  const std::string log = "Tx:0-" + kAskThree + "Rx:1-" + kThree + "Tx:2-" + kAskThree + "Rx:3-" + kThree;
   EXPECT_THAT(faults_in(log + "Tx:4-" + kAskThree + "Rx:7-" + kOne), IsEmpty());
   EXPECT_THAT(faults_in(log + "Tx:4-" + kAskThree + "Rx:5-" + kOne), ElementsAre(HasSubstr("2 data bytes")));
   const std::string ask = "00 01 00 00 00 06 11 03 00 00 00 01\n";

@@ -17,6 +17,14 @@ bool matches_at(std::string_view text, std::size_t at, std::string_view pattern)
   return at + pattern.size() <= text.size() && std::equal(pattern.begin(), pattern.end(), text.begin() + at, is_like);
 }
 
+// "10:11:12", or "10:11:12.345".
+Duration time_of_day(std::string_view text) {
+  const auto number = [&](std::size_t at, std::size_t digits) {
+    return at + digits <= text.size() ? static_cast<long>(whole_number_in(text.substr(at, digits), 10).value_or(0)) : 0;
+  };
+  return 1h * number(0, 2) + 1min * number(3, 2) + 1s * number(6, 2) + 1ms * number(9, 3);
+}
+
 // Takes what follows a backslash from `rest`, as C and Python write it.
 std::uint8_t take_escape(std::string_view& rest) {
   constexpr std::string_view kLetters = "abtnvfr";
@@ -54,7 +62,6 @@ const LogLine& LogLineParser::parse(std::string_view text) {
 }
 
 void LogLineParser::blank_out_times() {
-  const auto number = [&](std::size_t at) { return 10 * (text_[at] - '0') + text_[at + 1] - '0'; };
   for (std::size_t at = 0; at + 8 <= std::min(text_.size(), kLongestLabel); ++at) {
     if (!is_decimal(text_[at]) || (at > 0 && is_hex(text_[at - 1]))) continue;
     std::size_t end = matches_at(text_, at, "9999/99/99") || matches_at(text_, at, "99/99/9999") ? at + 10 : at;
@@ -66,8 +73,7 @@ void LogLineParser::blank_out_times() {
                                                    (text_[at + 8] == ':' && after == at + 12));
       if (!has_fraction && text_[at + 8] == ':' && is_hex(text_[at + 9])) continue;
       end = has_fraction ? after : at + 8;
-      line_.time = 1h * number(at) + 1min * number(at + 3) + 1s * number(at + 6);
-      if (has_fraction && after >= at + 12) *line_.time += 1ms * (10 * number(at + 9) + text_[at + 11] - '0');
+      line_.time = time_of_day(std::string_view{text_}.substr(at, end - at));
     }
     text_.replace(at, end - at, end - at, '\1');
   }
@@ -97,9 +103,8 @@ void LogLineParser::read_ascii_mode() {
     const bool has_colon = at > 0 && text[at - 1] == ':';
     const bool is_ended = after.starts_with("<CR") || after.starts_with("\\r") || after.starts_with("^M");
     const bool is_last = std::none_of(after.begin(), after.end(), is_wordly);
-    if (word.empty() || !std::all_of(word.begin(), word.end(), is_hex) ||
-        !(is_ended || is_last || (has_colon && word.size() >= kLongerThanACounter)))
-      continue;
+    const bool is_placed_as_a_frame = is_ended || is_last || (has_colon && word.size() >= kLongerThanACounter);
+    if (word.empty() || !std::all_of(word.begin(), word.end(), is_hex) || !is_placed_as_a_frame) continue;
     start = start.value_or(at);
     line_.bytes.insert(line_.bytes.end(), word.begin() - (has_colon ? 1 : 0), word.end());
     if (is_ended) line_.bytes.push_back('\r');

@@ -15,6 +15,9 @@ constexpr std::size_t kMostSavedFirst = 256;
 
 using CellTest = std::function<bool(Bench&, Cell, bool is_first)>;
 
+// Since this check last saw it or wrote it.
+void expect_unchanged(Bench& bench, Cell cell) { const Watch look{bench, cell.table, AddressRange{cell.address}, 0}; }
+
 // Runs `test` on each cell that can be written. The test says whether it learnt anything.
 void for_each_instance(Bench& bench, Table table, const std::string& name, AddressRange near, const CellTest& test) {
   std::string obstacle = "the device refused every value tried, as its documents allow";
@@ -33,7 +36,7 @@ void for_each_instance(Bench& bench, Table table, const std::string& name, Addre
       if (bound && bound->cell && bench.session.guard.allowed() > Level::kRead) bench.device.look_at(*bound->cell);
     }
     // Preparing may write its old value back, which would hide a write that landed here.
-    if (!is_first && bench.session.ledger.original(cell)) Watch{bench, table, AddressRange{cell.address}, 0};
+    if (!is_first && bench.session.ledger.original(cell)) expect_unchanged(bench, cell);
     if (std::string why = bench.device.try_prepare_write(table, AddressRange{cell.address}, true); !why.empty()) {
       obstacle = std::move(why);
       return;
@@ -46,7 +49,7 @@ void for_each_instance(Bench& bench, Table table, const std::string& name, Addre
     const Cell cell = tested[index];
     const auto original = bench.session.ledger.original(cell);
     if (!original || !is_ordinary(bench.profile, cell)) continue;
-    Watch{bench, table, AddressRange{cell.address}, 0};
+    expect_unchanged(bench, cell);
     bench.device.set(cell, *original);
   }
   if (!has_tested) throw CheckSkipped{obstacle};
@@ -115,7 +118,7 @@ bool values(Bench& bench, Cell cell, bool is_first) {
     if (entry.level == Level::kNever) continue;
     for (const int value : legal_values(bench, cell)) has_learnt = write(function, value) || has_learnt;
     // A bit that is read by itself must come first in its byte.
-    if (holds_bits(cell.table)) Watch{bench, cell.table, AddressRange{cell.address}, 0};
+    if (holds_bits(cell.table)) expect_unchanged(bench, cell);
   }
   return entry.level == Level::kNever ? values_that_cut_the_line(bench, cell, functions.front()) : has_learnt;
 }

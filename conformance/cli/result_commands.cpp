@@ -49,9 +49,10 @@ int baseline_command(const Arguments& arguments) {
     fmt::print(stderr, "{}: {} failures are waived, and {} checks must go on running\n", printable(profile),
                baseline[profile].waivers.size(), baseline[profile].passed.size());
     for (const auto& [id, waiver] : baseline[profile].waivers) {
-      if (!waiver.also.empty())
+      if (!waiver.also.empty()) {
         fmt::print(stderr, "  the fault of {} shows in {} more checks, and may hide others there\n", printable(id),
                    waiver.also.size());
+      }
     }
   }
   if (const std::size_t open = Summary{runs}.count(Verdict::kInconclusive); open > 0)

@@ -97,12 +97,14 @@ class Restorer {
     }
     std::vector<std::optional<std::uint16_t>> first_look;
     cells = differing(cells);
+    first_look.reserve(cells.size());
     for (const Cell cell : cells) first_look.push_back(session_.belief.get(cell));
     if (!cells.empty()) session_.wait(500ms);
     for (std::size_t index = 0; index < cells.size(); ++index) {
-      if (device_.look_at(cells[index]) == first_look[index])
+      if (device_.look_at(cells[index]) == first_look[index]) {
         leftovers_.irreversible.push_back(change_text(profile_, cells[index], original(cells[index])) +
                                           ", and changed while a neighbour was written; it is not scratch");
+      }
     }
   }
 
@@ -155,7 +157,7 @@ class Restorer {
     for (std::size_t pass = 0; pass < kPasses && !changed.empty(); ++pass) {
       for (const auto& [table, range] : runs_of(changed)) {
         if (profile_.entry({table, range.first()}).is_scratch)
-          device_.remember(table, device_.with_neighbours(table, range));
+          device_.remember(table, range.widened(holds_bits(table) ? 16 : 2));
         write_back(table, range, pass);
       }
       if (pass > 0) session_.wait(250ms * (1U << pass));  // Some devices show a new value late.

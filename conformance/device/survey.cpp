@@ -198,9 +198,10 @@ class TableSurvey {
     }
     if (present.empty() && !holds_bits(table_) && width_ == 1 && ask({Address{0}, Address{1}}).is_served()) return true;
     set_addresses(session_.profile, table_, present, absent);
-    for (const AddressRange range : width_ > 1 ? present : std::vector<AddressRange>{})
+    for (const AddressRange range : width_ > 1 ? present : std::vector<AddressRange>{}) {
       change_entries(session_.profile, table_, range,
                      [&](Entry& entry) { entry.item_size = static_cast<std::uint8_t>(width_); });
+    }
     session_.notes.push_back(fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
                                          summary(present), requests_,
                                          has_budget() ? "" : ", all that the budget allows"));

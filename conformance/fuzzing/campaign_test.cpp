@@ -99,7 +99,7 @@ TEST(Campaign, FindsFaultsBehindAPasswordAndInOtherModes) {
 
 TEST(Campaign, TellsADeviceThatDiesFromOneThatIgnoresARequest) {
   const auto groups = [](bool dies) {
-    Lab lab{"westlock-intellis", Level::kNever};
+    const Lab lab{"westlock-intellis", Level::kNever};
     SerialSlave slave{{lab.device, lab.options.unit}, lab.options.line, [dies](Turn& turn) {
                         const auto* frame = std::get_if<Frame>(&turn.event);
                         const bool is_ignored = frame != nullptr && frame->pdu[0] == 0x41;

@@ -156,9 +156,11 @@ void note_doubts(RegisterRows& map) {
     return !row.written.is_hex && row.written.digits == 4 && !row.written.table;
   };
   const RegisterRow& first = map.rows.front();
-  if (count_rows(map, is_padded) == map.rows.size() && first[Column::kAddress].starts_with('0') && !first.also_written)
+  if (count_rows(map, is_padded) == map.rows.size() && first[Column::kAddress].starts_with('0') &&
+      !first.also_written) {
     map.decisions.emplace_back(
         "The addresses are taken to be decimal; if they are hex, put that word in their header.");
+  }
   const auto is_another = [](const RegisterRow& row) {
     // The same address in another form is at most one away, but for a reference's first digit.
     const auto differs_by = [&](long power) {

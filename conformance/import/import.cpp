@@ -197,9 +197,10 @@ class ProfileDrafter {
     const bool is_never_written = table == Table::kInput || table == Table::kDiscrete;
     if (std::all_of(item.rows.begin(), item.rows.end(), [](const RegisterRow* row) { return is_reserved(*row); }))
       return fmt::format("{}, presence: optional, holds: live", is_never_written ? "" : ", access: maybe-writable");
-    if (is_never_written && access_of(*item.rows.front()).value_or(WrittenAccess::kRead) != WrittenAccess::kRead)
+    if (is_never_written && access_of(*item.rows.front()).value_or(WrittenAccess::kRead) != WrittenAccess::kRead) {
       map_.decisions.push_back(
           fmt::format("{} says that it can be written, but its table cannot.", item.rows.front()->place));
+    }
     if (is_never_written) return "";
     std::set<std::optional<WrittenAccess>> kinds;
     for (const RegisterRow* row : item.rows) {
@@ -216,10 +217,11 @@ class ProfileDrafter {
       const auto is_unclear = [&](Column column) {
         return row[column].find_first_of("123456789") != std::string::npos && !parse_number(row[column]);
       };
-      if (is_unclear(Column::kMin) || is_unclear(Column::kMax))
+      if (is_unclear(Column::kMin) || is_unclear(Column::kMax)) {
         map_.decisions.push_back(
             fmt::format("{}: its limits '{:.20}' and '{:.20}' are not plain numbers, and are only a comment.",
                         row.place, row[Column::kMin], row[Column::kMax]));
+      }
       return std::nullopt;
     }
     const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);

@@ -36,6 +36,7 @@ class ProfileReader {
   [[nodiscard]] std::vector<Effect> read_effects(const Node& node) const;
   [[nodiscard]] std::vector<GateIndex> read_gate_names(const Node& node) const;
   static ValueRange read_value_range(const Node& node);
+  static void read_accepted_values(const Node& accepts, Table table, Entry& entry);
 
   // profile_reader_cycles.cpp
   void refuse_cycles() const;

@@ -196,7 +196,10 @@ void ProfileReader::read_values(Table table, const Node& node, Entry& entry) con
   entry.reads = readings(node["reads"]);
   entry.should_read = node["should_read"] ? readings(node["should_read"]) : readings_implied_by_bounds(entry);
   if (node["resets_to"]) entry.resets_to = node["resets_to"].integer(fits.low, fits.high);
-  const Node& accepts = node["accepts"];
+  read_accepted_values(node["accepts"], table, entry);
+}
+
+void ProfileReader::read_accepted_values(const Node& accepts, Table table, Entry& entry) {
   if (accepts ? accepts.scalar == "any" : (entry.min && entry.max) || holds_bits(table)) {
     entry.accepts = entry.representable();
   } else if (accepts && accepts.scalar != "unstated") {

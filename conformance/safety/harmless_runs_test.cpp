@@ -110,7 +110,7 @@ TEST(Harm, AnOvenThatIsStartedDuringACheckIsNotBlamed) {
 }
 
 TEST(Harm, ADeviceThatTakesAStagedAddressAtOnceIsFetchedBack) {
-  Lab lab{"westlock-intellis", Level::kIrreversible};
+  const Lab lab{"westlock-intellis", Level::kIrreversible};
   const Fault& fault = find_fault("westlock-address-at-once");
   const auto slave = make_slave(load_profile_document(fault.profile), {.line = lab.options.line, .fault = &fault});
   SimulatedPort port{*slave, lab.options.line};

@@ -141,6 +141,7 @@ class Session {
 
   Wire::Result transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience);
   void pace(Bytes request);
+  Proof doubt_about(const Heard& heard, Proof otherwise);
   // Repeats a write and probes at once. If that is lost too, later writes are followed by a pause.
   bool is_deaf_after(Bytes write);
   // Restarts firmware that has crashed, and fails the check.

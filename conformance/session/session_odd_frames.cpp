@@ -9,14 +9,18 @@
 namespace mbconform {
 namespace {
 
-Proof doubt_about(const Heard& heard, Proof otherwise) { return heard.is_the_benchs ? Proof::kBench : otherwise; }
-
 Trouble broke(const Rule& rule, Severity severity, std::string_view symptom, std::string message, Proof proof) {
   std::string occasion = message;
   return {{severity, fmt::format("{} {}", rule.text, symptom), rule, std::move(message)}, proof, std::move(occasion)};
 }
 
 }  // namespace
+
+Proof Session::doubt_about(const Heard& heard, Proof otherwise) {
+  if (heard.is_the_benchs) return Proof::kBench;
+  const bool may_be_the_line = heard.kind == Heard::Kind::kSilence || late_replies_.may_be_one(heard, now());
+  return may_be_the_line && otherwise == Proof::kSeenOnce ? Proof::kLine : otherwise;
+}
 
 void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy& policy, Proof proof) {
   const AnswerSet allowed = policy.pass | policy.warn;
@@ -41,9 +45,8 @@ void Session::expect(std::span<const Piece> pieces, Bytes request, const Policy&
     const std::string& meaning = pieces[is_silence ? 0 : pieces_sent - 1].meaning;
     const std::string message = is_silence ? fmt::format("{}: no reply to the request", meaning)
                                            : fmt::format("{}: got a reply, expected silence", meaning);
-    const bool may_be_the_line = is_silence || late_replies_.may_be_one(heard, now());
-    Trouble trouble = broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message,
-                            doubt_about(heard, may_be_the_line && proof == Proof::kSeenOnce ? Proof::kLine : proof));
+    Trouble trouble =
+        broke(policy.rule, severity, is_silence ? "unanswered" : "answered", message, doubt_about(heard, proof));
     const bool is_damaged = std::holds_alternative<Damaged>(open_rtu_frame(pieces[pieces_sent - 1].bytes));
     if (!is_silence && line.mode == Mode::kRtu && is_damaged) trouble.circumstance = Circumstance::kBadChecksum;
     raise(std::move(trouble));
@@ -61,11 +64,10 @@ void Session::expect_silence(const Piece& piece, const Rule& rule, std::optional
   if (heard.kind == Heard::Kind::kSilence) return;
   if (request.empty()) evidence.keep_last(1);
   const bool is_sound = heard.kind == Heard::Kind::kFrame;
-  raise(
-      broke(rule, Severity::kFail, "answered",
-            fmt::format("{}: got {}, expected silence", piece.meaning,
-                        is_sound ? describe(Answer::of(heard.pdu)) : "some bytes"),
-            is_sound && !late_replies_.may_be_one(heard, now()) ? Proof::kSeenOnce : doubt_about(heard, Proof::kLine)));
+  raise(broke(rule, Severity::kFail, "answered",
+              fmt::format("{}: got {}, expected silence", piece.meaning,
+                          is_sound ? describe(Answer::of(heard.pdu)) : "some bytes"),
+              doubt_about(heard, is_sound ? Proof::kSeenOnce : Proof::kLine)));
 }
 
 Heard Session::send_unjudged(const Piece& piece) {

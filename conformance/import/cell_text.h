@@ -1,0 +1,40 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string>
+
+#include "conformance/load/numbers.h"
+
+namespace mbconform {
+
+inline constexpr std::string_view kDigits = "0123456789";
+
+// In lower case, with typographic signs as plain ones.
+std::string plain(std::string_view text);
+// Of up to eight digits.
+std::optional<long> whole_number(std::string_view digits, int base = 10);
+
+// Takes a cell apart from its start, passing over blanks.
+class Scanner {
+ public:
+  explicit Scanner(std::string_view text) : rest_{trimmed(text)} {}
+
+  [[nodiscard]] std::string_view rest() const { return rest_; }
+  bool take(std::initializer_list<std::string_view> choices) {
+    const auto* found = std::find_if(choices.begin(), choices.end(),
+                                     [&](std::string_view choice) { return rest_.starts_with(choice); });
+    if (found != choices.end()) rest_ = trimmed(rest_.substr(found->size()));
+    return found != choices.end();
+  }
+  std::string_view take_all_of(std::string_view characters) {
+    const std::string_view taken = rest_.substr(0, rest_.find_first_not_of(characters));
+    rest_ = trimmed(rest_.substr(taken.size()));
+    return taken;
+  }
+
+ private:
+  std::string_view rest_;
+};
+
+}  // namespace mbconform
