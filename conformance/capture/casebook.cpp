@@ -27,6 +27,11 @@ bool is_about_its_condition(Answer answer) {
   return answer.is_refusal() && std::count(kCodes.begin(), kCodes.end(), answer.code()) > 0;
 }
 
+const Profile& standard_profile() {
+  static const Profile kGeneric = load_profile("generic");
+  return kGeneric;
+}
+
 bool is_malformed(Situation situation) {
   using enum Situation;
   constexpr std::array kMalformed{kInvalidFunction,    kShortRequest, kLongRequest, kZeroQuantity,
@@ -37,7 +42,7 @@ bool is_malformed(Situation situation) {
 }  // namespace
 
 Casebook::Casebook(const CaptureOptions& options)
-    : options_{options}, readings_{options.profile}, standard_{load_profile("generic")} {
+    : options_{options}, readings_{options.profile}, standard_{standard_profile()} {
   declare_ranges(readings_[0], options.settings);
   for (const Table table : kWireTables) {
     if (const auto& scratch = options.settings.scratch[index_of(table)]) set_scratch(readings_[0], table, *scratch);

@@ -28,6 +28,14 @@ FrameSpan damaged_span(const Heard& heard, Mode mode) {
   return {heard.damage.ends_with("end of the reply") ? heard.pdu.size() + 3 : size - 2, size};
 }
 
+bool writes_a_time(const Profile& profile, Bytes pdu) {
+  if (pdu.empty() || facts_of(Function{pdu[0]}).only_reads || facts_of(Function{pdu[0]}).table != Table::kHolding)
+    return false;
+  const auto range = write_extent(parse_request(pdu)).value_or(Extent{}).range();
+  const auto segments = range ? profile.map(Table::kHolding).overlapping(*range) : std::span<const Segment>{};
+  return std::any_of(segments.begin(), segments.end(), [&](const Segment& one) { return profile.entry(one).is_time; });
+}
+
 bool may_be_sent_twice(const Profile& profile, const Request& request) {
   const auto extent = write_extent(request);
   const auto table = facts_of(request.function).table;
@@ -81,6 +89,7 @@ Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, Ans
   if (options_.interrupt != nullptr && *options_.interrupt && !is_winding_up) throw Interrupted{};
   pace(request);
   repeatable_write_.clear();
+  has_written_a_time_ = has_written_a_time_ || writes_a_time(profile, request);
   const std::size_t writes = guard.writes.frames;
   Wire::Result result = wire.transact(pieces, patience);
   if (guard.writes.frames != writes) {
@@ -165,8 +174,13 @@ Session::Outcome Session::judge_sound(const Heard& heard, Bytes request, const D
   const bool is_silence = heard.kind == Heard::Kind::kSilence;
   Outcome outcome{is_silence ? Response{} : Response{Answer::of(heard.pdu), heard.pdu, heard.latency}};
   if (on_answer) on_answer(request, outcome.response.answer);
-  if (auto finding = judge(profile, belief, on_answer ? decide(profile, belief, request) : decision, request,
-                           outcome.response.pdu)) {
+  auto finding =
+      judge(profile, belief, on_answer ? decide(profile, belief, request) : decision, request, outcome.response.pdu);
+  // An odd time may be our own, though the belief has lost track of it.
+  if (finding && finding->severity == Severity::kWarn && has_written_a_time_ && finding->cell &&
+      profile.entry(*finding->cell).is_time)
+    finding.reset();
+  if (finding) {
     if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, heard.pdu.size()));
     outcome.trouble = {.finding = *finding,
                        .proof = is_silence ? Proof::kLine : Proof::kSeenOnce,

@@ -164,6 +164,7 @@ class Session {
   Pdu repeatable_write_;  // The last request, if it was a write that may be sent twice.
   mutable std::uint16_t transaction_ = 0;
   bool timeout_is_a_limit_;
+  bool has_written_a_time_ = false;
   LateReplies late_replies_{profile};
 };
 
