@@ -158,11 +158,18 @@ void byte_count(Bench& bench, Function function) {
         function,
         {{bait.range.first(), static_cast<std::uint16_t>(quantity)}, low_byte(bytes), data.view().first(bytes)});
   };
-  std::vector<Pdu> requests = holds_bits(table) ? std::vector{with(9, 1), with(1, 2), with(1, 0)}
-                                                : std::vector{with(1, 4), with(2, 2), with(2, 3), with(1, 1)};
-  // The frame has the right length for its quantity, for a device that never looks at the count.
-  requests.push_back(holds_bits(table) ? with(1, 0).byte(data[0]) : with(1, 1).byte(data[1]));
+  const std::vector<Pdu> requests = holds_bits(table) ? std::vector{with(9, 1), with(1, 2), with(1, 0)}
+                                                      : std::vector{with(1, 4), with(2, 2), with(2, 3), with(1, 1)};
   write_those_allowed(bench, bait.watch, requests);
+  // The right length for its quantity, for a device that never looks at the count. One that frames by it is silent.
+  const Pdu miscounted = holds_bits(table) ? with(1, 0).byte(data[0]) : with(1, 1).byte(data[1]);
+  Session& session = bench.session;
+  if (!session.allows(session.unit(), miscounted)) return;
+  if (session.peek(session.unit(), miscounted, false, session.short_silence()).kind == Heard::Kind::kSilence) {
+    session.find_device_again();
+  } else {
+    bait.watch.write(miscounted);
+  }
 }
 
 // A device that trusts the byte count stores the frame's own checksum.

@@ -15,8 +15,9 @@ namespace {
 // One of each function, since some have a path of their own.
 std::vector<Pdu> other_reads(Bench& bench) {
   std::vector<Pdu> requests;
-  for (const Function function : working_reads(bench)) {
-    if (code_of(function) != bench.session.probe[0]) requests.push_back(sample_request(bench, function));
+  for (const Function function : read_functions(bench.profile)) {
+    if (code_of(function) != bench.session.probe[0] && bench.profile.may_support(function))
+      requests.push_back(sample_request(bench, function));
   }
   return requests;
 }
