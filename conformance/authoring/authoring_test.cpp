@@ -143,7 +143,8 @@ TEST(Learning, GivesAProfileThatPassesThatDeviceWhateverItsFaults) {
                                         : make_slave(load_profile_document(fault.profile),
                                                      {.line = line_for(builtin("generic")), .fault = &fault});
     };
-    EXPECT_THAT(results_with(run_with(learnt_from(*device()), *device()), Verdict::kFail), IsEmpty()) << fault.name;
+    EXPECT_THAT(results_with(run_with(learnt_from(*device(), 20min), *device()), Verdict::kFail), IsEmpty())
+        << fault.name;
   }
 }
 

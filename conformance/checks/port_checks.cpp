@@ -16,7 +16,10 @@ constexpr std::uint8_t kRefusalEvent = kSendEvent | kSentExceptionBit;
 
 void restart(Bench& bench, Function /*function*/) {
   require_call(bench, Action::kRestart);
-  const auto target = try_pick_target(bench, Table::kHolding, {.count = 8, .will_change = false});
+  // A restart may close a gate, and nothing behind it could then be verified.
+  const auto target = bench.profile.gates.empty()
+                          ? try_pick_target(bench, Table::kHolding, {.count = 8, .will_change = false})
+                          : std::nullopt;
   const bool is_scratch =
       target && bench.profile.entry({Table::kHolding, target->first()}).steadiness == Steadiness::kStable;
   const auto scratch = [&] { return is_scratch ? bench.device.try_read(Table::kHolding, *target) : std::nullopt; };

@@ -55,6 +55,7 @@ class Device {
   // A faulty write may land anywhere. So scratch is read once, and after a fault all of it goes into the ledger.
   void read_scratch();
   void remember_scratch();
+  [[nodiscard]] bool has_scratch() const { return !scratch_as_found_.empty(); }
   // The plant was idle when a run started it, so it is not someone else's work.
   void take_plant_for_idle() { has_watched_plant_ = session_.guard.plant_is_idle = true; }
   void begin_check() { has_watched_plant_ = false; }

@@ -50,9 +50,9 @@ TEST(NoFalseAlarmInSetupMode, WhereSomeRegistersAreLockedAndOthersNot) {
 
 TEST_P(NoFalseAlarm, OnSlavesThatChooseOtherwise) {
   const Profile& profile = builtin(GetParam());
-  // These give a Despatch in setup mode, a DIN with a private range, an ASCII slave without diagnostic 03, and a DIN
-  // that refuses the mode that it is in.
-  std::set<std::uint64_t> seeds{23, 24, 57, 427};
+  // The last gives a Despatch that was left logged in. The others give a Despatch in setup mode, a DIN with a private
+  // range, an ASCII slave without diagnostic 03, and a DIN that refuses the mode that it is in.
+  std::set<std::uint64_t> seeds{23, 24, 57, 427, 917};
   for (std::uint64_t seed = 1; seed <= sample_or_all(5, 1000); ++seed) seeds.insert(seed);
   for (const std::uint64_t seed : seeds) {
     const auto level = static_cast<Level>(seed % 5);

@@ -158,7 +158,7 @@ Response call(Bench& bench, Function function, const SubFunction& sub, std::uint
   if (response.answer.is_refusal()) return response;
   if (changes_delimiter) session.wire.delimiter = high_byte(data);
   if (sub.action == Action::kRestart) {
-    bench.may_have_changed_anything = true;
+    bench.may_have_changed_anything = bench.device.has_scratch();
     session.forget_values();
     if (!session.await_device(kRestartTime)) bench.report("the device did not come back after a restart", Proof::kLine);
   }
