@@ -1,0 +1,117 @@
+# The known failures, for 'mbconform run --baseline'. Say why each is accepted; it may also have a last day.
+# 'symptom' tells this failure from another of the same check. The checks under 'passed' must go on running.
+schema: 1
+profiles:
+  pego-plusr-dl3:
+    waivers:
+      # after "write holding register 1536 (0x0600)" got a normal reply, holding register 1536 (0x0600) reads 7 (0x0007); expected 0 (0x0000) (3 of 3 tries)
+      - id: holding.stand_by.masked
+        reason: "FW-12"
+        expires: null
+        symptom: "A bit of the low byte changes only where the same bit of the high byte is set. target"
+    passed:
+      - bus.after-unanswered-request
+      - bus.bad-checksum
+      - bus.broadcast-reads
+      - bus.foreign-exception
+      - bus.foreign-replies
+      - bus.line-errors
+      - bus.other-unit
+      - bus.similar-units
+      - diagnostics.support
+      - event-counter.support
+      - event-log.support
+      - example.pego.force-stand-by
+      - example.pego.read-identification
+      - example.pego.read-past-block
+      - example.pego.read-two-registers
+      - example.pego.write-out-of-range
+      - example.pego.write-register
+      - exception-status.support
+      - function.invalid
+      - function.unassigned
+      - holding.alarm_delay.values
+      - holding.asynchronous_recording.read-only
+      - holding.backup_schedule.read-only
+      - holding.battery.read-only
+      - holding.buzzer_delay.values
+      - holding.buzzer_enable.values
+      - holding.channel_enables.read-only
+      - holding.high_alarm_1.dependent
+      - holding.high_alarm_1.values
+      - holding.high_alarm_2.dependent
+      - holding.high_alarm_2.values
+      - holding.high_alarm_3.dependent
+      - holding.high_alarm_3.values
+      - holding.input_delay.values
+      - holding.input_settings.read-only
+      - holding.low_alarm_1.dependent
+      - holding.low_alarm_1.values
+      - holding.low_alarm_2.dependent
+      - holding.low_alarm_2.values
+      - holding.low_alarm_3.dependent
+      - holding.low_alarm_3.values
+      - holding.recording_interval.read-only
+      - holding.relay_polarity.read-only
+      - holding.status.read-only
+      - holding.temperatures.read-only
+      - identification.bad-codes
+      - identification.long-request
+      - identification.other-mei-type
+      - identification.short-request
+      - identification.streams
+      - identification.support
+      - identification.unknown-object
+      - line.other-replies
+      - map.declared-ends
+      - mask-write.support
+      - read-coils.support
+      - read-discrete.support
+      - read-fifo.support
+      - read-file.support
+      - read-holding.above-limit
+      - read-holding.at-limit
+      - read-holding.edges
+      - read-holding.every-quantity
+      - read-holding.holes
+      - read-holding.long-request
+      - read-holding.map
+      - read-holding.overlapping-reads
+      - read-holding.short-request
+      - read-holding.support
+      - read-holding.wrap
+      - read-holding.zero-quantity
+      - read-input.support
+      - read-write.support
+      - report-id.support
+      - reset.power-up-in-a-frame
+      - rtu.crc-ends-in-zero
+      - rtu.fragments
+      - rtu.inner-gap
+      - rtu.joined-frames
+      - rtu.least-gap
+      - rtu.longest-frames
+      - rtu.noise
+      - rtu.overlong-frames
+      - rtu.short-gap
+      - rtu.split-frame
+      - rtu.stray-byte
+      - timing.clock-wrap
+      - timing.endurance
+      - timing.reply-delay
+      - write-coil.support
+      - write-coils.support
+      - write-file.support
+      - write-register.bad-checksum
+      - write-register.broadcast
+      - write-register.ends
+      - write-register.far-addresses
+      - write-register.long-request
+      - write-register.other-unit
+      - write-register.past-the-end
+      - write-register.read-back
+      - write-register.refused-broadcast
+      - write-register.short-request
+      - write-register.support
+      - write-registers.support
+whole: true
