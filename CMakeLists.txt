@@ -16,8 +16,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
-# Each target is compiled as one file, since most of the time would go into standard headers and their templates.
-# So a name must be unique in its target, anonymous or not.
+# The files of a folder are compiled as one, since most of the time would go into standard headers and their templates.
+# So a name must be unique in its folder, even in an anonymous namespace.
 if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)
 endif()
@@ -52,6 +52,16 @@ function(mbconform_glob sources tests)
   list(FILTER only_tests INCLUDE REGEX "_test\\.cpp$")
   set(${sources} ${all} PARENT_SCOPE)
   set(${tests} ${only_tests} PARENT_SCOPE)
+endfunction()
+
+# Makes one unity file of each folder's sources, so that an edit rebuilds only its own folder.
+function(mbconform_compile_by_folder target)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME name)
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${name}")
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
 endfunction()
 
 # One GoogleTest program for a folder. ctest runs it in `shards` parts, side by side.

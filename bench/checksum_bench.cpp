@@ -4,9 +4,9 @@
 #include <isa-l/crc.h>
 
 #include "bench/measure.h"
+#include "core/checksum/crc_paths.h"
 #include "core/checksum/proof_support.h"
 #include "core/framing/checksum.h"
-#include "core/framing/crc_paths.h"
 
 namespace mbconform {
 namespace {

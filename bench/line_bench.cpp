@@ -12,7 +12,7 @@ namespace {
 void run_on_the_line(benchmark::State& state, const std::string& name, Level level) {
   Profile profile = load_profile(name);
   RunOptions options{.line = line_for(profile, {.baud = 9600}), .allowed = level};
-  options.settings.claims = passwords_of(reference_profile(profile));
+  options.settings.credentials = passwords_of(reference_profile(profile));
   for (const Table table : kWireTables) {
     if (!profile.unsurveyed[index_of(table)]) continue;
     profile.reference.ranges[index_of(table)] = {{Address{0}, Address{2047}}};

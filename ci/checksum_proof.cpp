@@ -3,9 +3,9 @@
 #include <cstdio>
 #include <string>
 
+#include "core/checksum/crc_paths.h"
 #include "core/checksum/proof_support.h"
 #include "core/framing/checksum.h"
-#include "core/framing/crc_paths.h"
 
 int main() try {
   using namespace mbconform;

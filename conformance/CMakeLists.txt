@@ -28,12 +28,7 @@ add_library(mbconform::firmware ALIAS mbconform_firmware)
 add_library(mbconform_conformance STATIC ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
                       PRIVATE yaml-cpp PkgConfig::libraries "${MBCONFORM_CSV}" Threads::Threads ${CMAKE_DL_LIBS})
-# In two parts, for two cores.
-set(later ${sources})
-list(FILTER later INCLUDE REGEX "/conformance/(authoring|capture|faults|fuzzing|import|lab|mutate)/")
-set_source_files_properties(${sources} "${embedded}" PROPERTIES UNITY_GROUP running)
-set_source_files_properties(${later} PROPERTIES UNITY_GROUP tools)
-set_target_properties(mbconform_conformance PROPERTIES UNITY_BUILD_MODE GROUP)
+mbconform_compile_by_folder(mbconform_conformance ${sources})
 
 add_executable(mbconform ${program_sources})
 add_executable(mbconform::mbconform ALIAS mbconform)
@@ -45,3 +40,6 @@ target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohm
 
 mbconform_add_unit_tests(conformance_tests 8 SOURCES ${tests} LIBRARIES mbconform_conformance
                          OBJECTS_OF core conformance)
+if(MBCONFORM_TESTS)
+  mbconform_compile_by_folder(conformance_tests ${tests})
+endif()

@@ -31,9 +31,9 @@ void keep_the_unseen(ProfileBaseline& baseline, ProfileBaseline earlier, const R
   baseline.waivers.merge(earlier.waivers);
 }
 
-class Gatekeeper {
+class BaselineComparison {
  public:
-  Gatekeeper(RunRecord& run, const ProfileBaseline& baseline, const GateTerms& terms)
+  BaselineComparison(RunRecord& run, const ProfileBaseline& baseline, const GateTerms& terms)
       : run_{run}, baseline_{baseline}, terms_{terms} {}
 
   void judge() {
@@ -149,7 +149,7 @@ Baseline baseline_of(Runs runs, const Waiver& terms, const Baseline& earlier) {
 }
 
 void apply_baseline(RunRecord& run, const ProfileBaseline& baseline, const GateTerms& terms) {
-  Gatekeeper{run, baseline, terms}.judge();
+  BaselineComparison{run, baseline, terms}.judge();
 }
 
 }  // namespace mbconform

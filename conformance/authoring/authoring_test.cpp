@@ -65,11 +65,11 @@ std::unique_ptr<SerialSlave> small_device(const Fault* fault,
 
 Profile learnt_from(LineDevice& device, Duration budget = 300s) {
   SimulatedPort port{device, line_for(builtin("generic"))};
-  const Lessons lessons =
+  const LearntDevice learnt =
       learn_device(port, {.line = line_for(builtin("generic")), .allowed = Level::kIrreversible}, budget);
   EXPECT_THAT(frames_beyond_reading(port), IsEmpty());
-  EXPECT_LT(lessons.run.line_time, budget + 10s);
-  return profile_from(learnt_profile_text(lessons, "device"));
+  EXPECT_LT(learnt.run.line_time, budget + 10s);
+  return profile_from(learnt_profile_text(learnt, "device"));
 }
 
 RunRecord run_with(const Profile& profile, LineDevice& device) {
@@ -129,9 +129,9 @@ TEST(Learning, MarksLiveValues) {
 
 TEST(Learning, SaysWhatItHadNoTimeFor) {
   Lab lab{"generic"};
-  const Lessons lessons = learn_device(lab.connect(), lab.options, 15s);
-  EXPECT_LT(lessons.run.line_time, 20s);
-  EXPECT_THAT(lessons.not_probed, Contains(HasSubstr("was too short")));
+  const LearntDevice learnt = learn_device(lab.connect(), lab.options, 15s);
+  EXPECT_LT(learnt.run.line_time, 20s);
+  EXPECT_THAT(learnt.not_probed, Contains(HasSubstr("was too short")));
 }
 
 TEST(Learning, GivesAProfileThatPassesThatDeviceWhateverItsFaults) {

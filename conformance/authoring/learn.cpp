@@ -14,7 +14,7 @@ class Learner {
  public:
   explicit Learner(Duration budget) : budget_{budget} {}
 
-  Lessons run(Link& link, RunOptions options) && {
+  LearntDevice run(Link& link, RunOptions options) && {
     const Profile generic = load_profile("generic");
     end_ = link.now() + budget_;
     options.allowed = Level::kRead;
@@ -24,20 +24,21 @@ class Learner {
     options.on_finish = [&](const Session& session) { conclude(session); };
     Checks checks = generate_checks(generic, options.line.mode);
     const auto look = [this](int number) {
-      return Check{fmt::format("learn.values-{}", number), {}, [this](Bench& bench) { look_at_values(bench); }};
+      return Check{
+          fmt::format("learn.values-{}", number), {}, [this](CheckContext& context) { look_at_values(context); }};
     };
     checks.insert(checks.begin() + std::ssize(checks) / 3, look(3));
     checks.insert(checks.begin(), {look(1), look(2)});
     checks.push_back(look(4));
     for (Check& check : checks) {
-      check.run = [this, body = std::move(check.run)](Bench& bench) {
-        if (bench.session.now() < end_) return body(bench);
+      check.run = [this, body = std::move(check.run)](CheckContext& context) {
+        if (context.session.now() < end_) return body(context);
         ++cut_checks_;
         throw CheckSkipped{"the time is spent"};
       };
     }
-    lessons_.run = run_checks(generic, checks, link, options);
-    return std::move(lessons_);
+    learnt_.run = run_checks(generic, checks, link, options);
+    return std::move(learnt_);
   }
 
  private:
@@ -52,10 +53,10 @@ class Learner {
     }
     // The survey was judged before the profile had bent, and the checks meet the same answers again.
     session.set_aside.clear();
-    session.on_answer = [this, &session](Bytes request, Answer answer) { bend_to(session, request, answer); };
+    session.on_answer = [this, &session](Bytes request, Answer answer) { allow_answer(session, request, answer); };
   }
 
-  void bend_to(Session& session, Bytes request, Answer answer) {
+  void allow_answer(Session& session, Bytes request, Answer answer) {
     constexpr int kMostObjections = 4;
     Profile& profile = session.profile;
     const Request parsed = parse_request(profile, request);
@@ -65,7 +66,7 @@ class Learner {
       const Objection* objection = decision.passing().contains(answer) ? nullptr : decision.against(answer);
       if (objection == nullptr || AnswerSet{answer} == AnswerSet{}) break;
       spec.policies.try_emplace(objection->situation, *objection->policy).first->second.pass |= {answer};
-      lessons_.departures[{parsed.function, objection->situation}];
+      learnt_.departures[{parsed.function, objection->situation}];
       if (objection->situation == Situation::kUnsupportedFunction && !objection->is_certain)
         spec.supported = Truth::kNo;
       for (SubFunction& sub : spec.sub_functions) {
@@ -80,36 +81,36 @@ class Learner {
     }
   }
 
-  void look_at_values(Bench& bench) {
+  void look_at_values(CheckContext& context) {
     constexpr Duration kLeastInterval = 1500ms;
-    Session& session = bench.session;
+    Session& session = context.session;
     if (last_look_ && session.now() < *last_look_ + kLeastInterval)
       session.wait(*last_look_ + kLeastInterval - session.now());
     last_look_ = session.now();
     for (const Table table : kWireTables) {
-      for (const AddressRange chunk : bench.device.chunks(table)) {
-        const auto values = session.now() < end_ ? bench.device.try_read(table, chunk) : std::nullopt;
+      for (const AddressRange chunk : context.device.chunks(table)) {
+        const auto values = session.now() < end_ ? context.device.try_read(table, chunk) : std::nullopt;
         for (std::size_t index = 0; values && index < values->size(); ++index) {
           const Cell cell{table, chunk.at(index)};
           if (first_values_.try_emplace(cell, (*values)[index]).first->second != (*values)[index])
-            lessons_.live.insert(cell);
+            learnt_.live.insert(cell);
         }
       }
     }
   }
 
   void conclude(const Session& session) {
-    lessons_.profile = session.profile;
-    lessons_.line = session.line;
-    lessons_.pause = session.wire.pause;
-    lessons_.timeout = session.timeout();
-    lessons_.id_objects = session.figures.id_objects();
-    lessons_.server_id = session.figures.server_id();
+    learnt_.profile = session.profile;
+    learnt_.line = session.line;
+    learnt_.pause = session.wire.pause;
+    learnt_.timeout = session.timeout();
+    learnt_.id_objects = session.figures.id_objects();
+    learnt_.server_id = session.figures.server_id();
     // The standard lets a device serve more than its limit, but this one did not.
-    for (const Table table : kWireTables) lessons_.departures[{read_function(table), Situation::kAboveLimit}];
-    for (auto& [where, answers] : lessons_.departures) answers = answered_[where];
-    std::erase_if(lessons_.departures, [](const auto& item) { return item.second == AnswerSet{}; });
-    std::vector<std::string>& open = lessons_.not_probed;
+    for (const Table table : kWireTables) learnt_.departures[{read_function(table), Situation::kAboveLimit}];
+    for (auto& [where, answers] : learnt_.departures) answers = answered_[where];
+    std::erase_if(learnt_.departures, [](const auto& item) { return item.second == AnswerSet{}; });
+    std::vector<std::string>& open = learnt_.not_probed;
     open.emplace_back(
         "every write, so which registers can be written, and their bounds; broadcasts; restarts; other function codes");
     open.emplace_back(
@@ -134,7 +135,7 @@ class Learner {
 
   Duration budget_;
   Instant end_;
-  Lessons lessons_;
+  LearntDevice learnt_;
   std::map<std::pair<Function, Situation>, AnswerSet> answered_;
   std::map<Cell, std::uint16_t> first_values_;
   std::optional<Instant> last_look_;
@@ -143,7 +144,7 @@ class Learner {
 
 }  // namespace
 
-Lessons learn_device(Link& link, RunOptions options, Duration budget) {
+LearntDevice learn_device(Link& link, RunOptions options, Duration budget) {
   return Learner{budget}.run(link, std::move(options));
 }
 

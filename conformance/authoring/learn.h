@@ -5,7 +5,7 @@
 namespace mbconform {
 
 // What reading a device has shown.
-struct Lessons {
+struct LearntDevice {
   Profile profile;  // `generic`, with the functions, the map and the limits filled in.
   LineSettings line;
   Duration pause{};
@@ -19,9 +19,9 @@ struct Lessons {
 };
 
 // Runs `generic` at the level `read`, and bends it to each answer. After `budget` on the link's clock it stops asking.
-Lessons learn_device(Link& link, RunOptions options, Duration budget);
+LearntDevice learn_device(Link& link, RunOptions options, Duration budget);
 
 // A commented profile.
-std::string learnt_profile_text(const Lessons& lessons, const std::string& name);
+std::string learnt_profile_text(const LearntDevice& learnt, const std::string& name);
 
 }  // namespace mbconform

@@ -33,22 +33,22 @@ std::string answers_text(AnswerSet answers) {
   return fmt::format("[{}]", fmt::join(words, ", "));
 }
 
-std::string departures_text(const Lessons& lessons) {
+std::string departures_text(const LearntDevice& learnt) {
   std::string functions;
   std::string deviations;
   for (std::size_t code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
-    const FunctionSpec& spec = lessons.profile.spec(function);
+    const FunctionSpec& spec = learnt.profile.spec(function);
     std::string own = facts_of(function).layout == Layout::kRead && spec.limit < facts_of(function).max_quantity
                           ? fmt::format("    limit: {}\n", spec.limit)
                           : "";
-    for (const auto& [where, answers] : lessons.departures) {
+    for (const auto& [where, answers] : learnt.departures) {
       if (where.first != function) continue;
       const std::string rule = yaml_quoted(fmt::format("For {}, the situation '{}' gets {}.", describe(function),
                                                        name_of(where.second), describe(answers)));
       own += fmt::format("{}      # REVIEW: the standard has {}.\n      {}: {{pass: {}, rule: {}, source: answers}}\n",
                          own.find("answers:") == std::string::npos ? "    answers:\n" : "",
-                         describe(lessons.profile.policy(where.second).pass), name_of(where.second),
+                         describe(learnt.profile.policy(where.second).pass), name_of(where.second),
                          answers_text(answers), rule);
       deviations += fmt::format("  {}-{}: {{rule: {}, source: answers}}\n", spec.name, name_of(where.second), rule);
     }
@@ -70,9 +70,9 @@ std::string known_faults_text(const RunRecord& run) {
                       : "\n# These failures are waived. Take one out, and the device fails.\nknown_faults:\n" + text;
 }
 
-std::string identity_text(const Lessons& lessons) {
+std::string identity_text(const LearntDevice& learnt) {
   constexpr int kRevision = 2;
-  std::map<int, std::string> objects = lessons.id_objects;
+  std::map<int, std::string> objects = learnt.id_objects;
   for (int id = 0; id <= kLastBasicObject && !objects.empty(); ++id) objects.try_emplace(id, "?\n");
   std::string text =
       objects.empty() ? "" : "\n# A 'text' must stay as it is; an 'example' may change.\nidentification:\n  objects:\n";
@@ -81,20 +81,20 @@ std::string identity_text(const Lessons& lessons) {
     text += fmt::format("    - {{id: {}, {}: {}}}\n", id, id != kRevision && is_plain ? "text" : "example",
                         yaml_quoted(is_plain ? value : "unstated"));
   }
-  if (lessons.server_id.empty()) return text;
+  if (learnt.server_id.empty()) return text;
   return text + fmt::format(
                     "\n# Only its length is held to.\nserver_id:\n  layouts: [{{length: {}}}]\n  example: \"{}\"\n  "
                     "source: function 11h\n",
-                    lessons.server_id.size(), to_hex(lessons.server_id));
+                    learnt.server_id.size(), to_hex(learnt.server_id));
 }
 
 // All that were tried would fill pages. These are enough to notice a map that grows, or is mirrored.
-std::string refused_text(const Lessons& lessons, Table table) {
+std::string refused_text(const LearntDevice& learnt, Table table) {
   const std::vector<AddressRange> refused =
-      lessons.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
+      learnt.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
   std::vector<AddressRange> telling;
   const auto is_present = [&](std::optional<Address> address) {
-    return address && lessons.profile.entry({table, *address}).is_present();
+    return address && learnt.profile.entry({table, *address}).is_present();
   };
   const auto is_a_landmark = [](AddressRange range) {
     constexpr auto kLandmarks =
@@ -112,15 +112,15 @@ std::string refused_text(const Lessons& lessons, Table table) {
   return text + "]\n";
 }
 
-std::string learnt_table_text(const Lessons& lessons, Table table) {
+std::string learnt_table_text(const LearntDevice& learnt, Table table) {
   const std::string_view name = name_of(table);
   const std::string_view access = table == Table::kCoils || table == Table::kHolding ? ", access: maybe-writable" : "";
   std::string text;
-  for (const AddressRange run : lessons.profile.present_runs(table)) {
-    const std::size_t width = lessons.profile.entry({table, run.first()}).item_size;
+  for (const AddressRange run : learnt.profile.present_runs(table)) {
+    const std::size_t width = learnt.profile.entry({table, run.first()}).item_size;
     const auto is_live = [&](std::size_t offset) {
       const AddressRange item = run.slice(offset / width * width, width);
-      return lessons.live.contains({table, item.first()}) || lessons.live.contains({table, item.last()});
+      return learnt.live.contains({table, item.first()}) || learnt.live.contains({table, item.last()});
     };
     for (std::size_t done = 0; done < run.count();) {
       std::size_t end = done + 1;
@@ -131,38 +131,38 @@ std::string learnt_table_text(const Lessons& lessons, Table table) {
       done = end;
     }
   }
-  return text.empty() ? "" : fmt::format("\n{}:\n{}{}", name, text, refused_text(lessons, table));
+  return text.empty() ? "" : fmt::format("\n{}:\n{}{}", name, text, refused_text(learnt, table));
 }
 
-std::string learnt_line_text(const Lessons& lessons) {
-  const LineSettings& line = lessons.line;
+std::string learnt_line_text(const LearntDevice& learnt) {
+  const LineSettings& line = learnt.line;
   std::vector<std::string> parts;
   if (line.mode != Mode::kTcp) {
     parts.push_back(fmt::format("baud: {}, parity: {}, stop_bits: {}, mode: {}", line.baud, name_of(line.parity),
                                 line.stop_bits, name_of(line.mode)));
   }
-  if (lessons.timeout != 1s) parts.push_back(fmt::format("timeout_ms: {:.0f}", to_milliseconds(lessons.timeout)));
-  if (lessons.pause >= 1ms) parts.push_back(fmt::format("pause_ms: {:.0f}", to_milliseconds(lessons.pause)));
-  if (lessons.run.unit.value > kLastStandardUnit.value) parts.emplace_back("last_unit: 255");
+  if (learnt.timeout != 1s) parts.push_back(fmt::format("timeout_ms: {:.0f}", to_milliseconds(learnt.timeout)));
+  if (learnt.pause >= 1ms) parts.push_back(fmt::format("pause_ms: {:.0f}", to_milliseconds(learnt.pause)));
+  if (learnt.run.unit.value > kLastStandardUnit.value) parts.emplace_back("last_unit: 255");
   return fmt::format("line: {{{}}}\n", fmt::join(parts, ", "));
 }
 
 }  // namespace
 
-std::string learnt_profile_text(const Lessons& lessons, const std::string& name) {
+std::string learnt_profile_text(const LearntDevice& learnt, const std::string& name) {
   std::string text =
       "# Drafted by 'mbconform profile learn'. It says what one device did, not what it should do: see to each "
       "REVIEW.\n# Not probed:\n";
-  for (const std::string& item : lessons.not_probed) text += fmt::format("#   - {}\n", item);
+  for (const std::string& item : learnt.not_probed) text += fmt::format("#   - {}\n", item);
   text += fmt::format("schema: 1\nname: {}\ntitle: {}\ndocument: As learnt from a device\nextends: generic\n{}",
-                      yaml_word(name), yaml_quoted(name + ", as learnt"), learnt_line_text(lessons));
-  text += "\nsupports:\n" + support_text(lessons.profile, Truth::kYes) +
+                      yaml_word(name), yaml_quoted(name + ", as learnt"), learnt_line_text(learnt));
+  text += "\nsupports:\n" + support_text(learnt.profile, Truth::kYes) +
           "# Not probed. Any function in neither list must be refused.\nmay_support:\n" +
-          support_text(lessons.profile, Truth::kMaybe);
-  text += departures_text(lessons) + known_faults_text(lessons.run) + identity_text(lessons) + "\ntables:\n";
+          support_text(learnt.profile, Truth::kMaybe);
+  text += departures_text(learnt) + known_faults_text(learnt.run) + identity_text(learnt) + "\ntables:\n";
   for (const Table table : kWireTables)
     text += fmt::format("  {}: {{unlisted: may-exist, source: its map}}\n", name_of(table));
-  for (const Table table : kWireTables) text += learnt_table_text(lessons, table);
+  for (const Table table : kWireTables) text += learnt_table_text(learnt, table);
   return text;
 }
 

@@ -21,12 +21,9 @@ std::optional<std::string> take_out(Node& parent, const Node* culprit) {
 }
 
 // Whether it only follows from what has been taken out.
-bool is_a_consequence(const std::string& message, const std::string& path, const std::vector<std::string>& taken_out) {
+bool is_a_consequence(const NodeError& error, const std::string& path, const std::vector<std::string>& taken_out) {
   return std::any_of(taken_out.begin(), taken_out.end(), [&](const std::string& gone) {
-    const std::size_t name_at = gone.rfind('/', gone.size() - 2) + 1;
-    const std::string quoted = '\'' + gone.substr(name_at, gone.size() - name_at - 1) + '\'';
-    const bool refers_to_it =
-        message.find("variable " + quoted) != std::string::npos || message.find("gate " + quoted) != std::string::npos;
+    const bool refers_to_it = !error.undefined_name.empty() && gone.ends_with('/' + error.undefined_name + '/');
     return refers_to_it || gone.starts_with(path);
   });
 }
@@ -42,7 +39,7 @@ std::vector<std::string> mistakes_in(Node document) {
       break;
     } catch (const NodeError& error) {
       const std::optional<std::string> path = take_out(document, error.node);
-      if (!is_a_consequence(error.what(), path.value_or("/"), taken_out)) mistakes.emplace_back(error.what());
+      if (!is_a_consequence(error, path.value_or("/"), taken_out)) mistakes.emplace_back(error.what());
       if (!path) break;
       taken_out.push_back(*path);
     }

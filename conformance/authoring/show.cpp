@@ -62,7 +62,7 @@ std::string functions_summary(const Profile& profile) {
   for (std::size_t code = 1; code < kExceptionBit; ++code) {
     const FunctionSpec& spec = profile.functions[code];
     if (spec.supported == Truth::kNo) continue;
-    if (spec.name.starts_with("function-")) {
+    if (spec.is_unassigned) {
       unnamed.push_back(fmt::format("{:02X}", code));
     } else {
       text += fmt::format("  {:02X}  {}{}{}\n", code, printable(spec.name),

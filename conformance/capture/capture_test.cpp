@@ -1,6 +1,6 @@
 // The frames are the Modicon guide's examples, and variations whose CRCs pymodbus gave.
 
-#include "conformance/capture/auditor.h"
+#include "conformance/capture/exchange_matcher.h"
 #include "conformance/test_support.h"
 #include "reports/pcap.h"
 
@@ -14,11 +14,11 @@ using testing::StartsWith;
 
 RunRecord audit(std::string capture, const std::string& profile = "generic") {
   const CaptureOptions options{builtin(profile)};
-  Auditor auditor{options};
+  ExchangeMatcher matcher{options};
   const std::unique_ptr<std::FILE, decltype(&std::fclose)> file{fmemopen(capture.data(), capture.size(), "r"),
                                                                 std::fclose};
-  RunRecord run{.notes = read_capture(file.get(), [&](const Sighting& sighting) { auditor.see(sighting); })};
-  auditor.finish(run);
+  RunRecord run{.notes = read_capture(file.get(), [&](const CaptureEvent& event) { matcher.see(event); })};
+  matcher.finish(run);
   return run;
 }
 
@@ -170,8 +170,8 @@ TEST(Captures, BlameASlaveThatAnswersWhatItShouldIgnore) {
 TEST(Captures, BlameASlaveForWhatItDoesEveryTime) {
   const std::string ignored = kAskOne + kOne + kAskThree;
   EXPECT_THAT(faults_in(ignored + ignored + ignored + ignored), ElementsAre(HasSubstr("never answered")));
-  const std::string spoilt = kAskThree + "11 03 06 02 2B 00 00 00 64 BA C8\n";
-  EXPECT_THAT(faults_in(spoilt + spoilt + spoilt), ElementsAre(HasSubstr("bad checksum")));
+  const std::string corrupted = kAskThree + "11 03 06 02 2B 00 00 00 64 BA C8\n";
+  EXPECT_THAT(faults_in(corrupted + corrupted + corrupted), ElementsAre(HasSubstr("bad checksum")));
 }
 
 TEST(Captures, AreHeldToTheProfile) {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "conformance/capture/casebook.h"
+#include "conformance/capture/capture_results.h"
 
 namespace mbconform {
 

@@ -102,8 +102,8 @@ std::optional<Sender> sender_by_shape(Bytes pdu) {
   return may_be_request ? Sender::kMaster : Sender::kSlave;
 }
 
-Sighting sighting_of(Sighting base, Bytes wire, const Frame* frame) {
-  base.kind = frame != nullptr ? Sighting::Kind::kFrame : Sighting::Kind::kDamage;
+CaptureEvent event_of(CaptureEvent base, Bytes wire, const Frame* frame) {
+  base.kind = frame != nullptr ? CaptureEvent::Kind::kFrame : CaptureEvent::Kind::kDamage;
   base.wire = wire;
   if (frame != nullptr) base.frame = *frame;
   if (base.mode == Mode::kTcp && wire.size() >= 2) base.transaction = word_at(wire, 0);

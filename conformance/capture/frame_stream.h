@@ -1,6 +1,6 @@
 #pragma once
 
-#include "conformance/capture/sighting.h"
+#include "conformance/capture/capture_event.h"
 
 namespace mbconform {
 
@@ -29,6 +29,6 @@ bool has_announced_length(Bytes pdu);
 Bytes pdu_of_whole(Mode mode, Bytes wire);
 
 // `base` with the bytes, as a frame or as damage.
-Sighting sighting_of(Sighting base, Bytes wire, const Frame* frame);
+CaptureEvent event_of(CaptureEvent base, Bytes wire, const Frame* frame);
 
 }  // namespace mbconform

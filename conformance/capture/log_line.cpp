@@ -2,7 +2,7 @@
 
 #include "conformance/capture/log_line.h"
 
-#include <charconv>
+#include "conformance/load/numbers.h"
 
 namespace mbconform {
 namespace {
@@ -20,7 +20,9 @@ bool matches_at(std::string_view text, std::size_t at, std::string_view pattern)
 // "10:11:12", or "10:11:12.345".
 Duration time_of_day(std::string_view text) {
   const auto number = [&](std::size_t at, std::size_t digits) {
-    return at + digits <= text.size() ? static_cast<long>(whole_number_in(text.substr(at, digits), 10).value_or(0)) : 0;
+    return at + digits <= text.size()
+               ? static_cast<long>(parse_digits<std::uint64_t>(text.substr(at, digits), 10).value_or(0))
+               : 0;
   };
   return 1h * number(0, 2) + 1min * number(3, 2) + 1s * number(6, 2) + 1ms * number(9, 3);
 }
@@ -39,12 +41,6 @@ std::uint8_t take_escape(std::string_view& rest) {
 }
 
 }  // namespace
-
-std::optional<std::uint64_t> whole_number_in(std::string_view text, int radix) {
-  std::uint64_t value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, radix);
-  return error == std::errc{} && end == text.data() + text.size() ? std::optional{value} : std::nullopt;
-}
 
 const LogLine& LogLineParser::parse(std::string_view text) {
   text_ = text;
@@ -121,7 +117,7 @@ void LogLineParser::set_label(std::size_t end) {
     const auto* word_end = std::max(at + 1, std::find_if_not(at, before.end(), is_wordly));
     const bool is_filler = *at == ' ' || *at == '\t' || *at == '\1' || *at == '.' || *at == ',' || *at == ':';
     if (!is_filler && std::none_of(at, word_end, is_decimal)) line_.label.append(at, word_end);
-    if (!line_.counter && is_decimal(*at)) line_.counter = whole_number_in({at, word_end}, 10);
+    if (!line_.counter && is_decimal(*at)) line_.counter = parse_digits<std::uint64_t>({at, word_end}, 10);
     at = word_end;
   }
 }

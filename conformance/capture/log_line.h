@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "core/base/hex.h"
 #include "core/framing/line.h"
 
 namespace mbconform {
@@ -80,10 +81,7 @@ class LogLineParser {
 };
 
 inline bool is_decimal(char c) { return c >= '0' && c <= '9'; }
-inline bool is_hex(char c) { return is_decimal(c) || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F'); }
+inline bool is_hex(char c) { return hex_value(c).has_value(); }
 inline bool is_wordly(char c) { return is_decimal(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-
-// Nothing unless all of the text is a number.
-std::optional<std::uint64_t> whole_number_in(std::string_view text, int radix);
 
 }  // namespace mbconform

@@ -4,6 +4,7 @@
 
 #include "conformance/capture/frame_stream.h"
 #include "conformance/capture/log_line.h"
+#include "conformance/load/numbers.h"
 #include "core/base/hex.h"
 
 namespace mbconform {
@@ -68,7 +69,7 @@ void LogLineParser::drop_offset() {
   const std::string_view rest = std::string_view{text_}.substr(first);
   const auto digits = static_cast<std::size_t>(std::find_if_not(rest.begin(), rest.end(), is_wordly) - rest.begin());
   if (digits < 4 || digits > 8) return;
-  const auto offset = whole_number_in(rest.substr(0, digits), digits == kOctalDigits ? 8 : 16);
+  const auto offset = parse_digits<std::uint64_t>(rest.substr(0, digits), digits == kOctalDigits ? 8 : 16);
   const std::string_view after = rest.substr(digits);
   is_a_dump_ = is_a_dump_ || (offset == 0 && (after.starts_with(": ") || after.starts_with(digits > 5 ? " " : "  ")));
   if (!is_a_dump_ || !offset) return;
@@ -99,7 +100,7 @@ void LogLineParser::find_tokens() {
 
 bool LogLineParser::add_values(std::string_view word, bool follows_backslash) {
   if (style_.spelling == Spelling::kDecimal) {
-    const std::uint64_t value = whole_number_in(word, 10).value_or(0x100);
+    const std::uint64_t value = parse_digits<std::uint64_t>(word, 10).value_or(0x100);
     if (value <= 0xFF) values_.push_back(static_cast<std::uint8_t>(value));
     return value <= 0xFF;
   }

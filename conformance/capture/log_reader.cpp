@@ -1,15 +1,18 @@
 // Text logs. Each style is tried on the log's beginning, and the one that finds most in it reads all of it.
 
 #include <memory>
+#include <set>
 
-#include "conformance/capture/log_voices.h"
+#include "conformance/capture/direction_detector.h"
 #include "conformance/capture/readers.h"
+#include "conformance/load/numbers.h"
 
 namespace mbconform {
 namespace {
 
 constexpr std::size_t kLongestLine = std::size_t{1} << 20U;
 constexpr int kMostBlocksTried = 8;
+constexpr std::size_t kFewLines = 100;  // So few are quick to read in every style.
 
 // Where a log's next line begins.
 struct LogPosition {
@@ -18,7 +21,7 @@ struct LogPosition {
 };
 
 // Reads the whole lines, and at the log's end all of them.
-LogPosition read_lines(LogVoices& voices, LogPosition position, bool is_last) {
+LogPosition read_lines(DirectionDetector& detector, LogPosition position, bool is_last) {
   auto& [rest, number] = position;
   const auto end_of_line = [&position] {
     const auto is_a_break = [](char c) { return c == '\n' || c == '\r'; };
@@ -26,12 +29,12 @@ LogPosition read_lines(LogVoices& voices, LogPosition position, bool is_last) {
                                     position.rest.begin());
   };
   for (std::size_t end = 0; !rest.empty() && ((end = end_of_line()) + 1 < rest.size() || is_last); ++number) {
-    voices.read(rest.substr(0, end), number);
+    detector.read(rest.substr(0, end), number);
     rest.remove_prefix(std::min(rest.size(), end + (rest.substr(end, 2) == "\r\n" ? 2 : 1)));
   }
   if (rest.size() > kLongestLine) {
     const std::size_t end = std::min(rest.find_first_of(" ,.:-", kLongestLine - 64), kLongestLine);
-    voices.read(rest.substr(0, end), number);
+    detector.read(rest.substr(0, end), number);
     rest.remove_prefix(end);
   }
   return position;
@@ -49,46 +52,62 @@ std::vector<LogStyle> log_styles() {
   return styles;
 }
 
+// Those that hold more than white space.
+std::size_t count_lines(std::string_view text) {
+  std::size_t count = 0;
+  while (!(text = trimmed(text)).empty()) {
+    ++count;
+    text.remove_prefix(std::min(text.find_first_of("\r\n"), text.size()));
+  }
+  return count;
+}
+
 // Nothing if no style finds a frame.
-std::unique_ptr<LogVoices> reader_for(std::string_view sample, const OnSighting& on_sighting) {
-  std::unique_ptr<LogVoices> best;
+std::unique_ptr<DirectionDetector> reader_for(std::string_view sample, const OnCaptureEvent& on_event) {
+  std::unique_ptr<DirectionDetector> best;
   std::size_t most = 0;
+  const std::size_t lines = count_lines(sample);
   for (const LogStyle style : log_styles()) {
     std::size_t found = 0;
-    LogVoices trial{style, [&](const Sighting& sighting) {
-                      if (sighting.kind == Sighting::Kind::kFrame && has_announced_length(sighting.frame.pdu))
-                        found += sighting.frame.pdu.size();
-                    }};
+    std::set<std::uint64_t> lines_with_a_frame;
+    DirectionDetector trial{style, [&](const CaptureEvent& event) {
+                              if (event.kind != CaptureEvent::Kind::kFrame || !has_announced_length(event.frame.pdu))
+                                return;
+                              found += event.frame.pdu.size();
+                              lines_with_a_frame.insert(event.place.number);
+                            }};
     read_lines(trial, {sample}, true);
     trial.finish();
     if (found <= most) continue;
     most = found;
-    best = std::make_unique<LogVoices>(style, on_sighting);
+    best = std::make_unique<DirectionDetector>(style, on_event);
     best->learn_from(trial);
+    // No other style can explain more. The sample may end in the middle of its last line.
+    if (lines > kFewLines && lines_with_a_frame.size() + 1 >= lines) break;
   }
   return best;
 }
 
 }  // namespace
 
-void read_log(const std::function<std::optional<std::string>()>& next, const OnSighting& on_sighting) {
-  auto voices = std::make_unique<LogVoices>(LogStyle{}, on_sighting);
+void read_log(const std::function<std::optional<std::string>()>& next, const OnCaptureEvent& on_event) {
+  auto detector = std::make_unique<DirectionDetector>(LogStyle{}, on_event);
   int trials_left = kMostBlocksTried;
   std::string text;
   std::uint64_t number = 1;
   while (const auto block = next()) {
     text += *block;
-    if (auto better = trials_left > 0 ? reader_for(text, on_sighting) : nullptr) {
-      voices = std::move(better);
+    if (auto better = trials_left > 0 ? reader_for(text, on_event) : nullptr) {
+      detector = std::move(better);
       trials_left = 0;
     }
     trials_left = std::max(trials_left - 1, 0);
-    const LogPosition position = read_lines(*voices, {text, number}, false);
+    const LogPosition position = read_lines(*detector, {text, number}, false);
     number = position.number;
     text.erase(0, text.size() - position.rest.size());
   }
-  read_lines(*voices, {text, number}, true);
-  voices->finish();
+  read_lines(*detector, {text, number}, true);
+  detector->finish();
 }
 
 }  // namespace mbconform

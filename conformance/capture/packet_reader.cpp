@@ -34,9 +34,9 @@ std::optional<std::pair<Mode, Sender>> opening_of(Bytes bytes, const Datagram& d
 
 class PacketReader {
  public:
-  explicit PacketReader(const OnSighting& on_sighting) : on_sighting_{on_sighting} {}
+  explicit PacketReader(const OnCaptureEvent& on_event) : on_event_{on_event} {}
 
-  void read(const Datagram& datagram, Sighting base) {
+  void read(const Datagram& datagram, CaptureEvent base) {
     if (datagram.kind == Datagram::Kind::kSerial) return read_piece(serial_, datagram.payload, base, false);
     const bool is_reversed = datagram.to < datagram.from;
     const auto key = is_reversed ? std::pair{datagram.to, datagram.from} : std::pair{datagram.from, datagram.to};
@@ -44,7 +44,7 @@ class PacketReader {
     if (datagram.payload.empty()) return;
     if (datagram.is_made_up && datagram.kind == Datagram::Kind::kUdp) {
       base.sender = datagram.to.port == kOddBytesPort ? Sender::kMaster : Sender::kSlave;
-      return on_sighting_(sighting_of(base, datagram.payload, nullptr));
+      return on_event_(event_of(base, datagram.payload, nullptr));
     }
     Connection* connection = connection_for(key, datagram);
     if (connection == nullptr) return;
@@ -57,9 +57,8 @@ class PacketReader {
   }
 
   void finish() {
-    serial_.feed({}, true, [&](Bytes wire, const Frame* frame) {
-      on_sighting_(sighting_of({.place = {"packet"}}, wire, frame));
-    });
+    serial_.feed({}, true,
+                 [&](Bytes wire, const Frame* frame) { on_event_(event_of({.place = {"packet"}}, wire, frame)); });
   }
 
  private:
@@ -104,7 +103,7 @@ class PacketReader {
   }
 
   // Passes over what is sent again, and reports what is missing.
-  bool is_new(Direction& direction, const Datagram& datagram, const Sighting& base) const {
+  bool is_new(Direction& direction, const Datagram& datagram, const CaptureEvent& base) const {
     const std::uint32_t behind = direction.next.value_or(datagram.sequence) - datagram.sequence;
     const std::uint16_t crc = crc16(datagram.payload);
     // Generated captures may never advance the sequence number.
@@ -113,9 +112,9 @@ class PacketReader {
     if (behind > 0 && behind < kLongestResend && !stands_still) return false;
     if ((behind != 0 && !stands_still) || datagram.is_cut) {
       direction.stream = FrameStream{direction.stream.mode()};
-      Sighting gap = base;
-      gap.kind = Sighting::Kind::kGap;
-      on_sighting_(gap);
+      CaptureEvent gap = base;
+      gap.kind = CaptureEvent::Kind::kGap;
+      on_event_(gap);
     }
     if (datagram.kind == Datagram::Kind::kTcp)
       direction.next = datagram.sequence + static_cast<std::uint32_t>(datagram.payload.size());
@@ -124,19 +123,19 @@ class PacketReader {
     return !datagram.is_cut;
   }
 
-  void read_piece(FrameStream& stream, Bytes bytes, Sighting base, bool is_made_up) const {
+  void read_piece(FrameStream& stream, Bytes bytes, CaptureEvent base, bool is_made_up) const {
     base.mode = stream.mode();
     const FrameStream::OnBytes pass_on = [&](Bytes wire, const Frame* frame) {
-      Sighting sighting = sighting_of(base, wire, frame);
-      if (is_made_up) sighting.transaction.reset();
-      on_sighting_(sighting);
+      CaptureEvent event = event_of(base, wire, frame);
+      if (is_made_up) event.transaction.reset();
+      on_event_(event);
     };
     const bool is_a_frame = !pdu_of_whole(stream.mode(), bytes).empty();
     if (is_a_frame) stream.feed({}, true, pass_on);
     stream.feed(bytes, is_a_frame, pass_on);
   }
 
-  const OnSighting& on_sighting_;
+  const OnCaptureEvent& on_event_;
   std::map<Ends, Connection> connections_;
   std::map<Ends, ByteString> beginnings_;  // By sender and receiver: what is not yet known to be Modbus.
   std::uint32_t connection_count_ = 0;
@@ -145,7 +144,7 @@ class PacketReader {
 
 }  // namespace
 
-std::vector<std::string> read_packets(std::FILE* file, const OnSighting& on_sighting) {
+std::vector<std::string> read_packets(std::FILE* file, const OnCaptureEvent& on_event) {
   std::array<char, PCAP_ERRBUF_SIZE> error{};
   const std::unique_ptr<pcap_t, decltype(&pcap_close)> capture{pcap_fopen_offline(file, error.data()), pcap_close};
   if (!capture) {
@@ -157,7 +156,7 @@ std::vector<std::string> read_packets(std::FILE* file, const OnSighting& on_sigh
     throw InputError{fmt::format("its link type is {}, where IP or a serial line's bytes are needed",
                                  pcap_datalink_val_to_description_or_dlt(link_type))};
   }
-  PacketReader reader{on_sighting};
+  PacketReader reader{on_event};
   pcap_pkthdr* header = nullptr;
   const u_char* data = nullptr;
   std::uint64_t count = 0;

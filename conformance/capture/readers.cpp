@@ -57,7 +57,7 @@ bool is_text(std::string_view start) {
   return 100 * static_cast<std::size_t>(std::count_if(start.begin(), start.end(), is_control)) <= start.size();
 }
 
-void read_dump(Source& source, const OnSighting& on_sighting) {
+void read_dump(Source& source, const OnCaptureEvent& on_event) {
   FrameStream stream;
   std::uint64_t offset = 0;
   for (bool is_last = false; !is_last;) {
@@ -65,7 +65,7 @@ void read_dump(Source& source, const OnSighting& on_sighting) {
     is_last = block.empty();
     stream.feed({reinterpret_cast<const std::uint8_t*>(block.data()), block.size()}, is_last,
                 [&](Bytes wire, const Frame* frame) {
-                  on_sighting(sighting_of({.place = {"byte", offset}}, wire, frame));
+                  on_event(event_of({.place = {"byte", offset}}, wire, frame));
                   offset += wire.size();
                 });
   }
@@ -73,10 +73,10 @@ void read_dump(Source& source, const OnSighting& on_sighting) {
 
 }  // namespace
 
-std::vector<std::string> read_capture(std::FILE* file, const OnSighting& on_sighting) {
+std::vector<std::string> read_capture(std::FILE* file, const OnCaptureEvent& on_event) {
   Source source{file};
   source.ahead = source.next_block();
-  if (is_packet_file(source.ahead)) return read_packets(source.as_file(), on_sighting);
+  if (is_packet_file(source.ahead)) return read_packets(source.as_file(), on_event);
   if (source.ahead.starts_with("\x1F\x8B\x08") || source.ahead.starts_with("PK\3\4"))
     throw InputError{"it is compressed; unpack it first"};
   const Encoding encoding = unicode_encoding_of(source.ahead);
@@ -86,7 +86,7 @@ std::vector<std::string> read_capture(std::FILE* file, const OnSighting& on_sigh
                        crc16({reinterpret_cast<const std::uint8_t*>(source.ahead.data()),
                               std::min<std::size_t>(source.ahead.size(), 8)}) != 0;
   if (!is_wide && !is_text(source.ahead)) {
-    read_dump(source, on_sighting);
+    read_dump(source, on_event);
     return {"read as a raw dump of RTU bytes"};
   }
   // Other encodings all have ASCII's digits, and nothing else matters.
@@ -98,7 +98,7 @@ std::vector<std::string> read_capture(std::FILE* file, const OnSighting& on_sigh
         if (block.empty()) return std::nullopt;
         return is_wide ? transcoder.convert(block) : std::move(block);
       },
-      on_sighting);
+      on_event);
   return {"read as a text log"};
 }
 

@@ -11,75 +11,78 @@ std::string probe_text(const Session& session) {
   return {frame.view().begin(), frame.view().end()};
 }
 
-Piece text_piece(std::string_view text, std::string meaning) {
-  Piece piece{.meaning = std::move(meaning)};
-  for (const char character : text) piece.bytes.byte(static_cast<std::uint8_t>(character));
-  return piece;
+TxSegment text_segment(std::string_view text, std::string meaning) {
+  TxSegment segment{.meaning = std::move(meaning)};
+  for (const char character : text) segment.bytes.byte(static_cast<std::uint8_t>(character));
+  return segment;
 }
 
-void expect_dropped(Bench& bench, const std::string& text, std::string meaning) {
-  const Piece piece = text_piece(text, std::move(meaning));
-  bench.session.expect({&piece, 1}, bench.session.probe, {.pass = {Answer::silence()}, .rule = bench.rule},
-                       Proof::kLine);
+void expect_dropped(CheckContext& context, const std::string& text, std::string meaning) {
+  const TxSegment segment = text_segment(text, std::move(meaning));
+  context.session.expect({&segment, 1}, context.session.probe, {.pass = {Answer::silence()}, .rule = context.rule},
+                         Attribution::kDeviceOrLine);
 }
 
-void bad_characters(Bench& bench) {
-  const std::string text = probe_text(bench.session);
+void bad_characters(CheckContext& context) {
+  const std::string text = probe_text(context.session);
   const std::size_t lrc_at = text.size() - 4;
   // Each leaves the LRC right for a device that skips the odd character, or reads it as zero.
   const std::size_t zero_at = std::min(text.find('0', 5), lrc_at);
-  expect_dropped(bench, std::string{text}.erase(zero_at, 1), "an odd number of digits");
-  expect_dropped(bench, std::string{text}.insert(lrc_at + 2, "0"), "one digit too many");
-  expect_dropped(bench, std::string{text}.replace(zero_at, 1, "Z"), "a Z among the digits");
-  expect_dropped(bench, std::string{text}.insert(lrc_at, "  "), "two blanks among the digits");
-  expect_dropped(bench, text.substr(1), "a request without its colon");
+  expect_dropped(context, std::string{text}.erase(zero_at, 1), "an odd number of digits");
+  expect_dropped(context, std::string{text}.insert(lrc_at + 2, "0"), "one digit too many");
+  expect_dropped(context, std::string{text}.replace(zero_at, 1, "Z"), "a Z among the digits");
+  expect_dropped(context, std::string{text}.insert(lrc_at, "  "), "two blanks among the digits");
+  expect_dropped(context, text.substr(1), "a request without its colon");
 }
 
-void colon_restarts(Bench& bench) {
-  const std::string text = probe_text(bench.session);
-  expect_of_probe(bench, {text_piece("UU 01" + text, "other characters, and then a request")}, {Answer::served()});
-  expect_of_probe(bench, {text_piece(text.substr(0, 8) + text, "the start of a request, and then a whole one")},
+void colon_restarts(CheckContext& context) {
+  const std::string text = probe_text(context.session);
+  expect_of_probe(context, {text_segment("UU 01" + text, "other characters, and then a request")}, {Answer::served()});
+  expect_of_probe(context, {text_segment(text.substr(0, 8) + text, "the start of a request, and then a whole one")},
                   {Answer::served()});
 }
 
-void lower_case(Bench& bench) {
-  std::string text = probe_text(bench.session);
+void lower_case(CheckContext& context) {
+  std::string text = probe_text(context.session);
   for (char& character : text) character = static_cast<char>(std::tolower(character));
-  if (text == probe_text(bench.session)) throw CheckSkipped{"the probe has no letters"};
-  expect_of_probe(bench, {text_piece(text, "a request in lower case")}, {Answer::served(), Answer::silence()});
+  if (text == probe_text(context.session)) throw CheckSkipped{"the probe has no letters"};
+  expect_of_probe(context, {text_segment(text, "a request in lower case")}, {Answer::served(), Answer::silence()});
 }
 
 // The pause comes inside a pair of digits, so that what goes before it is no frame by itself.
-void slow_characters(Bench& bench) {
-  const Duration timeout = bench.profile.line.ascii_timeout;
-  expect_of_probe(bench,
-                  split_probe(bench.session, 7, bench.session.link.is_exact() ? timeout * 9 / 10 : timeout * 7 / 10),
-                  {Answer::served()});
+void slow_characters(CheckContext& context) {
+  const Duration timeout = context.profile.line.ascii_timeout;
+  expect_of_probe(
+      context,
+      split_probe(context.session, 7, context.session.link.has_virtual_time() ? timeout * 9 / 10 : timeout * 7 / 10),
+      {Answer::served()});
 }
 
-void character_timeout(Bench& bench) {
-  const Duration timeout = bench.profile.line.ascii_timeout;
-  expect_of_probe(bench, split_probe(bench.session, 7, bench.session.link.is_exact() ? timeout * 11 / 10 : timeout * 2),
-                  {Answer::silence()});
+void character_timeout(CheckContext& context) {
+  const Duration timeout = context.profile.line.ascii_timeout;
+  expect_of_probe(
+      context,
+      split_probe(context.session, 7, context.session.link.has_virtual_time() ? timeout * 11 / 10 : timeout * 2),
+      {Answer::silence()});
 }
 
-void missing_terminator(Bench& bench) {
-  const std::string text = probe_text(bench.session);
-  const Piece piece = text_piece(text.substr(0, text.size() - 2), "a request without CR LF");
-  const Policy& policy = bench.profile.policy(Situation::kMissingTerminator);
-  bench.session.expect({&piece, 1}, bench.session.probe, policy, Proof::kLine);
+void missing_terminator(CheckContext& context) {
+  const std::string text = probe_text(context.session);
+  const TxSegment segment = text_segment(text.substr(0, text.size() - 2), "a request without CR LF");
+  const Policy& policy = context.profile.policy(Situation::kMissingTerminator);
+  context.session.expect({&segment, 1}, context.session.probe, policy, Attribution::kDeviceOrLine);
   if (policy.pass.contains(Answer::served())) return;
-  expect_dropped(bench, text.substr(0, text.size() - 1), "a request with CR and no LF");
-  expect_dropped(bench, text.substr(0, text.size() - 2) + "\n", "a request with LF and no CR");
-  expect_dropped(bench, text.substr(0, text.size() - 1) + 'X', "a request with CR and then an X");
+  expect_dropped(context, text.substr(0, text.size() - 1), "a request with CR and no LF");
+  expect_dropped(context, text.substr(0, text.size() - 2) + "\n", "a request with LF and no CR");
+  expect_dropped(context, text.substr(0, text.size() - 1) + 'X', "a request with CR and then an X");
 }
 
-void empty_frame(Bench& bench) { expect_dropped(bench, ":\r\n", "a frame with nothing in it"); }
+void empty_frame(CheckContext& context) { expect_dropped(context, ":\r\n", "a frame with nothing in it"); }
 
-void overlong_frame(Bench& bench) {
-  Session& session = bench.session;
-  session.send_unjudged(text_piece(probe_text(session).insert(5, 600, '0'), "a frame of more than 513 characters"));
-  session.expect_alive(bench.rule);
+void overlong_frame(CheckContext& context) {
+  Session& session = context.session;
+  session.send_unjudged(text_segment(probe_text(session).insert(5, 600, '0'), "a frame of more than 513 characters"));
+  session.expect_alive(context.rule);
 }
 
 }  // namespace

@@ -15,12 +15,12 @@ bool writes_blocks(Function function) {
 }
 
 // Writable cells under watch, with new values for them.
-struct Bait {
-  Bait(Bench& bench, Function function, TargetWish wish)
+struct WriteUnderTest {
+  WriteUnderTest(CheckContext& context, Function function, TargetNeeds needs)
       : table{table_of(function)},
-        range{pick_target(bench, table, wish)},
-        watch{bench, table, range},
-        values{other_values(bench, table, range)},
+        range{pick_target(context, table, needs)},
+        watch{context, table, range},
+        values{other_values(context, table, range)},
         request{write_request(function, range.first(), values)} {}
 
   Table table;
@@ -31,13 +31,13 @@ struct Bait {
 };
 
 // Some of a check's requests may reach further than the level allows; it is skipped only if all do.
-void write_those_allowed(Bench& bench, Watch& watch, const std::vector<Pdu>& requests) {
-  const Session& session = bench.session;
+void write_those_allowed(CheckContext& context, Watch& watch, const std::vector<Pdu>& requests) {
+  const Session& session = context.session;
   bool has_sent = false;
   for (const Pdu& request : requests) {
     const auto reach = session.guard.cells_reached(session.piece(session.unit(), request).bytes);
     if (!session.allows(session.unit(), request) || !std::all_of(reach.begin(), reach.end(), [&](Cell cell) {
-          return bench.device.remember(cell.table, AddressRange{cell.address});
+          return context.device.remember(cell.table, AddressRange{cell.address});
         })) {
       continue;
     }
@@ -48,11 +48,12 @@ void write_those_allowed(Bench& bench, Watch& watch, const std::vector<Pdu>& req
   if (!has_sent) throw CheckSkipped{"the values that this check could change cannot be read first"};
 }
 
-void illegal_coil_value(Bench& bench, Function function) {
-  const AddressRange target = pick_target(bench, Table::kCoils);
-  Watch watch{bench, Table::kCoils, target};
+void illegal_coil_value(CheckContext& context, Function function) {
+  const AddressRange target = pick_target(context, Table::kCoils);
+  Watch watch{context, Table::kCoils, target};
   for (const bool flips : {false, true}) {
-    if (flips) bench.device.set({Table::kCoils, target.first()}, another_value(bench, {Table::kCoils, target.first()}));
+    if (flips)
+      context.device.set({Table::kCoils, target.first()}, another_value(context, {Table::kCoils, target.first()}));
     for (const unsigned value : flips ? std::array{0x0001U, 0xFFFFU, 0xFE00U} : std::array{0x1234U, 0x0100U, 0x00FFU}) {
       watch.write(encode(Request{function, WriteSingle{target.first(), static_cast<std::uint16_t>(value)}}));
     }
@@ -62,29 +63,29 @@ void illegal_coil_value(Bench& bench, Function function) {
     watch.write(encode(Request{function, WriteSingle{target.first(), value}}));
 }
 
-void past_the_end(Bench& bench, Function function) {
+void past_the_end(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  pick_target(bench, table);
-  Session& session = bench.session;
+  pick_target(context, table);
+  Session& session = context.session;
   std::string obstacle = "needs a scratch range that ends where the map does";
   const auto try_beyond = [&](Address last, std::optional<Address> beyond) {
-    if (!beyond || bench.profile.entry({table, *beyond}).presence != Presence::kAbsent ||
-        !is_ordinary(bench.profile, {table, last}))
+    if (!beyond || context.profile.entry({table, *beyond}).presence != Presence::kAbsent ||
+        !is_ordinary(context.profile, {table, last}))
       return;
     // The guard lets a write go beside the map only where a read was refused.
-    if (!bench.device.try_prepare_write(table, AddressRange{last}, true).empty() ||
+    if (!context.device.try_prepare_write(table, AddressRange{last}, true).empty() ||
         !session.ask(read_request({table, *beyond})).answer.is_refusal() ||
         !session.allows(session.unit(), write_request(function, *beyond, 1))) {
       return;
     }
     obstacle.clear();
-    Watch watch{bench, table, AddressRange{last}};
+    Watch watch{context, table, AddressRange{last}};
     watch.write(write_request(function, *beyond, 1));
-    if (!writes_blocks(function) || bench.profile.spec(function).limit < 2) return;
-    const std::uint16_t value = another_value(bench, {table, last});
+    if (!writes_blocks(function) || context.profile.spec(function).limit < 2) return;
+    const std::uint16_t value = another_value(context, {table, last});
     watch.write(write_request(function, std::min(last, *beyond), Values{value, value}));
   };
-  Budget{bench, 8s}.sweep(bench.profile.present_runs(table), "runs", [&](AddressRange run) {
+  Budget{context, 8s}.sweep(context.profile.present_runs(table), "runs", [&](AddressRange run) {
     try_beyond(run.last(), run.after());
     try_beyond(run.first(), run.before());
   });
@@ -92,45 +93,48 @@ void past_the_end(Bench& bench, Function function) {
 }
 
 // A device that drops address bits takes these for the bait's own address.
-void far_addresses(Bench& bench, Function function) {
-  Bait bait{bench, function, {}};
+void far_addresses(CheckContext& context, Function function) {
+  WriteUnderTest trial{context, function, {}};
   std::vector<Pdu> requests;
   for (const unsigned bit : {0x0100U, 0x8000U, 0x1000U, 0xFF00U}) {
-    const Address far{static_cast<std::uint16_t>(bait.range.first().value ^ bit)};
-    const bool may_be_absent = !bench.profile.entry({bait.table, far}).is_present();
-    if (may_be_absent && bench.session.ask(read_request({bait.table, far})).answer.is_refusal() &&
-        (bench.session.guard.is_disposable() || bench.profile.entry({bait.table, far}).presence == Presence::kAbsent)) {
-      requests.push_back(write_request(function, far, bait.values));
+    const Address far{static_cast<std::uint16_t>(trial.range.first().value ^ bit)};
+    const bool may_be_absent = !context.profile.entry({trial.table, far}).is_present();
+    if (may_be_absent && context.session.ask(read_request({trial.table, far})).answer.is_refusal() &&
+        (context.session.guard.is_disposable() ||
+         context.profile.entry({trial.table, far}).presence == Presence::kAbsent)) {
+      requests.push_back(write_request(function, far, trial.values));
     }
   }
-  if (writes_blocks(function) && bench.profile.spec(function).limit > 1) {
-    const std::size_t limit = write_limit(bench.profile, function);
+  if (writes_blocks(function) && context.profile.spec(function).limit > 1) {
+    const std::size_t limit = write_limit(context.profile, function);
     for (const std::size_t count : {std::size_t{2}, limit})
       requests.push_back(write_request(function, Address{0xFFFF}, Values(count, 1)));
   }
   if (requests.empty()) throw CheckSkipped{"every address of the table may exist"};
-  write_those_allowed(bench, bait.watch, requests);
+  write_those_allowed(context, trial.watch, requests);
 }
 
-void zero_write_quantity(Bench& bench, Function function) {
-  Bait bait{bench, function, {}};
-  bait.watch.write(block_write_request(function, {{bait.range.first(), 0}, 0, {}}));
+void zero_write_quantity(CheckContext& context, Function function) {
+  WriteUnderTest trial{context, function, {}};
+  trial.watch.write(block_write_request(function, {{trial.range.first(), 0}, 0, {}}));
   if (function != Function::kReadWrite) return;
-  const WriteMultiple write = std::get<ReadWrite>(parse_request(bait.request).body).write;
-  bait.watch.write(encode(Request{function, ReadWrite{{bait.range.first(), 0}, write}}));
+  const WriteMultiple write = std::get<ReadWrite>(parse_request(trial.request).body).write;
+  trial.watch.write(encode(Request{function, ReadWrite{{trial.range.first(), 0}, write}}));
 }
 
-void above_write_limit(Bench& bench, Function function) {
+void above_write_limit(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const bool is_both = function == Function::kReadWrite;
-  const std::size_t limit = write_limit(bench.profile, function);
+  const std::size_t limit = write_limit(context.profile, function);
   const std::size_t standard = is_both ? kMaxReadWriteWrites : facts_of(function).max_quantity;
-  const auto enough = try_pick_target(bench, table, {.count = standard + 1, .least = limit + 1, .will_change = false});
-  const AddressRange area = enough ? *enough : pick_target(bench, table, {.count = standard + 1, .will_change = false});
-  Watch watch{bench, table, area.head(8)};
+  const auto enough =
+      try_pick_target(context, table, {.count = standard + 1, .least = limit + 1, .will_change = false});
+  const AddressRange area =
+      enough ? *enough : pick_target(context, table, {.count = standard + 1, .will_change = false});
+  Watch watch{context, table, area.head(8)};
   const auto with_quantity = [&](std::size_t quantity, bool with_all_data) {
     const AddressRange reach = AddressRange{area.first(), Address{0xFFFF}}.head(with_all_data ? quantity : 1);
-    const Pdu data = pack_items(table, held_values(bench, table, reach));
+    const Pdu data = pack_items(table, held_values(context, table, reach));
     return block_write_request(
         function,
         {{area.first(), static_cast<std::uint16_t>(quantity)}, low_byte(static_cast<unsigned>(data.size())), data});
@@ -139,90 +143,91 @@ void above_write_limit(Bench& bench, Function function) {
                             with_quantity(holds_bits(table) ? 0x1001 : 0x0101, false)};
   if (is_both) {
     const Cell first{table, area.first()};
-    const bool may_change = bench.device.try_prepare_write(table, area.head(1), true).empty();
+    const bool may_change = context.device.try_prepare_write(table, area.head(1), true).empty();
     const Pdu one =
-        write_request(function, first.address, may_change ? another_value(bench, first) : held_value(bench, first));
+        write_request(function, first.address, may_change ? another_value(context, first) : held_value(context, first));
     const Extent too_many{area.first(), static_cast<std::uint16_t>(facts_of(function).max_quantity + 1)};
     requests.push_back(
         encode(Request{function, ReadWrite{too_many, std::get<ReadWrite>(parse_request(one).body).write}}));
   }
-  write_those_allowed(bench, watch, requests);
+  write_those_allowed(context, watch, requests);
 }
 
-void byte_count(Bench& bench, Function function) {
+void byte_count(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  Bait bait{bench, function, {.count = holds_bits(table) ? 16U : 2U}};
-  const Pdu data = pack_items(table, bait.values).fill(4, 0);
+  WriteUnderTest trial{context, function, {.count = holds_bits(table) ? 16U : 2U}};
+  const Pdu data = pack_items(table, trial.values).fill(4, 0);
   const auto with = [&](unsigned quantity, unsigned bytes) {
     return block_write_request(
         function,
-        {{bait.range.first(), static_cast<std::uint16_t>(quantity)}, low_byte(bytes), data.view().first(bytes)});
+        {{trial.range.first(), static_cast<std::uint16_t>(quantity)}, low_byte(bytes), data.view().first(bytes)});
   };
   const std::vector<Pdu> requests = holds_bits(table) ? std::vector{with(9, 1), with(1, 2), with(1, 0)}
                                                       : std::vector{with(1, 4), with(2, 2), with(2, 3), with(1, 1)};
-  write_those_allowed(bench, bait.watch, requests);
+  write_those_allowed(context, trial.watch, requests);
   // The right length for its quantity, for a device that never looks at the count. One that frames by it is silent.
   const Pdu miscounted = holds_bits(table) ? with(1, 0).byte(data[0]) : with(1, 1).byte(data[1]);
-  Session& session = bench.session;
+  Session& session = context.session;
   if (!session.allows(session.unit(), miscounted)) return;
-  if (session.peek(session.unit(), miscounted, false, session.short_silence()).kind == Heard::Kind::kSilence) {
+  if (session.peek(session.unit(), miscounted, false, session.short_silence()).kind == Reception::Kind::kSilence) {
     session.find_device_again();
   } else {
-    bait.watch.write(miscounted);
+    trial.watch.write(miscounted);
   }
 }
 
 // A device that trusts the byte count stores the frame's own checksum.
-void short_write(Bench& bench, Function function) {
-  Bait bait{bench,
-            function,
-            {.count = writes_blocks(function) ? std::min<std::size_t>(2, bench.profile.spec(function).limit) : 1}};
-  const std::size_t last_item = holds_bits(bait.table) && writes_blocks(function) ? 1 : 2;
+void short_write(CheckContext& context, Function function) {
+  WriteUnderTest trial{
+      context,
+      function,
+      {.count = writes_blocks(function) ? std::min<std::size_t>(2, context.profile.spec(function).limit) : 1}};
+  const std::size_t last_item = holds_bits(trial.table) && writes_blocks(function) ? 1 : 2;
   for (const std::size_t missing : std::set<std::size_t>{1, last_item})
-    bait.watch.write(Pdu{bait.request}.truncate(bait.request.size() - missing));
+    trial.watch.write(Pdu{trial.request}.truncate(trial.request.size() - missing));
 }
 
-void long_write(Bench& bench, Function function) {
-  Bait bait{bench, function, {}};
-  bait.watch.write(bait.request.byte(0x01));
+void long_write(CheckContext& context, Function function) {
+  WriteUnderTest trial{context, function, {}};
+  trial.watch.write(trial.request.byte(0x01));
 }
 
-void write_with_bad_checksum(Bench& bench, Function function) {
-  Bait bait{bench, function, {}};
-  bench.session.expect_silence(with_bad_checksum(bench.session, bait.request), bench.rule);
-  bait.watch.verify(bench.rule, "a write with a bad checksum");
+void write_with_bad_checksum(CheckContext& context, Function function) {
+  WriteUnderTest trial{context, function, {}};
+  context.session.expect_silence(with_bad_checksum(context.session, trial.request), context.rule);
+  trial.watch.verify(context.rule, "a write with a bad checksum");
 }
 
-void write_to_other_unit(Bench& bench, Function function) {
-  pick_target(bench, table_of(function));
-  const Unit absent = absent_unit(bench);
-  Bait bait{bench, function, {}};
-  bench.session.expect_silence(for_another_unit(bench.session, absent, bait.request), bench.rule);
-  bait.watch.verify(bench.rule, "a write to another unit");
+void write_to_other_unit(CheckContext& context, Function function) {
+  pick_target(context, table_of(function));
+  const Unit absent = absent_unit(context);
+  WriteUnderTest trial{context, function, {}};
+  context.session.expect_silence(for_another_unit(context.session, absent, trial.request), context.rule);
+  trial.watch.verify(context.rule, "a write to another unit");
 }
 
-void refused_broadcast(Bench& bench, Function function) {
-  bench.session.require({Level::kDisruptive, "it sends a broadcast"});
+void refused_broadcast(CheckContext& context, Function function) {
+  context.session.require({Level::kDisruptive, "it sends a broadcast"});
   const Table table = table_of(function);
-  const AddressRange target = pick_target(bench, table);
-  Watch watch{bench, table, target};
-  const auto request = refused_write(bench, function, target.first());
+  const AddressRange target = pick_target(context, table);
+  Watch watch{context, table, target};
+  const auto request = refused_write(context, function, target.first());
   if (!request) throw CheckSkipped{"no write of this function is both sure to be refused and harmless if it is not"};
-  bench.session.broadcast(*request, bench.rule);
+  context.session.broadcast(*request, context.rule);
   watch.verify(kRefusedChangesNothing, "a faulty broadcast", function);
 }
 
 // Function 17h checks both of its ranges before it writes.
-void bad_read_part(Bench& bench, Function function) {
+void bad_read_part(CheckContext& context, Function function) {
   const auto holes =
-      bench.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
-  Bait bait{bench, function, {}};
-  const WriteMultiple write = std::get<ReadWrite>(parse_request(bait.request).body).write;
-  bait.watch.write(encode(Request{function, ReadWrite{{Address{0xFFFF}, 2}, write}}));
+      context.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
+  WriteUnderTest trial{context, function, {}};
+  const WriteMultiple write = std::get<ReadWrite>(parse_request(trial.request).body).write;
+  trial.watch.write(encode(Request{function, ReadWrite{{Address{0xFFFF}, 2}, write}}));
   if (holes.empty()) return;
   const Address hole = holes.front().first();
-  bait.watch.write(encode(Request{function, ReadWrite{{hole, 1}, write}}));
-  bait.watch.write(encode(Request{function, ReadWrite{{hole.plus(-1).value_or(hole), 2}, write}}));
+  trial.watch.write(encode(Request{function, ReadWrite{{hole, 1}, write}}));
+  trial.watch.write(encode(Request{function, ReadWrite{{hole.plus(-1).value_or(hole), 2}, write}}));
 }
 
 }  // namespace

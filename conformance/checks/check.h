@@ -29,7 +29,7 @@ inline std::string stopped_message(const std::string& check) {
 }
 
 // Everything that a check works with, for one attempt.
-struct Bench {
+struct CheckContext {
   Session& session;
   Device& device;
   const Profile& profile;
@@ -44,16 +44,16 @@ struct Bench {
   bool may_have_changed_anything = false;  // As a check that fails may have.
 
   // The device broke the check's own rule.
-  void report(std::string message, Proof proof, Severity severity = Severity::kFail) const {
-    session.raise(Trouble{{severity, id, rule, std::move(message)}, proof, id});
+  void report(std::string message, Attribution attribution, Severity severity = Severity::kFail) const {
+    session.raise(Violation{{severity, id, rule, std::move(message)}, attribution, id});
   }
 };
 
-// It passes by returning. Session and Bench throw to fail it, and anything may throw CheckSkipped.
+// It passes by returning. Session and CheckContext throw to fail it, and anything may throw CheckSkipped.
 struct Check {
   std::string id;
   Rule rule;
-  std::function<void(Bench&)> run;
+  std::function<void(CheckContext&)> run;
   std::optional<Function> establishes;  // If this fails, other checks of the function are pointless.
   Circumstance explains = Circumstance::kNone;
   bool is_about_the_run = false;  // So every shard needs it.

@@ -8,24 +8,24 @@
 namespace mbconform {
 namespace {
 
-void background_replies(Bench& bench) {
-  Session& session = bench.session;
-  for (const Trouble& item : session.set_aside) {
+void background_replies(CheckContext& context) {
+  Session& session = context.session;
+  for (const Violation& item : session.set_aside) {
     // A check will have met the same fault, and explained it better.
-    const bool is_reported = item.function && bench.facts.faulted_functions.contains(*item.function);
-    if (is_reported || (bench.facts.has_failed && item.proof != Proof::kSeenOnce)) continue;
-    Trouble trouble = item;
-    trouble.proof = Proof::kSeenOnce;  // It was repeated at the time.
-    throw CheckFailed{std::move(trouble)};
+    const bool is_reported = item.function && context.facts.faulted_functions.contains(*item.function);
+    if (is_reported || (context.facts.has_failed && item.attribution != Attribution::kDevice)) continue;
+    Violation violation = item;
+    violation.attribution = Attribution::kDevice;  // It was repeated at the time.
+    throw CheckFailed{std::move(violation)};
   }
-  expect_no_stray_bytes(bench);
+  expect_no_stray_bytes(context);
   if (!session.bench_sign.empty()) throw CheckUndecided{session.bench_sign};
   if (session.recovered_count > 0) {
     throw CheckUndecided{fmt::format(
         "{} requests of the survey or of restoring got a damaged reply or none, and a good one when repeated",
         session.recovered_count)};
   }
-  if (!bench.facts.has_judged) throw CheckSkipped{"no other check ran"};
+  if (!context.facts.has_judged) throw CheckSkipped{"no other check ran"};
 }
 
 }  // namespace

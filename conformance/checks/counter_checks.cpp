@@ -11,57 +11,58 @@
 namespace mbconform {
 namespace {
 
-void judge_rise(Bench& bench, const Counter& counter, Traffic traffic, int frames, int rise) {
+void judge_rise(CheckContext& context, const Counter& counter, Traffic traffic, int frames, int rise) {
   const Counting counting = counter.counting[static_cast<std::size_t>(traffic)];
   const int due = is_counted(counting) ? frames : 0;
   if (counting == Counting::kUnstated || rise == due) return;
-  const std::string& name = bench.profile.entry(counter.cell).name;
+  const std::string& name = context.profile.entry(counter.cell).name;
   const bool is_advice = counting == Counting::kShouldCount || counting == Counting::kShouldIgnore;
-  bench.session.raise(
-      Trouble{{is_advice ? Severity::kWarn : Severity::kFail, "counter " + name, counter.rule,
-               fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}", name,
-                           rise, frames, name_of(traffic), due)},
-              Proof::kDoubt,
-              name});
+  context.session.raise(
+      Violation{{is_advice ? Severity::kWarn : Severity::kFail, "counter " + name, counter.rule,
+                 fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}", name,
+                             rise, frames, name_of(traffic), due)},
+                Attribution::kDeviceOrChance,
+                name});
 }
 
 // Of the functions that reach a table, and that need no login.
-std::vector<Pdu> one_served_of_each(Bench& bench) {
+std::vector<Pdu> one_served_of_each(CheckContext& context) {
   std::vector<Pdu> requests;
   for (unsigned code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
     const std::optional<Table> table = facts_of(function).table;
-    if (!table || bench.facts.faulted_functions.contains(function) || !has_function(bench, function)) continue;
-    if (!facts_of(function).only_reads && !try_pick_target(bench, *table, {.will_change = false})) continue;
-    const Pdu request = sample_request(bench, function);
+    if (!table || context.facts.faulted_functions.contains(function) || !has_function(context, function)) continue;
+    if (!facts_of(function).only_reads && !try_pick_target(context, *table, {.will_change = false})) continue;
+    const Pdu request = sample_request(context, function);
     const Cell cell{*table, Address{word_at(request.view().subspan(1), 0)}};
-    if (bench.profile.entry(cell).needs.empty() && bench.session.ask(request).is_served()) requests.push_back(request);
+    if (context.profile.entry(cell).needs.empty() && context.session.ask(request).is_served())
+      requests.push_back(request);
   }
   return requests;
 }
 
-void counts(Bench& bench, Traffic traffic) {
-  CounterPanel panel{bench};
+void counts(CheckContext& context, Traffic traffic) {
+  CounterPanel panel{context};
   const bool says_anything = std::any_of(panel.counters().begin(), panel.counters().end(), [&](const Counter* counter) {
     return counter->counting[static_cast<std::size_t>(traffic)] != Counting::kUnstated;
   });
   if (!says_anything) throw CheckSkipped{"the device has no counter for this"};
-  const std::function<void()> send = traffic_source(bench, traffic);
-  const std::vector<Pdu> others = traffic == Traffic::kServed ? one_served_of_each(bench) : std::vector<Pdu>{};
+  const std::function<void()> send = traffic_source(context, traffic);
+  const std::vector<Pdu> others = traffic == Traffic::kServed ? one_served_of_each(context) : std::vector<Pdu>{};
   const int repeats = traffic == Traffic::kRefused ? 3 : 2;
   const int frames = repeats + static_cast<int>(others.size());
   // A busy reply and its repetition would be counted too, so only an undisturbed round is judged.
   for (int round = 0; round < 8; ++round) {
-    const std::size_t start = bench.session.exchange_count;
+    const std::size_t start = context.session.exchange_count;
     const Values first = panel.read();
     const Values second = panel.read();
     for (int frame = 0; frame < repeats; ++frame) send();
-    for (const Pdu& request : others) bench.session.ask(request);
+    for (const Pdu& request : others) context.session.ask(request);
     const Values third = panel.read();
-    if (bench.session.exchange_count - start != 3 * first.size() + static_cast<std::size_t>(frames)) continue;
+    if (context.session.exchange_count - start != 3 * first.size() + static_cast<std::size_t>(frames)) continue;
     for (std::size_t index = 0; index < first.size(); ++index) {
       const auto rise = static_cast<std::int16_t>(third[index] - second[index] - (second[index] - first[index]));
-      judge_rise(bench, *panel.counters()[index], traffic, frames, rise);
+      judge_rise(context, *panel.counters()[index], traffic, frames, rise);
     }
     return;
   }
@@ -69,16 +70,16 @@ void counts(Bench& bench, Traffic traffic) {
 }
 
 // A count kept in one byte shows only when it passes 255.
-void sixteen_bits(Bench& bench) {
+void sixteen_bits(CheckContext& context) {
   constexpr int kFrames = 260;
-  CounterPanel panel{bench};
+  CounterPanel panel{context};
   if (panel.counters().empty()) throw CheckSkipped{"the device has no counter for this"};
-  const std::function<void()> send = traffic_source(bench, Traffic::kServed);
+  const std::function<void()> send = traffic_source(context, Traffic::kServed);
   const Values before = panel.read();
   const auto counts_served = [&](std::size_t index) {
     return panel.counters()[index]->counting[static_cast<std::size_t>(Traffic::kServed)] == Counting::kCounts;
   };
-  bool are_past_a_byte = !bench.session.is_thorough();
+  bool are_past_a_byte = !context.session.is_thorough();
   for (std::size_t index = 0; index < before.size(); ++index)
     are_past_a_byte = are_past_a_byte && (before[index] > 0xFF || !counts_served(index));
   if (are_past_a_byte) return;
@@ -90,16 +91,16 @@ void sixteen_bits(Bench& bench) {
     const bool is_plausible = rise >= kFrames && rise < 4 * kFrames;
     // Nothing says what happens at FFFF.
     if (is_plausible || before[index] > 0xF000 || !counts_served(index)) continue;
-    judge_rise(bench, counter, Traffic::kServed, kFrames, rise);
+    judge_rise(context, counter, Traffic::kServed, kFrames, rise);
   }
 }
 
-void clears(Bench& bench, Function /*function*/) {
-  require_call(bench, Action::kClearCounters);
-  CounterPanel panel{bench};
+void clears(CheckContext& context, Function /*function*/) {
+  require_call(context, Action::kClearCounters);
+  CounterPanel panel{context};
   panel.raise_all();
-  const std::size_t exchanges = bench.session.exchange_count;
-  call(bench, Action::kClearCounters);
+  const std::size_t exchanges = context.session.exchange_count;
+  call(context, Action::kClearCounters);
   panel.expect_cleared(exchanges);
 }
 
@@ -109,11 +110,11 @@ void add_counter_checks(const Profile& profile, Checks& checks) {
   std::vector<const Counter*> shown;
   for (const Counter& counter : profile.counters) {
     const auto& subs = profile.spec(Function::kDiagnostics).sub_functions;
-    const bool has_shower = profile.may_support(Function::kDiagnostics) &&
-                            std::any_of(subs.begin(), subs.end(), [&](const SubFunction& sub) {
-                              return sub.shows == counter.cell && sub.supported != Truth::kNo;
-                            });
-    if (has_shower || (counter.cell == profile.event_count && profile.may_support(Function::kEventCounter)))
+    const bool is_shown = profile.may_support(Function::kDiagnostics) &&
+                          std::any_of(subs.begin(), subs.end(), [&](const SubFunction& sub) {
+                            return sub.shows == counter.cell && sub.supported != Truth::kNo;
+                          });
+    if (is_shown || (counter.cell == profile.event_count && profile.may_support(Function::kEventCounter)))
       shown.push_back(&counter);
   }
   for (std::size_t kind = 0; kind < kTrafficCount; ++kind) {
@@ -126,7 +127,7 @@ void add_counter_checks(const Profile& profile, Checks& checks) {
         {fmt::format("counters.{}", name_of(traffic)),
          {fmt::format("Each counter rises for {} frames if it is meant to, and not otherwise.", name_of(traffic)),
           (*stated)->rule.source},
-         [traffic](Bench& bench) { counts(bench, traffic); }});
+         [traffic](CheckContext& context) { counts(context, traffic); }});
   }
   if (std::any_of(shown.begin(), shown.end(),
                   [](const Counter* counter) { return counter->counting[0] == Counting::kCounts; })) {

@@ -10,38 +10,38 @@
 namespace mbconform {
 namespace {
 
-void loopback(Bench& bench, Function /*function*/) {
+void loopback(CheckContext& context, Function /*function*/) {
   // Both extremes, unlike bytes, and bytes that mean something to a terminal or an ASCII framer.
   for (const std::uint16_t data :
        std::to_array<std::uint16_t>({0x0000, 0xFFFF, 0xAA55, 0x8001, 0x1311, 0x0D0A, 0x3A03})) {
-    call(bench, Action::kLoopback, data);
+    call(context, Action::kLoopback, data);
   }
-  for (int extra = 0; extra < 8; ++extra) call(bench, Action::kLoopback, bench.random.word());
+  for (int extra = 0; extra < 8; ++extra) call(context, Action::kLoopback, context.random.word());
 }
 
-void loopback_lengths(Bench& bench, Function function) {
-  call(bench, Action::kLoopback);
+void loopback_lengths(CheckContext& context, Function function) {
+  call(context, Action::kLoopback);
   const bool costs_timeouts =
-      bench.profile.policy(Situation::kLoopbackLength, function).pass.contains(Answer::silence());
+      context.profile.policy(Situation::kLoopbackLength, function).pass.contains(Answer::silence());
   for (const std::size_t length :
        costs_timeouts ? std::vector<std::size_t>{4} : std::vector<std::size_t>{4, 0, 3, 64, 248}) {
     Pdu request = bare_request(function).word(0);
     for (std::size_t index = 0; index < length; ++index) request.byte(0x41 + index % 23);
-    bench.session.ask(request);
+    context.session.ask(request);
   }
 }
 
-void shows(Bench& bench, Function function, std::uint16_t code) {
-  const SubFunction& sub = *bench.profile.spec(function).sub_function(code);
-  call(bench, function, sub, sub.action == Action::kStatistics ? kGetStatistics : std::uint16_t{0});
-  if (sub.action == Action::kStatistics && bench.session.guard.allowed() >= sub.level)
-    call(bench, function, sub, kClearStatistics);
-  if (sub.data) call(bench, function, sub, static_cast<std::uint16_t>(sub.data->high));
+void shows(CheckContext& context, Function function, std::uint16_t code) {
+  const SubFunction& sub = *context.profile.spec(function).sub_function(code);
+  call(context, function, sub, sub.action == Action::kStatistics ? kGetStatistics : std::uint16_t{0});
+  if (sub.action == Action::kStatistics && context.session.guard.allowed() >= sub.level)
+    call(context, function, sub, kClearStatistics);
+  if (sub.data) call(context, function, sub, static_cast<std::uint16_t>(sub.data->high));
 }
 
 // Each of these is sent if the level allows: the counter reads always, the rest only as unknown commands.
-void unsupported(Bench& bench, Function function) {
-  const FunctionSpec& spec = bench.profile.spec(function);
+void unsupported(CheckContext& context, Function function) {
+  const FunctionSpec& spec = context.profile.spec(function);
   std::vector<std::uint16_t> codes{0x0002, 0x000B, 0x000C, 0x000D, 0x000E, 0x000F, 0x0010, 0x0011, 0x0012};
   for (const SubFunction& sub : spec.sub_functions) codes.push_back(sub.code);
   // The last two are 00 and 0B to a device that ignores the high byte.
@@ -52,43 +52,45 @@ void unsupported(Bench& bench, Function function) {
     if ((sub != nullptr && sub->supported != Truth::kNo) || sent.contains(code)) continue;
     const Pdu request = sub_function_request(
         function, code, sub != nullptr && sub->action == Action::kDelimiter ? kLineFeed << 8U : 0U);
-    if (!bench.session.allows(bench.session.unit(), request)) continue;
-    bench.session.ask(request);
+    if (!context.session.allows(context.session.unit(), request)) continue;
+    context.session.ask(request);
     sent.insert(code);
   }
-  if (sent.empty()) bench.session.require({Level::kIrreversible, "it sends an unknown sub-function"});
+  if (sent.empty()) context.session.require({Level::kIrreversible, "it sends an unknown sub-function"});
 }
 
-void bad_data(Bench& bench, Function function) {
+void bad_data(CheckContext& context, Function function) {
   bool has_sent = false;
-  for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
-    const bool is_read = sub.action == Action::kShow && !sub.data && sub.shows && shower_of(bench, *sub.shows) == &sub;
+  for (const SubFunction& sub : context.profile.spec(function).sub_functions) {
+    const bool is_read =
+        sub.action == Action::kShow && !sub.data && sub.shows && diagnostic_that_shows(context, *sub.shows) == &sub;
     const bool has_operations = sub.action == Action::kStatistics && sub.supported == Truth::kYes;
     const Pdu request = sub_function_request(function, sub.code, 0x1234);
-    if ((!is_read && !has_operations) || !bench.session.allows(bench.session.unit(), request)) continue;
-    bench.session.ask(request);
+    if ((!is_read && !has_operations) || !context.session.allows(context.session.unit(), request)) continue;
+    context.session.ask(request);
     has_sent = true;
   }
   if (!has_sent) throw CheckSkipped{"the device has no diagnostic that prescribes its data"};
 }
 
 // The sub-function and the data look like a start and a value to a device that mixes functions up.
-void leaves_data(Bench& bench, Function function) {
-  const Table table = try_pick_target(bench, Table::kHolding, {.will_change = false}) ? Table::kHolding : Table::kCoils;
-  Watch watch{bench, table, pick_target(bench, table, {.will_change = false}), 64};
-  for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
+void leaves_data(CheckContext& context, Function function) {
+  const Table table =
+      try_pick_target(context, Table::kHolding, {.will_change = false}) ? Table::kHolding : Table::kCoils;
+  Watch watch{context, table, pick_target(context, table, {.will_change = false}), 64};
+  for (const SubFunction& sub : context.profile.spec(function).sub_functions) {
     const bool is_quiet =
         sub.action == Action::kLoopback || sub.action == Action::kShow || sub.action == Action::kClearCounters;
     const Pdu request = sub_function_request(function, sub.code, sub.action == Action::kLoopback ? kCoilOn : 0U);
-    if (!is_quiet || sub.supported == Truth::kNo || !bench.session.allows(bench.session.unit(), request)) continue;
+    if (!is_quiet || sub.supported == Truth::kNo || !context.session.allows(context.session.unit(), request)) continue;
     // What a faulty clear wipes is gone for the later checks.
     if (!sub.keeps.empty() && sub.supported == Truth::kYes) {
-      call_and_observe(bench, function, sub, 0);
+      call_and_observe(context, function, sub, 0);
     } else {
-      bench.session.ask(request);
+      context.session.ask(request);
     }
   }
-  watch.verify(bench.rule, "the diagnostics", function);
+  watch.verify(context.rule, "the diagnostics", function);
 }
 
 }  // namespace
@@ -111,7 +113,7 @@ void add_diagnostic_checks(const Profile& profile, Checks& checks) {
       if (sub.supported == Truth::kNo || (sub.action != Action::kShow && sub.action != Action::kStatistics)) continue;
       prescribes_data = prescribes_data || !sub.data;
       family.add(sub.name, sub.rule,
-                 [sub_code = sub.code](Bench& bench, Function called) { shows(bench, called, sub_code); });
+                 [sub_code = sub.code](CheckContext& context, Function called) { shows(context, called, sub_code); });
     }
     family.add("unsupported", Situation::kUnsupportedSubFunction, unsupported);
     if (prescribes_data) family.add("bad-data", Situation::kSubFunctionData, bad_data);

@@ -11,53 +11,53 @@ namespace mbconform {
 namespace {
 
 // Examples give item numbers as addresses.
-Pdu for_this_device(const Bench& bench, Bytes frame) {
+Pdu for_this_device(const CheckContext& context, Bytes frame) {
   Pdu pdu{frame.subspan(1)};
-  if (bench.facts.address_base == 0 || !facts_of(static_cast<Function>(pdu[0])).table || pdu.size() < 3) return pdu;
+  if (context.facts.address_base == 0 || !facts_of(static_cast<Function>(pdu[0])).table || pdu.size() < 3) return pdu;
   const unsigned address = word_at(pdu.view().subspan(1), 0) - 1U;
   pdu[1] = high_byte(address);
   pdu[2] = low_byte(address);
   return pdu;
 }
 
-void send_write(Bench& bench, Bytes pdu, const Request& request, bool to_all) {
+void send_write(CheckContext& context, Bytes pdu, const Request& request, bool to_all) {
   const Table table = table_of(request.function);
   const AddressRange range = write_extent(request).value_or(Extent{}).range().value_or(AddressRange{Address{}});
-  const Cell first = bench.profile.stored({table, range.first()});
+  const Cell first = context.profile.stored({table, range.first()});
   // The example's password is not this device's, and its other requests log in for themselves.
-  if (bench.profile.is_login(first)) return;
-  if (first == bench.profile.unit_cell) throw CheckSkipped{"the example would move the device to another address"};
-  bench.device.prepare_write(table, range, true);
-  Watch watch{bench, table, range};
+  if (context.profile.is_login(first)) return;
+  if (first == context.profile.unit_cell) throw CheckSkipped{"the example would move the device to another address"};
+  context.device.prepare_write(table, range, true);
+  Watch watch{context, table, range};
   if (!to_all) {
     watch.write(pdu);
     return;
   }
-  bench.session.broadcast(pdu, kBroadcastIsSilent);
-  watch.verify(bench.rule, "the example's broadcast");
+  context.session.broadcast(pdu, kBroadcastIsSilent);
+  watch.verify(context.rule, "the example's broadcast");
 }
 
-void send(Bench& bench, const Example& example, Bytes frame) {
-  const Pdu pdu = for_this_device(bench, frame);
-  const Request request = parse_request(bench.profile, pdu);
-  const SubFunction* sub = called_sub_function(bench.profile, request);
-  if (bench.facts.broken_functions.contains(request.function)) require_function(bench, request.function);
+void send(CheckContext& context, const Example& example, Bytes frame) {
+  const Pdu pdu = for_this_device(context, frame);
+  const Request request = parse_request(context.profile, pdu);
+  const SubFunction* sub = called_sub_function(context.profile, request);
+  if (context.facts.broken_functions.contains(request.function)) require_function(context, request.function);
   if (write_extent(request)) {
-    if (!example.illustrative.empty() && !bench.session.guard.is_disposable()) {
+    if (!example.illustrative.empty() && !context.session.guard.is_disposable()) {
       throw CheckSkipped{"an example that contradicts its device's map is never written to a real device"};
     }
-    send_write(bench, pdu, request, Unit{frame[0]} == kBroadcast);
+    send_write(context, pdu, request, Unit{frame[0]} == kBroadcast);
   } else if (sub != nullptr && sub->supported != Truth::kNo) {
     try {
-      call(bench, request.function, *sub, Cursor{std::get<SubFunctionCall>(request.body).data}.word());
+      call(context, request.function, *sub, Cursor{std::get<SubFunctionCall>(request.body).data}.word());
     } catch (const CheckSkipped&) {
       // The refusal of an optional call is a right answer, whether or not an earlier check has met it.
       if (sub->supported != Truth::kNo) throw;
     }
   } else {
     if (const auto read = read_extent(request))
-      bench.device.open(bench.profile.entry({table_of(request.function), read->start}).needs);
-    bench.session.ask(pdu);
+      context.device.open(context.profile.entry({table_of(request.function), read->start}).needs);
+    context.session.ask(pdu);
   }
 }
 
@@ -68,9 +68,9 @@ void add_example_checks(const Profile& profile, Checks& checks) {
     if (std::find(example.profiles.begin(), example.profiles.end(), profile.name) == example.profiles.end()) continue;
     checks.push_back({"example." + example.id,
                       {"The manual's example gets an answer that the profile allows: " + example.title, example.source},
-                      [&example](Bench& bench) {
-                        for (const Step& step : example.before) send(bench, example, step.request);
-                        send(bench, example, example.correct.request);
+                      [&example](CheckContext& context) {
+                        for (const Step& step : example.before) send(context, example, step.request);
+                        send(context, example, example.correct.request);
                       }});
   }
 }

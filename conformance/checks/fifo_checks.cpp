@@ -15,8 +15,8 @@ namespace {
 Pdu fifo_request(Address pointer) { return encode(Request{Function::kReadFifo, ReadFifo{pointer}}); }
 
 // The queue's length, or 32 for one that is too long; and then its registers, padded to a fixed size.
-std::optional<Values> queue_at(Bench& bench, Address pointer) {
-  const Response response = bench.session.ask(fifo_request(pointer));
+std::optional<Values> queue_at(CheckContext& context, Address pointer) {
+  const Response response = context.session.ask(fifo_request(pointer));
   Values values;
   if (response.answer == kIllegalValue) values.push_back(kMaxFifoLength + 1);
   for (std::size_t index = 0; response.is_served() && 2 * index + 3 < response.pdu.size(); ++index) {
@@ -28,8 +28,8 @@ std::optional<Values> queue_at(Bench& bench, Address pointer) {
 }
 
 // The same, from the holding registers that make the queue.
-std::optional<Values> registers_at(Bench& bench, AddressRange room) {
-  auto values = bench.device.try_read(Table::kHolding, room);
+std::optional<Values> registers_at(CheckContext& context, AddressRange room) {
+  auto values = context.device.try_read(Table::kHolding, room);
   if (!values) return std::nullopt;
   const std::size_t length = std::min<std::size_t>(values->front(), kMaxFifoLength + 1);
   values->resize(length > kMaxFifoLength ? 1 : length + 1);
@@ -39,49 +39,50 @@ std::optional<Values> registers_at(Bench& bench, AddressRange room) {
 }
 
 // Where queues are the device's own affair, only the replies' shape can be judged, and that a read leaves the queue.
-void pointers(Bench& bench, Function /*function*/) {
+void pointers(CheckContext& context, Function /*function*/) {
   std::set<Address> addresses{Address{0}, Address{1}, Address{0x04DE}, Address{0xFFFF}};
-  for (const AddressRange run : spread(bench.profile.present_runs(Table::kHolding), 4)) {
+  for (const AddressRange run : spread(context.profile.present_runs(Table::kHolding), 4)) {
     addresses.insert({run.first(), run.after().value_or(run.last())});
   }
   for (const Address pointer : addresses) {
-    const auto first = queue_at(bench, pointer);
-    if (!first || first->front() == 0 || first->front() > kMaxFifoLength || bench.profile.fifo_is_in_holding) continue;
-    if (queue_at(bench, pointer) != Values(kMaxFifoLength + 1)) continue;
+    const auto first = queue_at(context, pointer);
+    if (!first || first->front() == 0 || first->front() > kMaxFifoLength || context.profile.fifo_is_in_holding)
+      continue;
+    if (queue_at(context, pointer) != Values(kMaxFifoLength + 1)) continue;
     // The device's own program may have emptied it, and an empty queue cannot be tried again.
-    bench.report(fmt::format("the queue at {} was empty after it was read", pointer.value), Proof::kSeenOnce,
-                 Severity::kWarn);
+    context.report(fmt::format("the queue at {} was empty after it was read", pointer.value), Attribution::kDevice,
+                   Severity::kWarn);
   }
 }
 
-void shows_registers(Bench& bench, Function /*function*/) {
-  const auto run = longest_readable_run(bench, Table::kHolding);
+void shows_registers(CheckContext& context, Function /*function*/) {
+  const auto run = longest_readable_run(context, Table::kHolding);
   if (!run || run->count() <= kMaxFifoLength)
     throw CheckSkipped{"the device has too few holding registers for a queue"};
   const AddressRange starts =
-      run->head(std::min<std::size_t>(run->count() - kMaxFifoLength, bench.session.is_thorough() ? 2048 : 250));
-  const Values lengths = bench.device.read(Table::kHolding, starts);
+      run->head(std::min<std::size_t>(run->count() - kMaxFifoLength, context.session.is_thorough() ? 2048 : 250));
+  const Values lengths = context.device.read(Table::kHolding, starts);
   std::map<std::uint16_t, Address> by_length;
   for (const Address pointer : starts)
     by_length.try_emplace(std::min<std::uint16_t>(lengths[starts.offset_of(pointer)], kMaxFifoLength + 2), pointer);
   for (const auto& [length, pointer] : by_length) {
     const AddressRange room = run->slice(run->offset_of(pointer), kMaxFifoLength + 1);
-    const View registers{"the holding registers", [&] { return registers_at(bench, room); }};
-    const View queue{"the queue (where 32 stands for exception 03)", [&] { return queue_at(bench, room.first()); }};
-    expect_agreement(bench, cell_namer(bench.profile, Table::kHolding, room), registers, queue);
+    const View registers{"the holding registers", [&] { return registers_at(context, room); }};
+    const View queue{"the queue (where 32 stands for exception 03)", [&] { return queue_at(context, room.first()); }};
+    expect_agreement(context, cell_namer(context.profile, Table::kHolding, room), registers, queue);
   }
 }
 
-void lengths(Bench& bench, Function /*function*/) {
-  const AddressRange room = pick_target(bench, Table::kHolding, {.count = kMaxFifoLength + 2, .least = 4});
-  Watch watch{bench, Table::kHolding, room};
+void lengths(CheckContext& context, Function /*function*/) {
+  const AddressRange room = pick_target(context, Table::kHolding, {.count = kMaxFifoLength + 2, .least = 4});
+  Watch watch{context, Table::kHolding, room};
   for (const std::uint16_t length :
        std::to_array<std::uint16_t>({3, 0, 1, kMaxFifoLength, kMaxFifoLength + 1, 0x0103})) {
     if ((length >= room.count() && length <= kMaxFifoLength) ||
-        !bench.device.set({Table::kHolding, room.first()}, length))
+        !context.device.set({Table::kHolding, room.first()}, length))
       continue;
-    bench.session.ask(fifo_request(room.first()));
-    watch.verify(bench.rule, "reading the queue");
+    context.session.ask(fifo_request(room.first()));
+    watch.verify(context.rule, "reading the queue");
   }
 }
 

@@ -14,8 +14,8 @@ namespace {
 using Groups = std::vector<FileGroup>;
 
 // The registers of all groups, in order; nothing if the device refuses.
-std::optional<Values> read_groups(Bench& bench, const Groups& groups) {
-  const Response response = bench.session.ask(file_request(Function::kReadFile, groups));
+std::optional<Values> read_groups(CheckContext& context, const Groups& groups) {
+  const Response response = context.session.ask(file_request(Function::kReadFile, groups));
   if (!response.is_served()) return std::nullopt;
   Values values;
   for (Cursor answered{response.pdu.view().subspan(2)}; !answered.at_end();) {
@@ -25,57 +25,58 @@ std::optional<Values> read_groups(Bench& bench, const Groups& groups) {
   return values;
 }
 
-std::optional<std::uint16_t> find_file(Bench& bench, std::uint16_t length) {
-  for (std::uint16_t file = 1; file <= std::min<std::uint16_t>(10, bench.profile.last_file); ++file) {
-    if (read_groups(bench, {{.file = file, .length = length}})) return file;
+std::optional<std::uint16_t> find_file(CheckContext& context, std::uint16_t length) {
+  for (std::uint16_t file = 1; file <= std::min<std::uint16_t>(10, context.profile.last_file); ++file) {
+    if (read_groups(context, {{.file = file, .length = length}})) return file;
   }
   return std::nullopt;
 }
 
-std::uint16_t require_file(Bench& bench, std::uint16_t length) {
-  const auto file = find_file(bench, length);
+std::uint16_t require_file(CheckContext& context, std::uint16_t length) {
+  const auto file = find_file(context, length);
   if (!file) throw CheckSkipped{fmt::format("none of files 1 to 10 has {} records", length)};
   return *file;
 }
 
-void groups_agree(Bench& bench, Function /*function*/) {
+void groups_agree(CheckContext& context, Function /*function*/) {
   constexpr std::uint16_t kLength = 8;
-  const std::uint16_t file = require_file(bench, kLength);
-  const View whole{"one group", [&] { return read_groups(bench, {{.file = file, .length = kLength}}); }};
+  const std::uint16_t file = require_file(context, kLength);
+  const View whole{"one group", [&] { return read_groups(context, {{.file = file, .length = kLength}}); }};
   const View parts{"three groups", [&] {
-                     auto values = read_groups(bench, {{.file = file, .record = 5, .length = 3},
-                                                       {.file = file, .length = 1},
-                                                       {.file = file, .record = 1, .length = 4}});
+                     auto values = read_groups(context, {{.file = file, .record = 5, .length = 3},
+                                                         {.file = file, .length = 1},
+                                                         {.file = file, .record = 1, .length = 4}});
                      if (values) {
                        std::rotate(values->begin(), values->begin() + 3, values->end());
                      } else {
-                       bench.report("three groups are refused, though the same records are served as one",
-                                    Proof::kSeenOnce);
+                       context.report("three groups are refused, though the same records are served as one",
+                                      Attribution::kDevice);
                      }
                      return values;
                    }};
   expect_agreement(
-      bench, [&](std::size_t record) { return fmt::format("record {} of file {}", record, file); }, whole, parts);
+      context, [&](std::size_t record) { return fmt::format("record {} of file {}", record, file); }, whole, parts);
 }
 
-void read_sizes(Bench& bench, Function /*function*/) {
-  const std::uint16_t file = find_file(bench, 1).value_or(1);
+void read_sizes(CheckContext& context, Function /*function*/) {
+  const std::uint16_t file = find_file(context, 1).value_or(1);
   for (const std::uint16_t length : std::to_array<std::uint16_t>({121, 122, 124, 125, 0x0101, 0})) {
-    bench.session.ask(file_request(Function::kReadFile, {.file = file, .length = length}));
+    context.session.ask(file_request(Function::kReadFile, {.file = file, .length = length}));
   }
-  read_groups(bench, Groups(35, {.file = file, .length = 1}));
-  read_groups(bench, Groups(3, {.file = file, .length = 50}));
+  read_groups(context, Groups(35, {.file = file, .length = 1}));
+  read_groups(context, Groups(3, {.file = file, .length = 50}));
 }
 
 // Nobody says where a file ends, but every way of asking must find the same end.
-void file_ends(Bench& bench, Function /*function*/) {
-  const std::uint16_t first_file = require_file(bench, 2);
+void file_ends(CheckContext& context, Function /*function*/) {
+  const std::uint16_t first_file = require_file(context, 2);
   const auto has = [&](std::uint16_t file, unsigned record, std::uint16_t length) {
-    return read_groups(bench, {{.file = file, .record = static_cast<std::uint16_t>(record), .length = length}})
+    return read_groups(context, {{.file = file, .record = static_cast<std::uint16_t>(record), .length = length}})
         .has_value();
   };
   std::uint16_t file = first_file;
-  while (file < std::min<std::uint16_t>(10, bench.profile.last_file) && has(static_cast<std::uint16_t>(file + 1), 0, 2))
+  while (file < std::min<std::uint16_t>(10, context.profile.last_file) &&
+         has(static_cast<std::uint16_t>(file + 1), 0, 2))
     ++file;
   unsigned last = 1;
   for (unsigned beyond = kRecordsPerFile; beyond - last > 1;) {
@@ -83,17 +84,18 @@ void file_ends(Bench& bench, Function /*function*/) {
     (has(file, middle, 1) ? last : beyond) = middle;
   }
   if (has(file, last, 2)) {
-    bench.report(
+    context.report(
         fmt::format("record {} of file {} is refused by itself, but served after the one before it", last + 1, file),
-        Proof::kDoubt);
+        Attribution::kDeviceOrChance);
   }
   if (has(file, last - 1, 1) && !has(file, last - 1, 2)) {
-    bench.report(fmt::format("records {} and {} of file {} are served singly, but not together", last - 1, last, file),
-                 Proof::kDoubt);
+    context.report(
+        fmt::format("records {} and {} of file {} are served singly, but not together", last - 1, last, file),
+        Attribution::kDeviceOrChance);
   }
-  if (bench.profile.files_are_full && file > first_file && !has(first_file, kRecordsPerFile - 1, 1)) {
-    bench.report(fmt::format("file {} is not full, though file {} exists", first_file, file), Proof::kDoubt,
-                 Severity::kWarn);
+  if (context.profile.files_are_full && file > first_file && !has(first_file, kRecordsPerFile - 1, 1)) {
+    context.report(fmt::format("file {} is not full, though file {} exists", first_file, file),
+                   Attribution::kDeviceOrChance, Severity::kWarn);
   }
 }
 
@@ -112,71 +114,71 @@ Groups bad_groups(const Profile& profile, FileGroup good) {
   return groups;
 }
 
-void bad_reads(Bench& bench, Function function) {
-  const FileGroup good{.file = find_file(bench, 2).value_or(1), .length = 2};
-  for (const FileGroup& bad : bad_groups(bench.profile, good)) {
-    bench.session.ask(file_request(function, bad));
-    bench.session.ask(file_request(function, Groups{good, bad}));
+void bad_reads(CheckContext& context, Function function) {
+  const FileGroup good{.file = find_file(context, 2).value_or(1), .length = 2};
+  for (const FileGroup& bad : bad_groups(context.profile, good)) {
+    context.session.ask(file_request(function, bad));
+    context.session.ask(file_request(function, Groups{good, bad}));
   }
 }
 
-void bad_byte_count(Bench& bench, Function function) {
+void bad_byte_count(CheckContext& context, Function function) {
   Pdu group;
-  append_file_group(group, {.file = find_file(bench, 1).value_or(1), .length = 1});
+  append_file_group(group, {.file = find_file(context, 1).value_or(1), .length = 1});
   group.byte(0);
   for (const std::size_t length : {0U, 6U, 8U})
-    bench.session.ask(encode(Request{function, FileAccess{group.view().first(length)}}));
+    context.session.ask(encode(Request{function, FileAccess{group.view().first(length)}}));
 }
 
-void expect_records(Bench& bench, std::uint16_t file, const Values& due, std::string_view after) {
-  const auto values = read_groups(bench, {{.file = file, .length = static_cast<std::uint16_t>(due.size())}});
+void expect_records(CheckContext& context, std::uint16_t file, const Values& due, std::string_view after) {
+  const auto values = read_groups(context, {{.file = file, .length = static_cast<std::uint16_t>(due.size())}});
   if (values != due) {
-    bench.report(fmt::format("after {}, the first {} records of file {} are wrong", after, due.size(), file),
-                 Proof::kDoubt);
+    context.report(fmt::format("after {}, the first {} records of file {} are wrong", after, due.size(), file),
+                   Attribution::kDeviceOrChance);
   }
 }
 
-void writes(Bench& bench, Function function) {
-  require_function(bench, Function::kReadFile);
-  const std::uint16_t file = require_file(bench, 8);
-  const Values original = read_groups(bench, {{.file = file, .length = 8}}).value_or(Values(8));
+void writes(CheckContext& context, Function function) {
+  require_function(context, Function::kReadFile);
+  const std::uint16_t file = require_file(context, 8);
+  const Values original = read_groups(context, {{.file = file, .length = 8}}).value_or(Values(8));
   Values due = original;
   for (const std::size_t record : {1U, 2U, 5U}) due[record] = static_cast<std::uint16_t>(~due[record] ^ record);
   const Pdu data = pack_items(Table::kHolding, due);
   const FileGroup first{.file = file, .record = 1, .length = 2, .data = data.view().subspan(2, 4)};
-  for (const FileGroup& bad : bad_groups(bench.profile, first)) {
-    bench.session.ask(file_request(function, Groups{first, bad}));
-    expect_records(bench, file, original, "a refused write");
+  for (const FileGroup& bad : bad_groups(context.profile, first)) {
+    context.session.ask(file_request(function, Groups{first, bad}));
+    expect_records(context, file, original, "a refused write");
   }
-  bench.session.ask(file_request(function, first).truncate(5));
+  context.session.ask(file_request(function, first).truncate(5));
   const Groups both{first, {.file = file, .record = 5, .length = 1, .data = data.view().subspan(10, 2)}};
-  if (!bench.session.ask(file_request(function, both)).is_served())
+  if (!context.session.ask(file_request(function, both)).is_served())
     throw CheckSkipped{"the device's files are read-only"};
-  expect_records(bench, file, due, "a write of two groups");
+  expect_records(context, file, due, "a write of two groups");
 
   const Pdu old_data = pack_items(Table::kHolding, original);
   const Pdu put_back = file_request(function, {.file = file, .length = 8, .data = old_data});
-  bench.session.broadcast(put_back, kBroadcastIsSilent);
-  if (bench.profile.spec(function).broadcast == BroadcastUse::kIgnored)
-    expect_records(bench, file, due, "a broadcast, which it must ignore");
-  bench.session.ask(put_back);
+  context.session.broadcast(put_back, kBroadcastIsSilent);
+  if (context.profile.spec(function).broadcast == BroadcastUse::kIgnored)
+    expect_records(context, file, due, "a broadcast, which it must ignore");
+  context.session.ask(put_back);
 }
 
-void write_sizes(Bench& bench, Function function) {
+void write_sizes(CheckContext& context, Function function) {
   constexpr std::uint16_t kUndisputed = 119;
-  require_function(bench, Function::kReadFile);
-  const std::uint16_t file = require_file(bench, kUndisputed);
+  require_function(context, Function::kReadFile);
+  const std::uint16_t file = require_file(context, kUndisputed);
   Pdu data = pack_items(Table::kHolding,
-                        read_groups(bench, {{.file = file, .length = kUndisputed}}).value_or(Values(kUndisputed)));
+                        read_groups(context, {{.file = file, .length = kUndisputed}}).value_or(Values(kUndisputed)));
   const auto write = [&](std::uint16_t length) {
     return file_request(function, {.file = file, .length = length, .data = data.view().first(std::size_t{2} * length)});
   };
-  if (!bench.session.ask(write(1)).is_served()) throw CheckSkipped{"the device's files are read-only"};
-  if (!bench.session.ask(write(kUndisputed)).is_served())
-    bench.report("a write of 119 records, which fits a frame, is refused", Proof::kSeenOnce);
-  bench.session.ask(write(1).byte(0x01));
+  if (!context.session.ask(write(1)).is_served()) throw CheckSkipped{"the device's files are read-only"};
+  if (!context.session.ask(write(kUndisputed)).is_served())
+    context.report("a write of 119 records, which fits a frame, is refused", Attribution::kDevice);
+  context.session.ask(write(1).byte(0x01));
   data.fill(6, 0);
-  bench.session.ask(write(kUndisputed + 3));
+  context.session.ask(write(kUndisputed + 3));
 }
 
 }  // namespace

@@ -33,9 +33,9 @@ bool is_about_a_serial_line(const Check& check) {
 void FunctionChecks::add(std::string_view name, Rule rule, Body body) const {
   if (!profile_.may_support(function_)) return;
   checks_.push_back({fmt::format("{}.{}", profile_.spec(function_).name, name), std::move(rule),
-                     [function = function_, body = std::move(body)](Bench& bench) {
-                       require_function(bench, function);
-                       body(bench, function);
+                     [function = function_, body = std::move(body)](CheckContext& context) {
+                       require_function(context, function);
+                       body(context, function);
                      }});
 }
 

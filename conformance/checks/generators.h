@@ -36,7 +36,7 @@ class FunctionChecks {
   FunctionChecks(const Profile& profile, Function function, Checks& checks)
       : profile_{profile}, function_{function}, checks_{checks} {}
 
-  using Body = std::function<void(Bench&, Function)>;
+  using Body = std::function<void(CheckContext&, Function)>;
   void add(std::string_view name, Rule rule, Body body) const;
   // With the rule of a situation, or of the function itself.
   void add(std::string_view name, Situation situation, Body body) const {

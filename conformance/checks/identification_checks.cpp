@@ -13,8 +13,8 @@ using Objects = std::map<std::uint8_t, std::string>;
 
 constexpr std::uint8_t kReservedObject = 0x40;
 
-Response identify(Bench& bench, std::uint8_t code, std::uint8_t object) {
-  return bench.session.ask(
+Response identify(CheckContext& context, std::uint8_t code, std::uint8_t object) {
+  return context.session.ask(
       encode(Request{Function::kIdentification, ReadIdentification{.code = code, .object = object}}));
 }
 
@@ -30,77 +30,77 @@ Objects objects_of(const Response& response) {
 }
 
 // Follows "more follows" to the end.
-Objects stream(Bench& bench, std::uint8_t code, std::uint8_t first = 0) {
+Objects stream(CheckContext& context, std::uint8_t code, std::uint8_t first = 0) {
   Objects all;
   for (std::uint8_t next = first;;) {
-    const Response response = identify(bench, code, next);
+    const Response response = identify(context, code, next);
     const Objects objects = objects_of(response);
     if (!all.empty() && !objects.contains(next)) {
-      bench.report(fmt::format("the device named object {:02X} as the next, and then did not send it", next),
-                   Proof::kSeenOnce);
+      context.report(fmt::format("the device named object {:02X} as the next, and then did not send it", next),
+                     Attribution::kDevice);
     }
     all.insert(objects.begin(), objects.end());
     if (!response.is_served() || body_of(response).more_follows == 0) return all;
     next = body_of(response).next_object;
     if (all.empty() || all.contains(next))
-      bench.report(fmt::format("the stream never ends: it returns to object {:02X}", next), Proof::kSeenOnce);
+      context.report(fmt::format("the stream never ends: it returns to object {:02X}", next), Attribution::kDevice);
   }
 }
 
 // Private objects may hold live data.
-void expect_same_texts(Bench& bench, const Objects& known, const Objects& again) {
+void expect_same_texts(CheckContext& context, const Objects& known, const Objects& again) {
   for (const auto& [id, text] : again) {
     const auto first = known.find(id);
     if (id >= kFirstPrivateObject || first == known.end() || first->second == text) continue;
-    bench.report(fmt::format(R"(object {:02X} is "{}" in one reply and "{}" in another)", id, first->second, text),
-                 Proof::kDoubt);
+    context.report(fmt::format(R"(object {:02X} is "{}" in one reply and "{}" in another)", id, first->second, text),
+                   Attribution::kDeviceOrChance);
   }
 }
 
-void streams(Bench& bench, Function /*function*/) {
-  const Objects basic = stream(bench, 1);
+void streams(CheckContext& context, Function /*function*/) {
+  const Objects basic = stream(context, 1);
   for (std::uint8_t first = 1; first <= kLastBasicObject; ++first)
-    expect_same_texts(bench, basic, stream(bench, 1, first));
-  for (std::uint8_t code = 2; code <= std::min<std::uint8_t>(3, bench.profile.identification.last_code); ++code) {
-    expect_same_texts(bench, basic, stream(bench, code));
+    expect_same_texts(context, basic, stream(context, 1, first));
+  for (std::uint8_t code = 2; code <= std::min<std::uint8_t>(3, context.profile.identification.last_code); ++code) {
+    expect_same_texts(context, basic, stream(context, code));
   }
 }
 
-void single_objects(Bench& bench, Function /*function*/) {
-  Objects known = stream(bench, 1);
-  known.merge(stream(bench, 3));
-  const bool offers_them = (bench.session.belief.conformity.value_or(0) & kSingleAccessBit) != 0;
+void single_objects(CheckContext& context, Function /*function*/) {
+  Objects known = stream(context, 1);
+  known.merge(stream(context, 3));
+  const bool offers_them = (context.session.belief.conformity.value_or(0) & kSingleAccessBit) != 0;
   for (const auto& [id, text] : known) {
-    const Response response = identify(bench, kSingleObjectCode, id);
+    const Response response = identify(context, kSingleObjectCode, id);
     if (offers_them && !response.is_served() && !text.empty()) {
-      bench.report(fmt::format("object {:02X} is in the stream, but is refused when asked for by itself", id),
-                   Proof::kSeenOnce);
+      context.report(fmt::format("object {:02X} is in the stream, but is refused when asked for by itself", id),
+                     Attribution::kDevice);
     }
-    expect_same_texts(bench, known, objects_of(response));
+    expect_same_texts(context, known, objects_of(response));
   }
   for (const std::uint8_t id : std::to_array<std::uint8_t>({kReservedObject, 0x07, 0x7F, 0x03, 0x06, 0x90, 0xFF}))
-    identify(bench, kSingleObjectCode, id);
+    identify(context, kSingleObjectCode, id);
 }
 
-void unknown_object(Bench& bench, Function function) {
+void unknown_object(CheckContext& context, Function function) {
   const bool must_restart =
-      bench.profile.policy(Situation::kIdStreamObject, function).pass == AnswerSet{Answer::served()};
-  identify(bench, 1, kReservedObject);
+      context.profile.policy(Situation::kIdStreamObject, function).pass == AnswerSet{Answer::served()};
+  identify(context, 1, kReservedObject);
   if (!must_restart) return;
-  const Response restarted = identify(bench, 2, kReservedObject);
-  const Objects from_start = objects_of(identify(bench, 2, 0));
+  const Response restarted = identify(context, 2, kReservedObject);
+  const Objects from_start = objects_of(identify(context, 2, 0));
   if (!restarted.is_served() || from_start.empty() || objects_of(restarted).contains(from_start.begin()->first)) return;
-  bench.report("the regular stream does not restart when asked for an unknown object", Proof::kSeenOnce);
+  context.report("the regular stream does not restart when asked for an unknown object", Attribution::kDevice);
 }
 
-void bad_codes(Bench& bench, Function /*function*/) {
-  for (unsigned code = bench.profile.identification.last_code + 1U; code <= kSingleObjectCode + 1U; ++code)
-    identify(bench, low_byte(code), 0);
-  for (const std::uint8_t code : std::to_array<std::uint8_t>({0x00, 0x81, 0xFF})) identify(bench, code, 0);
+void bad_codes(CheckContext& context, Function /*function*/) {
+  for (unsigned code = context.profile.identification.last_code + 1U; code <= kSingleObjectCode + 1U; ++code)
+    identify(context, low_byte(code), 0);
+  for (const std::uint8_t code : std::to_array<std::uint8_t>({0x00, 0x81, 0xFF})) identify(context, code, 0);
 }
 
-void other_mei_type(Bench& bench, Function function) {
-  bench.session.ask(encode(Request{function, ReadIdentification{.mei_type = 0x0F}}));
+void other_mei_type(CheckContext& context, Function function) {
+  context.session.ask(encode(Request{function, ReadIdentification{.mei_type = 0x0F}}));
 }
 
 }  // namespace

@@ -11,8 +11,8 @@ namespace {
 
 constexpr std::size_t kMostSingleReads = 1024;
 
-std::size_t most_single_reads(const Bench& bench) {
-  return bench.session.is_thorough() && !bench.session.guard.is_disposable() ? kAddressSpace : kMostSingleReads;
+std::size_t most_single_reads(const CheckContext& context) {
+  return context.session.is_thorough() && !context.session.guard.is_disposable() ? kAddressSpace : kMostSingleReads;
 }
 
 bool is_absent(const Profile& profile, Table table, std::optional<Address> address) {
@@ -29,43 +29,43 @@ std::vector<AddressRange> possible_runs(const Profile& profile, Table table) {
 }
 
 // Logs in if it can; if not, the model expects the refusal.
-void read_through_gates(Bench& bench, Table table, AddressRange range, Address guarded) {
-  bench.device.open(bench.profile.entry({table, guarded}).needs);
-  bench.session.ask(read_request(table, range));
+void read_through_gates(CheckContext& context, Table table, AddressRange range, Address guarded) {
+  context.device.open(context.profile.entry({table, guarded}).needs);
+  context.session.ask(read_request(table, range));
 }
 
-void whole_map(Bench& bench, Function function) {
+void whole_map(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  const Profile& profile = bench.profile;
-  const std::vector<AddressRange> chunks = bench.device.chunks(table);
+  const Profile& profile = context.profile;
+  const std::vector<AddressRange> chunks = context.device.chunks(table);
   if (chunks.empty()) throw CheckSkipped{"no address of this table was found; --set can give them"};
   std::vector<Address> addresses;
   std::vector<AddressRange> across_gates;
-  const std::size_t limit = bench.device.read_limits[index_of(table)];
+  const std::size_t limit = context.device.read_limits[index_of(table)];
   for (const AddressRange run : profile.runs(table, [&](const Entry& entry) { return is_listed(entry, table); })) {
     for (const Address address : run) addresses.push_back(address);
     for (std::size_t done = 0; done < run.count() && !profile.gates.empty(); done += limit)
       across_gates.push_back(run.slice(done, limit));
   }
   // First as the device was found: if it is logged out, each guarded address must be refused by itself.
-  Budget{bench, profile.gates.empty() ? 2s : 15s}.sweep(spread(addresses, most_single_reads(bench)), "single addresses",
-                                                        [&](Address address) {
-                                                          bench.session.ask(read_request({table, address}));
-                                                        });
-  for (const AddressRange range : across_gates) bench.session.ask(read_request(table, range));
-  const bool is_surveyed = bench.facts.surveyed.contains(table);
-  Budget{bench, is_surveyed ? 1s : 6s}.sweep(
+  Budget{context, profile.gates.empty() ? 2s : 15s}.sweep(spread(addresses, most_single_reads(context)),
+                                                          "single addresses", [&](Address address) {
+                                                            context.session.ask(read_request({table, address}));
+                                                          });
+  for (const AddressRange range : across_gates) context.session.ask(read_request(table, range));
+  const bool is_surveyed = context.facts.surveyed.contains(table);
+  Budget{context, is_surveyed ? 1s : 6s}.sweep(
       spread(chunks), is_surveyed ? "blocks, all of which the survey read" : "blocks",
-      [&](AddressRange chunk) { read_through_gates(bench, table, chunk, chunk.first()); });
+      [&](AddressRange chunk) { read_through_gates(context, table, chunk, chunk.first()); });
 }
 
-void edges(Bench& bench, Function function) {
+void edges(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  const std::size_t limit = bench.device.read_limits[index_of(table)];
+  const std::size_t limit = context.device.read_limits[index_of(table)];
   std::vector<std::pair<AddressRange, Address>> reads;  // With the address whose gates matter.
   std::optional<AddressRange> previous;
-  for (const AddressRange run : possible_runs(bench.profile, table)) {
-    const auto is_present = [&](Address address) { return bench.profile.entry({table, address}).is_present(); };
+  for (const AddressRange run : possible_runs(context.profile, table)) {
+    const auto is_present = [&](Address address) { return context.profile.entry({table, address}).is_present(); };
     if (const auto after = run.after(); after && is_present(run.last())) {
       const AddressRange beyond{run.first(), *after};
       for (const AddressRange range : {run.tail(1), beyond.tail(1), beyond.tail(2), run.tail(limit), beyond.tail(limit),
@@ -84,8 +84,8 @@ void edges(Bench& bench, Function function) {
     previous = run;
   }
   if (reads.empty()) throw CheckSkipped{"the table has no known edge"};
-  Budget{bench, 8s}.sweep(reads, "reads",
-                          [&](const auto& read) { read_through_gates(bench, table, read.first, read.second); });
+  Budget{context, 8s}.sweep(reads, "reads",
+                            [&](const auto& read) { read_through_gates(context, table, read.first, read.second); });
 }
 
 // A device that drops or ignores some bits of the address finds one of its own in these.
@@ -100,120 +100,122 @@ std::vector<Address> aliases_of(const std::vector<AddressRange>& runs) {
   return aliases;
 }
 
-void holes(Bench& bench, Function function) {
+void holes(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  const std::vector<AddressRange> present = bench.profile.present_runs(table);
+  const std::vector<AddressRange> present = context.profile.present_runs(table);
   std::vector<Address> addresses = aliases_of(present);
   std::vector<Address> inner;
   for (const AddressRange hole :
-       bench.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; })) {
+       context.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; })) {
     addresses.insert(addresses.end(), {hole.first(), hole.last(), hole.at(1), hole.at(hole.count() / 2)});
     for (const Address address : hole.head(hole.after() ? kMostSingleReads : 16)) inner.push_back(address);
   }
   for (const Address address : spread(inner, kMostSingleReads)) addresses.push_back(address);
   std::set<Address> seen;
   std::erase_if(addresses, [&](Address address) {
-    return !is_absent(bench.profile, table, address) || !seen.insert(address).second;
+    return !is_absent(context.profile, table, address) || !seen.insert(address).second;
   });
   if (addresses.empty()) throw CheckSkipped{"every address of the table may exist"};
   // A gate would hide a hole that wrongly exists behind it.
-  if (!present.empty()) bench.device.open(bench.profile.entry({table, present.back().first()}).needs);
-  Budget{bench, 5s}.sweep(addresses, "addresses", [&](Address address) {
-    bench.session.ask(read_request({table, address}));
+  if (!present.empty()) context.device.open(context.profile.entry({table, present.back().first()}).needs);
+  Budget{context, 5s}.sweep(addresses, "addresses", [&](Address address) {
+    context.session.ask(read_request({table, address}));
   });
 }
 
-void wrap(Bench& bench, Function function) {
-  const auto most = static_cast<std::uint16_t>(bench.device.read_limits[index_of(table_of(function))]);
+void wrap(CheckContext& context, Function function) {
+  const auto most = static_cast<std::uint16_t>(context.device.read_limits[index_of(table_of(function))]);
   for (const std::uint16_t quantity : {std::uint16_t{2}, std::min<std::uint16_t>(most, 16), most}) {
     const Address start{static_cast<std::uint16_t>(kAddressSpace - std::max(1U, quantity / 2U))};
-    bench.session.ask(read_request(table_of(function), Extent{start, quantity}));
+    context.session.ask(read_request(table_of(function), Extent{start, quantity}));
   }
 }
 
-AddressRange readable_run(Bench& bench, Table table) {
-  const auto run = longest_readable_run(bench, table);
+AddressRange readable_run(CheckContext& context, Table table) {
+  const auto run = longest_readable_run(context, table);
   if (!run) throw CheckSkipped{"no address of this table can be read"};
   // Reads through optional addresses are judged too, if the device serves them.
-  for (const AddressRange wider :
-       bench.profile.runs(table, [&](const Entry& entry) { return is_listed(entry, table) && entry.needs.empty(); })) {
-    const AddressRange most = wider.head(bench.device.read_limits[index_of(table)]);
+  for (const AddressRange wider : context.profile.runs(
+           table, [&](const Entry& entry) { return is_listed(entry, table) && entry.needs.empty(); })) {
+    const AddressRange most = wider.head(context.device.read_limits[index_of(table)]);
     if (wider.contains(run->first()) && most.count() > run->count() &&
-        bench.session.ask(read_request(table, most)).is_served())
+        context.session.ask(read_request(table, most)).is_served())
       return wider;
   }
   return *run;
 }
 
-void zero_quantity(Bench& bench, Function function) {
-  bench.session.ask(read_request(table_of(function), Extent{readable_run(bench, table_of(function)).first(), 0}));
+void zero_quantity(CheckContext& context, Function function) {
+  context.session.ask(read_request(table_of(function), Extent{readable_run(context, table_of(function)).first(), 0}));
 }
 
-void at_limit(Bench& bench, Function function) {
-  const AddressRange run = readable_run(bench, table_of(function));
-  const std::size_t limit = bench.profile.spec(function).limit;
+void at_limit(CheckContext& context, Function function) {
+  const AddressRange run = readable_run(context, table_of(function));
+  const std::size_t limit = context.profile.spec(function).limit;
   for (const std::size_t quantity : {limit - 1, limit})
-    bench.session.ask(read_request(table_of(function), run.head(quantity)));
+    context.session.ask(read_request(table_of(function), run.head(quantity)));
   if (run.count() < limit)
-    bench.note = fmt::format("the longest readable run has {} of the {} that one request may read", run.count(), limit);
+    context.note =
+        fmt::format("the longest readable run has {} of the {} that one request may read", run.count(), limit);
 }
 
-void above_limit(Bench& bench, Function function) {
+void above_limit(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  const Address start = longest_readable_run(bench, table).value_or(AddressRange{Address{0}}).first();
-  const unsigned limit = bench.profile.spec(function).limit;
+  const Address start = longest_readable_run(context, table).value_or(AddressRange{Address{0}}).first();
+  const unsigned limit = context.profile.spec(function).limit;
   const unsigned standard = facts_of(function).max_quantity;
   // The last ones look small to a device that loses the high byte or the top bit, or doubles them.
   std::set<unsigned> quantities{limit + 1, standard + 1, holds_bits(table) ? 0x1001U : 0x0101U, 0x8001};
   // Each silence costs a timeout.
-  if (!bench.profile.policy(Situation::kAboveStandardLimit, function).pass.contains(Answer::silence())) {
+  if (!context.profile.policy(Situation::kAboveStandardLimit, function).pass.contains(Answer::silence())) {
     quantities.insert(
         {std::max(standard, limit + 1), standard + 2, standard + 3, holds_bits(table) ? 0x0800U : 0x0100U, 0xFFFF});
   }
   // From the end of the map, no gate or other register offers the device another reason to refuse.
-  const std::vector<AddressRange> runs = bench.profile.present_runs(table);
-  if (!runs.empty() && !bench.profile.gates.empty()) {
-    bench.device.open(bench.profile.entry({table, runs.back().last()}).needs);
-    bench.session.ask(read_request(table, Extent{runs.back().last(), static_cast<std::uint16_t>(standard + 1)}));
-    bench.device.open(bench.profile.entry({table, start}).needs);
+  const std::vector<AddressRange> runs = context.profile.present_runs(table);
+  if (!runs.empty() && !context.profile.gates.empty()) {
+    context.device.open(context.profile.entry({table, runs.back().last()}).needs);
+    context.session.ask(read_request(table, Extent{runs.back().last(), static_cast<std::uint16_t>(standard + 1)}));
+    context.device.open(context.profile.entry({table, start}).needs);
   }
   for (const unsigned quantity : quantities)
-    bench.session.ask(read_request(table, Extent{start, static_cast<std::uint16_t>(quantity)}));
+    context.session.ask(read_request(table, Extent{start, static_cast<std::uint16_t>(quantity)}));
 }
 
 // Every reply length, since buffers and drivers break at particular ones.
-void every_quantity(Bench& bench, Function function) {
+void every_quantity(CheckContext& context, Function function) {
   constexpr std::size_t kAllUpTo = 34;
   const Table table = table_of(function);
-  const AddressRange run = readable_run(bench, table);
+  const AddressRange run = readable_run(context, table);
   std::vector<std::size_t> quantities;
   std::vector<std::size_t> large;
-  for (std::size_t quantity = 1; quantity <= std::min<std::size_t>(run.count(), bench.profile.spec(function).limit);
+  for (std::size_t quantity = 1; quantity <= std::min<std::size_t>(run.count(), context.profile.spec(function).limit);
        ++quantity) {
     const bool is_chosen =
         !holds_bits(table) || quantity <= 128 || quantity % 8 == quantity / 8 % 8 || (quantity + 1) % 256 < 3;
     if (is_chosen) (quantity <= kAllUpTo ? quantities : large).push_back(quantity);
   }
   for (const std::size_t quantity : spread(large)) quantities.push_back(quantity);
-  Budget{bench, holds_bits(table) ? 3s : 5s}.sweep(quantities, "quantities", [&](std::size_t quantity) {
-    bench.session.ask(read_request(table, run.slice(bench.random.below(run.count() - quantity + 1), quantity)));
+  Budget{context, holds_bits(table) ? 3s : 5s}.sweep(quantities, "quantities", [&](std::size_t quantity) {
+    context.session.ask(read_request(table, run.slice(context.random.below(run.count() - quantity + 1), quantity)));
   });
 }
 
-void address_base(Bench& bench) {
-  const RunFacts& facts = bench.facts;
+void address_base(CheckContext& context) {
+  const RunFacts& facts = context.facts;
   if (facts.stated_address_base.value_or(facts.address_base) == facts.address_base) return;
-  bench.report(fmt::format("--set address_base={}, but both ends of the device's map show {}, which this run used",
-                           1 - facts.address_base, facts.address_base),
-               Proof::kSeenOnce, Severity::kWarn);
+  context.report(fmt::format("--set address_base={}, but both ends of the device's map show {}, which this run used",
+                             1 - facts.address_base, facts.address_base),
+                 Attribution::kDevice, Severity::kWarn);
 }
 
-void undeclared_addresses(Bench& bench) {
-  if (bench.facts.undeclared.empty()) return;
-  bench.report(fmt::format("the device also has {}, and refuses what lies beyond as it should. That is a mismatch with "
-                           "the declared map, not a fault in the protocol",
-                           fmt::join(bench.facts.undeclared, " and ")),
-               Proof::kSeenOnce, Severity::kWarn);
+void undeclared_addresses(CheckContext& context) {
+  if (context.facts.undeclared.empty()) return;
+  context.report(
+      fmt::format("the device also has {}, and refuses what lies beyond as it should. That is a mismatch with "
+                  "the declared map, not a fault in the protocol",
+                  fmt::join(context.facts.undeclared, " and ")),
+      Attribution::kDevice, Severity::kWarn);
 }
 
 }  // namespace

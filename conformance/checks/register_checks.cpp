@@ -13,59 +13,62 @@ namespace {
 
 constexpr std::size_t kMostSavedFirst = 256;
 
-using CellTest = std::function<bool(Bench&, Cell, bool is_first)>;
+using CellTest = std::function<bool(CheckContext&, Cell, bool is_first)>;
 
 // Since this check last saw it or wrote it.
-void expect_unchanged(Bench& bench, Cell cell) { const Watch look{bench, cell.table, AddressRange{cell.address}, 0}; }
+void expect_unchanged(CheckContext& context, Cell cell) {
+  const Watch look{context, cell.table, AddressRange{cell.address}, 0};
+}
 
 // Runs `test` on each cell that can be written. The test says whether it learnt anything.
-void for_each_instance(Bench& bench, Table table, const std::string& name, AddressRange near, const CellTest& test) {
+void for_each_instance(CheckContext& context, Table table, const std::string& name, AddressRange near,
+                       const CellTest& test) {
   std::string obstacle = "the device refused every value tried, as its documents allow";
   bool has_tested = false;
   bool is_first = true;
   std::vector<Cell> tested;
-  const std::vector<Cell> cells = spread(cells_of(bench.profile, table, name, near));
+  const std::vector<Cell> cells = spread(cells_of(context.profile, table, name, near));
   // With all of them saved first, a write that lands in another instance shows when that one's turn comes.
   if (cells.size() <= kMostSavedFirst &&
-      bench.device.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
-    for (const Cell cell : cells) bench.device.remember(table, AddressRange{cell.address});
+      context.device.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
+    for (const Cell cell : cells) context.device.remember(table, AddressRange{cell.address});
   }
-  Budget{bench, 60s}.sweep(cells, "instances", [&](Cell cell) {
-    const Entry& entry = bench.profile.entry(cell);
+  Budget{context, 60s}.sweep(cells, "instances", [&](Cell cell) {
+    const Entry& entry = context.profile.entry(cell);
     for (const auto& bound : {entry.min, entry.max}) {
-      if (bound && bound->cell && bench.session.guard.allowed() > Level::kRead) bench.device.look_at(*bound->cell);
+      if (bound && bound->cell && context.session.guard.allowed() > Level::kRead) context.device.look_at(*bound->cell);
     }
     // Preparing may write its old value back, which would hide a write that landed here.
-    if (!is_first && bench.session.ledger.original(cell)) expect_unchanged(bench, cell);
-    if (std::string why = bench.device.try_prepare_write(table, AddressRange{cell.address}, true); !why.empty()) {
+    if (!is_first && context.session.ledger.original(cell)) expect_unchanged(context, cell);
+    if (std::string why = context.device.try_prepare_write(table, AddressRange{cell.address}, true); !why.empty()) {
       obstacle = std::move(why);
       return;
     }
-    has_tested = test(bench, cell, std::exchange(is_first, false)) || has_tested;
+    has_tested = test(context, cell, std::exchange(is_first, false)) || has_tested;
     tested.push_back(cell);
   });
   // Putting them back from the last one shows a write that lands in an earlier instance.
   for (std::size_t index = tested.size() <= kMostSavedFirst ? tested.size() : 0; index-- > 0 && tested.size() > 1;) {
     const Cell cell = tested[index];
-    const auto original = bench.session.ledger.original(cell);
-    if (!original || !is_ordinary(bench.profile, cell)) continue;
-    expect_unchanged(bench, cell);
-    bench.device.set(cell, *original);
+    const auto original = context.session.ledger.original(cell);
+    if (!original || !is_ordinary(context.profile, cell)) continue;
+    expect_unchanged(context, cell);
+    context.device.set(cell, *original);
   }
   if (!has_tested) throw CheckSkipped{obstacle};
 }
 
 // Every instance gets the simplest function, and the first gets the others too.
-std::vector<Function> functions_for(Bench& bench, Table table, bool is_first) {
-  std::vector<Function> functions = bench.device.writers(table);
-  std::erase_if(functions, [&](Function function) { return !has_function(bench, function); });
+std::vector<Function> functions_for(CheckContext& context, Table table, bool is_first) {
+  std::vector<Function> functions = context.device.writers(table);
+  std::erase_if(functions, [&](Function function) { return !has_function(context, function); });
   if (functions.empty()) throw CheckSkipped{"no function that writes this table works"};
   functions.resize(is_first ? functions.size() : 1);
   return functions;
 }
 
-std::vector<int> illegal_values(const Bench& bench, const Entry& entry, bool is_first) {
-  const ValueRange bounds = current_bounds(bench, entry);
+std::vector<int> illegal_values(const CheckContext& context, const Entry& entry, bool is_first) {
+  const ValueRange bounds = current_bounds(context, entry);
   std::vector<int> values{bounds.high + 1, bounds.low - 1};
   if (entry.is_time) values.push_back((bounds.high | 0xFF) + 1);  // The next hour, on the hour.
   // These pass a test of the low byte alone, or with the wrong sign.
@@ -78,63 +81,63 @@ std::vector<int> illegal_values(const Bench& bench, const Entry& entry, bool is_
   return values;
 }
 
-std::vector<int> legal_values(const Bench& bench, Cell cell) {
-  const Entry& entry = bench.profile.entry(cell);
+std::vector<int> legal_values(const CheckContext& context, Cell cell) {
+  const Entry& entry = context.profile.entry(cell);
   if (entry.is_key) return entry.effects.empty() ? std::vector{0} : std::vector<int>{};
-  if (!entry.accepts || holds_bits(cell.table)) return {entry.number(another_value(bench, cell))};
-  const ValueRange bounds = current_bounds(bench, entry);
+  if (!entry.accepts || holds_bits(cell.table)) return {entry.number(another_value(context, cell))};
+  const ValueRange bounds = current_bounds(context, entry);
   return {std::max(bounds.low, entry.accepts->low), std::min(bounds.high, entry.accepts->high)};
 }
 
 // A legal value here may cut the line, so it is tried only where the device can be restarted.
-bool values_that_cut_the_line(Bench& bench, Cell cell, Function function) {
-  for (const int value : legal_values(bench, cell)) {
-    if (!bench.session.power_cycle()) return true;
-    bench.device.prepare_write(cell.table, AddressRange{cell.address}, true);
-    bench.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
+bool values_that_cut_the_line(CheckContext& context, Cell cell, Function function) {
+  for (const int value : legal_values(context, cell)) {
+    if (!context.session.power_cycle()) return true;
+    context.device.prepare_write(cell.table, AddressRange{cell.address}, true);
+    context.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
   }
-  bench.session.power_cycle();
+  context.session.power_cycle();
   return true;
 }
 
-bool values(Bench& bench, Cell cell, bool is_first) {
-  const Entry& entry = bench.profile.entry(cell);
+bool values(CheckContext& context, Cell cell, bool is_first) {
+  const Entry& entry = context.profile.entry(cell);
   // A password that is wrongly stored could lock everybody out.
-  const bool may_lock_out = !entry.setting.empty() && !bench.session.guard.is_disposable();
-  Watch watch{bench, cell.table, AddressRange{cell.address}};
+  const bool may_lock_out = !entry.setting.empty() && !context.session.guard.is_disposable();
+  Watch watch{context, cell.table, AddressRange{cell.address}};
   bool has_learnt = false;
   const auto write = [&](Function function, int value) {
-    bench.device.open_for_writing(entry);
-    return watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(value)), &bench.rule)
+    context.device.open_for_writing(entry);
+    return watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(value)), &context.rule)
         .is_served();
   };
-  const std::vector<Function> functions = functions_for(bench, cell.table, is_first);
+  const std::vector<Function> functions = functions_for(context, cell.table, is_first);
   for (const Function function : functions) {
     for (const int value :
-         may_lock_out || holds_bits(cell.table) ? std::vector<int>{} : illegal_values(bench, entry, is_first)) {
+         may_lock_out || holds_bits(cell.table) ? std::vector<int>{} : illegal_values(context, entry, is_first)) {
       write(function, value);
       has_learnt = true;
     }
     if (entry.level == Level::kNever) continue;
-    for (const int value : legal_values(bench, cell)) has_learnt = write(function, value) || has_learnt;
+    for (const int value : legal_values(context, cell)) has_learnt = write(function, value) || has_learnt;
     // A bit that is read by itself must come first in its byte.
-    if (holds_bits(cell.table)) expect_unchanged(bench, cell);
+    if (holds_bits(cell.table)) expect_unchanged(context, cell);
   }
-  return entry.level == Level::kNever ? values_that_cut_the_line(bench, cell, functions.front()) : has_learnt;
+  return entry.level == Level::kNever ? values_that_cut_the_line(context, cell, functions.front()) : has_learnt;
 }
 
 // The other register is moved to each side of zero, where a comparison without sign goes wrong.
-bool dependent_values(Bench& bench, Cell cell, bool is_first) {
-  const Entry& entry = bench.profile.entry(cell);
+bool dependent_values(CheckContext& context, Cell cell, bool is_first) {
+  const Entry& entry = context.profile.entry(cell);
   const bool is_upper = entry.max && entry.max->cell;
   const Cell other = (is_upper ? entry.max : entry.min).value_or(Operand{}).cell.value_or(cell);
   const std::optional<Operand>& far_bound = is_upper ? entry.min : entry.max;
-  bench.device.prepare_write(other.table, AddressRange{other.address}, true);
+  context.device.prepare_write(other.table, AddressRange{other.address}, true);
   if (far_bound && !far_bound->cell) {
     for (const int value : {entry.is_signed ? -100 : 1, 100}) {
-      if (bench.device.set(cell, static_cast<std::uint16_t>(far_bound->constant)) &&
-          bench.device.set(other, static_cast<std::uint16_t>(value))) {
-        values(bench, cell, is_first);
+      if (context.device.set(cell, static_cast<std::uint16_t>(far_bound->constant)) &&
+          context.device.set(other, static_cast<std::uint16_t>(value))) {
+        values(context, cell, is_first);
       }
     }
     return true;
@@ -142,22 +145,22 @@ bool dependent_values(Bench& bench, Cell cell, bool is_first) {
   // A block write is checked against the old values, so moving both together fails where two single writes work.
   const AddressRange both{cell.address, other.address};
   const int shift = is_upper ? 20 : -20;
-  const int old_other = bench.profile.entry(other).number(held_value(bench, other));
+  const int old_other = context.profile.entry(other).number(held_value(context, other));
   if (other.table != cell.table || both.count() != 2 || old_other + shift < 0 ||
-      !has_function(bench, Function::kWriteRegisters))
+      !has_function(context, Function::kWriteRegisters))
     return false;
   Values moved{static_cast<std::uint16_t>(old_other + shift), static_cast<std::uint16_t>(old_other + shift / 2)};
   if (cell < other) std::swap(moved[0], moved[1]);
-  Watch{bench, cell.table, both}.write(write_request(Function::kWriteRegisters, both.first(), moved));
+  Watch{context, cell.table, both}.write(write_request(Function::kWriteRegisters, both.first(), moved));
   return true;
 }
 
-bool masked_writes(Bench& bench, Cell cell, bool /*is_first*/) {
-  const std::uint16_t bits = bench.profile.entry(cell).masked_bits;
-  const Function function = functions_for(bench, cell.table, false).front();
-  Watch watch{bench, cell.table, AddressRange{cell.address}};
+bool masked_writes(CheckContext& context, Cell cell, bool /*is_first*/) {
+  const std::uint16_t bits = context.profile.entry(cell).masked_bits;
+  const Function function = functions_for(context, cell.table, false).front();
+  Watch watch{context, cell.table, AddressRange{cell.address}};
   const auto write = [&](unsigned enables, unsigned data) {
-    watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(enables << 8U | data)), &bench.rule);
+    watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(enables << 8U | data)), &context.rule);
   };
   write(bits, 0);
   write(0, 0xFFU & ~unsigned{bits});  // The unused bits, not enabled.
@@ -171,28 +174,28 @@ bool masked_writes(Bench& bench, Cell cell, bool /*is_first*/) {
 }
 
 // Its own value comes first: that does no harm if it is wrongly taken.
-bool refuses_writes(Bench& bench, Cell cell, bool is_first) {
-  Watch watch{bench, cell.table, AddressRange{cell.address}};
-  for (const Function function : functions_for(bench, cell.table, is_first)) {
-    const std::uint16_t held = held_value(bench, cell);
+bool refuses_writes(CheckContext& context, Cell cell, bool is_first) {
+  Watch watch{context, cell.table, AddressRange{cell.address}};
+  for (const Function function : functions_for(context, cell.table, is_first)) {
+    const std::uint16_t held = held_value(context, cell);
     watch.write(write_request(function, cell.address, held));
-    if (bench.profile.entry(cell).steadiness == Steadiness::kLive) continue;
+    if (context.profile.entry(cell).steadiness == Steadiness::kLive) continue;
     watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(held == 0 ? 1 : held - 1)));
   }
   return true;
 }
 
-bool ignores_writes(Bench& bench, Cell cell, bool is_first) {
-  Watch watch{bench, cell.table, AddressRange{cell.address}};
-  for (const Function function : functions_for(bench, cell.table, is_first)) {
-    watch.write(write_request(function, cell.address, another_value(bench, cell)));
+bool ignores_writes(CheckContext& context, Cell cell, bool is_first) {
+  Watch watch{context, cell.table, AddressRange{cell.address}};
+  for (const Function function : functions_for(context, cell.table, is_first)) {
+    watch.write(write_request(function, cell.address, another_value(context, cell)));
   }
   return true;
 }
 
 // Each of two neighbours gets a new, legal value while the other gets an illegal one.
-void all_or_nothing(Bench& bench, Function function) {
-  const Profile& profile = bench.profile;
+void all_or_nothing(CheckContext& context, Function function) {
+  const Profile& profile = context.profile;
   std::string obstacle = "the map has no two neighbouring registers with stated ranges";
   for (const Level level : {Level::kWrite, Level::kDisruptive}) {
     for (const Segment& segment : profile.map(Table::kHolding).segments()) {
@@ -203,13 +206,13 @@ void all_or_nothing(Bench& bench, Function function) {
                entry.needs == profile.entry(segment).needs;
       };
       if (pair.count() != 2 || !suits(pair.first()) || !suits(pair.last())) continue;
-      obstacle = bench.device.try_prepare_write(Table::kHolding, pair, true);
+      obstacle = context.device.try_prepare_write(Table::kHolding, pair, true);
       if (!obstacle.empty()) continue;
-      Watch watch{bench, Table::kHolding, pair};
+      Watch watch{context, Table::kHolding, pair};
       for (const std::size_t illegal : {1U, 0U}) {
-        Values data = other_values(bench, Table::kHolding, pair);
+        Values data = other_values(context, Table::kHolding, pair);
         data[illegal] = static_cast<std::uint16_t>(
-            current_bounds(bench, profile.entry({Table::kHolding, pair.at(illegal)})).high + 1);
+            current_bounds(context, profile.entry({Table::kHolding, pair.at(illegal)})).high + 1);
         watch.write(write_request(function, pair.first(), data));
       }
       return;
@@ -222,8 +225,8 @@ void add_entry_checks(const Profile& profile, Table table, const Entry& entry, A
   const auto add = [&](std::string_view kind, std::string text, CellTest test) {
     checks.push_back({fmt::format("{}.{}.{}", name_of(table), entry.name, kind),
                       {std::move(text), entry.source},
-                      [table, name = entry.name, near, test = std::move(test)](Bench& bench) {
-                        for_each_instance(bench, table, name, near, test);
+                      [table, name = entry.name, near, test = std::move(test)](CheckContext& context) {
+                        for_each_instance(context, table, name, near, test);
                       }});
   };
   if (entry.access == Access::kReadOnly)

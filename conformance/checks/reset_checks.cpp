@@ -12,36 +12,36 @@ namespace mbconform {
 namespace {
 
 // The device wakes in the middle of somebody's request.
-void power_up_in_a_frame(Bench& bench) {
-  Session& session = bench.session;
-  if (!session.guard.is_disposable() || !session.link.is_exact() || !session.link.power_cycle()) {
+void power_up_in_a_frame(CheckContext& context) {
+  Session& session = context.session;
+  if (!session.guard.is_disposable() || !session.link.has_virtual_time() || !session.link.power_cycle()) {
     throw CheckSkipped{"needs an in-process target, which can be switched off and on, and no --allow"};
   }
   session.start_afresh();
-  Piece end = split_probe(session, 3, 0s).back();
+  TxSegment end = split_probe(session, 3, 0s).back();
   end.meaning = "the end of a request, straight after a power-up";
-  session.expect_silence(end, bench.rule);
-  if (!session.await_device(5s)) session.expect_alive(bench.rule);
+  session.expect_silence(end, context.rule);
+  if (!session.await_device(5s)) session.expect_alive(context.rule);
 }
 
-void expect_reset_value(Bench& bench, Cell cell, std::string_view after, Severity severity) {
-  const Entry& entry = bench.profile.entry(cell);
-  const auto value = bench.device.look_at(cell);
-  if (!value) throw CheckSkipped{bench.device.closed_reason(entry.needs)};
+void expect_reset_value(CheckContext& context, Cell cell, std::string_view after, Severity severity) {
+  const Entry& entry = context.profile.entry(cell);
+  const auto value = context.device.look_at(cell);
+  if (!value) throw CheckSkipped{context.device.closed_reason(entry.needs)};
   if (entry.number(*value) == entry.resets_to) return;
-  bench.report(
+  context.report(
       fmt::format("after {}, {}, {}, is not {}", after, describe(cell), entry.name, entry.resets_to.value_or(0)),
-      Proof::kDoubt, severity);
+      Attribution::kDeviceOrChance, severity);
 }
 
-void resets(Bench& bench, Cell cell) {
-  if (bench.session.power_cycle()) expect_reset_value(bench, cell, "a power-up", Severity::kFail);
-  require_call(bench, Action::kRestart);
-  bench.device.prepare_write(cell.table, AddressRange{cell.address}, true);
-  bench.device.set(cell, static_cast<std::uint16_t>(bench.profile.entry(cell).resets_to == 0));
-  call(bench, Action::kRestart);
+void resets(CheckContext& context, Cell cell) {
+  if (context.session.power_cycle()) expect_reset_value(context, cell, "a power-up", Severity::kFail);
+  require_call(context, Action::kRestart);
+  context.device.prepare_write(cell.table, AddressRange{cell.address}, true);
+  context.device.set(cell, static_cast<std::uint16_t>(context.profile.entry(cell).resets_to == 0));
+  call(context, Action::kRestart);
   // A restart need not be a whole reset.
-  expect_reset_value(bench, cell, "diagnostic 01", Severity::kWarn);
+  expect_reset_value(context, cell, "diagnostic 01", Severity::kWarn);
 }
 
 }  // namespace
@@ -56,10 +56,11 @@ void add_reset_checks(const Profile& profile, Checks& checks) {
     for (const Segment& segment : profile.maps[index_of(table)].segments()) {
       const Entry& entry = profile.entry(segment);
       if (!entry.resets_to || !done.insert(segment.entry).second) continue;
-      checks.push_back(
-          {fmt::format("{}.{}.resets", name_of(table), entry.name),
-           {fmt::format("A power-up or a reset sets the value to {}.", *entry.resets_to), entry.source},
-           [table, name = entry.name](Bench& bench) { resets(bench, cells_of(bench.profile, table, name).front()); }});
+      checks.push_back({fmt::format("{}.{}.resets", name_of(table), entry.name),
+                        {fmt::format("A power-up or a reset sets the value to {}.", *entry.resets_to), entry.source},
+                        [table, name = entry.name](CheckContext& context) {
+                          resets(context, cells_of(context.profile, table, name).front());
+                        }});
     }
   }
 }

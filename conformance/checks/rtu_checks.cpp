@@ -12,76 +12,77 @@ namespace {
 WireBytes probe_frame(const Session& session) { return session.piece(session.unit(), session.probe).bytes; }
 
 Duration pause_after_noise(const Session& session) {
-  return session.link.is_exact() ? short_gap(session) : 2 * short_gap(session);
+  return session.link.has_virtual_time() ? short_gap(session) : 2 * short_gap(session);
 }
 
-void stray_byte(Bench& bench) {
-  for (const std::uint8_t byte : std::to_array<std::uint8_t>({0x55, bench.session.unit().value, 0x00, 0xFF})) {
-    expect_recovery(bench, {{WireBytes{}.byte(byte), "a stray byte", pause_after_noise(bench.session)}});
+void stray_byte(CheckContext& context) {
+  for (const std::uint8_t byte : std::to_array<std::uint8_t>({0x55, context.session.unit().value, 0x00, 0xFF})) {
+    expect_recovery(context, {{WireBytes{}.byte(byte), "a stray byte", pause_after_noise(context.session)}});
   }
 }
 
-void fragments(Bench& bench) {
-  const Session& session = bench.session;
+void fragments(CheckContext& context) {
+  const Session& session = context.session;
   WireBytes frame = probe_frame(session);
   for (const std::size_t length : {frame.size() - 1, frame.size() / 2, std::size_t{2}}) {
     if (session.guard.hazard_of(frame.truncate(length)).level > session.guard.allowed()) continue;
-    expect_recovery(bench, {{frame, "the start of a request", pause_after_noise(session)}});
+    expect_recovery(context, {{frame, "the start of a request", pause_after_noise(session)}});
   }
 }
 
 // It announces far more bytes than come.
-void write_fragment(Bench& bench, Function function) {
+void write_fragment(CheckContext& context, Function function) {
   const AddressRange target =
-      pick_target(bench, Table::kHolding, {.count = std::min<std::size_t>(20, bench.profile.spec(function).limit)});
-  Watch watch{bench, Table::kHolding, target};
-  WireBytes frame = bench.session
-                        .piece(bench.session.unit(),
-                               write_request(function, target.first(), other_values(bench, Table::kHolding, target)))
+      pick_target(context, Table::kHolding, {.count = std::min<std::size_t>(20, context.profile.spec(function).limit)});
+  Watch watch{context, Table::kHolding, target};
+  WireBytes frame = context.session
+                        .piece(context.session.unit(),
+                               write_request(function, target.first(), other_values(context, Table::kHolding, target)))
                         .bytes;
-  expect_recovery(bench, {{frame.truncate(8), "the start of a long write", pause_after_noise(bench.session)}});
+  expect_recovery(context, {{frame.truncate(8), "the start of a long write", pause_after_noise(context.session)}});
   watch.verify(kRefusedChangesNothing, "the start of a write", function);
 }
 
-void noise(Bench& bench) {
-  bench.session.require({Level::kIrreversible, "it sends random bytes"});
+void noise(CheckContext& context) {
+  context.session.require({Level::kIrreversible, "it sends random bytes"});
   for (const std::size_t length : {3U, 17U, 200U}) {
-    WireBytes bytes = WireBytes{}.byte(absent_unit(bench).value).byte(0x63);
-    while (bytes.size() < length) bytes.byte(bench.random.word());
-    if (bench.session.guard.hazard_of(bytes).level > bench.session.guard.allowed()) continue;
-    expect_recovery(bench, {{bytes, "random bytes", pause_after_noise(bench.session)}});
+    WireBytes bytes = WireBytes{}.byte(absent_unit(context).value).byte(0x63);
+    while (bytes.size() < length) bytes.byte(context.random.word());
+    if (context.session.guard.hazard_of(bytes).level > context.session.guard.allowed()) continue;
+    expect_recovery(context, {{bytes, "random bytes", pause_after_noise(context.session)}});
   }
 }
 
 // Such a frame has a good CRC one byte early too. About one frame in 256 is like it.
-void crc_ends_in_zero(Bench& bench) {
-  Session& session = bench.session;
+void crc_ends_in_zero(CheckContext& context) {
+  Session& session = context.session;
   bool has_sent = false;
   const auto send_if_it_suits = [&](const Pdu& request) {
     if (session.piece(session.unit(), request).bytes.view().back() != 0) return false;
     session.evidence.keep_last(0);
-    const Piece piece = session.piece(session.unit(), request, "a request whose CRC ends in 00");
+    const TxSegment segment = session.piece(session.unit(), request, "a request whose CRC ends in 00");
     try {
-      session.expect({&piece, 1}, request, {.pass = {Answer::served()}, .rule = bench.rule}, Proof::kLine);
+      session.expect({&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule},
+                     Attribution::kDeviceOrLine);
     } catch (CheckFailed& failure) {
       // If the same request fails with another quantity, and so another CRC, the fault is another.
-      failure.trouble.exchanges = session.evidence.records(1);
+      failure.violation.exchanges = session.evidence.records(1);
       Pdu other = request;
       other[other.size() - 1] =
           static_cast<std::uint8_t>(other[other.size() - 1] > 1 ? other[other.size() - 1] - 1 : 2);
-      if (failure.trouble.finding.signature.starts_with("value") || !session.would_pass(other))
+      if (failure.violation.finding.signature.starts_with("value") || !session.would_pass(other))
         throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
-      failure.trouble.finding.rule = bench.rule;
-      failure.trouble.finding.message +=
+      failure.violation.finding.rule = context.rule;
+      failure.violation.finding.message +=
           "; its CRC ends in 00, and a like request with another CRC is answered rightly";
       throw;
     }
     return has_sent = true;
   };
   for (const Table table : kWireTables) {
-    if (!has_function(bench, read_function(table))) continue;
-    const AddressRange run = longest_readable_run(bench, table).value_or(AddressRange{Address{0}});
-    const std::size_t limit = std::min<std::size_t>(bench.device.read_limits[index_of(table)], 16);
+    if (!has_function(context, read_function(table))) continue;
+    const AddressRange run = longest_readable_run(context, table).value_or(AddressRange{Address{0}});
+    const std::size_t limit = std::min<std::size_t>(context.device.read_limits[index_of(table)], 16);
     // Within the map if there is such a read; a refusal shows it too, since its code would be wrong.
     bool is_done = false;
     for (const AddressRange space : {run.head(1024), AddressRange{run.first(), Address{0xFFFF}}.head(4096)}) {
@@ -93,98 +94,100 @@ void crc_ends_in_zero(Bench& bench) {
   if (!has_sent) throw CheckSkipped{"the device has no read function"};
 }
 
-void split_frame(Bench& bench) {
-  const Session& session = bench.session;
+void split_frame(CheckContext& context) {
+  const Session& session = context.session;
   // Well clear of the threshold, and of what a busy host adds.
-  const Duration silence = session.link.is_exact() ? short_gap(session) : 4 * short_gap(session);
-  expect_of_probe(bench, split_probe(session, 1, silence), {Answer::silence()});
+  const Duration silence = session.link.has_virtual_time() ? short_gap(session) : 4 * short_gap(session);
+  expect_of_probe(context, split_probe(session, 1, silence), {Answer::silence()});
 }
 
-void inner_gap(Bench& bench) {
-  Session& session = bench.session;
+void inner_gap(CheckContext& context) {
+  Session& session = context.session;
   require_exact_timing(session);
   // The byte after the gap must also have ended before the frame could.
-  const LineTiming timing = session.line.timing(bench.profile.line.frame_gap_characters);
+  const LineTiming timing = session.line.timing(context.profile.line.frame_gap_characters);
   const Duration silence = (timing.inner_gap + timing.frame_gap - timing.character) / 2;
-  session.expect(split_probe(session, 1, silence), session.probe, bench.profile.policy(Situation::kSplitFrame),
-                 Proof::kSeenOnce);
+  session.expect(split_probe(session, 1, silence), session.probe, context.profile.policy(Situation::kSplitFrame),
+                 Attribution::kDevice);
 }
 
-void short_gap_is_legal(Bench& bench) {
-  require_exact_timing(bench.session);
+void short_gap_is_legal(CheckContext& context) {
+  require_exact_timing(context.session);
   // A timer that runs from the end of one byte to the end of the next sees the character too.
-  const LineTiming timing = bench.session.line.timing();
+  const LineTiming timing = context.session.line.timing();
   Duration silence = (timing.inner_gap - timing.character) * 4 / 5;
-  if (const auto promised = bench.profile.line.tolerated_gap_characters) {
-    silence =
-        std::min(timing.inner_gap, bench.session.line.time_of_bits(*promised * bench.session.line.character_bits())) *
-        95 / 100;
+  if (const auto promised = context.profile.line.tolerated_gap_characters) {
+    silence = std::min(timing.inner_gap,
+                       context.session.line.time_of_bits(*promised * context.session.line.character_bits())) *
+              95 / 100;
   }
-  expect_of_probe(bench, split_probe(bench.session, 1, silence), {Answer::served()});
+  expect_of_probe(context, split_probe(context.session, 1, silence), {Answer::served()});
 }
 
 // A timer with a coarse tick misses this by a little, so it is only warned of.
-void least_gap(Bench& bench) {
-  Session& session = bench.session;
+void least_gap(CheckContext& context) {
+  Session& session = context.session;
   require_exact_timing(session);
-  const Duration silence = session.line.timing(bench.profile.line.frame_gap_characters).frame_gap * 105 / 100;
-  const std::array pieces{
-      Piece{WireBytes{}.byte(0x55), "a stray byte, then just enough silence to end a frame", silence},
+  const Duration silence = session.line.timing(context.profile.line.frame_gap_characters).frame_gap * 105 / 100;
+  const std::array segments{
+      TxSegment{WireBytes{}.byte(0x55), "a stray byte, then just enough silence to end a frame", silence},
       session.piece(session.unit(), session.probe)};
-  session.expect(pieces, session.probe, {.pass = {Answer::served()}, .warn = {Answer::silence()}, .rule = bench.rule},
-                 Proof::kSeenOnce);
+  session.expect(segments, session.probe,
+                 {.pass = {Answer::served()}, .warn = {Answer::silence()}, .rule = context.rule}, Attribution::kDevice);
 }
 
 // Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
-void joined_frames(Bench& bench) {
-  Session& session = bench.session;
-  Policy policy{.pass = {Answer::silence()}, .rule = bench.rule};
-  if (!session.link.is_exact()) policy.warn = {Answer::served()};
+void joined_frames(CheckContext& context) {
+  Session& session = context.session;
+  Policy policy{.pass = {Answer::silence()}, .rule = context.rule};
+  if (!session.link.has_virtual_time()) policy.warn = {Answer::served()};
   const WireBytes frame = probe_frame(session);
-  const Piece prefixed{WireBytes{}.byte(absent_unit(bench).value).byte(0x03).append(frame),
-                       "a request with two bytes straight before it"};
-  const Piece followed{WireBytes{frame}.append(frame.view().first(2)), "a request with two bytes straight after it"};
-  const Piece doubled{WireBytes{frame}.append(frame), "two requests with no gap between them"};
-  session.expect({&prefixed, 1}, session.probe, policy, Proof::kDoubt);
-  session.expect({&followed, 1}, session.probe, policy, Proof::kDoubt);
-  if (session.link.is_exact()) session.expect({&doubled, 1}, session.probe, policy, Proof::kDoubt);
+  const TxSegment prefixed{WireBytes{}.byte(absent_unit(context).value).byte(0x03).append(frame),
+                           "a request with two bytes straight before it"};
+  const TxSegment followed{WireBytes{frame}.append(frame.view().first(2)),
+                           "a request with two bytes straight after it"};
+  const TxSegment doubled{WireBytes{frame}.append(frame), "two requests with no gap between them"};
+  session.expect({&prefixed, 1}, session.probe, policy, Attribution::kDeviceOrChance);
+  session.expect({&followed, 1}, session.probe, policy, Attribution::kDeviceOrChance);
+  if (session.link.has_virtual_time())
+    session.expect({&doubled, 1}, session.probe, policy, Attribution::kDeviceOrChance);
 }
 
-void longest_frames(Bench& bench) {
-  Session& session = bench.session;
-  const Unit absent = absent_unit(bench);
+void longest_frames(CheckContext& context) {
+  Session& session = context.session;
+  const Unit absent = absent_unit(context);
   for (const std::size_t length : {kMaxRtuFrame - 1, kMaxRtuFrame}) {
-    expect_recovery(bench, {session.piece(absent, session.padded_probe(length),
-                                          "a frame of the greatest length, for another unit")});
+    expect_recovery(context, {session.piece(absent, session.padded_probe(length),
+                                            "a frame of the greatest length, for another unit")});
   }
   session.ask(session.padded_probe(kMaxRtuFrame));
-  session.expect_alive(bench.rule);
-  if (bench.profile.diagnostic(Action::kLoopback) != nullptr && has_function(bench, Function::kDiagnostics)) {
+  session.expect_alive(context.rule);
+  if (context.profile.diagnostic(Action::kLoopback) != nullptr && has_function(context, Function::kDiagnostics)) {
     session.ask(bare_request(Function::kDiagnostics).word(0).fill(kMaxPdu - 3, 0x55));
   }
 }
 
-void overlong_frames(Bench& bench) {
-  Session& session = bench.session;
+void overlong_frames(CheckContext& context) {
+  Session& session = context.session;
   session.require({Level::kDisruptive, "it sends an over-long frame"});
   // A buffer that overflows spills into the device's data.
-  const auto run = longest_readable_run(bench, Table::kHolding);
-  const auto scratch = bench.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.is_scratch; });
-  Watch watch{bench, Table::kHolding,
+  const auto run = longest_readable_run(context, Table::kHolding);
+  const auto scratch = context.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.is_scratch; });
+  Watch watch{context, Table::kHolding,
               (scratch.empty() ? run.value_or(AddressRange{Address{0}}) : scratch.front()).head(250), 0};
   session.ask(session.padded_probe(kMaxRtuFrame + 1));
-  for (const Unit unit : {session.unit(), absent_unit(bench)}) {
+  for (const Unit unit : {session.unit(), absent_unit(context)}) {
     WireBytes burst = WireBytes{}.byte(unit.value).append(session.probe).fill(600, 0x55);
-    const Piece piece{burst.truncate(600), "600 bytes without a gap"};
+    const TxSegment segment{burst.truncate(600), "600 bytes without a gap"};
     if (unit == session.unit()) {
-      session.send_unjudged(piece);
+      session.send_unjudged(segment);
     } else {
-      session.expect_silence(piece, bench.rule);
+      session.expect_silence(segment, context.rule);
     }
-    session.expect_alive(bench.rule);
+    session.expect_alive(context.rule);
   }
-  expect_recovery(
-      bench, {session.piece(absent_unit(bench), session.padded_probe(kMaxRtuFrame + 1), "257 bytes for another unit")});
+  expect_recovery(context, {session.piece(absent_unit(context), session.padded_probe(kMaxRtuFrame + 1),
+                                          "257 bytes for another unit")});
   watch.verify(kRefusedChangesNothing, "over-long frames");
 }
 

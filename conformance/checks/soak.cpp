@@ -15,24 +15,24 @@ namespace {
 struct SoakSoFar {
   std::optional<Instant> end;
   LatencyHistogram latencies;
-  std::optional<Trouble> wrong;  // The first of each.
-  std::optional<Trouble> lost;
+  std::optional<Violation> wrong;  // The first of each.
+  std::optional<Violation> lost;
 };
 
 class Soak {
  public:
-  Soak(Bench& bench, SoakFigures& figures, SoakSoFar& so_far)
-      : bench_{bench}, session_{bench.session}, figures_{figures}, so_far_{so_far} {
+  Soak(CheckContext& context, SoakFigures& figures, SoakSoFar& so_far)
+      : context_{context}, session_{context.session}, figures_{figures}, so_far_{so_far} {
     session_.goes_on_if_superficial = false;
     for (const Function function : sound_reads()) {
-      if (facts_of(function).layout != Layout::kRead) others_.push_back(sample_request(bench, function));
+      if (facts_of(function).layout != Layout::kRead) others_.push_back(sample_request(context, function));
       if (facts_of(function).layout != Layout::kRead) continue;
-      for (const AddressRange chunk : bench.device.chunks(table_of(function))) {
-        const Entry& entry = bench.profile.entry({table_of(function), chunk.first()});
+      for (const AddressRange chunk : context.device.chunks(table_of(function))) {
+        const Entry& entry = context.profile.entry({table_of(function), chunk.first()});
         if (entry.needs.empty() && entry.item_size == 1) blocks_.emplace_back(table_of(function), chunk);
       }
     }
-    for (const Pdu& request : refused_reads(bench)) others_.push_back(request);
+    for (const Pdu& request : refused_reads(context)) others_.push_back(request);
     others_.push_back(session_.probe);
   }
 
@@ -41,23 +41,23 @@ class Soak {
     while (session_.now() < so_far_.end) {
       if (!exchange(next_request())) break;
     }
-    bench_.note = summary();
+    context_.note = summary();
     if (so_far_.wrong) throw CheckFailed{with_summary(*so_far_.wrong)};
-    if (!so_far_.lost) return expect_no_stray_bytes(bench_);
+    if (!so_far_.lost) return expect_no_stray_bytes(context_);
     // On a line that cannot lose anything, or when the device is gone, there is no doubt.
-    if (session_.link.is_exact() || is_gone_) throw CheckFailed{with_summary(*so_far_.lost)};
-    throw CheckUndecided{bench_.note + ". Suspect the line, and then the device"};
+    if (session_.link.has_virtual_time() || is_gone_) throw CheckFailed{with_summary(*so_far_.lost)};
+    throw CheckUndecided{context_.note + ". Suspect the line, and then the device"};
   }
 
  private:
   // A function that is wrong from the start is for a run's checks to explain, and must not stop the soak.
   std::vector<Function> sound_reads() {
     std::vector<Function> functions;
-    for (const Function function : read_functions(bench_.profile)) {
+    for (const Function function : read_functions(context_.profile)) {
       try {
-        if (has_function(bench_, function)) functions.push_back(function);
+        if (has_function(context_, function)) functions.push_back(function);
       } catch (const CheckFailed& failure) {
-        session_.notes.push_back("left out of the soak: " + failure.trouble.finding.message);
+        session_.notes.push_back("left out of the soak: " + failure.violation.finding.message);
         session_.profile.spec(function).supported = Truth::kNo;
         session_.find_device_again();
       }
@@ -66,7 +66,7 @@ class Soak {
   }
 
   Pdu next_request() {
-    Random& random = bench_.random;
+    Random& random = context_.random;
     if (blocks_.empty() || random.one_in(4)) return random.pick(others_);
     const auto& [table, block] = random.pick(blocks_);
     return read_request(
@@ -79,16 +79,16 @@ class Soak {
       const Response response = session_.ask_once(request);
       if (!response.answer.is_silence()) so_far_.latencies.add(response.latency);
     } catch (CheckFailed& failure) {
-      Trouble& trouble = failure.trouble;
-      const std::string& signature = trouble.finding.signature;
-      const bool is_wrong = trouble.proof == Proof::kSeenOnce || signature == "late";
+      Violation& violation = failure.violation;
+      const std::string& signature = violation.finding.signature;
+      const bool is_wrong = violation.attribution == Attribution::kDevice || signature == "late";
       ++(is_wrong ? figures_.wrong : (signature.starts_with("damaged") ? figures_.damaged : figures_.unanswered));
-      if (trouble.exchanges.empty()) trouble.exchanges = session_.evidence.records(1);
-      if (auto& first = is_wrong ? so_far_.wrong : so_far_.lost; !first) first = std::move(trouble);
+      if (violation.exchanges.empty()) violation.exchanges = session_.evidence.records(1);
+      if (auto& first = is_wrong ? so_far_.wrong : so_far_.lost; !first) first = std::move(violation);
       is_gone_ = !is_wrong && !session_.find_device_again();
     }
     ++figures_.requests;
-    if (figures_.requests % 64 == 1 || !session_.link.is_exact()) update_percentiles();
+    if (figures_.requests % 64 == 1 || !session_.link.has_virtual_time()) update_percentiles();
     return !is_gone_;
   }
 
@@ -102,13 +102,13 @@ class Soak {
     return soak_text(figures_);
   }
 
-  [[nodiscard]] Trouble with_summary(Trouble trouble) const {
-    trouble.finding.message += "; in all, " + bench_.note;
-    trouble.proof = Proof::kCounted;
-    return trouble;
+  [[nodiscard]] Violation with_summary(Violation violation) const {
+    violation.finding.message += "; in all, " + context_.note;
+    violation.attribution = Attribution::kCounted;
+    return violation;
   }
 
-  Bench& bench_;
+  CheckContext& context_;
   Session& session_;
   SoakFigures& figures_;
   std::vector<Pdu> others_;
@@ -123,8 +123,8 @@ Check soak_check(Duration time, SoakFigures& figures) {
   return {"soak.traffic",
           {"Every sound request to this unit gets one right reply, however long the traffic lasts.",
            "Serial Line V1.02, 2.1 and 2.4.2"},
-          [time, &figures, so_far = std::make_shared<SoakSoFar>()](Bench& bench) {
-            Soak{bench, figures, *so_far}.run(time);
+          [time, &figures, so_far = std::make_shared<SoakSoFar>()](CheckContext& context) {
+            Soak{context, figures, *so_far}.run(time);
           }};
 }
 

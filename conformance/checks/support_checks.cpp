@@ -14,77 +14,79 @@ bool is_spoken_of(const Profile& profile, Function function) {
   if (profile.layout(function) == Layout::kSubFunction) return true;
   if (profile.layout(function) != Layout::kOpaque || profile.spec(function).supported == Truth::kYes) return true;
   // A code that a parent profile names belongs to a sister model.
-  return !profile.spec(function).name.starts_with("function-");
+  return !profile.spec(function).is_unassigned;
 }
 
 // Where a manual gives no ranges, each refusal is allowed; all of them together are not.
-void expect_some_write_is_served(Bench& bench, Function function) {
+void expect_some_write_is_served(CheckContext& context, Function function) {
   constexpr std::size_t kEnough = 3;
   const Table table = table_of(function);
   std::size_t refused = 0;
-  for (const Segment& segment : bench.profile.map(table).segments()) {
+  for (const Segment& segment : context.profile.map(table).segments()) {
     const Cell cell{table, segment.range.first()};
-    if (!is_ordinary(bench.profile, cell) ||
-        !bench.device.try_prepare_write(table, AddressRange{cell.address}, false).empty())
+    if (!is_ordinary(context.profile, cell) ||
+        !context.device.try_prepare_write(table, AddressRange{cell.address}, false).empty())
       continue;
-    if (bench.session.ask(write_request(function, cell.address, held_value(bench, cell))).is_served()) return;
+    if (context.session.ask(write_request(function, cell.address, held_value(context, cell))).is_served()) return;
     ++refused;
   }
   if (refused < kEnough)
     throw CheckSkipped{"the device refuses a write of the value that it holds, as its manual allows"};
-  bench.report(fmt::format("all {} writable parameters that were tried refuse even their own value", refused),
-               Proof::kSeenOnce);
+  context.report(fmt::format("all {} writable parameters that were tried refuse even their own value", refused),
+                 Attribution::kDevice);
 }
 
-void support(Bench& bench, Function function) {
-  const bool is_listed = bench.profile.spec(function).supported == Truth::kYes;
-  const Response response = establish_function(bench, function);
+void support(CheckContext& context, Function function) {
+  const bool is_listed = context.profile.spec(function).supported == Truth::kYes;
+  const Response response = establish_function(context, function);
   const FunctionFacts& facts = facts_of(function);
   if (is_listed && facts.table && !facts.only_reads && !response.is_served())
-    expect_some_write_is_served(bench, function);
-  if (response.answer == kIllegalFunction) bench.note = "not implemented";
+    expect_some_write_is_served(context, function);
+  if (response.answer == kIllegalFunction) context.note = "not implemented";
 }
 
 // Public codes that have no meaning, and user-defined ones, each with a different length of data.
-void unassigned_functions(Bench& bench) {
+void unassigned_functions(CheckContext& context) {
   std::vector<unsigned> codes{0x41, 0x19, 0x23, 0x43, 0x63, 0x64, 0x7F};
   // Any of them could do anything, so a real device gets only that sample.
-  for (unsigned code = 1; code < kExceptionBit && bench.session.guard.is_disposable() && bench.session.is_thorough();
-       ++code)
+  for (unsigned code = 1;
+       code < kExceptionBit && context.session.guard.is_disposable() && context.session.is_thorough(); ++code)
     codes.push_back(code);
   std::size_t length = 2;
   for (const unsigned code : codes) {
-    if (is_spoken_of(bench.profile, static_cast<Function>(code))) continue;
-    bench.session.ask(bare_request(static_cast<Function>(code)).fill(length, 0));
+    if (is_spoken_of(context.profile, static_cast<Function>(code))) continue;
+    context.session.ask(bare_request(static_cast<Function>(code)).fill(length, 0));
     length = (length + 2) % 6;
   }
-  if (!is_spoken_of(bench.profile, Function{0x63}))
-    bench.session.ask(bare_request(Function{0x63}).fill(kMaxPdu - 1, 0));
+  if (!is_spoken_of(context.profile, Function{0x63}))
+    context.session.ask(bare_request(Function{0x63}).fill(kMaxPdu - 1, 0));
 }
 
-void invalid_functions(Bench& bench) {
-  bench.session.ask(bare_request(Function{0x00}).fill(4, 0));
+void invalid_functions(CheckContext& context) {
+  context.session.ask(bare_request(Function{0x00}).fill(4, 0));
   // A device that ignores the top bit would serve this as a read.
-  bench.session.ask(bare_request(static_cast<Function>(bench.session.probe[0] | kExceptionBit))
-                        .append(bench.session.probe.view().subspan(1)));
+  context.session.ask(bare_request(static_cast<Function>(context.session.probe[0] | kExceptionBit))
+                          .append(context.session.probe.view().subspan(1)));
 }
 
-void short_request(Bench& bench, Function function) {
-  const Pdu whole = sample_request(bench, function);
+void short_request(CheckContext& context, Function function) {
+  const Pdu whole = sample_request(context, function);
   // Each silence costs a timeout, so only the commonest function is cut at every byte.
   const std::size_t shortest = function == Function::kReadHolding ? 1 : whole.size() - 1;
   if (function == Function::kDiagnostics) {
-    for (const SubFunction& sub : bench.profile.spec(function).sub_functions) {
+    for (const SubFunction& sub : context.profile.spec(function).sub_functions) {
       if (sub.action != Action::kShow || sub.supported != Truth::kYes) continue;
-      bench.session.ask(sub_function_request(function, sub.code, 0).truncate(shortest));
+      context.session.ask(sub_function_request(function, sub.code, 0).truncate(shortest));
       break;
     }
   }
   for (std::size_t length = whole.size() - 1; length >= shortest; --length)
-    bench.session.ask(Pdu{whole}.truncate(length));
+    context.session.ask(Pdu{whole}.truncate(length));
 }
 
-void long_request(Bench& bench, Function function) { bench.session.ask(sample_request(bench, function).byte(0x01)); }
+void long_request(CheckContext& context, Function function) {
+  context.session.ask(sample_request(context, function).byte(0x01));
+}
 
 // Of the functions that only look, or of the others. Returns them.
 std::vector<Function> add_support_of(const Profile& profile, bool that_look, Checks& checks) {
@@ -99,7 +101,7 @@ std::vector<Function> add_support_of(const Profile& profile, bool that_look, Che
     checks.push_back(
         {spec.name + ".support",
          spec.supported == Truth::kNo ? profile.policy(Situation::kUnsupportedFunction, function).rule : spec.rule,
-         [function](Bench& bench) { support(bench, function); }, function});
+         [function](CheckContext& context) { support(context, function); }, function});
   }
   return functions;
 }

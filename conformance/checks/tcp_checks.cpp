@@ -12,66 +12,67 @@ namespace {
 
 enum HeaderField : std::size_t { kTransaction = 0, kProtocol = 2, kLength = 4 };
 
-Piece with_field(const Session& session, Bytes request, HeaderField field, unsigned value, std::string meaning) {
-  Piece piece = session.piece(session.unit(), request, std::move(meaning));
-  piece.bytes[field] = high_byte(value);
-  piece.bytes[field + 1] = low_byte(value);
-  return piece;
+TxSegment with_field(const Session& session, Bytes request, HeaderField field, unsigned value, std::string meaning) {
+  TxSegment segment = session.piece(session.unit(), request, std::move(meaning));
+  segment.bytes[field] = high_byte(value);
+  segment.bytes[field + 1] = low_byte(value);
+  return segment;
 }
 
 // Whatever became of the old connection, a new one must work.
-void expect_new_connection_works(Bench& bench) {
-  if (!bench.session.link.reconnect()) throw LinkError{"the link was lost: the server takes no new connection"};
-  bench.session.expect_alive(bench.rule);
+void expect_new_connection_works(CheckContext& context) {
+  if (!context.session.link.reconnect()) throw LinkError{"the link was lost: the server takes no new connection"};
+  context.session.expect_alive(context.rule);
 }
 
-void transaction_ids(Bench& bench) {
-  std::vector<Pdu> requests = refused_reads(bench);
-  requests.push_back(bench.session.probe);
+void transaction_ids(CheckContext& context) {
+  std::vector<Pdu> requests = refused_reads(context);
+  requests.push_back(context.session.probe);
   for (const Pdu& request : requests) {
     for (const unsigned id : {0x0000U, 0xFFFFU, 0x8001U, 0x0100U, 0x0100U}) {
-      const Piece piece =
-          with_field(bench.session, request, kTransaction, id, fmt::format("a request with transaction id {:04X}", id));
-      bench.session.expect({&piece, 1}, request, {.pass = {Answer::served()}, .rule = bench.rule}, Proof::kSeenOnce);
+      const TxSegment segment = with_field(context.session, request, kTransaction, id,
+                                           fmt::format("a request with transaction id {:04X}", id));
+      context.session.expect({&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule},
+                             Attribution::kDevice);
     }
   }
 }
 
-void other_protocol(Bench& bench) {
+void other_protocol(CheckContext& context) {
   for (const unsigned protocol : {0x0001U, 0x0100U}) {
-    bench.session.expect_silence(with_field(bench.session, bench.session.probe, kProtocol, protocol,
-                                            fmt::format("a request with protocol id {:04X}", protocol)),
-                                 bench.rule);
-    expect_new_connection_works(bench);
+    context.session.expect_silence(with_field(context.session, context.session.probe, kProtocol, protocol,
+                                              fmt::format("a request with protocol id {:04X}", protocol)),
+                                   context.rule);
+    expect_new_connection_works(context);
   }
 }
 
-void bad_lengths(Bench& bench) {
-  Session& session = bench.session;
+void bad_lengths(CheckContext& context) {
+  Session& session = context.session;
   const auto right = static_cast<unsigned>(1 + session.probe.size());
   for (const unsigned length : {0U, 1U, right - 1, right + 1, 255U, 0xFFFFU}) {
-    const Heard heard = session.send_unjudged(
+    const Reception reception = session.send_unjudged(
         with_field(session, session.probe, kLength, length,
                    fmt::format("a request of {} bytes whose length field says {}", right, length)));
-    if (heard.kind == Heard::Kind::kFrame && Answer::of(heard.pdu).is_served()) {
+    if (reception.kind == Reception::Kind::kFrame && Answer::of(reception.pdu).is_served()) {
       session.evidence.keep_last(1);
-      bench.report(fmt::format("a request whose length field says {}, not {}, is served", length, right),
-                   Proof::kSeenOnce);
+      context.report(fmt::format("a request whose length field says {}, not {}, is served", length, right),
+                     Attribution::kDevice);
     }
-    expect_new_connection_works(bench);
+    expect_new_connection_works(context);
   }
 }
 
 // Inside the header, and inside the PDU.
-void split_request(Bench& bench) {
-  for (const std::size_t tail : {std::size_t{1}, bench.session.probe.size() + 1}) {
-    expect_of_probe(bench, split_probe(bench.session, tail, 100ms), {Answer::served()});
+void split_request(CheckContext& context) {
+  for (const std::size_t tail : {std::size_t{1}, context.session.probe.size() + 1}) {
+    expect_of_probe(context, split_probe(context.session, tail, 100ms), {Answer::served()});
   }
 }
 
-void pipelined_requests(Bench& bench) {
-  Session& session = bench.session;
-  Piece both{.meaning = "two requests in one segment"};
+void pipelined_requests(CheckContext& context) {
+  Session& session = context.session;
+  TxSegment both{.meaning = "two requests in one segment"};
   std::set<std::uint16_t> due;
   for (int count = 0; count < 2; ++count) {
     const WireBytes frame = session.piece(session.unit(), session.probe).bytes;
@@ -84,38 +85,42 @@ void pipelined_requests(Bench& bench) {
   for (const std::uint8_t byte : replies.view()) {
     const auto event = framer.on_byte(byte);
     if (event && (!std::holds_alternative<Frame>(*event) || due.erase(framer.transaction()) == 0)) {
-      bench.report("a reply to two requests in one segment is damaged, or has neither's transaction id",
-                   Proof::kSeenOnce);
+      context.report("a reply to two requests in one segment is damaged, or has neither's transaction id",
+                     Attribution::kDevice);
     }
   }
   if (!due.empty()) {
-    bench.report(fmt::format("{} of two requests in one segment got no reply", due.size()), Proof::kDoubt,
-                 Severity::kWarn);
+    context.report(fmt::format("{} of two requests in one segment got no reply", due.size()),
+                   Attribution::kDeviceOrChance, Severity::kWarn);
   }
-  expect_new_connection_works(bench);
+  expect_new_connection_works(context);
 }
 
 // A gateway passes these on, or answers for the absent unit, so only a reply's own unit can be judged.
-void other_unit_ids(Bench& bench) {
+void other_unit_ids(CheckContext& context) {
   for (const Unit unit : {Unit{0xFF}, Unit{94}}) {
-    const Heard heard = bench.session.peek(unit, bench.session.probe, false);
-    if (heard.kind == Heard::Kind::kSilence || (heard.kind == Heard::Kind::kFrame && heard.unit == unit)) continue;
-    bench.report(fmt::format("the reply to a request for unit {} {}", unit.value,
-                             heard.kind == Heard::Kind::kFrame ? fmt::format("has unit {}", heard.unit.value)
-                                                               : "is damaged: " + heard.damage),
-                 Proof::kSeenOnce);
+    const Reception reception = context.session.peek(unit, context.session.probe, false);
+    if (reception.kind == Reception::Kind::kSilence ||
+        (reception.kind == Reception::Kind::kFrame && reception.unit == unit))
+      continue;
+    context.report(
+        fmt::format("the reply to a request for unit {} {}", unit.value,
+                    reception.kind == Reception::Kind::kFrame ? fmt::format("has unit {}", reception.unit.value)
+                                                              : "is damaged: " + reception.damage),
+        Attribution::kDevice);
   }
-  bench.session.expect_alive(bench.rule);
+  context.session.expect_alive(context.rule);
 }
 
-void stays_open(Bench& bench) {
-  Session& session = bench.session;
-  session.expect_alive(bench.rule);
+void stays_open(CheckContext& context) {
+  Session& session = context.session;
+  session.expect_alive(context.rule);
   const std::size_t before = session.link.connections();
   session.wait(500ms);
-  session.expect_alive(bench.rule);
+  session.expect_alive(context.rule);
   if (session.link.connections() != before)
-    bench.report("the server closed the connection within half a second of a reply", Proof::kDoubt, Severity::kWarn);
+    context.report("the server closed the connection within half a second of a reply", Attribution::kDeviceOrChance,
+                   Severity::kWarn);
 }
 
 }  // namespace

@@ -9,26 +9,26 @@
 namespace mbconform {
 namespace {
 
-std::vector<Pdu> one_of_each(Bench& bench) {
-  std::vector<Pdu> requests = refused_reads(bench);
-  for (const Function function : working_reads(bench)) requests.push_back(sample_request(bench, function));
-  requests.push_back(bench.session.probe);
+std::vector<Pdu> one_of_each(CheckContext& context) {
+  std::vector<Pdu> requests = refused_reads(context);
+  for (const Function function : working_reads(context)) requests.push_back(sample_request(context, function));
+  requests.push_back(context.session.probe);
   return requests;
 }
 
-void reply_delay(Bench& bench) {
-  Session& session = bench.session;
+void reply_delay(CheckContext& context) {
+  Session& session = context.session;
   require_exact_timing(session);
   if (session.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};
-  for (const Pdu& request : one_of_each(bench)) {
+  for (const Pdu& request : one_of_each(context)) {
     const Response response = session.ask(request);
     if (!response.answer.is_silence()) expect_reply_delay(session, response.latency);
   }
 }
 
 // Firmware keeps time in 32 bits of microseconds or milliseconds, with or without a sign.
-void clock_wrap(Bench& bench) {
-  Session& session = bench.session;
+void clock_wrap(CheckContext& context) {
+  Session& session = context.session;
   require_exact_timing(session);
   const Duration character = session.line.timing().character;
   const auto frame_length = static_cast<int>(session.piece(session.unit(), session.probe).bytes.size());
@@ -37,38 +37,38 @@ void clock_wrap(Bench& bench) {
     for (const int characters_before :
          {frame_length / 2, frame_length / 2, frame_length + 1, frame_length + 1, frame_length + 6, frame_length + 6}) {
       wait_for_wrap(session, half_period, character * characters_before);
-      session.expect_alive(bench.rule);
-      session.expect_alive(bench.rule);
+      session.expect_alive(context.rule);
+      session.expect_alive(context.rule);
     }
   }
 }
 
 // 460 requests of each kind meet a fault that shows once in a hundred, 99 times in a hundred.
-void endurance(Bench& bench) {
+void endurance(CheckContext& context) {
   constexpr std::size_t kRounds = 460;
-  Session& session = bench.session;
-  std::vector<Pdu> requests = one_of_each(bench);
+  Session& session = context.session;
+  std::vector<Pdu> requests = one_of_each(context);
   requests.pop_back();
   std::array<std::optional<AddressRange>, kTableCount> runs;
   for (const Table table : kWireTables) {
-    if (has_function(bench, read_function(table))) runs[index_of(table)] = longest_readable_run(bench, table);
+    if (has_function(context, read_function(table))) runs[index_of(table)] = longest_readable_run(context, table);
   }
   // It comes late, and takes what a run of 85 s has left.
-  Budget{bench, std::clamp<Duration>(bench.facts.started_at + 85s - session.now(), 3s, 10s)}.sweep(
+  Budget{context, std::clamp<Duration>(context.facts.started_at + 85s - session.now(), 3s, 10s)}.sweep(
       std::vector<int>(kRounds), "rounds", [&](int) {
         for (const Pdu& request : requests) {
           const auto function = static_cast<Function>(request[0]);
           const Table table = table_of(function);
           const std::optional<AddressRange>& run = runs[index_of(table)];
           const bool is_served_read = facts_of(function).layout == Layout::kRead && run &&
-                                      decide(bench.profile, session.belief, request).objections().empty();
+                                      decide(context.profile, session.belief, request).objections().empty();
           if (is_served_read) {
             const std::size_t most =
-                std::min<std::size_t>(holds_bits(table) ? 40 : 6, bench.device.read_limits[index_of(table)]);
+                std::min<std::size_t>(holds_bits(table) ? 40 : 6, context.device.read_limits[index_of(table)]);
             session.ask(
-                read_request(table, run->slice(bench.random.below(run->count()), 1 + bench.random.below(most))));
+                read_request(table, run->slice(context.random.below(run->count()), 1 + context.random.below(most))));
           } else {
-            session.ask(function == Function::kDiagnostics ? sub_function_request(function, 0, bench.random.word())
+            session.ask(function == Function::kDiagnostics ? sub_function_request(function, 0, context.random.word())
                                                            : request);
           }
         }
@@ -76,10 +76,10 @@ void endurance(Bench& bench) {
 }
 
 // Session times every reply of every check. This one makes sure that each function has been timed.
-void response_time(Bench& bench) {
+void response_time(CheckContext& context) {
   Duration slowest{};
-  for (const Pdu& request : one_of_each(bench)) slowest = std::max(slowest, bench.session.ask(request).latency);
-  bench.note = "the slowest took " + duration_text(slowest);
+  for (const Pdu& request : one_of_each(context)) slowest = std::max(slowest, context.session.ask(request).latency);
+  context.note = "the slowest took " + duration_text(slowest);
 }
 
 }  // namespace

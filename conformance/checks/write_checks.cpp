@@ -16,17 +16,17 @@ namespace {
 constexpr const char* kNothingTaken = "the device refused every value tried, as its documents allow";
 
 // Among neighbours that are all on, and then all off, a write that spills in either way shows.
-void fill_coils(Bench& bench, AddressRange range, std::uint16_t value) {
-  if (!bench.profile.entry({Table::kCoils, range.first()}).is_scratch) return;
-  for (const Address address : range) bench.device.set({Table::kCoils, address}, value);
+void fill_coils(CheckContext& context, AddressRange range, std::uint16_t value) {
+  if (!context.profile.entry({Table::kCoils, range.first()}).is_scratch) return;
+  for (const Address address : range) context.device.set({Table::kCoils, address}, value);
 }
 
-void read_back(Bench& bench, Function function) {
+void read_back(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  const AddressRange area = pick_target(bench, table, {.count = holds_bits(table) ? 24U : 5U});
-  Watch whole_scratch{bench, table, area, bench.profile.entry({table, area.first()}).is_scratch ? 300 : 0};
-  Watch watch{bench, table, area};
-  const std::size_t limit = write_limit(bench.profile, function);
+  const AddressRange area = pick_target(context, table, {.count = holds_bits(table) ? 24U : 5U});
+  Watch whole_scratch{context, table, area, context.profile.entry({table, area.first()}).is_scratch ? 300 : 0};
+  Watch watch{context, table, area};
+  const std::size_t limit = write_limit(context.profile, function);
   const std::array parts{area.slice(area.count() / 2, 1),
                          area.head(1),
                          area.tail(1),
@@ -37,116 +37,116 @@ void read_back(Bench& bench, Function function) {
   bool has_taken = false;
   std::size_t variant = 0;
   for (const int background : {1, 0}) {
-    if (holds_bits(table)) fill_coils(bench, area, static_cast<std::uint16_t>(background));
+    if (holds_bits(table)) fill_coils(context, area, static_cast<std::uint16_t>(background));
     for (const AddressRange wanted : parts) {
       const AddressRange part = wanted.head(limit);
-      Values values = other_values(bench, table, part, variant++);
+      Values values = other_values(context, table, part, variant++);
       // A pattern with no symmetry shows bits in the wrong order.
       for (std::size_t index = 2; holds_bits(table) && index < values.size(); index += 1 + index / 2)
         values[index] ^= 1U;
       has_taken = watch.write(write_request(function, part.first(), values)).is_served() || has_taken;
     }
     // Parameters live in EEPROM, which wears.
-    if (!bench.profile.entry({table, area.first()}).is_scratch) break;
+    if (!context.profile.entry({table, area.first()}).is_scratch) break;
   }
   // Values that firmware likes to reserve for "no value".
-  const Entry& entry = bench.profile.entry({table, area.first()});
+  const Entry& entry = context.profile.entry({table, area.first()});
   for (const std::uint16_t value : std::to_array<std::uint16_t>({0xFFFF, 0x0000, 0x8000})) {
     if (holds_bits(table) || !entry.is_scratch ||
         !entry.accepts.value_or(entry.representable()).contains(entry.number(value)))
       continue;
     watch.write(write_request(function, area.at(1), value));
   }
-  whole_scratch.verify(bench.profile.spec(function).rule, "several writes nearby", function);
+  whole_scratch.verify(context.profile.spec(function).rule, "several writes nearby", function);
   if (!has_taken) throw CheckSkipped{kNothingTaken};
 }
 
 // The first and the last address that may be written, where a range check is off by one.
-void ends(Bench& bench, Function function) {
+void ends(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  pick_target(bench, table);
-  const std::vector<AddressRange> runs = bench.profile.runs(table, [](const Entry& entry) {
+  pick_target(context, table);
+  const std::vector<AddressRange> runs = context.profile.runs(table, [](const Entry& entry) {
     return entry.is_present() && entry.is_writable() && entry.level <= Level::kIrreversible && entry.level;
   });
-  Budget{bench, 8s}.sweep(runs, "runs", [&](AddressRange run) {
+  Budget{context, 8s}.sweep(runs, "runs", [&](AddressRange run) {
     for (const AddressRange end :
-         {run.head(1), run.tail(1), run.tail(std::min<std::size_t>(write_limit(bench.profile, function), 2))}) {
-      if (!is_ordinary(bench.profile, {table, end.first()}) || !is_ordinary(bench.profile, {table, end.last()}) ||
-          !bench.device.try_prepare_write(table, end, true).empty()) {
+         {run.head(1), run.tail(1), run.tail(std::min<std::size_t>(write_limit(context.profile, function), 2))}) {
+      if (!is_ordinary(context.profile, {table, end.first()}) || !is_ordinary(context.profile, {table, end.last()}) ||
+          !context.device.try_prepare_write(table, end, true).empty()) {
         continue;
       }
-      Watch{bench, table, end}.write(write_request(function, end.first(), other_values(bench, table, end)));
+      Watch{context, table, end}.write(write_request(function, end.first(), other_values(context, table, end)));
     }
   });
 }
 
 // The values that the cells hold come first: no device may dislike those, so only the quantity is on trial.
-void quantities(Bench& bench, Function function) {
+void quantities(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  const std::size_t limit = write_limit(bench.profile, function);
-  const auto enough = try_pick_target(bench, table, {.count = limit, .least = limit, .will_change = false});
-  const AddressRange area = enough ? *enough : pick_target(bench, table, {.count = limit, .will_change = false});
+  const std::size_t limit = write_limit(context.profile, function);
+  const auto enough = try_pick_target(context, table, {.count = limit, .least = limit, .will_change = false});
+  const AddressRange area = enough ? *enough : pick_target(context, table, {.count = limit, .will_change = false});
   if (!enough) {
-    bench.note = fmt::format("only {} addresses in a row may be written, of the {} that one request may write",
-                             area.count(), limit);
+    context.note = fmt::format("only {} addresses in a row may be written, of the {} that one request may write",
+                               area.count(), limit);
   }
-  Watch watch{bench, table, area};
+  Watch watch{context, table, area};
   for (const AddressRange part : {area.head(area.count() - 1), area}) {
-    watch.write(write_request(function, part.first(), held_values(bench, table, part)));
+    watch.write(write_request(function, part.first(), held_values(context, table, part)));
   }
-  if (!bench.profile.entry({table, area.first()}).is_scratch) return;
-  watch.write(write_request(function, area.first(), other_values(bench, table, area)));
+  if (!context.profile.entry({table, area.first()}).is_scratch) return;
+  watch.write(write_request(function, area.first(), other_values(context, table, area)));
   std::vector<std::size_t> counts;
   for (std::size_t count = 1; count < area.count(); count += holds_bits(table) && count > 40 ? 29 : 1)
     counts.push_back(count);
-  Budget{bench, 4s}.sweep(spread(counts), "quantities", [&](std::size_t count) {
-    const AddressRange part = area.slice(bench.random.below(area.count() - count + 1), count);
-    Watch{bench, table, part}.write(write_request(function, part.first(), other_values(bench, table, part, count)));
+  Budget{context, 4s}.sweep(spread(counts), "quantities", [&](std::size_t count) {
+    const AddressRange part = area.slice(context.random.below(area.count() - count + 1), count);
+    Watch{context, table, part}.write(write_request(function, part.first(), other_values(context, table, part, count)));
   });
 }
 
 // All of the scratch is written before any is read, in each direction, so that a write that also lands far away shows.
-void every_address(Bench& bench, Function function) {
+void every_address(CheckContext& context, Function function) {
   constexpr std::size_t kMostOnAPort = 128;
   const Table table = table_of(function);
-  pick_target(bench, table);
+  pick_target(context, table);
   std::vector<AddressRange> parts;
   std::list<Watch> watches;
-  std::size_t room = bench.session.is_thorough() ? kAddressSpace : kMostOnAPort;
-  for (const AddressRange run : bench.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; })) {
-    if (room == 0 || !bench.device.try_prepare_write(table, run.head(room), true).empty()) continue;
+  std::size_t room = context.session.is_thorough() ? kAddressSpace : kMostOnAPort;
+  for (const AddressRange run : context.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; })) {
+    if (room == 0 || !context.device.try_prepare_write(table, run.head(room), true).empty()) continue;
     const AddressRange taken = run.head(room);
     room -= taken.count();
-    watches.emplace_back(bench, table, taken, 0);
-    const std::size_t step = std::min<std::size_t>(write_limit(bench.profile, function), 11);
+    watches.emplace_back(context, table, taken, 0);
+    const std::size_t step = std::min<std::size_t>(write_limit(context.profile, function), 11);
     for (std::size_t done = 0; done < taken.count(); done += step) parts.push_back(taken.slice(done, step));
   }
   if (parts.empty()) throw CheckSkipped{"needs a scratch range"};
   for (const std::size_t variant : {0U, 3U}) {
     for (const AddressRange part : parts)
-      bench.session.ask(write_request(function, part.first(), other_values(bench, table, part, variant)));
-    for (Watch& watch : watches) watch.verify(bench.rule, "writes to every address", function);
+      context.session.ask(write_request(function, part.first(), other_values(context, table, part, variant)));
+    for (Watch& watch : watches) watch.verify(context.rule, "writes to every address", function);
     std::reverse(parts.begin(), parts.end());
   }
 }
 
-void spare_bits(Bench& bench, Function function) {
-  const AddressRange area = pick_target(bench, Table::kCoils, {.count = 8, .least = 2});
-  fill_coils(bench, area, 0);
-  Watch watch{bench, Table::kCoils, area};
+void spare_bits(CheckContext& context, Function function) {
+  const AddressRange area = pick_target(context, Table::kCoils, {.count = 8, .least = 2});
+  fill_coils(context, area, 0);
+  Watch watch{context, Table::kCoils, area};
   // Each spare bit is the opposite of the coil that it would land on.
-  Values bits = other_values(bench, Table::kCoils, area);
-  bits[0] = held_value(bench, {Table::kCoils, area.first()});
+  Values bits = other_values(context, Table::kCoils, area);
+  bits[0] = held_value(context, {Table::kCoils, area.first()});
   const Pdu data = pack_items(Table::kCoils, bits);
   watch.write(block_write_request(function, {{area.first(), 1}, 1, data}));
 }
 
 // The manual does not say what becomes of such a value, but the request must be answered.
-void unlisted_value(Bench& bench, Function function) {
-  const Cell cell{Table::kHolding, pick_target(bench, Table::kHolding).first()};
-  const int value = bench.profile.entry(cell).accepts.value_or(ValueRange{}).high + 1;
-  bench.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
-  bench.session.belief.set(cell, std::nullopt);
+void unlisted_value(CheckContext& context, Function function) {
+  const Cell cell{Table::kHolding, pick_target(context, Table::kHolding).first()};
+  const int value = context.profile.entry(cell).accepts.value_or(ValueRange{}).high + 1;
+  context.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
+  context.session.belief.set(cell, std::nullopt);
 }
 
 bool takes_only_some_values(const Profile& profile) {
@@ -154,9 +154,9 @@ bool takes_only_some_values(const Profile& profile) {
   return surveyed && profile.entries[*surveyed].accepts && !profile.entries[*surveyed].accepts_all();
 }
 
-void masks(Bench& bench, Function function) {
-  const AddressRange target = pick_target(bench, Table::kHolding);
-  Watch watch{bench, Table::kHolding, target};
+void masks(CheckContext& context, Function function) {
+  const AddressRange target = pick_target(context, Table::kHolding);
+  Watch watch{context, Table::kHolding, target};
   // The manual's example, bits that both masks have, and each mask alone.
   constexpr auto kMasks = std::to_array<std::pair<std::uint16_t, std::uint16_t>>({{0x0000, 0x0012},
                                                                                   {0x00F2, 0x0025},
@@ -169,59 +169,60 @@ void masks(Bench& bench, Function function) {
     watch.write(encode(Request{function, MaskWrite{target.first(), and_mask, or_mask}}));
 }
 
-void read_part(Bench& bench, Function function) {
-  const AddressRange target = pick_target(bench, Table::kHolding, {.count = 2});
-  const AddressRange run = longest_readable_run(bench, Table::kHolding).value_or(target);
-  const Pdu data = pack_items(Table::kHolding, held_values(bench, Table::kHolding, target));
+void read_part(CheckContext& context, Function function) {
+  const AddressRange target = pick_target(context, Table::kHolding, {.count = 2});
+  const AddressRange run = longest_readable_run(context, Table::kHolding).value_or(target);
+  const Pdu data = pack_items(Table::kHolding, held_values(context, Table::kHolding, target));
   const WriteMultiple write{Extent::of(target), static_cast<std::uint8_t>(data.size()), data};
-  for (const AddressRange read : {run.tail(3), run.head(bench.device.read_limits[index_of(Table::kHolding)])}) {
+  for (const AddressRange read : {run.tail(3), run.head(context.device.read_limits[index_of(Table::kHolding)])}) {
     const View both{
         "function 17h", [&]() -> std::optional<Values> {
-          const Response response = bench.session.ask(encode(Request{function, ReadWrite{Extent::of(read), write}}));
-          return response.is_served() ? std::optional{held_values(bench, Table::kHolding, read)} : std::nullopt;
+          const Response response = context.session.ask(encode(Request{function, ReadWrite{Extent::of(read), write}}));
+          return response.is_served() ? std::optional{held_values(context, Table::kHolding, read)} : std::nullopt;
         }};
-    expect_agreement(bench, cell_namer(bench.profile, Table::kHolding, read),
-                     view_by_reading(bench, Table::kHolding, read, read), both);
+    expect_agreement(context, cell_namer(context.profile, Table::kHolding, read),
+                     view_by_reading(context, Table::kHolding, read, read), both);
   }
 }
 
 // Such a frame has a good CRC one byte early too.
-void write_whose_crc_ends_in_zero(Bench& bench, Function function) {
-  if (bench.session.line.mode != Mode::kRtu) throw CheckSkipped{"only RTU frames have a CRC"};
-  const AddressRange target = pick_target(bench, Table::kHolding);
-  const Entry& entry = bench.profile.entry({Table::kHolding, target.first()});
+void write_whose_crc_ends_in_zero(CheckContext& context, Function function) {
+  if (context.session.line.mode != Mode::kRtu) throw CheckSkipped{"only RTU frames have a CRC"};
+  const AddressRange target = pick_target(context, Table::kHolding);
+  const Entry& entry = context.profile.entry({Table::kHolding, target.first()});
   if (!entry.is_scratch)
     throw CheckSkipped{"needs a register that takes any value: --set scratch_holding on a profile that allows it"};
   for (std::uint16_t value = 1; value != 0; ++value) {
     const Pdu request = write_request(function, target.first(), value);
-    if (bench.session.piece(bench.session.unit(), request).bytes.view().back() != 0) continue;
+    if (context.session.piece(context.session.unit(), request).bytes.view().back() != 0) continue;
     // A value that the register holds already cannot be refused for itself.
-    bench.device.set({Table::kHolding, target.first()}, value);
-    Watch{bench, Table::kHolding, target}.write(request);
+    context.device.set({Table::kHolding, target.first()}, value);
+    Watch{context, Table::kHolding, target}.write(request);
     return;
   }
 }
 
-void broadcast(Bench& bench, Function function) {
-  Session& session = bench.session;
+void broadcast(CheckContext& context, Function function) {
+  Session& session = context.session;
   session.require({Level::kDisruptive, "it sends a broadcast"});
   const Table table = table_of(function);
-  const AddressRange target = pick_target(
-      bench, table, {.count = std::min<std::size_t>(write_limit(bench.profile, function), holds_bits(table) ? 11 : 3)});
-  Watch watch{bench, table, target};
+  const AddressRange target =
+      pick_target(context, table,
+                  {.count = std::min<std::size_t>(write_limit(context.profile, function), holds_bits(table) ? 11 : 3)});
+  Watch watch{context, table, target};
   // Values that the device has just taken directly are ones that it cannot refuse.
-  const Values old_values = held_values(bench, table, target);
-  const Values new_values = other_values(bench, table, target);
+  const Values old_values = held_values(context, table, target);
+  const Values new_values = other_values(context, table, target);
   if (!watch.write(write_request(function, target.first(), new_values)).is_served() ||
       !watch.write(write_request(function, target.first(), old_values)).is_served()) {
     throw CheckSkipped{kNothingTaken};
   }
   session.broadcast(write_request(function, target.first(), new_values), kBroadcastIsSilent);
   for (const Address address : target) {
-    if (bench.profile.spec(function).broadcast == BroadcastUse::kActs)
-      session.belief.set(bench.profile.stored({table, address}), new_values[target.offset_of(address)]);
+    if (context.profile.spec(function).broadcast == BroadcastUse::kActs)
+      session.belief.set(context.profile.stored({table, address}), new_values[target.offset_of(address)]);
   }
-  watch.verify(bench.rule, "a broadcast write", function);
+  watch.verify(context.rule, "a broadcast write", function);
 }
 
 Rule broadcast_rule(const FunctionSpec& spec) {

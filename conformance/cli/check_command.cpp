@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "conformance/capture/auditor.h"
 #include "conformance/capture/captured_vectors.h"
+#include "conformance/capture/exchange_matcher.h"
 #include "conformance/cli/outputs.h"
 #include "conformance/cli/target.h"
 #include "conformance/load/profile_loader.h"
@@ -10,12 +10,12 @@
 namespace mbconform {
 namespace {
 
-std::vector<std::string> read_capture_file(const std::string& path, Auditor& auditor) {
+std::vector<std::string> read_capture_file(const std::string& path, ExchangeMatcher& matcher) {
   const std::unique_ptr<std::FILE, decltype(&std::fclose)> file{
       std::fopen(path == "-" ? "/dev/stdin" : path.c_str(), "rbe"), std::fclose};
   try {
     if (!file) throw InputError{std::generic_category().message(errno)};
-    return read_capture(file.get(), [&](const Sighting& sighting) { auditor.see(sighting); });
+    return read_capture(file.get(), [&](const CaptureEvent& event) { matcher.see(event); });
   } catch (const InputError& error) {
     throw InputError{fmt::format("cannot read {}: {}", path, error.what())};
   }
@@ -30,21 +30,21 @@ int check_command(const Arguments& arguments) {
   const CaptureOptions options{plan.profile, plan.options.settings,
                                arguments.unit ? std::optional{plan.options.unit} : std::nullopt, arguments.strict};
   CapturedVectors vectors{plan.profile_argument, std::filesystem::path{path}.filename()};
-  Auditor auditor{options,
-                  arguments.to_vectors ? std::bind_front(&CapturedVectors::add, &vectors) : Auditor::OnExample{}};
+  ExchangeMatcher matcher{
+      options, arguments.to_vectors ? std::bind_front(&CapturedVectors::add, &vectors) : ExchangeMatcher::OnExample{}};
   RunRecord run{.profile = plan.profile.name,
                 .title = plan.profile.title,
                 .target = "capture " + path,
                 .command = fmt::format("{} check {}{}", shell_quoted(arguments.program), shell_quoted(path),
                                        target_options(arguments, plan)),
-                .notes = read_capture_file(path, auditor),
+                .notes = read_capture_file(path, matcher),
                 .deviations = plan.profile.deviations,
                 .purpose = Purpose::kCapture,
                 .version = std::string{version()},
                 .profile_hash = profile_hash(plan.document),
                 .labels = arguments.labels,
                 .reply_limit = plan.profile.line.timeout};
-  auditor.finish(run);
+  matcher.finish(run);
   for (CheckResult& result : run.results) result.rerun = run.command;
   for (std::string& note : arguments.to_vectors ? vectors.write(*arguments.to_vectors) : std::vector<std::string>{})
     run.notes.push_back(std::move(note));

@@ -30,7 +30,7 @@ int fuzz_command(const Arguments& arguments) {
   Plan plan = make_plan(arguments, chosen_profile(arguments));
   plan.options.write_budget = arguments.write_budget.value_or(kWritesOfACampaign);
   const Outputs outputs{arguments};
-  Findings findings{arguments.out, arguments.waived, circumstances_of(plan.profile_argument, plan.options)};
+  Findings findings{arguments.out, arguments.waived, setup_of(plan.profile_argument, plan.options)};
 
   RunRecord record;
   {

@@ -65,7 +65,7 @@ int learn_command(const Arguments& arguments) {
   plan.options.allowed = Level::kRead;
   const OutputFile output{arguments.output};
   const Duration budget = std::chrono::seconds{arguments.seconds.value_or(300)};
-  Lessons lessons;
+  LearntDevice learnt;
   RunRecord run;
   {
     const ProgressLine progress;
@@ -74,27 +74,27 @@ int learn_command(const Arguments& arguments) {
       progress.show(fmt::format("[{}] at most {} left: {}", done,
                                 duration_text(std::max<Duration>(end - host_time(), 0s)), what));
     };
-    run = on_target(arguments, plan,
-                    [&](Link& link) { return (lessons = learn_device(link, plan.options, budget)).run; });
+    run =
+        on_target(arguments, plan, [&](Link& link) { return (learnt = learn_device(link, plan.options, budget)).run; });
   }
   const auto is_answered = [](const FunctionSpec& spec) { return spec.supported == Truth::kYes; };
-  if (std::none_of(lessons.profile.functions.begin(), lessons.profile.functions.end(), is_answered) ||
+  if (std::none_of(learnt.profile.functions.begin(), learnt.profile.functions.end(), is_answered) ||
       run.results.empty()) {
     fmt::print(stderr, "mbconform: nothing was learnt: {}\n",
                printable(run.stopped_because.empty() ? "the device serves no read" : run.stopped_because));
     return run.was_interrupted ? kExitInterrupted : kExitNoVerdict;
   }
   if (!run.stopped_because.empty())
-    lessons.not_probed.push_back(printable("all that was left when the run ended: " + run.stopped_because));
-  output.write(learnt_profile_text(lessons, name_from(arguments.output, "device")));
+    learnt.not_probed.push_back(printable("all that was left when the run ended: " + run.stopped_because));
+  output.write(learnt_profile_text(learnt, name_from(arguments.output, "device")));
   std::vector<std::string> account = run.notes;
-  for (const std::string& item : lessons.not_probed) account.push_back("not probed: " + item);
+  for (const std::string& item : learnt.not_probed) account.push_back("not probed: " + item);
   for (const CheckResult& result : run.results) {
     if (result.verdict == Verdict::kInconclusive)
       account.push_back(fmt::format("unsure: {}: {}", result.id, result.message));
   }
   account.push_back(fmt::format("{} live values; {} departures from the standard and {} faults are marked REVIEW.",
-                                lessons.live.size(), lessons.departures.size(), Summary{run}.count(Verdict::kFail)));
+                                learnt.live.size(), learnt.departures.size(), Summary{run}.count(Verdict::kFail)));
   give_account(output, account);
   if (run.was_interrupted) return kExitInterrupted;
   return run.stopped_because.empty() ? kExitConforms : kExitNoVerdict;

@@ -124,7 +124,7 @@ int run_all(const Arguments& arguments, std::vector<Plan>& plans, std::vector<Ch
 }
 
 // What the user leaves open is as it was when the vector was made.
-Arguments completed_by(Arguments arguments, const Circumstances& stored) {
+Arguments completed_by(Arguments arguments, const FindingSetup& stored) {
   if (!arguments.line.mode && stored.mode == Mode::kAscii) arguments.line.mode = stored.mode;
   if (arguments.profile && arguments.profile != stored.profile) return arguments;
   arguments.profile = stored.profile;
@@ -140,7 +140,7 @@ int run_vectors(const Arguments& arguments) {
   std::vector<std::vector<StoredVector>> batches;
   std::map<std::string, std::size_t> batch_of;
   for (const StoredVector& vector : vectors) {
-    const Arguments completed = completed_by(arguments, vector.circumstances);
+    const Arguments completed = completed_by(arguments, vector.setup);
     std::string key = fmt::format("{} {}", completed.profile.value_or(""), completed.line.mode == Mode::kAscii);
     for (const std::string& setting : completed.settings) key += ' ' + setting;
     const auto [batch, is_new] = batch_of.try_emplace(key, plans.size());

@@ -162,8 +162,8 @@ RunRecord on_command(const Arguments& arguments, const std::string& command, con
 RunRecord on_reference(Plan& plan, const std::function<RunRecord(Link&)>& work) {
   const auto slave =
       make_slave(plan.document, {plan.options.line, plan.options.unit, plan.options.settings, plan.fault});
-  plan.options.settings.claims = passwords_of(slave->slave().profile());
-  plan.options.claims_are_true = true;
+  plan.options.settings.credentials = passwords_of(slave->slave().profile());
+  plan.options.credentials_are_known_good = true;
   VirtualLink link{*slave, plan.options.line};
   RunRecord record = work(link);
   record.target = plan.fault != nullptr ? "reference slave with the fault " + plan.fault->name : "reference slave";

@@ -37,37 +37,37 @@ std::vector<Pdu> probe_candidates(const Profile& profile) {
 }
 
 // Bytes that begin with our unit and function are the device's own, however damaged the rest is.
-bool is_from_a_device(const Heard& heard, Bytes sent, Mode mode) {
-  if (heard.kind != Heard::Kind::kDamaged) return heard.kind == Heard::Kind::kFrame;
-  if (heard.raw.size() < 3 || heard.is_the_benchs) return false;
+bool is_from_a_device(const Reception& reception, Bytes sent, Mode mode) {
+  if (reception.kind != Reception::Kind::kDamaged) return reception.kind == Reception::Kind::kFrame;
+  if (reception.raw.size() < 3 || reception.is_line_fault) return false;
   if (mode == Mode::kTcp)
-    return heard.raw.size() > kMbapBeforeUnit + 1 && heard.raw[kMbapBeforeUnit] == sent[kMbapBeforeUnit];
-  if (mode == Mode::kAscii) return same_bytes(heard.raw.view().first(3), sent.first(3));
-  return heard.raw[0] == sent[0] && (heard.raw[1] & ~kExceptionBit) == sent[1];
+    return reception.raw.size() > kMbapBeforeUnit + 1 && reception.raw[kMbapBeforeUnit] == sent[kMbapBeforeUnit];
+  if (mode == Mode::kAscii) return same_bytes(reception.raw.view().first(3), sent.first(3));
+  return reception.raw[0] == sent[0] && (reception.raw[1] & ~kExceptionBit) == sent[1];
 }
 
 // Returns what was heard, without the echo.
-Heard first_words(Session& session, Bytes request) {
+Reception first_probe(Session& session, Bytes request) {
   const WireBytes sent = session.piece(session.unit(), request).bytes;
-  Heard heard = session.peek(session.unit(), request, true);
+  Reception reception = session.peek(session.unit(), request, true);
   // The reply to a loopback repeats its request.
-  if (session.link.is_exact() || Function{request[0]} == Function::kDiagnostics || session.line.mode == Mode::kTcp ||
-      !is_an_echo(heard, sent))
-    return heard;
+  if (session.link.has_virtual_time() || Function{request[0]} == Function::kDiagnostics ||
+      session.line.mode == Mode::kTcp || !is_an_echo(reception, sent))
+    return reception;
   session.wire.expect_echo();
   session.notes.emplace_back("the adapter echoes what it sends; the echo is removed from every reply");
-  if (heard.raw.size() == sent.size()) session.wait(std::min<Duration>(session.timeout(), 1s));
+  if (reception.raw.size() == sent.size()) session.wait(std::min<Duration>(session.timeout(), 1s));
   return session.peek(session.unit(), request, true);
 }
 
-std::string advice_after(const Session& session, const Heard& last_noise) {
-  if (last_noise.is_the_benchs) return ": something comes back, but " + last_noise.damage;
+std::string advice_after(const Session& session, const Reception& last_noise) {
+  if (last_noise.is_line_fault) return ": something comes back, but " + last_noise.damage;
   const std::string noise = to_hex(last_noise.raw.view().first(std::min<std::size_t>(last_noise.raw.size(), 12)));
-  if (session.link.is_exact() || session.link.boot_time() > 0s) {
+  if (session.link.has_virtual_time() || session.link.boot_time() > 0s) {
     return fmt::format(
         "{}. Check the unit (--unit) and the mode (--mode), and that {}", noise.empty() ? "" : ", only " + noise,
-        session.link.is_exact() ? "the firmware's adapter passes each byte on and gives its next deadline"
-                                : "the command opens {port}; --boot gives it longer to start");
+        session.link.has_virtual_time() ? "the firmware's adapter passes each byte on and gives its next deadline"
+                                        : "the command opens {port}; --boot gives it longer to start");
   }
   if (session.line.mode == Mode::kTcp) {
     return fmt::format(
@@ -86,16 +86,16 @@ std::string advice_after(const Session& session, const Heard& last_noise) {
 void listen_to_the_bus(Session& session) {
   // Few masters poll more rarely. One that does is noticed when it first sends.
   constexpr Duration kListeningTime = 1050ms;
-  if (!session.link.is_exact() && session.line.mode != Mode::kTcp) session.wait(kListeningTime);
+  if (!session.link.has_virtual_time() && session.line.mode != Mode::kTcp) session.wait(kListeningTime);
 }
 
-bool is_an_echo(const Heard& heard, Bytes sent) {
-  const Bytes start = heard.raw.view().first(std::min(heard.raw.size(), kMostGlitches + sent.size()));
-  return std::search(start.begin(), start.end(), sent.begin(), sent.end()) != start.end();
+bool is_an_echo(const Reception& reception, Bytes sent) {
+  const Bytes start = reception.raw.view().first(std::min(reception.raw.size(), kMostStrayBytes + sent.size()));
+  return contains_bytes(start, sent);
 }
 
 bool try_contact(Session& session, Bytes request) {
-  return is_from_a_device(first_words(session, request), session.piece(session.unit(), request).bytes,
+  return is_from_a_device(first_probe(session, request), session.piece(session.unit(), request).bytes,
                           session.line.mode);
 }
 
@@ -103,27 +103,27 @@ void make_contact(Session& session) {
   const std::vector<Pdu> candidates = probe_candidates(session.profile);
   const Instant start = session.now();
   listen_to_the_bus(session);
-  Heard noise;
+  Reception noise;
   Duration last_try{};
   for (std::size_t tries = 0;
        (session.now() - start + last_try < 9500ms && tries < 20) || session.now() - start < session.link.boot_time();
        ++tries) {
     const Instant try_start = session.now();
     const Pdu& request = candidates[tries % candidates.size()];
-    const Heard heard = first_words(session, request);
+    const Reception reception = first_probe(session, request);
     last_try = std::min(session.now() - try_start, session.extended_timeout());
-    if (!is_from_a_device(heard, session.piece(session.unit(), request).bytes, session.line.mode)) {
-      if (!heard.raw.empty()) noise = heard;
+    if (!is_from_a_device(reception, session.piece(session.unit(), request).bytes, session.line.mode)) {
+      if (!reception.raw.empty()) noise = reception;
       continue;
     }
     const auto is_answered = [&](const Pdu& one) {
-      return !heard.pdu.empty() && one[0] == (heard.pdu[0] & ~kExceptionBit);
+      return !reception.pdu.empty() && one[0] == (reception.pdu[0] & ~kExceptionBit);
     };
     const auto answered = std::find_if(candidates.begin(), candidates.end(), is_answered);
     session.probe = answered != candidates.end() ? *answered : request;
-    if (!session.profile.line.reply_limit) session.allow_for(heard.latency);
+    if (!session.profile.line.reply_limit) session.allow_for(reception.latency);
     if (tries > 0) measure_latency(session);
-    if (!session.link.is_exact()) find_pause(session);
+    if (!session.link.has_virtual_time()) find_pause(session);
     return;
   }
   throw LinkError{fmt::format("no reply from unit {} at {}{}", session.unit().value, session.line.text(),

@@ -8,7 +8,7 @@ namespace mbconform {
 void listen_to_the_bus(Session& session);
 
 // Whether what came after a read begins with the read itself, as no reply does.
-bool is_an_echo(const Heard& heard, Bytes sent);
+bool is_an_echo(const Reception& reception, Bytes sent);
 
 // Sends one read, and returns whether the device answered it. Notices an adapter's echo.
 bool try_contact(Session& session, Bytes request);

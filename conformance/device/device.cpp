@@ -5,11 +5,11 @@
 
 namespace mbconform {
 
-Device::Device(Session& session, const std::vector<Assignment>& doubted_claims)
+Device::Device(Session& session, const std::vector<Assignment>& unverified)
     : session_{session}, profile_{session.profile} {
   for (const Table table : kWireTables) read_limits[index_of(table)] = profile_.spec(read_function(table)).limit;
-  for (const Assignment& claim : doubted_claims) {
-    untested_claims_.insert(claim.cell);
+  for (const Assignment& credential : unverified) {
+    unverified_credentials_.insert(credential.cell);
   }
 }
 
@@ -28,7 +28,7 @@ std::optional<Values> Device::try_read(Table table, AddressRange range) {
       const Cell cell{table, address};
       values.push_back(
           profile_.entry(cell).significant(item_at(table, response.pdu.view().subspan(2), chunk.offset_of(address))));
-      if (!untested_claims_.empty()) untested_claims_.erase(cell);
+      if (!unverified_credentials_.empty()) unverified_credentials_.erase(cell);
     }
   }
   return values.size() == range.count() ? std::optional{values} : std::nullopt;
@@ -69,7 +69,7 @@ bool Device::set(Cell cell, std::uint16_t value) {
   const Entry& entry = profile_.entry(cell);
   if (entry.steadiness != Steadiness::kLive && session_.belief.get(cell) == value) return true;
   watch_plant();
-  if (entry.is_writable()) return (session_.is_winding_up || has_way_back(cell)) && write(cell, value);
+  if (entry.is_writable()) return (session_.is_winding_up || is_restorable(cell)) && write(cell, value);
   return set_by_command(cell, value) || set_by_key(cell, value);
 }
 

@@ -12,8 +12,8 @@ using Values = std::vector<std::uint16_t>;
 // about to change. Nothing here goes beyond the allowed level; it gives up instead.
 class Device {
  public:
-  // If one of `doubted_claims` is a password that opens nothing, the user is taken to be wrong, not the device.
-  Device(Session& session, const std::vector<Assignment>& doubted_claims);
+  // If one of `unverified` is a password that opens nothing, the user is taken to be wrong, not the device.
+  Device(Session& session, const std::vector<Assignment>& unverified);
 
   // device.cpp
   [[nodiscard]] std::vector<AddressRange> chunks(Table table, AddressRange range = AddressRange::everything()) const;
@@ -61,11 +61,11 @@ class Device {
   void begin_check() { has_watched_plant_ = false; }
 
   // The value that the belief has for this password is not to be doubted.
-  void trust_claim(Cell cell) { untested_claims_.erase(cell); }
+  void trust_credential(Cell cell) { unverified_credentials_.erase(cell); }
 
   // The most items that one read is known to get; a fault can make it less than the profile's limit.
   std::array<std::size_t, kTableCount> read_limits{};
-  std::set<Cell> rejected_claims;
+  std::set<Cell> rejected_credentials;
 
  private:
   bool write(Cell cell, std::uint16_t value);
@@ -73,14 +73,14 @@ class Device {
   bool set_by_key(Cell cell, std::uint16_t value);
   bool open_gate(GateIndex index);
   void learn_operands(const Gate& gate);
-  void test_claim(GateIndex gate);
+  void verify_credential(GateIndex gate);
   void sense_lock(GateIndex gate, const Condition& hidden);
-  std::string prove_way_back(Cell cell);
-  bool has_way_back(Cell cell);
+  std::string verify_restorable(Cell cell);
+  bool is_restorable(Cell cell);
 
   Session& session_;
   const Profile& profile_;
-  std::set<Cell> untested_claims_;
+  std::set<Cell> unverified_credentials_;
   std::set<Cell> restorable_;
   std::map<Cell, std::uint16_t> scratch_as_found_;
   std::bitset<kMaxGates> opening_;

@@ -10,18 +10,18 @@
 namespace mbconform {
 namespace {
 
-constexpr std::size_t kWitnesses = 3;  // So that one faulty register is not taken for a closed gate.
+constexpr std::size_t kSampleCells = 3;  // So that one faulty register is not taken for a closed gate.
 
 bool is_hidden(const Condition& condition) { return condition.cell.table == Table::kVariables; }
 
 // The first cell of each of the first few segments that `wanted` accepts.
 template <class Predicate>
-std::vector<Cell> witnesses(const Profile& profile, Predicate wanted) {
+std::vector<Cell> sample_cells(const Profile& profile, Predicate wanted) {
   std::vector<Cell> cells;
   for (const Table table : kWireTables) {
     for (const Segment& segment : profile.maps[index_of(table)].segments()) {
       const Entry& entry = profile.entry(segment);
-      if (entry.is_present() && cells.size() < kWitnesses && wanted(entry))
+      if (entry.is_present() && cells.size() < kSampleCells && wanted(entry))
         cells.push_back({table, segment.range.first()});
     }
   }
@@ -64,7 +64,7 @@ bool Device::open_gate(GateIndex index) {
   for (const Clause& clause : clauses) {
     if (state() == Truth::kYes || arrange(clause, session_.guard.is_disposable())) break;
   }
-  if (state() == Truth::kYes) test_claim(index);
+  if (state() == Truth::kYes) verify_credential(index);
   return state() != Truth::kNo;
 }
 
@@ -72,7 +72,7 @@ void Device::learn_operands(const Gate& gate) {
   for (const Clause& clause : gate.open) {
     for (const Condition& condition : clause) {
       for (const Cell cell : {condition.cell, condition.low.cell.value_or(condition.cell)}) {
-        if (!session_.belief.get(cell) || untested_claims_.contains(cell)) look_at(cell);
+        if (!session_.belief.get(cell) || unverified_credentials_.contains(cell)) look_at(cell);
       }
     }
   }
@@ -95,20 +95,21 @@ bool Device::arrange(const Clause& clause, bool may_act) {
 }
 
 // The gate should be open now. If that rests on the user's word and the device disagrees, the word is the weaker.
-void Device::test_claim(GateIndex gate) {
+void Device::verify_credential(GateIndex gate) {
   for (const Clause& clause : profile_.gates[gate].open) {
     for (const Condition& condition : clause) {
-      const std::optional<Cell> claim = condition.low.cell;
-      if (!claim || holds(profile_, session_.belief, clause) != Truth::kYes || untested_claims_.erase(*claim) == 0)
+      const std::optional<Cell> credential = condition.low.cell;
+      if (!credential || holds(profile_, session_.belief, clause) != Truth::kYes ||
+          unverified_credentials_.erase(*credential) == 0)
         continue;
       const std::vector<Cell> cells =
-          witnesses(profile_, [&](const Entry& entry) { return includes(entry.needs, gate); });
+          sample_cells(profile_, [&](const Entry& entry) { return includes(entry.needs, gate); });
       const bool all_refuse = !cells.empty() && std::all_of(cells.begin(), cells.end(), [&](Cell cell) {
         return Answer::of(session_.peek(session_.unit(), read_request(cell), true).pdu).is_refusal();
       });
       if (!all_refuse) continue;
-      rejected_claims.insert(*claim);
-      session_.belief.set(*claim, std::nullopt);
+      rejected_credentials.insert(*credential);
+      session_.belief.set(*credential, std::nullopt);
       session_.belief.sensed_gates[gate] = false;
     }
   }
@@ -153,7 +154,7 @@ void Device::watch_plant() {
 }
 
 void Device::watch_plant_again() {
-  if (profile_.idle.empty() || !has_watched_plant_ || session_.link.is_exact()) return;
+  if (profile_.idle.empty() || !has_watched_plant_ || session_.link.has_virtual_time()) return;
   for (const auto& [cell, line] : session_.ledger.lines()) {
     const auto is_this = [&cell = cell](const Condition& condition) { return condition.cell == cell; };
     // Then it may be the run's own doing.
@@ -174,7 +175,7 @@ void Device::watch_plant_again() {
 
 // No read shows this lock. Writing a register's own value to it does, and changes nothing.
 void Device::sense_lock(GateIndex gate, const Condition& hidden) {
-  const std::vector<Cell> cells = witnesses(profile_, [&](const Entry& entry) {
+  const std::vector<Cell> cells = sample_cells(profile_, [&](const Entry& entry) {
     return entry.write_needs == std::vector{gate} && entry.needs.empty() && entry.access == Access::kReadWrite &&
            entry.level == Level::kWrite && entry.accepts;
   });

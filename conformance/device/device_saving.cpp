@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "conformance/device/device.h"
+#include "conformance/safety/neighbourhood.h"
 
 namespace mbconform {
 
@@ -51,7 +52,7 @@ void Device::remember_scratch() {
 }
 
 AddressRange Device::with_neighbours(Table table, AddressRange range) const {
-  const AddressRange wide = range.widened(holds_bits(table) ? 16 : 2);
+  const AddressRange wide = neighbourhood(table, range);
   const TableMap& map = profile_.map(table);
   return wide.overlap({map.at(range.first()).range.first(), map.at(range.last()).range.last()}).value_or(range);
 }
@@ -69,8 +70,8 @@ void Device::remember_reach(Function function, const SubFunction& sub) {
   remember_targets(sub.effects);
   const auto is_in_a_table = [](const Effect& effect) { return effect.target.table != Table::kVariables; };
   if (sub.action != Action::kCommand || std::none_of(sub.effects.begin(), sub.effects.end(), is_in_a_table)) return;
-  for (const SubFunction& sister : profile_.spec(function).sub_functions) {
-    for (const Effect& effect : sister.effects) {
+  for (const SubFunction& sibling : profile_.spec(function).sub_functions) {
+    for (const Effect& effect : sibling.effects) {
       if (!is_in_a_table(effect)) continue;
       remember_targets({effect});
       if (const auto value = session_.ledger.original(effect.target)) session_.ledger.note_write(effect.target, value);
@@ -91,7 +92,7 @@ std::string Device::try_prepare_write(Table table, AddressRange range, bool will
     const Cell cell = profile_.stored({table, address});
     const Entry& entry = profile_.entry(cell);
     if (!open_for_writing(entry)) return closed_reason(open(entry.needs) ? entry.write_needs : entry.needs);
-    std::string obstacle = will_change ? prove_way_back(cell) : "";
+    std::string obstacle = will_change ? verify_restorable(cell) : "";
     if (!obstacle.empty()) return obstacle;
   }
   return "";
@@ -102,13 +103,13 @@ void Device::prepare_write(Table table, AddressRange range, bool will_change) {
   if (!obstacle.empty()) throw CheckSkipped{obstacle};
 }
 
-bool Device::has_way_back(Cell cell) {
+bool Device::is_restorable(Cell cell) {
   return session_.guard.hazard_of_write(cell).level <= session_.guard.allowed() &&
-         remember(cell.table, AddressRange{cell.address}) && prove_way_back(cell).empty();
+         remember(cell.table, AddressRange{cell.address}) && verify_restorable(cell).empty();
 }
 
 // A device may hold a value that it would not take from us, and then a change could not be undone.
-std::string Device::prove_way_back(Cell cell) {
+std::string Device::verify_restorable(Cell cell) {
   const Entry& entry = profile_.entry(cell);
   const auto original = session_.ledger.original(cell);
   if (!original || !entry.is_writable() || entry.is_scratch || session_.guard.is_disposable()) return "";

@@ -13,7 +13,7 @@ int losses_at(Session& session, Duration pause) {
   session.wire.pause = pause;
   int losses = 0;
   for (int probe = 0; probe < kProbes && losses < 2; ++probe) {
-    if (session.peek(session.unit(), session.probe, true).kind == Heard::Kind::kSilence) ++losses;
+    if (session.peek(session.unit(), session.probe, true).kind == Reception::Kind::kSilence) ++losses;
   }
   return losses;
 }
@@ -22,12 +22,13 @@ int losses_at(Session& session, Duration pause) {
 
 void measure_latency(Session& session) {
   const Instant give_up = session.now() + 20s;
-  while (session.wire.listen(2 * session.timeout()).kind != Heard::Kind::kSilence && session.now() < give_up) {
+  while (session.wire.listen(2 * session.timeout()).kind != Reception::Kind::kSilence && session.now() < give_up) {
   }
   session.is_gentle = true;
-  const Heard heard = session.peek(session.unit(), session.probe, true);
+  const Reception reception = session.peek(session.unit(), session.probe, true);
   session.is_gentle = false;
-  if (heard.kind == Heard::Kind::kFrame && !session.profile.line.reply_limit) session.allow_for(heard.latency);
+  if (reception.kind == Reception::Kind::kFrame && !session.profile.line.reply_limit)
+    session.allow_for(reception.latency);
 }
 
 void find_pause(Session& session) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "conformance/safety/neighbourhood.h"
 #include "core/pdu/build.h"
 #include "core/pdu/describe.h"
 
@@ -37,7 +38,7 @@ class Restorer {
   Restorer(Session& session, Device& device, bool after_fault)
       : session_{session}, profile_{session.profile}, device_{device}, after_fault_{after_fault} {}
 
-  Leftovers run() && {
+  NotRestored run() && {
     const auto& lines = session_.ledger.lines();
     // A fault in a check that only reads has changed nothing.
     if (after_fault_ && !lines.empty()) device_.remember_scratch();
@@ -46,9 +47,9 @@ class Restorer {
     restore_cells(false);
     restore_cells(true);
     list_unsaved_cells();
-    list_changed_bystanders();
+    list_changed_neighbours();
     session_.ledger.clear();
-    return std::move(leftovers_);
+    return std::move(not_restored_);
   }
 
  private:
@@ -67,7 +68,7 @@ class Restorer {
       const std::optional<int> rest = profile_.entry(cell).initial;
       const bool is_at_rest = !line.original && rest && device_.set(cell, static_cast<std::uint16_t>(*rest));
       if (session_.guard.allowed() < Level::kIrreversible) continue;
-      leftovers_.irreversible.push_back(
+      not_restored_.irreversible.push_back(
           is_at_rest ? fmt::format("{} is now {}; its old value could not be read", profile_.entry(cell).name, *rest)
                      : change_text(profile_, cell, line.original));
     }
@@ -78,12 +79,12 @@ class Restorer {
     for (const auto& [cell, line] : session_.ledger.lines()) {
       if (cell.table == Table::kVariables || line.original || !line.was_addressed || !profile_.entry(cell).is_present())
         continue;
-      leftovers_.irreversible.push_back(change_text(profile_, cell, std::nullopt));
+      not_restored_.irreversible.push_back(change_text(profile_, cell, std::nullopt));
     }
   }
 
   // They are not ours to write, and may move by themselves, but their owner should know.
-  void list_changed_bystanders() {
+  void list_changed_neighbours() {
     const auto& lines = session_.ledger.lines();
     if (session_.guard.is_disposable() ||
         std::none_of(lines.begin(), lines.end(), [](const auto& item) { return item.second.was_addressed; }))
@@ -102,8 +103,8 @@ class Restorer {
     if (!cells.empty()) session_.wait(500ms);
     for (std::size_t index = 0; index < cells.size(); ++index) {
       if (device_.look_at(cells[index]) == first_look[index]) {
-        leftovers_.irreversible.push_back(change_text(profile_, cells[index], original(cells[index])) +
-                                          ", and changed while a neighbour was written; it is not scratch");
+        not_restored_.irreversible.push_back(change_text(profile_, cells[index], original(cells[index])) +
+                                             ", and changed while a neighbour was written; it is not scratch");
       }
     }
   }
@@ -140,7 +141,7 @@ class Restorer {
 
   // A check that was cut short may not have seen its write show, and the old value then proves nothing.
   [[nodiscard]] std::vector<Cell> with_pending(std::vector<Cell> changed) const {
-    if (!after_fault_ || session_.link.is_exact()) return changed;
+    if (!after_fault_ || session_.link.has_virtual_time()) return changed;
     for (const Cell cell : suspects(false)) {
       const Entry& entry = profile_.entry(cell);
       if (session_.ledger.lines().at(cell).was_sent_another_value && entry.is_writable() && entry.effects.empty())
@@ -156,15 +157,14 @@ class Restorer {
     if (!logins) changed = with_pending(std::move(changed));
     for (std::size_t pass = 0; pass < kPasses && !changed.empty(); ++pass) {
       for (const auto& [table, range] : runs_of(changed)) {
-        if (profile_.entry({table, range.first()}).is_scratch)
-          device_.remember(table, range.widened(holds_bits(table) ? 16 : 2));
+        if (profile_.entry({table, range.first()}).is_scratch) device_.remember(table, neighbourhood(table, range));
         write_back(table, range, pass);
       }
       if (pass > 0) session_.wait(250ms * (1U << pass));  // Some devices show a new value late.
       changed = differing(suspects(logins));
     }
     for (const Cell cell : changed) {
-      leftovers_.unrestored.push_back(change_text(profile_, cell, original(cell)));
+      not_restored_.unrestored.push_back(change_text(profile_, cell, original(cell)));
       session_.ledger.give_up_on(cell);
     }
   }
@@ -220,12 +220,12 @@ class Restorer {
   const Profile& profile_;
   Device& device_;
   bool after_fault_;
-  Leftovers leftovers_;
+  NotRestored not_restored_;
 };
 
 }  // namespace
 
-Leftovers restore(Session& session, Device& device, bool after_fault) {
+NotRestored restore(Session& session, Device& device, bool after_fault) {
   return Restorer{session, device, after_fault}.run();
 }
 

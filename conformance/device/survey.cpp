@@ -74,7 +74,7 @@ class TableSurvey {
   }
 
  private:
-  enum Sighting : EntryIndex { kUnknown, kPresent, kAbsent };
+  enum Seen : EntryIndex { kUnknown, kPresent, kAbsent };
 
   [[nodiscard]] bool has_budget() const {
     if (session_.crashes.size() > kMostCrashes) return false;
@@ -93,9 +93,9 @@ class TableSurvey {
     const Pdu request = read_request(table_, on_the_wire(range));
     // A device that keeps silent about missing addresses would spend the budget on a few.
     const auto is_ignored = [&] {
-      return session_.peek(session_.unit(), request, true, session_.short_silence()).kind == Heard::Kind::kSilence;
+      return session_.peek(session_.unit(), request, true, session_.short_silence()).kind == Reception::Kind::kSilence;
     };
-    const bool is_silent = silences_ >= 2 && !session_.link.is_exact() && is_ignored() && is_ignored();
+    const bool is_silent = silences_ >= 2 && !session_.link.has_virtual_time() && is_ignored() && is_ignored();
     const Answer answer = is_silent ? Answer::silence() : session_.try_ask(request).answer;
     if (answer.is_silence()) ++silences_;
     if (range.count() == 1) singles_[range.first()] = answer.is_served();

@@ -53,9 +53,9 @@ void FirmwareLink::start() {
   close(sockets[1]);
   socket_ = sockets[0];
   if (child_ < 0) throw process_error();
-  const timeval patience{.tv_sec = longest_block_ / 1s};
-  setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-  setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+  const timeval timeout{.tv_sec = longest_block_ / 1s};
+  setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
+  setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
 
   Greeting greeting;
   errno = 0;

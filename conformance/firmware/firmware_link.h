@@ -18,7 +18,7 @@ class FirmwareLink final : public Link {
   FirmwareLink& operator=(const FirmwareLink&) = delete;
   ~FirmwareLink() override { stop(); }
 
-  [[nodiscard]] bool is_exact() const override { return true; }
+  [[nodiscard]] bool has_virtual_time() const override { return true; }
   [[nodiscard]] bool shows_timing() const override { return sees_timing_; }
   [[nodiscard]] Instant now() const override { return powered_at_ + uptime_.time_since_epoch(); }
   [[nodiscard]] Instant powered_at() const override { return powered_at_; }

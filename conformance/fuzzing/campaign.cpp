@@ -8,9 +8,9 @@
 namespace mbconform {
 namespace {
 
-std::unique_ptr<Player> player_for(Bench& bench, bool is_strict, const std::set<Function>& functions) {
-  Player::learn_functions(bench, functions);
-  auto player = std::make_unique<Player>(bench, is_strict);
+std::unique_ptr<Player> player_for(CheckContext& context, bool is_strict, const std::set<Function>& functions) {
+  Player::learn_functions(context, functions);
+  auto player = std::make_unique<Player>(context, is_strict);
   if (auto state = player->learn_power_up_state()) player->assume(*std::move(state));
   return player;
 }
@@ -20,30 +20,31 @@ class Campaign {
   Campaign(const RunOptions& run, const CampaignOptions& options, Findings& findings)
       : run_{run}, options_{options}, findings_{findings} {}
 
-  void search(Bench& bench) {
-    const std::unique_ptr<Player> player = prepare_player(bench, run_.is_strict);
+  void search(CheckContext& context) {
+    const std::unique_ptr<Player> player = prepare_player(context, run_.is_strict);
     player->restart_device = options_.restart_device;
-    const Generator generator{bench.profile, bench.session.claims()};
+    const Generator generator{context.profile, context.session.credentials()};
     // On a real line, a short sequence is quicker to shrink. In a child process, a long one shares the cost of a reset.
-    const std::size_t most_steps = bench.session.link.is_exact() ? 3 * kLongestSequence : 3;
+    const std::size_t most_steps = context.session.link.has_virtual_time() ? 3 * kLongestSequence : 3;
     for (; !options_.is_over(sequences_) && !player->device_is_lost; ++sequences_) {
-      Sequence sequence = generator.fresh(most_steps, bench.random);
-      if (std::optional<Breach> breach = player->explore(sequence)) {
-        findings_.add(*player, {sequence, std::move(breach->trouble)}, [&] { return is_out_of_time(bench.session); });
+      Sequence sequence = generator.fresh(most_steps, context.random);
+      if (std::optional<SequenceFailure> failure = player->explore(sequence)) {
+        findings_.add(*player, {sequence, std::move(failure->violation)},
+                      [&] { return is_out_of_time(context.session); });
       }
       if (options_.on_progress) options_.on_progress(sequences_, findings_.groups().size());
     }
     player->finish();
-    bench.session.warnings.clear();  // Those of the last sequence alone.
-    bench.note = fmt::format("{} sequences", sequences_);
+    context.session.warnings.clear();  // Those of the last sequence alone.
+    context.note = fmt::format("{} sequences", sequences_);
     // So that the runner looks for the device, and goes through every value that may have changed.
-    bench.undo.emplace_back([] {});
+    context.undo.emplace_back([] {});
   }
 
  private:
   // A virtual line shrinks in no time, and so always shrinks whole.
   [[nodiscard]] bool is_out_of_time(const Session& session) const {
-    return !session.link.is_exact() && options_.is_over(sequences_);
+    return !session.link.has_virtual_time() && options_.is_over(sequences_);
   }
 
   const RunOptions& run_;
@@ -52,44 +53,44 @@ class Campaign {
   std::size_t sequences_ = 0;
 };
 
-void send_captured(Bench& bench, Bytes request, Answer captured) {
-  const Request parsed = parse_request(bench.profile, request);
+void send_captured(CheckContext& context, Bytes request, Answer captured) {
+  const Request parsed = parse_request(context.profile, request);
   const Table table = facts_of(parsed.function).table.value_or(Table::kHolding);
   if (const auto written = write_extent(parsed).value_or(Extent{}).range(); written && captured.is_served()) {
-    bench.device.prepare_write(table, *written, true);
+    context.device.prepare_write(table, *written, true);
   } else if (const auto read = read_extent(parsed); read && captured.is_served()) {
-    if (const auto& needs = bench.profile.entry({table, read->start}).needs; !bench.device.open(needs))
-      throw CheckSkipped{bench.device.closed_reason(needs)};
+    if (const auto& needs = context.profile.entry({table, read->start}).needs; !context.device.open(needs))
+      throw CheckSkipped{context.device.closed_reason(needs)};
   }
-  const Answer answer = bench.session.ask(request).answer;
+  const Answer answer = context.session.ask(request).answer;
   if (answer == captured) return;
-  bench.session.evidence.keep_last(answer.is_silence() ? 2 : 1);
-  bench.report(
+  context.session.evidence.keep_last(answer.is_silence() ? 2 : 1);
+  context.report(
       fmt::format("{}: got {}, but the capture has {}", describe(parsed), describe(answer), describe(captured)),
-      Proof::kSeenOnce);
+      Attribution::kDevice);
 }
 
-void send_vector(Bench& bench, const StoredVector& vector) {
-  const Sequence sequence = sequence_of(vector, passwords_by_key(bench.session));
-  if (vector.captured) return send_captured(bench, sequence.back().pdu, *vector.captured);
+void send_vector(CheckContext& context, const StoredVector& vector) {
+  const Sequence sequence = sequence_of(vector, passwords_by_key(context.session));
+  if (vector.captured) return send_captured(context, sequence.back().pdu, *vector.captured);
   std::set<Function> functions;
   for (const FrameStep& step : sequence) functions.insert(step.function());
-  const std::unique_ptr<Player> player = player_for(bench, vector.is_a_warning, functions);
-  std::optional<Breach> breach = player->replay(sequence);
-  if (breach) return bench.session.raise(std::move(breach->trouble));
+  const std::unique_ptr<Player> player = player_for(context, vector.is_a_warning, functions);
+  std::optional<SequenceFailure> failure = player->replay(sequence);
+  if (failure) return context.session.raise(std::move(failure->violation));
   if (!player->omission().empty()) throw CheckSkipped{player->omission()};
   const auto waits_long = [](const FrameStep& step) { return step.pause > Pause::kBrief; };
-  if (!bench.session.link.shows_timing() &&
+  if (!context.session.link.shows_timing() &&
       (vector.group.starts_with("early reply") || std::any_of(sequence.begin(), sequence.end(), waits_long)))
     throw CheckSkipped{"it is about timing, which only firmware with the byte interface can show"};
 }
 
 }  // namespace
 
-std::unique_ptr<Player> prepare_player(Bench& bench, bool is_strict) {
+std::unique_ptr<Player> prepare_player(CheckContext& context, bool is_strict) {
   std::set<Function> functions;
   for (unsigned code = 1; code < kExceptionBit; ++code) functions.insert(static_cast<Function>(code));
-  return player_for(bench, is_strict, functions);
+  return player_for(context, is_strict, functions);
 }
 
 RunRecord run_campaign(const Profile& profile, Link& link, const RunOptions& run, const CampaignOptions& options,
@@ -97,7 +98,7 @@ RunRecord run_campaign(const Profile& profile, Link& link, const RunOptions& run
   Campaign campaign{run, options, findings};
   const Checks search{{"fuzz.sequences",
                        {"Every generated sequence gets answers that the profile allows.", profile.title},
-                       [&](Bench& bench) { campaign.search(bench); }}};
+                       [&](CheckContext& context) { campaign.search(context); }}};
   RunRecord record = run_checks(profile, search, link, run);
   const bool has_failed = std::any_of(findings.groups().begin(), findings.groups().end(),
                                       [](const auto& item) { return item.second.verdict == Verdict::kFail; });
@@ -117,7 +118,7 @@ Checks checks_of(const std::vector<StoredVector>& vectors) {
   for (const StoredVector& vector : vectors) {
     const std::string id = vector.group.empty() ? "vector." + vector.id : vector.id;
     if (!ids.insert(id).second) vector.node->reject(fmt::format("the id '{}' is taken", vector.id));
-    checks.push_back({id, vector.rule, [vector](Bench& bench) { send_vector(bench, vector); }});
+    checks.push_back({id, vector.rule, [vector](CheckContext& context) { send_vector(context, vector); }});
   }
   return checks;
 }

@@ -18,7 +18,7 @@ RunRecord run_campaign(const Profile& profile, Link& link, const RunOptions& run
                        Findings& findings);
 
 // A player that knows the device's functions and, if it can be switched off, its power-up state.
-std::unique_ptr<Player> prepare_player(Bench& bench, bool is_strict);
+std::unique_ptr<Player> prepare_player(CheckContext& context, bool is_strict);
 
 // One check for each, which sends it and judges the replies by the profile.
 Checks checks_of(const std::vector<StoredVector>& vectors);

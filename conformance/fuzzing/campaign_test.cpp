@@ -15,7 +15,7 @@ struct Hunt {
 
 Hunt hunt(const Profile& profile, Link& link, const RunOptions& run, std::size_t sequences,
           CampaignOptions options = {}) {
-  Findings findings{"", {}, circumstances_of(profile.name, run)};
+  Findings findings{"", {}, setup_of(profile.name, run)};
   options.is_over = [sequences](std::size_t played) { return played >= sequences; };
   Hunt result{run_campaign(profile, link, run, options, findings)};
   for (const auto& [key, group] : findings.groups()) result.cases.push_back(group.smallest);
@@ -31,7 +31,7 @@ Hunt hunt_fault(const std::string& name, std::size_t sequences) {
   const Profile& profile = builtin(fault.profile);
   RunOptions options = in_process_options(profile, {.mode = fault.mode});
   const auto slave = make_slave(load_profile_document(fault.profile), {.line = options.line, .fault = &fault});
-  options.settings.claims = passwords_of(slave->slave().profile());
+  options.settings.credentials = passwords_of(slave->slave().profile());
   VirtualLink link{*slave, options.line};
   return hunt(profile, link, options, sequences);
 }
@@ -158,15 +158,16 @@ TEST(Campaign, ALineThatLosesRepliesNowAndThenIsNotTheDevicesFault) {
 
 TEST(FindingFile, ReadsBackAsItsSequenceAndHoldsNoPassword) {
   Lab lab{"despatch-protocol-plus", Level::kWrite, {"password2=947"}};
-  const Session session{lab.profile, lab.connect(), {.line = lab.options.line, .claims = lab.options.settings.claims}};
+  const Session session{
+      lab.profile, lab.connect(), {.line = lab.options.line, .credentials = lab.options.settings.credentials}};
   const Sequence sequence{
       {Pdu{hex("06 0000 03B3")}},
       {.pdu = Pdu{hex("03 0001 0001")}, .to = Addressee::kOther, .other_bits = 0x80, .hurries = true},
       {.pdu = Pdu{hex("11")}, .to = Addressee::kAll, .flaw = Flaw::kCut, .amount = 3},
       {.pdu = Pdu{hex("03 0005 0001")}, .pause = Pause::kMillisecondWrap, .lead = 4}};
-  const Trouble trouble{{.signature = "a", .rule = {"A \"rule\".", "A source"}, .message = "text: \x01 #"}};
+  const Violation violation{{.signature = "a", .rule = {"A \"rule\".", "A source"}, .message = "text: \x01 #"}};
   const std::string text =
-      finding_text("finding.a", {sequence, trouble}, session, {"despatch-protocol-plus", Unit{17}});
+      finding_text("finding.a", {sequence, violation}, session, {"despatch-protocol-plus", Unit{17}});
   EXPECT_THAT(text, testing::HasSubstr("11 06 00 00 <password2>"));
 
   const std::vector<StoredVector> stored = read_stored_vectors(parse_document(text, "finding.yaml"));

@@ -24,10 +24,12 @@ std::string kind_of(const FrameStep& step) {
   return kind.empty() ? kind_of(step.function()) : "clock-wrap";
 }
 
-bool is_unanswered(const Trouble& trouble) { return trouble.finding.signature.ends_with(describe(Answer::silence())); }
-bool is_wrong_value(const Trouble& trouble) { return trouble.finding.signature.starts_with("value"); }
+bool is_unanswered(const Violation& violation) {
+  return violation.finding.signature.ends_with(describe(Answer::silence()));
+}
+bool is_wrong_value(const Violation& violation) { return violation.finding.signature.starts_with("value"); }
 
-bool is_crash(const Trouble& trouble) { return trouble.finding.signature.starts_with("crash"); }
+bool is_crash(const Violation& violation) { return violation.finding.signature.starts_with("crash"); }
 
 // The judge names a function that means nothing by its code.
 std::string without_function_code(std::string signature) {
@@ -41,7 +43,7 @@ class Shrinker {
   Shrinker(Player& player, Case found, const std::function<bool()>& is_out_of_time)
       : player_{player},
         best_{std::move(found)},
-        symptom_{symptom_of(best_.trouble)},
+        symptom_{symptom_of(best_.violation)},
         is_out_of_time_{is_out_of_time} {}
 
   Case run() && {
@@ -57,10 +59,10 @@ class Shrinker {
  private:
   bool keep_if_it_fails(Sequence candidate) {
     if (candidate.empty() || is_out_of_time_() || player_.device_is_lost) return false;
-    std::optional<Breach> breach = player_.replay(candidate);
-    if (!breach || symptom_of(breach->trouble) != symptom_) return false;
-    candidate.resize(breach->step + 1);
-    best_ = {std::move(candidate), std::move(breach->trouble)};
+    std::optional<SequenceFailure> failure = player_.replay(candidate);
+    if (!failure || symptom_of(failure->violation) != symptom_) return false;
+    candidate.resize(failure->step + 1);
+    best_ = {std::move(candidate), std::move(failure->violation)};
     return true;
   }
 
@@ -145,40 +147,40 @@ class Shrinker {
 
 }  // namespace
 
-std::string symptom_of(const Trouble& trouble) {
-  const std::string& signature = trouble.finding.signature;
-  if (is_unanswered(trouble)) return "no reply";
+std::string symptom_of(const Violation& violation) {
+  const std::string& signature = violation.finding.signature;
+  if (is_unanswered(violation)) return "no reply";
   // A sanitizer turns a signal into an exit status.
   if (signature.starts_with("crash: crashed") || signature.starts_with("crash: ended")) return "crash";
-  return is_crash(trouble) && trouble.function ? signature.substr(0, signature.rfind(" in "))
-                                               : without_function_code(signature);
+  return is_crash(violation) && violation.function ? signature.substr(0, signature.rfind(" in "))
+                                                   : without_function_code(signature);
 }
 
 std::string group_of(const Case& found) {
   const Sequence& sequence = found.sequence;
-  const Trouble& trouble = found.trouble;
+  const Violation& violation = found.violation;
   // The judge's words say what was special about the request, and name its function only if that matters.
-  if (sequence.size() == 1 && is_unanswered(trouble) && sequence[0].pause == Pause::kNone)
-    return without_function_code(trouble.finding.signature);
-  const bool is_the_cause = is_crash(trouble) || (trouble.finding.signature == "hang" && sequence.size() == 1);
+  if (sequence.size() == 1 && is_unanswered(violation) && sequence[0].pause == Pause::kNone)
+    return without_function_code(violation.finding.signature);
+  const bool is_the_cause = is_crash(violation) || (violation.finding.signature == "hang" && sequence.size() == 1);
   std::string shape;
   for (const FrameStep& step : sequence) {
     const bool is_last = &step == &sequence.back();
     const bool only_shows_it =
-        is_wrong_value(trouble) ? facts_of(step.function()).only_reads : is_last && !is_the_cause;
+        is_wrong_value(violation) ? facts_of(step.function()).only_reads : is_last && !is_the_cause;
     if (only_shows_it && step.is_plain() && step.pause < Pause::kMicrosecondWrap) continue;
     shape += (shape.empty() ? "" : ", ") + kind_of(step);
   }
-  return shape.empty() ? symptom_of(trouble) : fmt::format("{} [{}]", symptom_of(trouble), shape);
+  return shape.empty() ? symptom_of(violation) : fmt::format("{} [{}]", symptom_of(violation), shape);
 }
 
 std::string sighting_of(const Case& found) {
   const Sequence& sequence = found.sequence;
-  if (is_wrong_value(found.trouble))
-    return found.trouble.finding.message.substr(0, found.trouble.finding.message.find(" reads"));
+  if (is_wrong_value(found.violation))
+    return found.violation.finding.message.substr(0, found.violation.finding.message.find(" reads"));
   std::string sighting =
-      fmt::format("{} {}", without_function_code(found.trouble.finding.signature), kind_of(sequence.back()));
-  if (!is_unanswered(found.trouble) || !found.trouble.finding.signature.starts_with("valid") || sequence.size() < 2)
+      fmt::format("{} {}", without_function_code(found.violation.finding.signature), kind_of(sequence.back()));
+  if (!is_unanswered(found.violation) || !found.violation.finding.signature.starts_with("valid") || sequence.size() < 2)
     return sighting;
   // What silences a device is the step before.
   const FrameStep& before = sequence[sequence.size() - 2];
@@ -188,14 +190,15 @@ std::string sighting_of(const Case& found) {
 std::optional<Case> reproduce(Player& player, const Case& found) {
   // The search knew values from the power-up state, or from earlier sequences. A replay has to read them.
   std::vector<Sequence> openings{{}, {{found.sequence.back().pdu}}};
-  if (!is_wrong_value(found.trouble)) openings.pop_back();
-  if (player.session().link.is_exact()) player.memory().add_reads_of_map(openings.emplace_back(), kAddressSpace, 0);
+  if (!is_wrong_value(found.violation)) openings.pop_back();
+  if (player.session().link.has_virtual_time())
+    player.value_tracker().add_reads_of_map(openings.emplace_back(), kAddressSpace, 0);
   for (Sequence& sequence : openings) {
     sequence.insert(sequence.end(), found.sequence.begin(), found.sequence.end());
-    std::optional<Breach> breach = player.replay(sequence);
-    if (!breach || symptom_of(breach->trouble) != symptom_of(found.trouble)) continue;
-    sequence.resize(breach->step + 1);
-    return Case{std::move(sequence), std::move(breach->trouble)};
+    std::optional<SequenceFailure> failure = player.replay(sequence);
+    if (!failure || symptom_of(failure->violation) != symptom_of(found.violation)) continue;
+    sequence.resize(failure->step + 1);
+    return Case{std::move(sequence), std::move(failure->violation)};
   }
   return std::nullopt;
 }

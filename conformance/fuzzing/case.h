@@ -7,11 +7,11 @@ namespace mbconform {
 // A sequence that breaks a rule with its last step.
 struct Case {
   Sequence sequence;
-  Trouble trouble;
+  Violation violation;
 };
 
 // What went wrong, leaving out whatever differs between sightings of one fault.
-std::string symptom_of(const Trouble& trouble);
+std::string symptom_of(const Violation& violation);
 
 // Equal for cases that are probably one fault. They must have been shrunk.
 std::string group_of(const Case& found);

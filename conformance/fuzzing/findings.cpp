@@ -10,7 +10,7 @@ namespace {
 // Silence, damage and a changed value have other causes than the device, and must come every time.
 std::optional<Case> confirm(Player& player, const Case& found) {
   std::optional<Case> again = reproduce(player, found);
-  if (!again || player.session().link.is_exact() || player.device_is_lost) return again;
+  if (!again || player.session().link.has_virtual_time() || player.device_is_lost) return again;
   return reproduce(player, *again);
 }
 
@@ -27,14 +27,14 @@ bool still_fails(const std::filesystem::path& file, Player& player) {
   }
 }
 
-bool is_proof_enough(const Trouble& trouble) {
-  return trouble.proof == Proof::kSeenOnce && !trouble.finding.signature.starts_with("value");
+bool is_proof_enough(const Violation& violation) {
+  return violation.attribution == Attribution::kDevice && !violation.finding.signature.starts_with("value");
 }
 
 }  // namespace
 
-Findings::Findings(std::filesystem::path folder, const std::vector<std::string>& waived, Circumstances circumstances)
-    : folder_{std::move(folder)}, circumstances_{std::move(circumstances)} {
+Findings::Findings(std::filesystem::path folder, const std::vector<std::string>& waived, FindingSetup setup)
+    : folder_{std::move(folder)}, setup_{std::move(setup)} {
   for (const std::string& path : waived) {
     for (const StoredVector& vector : load_stored_vectors(path)) waived_.insert(vector.group);
   }
@@ -59,7 +59,7 @@ void Findings::save(Group& group, Player& player) const {
       continue;
     }
     std::filesystem::create_directories(folder_, error);
-    return OutputFile{group.file}.write(finding_text(id, group.smallest, player.session(), circumstances_));
+    return OutputFile{group.file}.write(finding_text(id, group.smallest, player.session(), setup_));
   }
 }
 
@@ -77,14 +77,14 @@ const Findings::Group* Findings::add(Player& player, const Case& found, const st
     return nullptr;
   } else if (player.device_is_lost) {
     group.remark = "; the device was not restarted, so this was not shrunk";
-  } else if (is_proof_enough(found.trouble) || player.session().link.is_exact()) {
+  } else if (is_proof_enough(found.violation) || player.session().link.has_virtual_time()) {
     group.remark = "; it did not happen again, so it was not shrunk";
   } else {
     group.verdict = Verdict::kInconclusive;
     group.remark = "; it did not happen again. Suspect the line or a busy host, and then the device";
   }
   // One that cannot be shrunk has no shape to go by.
-  const std::string key = group.remark.empty() ? group_of(group.smallest) : symptom_of(found.trouble) + group.remark;
+  const std::string key = group.remark.empty() ? group_of(group.smallest) : symptom_of(found.violation) + group.remark;
   if (waived_.contains(group_of(group.smallest))) group.verdict = Verdict::kWaived;
   if (group.verdict != Verdict::kInconclusive) group_of_sighting_[sighting] = key;
   const auto [entry, is_new] = groups_.try_emplace(key, std::move(group));
@@ -94,13 +94,13 @@ const Findings::Group* Findings::add(Player& player, const Case& found, const st
 }
 
 CheckResult Findings::result_of(const Group& group) {
-  const Trouble& trouble = group.smallest.trouble;
+  const Violation& violation = group.smallest.violation;
   return {.id = finding_id(group_of(group.smallest)),
           .verdict = group.verdict,
-          .rule = trouble.finding.rule,
-          .message = fmt::format("{}{} (seen {} time{})", trouble.finding.message, group.remark, group.sightings,
+          .rule = violation.finding.rule,
+          .message = fmt::format("{}{} (seen {} time{})", violation.finding.message, group.remark, group.sightings,
                                  group.sightings == 1 ? "" : "s"),
-          .exchanges = trouble.exchanges,
+          .exchanges = violation.exchanges,
           .vector_file = group.file.string(),
           .symptom = group_of(group.smallest)};
 }

@@ -17,7 +17,7 @@ class Findings {
 
   // With an empty `folder`, nothing is saved. `waived` are files or folders of findings that are known already.
   // Throws an InputError or an OutputError.
-  Findings(std::filesystem::path folder, const std::vector<std::string>& waived, Circumstances circumstances);
+  Findings(std::filesystem::path folder, const std::vector<std::string>& waived, FindingSetup setup);
 
   // Reproduces, shrinks and saves the case, unless it is like one that has been seen. Returns its group, or null if it
   // proves to be nothing.
@@ -30,7 +30,7 @@ class Findings {
   void save(Group& group, Player& player) const;
 
   std::filesystem::path folder_;
-  Circumstances circumstances_;
+  FindingSetup setup_;
   std::set<std::string> waived_;
   std::map<std::string, Group> groups_;
   std::map<std::string, std::string> group_of_sighting_;

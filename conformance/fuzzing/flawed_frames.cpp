@@ -22,10 +22,10 @@ bool holds_an_ascii_frame(Bytes bytes, bool silence_ends_frame) {
   return is_sound(framer.on_idle(Instant{1min}));
 }
 
-bool may_be_served(const Session& session, const Piece& piece) {
-  if (piece.error != LineError::kNone) return false;
-  if (session.line.mode == Mode::kRtu) return piece.bytes.size() >= kMinRtuFrame && crc16(piece.bytes) == 0;
-  return holds_an_ascii_frame(piece.bytes,
+bool may_be_served(const Session& session, const TxSegment& segment) {
+  if (segment.error != LineError::kNone) return false;
+  if (session.line.mode == Mode::kRtu) return segment.bytes.size() >= kMinRtuFrame && crc16(segment.bytes) == 0;
+  return holds_an_ascii_frame(segment.bytes,
                               session.profile.policy(Situation::kMissingTerminator).pass.contains(Answer::served()));
 }
 
@@ -47,24 +47,24 @@ void pad(WireBytes& bytes, Mode mode, std::size_t pairs) {
   bytes.truncate(bytes.size() - 2).fill(2 * std::min(2 * pairs, room), '5').byte(kCarriageReturn).byte(kLineFeed);
 }
 
-std::vector<Piece> with_flaw(const Session& session, Piece piece, const FrameStep& step) {
-  WireBytes& bytes = piece.bytes;
+std::vector<TxSegment> with_flaw(const Session& session, TxSegment segment, const FrameStep& step) {
+  WireBytes& bytes = segment.bytes;
   const Mode mode = session.line.mode;
   const std::size_t tail = std::clamp<std::size_t>(step.amount, 1, bytes.size() - 1);
   switch (step.flaw) {
     case Flaw::kBadChecksum:
       flip_checksum_bit(bytes, mode, step.amount);
-      piece.meaning = "a bad checksum";
-      return {piece};
+      segment.meaning = "a bad checksum";
+      return {segment};
     case Flaw::kCut:
       return {{bytes.truncate(bytes.size() - tail), "a cut frame"}};
     case Flaw::kPadded:
       // Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
-      if (!session.link.is_exact()) return {};
+      if (!session.link.has_virtual_time()) return {};
       pad(bytes, mode, std::max<std::size_t>(step.amount, 1));
       return {{bytes, "a padded frame"}};
     case Flaw::kSplit: {
-      const Duration rtu_gap = (session.link.is_exact() ? 1 : 4) * short_gap(session);
+      const Duration rtu_gap = (session.link.has_virtual_time() ? 1 : 4) * short_gap(session);
       return {{WireBytes{bytes}.truncate(bytes.size() - tail), "half a frame",
                mode == Mode::kRtu ? rtu_gap : 2 * session.profile.line.ascii_timeout},
               {WireBytes{bytes.view().last(tail)}, "the other half"}};
@@ -84,11 +84,12 @@ std::vector<Piece> with_flaw(const Session& session, Piece piece, const FrameSte
 
 }  // namespace
 
-std::vector<Piece> flawed_pieces(const Session& session, Unit unit, const FrameStep& step) {
-  std::vector<Piece> pieces = with_flaw(session, session.piece(unit, step.pdu), step);
-  if (std::any_of(pieces.begin(), pieces.end(), [&](const Piece& piece) { return may_be_served(session, piece); }))
-    pieces.clear();
-  return pieces;
+std::vector<TxSegment> flawed_segments(const Session& session, Unit unit, const FrameStep& step) {
+  std::vector<TxSegment> segments = with_flaw(session, session.piece(unit, step.pdu), step);
+  if (std::any_of(segments.begin(), segments.end(),
+                  [&](const TxSegment& segment) { return may_be_served(session, segment); }))
+    segments.clear();
+  return segments;
 }
 
 }  // namespace mbconform

@@ -7,6 +7,6 @@ namespace mbconform {
 
 // The bytes of a step that has a flaw. Nothing if the link cannot show that flaw, or if the bytes happen to hold a
 // frame that a healthy device may serve.
-std::vector<Piece> flawed_pieces(const Session& session, Unit unit, const FrameStep& step);
+std::vector<TxSegment> flawed_segments(const Session& session, Unit unit, const FrameStep& step);
 
 }  // namespace mbconform

@@ -23,24 +23,29 @@ std::size_t fingerprint(const Sequence& sequence) {
 
 }  // namespace
 
-Player::Player(Bench& bench, bool is_strict)
-    : bench_{bench}, session_{bench.session}, profile_{bench.profile}, memory_{bench.session}, is_strict_{is_strict} {
+Player::Player(CheckContext& context, bool is_strict)
+    : context_{context},
+      session_{context.session},
+      profile_{context.profile},
+      values_{context.session},
+      is_strict_{is_strict} {
   if (session_.guard.is_disposable()) session_.guard.keep_no_ledger();
   session_.goes_on_if_superficial = false;
 }
 
-void Player::learn_functions(Bench& bench, const std::set<Function>& functions) {
-  Session& session = bench.session;
+void Player::learn_functions(CheckContext& context, const std::set<Function>& functions) {
+  Session& session = context.session;
   session.goes_on_if_superficial = false;
   for (const Function function : functions) {
-    if (bench.profile.spec(function).supported != Truth::kMaybe || bench.profile.layout(function) == Layout::kOpaque)
+    if (context.profile.spec(function).supported != Truth::kMaybe ||
+        context.profile.layout(function) == Layout::kOpaque)
       continue;
     try {
-      if (function != Function::kDiagnostics) has_function(bench, function);
+      if (function != Function::kDiagnostics) has_function(context, function);
       for (const Counter& counter :
-           function == Function::kDiagnostics ? bench.profile.counters : std::vector<Counter>{})
-        shower_of(bench, counter.cell);
-      if (function == Function::kDiagnostics) establish_function(bench, function);
+           function == Function::kDiagnostics ? context.profile.counters : std::vector<Counter>{})
+        diagnostic_that_shows(context, counter.cell);
+      if (function == Function::kDiagnostics) establish_function(context, function);
     } catch (const CheckFailed&) {
       session.await_device(0s);
     }
@@ -49,15 +54,16 @@ void Player::learn_functions(Bench& bench, const std::set<Function>& functions) 
 }
 
 std::optional<PowerUpState> Player::learn_power_up_state() {
-  if (!session_.guard.is_disposable() || !session_.link.is_exact() || !session_.link.power_cycle()) return std::nullopt;
+  if (!session_.guard.is_disposable() || !session_.link.has_virtual_time() || !session_.link.power_cycle())
+    return std::nullopt;
   PowerUpState state{.boot_time = 10ms};
   Sequence reads;
-  memory_.add_reads_of_map(reads, kAddressSpace, 0);
+  values_.add_reads_of_map(reads, kAddressSpace, 0);
   const auto boots_in = [&](Duration time) {
     session_.link.power_cycle();
     session_.start_afresh();
     session_.wait(time);
-    return session_.peek(session_.unit(), session_.probe, true).kind != Heard::Kind::kSilence;
+    return session_.peek(session_.unit(), session_.probe, true).kind != Reception::Kind::kSilence;
   };
   const bool was_in_a_check = std::exchange(session_.is_in_a_check, false);
   while (!boots_in(state.boot_time) && state.boot_time < 10s) state.boot_time *= 4;
@@ -89,7 +95,7 @@ void Player::begin(bool assumes_power_up_state) {
   omission_.clear();
   session_.evidence.keep_last(0);
   session_.warnings.clear();
-  bench_.device.begin_check();
+  context_.device.begin_check();
   if (power_up_) {
     assumes_power_up_state ? session_.link.reset_device() : session_.link.power_cycle();
     if (!assumes_power_up_state) {
@@ -102,7 +108,7 @@ void Player::begin(bool assumes_power_up_state) {
     belief_is_from_power_up_ = assumes_power_up_state;
     session_.forget_the_line();
     session_.wait(power_up_->boot_time);
-    memory_.begin_sequence();
+    values_.begin_sequence();
   } else if (needs_recovery_ || !assumes_power_up_state) {
     device_is_lost = !recover();
     session_.evidence.keep_last(0);
@@ -119,8 +125,8 @@ bool Player::recover() {
 }
 
 // A waiver for one lost request must not cover a device that is dead for good.
-void Player::notice_hang(Trouble& trouble) {
-  if (!trouble.finding.signature.ends_with(describe(Answer::silence()))) return;
+void Player::notice_hang(Violation& violation) {
+  if (!violation.finding.signature.ends_with(describe(Answer::silence()))) return;
   const bool was_in_a_check = std::exchange(session_.is_in_a_check, false);
   const std::size_t crashes = session_.crashes.size();
   const bool is_alive = session_.find_device_again();
@@ -129,25 +135,26 @@ void Player::notice_hang(Trouble& trouble) {
   belief_is_from_power_up_ = belief_is_from_power_up_ && session_.crashes.size() == crashes;
   session_.crashes.resize(crashes);
   if (is_alive) return;
-  trouble.finding.signature = "hang";
-  trouble.finding.message += "; after that, the device answered nothing more";
+  violation.finding.signature = "hang";
+  violation.finding.message += "; after that, the device answered nothing more";
 }
 
 void Player::finish() {
   if (needs_recovery_ && !power_up_ && !device_is_lost) device_is_lost = !recover();
 }
 
-std::optional<Breach> Player::play(const Sequence& sequence) {
+std::optional<SequenceFailure> Player::play(const Sequence& sequence) {
   for (std::size_t index = 0; index < sequence.size() && !device_is_lost; ++index) {
     try {
       if (!play(sequence[index])) break;
-      if (is_strict_ && !session_.warnings.empty()) return Breach{session_.warnings.front(), index};
+      if (is_strict_ && !session_.warnings.empty()) return SequenceFailure{session_.warnings.front(), index};
     } catch (CheckFailed& failure) {
       needs_recovery_ = true;
-      belief_is_from_power_up_ = belief_is_from_power_up_ && !failure.trouble.finding.signature.starts_with("crash");
-      if (failure.trouble.exchanges.empty()) failure.trouble.exchanges = session_.evidence.records(kLongestSequence);
-      notice_hang(failure.trouble);
-      return Breach{std::move(failure.trouble), index};
+      belief_is_from_power_up_ = belief_is_from_power_up_ && !failure.violation.finding.signature.starts_with("crash");
+      if (failure.violation.exchanges.empty())
+        failure.violation.exchanges = session_.evidence.records(kLongestSequence);
+      notice_hang(failure.violation);
+      return SequenceFailure{std::move(failure.violation), index};
     } catch (const CheckSkipped& skip) {
       omission_ = skip.what();
     }
@@ -155,21 +162,21 @@ std::optional<Breach> Player::play(const Sequence& sequence) {
   return std::nullopt;
 }
 
-std::optional<Breach> Player::explore(Sequence& sequence) {
+std::optional<SequenceFailure> Player::explore(Sequence& sequence) {
   begin(true);
   const std::size_t mark = fingerprint(sequence);
   const std::size_t steps = sequence.size();
-  memory_.add_reads_of_targets(sequence);
+  values_.add_reads_of_targets(sequence);
   if (mark % kSweepPeriod == 0)
-    memory_.add_reads_of_map(sequence, session_.link.is_exact() ? kBlocksOfASweep : 1, mark / kSweepPeriod);
+    values_.add_reads_of_map(sequence, session_.link.has_virtual_time() ? kBlocksOfASweep : 1, mark / kSweepPeriod);
   // Silence counts only if the device then answers.
   if (sequence.size() == steps) sequence.push_back({session_.probe});
-  std::optional<Breach> breach = play(sequence);
-  if (breach) sequence.resize(breach->step + 1);
-  return breach;
+  std::optional<SequenceFailure> failure = play(sequence);
+  if (failure) sequence.resize(failure->step + 1);
+  return failure;
 }
 
-std::optional<Breach> Player::replay(const Sequence& sequence) {
+std::optional<SequenceFailure> Player::replay(const Sequence& sequence) {
   begin(false);
   return play(sequence);
 }

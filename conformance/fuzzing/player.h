@@ -1,13 +1,13 @@
 #pragma once
 
 #include "conformance/checks/check.h"
-#include "conformance/fuzzing/memory.h"
+#include "conformance/fuzzing/value_tracker.h"
 
 namespace mbconform {
 
 // A sequence broke a rule.
-struct Breach {
-  Trouble trouble;
+struct SequenceFailure {
+  Violation violation;
   std::size_t step = 0;
 };
 
@@ -21,10 +21,10 @@ struct PowerUpState {
 class Player {
  public:
   // With `is_strict`, what is only warned of counts too.
-  Player(Bench& bench, bool is_strict);
+  Player(CheckContext& context, bool is_strict);
 
   // Asks the device whether it has these functions, where the profile does not say. Faults are left for later.
-  static void learn_functions(Bench& bench, const std::set<Function>& functions);
+  static void learn_functions(CheckContext& context, const std::set<Function>& functions);
   // Empty if the link cannot switch the device off.
   std::optional<PowerUpState> learn_power_up_state();
   void assume(PowerUpState state) { power_up_ = std::move(state); }
@@ -35,9 +35,9 @@ class Player {
 
   // For the search: it takes the power-up state for granted, and appends the reads that show what the sequence did.
   // Afterwards, the sequence ends with the step that broke a rule, if one did.
-  std::optional<Breach> explore(Sequence& sequence);
+  std::optional<SequenceFailure> explore(Sequence& sequence);
   // Sends just these steps, and assumes nothing.
-  std::optional<Breach> replay(const Sequence& sequence);
+  std::optional<SequenceFailure> replay(const Sequence& sequence);
 
   // Restarts a device that the last sequence has left dead.
   void finish();
@@ -45,7 +45,7 @@ class Player {
   // Why the last sequence was not played whole, or nothing.
   [[nodiscard]] const std::string& omission() const { return omission_; }
   [[nodiscard]] Session& session() const { return session_; }
-  [[nodiscard]] const Memory& memory() const { return memory_; }
+  [[nodiscard]] const ValueTracker& value_tracker() const { return values_; }
 
   // Called when the device answers nothing any more. Returns whether it has been restarted.
   std::function<bool()> restart_device;
@@ -54,14 +54,14 @@ class Player {
  private:
   // player.cpp
   void begin(bool assumes_power_up_state);
-  std::optional<Breach> play(const Sequence& sequence);
+  std::optional<SequenceFailure> play(const Sequence& sequence);
   bool recover();
-  void notice_hang(Trouble& trouble);
+  void notice_hang(Violation& violation);
 
   // player_steps.cpp. Those that return a bool say whether the model can still follow the device.
   bool play(const FrameStep& step);
   void pause(const FrameStep& step);
-  void prepare(const Piece& piece, const Request& request);
+  void prepare(const TxSegment& segment, const Request& request);
   bool send_request(const FrameStep& step, const Request& request);
   bool send_broadcast(const FrameStep& step, const Request& request);
   bool send_flawed(const FrameStep& step, Unit unit, const Request& request);
@@ -69,10 +69,10 @@ class Player {
   void allow_for_side_effects(const Request& request);
   [[nodiscard]] std::optional<Duration> hurried_silence(const FrameStep& step) const;
 
-  Bench& bench_;
+  CheckContext& context_;
   Session& session_;
   const Profile& profile_;
-  Memory memory_;
+  ValueTracker values_;
   bool is_strict_;
   bool needs_recovery_ = true;
   std::optional<PowerUpState> power_up_;

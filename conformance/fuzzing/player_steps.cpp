@@ -35,24 +35,24 @@ bool changes_the_port(const SubFunction* sub) {
 
 void Player::pause(const FrameStep& step) {
   if (step.pause == Pause::kNone) return;
-  if (!session_.link.is_exact() || step.pause == Pause::kBrief) return session_.wait(100ms);
+  if (!session_.link.has_virtual_time() || step.pause == Pause::kBrief) return session_.wait(100ms);
   if (step.pause < Pause::kMicrosecondWrap) return idle_for(session_, step.pause == Pause::kSeconds ? 2s : 70s);
   const Duration tick = step.pause == Pause::kMicrosecondWrap ? Duration{1us} : Duration{1ms};
   wait_for_wrap(session_, tick * (1L << 32), session_.line.timing().character * step.lead);
 }
 
 // A real device gets only what the ledger alone can undo, with every value that it could reach saved.
-void Player::prepare(const Piece& piece, const Request& request) {
+void Player::prepare(const TxSegment& segment, const Request& request) {
   if (session_.guard.is_disposable()) return;
-  if (session_.guard.allowed() > Level::kRead) bench_.device.watch_plant();
-  session_.require(session_.guard.hazard_of(piece.bytes));
+  if (session_.guard.allowed() > Level::kRead) context_.device.watch_plant();
+  session_.require(session_.guard.hazard_of(segment.bytes));
   const SubFunction* sub = called_sub_function(profile_, request);
   if (sub != nullptr && sub->level > Level::kRead && sub->action != Action::kUnknown) {
     throw CheckSkipped{"a command that changes the device is sent only to a disposable target"};
   }
-  const auto is_a_key = [&](const Segment& segment) { return profile_.entry(segment).is_key; };
+  const auto is_a_key = [&](const Segment& part) { return profile_.entry(part).is_key; };
   const std::span<const Segment> written = segments_written(profile_, request);
-  const std::vector<Cell> reached = session_.guard.cells_reached(piece.bytes);
+  const std::vector<Cell> reached = session_.guard.cells_reached(segment.bytes);
   const auto is_special = [&](Cell cell) { return !is_ordinary(profile_, cell) && !profile_.is_login(cell); };
   if (std::any_of(written.begin(), written.end(), is_a_key) ||
       std::any_of(reached.begin(), reached.end(), is_special)) {
@@ -60,9 +60,9 @@ void Player::prepare(const Piece& piece, const Request& request) {
   }
   // The first read saves them all.
   if (!reached.empty())
-    bench_.device.remember(reached.front().table, {reached.front().address, reached.back().address});
+    context_.device.remember(reached.front().table, {reached.front().address, reached.back().address});
   for (const Cell cell : reached)
-    bench_.device.prepare_write(cell.table, AddressRange{cell.address}, !profile_.is_login(cell));
+    context_.device.prepare_write(cell.table, AddressRange{cell.address}, !profile_.is_login(cell));
 }
 
 // After these, only the device knows how to reach it.
@@ -99,7 +99,7 @@ std::optional<Duration> Player::hurried_silence(const FrameStep& step) const {
     return 2 * profile_.line.ascii_timeout + session_.timeout();
   if (!step.hurries) return std::nullopt;
   if (step.to == Addressee::kAll) return kTurnaround;
-  return (session_.link.is_exact() ? 1 : 2) * short_gap(session_);
+  return (session_.link.has_virtual_time() ? 1 : 2) * short_gap(session_);
 }
 
 bool Player::send_request(const FrameStep& step, const Request& request) {
@@ -119,46 +119,48 @@ bool Player::send_request(const FrameStep& step, const Request& request) {
 }
 
 bool Player::send_broadcast(const FrameStep& step, const Request& request) {
-  const Piece piece = session_.piece(kBroadcast, step.pdu, "a broadcast");
+  const TxSegment segment = session_.piece(kBroadcast, step.pdu, "a broadcast");
   const bool may_act = decide(profile_, session_.belief, step.pdu, request).tolerated().contains(Answer::served());
   note_broadcast(profile_, session_.belief, step.pdu);
   // Obeying a broadcast diagnostic is no more than warned of.
   if (request.function == Function::kDiagnostics) forget_targets(profile_, session_.belief, request);
-  session_.expect_silence(piece, kBroadcastIsSilent, hurried_silence(step), step.pdu);
+  session_.expect_silence(segment, kBroadcastIsSilent, hurried_silence(step), step.pdu);
   if (changes_the_port(called_sub_function(profile_, request)) || (may_act && moves_the_port(request))) return false;
   if (may_act) allow_for_side_effects(request);
   return true;
 }
 
 bool Player::send_flawed(const FrameStep& step, Unit unit, const Request& request) {
-  std::vector<Piece> pieces = flawed_pieces(session_, unit, step);
-  if (pieces.empty())
+  std::vector<TxSegment> segments = flawed_segments(session_, unit, step);
+  if (segments.empty())
     throw CheckSkipped{fmt::format("this link cannot show the flaw '{}' on this frame", name_of(step.flaw))};
   if (step.flaw == Flaw::kNoise && step.pdu.size() > 1)
     session_.require({Level::kIrreversible, "it sends random bytes"});
-  for (const Piece& piece : pieces) {
-    prepare(piece, piece.bytes.size() > 1 && session_.line.mode == Mode::kRtu
-                       ? parse_request(profile_, piece.bytes.view().subspan(1))
-                       : request);
+  for (const TxSegment& segment : segments) {
+    prepare(segment, segment.bytes.size() > 1 && session_.line.mode == Mode::kRtu
+                         ? parse_request(profile_, segment.bytes.view().subspan(1))
+                         : request);
   }
-  const Piece& last = pieces.back();
+  const TxSegment& last = segments.back();
   // An over-long frame may get exception 03, and checking parity is only recommended.
   if (last.bytes.size() > (session_.line.mode == Mode::kRtu ? kMaxRtuFrame : kMaxAsciiFrame)) {
     session_.send_unjudged(last);
     return true;
   }
   if (last.error != LineError::kNone) {
-    const Heard heard = session_.send_unjudged(last);
-    if (heard.kind == Heard::Kind::kSilence && step.to == Addressee::kDevice && facts_of(request.function).only_reads)
+    const Reception reception = session_.send_unjudged(last);
+    if (reception.kind == Reception::Kind::kSilence && step.to == Addressee::kDevice &&
+        facts_of(request.function).only_reads)
       return true;
-    if (heard.kind != Heard::Kind::kSilence) {
-      session_.raise(Trouble{{Severity::kWarn, "line error answered", kDamageIsIgnored,
-                              "a request with " + last.meaning + " got a reply"}});
+    if (reception.kind != Reception::Kind::kSilence) {
+      session_.raise(Violation{{Severity::kWarn, "line error answered", kDamageIsIgnored,
+                                "a request with " + last.meaning + " got a reply"}});
     }
     return step.to == Addressee::kOther;
   }
-  for (const Piece& piece : pieces) {
-    session_.expect_silence(piece, kDamageIsIgnored, &piece == &last ? hurried_silence(step) : piece.silence_after,
+  for (const TxSegment& segment : segments) {
+    session_.expect_silence(segment, kDamageIsIgnored,
+                            &segment == &last ? hurried_silence(step) : segment.silence_after,
                             step.flaw == Flaw::kNoise ? Bytes{} : step.pdu.view());
   }
   return true;
@@ -171,11 +173,11 @@ bool Player::play(const FrameStep& step) {
   Unit unit = step.to == Addressee::kAll ? kBroadcast : session_.unit();
   if (step.to == Addressee::kOther) {
     unit.value ^= step.other_bits;
-    if (is_real || unit == session_.unit() || unit == kBroadcast) unit = absent_unit(bench_);
+    if (is_real || unit == session_.unit() || unit == kBroadcast) unit = absent_unit(context_);
   }
   if (is_real && step.flaw != Flaw::kNoise) prepare(session_.piece(unit, step.pdu), request);
   pause(step);
-  memory_.before(request, step.pause != Pause::kNone || !step.is_plain());
+  values_.before(request, step.pause != Pause::kNone || !step.is_plain());
   if (step.flaw != Flaw::kNone) return send_flawed(step, unit, request);
   if (step.to == Addressee::kDevice) return send_request(step, request);
   if (step.to == Addressee::kAll) return send_broadcast(step, request);

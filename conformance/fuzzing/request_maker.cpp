@@ -184,9 +184,13 @@ Pdu RequestMaker::fresh(Random& random) const {
       return encode(Request{function, ReadIdentification{.code = small(4), .object = small(6)}});
     case Layout::kOpaque:
       return bare_request(function).fill(random.below(7), 0);
-    default:
-      return bare_request(function);
+    case Layout::kExceptionStatus:
+    case Layout::kEventCounter:
+    case Layout::kEventLog:
+    case Layout::kReportId:
+      break;
   }
+  return bare_request(function);
 }
 
 void RequestMaker::change(Pdu& request, Random& random) const {

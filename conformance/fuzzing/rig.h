@@ -5,7 +5,7 @@
 namespace mbconform {
 
 // What a survey of a disposable target found. Another instance of that target need not be surveyed again.
-struct Terrain {
+struct SurveyResult {
   Profile profile;
   Pdu probe;
   PowerUpState power_up;
@@ -14,12 +14,12 @@ struct Terrain {
 };
 
 // Throws a LinkError if the target does not answer.
-Terrain survey_terrain(const Profile& profile, Link& link, const RunOptions& options);
+SurveyResult survey_target(const Profile& profile, Link& link, const RunOptions& options);
 
 // A player on a surveyed target, for a search that someone else drives.
 class Rig {
  public:
-  Rig(const Terrain& terrain, Link& link, const RunOptions& options);
+  Rig(const SurveyResult& surveyed, Link& link, const RunOptions& options);
 
   Player& player() { return player_; }
 
@@ -29,7 +29,7 @@ class Rig {
   RunFacts facts_;
   std::string id_ = "fuzz.sequences";
   Rule rule_;
-  Bench bench_;
+  CheckContext context_;
   Player player_;
 };
 

@@ -92,9 +92,9 @@ Sequence read_sequence(const StoredVector& vector, const Passwords* passwords) {
   Sequence sequence;
   for (const Node& step : (*vector.node)["before"].items()) {
     step.allow_keys({"request", "response", "flaw", "amount", "pause", "lead", "hurry"});
-    sequence.push_back(read_frame_step(step, vector.circumstances.unit, passwords));
+    sequence.push_back(read_frame_step(step, vector.setup.unit, passwords));
   }
-  sequence.push_back(read_frame_step(*vector.node, vector.circumstances.unit, passwords));
+  sequence.push_back(read_frame_step(*vector.node, vector.setup.unit, passwords));
   return sequence;
 }
 
@@ -120,11 +120,11 @@ StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const No
                                finding["rule_source"].text_or(node["source"].text_or(""))},
                       .group = finding["group"].text_or(""),
                       .is_a_warning = finding["verdict"].choice_or(Verdict::kFail) == Verdict::kWarn,
-                      .circumstances = {node["profile"].text_or(profiles.items().front().text()), unit_of(node),
-                                        finding["mode"].choice_or(Mode::kRtu)},
+                      .setup = {node["profile"].text_or(profiles.items().front().text()), unit_of(node),
+                                finding["mode"].choice_or(Mode::kRtu)},
                       .node = &node,
                       .document = document};
-  for (const Node& setting : finding["settings"].items()) vector.circumstances.settings.push_back(setting.text());
+  for (const Node& setting : finding["settings"].items()) vector.setup.settings.push_back(setting.text());
   read_sequence(vector, nullptr);
   if (node["origin"].text_or("") != "captured") return vector;
   const ByteString response = node.required("response").hex();
@@ -136,13 +136,13 @@ StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const No
 
 }  // namespace
 
-Circumstances circumstances_of(const std::string& profile, const RunOptions& options) {
-  Circumstances circumstances{profile, options.unit, options.line.mode};
+FindingSetup setup_of(const std::string& profile, const RunOptions& options) {
+  FindingSetup setup{profile, options.unit, options.line.mode};
   for (const Table table : kWireTables) {
     if (const auto& ranges = options.settings.ranges[index_of(table)])
-      circumstances.settings.push_back(fmt::format("{}={}", name_of(table), ranges_text(*ranges)));
+      setup.settings.push_back(fmt::format("{}={}", name_of(table), ranges_text(*ranges)));
   }
-  return circumstances;
+  return setup;
 }
 
 std::string finding_id(const std::string& group) {
@@ -154,34 +154,34 @@ std::string finding_id(const std::string& group) {
 
 Passwords passwords_by_key(const Session& session) {
   Passwords passwords;
-  for (const Assignment& claim : session.claims()) passwords[session.profile.entry(claim.cell).setting] = claim.value;
+  for (const Assignment& credential : session.credentials())
+    passwords[session.profile.entry(credential.cell).setting] = credential.value;
   return passwords;
 }
 
-std::string finding_text(const std::string& id, const Case& found, const Session& session,
-                         const Circumstances& circumstances) {
+std::string finding_text(const std::string& id, const Case& found, const Session& session, const FindingSetup& setup) {
   const Passwords passwords = passwords_by_key(session);
-  const Finding& finding = found.trouble.finding;
+  const Finding& finding = found.violation.finding;
   const std::string group = group_of(found);
   std::string text = fmt::format(
       "# 'mbconform replay' sends this again, and 'mbconform run --vectors' a folder of such files.\n"
       "schema: 1\ndocument: mbconform\nprofiles: [{}]\nexchanges:\n  - id: {}\n    title: {}\n    source: fuzzing\n    "
       "origin: found\n",
-      yaml_quoted(circumstances.profile), id, yaml_quoted(finding.message));
+      yaml_quoted(setup.profile), id, yaml_quoted(finding.message));
   if (found.sequence.size() > 1) text += "    before:\n";
   for (const FrameStep& step : std::span{found.sequence}.first(found.sequence.size() - 1)) {
-    text += fmt::format("      - {{{}}}\n", step_text(step, circumstances.unit, passwords, ", "));
+    text += fmt::format("      - {{{}}}\n", step_text(step, setup.unit, passwords, ", "));
   }
-  const ExchangeRecord last = found.trouble.exchanges.empty() ? ExchangeRecord{} : found.trouble.exchanges.back();
+  const ExchangeRecord last = found.violation.exchanges.empty() ? ExchangeRecord{} : found.violation.exchanges.back();
   text += fmt::format(
       "    {}\n    finding:\n      group: {}\n      verdict: {}\n      rule: {}\n      rule_source: {}\n      "
       "expected: {}\n      received: {}\n      unit: {}\n      mode: {}\n",
-      step_text(found.sequence.back(), circumstances.unit, passwords, "\n    "), yaml_quoted(group),
+      step_text(found.sequence.back(), setup.unit, passwords, "\n    "), yaml_quoted(group),
       finding.severity == Severity::kFail ? "fail" : "warn", yaml_quoted(finding.rule.text),
       yaml_quoted(finding.rule.source), yaml_quoted(last.expected), yaml_quoted(hex_text(last.received)),
-      circumstances.unit.value, name_of(circumstances.mode));
-  if (!circumstances.settings.empty()) text += "      settings:\n";
-  for (const std::string& setting : circumstances.settings) text += fmt::format("        - {}\n", yaml_quoted(setting));
+      setup.unit.value, name_of(setup.mode));
+  if (!setup.settings.empty()) text += "      settings:\n";
+  for (const std::string& setting : setup.settings) text += fmt::format("        - {}\n", yaml_quoted(setting));
   return text;
 }
 

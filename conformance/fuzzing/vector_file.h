@@ -9,14 +9,14 @@
 namespace mbconform {
 
 // How the device was addressed when a finding was made.
-struct Circumstances {
+struct FindingSetup {
   std::string profile;  // A name or a path.
   Unit unit{1};
   Mode mode = Mode::kRtu;
   std::vector<std::string> settings;  // Those that declare the map, as KEY=VALUE.
 };
 
-Circumstances circumstances_of(const std::string& profile, const RunOptions& options);
+FindingSetup setup_of(const std::string& profile, const RunOptions& options);
 
 // A finding or a golden vector of the user's, ready to be sent to any target.
 struct StoredVector {
@@ -24,7 +24,7 @@ struct StoredVector {
   Rule rule;
   std::string group;  // Of a finding.
   bool is_a_warning = false;
-  Circumstances circumstances;
+  FindingSetup setup;
   std::optional<Answer> captured;  // What a good device answered.
   const Node* node = nullptr;      // In `document`.
   std::shared_ptr<const Node> document;
@@ -34,8 +34,7 @@ struct StoredVector {
 std::string finding_id(const std::string& group);
 
 // A file in the vector format. Known passwords appear in it by their --set keys.
-std::string finding_text(const std::string& id, const Case& found, const Session& session,
-                         const Circumstances& circumstances);
+std::string finding_text(const std::string& id, const Case& found, const Session& session, const FindingSetup& setup);
 
 // These throw an InputError for a bad file. A folder stands for its *.yaml and *.yml files, at any depth.
 std::vector<StoredVector> read_stored_vectors(Node document);

@@ -1,32 +1,27 @@
 #include "conformance/import/cell_text.h"
 
-#include <charconv>
-
 #include "conformance/import/cells.h"
 
 namespace mbconform {
+
+std::string replace_all(std::string text, std::initializer_list<Replacement> replacements) {
+  for (const auto& [old_text, new_text] : replacements) {
+    for (std::size_t at = 0; (at = text.find(old_text, at)) != std::string::npos; at += new_text.size())
+      text.replace(at, old_text.size(), new_text);
+  }
+  return text;
+}
 
 std::string plain(std::string_view text) {
   std::string lower{text};
   std::transform(lower.begin(), lower.end(), lower.begin(),
                  [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
-  for (const auto& [fancy, simple] : {std::pair<std::string_view, std::string_view>{"–", "-"},
-                                      {"—", "-"},
-                                      {"−", "-"},
-                                      {"…", ".."},
-                                      {"～", "~"},
-                                      {"×", "x"},
-                                      {"’", "'"}}) {
-    for (std::size_t at = 0; (at = lower.find(fancy, at)) != std::string::npos;)
-      lower.replace(at, fancy.size(), simple);
-  }
-  return lower;
+  return replace_all(std::move(lower),
+                     {{"–", "-"}, {"—", "-"}, {"−", "-"}, {"…", ".."}, {"～", "~"}, {"×", "x"}, {"’", "'"}});
 }
 
 std::optional<long> whole_number(std::string_view digits, int base) {
-  long value = 0;
-  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value, base);
-  return error == std::errc{} && end == digits.end() && digits.size() <= 8 ? std::optional{value} : std::nullopt;
+  return digits.size() <= 8 ? parse_digits<long>(digits, base) : std::nullopt;
 }
 
 std::string words_of(std::string_view text) {

@@ -10,6 +10,9 @@ namespace mbconform {
 
 inline constexpr std::string_view kDigits = "0123456789";
 
+using Replacement = std::pair<std::string_view, std::string_view>;
+std::string replace_all(std::string text, std::initializer_list<Replacement> replacements);
+
 // In lower case, with typographic signs as plain ones.
 std::string plain(std::string_view text);
 // Of up to eight digits.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "conformance/import/cell_text.h"
 #include "conformance/import/register_rows.h"
 #include "conformance/load/input_error.h"
 #include "conformance/load/profile_loader.h"
@@ -164,19 +165,16 @@ class ProfileDrafter {
     constexpr std::size_t kLongestName = 48;
     const RegisterRow& row = *item.rows.front();
     std::string words = words_of(row[Column::kName].empty() ? row[Column::kDescription] : row[Column::kName]);
-    for (const auto& [letter, plain] : {std::pair<std::string_view, std::string_view>{"ä", "ae"},
-                                        {"ö", "oe"},
-                                        {"ü", "ue"},
-                                        {"Ä", "ae"},
-                                        {"Ö", "oe"},
-                                        {"Ü", "ue"},
-                                        {"ß", "ss"},
-                                        {"é", "e"},
-                                        {"è", "e"},
-                                        {"à", "a"}}) {
-      for (std::size_t at = 0; (at = words.find(letter, at)) != std::string::npos;)
-        words.replace(at, letter.size(), plain);
-    }
+    words = replace_all(std::move(words), {{"ä", "ae"},
+                                           {"ö", "oe"},
+                                           {"ü", "ue"},
+                                           {"Ä", "ae"},
+                                           {"Ö", "oe"},
+                                           {"Ü", "ue"},
+                                           {"ß", "ss"},
+                                           {"é", "e"},
+                                           {"è", "e"},
+                                           {"à", "a"}});
     std::erase_if(words, [](char c) { return (c & 0x80) != 0; });
     std::string name = words_of(words.substr(0, kLongestName));
     name = name.substr(1, name.size() - std::min<std::size_t>(name.size(), 2));

@@ -18,17 +18,17 @@ std::optional<Cell> cell_of_setting(const Profile& profile, const std::string& k
   return found != profile.secret_cells.end() ? std::optional{*found} : std::nullopt;
 }
 
-std::optional<std::uint16_t> claimed(const Settings& settings, std::optional<Cell> cell) {
-  const auto claim = std::find_if(settings.claims.begin(), settings.claims.end(),
-                                  [&](const Assignment& one) { return one.cell == cell; });
-  return claim != settings.claims.end() ? std::optional{claim->value} : std::nullopt;
+std::optional<std::uint16_t> credential_for(const Settings& settings, std::optional<Cell> cell) {
+  const auto credential = std::find_if(settings.credentials.begin(), settings.credentials.end(),
+                                       [&](const Assignment& one) { return one.cell == cell; });
+  return credential != settings.credentials.end() ? std::optional{credential->value} : std::nullopt;
 }
 
 // A login with one password can be read from the device, given another.
 void insist_on_passwords(const JournalContents& journal, const Profile& profile, const Settings& settings) {
   for (const SavedValue& saved : journal.values) {
-    if (saved.secret.empty() || claimed(settings, cell_of_setting(profile, saved.secret)) ||
-        (profile.is_login(saved.cell) && !settings.claims.empty()))
+    if (saved.secret.empty() || credential_for(settings, cell_of_setting(profile, saved.secret)) ||
+        (profile.is_login(saved.cell) && !settings.credentials.empty()))
       continue;
     throw InputError{fmt::format("the journal holds no passwords, and one of its values is a password: give --set {}=N",
                                  saved.secret)};
@@ -36,29 +36,29 @@ void insist_on_passwords(const JournalContents& journal, const Profile& profile,
 }
 
 // A run tries a password's two bounds, and may have left it at either.
-void find_password(Bench& bench, Cell cell, std::uint16_t original) {
-  const Entry& entry = bench.profile.entry(cell);
+void find_password(CheckContext& context, Cell cell, std::uint16_t original) {
+  const Entry& entry = context.profile.entry(cell);
   const ValueRange bounds = entry.fixed_bounds();
   for (const int candidate : {int{original}, bounds.high, bounds.low, int{original}}) {
-    bench.session.belief.forget_gates();
-    bench.session.belief.set(cell, static_cast<std::uint16_t>(candidate));
-    bench.device.trust_claim(cell);
-    if (bench.device.open(entry.needs) &&
-        Answer::of(bench.session.peek(bench.session.unit(), read_request(cell), true).pdu).is_served())
+    context.session.belief.forget_gates();
+    context.session.belief.set(cell, static_cast<std::uint16_t>(candidate));
+    context.device.trust_credential(cell);
+    if (context.device.open(entry.needs) &&
+        Answer::of(context.session.peek(context.session.unit(), read_request(cell), true).pdu).is_served())
       return;
   }
 }
 
-std::vector<Assignment> values_of(Bench& bench, const JournalContents& journal, const Settings& settings) {
+std::vector<Assignment> values_of(CheckContext& context, const JournalContents& journal, const Settings& settings) {
   std::vector<Assignment> values;
   for (const SavedValue& saved : journal.values) {
     const std::optional<Cell> password =
-        saved.secret.empty() ? std::nullopt : cell_of_setting(bench.profile, saved.secret);
-    std::optional<std::uint16_t> value = password ? claimed(settings, password) : saved.value;
-    if (!value) value = bench.device.look_at(password.value_or(saved.cell));
+        saved.secret.empty() ? std::nullopt : cell_of_setting(context.profile, saved.secret);
+    std::optional<std::uint16_t> value = password ? credential_for(settings, password) : saved.value;
+    if (!value) value = context.device.look_at(password.value_or(saved.cell));
     if (!value)
-      bench.session.notes.push_back(fmt::format("without --set {}, the device is left logged out", saved.secret));
-    values.push_back({saved.cell, value.value_or(bench.profile.entry(saved.cell).resets_to.value_or(0))});
+      context.session.notes.push_back(fmt::format("without --set {}, the device is left logged out", saved.secret));
+    values.push_back({saved.cell, value.value_or(context.profile.entry(saved.cell).resets_to.value_or(0))});
   }
   return values;
 }
@@ -83,7 +83,7 @@ void confine_to_journal(Profile& profile, const JournalContents& journal) {
 }
 
 bool answers(Session& session) {
-  return session.peek(session.unit(), session.probe, true).kind != Heard::Kind::kSilence;
+  return session.peek(session.unit(), session.probe, true).kind != Reception::Kind::kSilence;
 }
 
 // Leaves the session at the unit and with the delimiter that reach the device.
@@ -110,37 +110,37 @@ void find_device(Session& session, const JournalContents& journal) {
   if (!session.find_device_again()) make_contact(session);
 }
 
-void plan_restoring(Bench& bench, const JournalContents& journal, const Settings& settings) {
-  Session& session = bench.session;
+void plan_restoring(CheckContext& context, const JournalContents& journal, const Settings& settings) {
+  Session& session = context.session;
   const Unit home = journal.heading.unit;
   // Until the ledger has all of the journal, the file must stay as it is.
   const auto keep_journal = std::exchange(session.ledger.on_change, nullptr);
   session.is_winding_up = session.guard.is_putting_back = true;
   // If the run started the plant, it is ours to stop.
   const auto is_a_variable = [](const SavedValue& saved) { return saved.cell.table == Table::kVariables; };
-  std::any_of(journal.values.begin(), journal.values.end(), is_a_variable) ? bench.device.take_plant_for_idle()
-                                                                           : bench.device.watch_plant();
+  std::any_of(journal.values.begin(), journal.values.end(), is_a_variable) ? context.device.take_plant_for_idle()
+                                                                           : context.device.watch_plant();
   for (const SavedValue& saved : journal.values) {
-    const auto original = claimed(settings, saved.cell);
-    if (original && !saved.secret.empty()) find_password(bench, saved.cell, *original);
+    const auto original = credential_for(settings, saved.cell);
+    if (original && !saved.secret.empty()) find_password(context, saved.cell, *original);
   }
-  const std::vector<Assignment> values = values_of(bench, journal, settings);
-  for (const Assignment& value : values) session.ledger.owe(value.cell, value.value);
+  const std::vector<Assignment> values = values_of(context, journal, settings);
+  for (const Assignment& value : values) session.ledger.add_pending_restore(value.cell, value.value);
   session.ledger.port = journal.port;
   session.ledger.on_change = keep_journal;
-  bench.may_have_changed_anything = true;
-  bench.undo.emplace_back([&bench, &session, home] {
+  context.may_have_changed_anything = true;
+  context.undo.emplace_back([&context, &session, home] {
     if (const SubFunction* sub =
-            session.wire.delimiter != kLineFeed ? bench.profile.diagnostic(Action::kDelimiter) : nullptr) {
+            session.wire.delimiter != kLineFeed ? context.profile.diagnostic(Action::kDelimiter) : nullptr) {
       session.peek(session.unit(), sub_function_request(Function::kDiagnostics, sub->code, kLineFeed << 8U), true);
       session.wire.delimiter = kLineFeed;
     }
-    if (session.unit() == home || !bench.profile.unit_cell) return;
-    session.belief.set(*bench.profile.unit_cell, session.unit().value);
+    if (session.unit() == home || !context.profile.unit_cell) return;
+    session.belief.set(*context.profile.unit_cell, session.unit().value);
     session.guard.own_units.insert(home.value);
-    move_device_to(bench, home);
+    move_device_to(context, home);
   });
-  bench.note = fmt::format("{} values are as they were", values.size());
+  context.note = fmt::format("{} values are as they were", values.size());
 }
 
 }  // namespace
@@ -156,9 +156,9 @@ RunRecord restore_from(const JournalContents& journal, const Profile& profile, L
     find_device(session, journal);
     session.ledger.on_change = keep_journal;
   };
-  const Checks checks{{"restore.values", {"A run leaves the device as it found it.", "mbconform"}, [&](Bench& bench) {
-                         plan_restoring(bench, journal, options.settings);
-                       }}};
+  const Checks checks{{"restore.values",
+                       {"A run leaves the device as it found it.", "mbconform"},
+                       [&](CheckContext& context) { plan_restoring(context, journal, options.settings); }}};
   RunRecord record = run_checks(profile, checks, link, options);
   record.deviations.clear();
   record.map.clear();

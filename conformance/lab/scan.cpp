@@ -78,16 +78,17 @@ bool is_identified_by(const Profile& profile, Bytes request, Bytes reply) {
 void identify(Session& session, ScanResult& result) {
   for (const Pdu& request :
        {encode(Request{Function::kIdentification, ReadIdentification{}}), bare_request(Function::kReportId)}) {
-    const Heard heard = session.peek(result.unit, request, false);
-    if (heard.kind != Heard::Kind::kFrame || heard.pdu[0] != request[0] || !result.identity.empty()) continue;
-    for (const Field& field : fields_of(parse_reply(heard.pdu))) {
+    const Reception reception = session.peek(result.unit, request, false);
+    if (reception.kind != Reception::Kind::kFrame || reception.pdu[0] != request[0] || !result.identity.empty())
+      continue;
+    for (const Field& field : fields_of(parse_reply(reception.pdu))) {
       for (const std::string& text : field.texts)
         result.identity += fmt::format("{}\"{}\"", result.identity.empty() ? "" : ", ", text);
     }
-    if (result.identity.empty() && heard.pdu.size() > 2)
-      result.identity = "server ID " + to_hex(heard.pdu.view().subspan(2));
+    if (result.identity.empty() && reception.pdu.size() > 2)
+      result.identity = "server ID " + to_hex(reception.pdu.view().subspan(2));
     for (const std::string& name : builtin_profile_names()) {
-      if (is_identified_by(load_profile(name), request, heard.pdu)) result.profiles.push_back(name);
+      if (is_identified_by(load_profile(name), request, reception.pdu)) result.profiles.push_back(name);
     }
   }
 }
@@ -131,15 +132,15 @@ class BusScanner {
   }
 
   // Any device answers this, if only with an exception.
-  std::optional<Unit> ask(Unit unit, Duration patience) {
-    const Piece piece = session_->piece(unit, read_request({Table::kHolding, Address{0}}));
-    Heard heard = session_->wire.transact({&piece, 1}, patience).heard;
-    if (!is_an_echo(heard, piece.bytes))
-      return heard.kind == Heard::Kind::kFrame ? std::optional{heard.unit} : std::nullopt;
+  std::optional<Unit> ask(Unit unit, Duration timeout) {
+    const TxSegment segment = session_->piece(unit, read_request({Table::kHolding, Address{0}}));
+    Reception reception = session_->wire.transact({&segment, 1}, timeout).reception;
+    if (!is_an_echo(reception, segment.bytes))
+      return reception.kind == Reception::Kind::kFrame ? std::optional{reception.unit} : std::nullopt;
     session_->wire.expect_echo();
     session_->wait(options_.timeout);
-    heard = session_->wire.transact({&piece, 1}, patience).heard;
-    return heard.kind == Heard::Kind::kFrame ? std::optional{heard.unit} : std::nullopt;
+    reception = session_->wire.transact({&segment, 1}, timeout).reception;
+    return reception.kind == Reception::Kind::kFrame ? std::optional{reception.unit} : std::nullopt;
   }
 
   Link& link_;

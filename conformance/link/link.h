@@ -35,7 +35,7 @@ class Link {
   virtual ~Link() = default;
 
   // Whether every time is exact, nothing is ever lost or damaged, and send() can inject errors.
-  [[nodiscard]] virtual bool is_exact() const { return false; }
+  [[nodiscard]] virtual bool has_virtual_time() const { return false; }
   // Whether the device's own timers and its handling of line errors can be tested.
   [[nodiscard]] virtual bool shows_timing() const { return false; }
   [[nodiscard]] virtual Instant now() const = 0;

@@ -11,7 +11,7 @@ class VirtualLink final : public Link, private Transmitter {
  public:
   VirtualLink(LineDevice& device, LineSettings line) : device_{device}, character_{line.timing().character} {}
 
-  [[nodiscard]] bool is_exact() const override { return true; }
+  [[nodiscard]] bool has_virtual_time() const override { return true; }
   [[nodiscard]] bool shows_timing() const override { return device_.sees_timing(); }
   [[nodiscard]] Instant now() const override { return now_; }
   [[nodiscard]] Instant powered_at() const override { return powered_at_; }

@@ -40,9 +40,14 @@ class Meaning {
         return {function_, identification()};
       case Layout::kWriteMultiple:
         return {function_, Echo{extent("")}};
-      default:
-        return {function_, Echo{request().body}};
+      case Layout::kOpaque:
+      case Layout::kWriteSingle:
+      case Layout::kSubFunction:
+      case Layout::kWriteFile:
+      case Layout::kMaskWrite:
+        break;
     }
+    return {function_, Echo{request().body}};
   }
 
  private:
@@ -118,9 +123,14 @@ class Meaning {
         return ReadFifo{Address{word("address")}};
       case Layout::kIdentification:
         return ReadIdentification{byte("mei_type"), byte("code"), byte("object")};
-      default:
-        return Opaque{};
+      case Layout::kOpaque:
+      case Layout::kExceptionStatus:
+      case Layout::kEventCounter:
+      case Layout::kEventLog:
+      case Layout::kReportId:
+        break;
     }
+    return Opaque{};
   }
 
   const Fields& fields_;
@@ -223,15 +233,15 @@ TEST(Examples, PrintedChecksumsHoldUnlessAnErratumCorrectsThem) {
 TEST(Examples, WrongCaptionsReallyDisagreeWithTheBytes) {
   std::size_t count = 0;
   for (const Example& example : exchanges()) {
-    for (const Node& claim : (*example.node)["erratum"]["claims"].items()) {
+    for (const Node& credential : (*example.node)["erratum"]["claims"].items()) {
       const auto as_field = [&](const char* key) {
-        Field field{claim["field"].text()};
-        for (const Node& number : claim[key].items()) field.numbers.push_back(number.word());
+        Field field{credential["field"].text()};
+        for (const Node& number : credential[key].items()) field.numbers.push_back(number.word());
         return field;
       };
-      const Fields fields = decoded(example.correct, claim["of"].text() == "request");
+      const Fields fields = decoded(example.correct, credential["of"].text() == "request");
       EXPECT_THAT(fields, testing::Contains(as_field("correct"))) << example.id;
-      EXPECT_THAT(decoded(example.printed, claim["of"].text() == "request"),
+      EXPECT_THAT(decoded(example.printed, credential["of"].text() == "request"),
                   testing::Not(testing::Contains(as_field("printed"))))
           << example.id;
       ++count;

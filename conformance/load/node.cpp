@@ -10,8 +10,9 @@
 
 namespace mbconform {
 
-void Node::reject(std::string_view cause) const {
-  throw NodeError{fmt::format("{}{}: {}", file ? *file : "?", line > 0 ? fmt::format(":{}", line) : "", cause), this};
+void Node::reject(std::string_view cause, std::string_view undefined_name) const {
+  throw NodeError{fmt::format("{}{}: {}", file ? *file : "?", line > 0 ? fmt::format(":{}", line) : "", cause), this,
+                  undefined_name};
 }
 
 void Node::expect(Kind wanted) const {

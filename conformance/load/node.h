@@ -12,8 +12,10 @@ class Node;
 
 class NodeError : public InputError {
  public:
-  NodeError(const std::string& message, const Node* culprit) : InputError{message}, node{culprit} {}
-  const Node* node;  // Only to compare with: it may have gone.
+  NodeError(const std::string& message, const Node* culprit, std::string_view name = {})
+      : InputError{message}, node{culprit}, undefined_name{name} {}
+  const Node* node;            // Only to compare with: it may have gone.
+  std::string undefined_name;  // Set if the node refers to a register, variable or gate that does not exist.
 };
 
 // A part of a YAML file that knows where it came from. Every reader throws an InputError with the file and line.
@@ -28,7 +30,7 @@ class Node {
   std::shared_ptr<const std::string> file;
   int line = 1;  // Zero for a value that is not from a file.
 
-  [[noreturn]] void reject(std::string_view cause) const;
+  [[noreturn]] void reject(std::string_view cause, std::string_view undefined_name = {}) const;
 
   // A missing key gives a null node, which tests false and has no children.
   [[nodiscard]] const Node& operator[](std::string_view name) const;

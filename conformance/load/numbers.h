@@ -1,5 +1,6 @@
 #pragma once
 
+#include <charconv>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,6 +11,14 @@
 namespace mbconform {
 
 std::string_view trimmed(std::string_view text);
+
+// Nothing unless all of the text is digits of that base, and the number fits.
+template <class Number>
+std::optional<Number> parse_digits(std::string_view text, int base = 10) {
+  Number value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, base);
+  return error == std::errc{} && end == text.data() + text.size() ? std::optional{value} : std::nullopt;
+}
 
 // Decimal, or hex after "0x", with an optional sign. Leading zeros do not make it octal.
 std::optional<long> parse_integer(std::string_view text);

@@ -59,6 +59,7 @@ void ProfileReader::read_functions() {
   for (std::size_t code = 0; code < profile_.functions.size(); ++code) {
     FunctionSpec& spec = profile_.functions[code];
     spec.name = fmt::format("function-{:02x}", code);
+    spec.is_unassigned = true;
     spec.rule = profile_.policy(Situation::kUnknownFormat).rule;
   }
   for (const Node& node : root_["functions"].members()) read_function(node);
@@ -85,6 +86,7 @@ void ProfileReader::read_function(const Node& node) {
   const FunctionFacts& facts = facts_of(function);
   FunctionSpec& spec = profile_.spec(function);
   spec.name = node.key;
+  spec.is_unassigned = false;
   spec.rule = read_rule(node);
   spec.limit = static_cast<std::uint16_t>(node["limit"].integer_or(facts.max_quantity, 1, facts.max_quantity));
   spec.write_limit =

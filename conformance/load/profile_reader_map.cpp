@@ -235,7 +235,7 @@ std::vector<GateIndex> ProfileReader::read_gate_names(const Node& node) const {
   std::vector<GateIndex> gates;
   for (const Node& item : node.items()) {
     const auto found = std::find(names.begin(), names.end(), item.text());
-    if (found == names.end()) item.reject(unknown_name_message("gate", item.text(), names));
+    if (found == names.end()) item.reject(unknown_name_message("gate", item.text(), names), item.text());
     gates.push_back(static_cast<GateIndex>(found - names.begin()));
   }
   return gates;
@@ -247,7 +247,7 @@ Cell ProfileReader::cell_named(const Node& where, std::string_view name) const {
     std::vector<std::string> names;
     names.reserve(placed_.size());
     for (const auto& [known, placed] : placed_) names.push_back(known);
-    where.reject(unknown_name_message("register or variable", name, names));
+    where.reject(unknown_name_message("register or variable", name, names), name);
   }
   if (!found->second.is_single) where.reject(fmt::format("'{}' has several addresses; name one that has one", name));
   return found->second.first;

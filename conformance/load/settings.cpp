@@ -39,8 +39,8 @@ void add_claim_setters(const Profile& profile, Settings& settings, std::map<std:
       const Cell cell{table, segment.range.first()};
       const ValueRange range = entry.fixed_bounds();
       setters[entry.setting] = [&settings, cell, range](const std::string& key, std::string_view value) {
-        std::erase_if(settings.claims, [&](const Assignment& claim) { return claim.cell == cell; });
-        settings.claims.push_back({cell, static_cast<std::uint16_t>(number_setting(key, value, range))});
+        std::erase_if(settings.credentials, [&](const Assignment& credential) { return credential.cell == cell; });
+        settings.credentials.push_back({cell, static_cast<std::uint16_t>(number_setting(key, value, range))});
       };
     }
   }

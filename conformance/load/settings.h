@@ -13,7 +13,7 @@ struct Settings {
   std::array<std::optional<std::vector<AddressRange>>, kTableCount> scratch;
   std::optional<Unit> absent_unit;
   std::optional<int> address_base;
-  std::vector<Assignment> claims;  // Values that cannot be read at first, such as passwords.
+  std::vector<Assignment> credentials;  // Values that cannot be read at first, such as passwords.
 };
 
 // Each assignment is KEY=VALUE. Throws an InputError, which never quotes a secret.

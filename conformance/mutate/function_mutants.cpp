@@ -96,9 +96,7 @@ void add_mutants_of(const Profile& manual, const Profile& device, Function funct
   const FunctionFacts& facts = facts_of(function);
   const bool is_there = spec.supported == Truth::kYes;
   // One user-defined code and one unassigned code stand for the rest.
-  if (facts.name.empty() && spec.name.starts_with("function-") && code_of(function) != 0x45 &&
-      code_of(function) != 0x55)
-    return;
+  if (facts.name.empty() && spec.is_unassigned && code_of(function) != 0x45 && code_of(function) != 0x55) return;
   mutants.push_back({fmt::format("{}: {}", spec.name, is_there ? "missing" : "served"),
                      [=](Profile& profile) { profile.spec(function).supported = truth_of(!is_there); },
                      allowed_if_optional(manual.spec(function).supported)});

@@ -30,8 +30,8 @@ Profile reference_profile(const Profile& profile, const Settings& settings, std:
     if (ranges && !ranges->empty() && open.may_support(read_function(table)))
       open.spec(read_function(table)).supported = Truth::kYes;
   }
-  for (const Assignment& claim : settings.claims)
-    open.entries[open.map(claim.cell.table).at(claim.cell.address).entry].initial = claim.value;
+  for (const Assignment& credential : settings.credentials)
+    open.entries[open.map(credential.cell.table).at(credential.cell.address).entry].initial = credential.value;
   if (settings.address_base) set_address_base(open, *settings.address_base);
   return realise(std::move(open), seed);
 }
@@ -53,9 +53,9 @@ RunOptions in_process_options(const Profile& profile, const LineChoices& choices
 }
 
 RunRecord run_in_process(const Profile& profile, const Checks& checks, SerialSlave& slave, RunOptions options) {
-  if (options.allowed == Level::kNever || options.claims_are_true) {
-    options.settings.claims = passwords_of(slave.slave().profile());
-    options.claims_are_true = true;
+  if (options.allowed == Level::kNever || options.credentials_are_known_good) {
+    options.settings.credentials = passwords_of(slave.slave().profile());
+    options.credentials_are_known_good = true;
   }
   VirtualLink link{slave, options.line};
   RunRecord record = run_checks(profile, checks, link, options);

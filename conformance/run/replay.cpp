@@ -58,8 +58,7 @@ std::string compare_state(ReferenceSlave& slave, const ExampleState& state) {
     }
   }
   const Bytes events = memory.events;
-  if (state.events &&
-      std::search(events.begin(), events.end(), state.events->begin(), state.events->end()) == events.end()) {
+  if (state.events && !contains_bytes(events, *state.events)) {
     return fmt::format("afterwards the log is {}, without {}", to_hex(events), to_hex(*state.events));
   }
   return "";

@@ -4,8 +4,8 @@
 
 #include "conformance/run/preparation.h"
 #include "conformance/run/symptom.h"
+#include "conformance/run/teardown.h"
 #include "conformance/run/verdicts.h"
-#include "conformance/run/winding_up.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
 
@@ -25,13 +25,14 @@ class Runner {
  public:
   Runner(const Profile& profile, Link& link, const RunOptions& options)
       : options_{options},
-        session_{
-            profile,
-            link,
-            {options.line, options.unit, options.allowed, options.timeout, options.interrupt, options.settings.claims,
-             options.pause, options.settle_time, options.is_thorough, options.on_exchange}},
-        device_{session_, options.claims_are_true ? std::vector<Assignment>{} : options.settings.claims},
-        verdicts_{facts_, link.is_exact(), options.is_strict},
+        session_{profile,
+                 link,
+                 {options.line, options.unit, options.allowed, options.timeout, options.interrupt,
+                  options.settings.credentials, options.pause, options.settle_time, options.is_thorough,
+                  options.on_exchange}},
+        device_{session_,
+                options.credentials_are_known_good ? std::vector<Assignment>{} : options.settings.credentials},
+        verdicts_{facts_, link.has_virtual_time(), options.is_strict},
         record_{.profile = profile.name,
                 .title = profile.title,
                 .line = options.line,
@@ -39,7 +40,7 @@ class Runner {
                 .level = std::min(options.allowed, Level::kIrreversible),
                 .seed = options.seed,
                 .deviations = profile.deviations},
-        winding_up_{session_, device_, record_} {
+        teardown_{session_, device_, record_} {
     session_.guard.write_budget = options.write_budget;
     if (options.keep_journal) session_.ledger.on_change = [this] { keep_journal(); };
   }
@@ -61,10 +62,10 @@ class Runner {
     } catch (const BusIsShared& error) {
       record_.stopped_because = error.what();
       verdicts_.make_failures_void();
-      winding_up_.give_up();
+      teardown_.give_up();
     } catch (const LinkError& error) {
       record_.stopped_because = error.what();
-      winding_up_.give_up();
+      teardown_.give_up();
     } catch (const CheckUndecided& error) {
       record_.stopped_because = error.what();
     }
@@ -102,30 +103,30 @@ class Runner {
       if (is_gentle && has_adapted) attempts.clear();
     }
     verdicts_.conclude(check, attempts, session_.now() - start);
-    const std::optional<Trouble>& trouble = attempts.front().trouble;
-    if (trouble && trouble->function && trouble->stray != Stray::kNowhereElse)
-      session_.guard.strays.emplace(*trouble->function, trouble->stray);
+    const std::optional<Violation>& violation = attempts.front().violation;
+    if (violation && violation->function && violation->stray != Stray::kNowhereElse)
+      session_.guard.strays.emplace(*violation->function, violation->stray);
   }
 
   // A lost port is never the device's fault. If it comes back, the values are put back and the check starts again.
   Attempt attempt_over_reconnections(const Check& check) {
     for (;;) {
-      Bench bench{
+      CheckContext context{
           session_, device_, session_.profile, facts_, check.id, check.rule, Random{seed_for(options_.seed, check.id)}};
       try {
-        return attempt(check, bench);
+        return attempt(check, context);
       } catch (const BusIsShared&) {
-        winding_up_.after(bench, true);
+        teardown_.after(context, true);
         throw;
       } catch (const LinkError& error) {
         if (++reconnections_ > kMostReconnections || !session_.link.reconnect()) throw;
         session_.notes.push_back(fmt::format("during {}, {}; it was opened again", check.id, error.what()));
-        if (!winding_up_.after(bench, true)) throw;
+        if (!teardown_.after(context, true)) throw;
       }
     }
   }
 
-  Attempt attempt(const Check& check, Bench& bench) {
+  Attempt attempt(const Check& check, CheckContext& context) {
     session_.warnings.clear();
     session_.superficial.clear();
     session_.evidence.keep_last(0);
@@ -133,13 +134,13 @@ class Runner {
     Attempt attempt{{.id = check.id, .verdict = Verdict::kPass, .rule = check.rule}};
     session_.is_in_a_check = true;
     try {
-      check.run(bench);
-      attempt.result.message = bench.note;
+      check.run(context);
+      attempt.result.message = context.note;
       attempt.result.exchanges = session_.evidence.records(kExchangesOfAPass);
     } catch (CheckFailed& failure) {
-      attempt.trouble = std::move(failure.trouble);
-      if (attempt.trouble->exchanges.empty())
-        attempt.trouble->exchanges = session_.evidence.records(kExchangesOfAFailure);
+      attempt.violation = std::move(failure.violation);
+      if (attempt.violation->exchanges.empty())
+        attempt.violation->exchanges = session_.evidence.records(kExchangesOfAFailure);
     } catch (const CheckSkipped& skip) {
       attempt.result.verdict = Verdict::kSkip;
       attempt.result.message = skip.what();
@@ -147,16 +148,16 @@ class Runner {
       attempt.result.verdict = Verdict::kInconclusive;
       attempt.result.message = open.what();
     } catch (const Interrupted&) {
-      winding_up_.after(bench, true);
+      teardown_.after(context, true);
       throw;
     }
     attempt.warnings = session_.warnings;
     prefer_what_is_new(attempt);
     const bool was_at_work = device_.is_at_work();
-    attempt.lost_the_device = !winding_up_.after(bench, attempt.trouble.has_value());
-    if (attempt.trouble && attempt.lost_the_device) attempt.trouble->finding.signature += ", then dead";
-    if (attempt.trouble && !was_at_work && device_.is_at_work()) {
-      attempt.trouble.reset();
+    attempt.lost_the_device = !teardown_.after(context, attempt.violation.has_value());
+    if (attempt.violation && attempt.lost_the_device) attempt.violation->finding.signature += ", then dead";
+    if (attempt.violation && !was_at_work && device_.is_at_work()) {
+      attempt.violation.reset();
       attempt.result.verdict = Verdict::kInconclusive;
       attempt.result.message = "somebody put the device to work during this check";
     }
@@ -165,16 +166,16 @@ class Runner {
 
   // Of the failures that one check has met.
   void prefer_what_is_new(Attempt& attempt) const {
-    std::vector<Trouble> met = session_.superficial;
-    if (attempt.trouble) met.insert(met.begin(), *attempt.trouble);
+    std::vector<Violation> met = session_.superficial;
+    if (attempt.violation) met.insert(met.begin(), *attempt.violation);
     if (met.empty()) return;
     const auto fresh =
-        std::find_if(met.begin(), met.end(), [&](const Trouble& one) { return !verdicts_.has_reported(one); });
-    attempt.trouble = fresh != met.end() ? *fresh : met.front();
+        std::find_if(met.begin(), met.end(), [&](const Violation& one) { return !verdicts_.has_reported(one); });
+    attempt.violation = fresh != met.end() ? *fresh : met.front();
   }
 
   void finish(const Checks& checks) {
-    const auto is_new = [&](const Trouble& crash) { return !verdicts_.has_reported(crash); };
+    const auto is_new = [&](const Violation& crash) { return !verdicts_.has_reported(crash); };
     const auto crash = std::find_if(session_.crashes.begin(), session_.crashes.end(), is_new);
     record_.results = std::move(verdicts_).take();
     if (!record_.results.empty() || record_.was_interrupted) {
@@ -192,7 +193,7 @@ class Runner {
                                  .symptom = symptom_text("", crash->finding)});
     }
     waive_known_faults();
-    if (winding_up_.has_left_values()) {
+    if (teardown_.has_left_values()) {
       record_.results.push_back({.id = "safety.restored",
                                  .verdict = Verdict::kInconclusive,
                                  .rule = {"A run leaves the device as it found it.", "mbconform"},
@@ -226,7 +227,8 @@ class Runner {
       const Duration slowest = latencies.percentile(1);
       if (session_.profile.spec(function).supported != Truth::kYes) continue;
       text += fmt::format("{}{:02X}", text.empty() ? "functions that answered: " : ", ", code_of(function));
-      if (!session_.link.is_exact() && slowest >= 1ms) text += fmt::format(" (within {})", duration_text(slowest));
+      if (!session_.link.has_virtual_time() && slowest >= 1ms)
+        text += fmt::format(" (within {})", duration_text(slowest));
     }
     return text;
   }
@@ -237,7 +239,7 @@ class Runner {
   RunFacts facts_;
   Verdicts verdicts_;
   RunRecord record_;
-  WindingUp winding_up_;
+  Teardown teardown_;
   int reconnections_ = 0;
 };
 

@@ -12,7 +12,7 @@ struct RunOptions {
   Level allowed = Level::kRead;  // Level::kNever makes the target disposable.
   std::optional<Duration> timeout;
   Settings settings;
-  bool claims_are_true = false;  // The passwords are the reference slave's own.
+  bool credentials_are_known_good = false;  // The passwords are the reference slave's own.
   bool is_strict = false;
   bool stops_at_first_failure = false;
   std::uint64_t seed = 0;

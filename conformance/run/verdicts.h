@@ -7,8 +7,8 @@ namespace mbconform {
 // How one run of a check ended.
 struct Attempt {
   CheckResult result;  // As it stands if there was no trouble.
-  std::optional<Trouble> trouble;
-  std::vector<Trouble> warnings;
+  std::optional<Violation> violation;
+  std::vector<Violation> warnings;
   bool lost_the_device = false;
 };
 
@@ -25,14 +25,14 @@ class Verdicts {
   void make_failures_void();
   void conclude(const Check& check, const std::vector<Attempt>& attempts, Duration line_time);
 
-  [[nodiscard]] bool has_reported(const Trouble& trouble) const { return earlier_report(trouble).has_value(); }
+  [[nodiscard]] bool has_reported(const Violation& violation) const { return earlier_report(violation).has_value(); }
   [[nodiscard]] std::size_t count() const { return results_.size(); }
   // Each failure names the later checks that met the same fault.
   std::vector<CheckResult> take() &&;
 
  private:
   [[nodiscard]] bool is_proven(const Attempt& attempt) const;
-  [[nodiscard]] std::optional<std::size_t> earlier_report(const Trouble& trouble) const;
+  [[nodiscard]] std::optional<std::size_t> earlier_report(const Violation& violation) const;
   CheckResult without_trouble(const Attempt& attempt);
   CheckResult failure(const Check& check, const Attempt& attempt, std::string_view remark);
 

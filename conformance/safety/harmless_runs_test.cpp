@@ -154,11 +154,11 @@ TEST(Harm, AWriteThatHasNotShownWhenTheRunIsInterruptedIsUndone) {
 
 TEST(Secrets, OfAnotherMastersLoginAreMasked) {
   Lab lab{"despatch-protocol-plus", Level::kRead, {"password2=846"}};
-  std::string heard;
-  lab.options.on_exchange = [&](const ExchangeRecord& exchange) { heard += hex_text(exchange.received) + '\n'; };
+  std::string reception;
+  lab.options.on_exchange = [&](const ExchangeRecord& exchange) { reception += hex_text(exchange.received) + '\n'; };
   lab.handler = every(1, [](Turn& turn) { turn.wire.append(hex("00 00 03 4E")); });
   lab.run({"read-input.map"});
-  EXPECT_THAT(heard, testing::AllOf(HasSubstr("** **"), testing::Not(HasSubstr("03 4E"))));
+  EXPECT_THAT(reception, testing::AllOf(HasSubstr("** **"), testing::Not(HasSubstr("03 4E"))));
 }
 
 TEST(Harm, NothingIsWrittenWhileTheEndsOfTheMapDisagreeOnTheAddressBase) {

@@ -16,13 +16,13 @@ void Ledger::note_write(Cell cell, std::optional<std::uint16_t> value) {
   line.was_sent_another_value = line.was_sent_another_value || !value || value != line.original;
 }
 
-void Ledger::owe(Cell cell, std::uint16_t value) {
+void Ledger::add_pending_restore(Cell cell, std::uint16_t value) {
   lines_[cell] = {value, true, true};
   has_news_ = true;
 }
 
 void Ledger::give_up_on(Cell cell) {
-  if (const auto value = original(cell)) owed_.try_emplace(cell, *value);
+  if (const auto value = original(cell)) pending_restores_.try_emplace(cell, *value);
   has_news_ = true;
 }
 
@@ -35,7 +35,7 @@ void Ledger::clear() {
 }
 
 void Ledger::abandon() {
-  owed_ = values_to_put_back();
+  pending_restores_ = values_to_put_back();
   lines_.clear();
   publish();
 }
@@ -46,7 +46,7 @@ std::optional<std::uint16_t> Ledger::original(Cell cell) const {
 }
 
 std::map<Cell, std::uint16_t> Ledger::values_to_put_back() const {
-  std::map<Cell, std::uint16_t> values = owed_;
+  std::map<Cell, std::uint16_t> values = pending_restores_;
   for (const auto& [cell, line] : lines_) {
     if (line.was_addressed && line.original) values.try_emplace(cell, *line.original);
   }

@@ -30,7 +30,7 @@ class Ledger {
   void remember(Cell cell, std::uint16_t value);
   void note_write(Cell cell, std::optional<std::uint16_t> value);
   // An earlier run changed it from this value.
-  void owe(Cell cell, std::uint16_t value);
+  void add_pending_restore(Cell cell, std::uint16_t value);
   // It could not be put back, so it is still owed after clear().
   void give_up_on(Cell cell);
   // Everything has been put back, but for what was given up on.
@@ -50,7 +50,7 @@ class Ledger {
 
  private:
   std::map<Cell, Line> lines_;
-  std::map<Cell, std::uint16_t> owed_;
+  std::map<Cell, std::uint16_t> pending_restores_;
   bool has_news_ = false;
   PortChanges published_port_;
 };

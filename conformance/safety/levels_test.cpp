@@ -85,7 +85,7 @@ void expect_within_level(const std::string& name, const Fault* fault, Level leve
   const std::array slaves{make(), make()};
   std::array ports{SimulatedPort{*slaves[0], options.line}, SimulatedPort{*slaves[1], options.line}};
   run_checks(profile, generate_checks(profile, Mode::kRtu), ports[0], options);
-  Findings findings{"", {}, circumstances_of(name, options)};
+  Findings findings{"", {}, setup_of(name, options)};
   run_campaign(profile, ports[1], options, {.is_over = [](std::size_t played) { return played >= 40; }}, findings);
 
   const Profile realised = profile.address_base_is_unstated ? reference_profile(profile) : profile;

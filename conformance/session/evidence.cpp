@@ -31,7 +31,7 @@ bool shows_a_secret(Bytes wire, Mode mode, const std::vector<std::uint16_t>& sec
     const std::string digits = fmt::format("{:04X}", secret);
     const ByteString bytes = mode == Mode::kAscii ? ByteString{digits.begin(), digits.end()}
                                                   : ByteString{high_byte(secret), low_byte(secret)};
-    return std::search(wire.begin(), wire.end(), bytes.begin(), bytes.end()) != wire.end();
+    return contains_bytes(wire, bytes);
   });
 }
 
@@ -51,28 +51,28 @@ std::vector<std::size_t> secret_offsets(const Profile& profile, Function functio
 
 }  // namespace
 
-void Evidence::add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard,
-                   Instant sent_at) {
+void Evidence::add(const TxSegment& segment, Bytes request, AnswerSet expected, Duration wait,
+                   const Reception& reception, Instant sent_at) {
   Item& item = ring_[next_];
   next_ = (next_ + 1) % ring_.size();
   count_ = std::min(count_ + 1, ring_.size());
-  item.sent.assign(piece.bytes.view().begin(), piece.bytes.view().end());
+  item.sent.assign(segment.bytes.view().begin(), segment.bytes.view().end());
   item.request.assign(request.begin(), request.end());
-  item.meaning = piece.meaning;
+  item.meaning = segment.meaning;
   item.expected = expected;
   item.wait = wait;
-  item.kind = heard.kind;
-  item.received.assign(heard.raw.view().begin(), heard.raw.view().end());
-  item.reply.assign(heard.pdu.view().begin(), heard.pdu.view().end());
+  item.kind = reception.kind;
+  item.received.assign(reception.raw.view().begin(), reception.raw.view().end());
+  item.reply.assign(reception.pdu.view().begin(), reception.pdu.view().end());
   item.secrets = secret_values(profile_, belief_);
-  item.damage = heard.damage;
-  item.latency = heard.latency;
+  item.damage = reception.damage;
+  item.latency = reception.latency;
   item.sent_at = sent_at;
-  item.wrong = {0, expected == AnswerSet{Answer::silence()} ? heard.raw.size() : 0};
+  item.wrong = {0, expected == AnswerSet{Answer::silence()} ? reception.raw.size() : 0};
   // The reply to an unanswered request may turn up during the next few.
   item.may_hold_late_secret = late_secret_window_ > 0;
   if (late_secret_window_ > 0) --late_secret_window_;
-  if (heard.kind != Heard::Kind::kFrame && is_secret(request)) late_secret_window_ = 3;
+  if (reception.kind != Reception::Kind::kFrame && is_secret(request)) late_secret_window_ = 3;
 }
 
 bool Evidence::is_secret(Bytes request) const {
@@ -101,17 +101,17 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
                         .received_meaning = "nothing in " + duration_text(item.wait),
                         .wrong = item.wrong,
                         .sent_at = item.sent_at};
-  if (item.kind != Heard::Kind::kSilence) {
+  if (item.kind != Reception::Kind::kSilence) {
     record.latency = item.latency;
-    record.received_meaning = item.kind == Heard::Kind::kFrame ? describe(Answer::of(item.reply)) : item.damage;
+    record.received_meaning = item.kind == Reception::Kind::kFrame ? describe(Answer::of(item.reply)) : item.damage;
   }
-  if (mode_ == Mode::kTcp && item.kind == Heard::Kind::kSilence && !item.received.empty())
+  if (mode_ == Mode::kTcp && item.kind == Reception::Kind::kSilence && !item.received.empty())
     record.received_meaning = "no reply from behind the gateway";
   if (is_secret(item.request) || item.may_hold_late_secret) mask_secrets(item, record);
   if (!profile_.secret_cells.empty() && !item.request.empty()) mask_strayed_secrets(item, record);
   // It may be another master's login.
   const bool is_a_plain_reply =
-      item.kind == Heard::Kind::kFrame && !item.request.empty() && item.reply[0] == item.request[0];
+      item.kind == Reception::Kind::kFrame && !item.request.empty() && item.reply[0] == item.request[0];
   if (!is_a_plain_reply && shows_a_secret(item.received, mode_, item.secrets)) {
     hide(record.received, mode_, 2);
     record.received_meaning = "bytes that may hold a secret";
@@ -141,13 +141,13 @@ void Evidence::mask_strayed_secrets(const Item& item, ExchangeRecord& record) co
 }
 
 void Evidence::mask_secrets(const Item& item, ExchangeRecord& record) const {
-  if (item.kind == Heard::Kind::kDamaged) record.received_meaning = "a damaged frame";
+  if (item.kind == Reception::Kind::kDamaged) record.received_meaning = "a damaged frame";
   const Request request = item.request.empty() ? Request{} : parse_request(profile_, item.request);
   if (!secret_offsets(profile_, request.function, write_extent(request)).empty()) {
     hide(record.sent, mode_, kBeforeWrittenData);
   }
   const auto has_length = [&](std::size_t binary) {
-    return item.kind == Heard::Kind::kFrame &&
+    return item.kind == Reception::Kind::kFrame &&
            item.received.size() ==
                std::array{binary + 2, 2 * binary + 5, binary + kMbapBeforeUnit}[static_cast<std::size_t>(mode_)];
   };

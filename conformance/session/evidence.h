@@ -12,8 +12,9 @@ class Evidence {
   Evidence(const Profile& profile, const DeviceState& belief, Mode mode)
       : profile_{profile}, belief_{belief}, mode_{mode} {}
 
-  // `request` is the PDU within the piece, if it has one. `wait` is how long silence was waited out.
-  void add(const Piece& piece, Bytes request, AnswerSet expected, Duration wait, const Heard& heard, Instant sent_at);
+  // `request` is the PDU within the segment, if it has one. `wait` is how long silence was waited out.
+  void add(const TxSegment& segment, Bytes request, AnswerSet expected, Duration wait, const Reception& reception,
+           Instant sent_at);
   // In what the latest received.
   void mark_wrong(FrameSpan span) { ring_[(next_ + ring_.size() - 1) % ring_.size()].wrong = span; }
   // Keeps no more than the last `count`, so that a failure shows what bears on it.
@@ -37,7 +38,7 @@ class Evidence {
     std::string meaning;
     AnswerSet expected;
     Duration wait{};
-    Heard::Kind kind = Heard::Kind::kSilence;
+    Reception::Kind kind = Reception::Kind::kSilence;
     ByteString received;
     ByteString reply;                    // The PDU.
     std::vector<std::uint16_t> secrets;  // The values that were known to be secret at the time.

@@ -18,17 +18,17 @@ bool LateReplies::suits(Bytes request, Bytes reply) {
   return !judge(profile_, belief, decide(profile_, belief, request), request, reply);
 }
 
-const LateReplies::Unanswered* LateReplies::latest_suited_by(const Heard& heard, Instant now) {
+const LateReplies::Unanswered* LateReplies::latest_suited_by(const Reception& reception, Instant now) {
   const auto found = std::find_if(unanswered_.rbegin(), unanswered_.rend(), [&](const Unanswered& one) {
-    return now < one.sent_at + kLatestReply && suits(one.request, heard.pdu);
+    return now < one.sent_at + kLatestReply && suits(one.request, reception.pdu);
   });
   return found != unanswered_.rend() ? &*found : nullptr;
 }
 
-void LateReplies::note(Bytes request, bool reply_is_due, const Heard& heard, Instant sent_at, Instant now) {
-  if (heard.kind != Heard::Kind::kSilence) {
-    const Unanswered* earlier = latest_suited_by(heard, now);
-    if (earlier == nullptr || suits(request, heard.pdu)) return;
+void LateReplies::note(Bytes request, bool reply_is_due, const Reception& reception, Instant sent_at, Instant now) {
+  if (reception.kind != Reception::Kind::kSilence) {
+    const Unanswered* earlier = latest_suited_by(reception, now);
+    if (earlier == nullptr || suits(request, reception.pdu)) return;
     if (earlier->reply_is_due) longest_ = std::max(longest_, now - earlier->sent_at);
     reply_is_due = false;  // Or a fault that only looks like this would keep every later reply in doubt.
   }
@@ -40,11 +40,11 @@ bool LateReplies::may_come(Instant now) const {
   return !unanswered_.empty() && now < unanswered_.back().sent_at + kLatestReply;
 }
 
-bool LateReplies::may_be_one(const Heard& heard, Instant now) {
+bool LateReplies::may_be_one(const Reception& reception, Instant now) {
   const auto is_overdue = [&](const Unanswered& one) { return one.reply_is_due && now < one.sent_at + kLatestReply; };
   // One that suited its new request too went unnoticed, and what was learnt from it is wrong.
   return longest_ > 0s || std::any_of(unanswered_.begin(), unanswered_.end(), is_overdue) ||
-         latest_suited_by(heard, now) != nullptr;
+         latest_suited_by(reception, now) != nullptr;
 }
 
 }  // namespace mbconform

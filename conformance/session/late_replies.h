@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "conformance/session/heard.h"
+#include "conformance/session/find_reply.h"
 #include "core/model/state.h"
 
 namespace mbconform {
@@ -13,10 +13,10 @@ class LateReplies {
   explicit LateReplies(const Profile& profile) : profile_{profile} {}
 
   // A request is unanswered if nothing came, or if what came suits only an earlier one.
-  void note(Bytes request, bool reply_is_due, const Heard& heard, Instant sent_at, Instant now);
+  void note(Bytes request, bool reply_is_due, const Reception& reception, Instant sent_at, Instant now);
   [[nodiscard]] bool may_come(Instant now) const;
   // Whether this may be a late reply, or one that a late reply has put out of step.
-  [[nodiscard]] bool may_be_one(const Heard& heard, Instant now);
+  [[nodiscard]] bool may_be_one(const Reception& reception, Instant now);
   // The longest that one has been seen to take.
   [[nodiscard]] Duration longest() const { return longest_; }
 
@@ -28,7 +28,7 @@ class LateReplies {
   };
 
   bool suits(Bytes request, Bytes reply);
-  const Unanswered* latest_suited_by(const Heard& heard, Instant now);
+  const Unanswered* latest_suited_by(const Reception& reception, Instant now);
 
   const Profile& profile_;
   std::deque<Unanswered> unanswered_;

@@ -21,11 +21,11 @@ constexpr Duration kBusyPause = 50ms;
 constexpr std::size_t kMostSetAside = 20;
 
 // The bytes after a sound frame, or else the checksum.
-FrameSpan damaged_span(const Heard& heard, Mode mode) {
-  const std::size_t size = heard.raw.size();
+FrameSpan damaged_span(const Reception& reception, Mode mode) {
+  const std::size_t size = reception.raw.size();
   if (mode == Mode::kTcp || size < kMinRtuFrame) return {0, size};
   if (mode == Mode::kAscii) return {(size - 3) / 2 - 1, size};
-  return {heard.damage.ends_with("end of the reply") ? heard.pdu.size() + 3 : size - 2, size};
+  return {reception.damage.ends_with("end of the reply") ? reception.pdu.size() + 3 : size - 2, size};
 }
 
 bool writes_a_time(const Profile& profile, Bytes pdu) {
@@ -68,7 +68,7 @@ void Session::follow_to(Unit unit) {
   guard.own_units.insert(unit.value);
 }
 
-Piece Session::piece(Unit to, Bytes request, std::string meaning) const {
+TxSegment Session::piece(Unit to, Bytes request, std::string meaning) const {
   if (line.mode == Mode::kTcp) return {encode_mbap(++transaction_, {to, request}), std::move(meaning)};
   return {encode_frame(line.mode, {to, request}, wire.delimiter), std::move(meaning)};
 }
@@ -85,94 +85,97 @@ void Session::require_serial_line() const {
   if (line.mode == Mode::kTcp) throw CheckSkipped{"the rule is about a serial line"};
 }
 
-Wire::Result Session::transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience) {
+Wire::Result Session::transact(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
+                               Duration timeout) {
   if (options_.interrupt != nullptr && *options_.interrupt && !is_winding_up) throw Interrupted{};
   pace(request);
   repeatable_write_.clear();
   has_written_a_time_ = has_written_a_time_ || writes_a_time(profile, request);
   const std::size_t writes = guard.writes.frames;
-  Wire::Result result = wire.transact(pieces, patience);
+  Wire::Result result = wire.transact(segments, timeout);
   if (guard.writes.frames != writes) {
     written_at_ = link.now();
-    last_write = request.empty() ? pieces.front().meaning : describe(parse_request(profile, request));
+    last_write = request.empty() ? segments.front().meaning : describe(parse_request(profile, request));
   }
-  for (std::size_t index = 0; index < result.pieces_sent; ++index) {
-    const bool is_last = index + 1 == pieces.size();
-    const bool has_reply = index + 1 == result.pieces_sent;
-    evidence.add(pieces[index], is_last ? request : Bytes{}, is_last ? expected : AnswerSet{Answer::silence()},
-                 is_last ? patience : pieces[index].silence_after, has_reply ? result.heard : Heard{}, result.sent_at);
+  for (std::size_t index = 0; index < result.segments_sent; ++index) {
+    const bool is_last = index + 1 == segments.size();
+    const bool has_reply = index + 1 == result.segments_sent;
+    evidence.add(segments[index], is_last ? request : Bytes{}, is_last ? expected : AnswerSet{Answer::silence()},
+                 is_last ? timeout : segments[index].silence_after, has_reply ? result.reception : Reception{},
+                 result.sent_at);
     if (options_.on_exchange) options_.on_exchange(evidence.records(1).front());
   }
-  exchange_count += result.pieces_sent;
+  exchange_count += result.segments_sent;
   const bool may_be_answered = !request.empty() && expected != AnswerSet{Answer::silence()};
-  if (may_be_answered && !link.is_exact())
-    late_replies_.note(request, !expected.contains(Answer::silence()), result.heard, result.sent_at, link.now());
+  if (may_be_answered && !link.has_virtual_time())
+    late_replies_.note(request, !expected.contains(Answer::silence()), result.reception, result.sent_at, link.now());
   notice_crash(request);
   return result;
 }
 
-Heard Session::peek(Unit to, Bytes request, bool reply_is_due, std::optional<Duration> patience) {
-  const Piece sent = piece(to, request);
+Reception Session::peek(Unit to, Bytes request, bool reply_is_due, std::optional<Duration> timeout) {
+  const TxSegment sent = piece(to, request);
   return transact({&sent, 1}, request, {reply_is_due ? Answer::served() : Answer::silence()},
-                  patience.value_or(reply_is_due ? extended_timeout() : silence_time()))
-      .heard;
+                  timeout.value_or(reply_is_due ? extended_timeout() : silence_time()))
+      .reception;
 }
 
 Session::Outcome Session::exchange(Bytes request) {
   const Decision decision = decide(profile, belief, request);
   const AnswerSet passing = decision.passing();
   const bool may_be_silent = passing.contains(Answer::silence());
-  const Piece sent = piece(unit_, request);
+  const TxSegment sent = piece(unit_, request);
   const auto send = [&] {
-    return transact({&sent, 1}, request, passing, may_be_silent ? silence_time() : extended_timeout()).heard;
+    return transact({&sent, 1}, request, passing, may_be_silent ? silence_time() : extended_timeout()).reception;
   };
-  const auto is_busy = [](const Heard& heard) {
-    return heard.kind == Heard::Kind::kFrame && heard.pdu.size() == 2 && Answer::of(heard.pdu) == kBusy;
+  const auto is_busy = [](const Reception& reception) {
+    return reception.kind == Reception::Kind::kFrame && reception.pdu.size() == 2 && Answer::of(reception.pdu) == kBusy;
   };
   const Pdu write_before = repeatable_write_;
-  Heard heard = send();
-  if (heard.kind == Heard::Kind::kSilence && !may_be_silent && is_deaf_after(write_before)) heard = send();
-  for (int tries = 1; tries < kBusyTries && is_busy(heard); ++tries) {
+  Reception reception = send();
+  if (reception.kind == Reception::Kind::kSilence && !may_be_silent && is_deaf_after(write_before)) reception = send();
+  for (int tries = 1; tries < kBusyTries && is_busy(reception); ++tries) {
     wait(kBusyPause * tries);
-    heard = send();
+    reception = send();
   }
-  if (is_busy(heard) && !is_winding_up && (probe.empty() || is_busy(peek(unit_, probe, true)))) {
+  if (is_busy(reception) && !is_winding_up && (probe.empty() || is_busy(peek(unit_, probe, true)))) {
     throw CheckUndecided{"the device says that it is busy (exception 06), whatever it is asked"};
   }
-  return assess(heard, request, decision);
+  return assess(reception, request, decision);
 }
 
-Session::Outcome Session::assess(const Heard& heard, Bytes request, const Decision& decision) {
+Session::Outcome Session::assess(const Reception& reception, Bytes request, const Decision& decision) {
   const Request parsed = parse_request(profile, request);
 
-  Outcome outcome{.trouble = frame_trouble(heard, request)};
-  if (outcome.trouble) {
-    evidence.mark_wrong(heard.kind == Heard::Kind::kDamaged ? damaged_span(heard, line.mode) : FrameSpan{0, 1});
+  Outcome outcome{.violation = frame_trouble(reception, request)};
+  if (outcome.violation) {
+    evidence.mark_wrong(reception.kind == Reception::Kind::kDamaged ? damaged_span(reception, line.mode)
+                                                                    : FrameSpan{0, 1});
     forget_targets(profile, belief, parsed);
   } else {
-    outcome = judge_sound(heard, request, decision);
+    outcome = judge_sound(reception, request, decision);
   }
-  if (outcome.trouble && late_replies_.may_be_one(heard, link.now()))
-    outcome.trouble->proof = std::max(outcome.trouble->proof, Proof::kLine);
-  if (!link.is_exact() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
+  if (outcome.violation && late_replies_.may_be_one(reception, link.now()))
+    outcome.violation->attribution = std::max(outcome.violation->attribution, Attribution::kDeviceOrLine);
+  if (!link.has_virtual_time() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
     repeatable_write_ = Pdu{request};
   const auto* read = std::get_if<Extent>(&parsed.body);
   if (read != nullptr && read->quantity == 1 && outcome.response.answer.is_refusal()) {
     guard.refused_reads.insert(
         profile.stored({facts_of(parsed.function).table.value_or(Table::kHolding), read->start}));
   }
-  if (outcome.trouble) {
-    outcome.trouble->function = parsed.function;
+  if (outcome.violation) {
+    outcome.violation->function = parsed.function;
     const bool ends_in_zero = line.mode == Mode::kRtu && piece(unit_, request).bytes.view().back() == 0;
-    if (ends_in_zero) outcome.trouble->circumstance = Circumstance::kCrcEndsInZero;
-    outcome.trouble->occasion = outcome.trouble->finding.signature + to_hex(request);
+    if (ends_in_zero) outcome.violation->circumstance = Circumstance::kCrcEndsInZero;
+    outcome.violation->occasion = outcome.violation->finding.signature + to_hex(request);
   }
   return outcome;
 }
 
-Session::Outcome Session::judge_sound(const Heard& heard, Bytes request, const Decision& decision) {
-  const bool is_silence = heard.kind == Heard::Kind::kSilence;
-  Outcome outcome{is_silence ? Response{} : Response{Answer::of(heard.pdu), heard.pdu, heard.latency}};
+Session::Outcome Session::judge_sound(const Reception& reception, Bytes request, const Decision& decision) {
+  const bool is_silence = reception.kind == Reception::Kind::kSilence;
+  Outcome outcome{is_silence ? Response{} : Response{Answer::of(reception.pdu), reception.pdu, reception.latency}};
   if (on_answer) on_answer(request, outcome.response.answer);
   auto finding =
       judge(profile, belief, on_answer ? decide(profile, belief, request) : decision, request, outcome.response.pdu);
@@ -181,23 +184,23 @@ Session::Outcome Session::judge_sound(const Heard& heard, Bytes request, const D
       profile.entry(*finding->cell).is_time)
     finding.reset();
   if (finding) {
-    if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, heard.pdu.size()));
-    outcome.trouble = {.finding = *finding,
-                       .proof = is_silence ? Proof::kLine : Proof::kSeenOnce,
-                       .subject = failed_span(parse_request(profile, request), finding->cell)};
+    if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, reception.pdu.size()));
+    outcome.violation = {.finding = *finding,
+                         .attribution = is_silence ? Attribution::kDeviceOrLine : Attribution::kDevice,
+                         .subject = failed_span(parse_request(profile, request), finding->cell)};
 
   } else if (!is_silence) {
     // A fuzzer keeps no ledger, and has no time for figures either.
-    if (guard.keeps_ledger()) figures.add(parse_request(profile, request), heard.pdu, heard.latency);
-    outcome.trouble = lateness(heard, request);
+    if (guard.keeps_ledger()) figures.add(parse_request(profile, request), reception.pdu, reception.latency);
+    outcome.violation = lateness(reception, request);
   }
   return outcome;
 }
 
-std::optional<Trouble> Session::frame_trouble(const Heard& heard, Bytes request) const {
+std::optional<Violation> Session::frame_trouble(const Reception& reception, Bytes request) const {
   const auto asked = [&] { return describe(parse_request(profile, request)); };
-  if (heard.kind == Heard::Kind::kDamaged) {
-    return Trouble{
+  if (reception.kind == Reception::Kind::kDamaged) {
+    return Violation{
         {.signature = "damaged reply",
          .rule = line.mode == Mode::kTcp
                      ? Rule{"A reply has its request's transaction id, protocol id 0000, and a length field that "
@@ -205,44 +208,47 @@ std::optional<Trouble> Session::frame_trouble(const Heard& heard, Bytes request)
                             "Messaging on TCP/IP V1.0b, 3.1.3 and 4.4.2.5"}
                      : Rule{"A reply is one unbroken frame with a correct checksum, and nothing comes after it.",
                             "Serial Line V1.02, 2.5.1 and 2.5.2"},
-         .message = fmt::format("{}: the reply is damaged{}", asked(),
-                                evidence.is_secret(request) && !heard.is_the_benchs ? "" : ": " + heard.damage)},
-        heard.is_the_benchs ? Proof::kBench : Proof::kLine};
+         .message =
+             fmt::format("{}: the reply is damaged{}", asked(),
+                         evidence.is_secret(request) && !reception.is_line_fault ? "" : ": " + reception.damage)},
+        reception.is_line_fault ? Attribution::kLine : Attribution::kDeviceOrLine};
   }
-  if (heard.kind == Heard::Kind::kSilence || heard.unit == unit_) return std::nullopt;
-  return Trouble{
+  if (reception.kind == Reception::Kind::kSilence || reception.unit == unit_) return std::nullopt;
+  return Violation{
       {.signature = "reply unit",
        .rule = {"A reply carries the address of the slave that sends it.", "Serial Line V1.02, 2.3"},
-       .message = fmt::format("{}: the reply is from unit {}, not {}", asked(), heard.unit.value, unit_.value)}};
+       .message = fmt::format("{}: the reply is from unit {}, not {}", asked(), reception.unit.value, unit_.value)}};
 }
 
-std::optional<Trouble> Session::lateness(const Heard& heard, Bytes request) {
-  slowest_of_all_ = std::max(slowest_of_all_, heard.latency);
+std::optional<Violation> Session::lateness(const Reception& reception, Bytes request) {
+  slowest_of_all_ = std::max(slowest_of_all_, reception.latency);
   const std::optional<Duration> stated = profile.line.reply_limit;
-  const Duration resolution = link.is_exact() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
+  const Duration resolution = link.has_virtual_time() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
   const Duration limit = stated.value_or(timeout_);
-  if (heard.latency <= limit + resolution || (!stated && !timeout_is_a_limit_)) {
-    if (stated || !timeout_is_a_limit_) allow_for(heard.latency);
+  if (reception.latency <= limit + resolution || (!stated && !timeout_is_a_limit_)) {
+    if (stated || !timeout_is_a_limit_) allow_for(reception.latency);
     return std::nullopt;
   }
-  return Trouble{{.signature = "late",
-                  .rule = {fmt::format("A reply begins within {} of its request.", duration_text(limit)),
-                           stated ? profile.line.reply_limit_source : "the --timeout option"},
-                  .message = fmt::format("{}: the reply is right, but began after {}",
-                                         describe(parse_request(profile, request)), duration_text(heard.latency))},
-                 stated ? Proof::kLine : Proof::kDoubt};
+  return Violation{
+      {.signature = "late",
+       .rule = {fmt::format("A reply begins within {} of its request.", duration_text(limit)),
+                stated ? profile.line.reply_limit_source : "the --timeout option"},
+       .message = fmt::format("{}: the reply is right, but began after {}", describe(parse_request(profile, request)),
+                              duration_text(reception.latency))},
+      stated ? Attribution::kDeviceOrLine : Attribution::kDeviceOrChance};
 }
 
-void Session::raise(std::optional<Trouble> trouble) {
-  if (!trouble || is_winding_up) return;
-  const bool fails = trouble->finding.severity == Severity::kFail;
-  const bool goes_on = trouble->finding.is_superficial && trouble->proof == Proof::kSeenOnce && goes_on_if_superficial;
-  if (fails && !goes_on) throw CheckFailed{*std::move(trouble)};
-  std::vector<Trouble>& noted = fails ? superficial : warnings;
-  const auto is_same = [&](const Trouble& known) { return known.finding.signature == trouble->finding.signature; };
+void Session::raise(std::optional<Violation> violation) {
+  if (!violation || is_winding_up) return;
+  const bool fails = violation->finding.severity == Severity::kFail;
+  const bool goes_on =
+      violation->finding.is_superficial && violation->attribution == Attribution::kDevice && goes_on_if_superficial;
+  if (fails && !goes_on) throw CheckFailed{*std::move(violation)};
+  std::vector<Violation>& noted = fails ? superficial : warnings;
+  const auto is_same = [&](const Violation& known) { return known.finding.signature == violation->finding.signature; };
   if (std::any_of(noted.begin(), noted.end(), is_same)) return;
-  trouble->exchanges = evidence.records(1);
-  noted.push_back(*std::move(trouble));
+  violation->exchanges = evidence.records(1);
+  noted.push_back(*std::move(violation));
 }
 
 Response Session::ask(Bytes request) {
@@ -250,11 +256,11 @@ Response Session::ask(Bytes request) {
   const bool was_listening_only = belief.listen_only;
   Outcome outcome = exchange(request);
   // The request shows a wrong answer by itself, but a wrong value needs the write that came before.
-  const std::optional<Cell> cell = outcome.trouble ? outcome.trouble->finding.cell : std::nullopt;
-  const bool is_a_changed_value = outcome.trouble && outcome.trouble->finding.signature.starts_with("value") &&
+  const std::optional<Cell> cell = outcome.violation ? outcome.violation->finding.cell : std::nullopt;
+  const bool is_a_changed_value = outcome.violation && outcome.violation->finding.signature.starts_with("value") &&
                                   (!cell || profile.entry(*cell).steadiness == Steadiness::kStable);
-  if (outcome.trouble && !is_a_changed_value) evidence.keep_last(1);
-  raise(std::move(outcome.trouble));
+  if (outcome.violation && !is_a_changed_value) evidence.keep_last(1);
+  raise(std::move(outcome.violation));
   if (outcome.response.answer.is_silence() && !was_listening_only && !belief.listen_only) {
     expect_alive({"After a request that it drops, a slave serves the next good one.", "Serial Line V1.02, 2.5.1.1"});
   }
@@ -263,7 +269,7 @@ Response Session::ask(Bytes request) {
 
 Response Session::ask_once(Bytes request) {
   Outcome outcome = exchange(request);
-  raise(std::move(outcome.trouble));
+  raise(std::move(outcome.violation));
   return outcome.response;
 }
 
@@ -271,24 +277,24 @@ Response Session::try_ask(Bytes request) {
   constexpr int kTries = 2;
   for (int tries = 1;; ++tries) {
     Outcome outcome = exchange(request);
-    if (!outcome.trouble || outcome.trouble->finding.severity == Severity::kWarn) {
+    if (!outcome.violation || outcome.violation->finding.severity == Severity::kWarn) {
       if (tries > 1) ++recovered_count;
       return outcome.response;
     }
     const bool got_no_reply = outcome.response.answer.is_silence();
-    const bool may_be_the_line = got_no_reply || outcome.trouble->proof == Proof::kLine;
-    if (may_be_the_line && tries < kTries && !link.is_exact()) {
+    const bool may_be_the_line = got_no_reply || outcome.violation->attribution == Attribution::kDeviceOrLine;
+    if (may_be_the_line && tries < kTries && !link.has_virtual_time()) {
       // It may only have stalled, and then its replies are out of step.
       if (!probe.empty() && may_hear_late_replies()) await_device(0s);
       continue;
     }
-    if (outcome.trouble->proof == Proof::kBench) {
-      bench_sign = outcome.trouble->finding.message;
+    if (outcome.violation->attribution == Attribution::kLine) {
+      bench_sign = outcome.violation->finding.message;
       return outcome.response;
     }
-    const bool is_proven = may_be_the_line || outcome.trouble->proof == Proof::kSeenOnce;
+    const bool is_proven = may_be_the_line || outcome.violation->attribution == Attribution::kDevice;
     if (is_proven && set_aside.size() < kMostSetAside)
-      set_aside.emplace_back(*outcome.trouble).exchanges = evidence.records(1);
+      set_aside.emplace_back(*outcome.violation).exchanges = evidence.records(1);
     return outcome.response;
   }
 }
@@ -296,24 +302,24 @@ Response Session::try_ask(Bytes request) {
 void Session::wait(Duration time) {
   const Instant end = link.now() + time;
   while (link.now() < end && link.crash().empty()) {
-    if (wire.listen(end - link.now()).raw.full() && link.is_exact()) break;
+    if (wire.listen(end - link.now()).raw.full() && link.has_virtual_time()) break;
   }
   notice_crash({});
 }
 
-bool Session::await_device(Duration patience) {
-  const Instant give_up = link.now() + patience;
+bool Session::await_device(Duration timeout) {
+  const Instant give_up = link.now() + timeout;
   bool has_answered = false;
   // A late reply to an earlier request may come first, so one in step is worth a few more tries.
   for (int tries = 0; tries < 3 || (!has_answered && link.now() < give_up); ++tries) {
-    const Heard heard = peek(unit_, probe, true);
-    has_answered = has_answered || heard.kind != Heard::Kind::kSilence;
-    if (heard.kind != Heard::Kind::kFrame || (heard.pdu[0] & ~kExceptionBit) != probe[0]) continue;
+    const Reception reception = peek(unit_, probe, true);
+    has_answered = has_answered || reception.kind != Reception::Kind::kSilence;
+    if (reception.kind != Reception::Kind::kFrame || (reception.pdu[0] & ~kExceptionBit) != probe[0]) continue;
     if (!may_hear_late_replies() && tries == 0) return true;
-    const Duration quiet = std::min<Duration>(timeout_, 2 * heard.latency + 100ms);
+    const Duration quiet = std::min<Duration>(timeout_, 2 * reception.latency + 100ms);
     const Instant end = link.now() + 5 * timeout_;
     while (link.now() < end) {
-      if (wire.listen(quiet).kind == Heard::Kind::kSilence) return true;
+      if (wire.listen(quiet).kind == Reception::Kind::kSilence) return true;
     }
   }
   return has_answered;

@@ -16,7 +16,7 @@ struct SessionOptions {
   Level allowed = Level::kRead;     // Level::kNever for a disposable target.
   std::optional<Duration> timeout;  // The user's.
   const std::atomic<bool>* interrupt = nullptr;
-  std::vector<Assignment> claims;  // Values that the user gave, such as passwords.
+  std::vector<Assignment> credentials;  // Values that the user gave, such as passwords.
   std::optional<Duration> pause;
   std::optional<Duration> settle_time;
   bool is_thorough = false;
@@ -44,27 +44,28 @@ class Session {
   // As ask(), but trouble is retried and then set aside: for surveying and restoring, which must go on.
   Response try_ask(Bytes request);
   // Whether the answer is allowed. Nothing is reported.
-  bool would_pass(Bytes request) { return !exchange(request).trouble; }
+  bool would_pass(Bytes request) { return !exchange(request).violation; }
   // Sends a request without judging the answer or learning from it.
-  Heard peek(Unit to, Bytes request, bool reply_is_due, std::optional<Duration> patience = {});
+  Reception peek(Unit to, Bytes request, bool reply_is_due, std::optional<Duration> timeout = {});
 
   // Sends odd or foreign bytes, which may end in `request` for this device. `policy` says whether that may be served.
-  void expect(std::span<const Piece> pieces, Bytes request, const Policy& policy, Proof proof);
+  void expect(std::span<const TxSegment> segments, Bytes request, const Policy& policy, Attribution attribution);
   // Nothing may answer these bytes, however long we wait. It is for the caller to show that the device is alive.
   // `time` may cut the wait short, and `request` is the PDU that the bytes were made from, if any.
-  void expect_silence(const Piece& piece, const Rule& rule, std::optional<Duration> time = {}, Bytes request = {});
+  void expect_silence(const TxSegment& segment, const Rule& rule, std::optional<Duration> time = {},
+                      Bytes request = {});
   // Any answer will do, or none.
-  Heard send_unjudged(const Piece& piece);
+  Reception send_unjudged(const TxSegment& segment);
   void broadcast(Bytes request, const Rule& rule);
   // The device must answer the probe; if it does not, `rule` is what it broke.
   void expect_alive(const Rule& rule);
   // Probes until something answers, as after a restart or a failure. Returns whether anything did.
-  bool await_device(Duration patience);
+  bool await_device(Duration timeout);
   // The same after a fault. It also tries to complete a frame that a device which counts bytes may be waiting for.
   bool find_device_again();
   void wait(Duration time);
 
-  [[nodiscard]] Piece piece(Unit to, Bytes request, std::string meaning = {}) const;
+  [[nodiscard]] TxSegment piece(Unit to, Bytes request, std::string meaning = {}) const;
   // The probe, padded to make an RTU frame of `length` bytes.
   [[nodiscard]] Pdu padded_probe(std::size_t length) const { return Pdu{probe}.fill(length - 3 - probe.size(), 0x55); }
   [[nodiscard]] bool allows(Unit to, Bytes request) const;
@@ -75,7 +76,7 @@ class Session {
   // A write took this long to show in a read, which is no fault.
   void allow_for_settling(Duration time);
   // Fails the check. For a warning or a superficial failure, it notes it and goes on.
-  void raise(std::optional<Trouble> trouble);
+  void raise(std::optional<Violation> violation);
   // Forgets the values that a fault may have disturbed.
   void forget_values();
   // The device has been switched off and on, and is as it was when the run began.
@@ -93,10 +94,12 @@ class Session {
   // Long enough for any reply like those so far: for a silence that something else waits out in full.
   [[nodiscard]] Duration short_silence() const;
   // Whether everything is tried, and not a sample that fits the line's time.
-  [[nodiscard]] bool is_thorough() const { return options_.is_thorough || (guard.is_disposable() && link.is_exact()); }
+  [[nodiscard]] bool is_thorough() const {
+    return options_.is_thorough || (guard.is_disposable() && link.has_virtual_time());
+  }
   [[nodiscard]] Duration settle_time() const { return settle_time_; }
   [[nodiscard]] Unit unit() const { return unit_; }
-  [[nodiscard]] const std::vector<Assignment>& claims() const { return options_.claims; }
+  [[nodiscard]] const std::vector<Assignment>& credentials() const { return options_.credentials; }
   void follow_to(Unit unit);
   // The device is slower than the user thought, which is no fault of its own.
   void allow_for(Duration latency);
@@ -121,13 +124,13 @@ class Session {
   std::string last_write;
   std::string bench_sign;  // What the bench did to a reply outside any check.
   bool is_in_a_check = false;
-  bool is_winding_up = false;     // Putting things back: ask() then acts as try_ask(), and cannot be interrupted.
-  std::vector<Trouble> warnings;  // Of the check that is running.
+  bool is_winding_up = false;       // Putting things back: ask() then acts as try_ask(), and cannot be interrupted.
+  std::vector<Violation> warnings;  // Of the check that is running.
   // The failures that the running check has gone on past, since they leave the device's state known.
-  std::vector<Trouble> superficial;
+  std::vector<Violation> superficial;
   bool goes_on_if_superficial = true;
-  std::vector<Trouble> set_aside;  // What came up outside any check.
-  std::vector<Trouble> crashes;    // Those outside any check.
+  std::vector<Violation> set_aside;  // What came up outside any check.
+  std::vector<Violation> crashes;    // Those outside any check.
   std::vector<std::string> notes;
   std::size_t exchange_count = 0;
   std::size_t recovered_count = 0;  // Requests outside checks that failed, and worked when repeated.
@@ -136,21 +139,21 @@ class Session {
  private:
   struct Outcome {
     Response response;
-    std::optional<Trouble> trouble;
+    std::optional<Violation> violation;
   };
 
-  Wire::Result transact(std::span<const Piece> pieces, Bytes request, AnswerSet expected, Duration patience);
+  Wire::Result transact(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout);
   void pace(Bytes request);
-  Proof doubt_about(const Heard& heard, Proof otherwise);
+  Attribution doubt_about(const Reception& reception, Attribution otherwise);
   // Repeats a write and probes at once. If that is lost too, later writes are followed by a pause.
   bool is_deaf_after(Bytes write);
   // Restarts firmware that has crashed, and fails the check.
   void notice_crash(Bytes request);
   Outcome exchange(Bytes request);
-  Outcome assess(const Heard& heard, Bytes request, const Decision& decision);
-  Outcome judge_sound(const Heard& heard, Bytes request, const Decision& decision);
-  [[nodiscard]] std::optional<Trouble> frame_trouble(const Heard& heard, Bytes request) const;
-  std::optional<Trouble> lateness(const Heard& heard, Bytes request);
+  Outcome assess(const Reception& reception, Bytes request, const Decision& decision);
+  Outcome judge_sound(const Reception& reception, Bytes request, const Decision& decision);
+  [[nodiscard]] std::optional<Violation> frame_trouble(const Reception& reception, Bytes request) const;
+  std::optional<Violation> lateness(const Reception& reception, Bytes request);
   // How long silence is waited out: the timeout, or more if the device has been slower than that.
   [[nodiscard]] Duration silence_time() const;
 

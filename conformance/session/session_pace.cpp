@@ -50,8 +50,9 @@ void Session::allow_for(Duration latency) {
 }
 
 bool Session::is_deaf_after(Bytes write) {
-  if (write.empty() || link.is_exact() || pause_after_writes_ > 0s || !allows(unit_, write)) return false;
-  if (peek(unit_, write, true).kind != Heard::Kind::kFrame || peek(unit_, probe, true).kind != Heard::Kind::kSilence)
+  if (write.empty() || link.has_virtual_time() || pause_after_writes_ > 0s || !allows(unit_, write)) return false;
+  if (peek(unit_, write, true).kind != Reception::Kind::kFrame ||
+      peek(unit_, probe, true).kind != Reception::Kind::kSilence)
     return false;
   pause_after_writes_ = kGentlePause;
   notes.push_back(fmt::format("the device loses the request after a write, so the run leaves {} there",

@@ -15,7 +15,7 @@ constexpr Duration kLongestBoot = 5s;
 
 void Session::start_afresh() {
   belief = DeviceState{};
-  for (const Assignment& claim : options_.claims) belief.set(claim.cell, claim.value);
+  for (const Assignment& credential : options_.credentials) belief.set(credential.cell, credential.value);
   for (const Segment& segment : profile.map(Table::kVariables).segments()) {
     if (profile.entry(segment).starts_as_unit)
       belief.set({Table::kVariables, segment.range.first()}, options_.unit.value);
@@ -41,28 +41,28 @@ void Session::notice_crash(Bytes request) {
   if (how.empty()) return;
   const std::string asked = request.empty() ? (exchange_count > 0 ? "after the last bytes shown" : "at its start")
                                             : "on \"" + describe(parse_request(profile, request)) + '"';
-  Trouble trouble{{.signature = "crash: " + how.substr(0, how.find_first_of("(,:")),
-                   .rule = {"Whatever a slave receives, it neither crashes nor hangs, and serves the next request.",
-                            "Serial Line V1.02, 2.4.2"},
-                   .message = fmt::format("{}, the firmware {}", asked, how)}};
-  trouble.occasion = to_hex(request);
-  trouble.exchanges = evidence.records(3);
+  Violation violation{{.signature = "crash: " + how.substr(0, how.find_first_of("(,:")),
+                       .rule = {"Whatever a slave receives, it neither crashes nor hangs, and serves the next request.",
+                                "Serial Line V1.02, 2.4.2"},
+                       .message = fmt::format("{}, the firmware {}", asked, how)}};
+  violation.occasion = to_hex(request);
+  violation.exchanges = evidence.records(3);
   if (!request.empty()) {
-    trouble.function = static_cast<Function>(request[0]);
-    trouble.finding.signature += " in " + profile.spec(*trouble.function).name;
+    violation.function = static_cast<Function>(request[0]);
+    violation.finding.signature += " in " + profile.spec(*violation.function).name;
   }
   // It is on record even if the restart ends the run.
-  crashes.push_back(trouble);
+  crashes.push_back(violation);
   link.power_cycle();
   start_afresh();
-  if (link.is_exact()) {
+  if (link.has_virtual_time()) {
     wire.listen(kLongestBoot);
   } else if (!probe.empty()) {
     await_device(link.boot_time());
   }
   if (!is_in_a_check || is_winding_up) return;
   crashes.pop_back();
-  throw CheckFailed{std::move(trouble)};
+  throw CheckFailed{std::move(violation)};
 }
 
 }  // namespace mbconform

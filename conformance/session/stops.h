@@ -9,20 +9,20 @@
 namespace mbconform {
 
 // What it takes to blame the device for a finding.
-enum class Proof : std::uint8_t {
-  kCounted,   // The check has counted for itself, and is not repeated.
-  kSeenOnce,  // A wrong reply with a good checksum.
-  kLine,      // Silence or damage. It must repeat; if it does not, the line leaves the check open.
-  kDoubt,     // A live value or a busy host explains it too. It must repeat; if it does not, the check passes.
-  kBench,     // The bench explains it as well as the device does, however often it repeats.
+enum class Attribution : std::uint8_t {
+  kCounted,         // The check has counted for itself, and is not repeated.
+  kDevice,          // A wrong reply with a good checksum.
+  kDeviceOrLine,    // Silence or damage. It must repeat; if it does not, the line leaves the check open.
+  kDeviceOrChance,  // A live value or a busy host explains it too. It must repeat; if it does not, the check passes.
+  kLine,            // The bench explains it as well as the device does, however often it repeats.
 };
 
 // Something about the bytes sent that has a check of its own. If that check failed, it explains this trouble too.
 enum class Circumstance : std::uint8_t { kNone, kBadChecksum, kCrcEndsInZero };
 
-struct Trouble {
+struct Violation {
   Finding finding;
-  Proof proof = Proof::kSeenOnce;
+  Attribution attribution = Attribution::kDevice;
   std::string occasion;  // Equal when the same thing happens again.
   std::optional<Function> function;
   std::vector<ExchangeRecord> exchanges;  // If empty, the session's latest.
@@ -35,8 +35,8 @@ struct Trouble {
 
 class CheckFailed : public std::exception {
  public:
-  explicit CheckFailed(Trouble cause) : trouble{std::move(cause)} {}
-  Trouble trouble;
+  explicit CheckFailed(Violation cause) : violation{std::move(cause)} {}
+  Violation violation;
 };
 
 // The message says what would let the check run.

@@ -4,16 +4,16 @@
 
 #include "conformance/link/link.h"
 #include "conformance/safety/guard.h"
-#include "conformance/session/bench_signs.h"
-#include "conformance/session/heard.h"
+#include "conformance/session/find_reply.h"
+#include "conformance/session/line_diagnosis.h"
 
 namespace mbconform {
 
 // Bytes to send without a break.
-struct Piece {
+struct TxSegment {
   WireBytes bytes;
   std::string meaning;       // For the record, where the bytes are not a plain request.
-  Duration silence_after{};  // Before the next piece.
+  Duration silence_after{};  // Before the next segment.
   LineError error = LineError::kNone;
 };
 
@@ -23,15 +23,15 @@ class Wire {
   Wire(Link& link, Guard& guard, LineSettings line);
 
   struct Result {
-    Heard heard;
+    Reception reception;
     Instant sent_at;
-    std::size_t pieces_sent = 0;  // A reply cuts the sending short.
+    std::size_t segments_sent = 0;  // A reply cuts the sending short.
   };
   // Sends the pieces and waits up to `patience` for a reply to begin. Throws CheckSkipped if the guard refuses, and
   // BusIsShared if someone else is sending.
-  Result transact(std::span<const Piece> pieces, Duration patience);
+  Result transact(std::span<const TxSegment> segments, Duration timeout);
   // Lets time pass. Returns whatever came meanwhile.
-  Heard listen(Duration time);
+  Reception listen(Duration time);
 
   // From now on, removes the adapter's copy of each request from what is heard.
   void expect_echo() { has_echo_ = true; }
@@ -50,18 +50,18 @@ class Wire {
   // The least that the same exchanges could have taken: their bytes, the gaps that end frames, and silences waited out.
   Duration least_time{};
 
-  struct GlitchCount {
-    std::size_t heard = 0;
-    std::size_t with_glitch = 0;
+  struct StrayByteCount {
+    std::size_t reception = 0;
+    std::size_t with_stray_byte = 0;
   };
-  std::map<std::uint8_t, GlitchCount> glitches;  // By the reply's function byte; 0 for silences.
+  std::map<std::uint8_t, StrayByteCount> stray_bytes;  // By the reply's function byte; 0 for silences.
 
  private:
-  void admit(std::span<const Piece> pieces);
-  Heard receive(Bytes sent, Instant sent_end, Duration patience);
+  void admit(std::span<const TxSegment> segments);
+  Reception receive(Bytes sent, Instant sent_end, Duration timeout);
   // Returns whether it has been heard whole and right.
-  bool hear_echo(Bytes sent, Instant deadline, Heard& heard);
-  void look_at_the_bench(Bytes sent, Heard& heard) const;
+  bool hear_echo(Bytes sent, Instant deadline, Reception& reception);
+  void look_at_the_bench(Bytes sent, Reception& reception) const;
   void wait_for_quiet();
 
   Link& link_;

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,6 +28,13 @@ constexpr std::uint16_t word_at(Bytes data, std::size_t index) {
 constexpr bool bit_at(Bytes data, std::size_t index) { return (data[index / 8] >> (index % 8) & 1) != 0; }
 
 constexpr bool same_bytes(Bytes a, Bytes b) { return std::equal(a.begin(), a.end(), b.begin(), b.end()); }
+// Where `part` first occurs in `bytes`.
+constexpr std::optional<std::size_t> find_bytes(Bytes bytes, Bytes part) {
+  const auto found = std::search(bytes.begin(), bytes.end(), part.begin(), part.end());
+  if (found == bytes.end()) return std::nullopt;
+  return static_cast<std::size_t>(found - bytes.begin());
+}
+constexpr bool contains_bytes(Bytes bytes, Bytes part) { return find_bytes(bytes, part).has_value(); }
 inline ByteString copy_of(Bytes bytes) { return {bytes.begin(), bytes.end()}; }
 
 // Bytes without the heap. What does not fit is dropped. Only the bytes in use are ever set or copied, so a large

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/framing/crc_paths.h"
+#include "core/checksum/crc_paths.h"
 
 namespace mbconform::crc {
 

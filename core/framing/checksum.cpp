@@ -1,8 +1,7 @@
 #include "core/framing/checksum.h"
 
 #include "core/base/lanes.h"
-#include "core/checksum/crc_multiplied.h"
-#include "core/framing/crc_paths.h"
+#include "core/checksum/crc_paths.h"
 
 namespace mbconform {
 namespace {
@@ -16,15 +15,6 @@ std::uint16_t choose_crc_path(Bytes bytes) {
 }  // namespace
 
 constinit decltype(crc::chosen_path) crc::chosen_path{choose_crc_path};
-
-std::span<const CrcPath> crc_paths() {
-  static std::array<CrcPath, 1 + crc::kMostMultipliedPaths> paths{CrcPath{"sliced", crc::sliced}};
-  static const std::span<const CrcPath> usable = [] {
-    const std::span<const CrcPath> multiplied = crc::multiplied_paths();
-    return std::span{paths.begin(), std::copy(multiplied.begin(), multiplied.end(), paths.begin() + 1)};
-  }();
-  return usable;
-}
 
 std::uint8_t lrc(Bytes bytes) {
   // Only the sum's low byte matters, so sixteen sums of a byte each can run side by side.

@@ -30,7 +30,7 @@ bool learn_at_once(DeviceState& belief, Cell first, const Entry& entry, std::spa
 
 }  // namespace
 
-Finding Inspector::misshapen(std::string_view symptom, std::string_view message, Severity severity,
+Finding Inspector::malformed(std::string_view symptom, std::string_view message, Severity severity,
                              PduSpan wrong) const {
   const SubFunction* sub = called_sub_function(profile_, request_);
   const FunctionSpec& spec = profile_.spec(request_.function);
@@ -75,7 +75,7 @@ Inspector::Result Inspector::inspect_content() {
     return inspect_echo(layout == Layout::kWriteMultiple ? kUpToQuantity : request_pdu_.size());
   }
   if (reply.fit != Fit::kExact) {
-    return misshapen("length", fmt::format("the reply's {} bytes are {} than its layout and byte count call for",
+    return malformed("length", fmt::format("the reply's {} bytes are {} than its layout and byte count call for",
                                            reply_pdu_.size(), reply.fit == Fit::kShort ? "fewer" : "more"));
   }
   return std::visit(Overloaded{
@@ -105,7 +105,7 @@ Inspector::Result Inspector::inspect_echo(std::size_t length) const {
           ? static_cast<std::size_t>(reply_pdu_.rend() -
                                      std::mismatch(reply_pdu_.rbegin(), reply_pdu_.rend(), due.rbegin()).first)
           : kMaxPdu;
-  return misshapen("echo",
+  return malformed("echo",
                    length == request_pdu_.size() ? "the reply is not an exact copy of the request"
                                                  : "the reply is not the request's start and quantity",
                    Severity::kFail, {same_before, end});
@@ -114,13 +114,13 @@ Inspector::Result Inspector::inspect_echo(std::size_t length) const {
 Inspector::Result Inspector::inspect_items(Table table, AddressRange range, Bytes data) {
   const std::size_t due = bytes_for_items(table, range.count());
   if (data.size() != due) {
-    return misshapen("count", fmt::format("the reply has {} data bytes, not {}", data.size(), due), Severity::kFail,
+    return malformed("count", fmt::format("the reply has {} data bytes, not {}", data.size(), due), Severity::kFail,
                      {1, 2});
   }
   Result first_wrong;
   if (holds_bits(table) && range.count() % 8 != 0 && data.back() >> (range.count() % 8) != 0) {
     first_wrong =
-        misshapen("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()),
+        malformed("padding", fmt::format("the spare bits of the last byte, {:02X}, are not zero", data.back()),
                   Severity::kFail, span_of_item(table, range.count()));
     first_wrong->is_superficial = true;
   }
@@ -166,7 +166,7 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
   }
   const auto written = write_extent(request_).value_or(Extent{}).range();
   if (written && written->contains(cell.address)) {
-    return misshapen("order", fmt::format("the reply does not show the new value of {}", describe(cell)),
+    return malformed("order", fmt::format("the reply does not show the new value of {}", describe(cell)),
                      profile_.spec(request_.function).writes_first ? Severity::kFail : Severity::kWarn);
   }
   return wrong_value(cell, entry, raw,

@@ -22,8 +22,8 @@ Inspector::Result Inspector::inspect_identification(const Identification& reply)
   for (Cursor objects{reply.objects}; !objects.at_end();) {
     const IdObject object = next_id_object(objects);
     const std::size_t first = std::exchange(end, end + 2 + object.value.size());
-    if (objects.ran_short()) return misshapen("object", "the last object's length runs past the end of the reply");
-    if (seen[object.id]) return misshapen("twice", fmt::format("object {:02X} comes twice", object.id));
+    if (objects.ran_short()) return malformed("object", "the last object's length runs past the end of the reply");
+    if (seen[object.id]) return malformed("twice", fmt::format("object {:02X} comes twice", object.id));
     seen.set(object.id);
     if (auto finding = inspect_id_object(read, object)) {
       finding->wrong = {first, end};
@@ -34,7 +34,7 @@ Inspector::Result Inspector::inspect_identification(const Identification& reply)
     // The standard's own example gives the overall total in each part of a long answer.
     const bool may_be_total =
         reply.object_count > seen.count() && (reply.more_follows == kMoreFollows || read.object > kLastBasicObject);
-    return misshapen("count",
+    return malformed("count",
                      fmt::format("the reply announces {} objects and holds {}", reply.object_count, seen.count()),
                      may_be_total ? Severity::kWarn : Severity::kFail);
   }
@@ -47,14 +47,14 @@ Inspector::Result Inspector::inspect_id_header(const ReadIdentification& read, c
   const int level = reply.conformity & ~kSingleAccessBit;
   const bool is_own_level = !is_single && reply.code == level && level < read.code;
   if (reply.mei_type != read.mei_type || (reply.code != read.code && !is_own_level)) {
-    return misshapen("echo", "the reply does not repeat the MEI type and the access code");
+    return malformed("echo", "the reply does not repeat the MEI type and the access code");
   }
   if (level < 1 || level > 3 || (spec.is_stated && reply.conformity != spec.conformity)) {
-    return misshapen("conformity", fmt::format("the conformity level cannot be {:02X}", reply.conformity));
+    return malformed("conformity", fmt::format("the conformity level cannot be {:02X}", reply.conformity));
   }
   const bool may_continue = !is_single && (!spec.is_stated || spec.last_code != 1);
   if (reply.more_follows == 0 ? reply.next_object != 0 : reply.more_follows != kMoreFollows || !may_continue) {
-    return misshapen("more",
+    return malformed("more",
                      fmt::format("more-follows is {:02X} and the next object id {:02X}; expected 00 and 00{}",
                                  reply.more_follows, reply.next_object, may_continue ? ", or FF and the next id" : ""));
   }
@@ -63,20 +63,20 @@ Inspector::Result Inspector::inspect_id_header(const ReadIdentification& read, c
 
 Inspector::Result Inspector::inspect_id_object(const ReadIdentification& read, IdObject object) const {
   if (read.code == kSingleObjectCode ? object.id != read.object : object.id > last_object_of(read.code)) {
-    return misshapen("stranger", fmt::format("object {:02X} was not asked for", object.id));
+    return malformed("stranger", fmt::format("object {:02X} was not asked for", object.id));
   }
   const bool is_ascii = std::all_of(object.value.begin(), object.value.end(), [](int byte) { return byte < 0x80; });
   if (object.id <= kLastRegularObject && !is_ascii) {
-    return misshapen("ascii", fmt::format("object {:02X} is not ASCII text", object.id));
+    return malformed("ascii", fmt::format("object {:02X} is not ASCII text", object.id));
   }
   const IdObjectSpec* stated = profile_.identification.object(object.id);
   if (stated != nullptr && stated->is_exact &&
       !std::equal(object.value.begin(), object.value.end(), stated->text.begin(), stated->text.end())) {
-    return misshapen("text", fmt::format(R"(object {:02X} is "{}", not "{}")", object.id,
+    return malformed("text", fmt::format(R"(object {:02X} is "{}", not "{}")", object.id,
                                          std::string{object.value.begin(), object.value.end()}, stated->text));
   }
   if (read.code == kSingleObjectCode && object.value.empty() && object.id > kLastBasicObject) {
-    return misshapen("empty",
+    return malformed("empty",
                      fmt::format("object {:02X} is empty; one that the device lacks gets exception 02", object.id));
   }
   return std::nullopt;
@@ -85,7 +85,7 @@ Inspector::Result Inspector::inspect_id_object(const ReadIdentification& read, I
 Inspector::Result Inspector::inspect_id_coverage(const ReadIdentification& read, const Identification& reply,
                                                  const std::bitset<256>& seen) const {
   if (read.code == kSingleObjectCode) {
-    return seen[read.object] ? Result{} : misshapen("missing", "the reply lacks the object that was asked for");
+    return seen[read.object] ? Result{} : malformed("missing", "the reply lacks the object that was asked for");
   }
   if (read.code != 1) return std::nullopt;
   const bool restarts = read.object > kLastBasicObject;
@@ -95,7 +95,7 @@ Inspector::Result Inspector::inspect_id_coverage(const ReadIdentification& read,
   const unsigned end = reply.more_follows == kMoreFollows ? reply.next_object : kLastBasicObject + 1U;
   for (unsigned id = 0; id <= kLastBasicObject; ++id) {
     if (seen[id] == (id >= first && id < end)) continue;
-    return misshapen(restarts ? "restart" : "stream",
+    return malformed(restarts ? "restart" : "stream",
                      fmt::format("the stream should run from object {:02X} on, but it {} object {:02X}", first,
                                  seen[id] ? "holds" : "lacks", id));
   }

@@ -45,10 +45,10 @@ Inspector::Result Inspector::inspect_call(const SubFunction& sub) {
   if (gets_statistics) start.word(kStatisticsBytes);
   const std::size_t length = start.size() + (gets_statistics ? kStatisticsBytes : 2);
   if (reply_pdu_.size() != length) {
-    return misshapen("length", fmt::format("the reply has {} bytes, not {}", reply_pdu_.size(), length));
+    return malformed("length", fmt::format("the reply has {} bytes, not {}", reply_pdu_.size(), length));
   }
   if (!same_bytes(reply_pdu_.first(start.size()), start)) {
-    return misshapen("echo", "the fields before the reply's data are wrong");
+    return malformed("echo", "the fields before the reply's data are wrong");
   }
   if (!sub.shows) return std::nullopt;
   return learn(*sub.shows, profile_.entry(*sub.shows), word_at(reply_pdu_.subspan(kHeader), 0));
@@ -56,18 +56,18 @@ Inspector::Result Inspector::inspect_call(const SubFunction& sub) {
 
 Inspector::Result Inspector::inspect_status(EventCounter counter) const {
   if (counter.status == 0 || counter.status == 0xFFFF) return std::nullopt;
-  return misshapen("status", fmt::format("the status word is {:04X}, not 0000 or FFFF", counter.status));
+  return malformed("status", fmt::format("the status word is {:04X}, not 0000 or FFFF", counter.status));
 }
 
 Inspector::Result Inspector::inspect_log(const EventLog& log) const {
   if (log.events.size() > kMaxEvents) {
-    return misshapen("events", fmt::format("the log has {} events; the most is {}", log.events.size(), kMaxEvents));
+    return malformed("events", fmt::format("the log has {} events; the most is {}", log.events.size(), kMaxEvents));
   }
   if (auto finding = inspect_status(log.counter)) return finding;
   const auto odd = std::find_if_not(log.events.begin(), log.events.end(), is_event);
   if (odd == log.events.end()) return std::nullopt;
   // Both documents print 20 for entering listen-only mode, against their own layouts.
-  return misshapen("event", fmt::format("{:02X} is none of the four kinds of event", *odd),
+  return malformed("event", fmt::format("{:02X} is none of the four kinds of event", *odd),
                    *odd == kInListenOnlyBit ? Severity::kWarn : Severity::kFail);
 }
 
@@ -86,9 +86,9 @@ Inspector::Result Inspector::inspect_server_id(Bytes data) const {
     best = &layout;
   }
   if (!mildest)
-    return misshapen("count", fmt::format("the byte count is {}, not {}", data.size(), layouts.front().size()));
+    return malformed("count", fmt::format("the byte count is {}, not {}", data.size(), layouts.front().size()));
   const auto [severity, index] = *mildest;
-  return misshapen("byte",
+  return malformed("byte",
                    fmt::format("data byte {} is {:02X}; beside the others, it can be {}", index + 1, data[index],
                                values_text((*best)[index].allowed)),
                    severity, {2 + index, 3 + index});
@@ -101,16 +101,16 @@ Inspector::Result Inspector::inspect_file_records(Bytes data) const {
     const FileRecords records = next_file_records(answered);
     if (answered.ran_short() || records.reference_type != kFileReferenceType ||
         records.data.size() != std::size_t{2} * group.length) {
-      return misshapen("group", fmt::format("the group for file {} should have length {} and reference type 06",
+      return malformed("group", fmt::format("the group for file {} should have length {} and reference type 06",
                                             group.file, 1 + 2 * group.length));
     }
   }
-  return answered.at_end() ? Result{} : misshapen("group", "the reply has more groups than the request");
+  return answered.at_end() ? Result{} : malformed("group", "the reply has more groups than the request");
 }
 
 Inspector::Result Inspector::inspect_fifo(const FifoContents& fifo) {
   if (fifo.count > kMaxFifoLength || fifo.data.size() != std::size_t{2} * fifo.count) {
-    return misshapen("count", fmt::format("the queue count is {} with {} data bytes; it may be at most {}, with two "
+    return malformed("count", fmt::format("the queue count is {} with {} data bytes; it may be at most {}, with two "
                                           "bytes each",
                                           fifo.count, fifo.data.size(), kMaxFifoLength));
   }

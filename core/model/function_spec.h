@@ -55,6 +55,7 @@ struct FunctionSpec {
   BroadcastUse broadcast = BroadcastUse::kIgnored;
   std::vector<SubFunction> sub_functions;
   std::map<Situation, Policy> policies;  // These outrank the profile's.
+  bool is_unassigned = false;            // The profile does not name this code, so `name` is made from it.
 
   [[nodiscard]] const SubFunction* sub_function(std::uint16_t code) const {
     for (const SubFunction& sub : sub_functions) {

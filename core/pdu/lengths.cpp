@@ -28,9 +28,13 @@ constexpr LengthRule request_length_rule(Layout layout) {
       return {3};
     case Layout::kIdentification:
       return {4};
-    default:
-      return {1};
+    case Layout::kExceptionStatus:
+    case Layout::kEventCounter:
+    case Layout::kEventLog:
+    case Layout::kReportId:
+      break;
   }
+  return {1};
 }
 
 constexpr LengthRule reply_length_rule(Layout layout) {
@@ -48,9 +52,15 @@ constexpr LengthRule reply_length_rule(Layout layout) {
       return {5};
     case Layout::kMaskWrite:
       return {7};
-    default:
-      return counted_at(1);
+    case Layout::kRead:
+    case Layout::kEventLog:
+    case Layout::kReportId:
+    case Layout::kReadFile:
+    case Layout::kWriteFile:
+    case Layout::kReadWrite:
+      break;
   }
+  return counted_at(1);
 }
 
 constexpr std::array<LengthRule, 256> rules_by_code(LengthRule (*rule_of)(Layout), LengthRule with_exception_bit) {

@@ -43,11 +43,17 @@ ReplyBody take_reply_body(Cursor& in, Layout layout) {
       return take_counted(in, in.word(), [](Cursor& queue) { return FifoContents{queue.word(), queue.take_rest()}; });
     case Layout::kIdentification:
       return Identification{in.byte(), in.byte(), in.byte(), in.byte(), in.byte(), in.byte(), in.take_rest()};
-    default:
-      return ReplyBody{std::in_place_type<Echo>, InPlace{[&] {
-                         return Echo{take_request_body(in, layout == Layout::kWriteMultiple ? Layout::kRead : layout)};
-                       }}};
+    case Layout::kOpaque:
+    case Layout::kWriteSingle:
+    case Layout::kWriteMultiple:
+    case Layout::kSubFunction:
+    case Layout::kWriteFile:
+    case Layout::kMaskWrite:
+      break;
   }
+  return ReplyBody{std::in_place_type<Echo>, InPlace{[&] {
+                     return Echo{take_request_body(in, layout == Layout::kWriteMultiple ? Layout::kRead : layout)};
+                   }}};
 }
 
 }  // namespace

@@ -36,9 +36,13 @@ inline RequestBody take_request_body(Cursor& in, Layout layout) {
       return ReadIdentification{in.byte(), in.byte(), in.byte()};
     case Layout::kOpaque:
       return Opaque{in.take_rest()};
-    default:
-      return Opaque{};
+    case Layout::kExceptionStatus:
+    case Layout::kEventCounter:
+    case Layout::kEventLog:
+    case Layout::kReportId:
+      break;
   }
+  return Opaque{};
 }
 
 inline Fit fit_of(const Cursor& in) {

@@ -34,9 +34,12 @@ Pdu ReferenceSlave::normal_reply(Bytes pdu, const Request& request, Layout layou
     }
     case Layout::kIdentification:
       return identify(std::get<ReadIdentification>(request.body));
-    default:
-      return reply(Echo{request.body});
+    case Layout::kOpaque:
+    case Layout::kWriteSingle:
+    case Layout::kMaskWrite:
+      break;
   }
+  return reply(Echo{request.body});
 }
 
 // The commonest reply is made in place, without encode()'s copy of its data.

@@ -41,10 +41,10 @@ class Engine {
     run_.unit = options_.unit;
     run_.settings = parse_settings(profile, options_.settings);
     run_.is_strict = options_.is_strict;
-    findings_.emplace(options_.out, options_.waived, circumstances_of(options_.profile, run_));
-    terrain_ = survey_terrain(profile, *crash_proof_link(), run_);
-    for (const std::string& note : terrain_.notes) fmt::print(stderr, "mbconform: {}\n", printable(note));
-    generator_.emplace(terrain_.profile, run_.settings.claims, program.scramble);
+    findings_.emplace(options_.out, options_.waived, setup_of(options_.profile, run_));
+    survey_ = survey_target(profile, *crash_proof_link(), run_);
+    for (const std::string& note : survey_.notes) fmt::print(stderr, "mbconform: {}\n", printable(note));
+    generator_.emplace(survey_.profile, run_.settings.credentials, program.scramble);
   }
 
   // Returns only in the process that fuzzes, with libFuzzer's command line.
@@ -53,7 +53,7 @@ class Engine {
     supervisor_.start_fuzzer([this](Bytes input) { return explain_crash(input); });
     take_from_time_limit(std::chrono::steady_clock::now() - began);
     device_.emplace(firmware_, run_.line, run_.unit);
-    rig_.emplace(terrain_, line_.emplace(*device_, run_.line), run_);
+    rig_.emplace(survey_, line_.emplace(*device_, run_.line), run_);
     for (std::string& word : words_) pointers_.push_back(word.data());
     pointers_.push_back(nullptr);
     return pointers_;
@@ -64,9 +64,9 @@ class Engine {
     decode_sequence(input, sequence_);
     if (!known_crashes_.empty() && would_crash_again(input)) return kKeepOutOfCorpus;
     supervisor_.note_input(input);
-    std::optional<Breach> breach = rig_->player().explore(sequence_);
+    std::optional<SequenceFailure> failure = rig_->player().explore(sequence_);
     const Findings::Group* group =
-        breach ? findings_->add(rig_->player(), {sequence_, std::move(breach->trouble)}, never) : nullptr;
+        failure ? findings_->add(rig_->player(), {sequence_, std::move(failure->violation)}, never) : nullptr;
     supervisor_.note_done();
     if (group == nullptr) return 0;
     if (group->verdict == Verdict::kWaived) return kKeepOutOfCorpus;
@@ -78,9 +78,9 @@ class Engine {
     Random random{seed};
     decode_sequence(room.first(size), sequence_);
     generator_->mutate(sequence_, random);
-    if (!terrain_.crashes.empty()) {
-      sequence_ = terrain_.crashes.back();
-      terrain_.crashes.pop_back();
+    if (!survey_.crashes.empty()) {
+      sequence_ = survey_.crashes.back();
+      survey_.crashes.pop_back();
     }
     return encode_sequence(sequence_, room);
   }
@@ -107,11 +107,11 @@ class Engine {
   // Returns whether the search goes on.
   bool explain_crash(Bytes input) {
     const std::unique_ptr<Link> link = crash_proof_link();
-    Rig rig{terrain_, *link, run_};
+    Rig rig{survey_, *link, run_};
     decode_sequence(input, sequence_);
-    std::optional<Breach> breach = rig.player().explore(sequence_);
+    std::optional<SequenceFailure> failure = rig.player().explore(sequence_);
     const Findings::Group* group =
-        breach ? findings_->add(rig.player(), {sequence_, std::move(breach->trouble)}, never) : nullptr;
+        failure ? findings_->add(rig.player(), {sequence_, std::move(failure->violation)}, never) : nullptr;
     if (group == nullptr) {
       fmt::print(
           stderr,
@@ -155,7 +155,7 @@ class Engine {
   std::vector<std::string> words_;
   std::vector<char*> pointers_;
   RunOptions run_;
-  Terrain terrain_;
+  SurveyResult survey_;
   std::optional<Findings> findings_;
   std::optional<Generator> generator_;
   Supervisor supervisor_;

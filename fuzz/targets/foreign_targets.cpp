@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "conformance/capture/auditor.h"
+#include "conformance/capture/exchange_matcher.h"
 #include "conformance/import/import.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/yaml.h"
@@ -74,19 +74,19 @@ void check_capture(Bytes input) {
   ByteString bytes = copy_of(input);
   const std::unique_ptr<std::FILE, decltype(&std::fclose)> file{
       bytes.empty() ? nullptr : fmemopen(bytes.data(), bytes.size(), "r"), std::fclose};
-  Auditor auditor{kOptions};
+  ExchangeMatcher matcher{kOptions};
   try {
     if (!file) return;
-    read_capture(file.get(), [&](const Sighting& sighting) {
-      if (sighting.kind == Sighting::Kind::kFrame && sighting.mode == Mode::kRtu)
-        insist(same_bytes(encode_frame(Mode::kRtu, sighting.frame), sighting.wire), "a frame has its right CRC");
-      auditor.see(sighting);
+    read_capture(file.get(), [&](const CaptureEvent& event) {
+      if (event.kind == CaptureEvent::Kind::kFrame && event.mode == Mode::kRtu)
+        insist(same_bytes(encode_frame(Mode::kRtu, event.frame), event.wire), "a frame has its right CRC");
+      matcher.see(event);
     });
   } catch (const InputError&) {
     return;
   }
   RunRecord run;
-  auditor.finish(run);
+  matcher.finish(run);
   const std::uint64_t frames = run.frames.value_or(FrameCounts{}).valid;
   insist(2 * run.exchange_count <= frames, "an exchange takes two frames");
   insist(frames > 0 || Summary{run}.exit_status() == kExitNoVerdict, "no frames give no verdict");

@@ -2,12 +2,12 @@
 
 #include <utility>
 
-#include "conformance/session/heard.h"
+#include "conformance/session/find_reply.h"
 #include "core/base/cursor.h"
 #include "core/base/hex.h"
+#include "core/checksum/crc_paths.h"
 #include "core/framing/ascii_framer.h"
 #include "core/framing/checksum.h"
-#include "core/framing/crc_paths.h"
 #include "core/framing/mbap.h"
 #include "core/framing/rtu_framer.h"
 #include "fuzz/targets/targets.h"
@@ -175,18 +175,17 @@ void check_mbap_framer(Bytes input) {
 // What a run makes of the bytes that follow its request.
 void check_reply_assembly(Bytes input) {
   for (const Mode mode : {Mode::kRtu, Mode::kAscii, Mode::kTcp}) {
-    Heard heard;
-    interpret(input, {mode, true, kLineFeed, 8}, heard);
-    insist(heard.kind != Heard::Kind::kDamaged || !heard.damage.empty(), "damage is explained");
-    if (heard.kind != Heard::Kind::kFrame) continue;
-    const WireBytes frame = encode_frame(mode, {heard.unit, heard.pdu});
-    insist(std::search(input.begin(), input.end(), frame.view().begin(), frame.view().end()) != input.end(),
-           "a reply's frame is among the bytes heard");
+    Reception reception;
+    find_reply(input, {mode, true, kLineFeed, 8}, reception);
+    insist(reception.kind != Reception::Kind::kDamaged || !reception.damage.empty(), "damage is explained");
+    if (reception.kind != Reception::Kind::kFrame) continue;
+    const WireBytes frame = encode_frame(mode, {reception.unit, reception.pdu});
+    insist(contains_bytes(input, frame), "a reply's frame is among the bytes heard");
   }
   if (input.size() < 2 || input.size() > kMaxPdu) return;
-  Heard heard;
-  interpret(encode_frame(Mode::kAscii, {Unit{input[0]}, input.subspan(1)}), {Mode::kAscii}, heard);
-  insist(heard.kind == Heard::Kind::kFrame && same_bytes(heard.pdu, input.subspan(1)),
+  Reception reception;
+  find_reply(encode_frame(Mode::kAscii, {Unit{input[0]}, input.subspan(1)}), {Mode::kAscii}, reception);
+  insist(reception.kind == Reception::Kind::kFrame && same_bytes(reception.pdu, input.subspan(1)),
          "a sound reply is heard as it was sent");
   const auto parsed = from_hex(to_hex(input));
   insist(parsed && same_bytes(*parsed, input), "hex text reads back");

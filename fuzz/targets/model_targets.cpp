@@ -117,11 +117,11 @@ class ReferenceTrial {
                                     {.mode = variant == 2 && profile_.line.has_ascii ? Mode::kAscii : Mode::kRtu})},
         slave_{{small_slave(profile_, variant), options_.unit, variant}, options_.line},
         line_{slave_, options_.line} {
-    options_.settings.claims = passwords_of(slave_.slave().profile());
+    options_.settings.credentials = passwords_of(slave_.slave().profile());
     options_.is_strict = true;
-    terrain_ = survey_terrain(profile_, line_, options_);
-    rig.emplace(terrain_, line_, options_);
-    generator.emplace(terrain_.profile, options_.settings.claims);
+    survey_ = survey_target(profile_, line_, options_);
+    rig.emplace(survey_, line_, options_);
+    generator.emplace(survey_.profile, options_.settings.credentials);
   }
 
   std::optional<Rig> rig;
@@ -141,15 +141,16 @@ class ReferenceTrial {
   RunOptions options_;
   SerialSlave slave_;
   VirtualLink line_;
-  Terrain terrain_;
+  SurveyResult survey_;
 };
 
 void check_reference_slave(Bytes input) {
   if (input.empty()) return;
   Sequence sequence;
   decode_sequence(input.subspan(1), sequence);
-  const auto breach = ReferenceTrial::chosen_by(input[0]).rig->player().explore(sequence);
-  if (breach) throw BrokenProperty{"the judge passes every reference slave, but: " + breach->trouble.finding.message};
+  const auto failure = ReferenceTrial::chosen_by(input[0]).rig->player().explore(sequence);
+  if (failure)
+    throw BrokenProperty{"the judge passes every reference slave, but: " + failure->violation.finding.message};
 }
 
 std::size_t mutate_for_reference_slave(std::span<std::uint8_t> room, std::size_t size, unsigned seed) {

@@ -8,10 +8,10 @@
 
 namespace mbconform {
 
-View view_by_reading(Bench& bench, Table table, AddressRange whole, AddressRange shown) {
+View view_by_reading(CheckContext& context, Table table, AddressRange whole, AddressRange shown) {
   return {fmt::format("\"{}\"", describe(parse_request(read_request(table, whole)))),
-          [&bench, table, whole, shown]() -> std::optional<Values> {
-            const auto values = bench.device.try_read(table, whole);
+          [&context, table, whole, shown]() -> std::optional<Values> {
+            const auto values = context.device.try_read(table, whole);
             if (!values) return std::nullopt;
             const auto first = values->begin() + static_cast<std::ptrdiff_t>(whole.offset_of(shown.first()));
             return Values(first, first + static_cast<std::ptrdiff_t>(shown.count()));
@@ -25,7 +25,7 @@ ItemNamer cell_namer(const Profile& profile, Table table, AddressRange range) {
   };
 }
 
-void expect_agreement(Bench& bench, const ItemNamer& name, const View& first, const View& second,
+void expect_agreement(CheckContext& context, const ItemNamer& name, const View& first, const View& second,
                       std::optional<Values> first_look) {
   const std::array looks{first_look ? std::move(first_look) : first.look(), second.look()};
   if (!looks[0] || !looks[1]) return;
@@ -44,13 +44,13 @@ void expect_agreement(Bench& bench, const ItemNamer& name, const View& first, co
   }
   if (suspects.empty()) return;
   const std::size_t index = suspects.front();
-  bench.session.evidence.keep_last(2);
+  context.session.evidence.keep_last(2);
   const auto text = [&](std::size_t view) {
-    return value_text(bench.profile, bench.session.belief, {}, values[view][index]);
+    return value_text(context.profile, context.session.belief, {}, values[view][index]);
   };
-  bench.report(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), text(0), first.name,
-                           text(1), second.name, kOrder.size() + 2),
-               Proof::kSeenOnce);
+  context.report(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), text(0), first.name,
+                             text(1), second.name, kOrder.size() + 2),
+                 Attribution::kDevice);
 }
 
 }  // namespace mbconform

@@ -12,10 +12,10 @@ namespace mbconform {
 class Budget {
  public:
   // A long survey means large tables or a slow line, and leaves the sweeps half as much.
-  Budget(Bench& bench, Duration time)
-      : bench_{bench}, end_{bench.session.now() + (bench.facts.survey_time > 8s ? time / 2 : time)} {}
+  Budget(CheckContext& context, Duration time)
+      : context_{context}, end_{context.session.now() + (context.facts.survey_time > 8s ? time / 2 : time)} {}
 
-  [[nodiscard]] bool is_spent() const { return !bench_.session.is_thorough() && bench_.session.now() > end_; }
+  [[nodiscard]] bool is_spent() const { return !context_.session.is_thorough() && context_.session.now() > end_; }
 
   // Visits the items in order until the time is spent, and then notes how far it got.
   template <class Items, class Visit>
@@ -23,7 +23,8 @@ class Budget {
     std::size_t done = 0;
     for (const auto& item : items) {
       if (done > 0 && is_spent()) {
-        bench_.note += fmt::format("{}sampled {} of {} {}", bench_.note.empty() ? "" : "; ", done, items.size(), what);
+        context_.note +=
+            fmt::format("{}sampled {} of {} {}", context_.note.empty() ? "" : "; ", done, items.size(), what);
         return;
       }
       visit(item);
@@ -32,7 +33,7 @@ class Budget {
   }
 
  private:
-  Bench& bench_;
+  CheckContext& context_;
   Instant end_;
 };
 

@@ -7,23 +7,23 @@ namespace mbconform {
 // Calls a sub-function and sees to what follows from it: it saves what the call changes, arranges for listen-only mode
 // or a new delimiter to be undone when the check ends, and waits for the device after a restart.
 // Throws CheckSkipped if the level forbids the call, or if the device turns out to lack it.
-Response call(Bench& bench, Function function, const SubFunction& sub, std::uint16_t data);
+Response call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data);
 
 // Calls the diagnostic that has `action`.
-Response call(Bench& bench, Action action, std::uint16_t data = 0);
+Response call(CheckContext& context, Action action, std::uint16_t data = 0);
 
 // Skips the check unless the call is allowed. It sends no more than a look at the plant's state.
-void require_call(Bench& bench, Function function, const SubFunction& sub, std::uint16_t data = 0);
-void require_call(Bench& bench, Action action);
+void require_call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data = 0);
+void require_call(CheckContext& context, Action action);
 
 // Gives a variable its value by way of a staged value and the command that commits it.
-void stage(Bench& bench, Cell variable, std::uint16_t value);
-void commit(Bench& bench, Cell variable);
+void stage(CheckContext& context, Cell variable, std::uint16_t value);
+void commit(CheckContext& context, Cell variable);
 
 // Gives the device another address, and follows it there.
-void move_device_to(Bench& bench, Unit unit);
+void move_device_to(CheckContext& context, Unit unit);
 
 // The diagnostic that shows a variable, if the device has one. It asks if the profile does not say.
-const SubFunction* shower_of(Bench& bench, Cell variable);
+const SubFunction* diagnostic_that_shows(CheckContext& context, Cell variable);
 
 }  // namespace mbconform

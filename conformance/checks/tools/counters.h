@@ -7,7 +7,7 @@ namespace mbconform {
 // The counters that the device shows, and how to read each.
 class CounterPanel {
  public:
-  explicit CounterPanel(Bench& bench);
+  explicit CounterPanel(CheckContext& context);
 
   [[nodiscard]] const std::vector<const Counter*>& counters() const { return counters_; }
   // Always the same requests in the same order, so that their own share of each count is constant.
@@ -19,12 +19,12 @@ class CounterPanel {
   void expect_cleared(std::size_t exchanges_then);
 
  private:
-  Bench& bench_;
+  CheckContext& context_;
   std::vector<const Counter*> counters_;
   std::vector<Pdu> requests_;
 };
 
 // Puts one frame of a kind on the line, and nothing else. Skips the check if it cannot.
-std::function<void()> traffic_source(Bench& bench, Traffic traffic);
+std::function<void()> traffic_source(CheckContext& context, Traffic traffic);
 
 }  // namespace mbconform

@@ -6,10 +6,10 @@
 namespace mbconform {
 
 // The device's event log, newest first, without the unused bits of receive events. Empty if it has no log.
-inline ByteString read_events(Bench& bench) {
+inline ByteString read_events(CheckContext& context) {
   constexpr std::uint8_t kUnusedReceiveBits = 0x0D;
-  if (!has_function(bench, Function::kEventLog)) return {};
-  const Response response = bench.session.ask(bare_request(Function::kEventLog));
+  if (!has_function(context, Function::kEventLog)) return {};
+  const Response response = context.session.ask(bare_request(Function::kEventLog));
   if (!response.is_served()) return {};
   ByteString events = copy_of(std::get<EventLog>(parse_reply(response.pdu).body).events);
   for (std::uint8_t& event : events) {

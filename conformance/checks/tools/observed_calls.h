@@ -5,8 +5,8 @@
 namespace mbconform {
 
 // Reads a cell, or a variable if the device can show it.
-std::optional<std::uint16_t> observe(Bench& bench, Cell cell);
+std::optional<std::uint16_t> observe(CheckContext& context, Cell cell);
 // Makes the call, and holds the device to the effects that the profile gives it, and to no others.
-void call_and_observe(Bench& bench, Function function, const SubFunction& sub, std::uint16_t data);
+void call_and_observe(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data);
 
 }  // namespace mbconform

@@ -11,67 +11,68 @@
 
 namespace mbconform {
 
-Piece with_bad_checksum(const Session& session, Bytes request, std::uint16_t flips) {
-  Piece piece = session.piece(session.unit(), request);
-  WireBytes& bytes = piece.bytes;
+TxSegment with_bad_checksum(const Session& session, Bytes request, std::uint16_t flips) {
+  TxSegment segment = session.piece(session.unit(), request);
+  WireBytes& bytes = segment.bytes;
   const std::string what = describe(parse_request(session.profile, request));
   if (session.line.mode == Mode::kRtu) {
-    piece.meaning = fmt::format("{}; the right CRC is {}", what, to_hex(bytes.view().last(2)));
+    segment.meaning = fmt::format("{}; the right CRC is {}", what, to_hex(bytes.view().last(2)));
     bytes[bytes.size() - 2] ^= low_byte(flips);
     bytes[bytes.size() - 1] ^= high_byte(flips);
-    return piece;
+    return segment;
   }
   const std::uint8_t right = lrc(WireBytes{}.byte(session.unit().value).append(request));
   const unsigned wrong = right ^ (low_byte(flips) | high_byte(flips));
-  piece.meaning = fmt::format("{}; the right LRC is {:02X}", what, right);
+  segment.meaning = fmt::format("{}; the right LRC is {:02X}", what, right);
   bytes[bytes.size() - 4] = static_cast<std::uint8_t>(hex_digit(wrong >> 4U));
   bytes[bytes.size() - 3] = static_cast<std::uint8_t>(hex_digit(wrong));
-  return piece;
+  return segment;
 }
 
-Piece for_another_unit(const Session& session, Unit unit, Bytes request) {
+TxSegment for_another_unit(const Session& session, Unit unit, Bytes request) {
   return session.piece(unit, request,
                        fmt::format("for unit {}: {}", unit.value, describe(parse_request(session.profile, request))));
 }
 
-std::optional<Pdu> refused_write(const Bench& bench, Function function, Address target) {
+std::optional<Pdu> refused_write(const CheckContext& context, Function function, Address target) {
   if (function == Function::kWriteCoil) return encode(Request{function, WriteSingle{target, 0x1234}});
   if (facts_of(function).layout == Layout::kWriteMultiple || function == Function::kReadWrite) {
     return block_write_request(function, {{target, 0}, 0, {}});
   }
-  const Entry& entry = bench.profile.entry({Table::kHolding, target});
-  const int too_high = current_bounds(bench, entry).high + 1;
+  const Entry& entry = context.profile.entry({Table::kHolding, target});
+  const int too_high = current_bounds(context, entry).high + 1;
   if (entry.representable().contains(too_high))
     return write_request(function, target, static_cast<std::uint16_t>(too_high));
-  const std::vector<AddressRange> runs = bench.profile.present_runs(Table::kHolding);
+  const std::vector<AddressRange> runs = context.profile.present_runs(Table::kHolding);
   for (const AddressRange run : runs) {
     const Cell beyond{Table::kHolding, run.after().value_or(run.last())};
-    if (bench.profile.entry(beyond).presence != Presence::kAbsent) continue;
-    bench.session.ask(read_request(beyond));
+    if (context.profile.entry(beyond).presence != Presence::kAbsent) continue;
+    context.session.ask(read_request(beyond));
     const Pdu request = write_request(function, beyond.address, 1);
-    if (bench.session.allows(kBroadcast, request)) return request;
+    if (context.session.allows(kBroadcast, request)) return request;
   }
   return std::nullopt;
 }
 
 Duration short_gap(const Session& session) {
   const LineTiming timing = session.line.timing();
-  return timing.frame_gap + (session.link.is_exact() ? timing.character : 50ms);
+  return timing.frame_gap + (session.link.has_virtual_time() ? timing.character : 50ms);
 }
 
-void expect_recovery(Bench& bench, std::vector<Piece> pieces) {
-  const Session& session = bench.session;
-  for (Piece& piece : pieces) piece.silence_after = std::max(piece.silence_after, short_gap(session));
-  pieces.front().meaning += fmt::format(", then {} of silence", duration_text(pieces.front().silence_after));
-  pieces.push_back(session.piece(session.unit(), session.probe));
-  expect_of_probe(bench, pieces, {Answer::served()});
+void expect_recovery(CheckContext& context, std::vector<TxSegment> segments) {
+  const Session& session = context.session;
+  for (TxSegment& segment : segments) segment.silence_after = std::max(segment.silence_after, short_gap(session));
+  segments.front().meaning += fmt::format(", then {} of silence", duration_text(segments.front().silence_after));
+  segments.push_back(session.piece(session.unit(), session.probe));
+  expect_of_probe(context, segments, {Answer::served()});
 }
 
-void expect_of_probe(Bench& bench, const std::vector<Piece>& pieces, AnswerSet allowed) {
-  bench.session.expect(pieces, bench.session.probe, {.pass = allowed, .rule = bench.rule}, Proof::kDoubt);
+void expect_of_probe(CheckContext& context, const std::vector<TxSegment>& segments, AnswerSet allowed) {
+  context.session.expect(segments, context.session.probe, {.pass = allowed, .rule = context.rule},
+                         Attribution::kDeviceOrChance);
 }
 
-std::vector<Piece> split_probe(const Session& session, std::size_t tail, Duration silence) {
+std::vector<TxSegment> split_probe(const Session& session, std::size_t tail, Duration silence) {
   const WireBytes whole = session.piece(session.unit(), session.probe).bytes;
   return {{WireBytes{whole}.truncate(whole.size() - tail),
            fmt::format("the start of a request, then {} of silence", duration_text(silence)), silence},
@@ -81,7 +82,7 @@ std::vector<Piece> split_probe(const Session& session, std::size_t tail, Duratio
 
 void require_exact_timing(const Session& session) {
   if (session.link.shows_timing()) return;
-  throw CheckSkipped{session.link.is_exact()
+  throw CheckSkipped{session.link.has_virtual_time()
                          ? "needs firmware that takes single bytes, with mbc_firmware_receive"
                          : "needs exact timing, which only --firmware and the reference slave have"};
 }
@@ -91,11 +92,12 @@ void expect_reply_delay(Session& session, Duration latency) {
   const Duration least =
       session.line.time_of_bits(session.profile.line.frame_gap_characters * session.line.character_bits() * 0.98);
   if (latency >= least) return;
-  session.raise(Trouble{.finding = {.signature = "early reply",
-                                    .rule = kReplyWaitsForSilence,
-                                    .message = fmt::format("the reply began {} after the request; expected at least {}",
-                                                           duration_text(latency), duration_text(least))},
-                        .exchanges = session.evidence.records(1)});
+  session.raise(
+      Violation{.finding = {.signature = "early reply",
+                            .rule = kReplyWaitsForSilence,
+                            .message = fmt::format("the reply began {} after the request; expected at least {}",
+                                                   duration_text(latency), duration_text(least))},
+                .exchanges = session.evidence.records(1)});
 }
 
 // A device with a periodic tick would take days to get through days of it, so its clock jumps over the middle.

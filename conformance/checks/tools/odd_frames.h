@@ -12,23 +12,23 @@ inline const Rule kBroadcastIsSilent{"A broadcast is never answered, not even wi
                                      "Serial Line V1.02, 2.1 and 2.4.1"};
 
 // The request with the bits of `flips` inverted in its checksum; for an LRC, those of both bytes count.
-Piece with_bad_checksum(const Session& session, Bytes request, std::uint16_t flips = 0x0100);
-Piece for_another_unit(const Session& session, Unit unit, Bytes request);
+TxSegment with_bad_checksum(const Session& session, Bytes request, std::uint16_t flips = 0x0100);
+TxSegment for_another_unit(const Session& session, Unit unit, Bytes request);
 
 // A write that the device must refuse, and that reaches only `target`, whose value must have been saved.
-std::optional<Pdu> refused_write(const Bench& bench, Function function, Address target);
+std::optional<Pdu> refused_write(const CheckContext& context, Function function, Address target);
 
 // A silence that ends a frame for certain, and is still far shorter than a timeout.
 Duration short_gap(const Session& session);
 
 // Sends the pieces, each followed by a short gap, and then the probe, which must be answered at the first try.
-void expect_recovery(Bench& bench, std::vector<Piece> pieces);
+void expect_recovery(CheckContext& context, std::vector<TxSegment> segments);
 
 // Sends the pieces as they are; they hold the probe, which may get only the given answers.
-void expect_of_probe(Bench& bench, const std::vector<Piece>& pieces, AnswerSet allowed);
+void expect_of_probe(CheckContext& context, const std::vector<TxSegment>& segments, AnswerSet allowed);
 
 // The probe's frame in two, with a silence before its last `tail` bytes.
-std::vector<Piece> split_probe(const Session& session, std::size_t tail, Duration silence);
+std::vector<TxSegment> split_probe(const Session& session, std::size_t tail, Duration silence);
 
 // Skips the check on a link that cannot show timing.
 void require_exact_timing(const Session& session);

@@ -17,83 +17,89 @@ Address first_open_address(const Profile& profile, Table table) {
 }
 
 // Writes a cell's own value to it. For a function that the device should lack, any harmless cell will do.
-Pdu sample_write(Bench& bench, Function function) {
+Pdu sample_write(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const bool has_writable =
-      !bench.profile.runs(table, [](const Entry& entry) { return entry.is_present() && entry.is_writable(); }).empty();
-  const Address address = has_writable ? pick_target(bench, table, {.will_change = false}).first()
-                                       : first_open_address(bench.profile, table);
-  if (!has_writable) bench.device.prepare_write(table, AddressRange{address}, false);
+      !context.profile.runs(table, [](const Entry& entry) { return entry.is_present() && entry.is_writable(); })
+           .empty();
+  const Address address = has_writable ? pick_target(context, table, {.will_change = false}).first()
+                                       : first_open_address(context.profile, table);
+  if (!has_writable) context.device.prepare_write(table, AddressRange{address}, false);
   return write_request(function, address,
-                       bench.session.ledger.original(bench.profile.stored({table, address})).value_or(0));
+                       context.session.ledger.original(context.profile.stored({table, address})).value_or(0));
 }
 
-Pdu sample_file_write(Bench& bench) {
+Pdu sample_file_write(CheckContext& context) {
   const ByteString zero{0, 0};
   const FileGroup group{.file = 1, .length = 1, .data = zero};
-  const Session& session = bench.session;
+  const Session& session = context.session;
   session.require(
       session.guard.hazard_of(session.piece(session.unit(), file_request(Function::kWriteFile, group)).bytes));
   return file_request(Function::kWriteFile, group);
 }
 
-std::string function_obstacle(Bench& bench, Function function) {
-  const auto broken = bench.facts.broken_functions.find(function);
-  if (broken != bench.facts.broken_functions.end()) return stopped_message(broken->second);
+std::string function_obstacle(CheckContext& context, Function function) {
+  const auto broken = context.facts.broken_functions.find(function);
+  if (broken != context.facts.broken_functions.end()) return stopped_message(broken->second);
   // A device may have some diagnostics and lack the loopback, so each of those is tried by itself.
-  if (bench.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) {
-    establish_function(bench, function);
+  if (context.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) {
+    establish_function(context, function);
   }
-  return bench.profile.may_support(function) ? "" : fmt::format("the device does not implement {}", describe(function));
+  return context.profile.may_support(function) ? ""
+                                               : fmt::format("the device does not implement {}", describe(function));
 }
 
 }  // namespace
 
-Pdu sample_request(Bench& bench, Function function) {
-  switch (bench.profile.layout(function)) {
+Pdu sample_request(CheckContext& context, Function function) {
+  switch (context.profile.layout(function)) {
     case Layout::kRead:
-      return read_request({table_of(function), first_open_address(bench.profile, table_of(function))});
+      return read_request({table_of(function), first_open_address(context.profile, table_of(function))});
     case Layout::kWriteSingle:
     case Layout::kWriteMultiple:
     case Layout::kMaskWrite:
     case Layout::kReadWrite:
-      return sample_write(bench, function);
+      return sample_write(context, function);
     case Layout::kSubFunction:
       return sub_function_request(function, 0, 0xA537);
     case Layout::kReadFile:
       return file_request(function, {.file = 1, .length = 1});
     case Layout::kWriteFile:
-      return sample_file_write(bench);
+      return sample_file_write(context);
     case Layout::kReadFifo:
       // A real queue is kept for the check that would notice a read emptying it.
       return encode(Request{
-          function, ReadFifo{bench.profile.fifo_is_in_holding ? first_open_address(bench.profile, Table::kHolding)
-                                                              : Address{0xFFFF}}});
+          function, ReadFifo{context.profile.fifo_is_in_holding ? first_open_address(context.profile, Table::kHolding)
+                                                                : Address{0xFFFF}}});
     case Layout::kIdentification:
       return encode(Request{function, ReadIdentification{}});
     case Layout::kOpaque:
       return bare_request(function).fill(4, 0);
-    default:
-      return bare_request(function);
+    case Layout::kExceptionStatus:
+    case Layout::kEventCounter:
+    case Layout::kEventLog:
+    case Layout::kReportId:
+      break;
   }
+  return bare_request(function);
 }
 
-Response establish_function(Bench& bench, Function function) {
-  Response response = bench.session.ask(sample_request(bench, function));
-  Truth& supported = bench.session.profile.spec(function).supported;
+Response establish_function(CheckContext& context, Function function) {
+  Response response = context.session.ask(sample_request(context, function));
+  Truth& supported = context.session.profile.spec(function).supported;
   const bool says_no = response.answer == kIllegalFunction;
   if (supported == Truth::kMaybe && (!says_no || function != Function::kDiagnostics)) supported = truth_of(!says_no);
   return response;
 }
 
-void require_function(Bench& bench, Function function) {
-  const std::string obstacle = function_obstacle(bench, function);
+void require_function(CheckContext& context, Function function) {
+  const std::string obstacle = function_obstacle(context, function);
   if (!obstacle.empty()) throw CheckSkipped{obstacle};
 }
 
-bool has_function(Bench& bench, Function function) {
+bool has_function(CheckContext& context, Function function) {
   try {
-    return function_obstacle(bench, function).empty();
+    return function_obstacle(context, function).empty();
   } catch (const CheckSkipped&) {
     return false;
   }
@@ -109,14 +115,14 @@ std::vector<Function> read_functions(const Profile& profile) {
   return functions;
 }
 
-std::vector<Function> working_reads(Bench& bench) {
-  std::vector<Function> functions = read_functions(bench.profile);
-  std::erase_if(functions, [&](Function function) { return !has_function(bench, function); });
+std::vector<Function> working_reads(CheckContext& context) {
+  std::vector<Function> functions = read_functions(context.profile);
+  std::erase_if(functions, [&](Function function) { return !has_function(context, function); });
   return functions;
 }
 
-std::vector<Pdu> refused_reads(Bench& bench) {
-  const Profile& profile = bench.profile;
+std::vector<Pdu> refused_reads(CheckContext& context) {
+  const Profile& profile = context.profile;
   std::vector<Pdu> candidates;
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
     const auto holes = profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
@@ -125,15 +131,15 @@ std::vector<Pdu> refused_reads(Bench& bench) {
   }
   for (const Function function :
        {Function::kExceptionStatus, Function::kEventCounter, Function::kReportId, Function::kIdentification}) {
-    candidates.push_back(sample_request(bench, function));
+    candidates.push_back(sample_request(context, function));
   }
   std::vector<Pdu> requests;
   std::set<Situation> reasons;
   for (const Pdu& request : candidates) {
-    const Decision decision = decide(profile, bench.session.belief, request);
+    const Decision decision = decide(profile, context.session.belief, request);
     const AnswerSet allowed = decision.passing() | decision.tolerated();
     if (allowed.contains(Answer::served()) || allowed.contains(Answer::silence()) ||
-        bench.facts.faulted_functions.contains(static_cast<Function>(request[0]))) {
+        context.facts.faulted_functions.contains(static_cast<Function>(request[0]))) {
       continue;
     }
     if (reasons.insert(decision.objections().back().situation).second) requests.push_back(request);
@@ -141,30 +147,30 @@ std::vector<Pdu> refused_reads(Bench& bench) {
   return requests;
 }
 
-std::optional<AddressRange> longest_readable_run(Bench& bench, Table table) {
-  std::vector<AddressRange> runs = readable_chunks(bench.profile, table, AddressRange::everything(), kAddressSpace);
+std::optional<AddressRange> longest_readable_run(CheckContext& context, Table table) {
+  std::vector<AddressRange> runs = readable_chunks(context.profile, table, AddressRange::everything(), kAddressSpace);
   std::stable_sort(runs.begin(), runs.end(), [](AddressRange a, AddressRange b) { return a.count() > b.count(); });
   for (const AddressRange run : runs) {
-    const Entry& entry = bench.profile.entry({table, run.first()});
-    if (entry.needs.empty() || bench.device.try_read(table, run.head(entry.item_size))) return run;
+    const Entry& entry = context.profile.entry({table, run.first()});
+    if (entry.needs.empty() || context.device.try_read(table, run.head(entry.item_size))) return run;
   }
   return std::nullopt;
 }
 
-Unit absent_unit(Bench& bench) {
-  Session& session = bench.session;
+Unit absent_unit(CheckContext& context) {
+  Session& session = context.session;
   session.require_serial_line();
-  if (bench.facts.absent_unit) return *bench.facts.absent_unit;
+  if (context.facts.absent_unit) return *context.facts.absent_unit;
   // Scattered, and away from the low numbers that buses are filled from. Some devices stop at 127.
   constexpr std::array<std::uint8_t, 8> kCandidates{94, 58, 109, 77, 43, 173, 211, 236};
   for (const std::uint8_t candidate : kCandidates) {
     if (Unit{candidate} == session.unit()) continue;
-    const Heard heard = session.peek(Unit{candidate}, session.probe, false);
-    if (heard.kind == Heard::Kind::kSilence) {
+    const Reception reception = session.peek(Unit{candidate}, session.probe, false);
+    if (reception.kind == Reception::Kind::kSilence) {
       session.guard.own_units.insert(candidate);
-      return bench.facts.absent_unit.emplace(Unit{candidate});
+      return context.facts.absent_unit.emplace(Unit{candidate});
     }
-    const bool is_ours = heard.kind == Heard::Kind::kFrame && heard.unit == session.unit();
+    const bool is_ours = reception.kind == Reception::Kind::kFrame && reception.unit == session.unit();
     if (is_ours || session.guard.is_disposable()) break;
   }
   session.evidence.keep_last(2);
@@ -172,7 +178,7 @@ Unit absent_unit(Bench& bench) {
       {{.signature = "answers every unit",
         .rule = {"A slave answers only requests that carry its own address.", "Serial Line V1.02, 2.1 and 2.3"},
         .message = "requests for other units get a reply, so no absent unit can be found"},
-       session.may_hear_late_replies() ? Proof::kLine : Proof::kSeenOnce}};
+       session.may_hear_late_replies() ? Attribution::kDeviceOrLine : Attribution::kDevice}};
 }
 
 }  // namespace mbconform

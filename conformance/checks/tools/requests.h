@@ -14,26 +14,26 @@ inline std::size_t write_limit(const Profile& profile, Function function) {
 
 // The plainest well-formed request of a function: valid if the device allows any, and changing nothing.
 // For a write it saves the old value and logs in. Throws CheckSkipped if the level does not allow it.
-Pdu sample_request(Bench& bench, Function function);
+Pdu sample_request(CheckContext& context, Function function);
 
 // Skips the check unless the device has the function, asking it if the profile does not say.
-void require_function(Bench& bench, Function function);
-bool has_function(Bench& bench, Function function);
+void require_function(CheckContext& context, Function function);
+bool has_function(CheckContext& context, Function function);
 // Sends the sample request and learns from its answer.
-Response establish_function(Bench& bench, Function function);
+Response establish_function(CheckContext& context, Function function);
 
 // The read functions that are known to work.
-std::vector<Function> working_reads(Bench& bench);
+std::vector<Function> working_reads(CheckContext& context);
 // The same, whether or not the device has them.
 std::vector<Function> read_functions(const Profile& profile);
 
 // Requests that only read, and that the device must refuse with an exception: one for each reason that can be had.
-std::vector<Pdu> refused_reads(Bench& bench);
+std::vector<Pdu> refused_reads(CheckContext& context);
 
 // The longest run of addresses that can be read now, after logging in if that is allowed.
-std::optional<AddressRange> longest_readable_run(Bench& bench, Table table);
+std::optional<AddressRange> longest_readable_run(CheckContext& context, Table table);
 
 // A unit at which nothing answers: the user's, or one found by trying.
-Unit absent_unit(Bench& bench);
+Unit absent_unit(CheckContext& context);
 
 }  // namespace mbconform

@@ -5,6 +5,6 @@
 namespace mbconform {
 
 // Of the whole run so far. It fails the check or leaves it undecided.
-void expect_no_stray_bytes(const Bench& bench);
+void expect_no_stray_bytes(const CheckContext& context);
 
 }  // namespace mbconform

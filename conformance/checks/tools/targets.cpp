@@ -32,11 +32,11 @@ std::vector<Candidate> candidates_of(const Profile& profile, Table table) {
 }
 
 // Returns why there is none, if there is none.
-std::variant<AddressRange, std::string> find_target(Bench& bench, Table table, TargetWish wish) {
-  std::vector<Candidate> candidates = candidates_of(bench.profile, table);
-  std::erase_if(candidates, [&](const Candidate& one) { return one.run.count() < wish.least; });
+std::variant<AddressRange, std::string> find_target(CheckContext& context, Table table, TargetNeeds needs) {
+  std::vector<Candidate> candidates = candidates_of(context.profile, table);
+  std::erase_if(candidates, [&](const Candidate& one) { return one.run.count() < needs.least; });
   const auto rank = [&](const Candidate& one) {
-    return std::tuple{one.level, wish.count - std::min(wish.count, one.run.count()), one.first->needs.size(),
+    return std::tuple{one.level, needs.count - std::min(needs.count, one.run.count()), one.first->needs.size(),
                       !one.first->accepts, kAddressSpace - one.run.count()};
   };
   std::stable_sort(candidates.begin(), candidates.end(),
@@ -44,23 +44,23 @@ std::variant<AddressRange, std::string> find_target(Bench& bench, Table table, T
   std::string first_obstacle;
   for (const Candidate& candidate : candidates) {
     // Off the run's edge and off a byte boundary, so that a faulty write spills into cells that we watch.
-    const std::size_t spare = candidate.run.count() - std::min(wish.count, candidate.run.count());
-    const AddressRange target = candidate.run.slice(std::min<std::size_t>(spare / 2, 3), wish.count);
-    const std::string obstacle = bench.device.try_prepare_write(table, target, wish.will_change);
+    const std::size_t spare = candidate.run.count() - std::min(needs.count, candidate.run.count());
+    const AddressRange target = candidate.run.slice(std::min<std::size_t>(spare / 2, 3), needs.count);
+    const std::string obstacle = context.device.try_prepare_write(table, target, needs.will_change);
     if (obstacle.empty()) return target;
     if (first_obstacle.empty()) first_obstacle = obstacle;
   }
   if (!first_obstacle.empty()) return first_obstacle;
-  const bool takes_scratch = bench.profile.entries[Profile::kUnmapped].level == Level::kNever;
-  if (!takes_scratch || bench.session.guard.is_disposable())
+  const bool takes_scratch = context.profile.entries[Profile::kUnmapped].level == Level::kNever;
+  if (!takes_scratch || context.session.guard.is_disposable())
     return "the map has no writable addresses that suit this check";
-  if (bench.session.guard.allowed() == Level::kRead && wish.least == 1) {
+  if (context.session.guard.allowed() == Level::kRead && needs.least == 1) {
     return fmt::format("needs --allow write, and --set scratch_{}=A-B for addresses that are safe to change",
                        name_of(table));
   }
   return fmt::format(
       "needs --set scratch_{}=A-B, with {} safe to change", name_of(table),
-      wish.least == 1 ? "addresses that are" : fmt::format("{} addresses in a row that are", wish.least));
+      needs.least == 1 ? "addresses that are" : fmt::format("{} addresses in a row that are", needs.least));
 }
 
 bool is_dependent(const Entry& entry) { return (entry.min && entry.min->cell) || (entry.max && entry.max->cell); }
@@ -75,43 +75,43 @@ bool is_ordinary(const Profile& profile, Cell cell) {
          !profile.controls_a_gate(cell);
 }
 
-AddressRange pick_target(Bench& bench, Table table, TargetWish wish) {
-  const auto found = find_target(bench, table, wish);
+AddressRange pick_target(CheckContext& context, Table table, TargetNeeds needs) {
+  const auto found = find_target(context, table, needs);
   if (const auto* obstacle = std::get_if<std::string>(&found)) throw CheckSkipped{*obstacle};
   return std::get<AddressRange>(found);
 }
 
-std::optional<AddressRange> try_pick_target(Bench& bench, Table table, TargetWish wish) {
-  const auto found = find_target(bench, table, wish);
+std::optional<AddressRange> try_pick_target(CheckContext& context, Table table, TargetNeeds needs) {
+  const auto found = find_target(context, table, needs);
   const auto* target = std::get_if<AddressRange>(&found);
   return target != nullptr ? std::optional{*target} : std::nullopt;
 }
 
-std::uint16_t held_value(const Bench& bench, Cell cell) {
-  const Cell stored = bench.profile.stored(cell);
-  return bench.session.belief.get(stored).value_or(bench.session.ledger.original(stored).value_or(0));
+std::uint16_t held_value(const CheckContext& context, Cell cell) {
+  const Cell stored = context.profile.stored(cell);
+  return context.session.belief.get(stored).value_or(context.session.ledger.original(stored).value_or(0));
 }
 
-Values held_values(const Bench& bench, Table table, AddressRange range) {
+Values held_values(const CheckContext& context, Table table, AddressRange range) {
   Values values;
-  for (const Address address : range) values.push_back(held_value(bench, {table, address}));
+  for (const Address address : range) values.push_back(held_value(context, {table, address}));
   return values;
 }
 
-ValueRange current_bounds(const Bench& bench, const Entry& entry) {
+ValueRange current_bounds(const CheckContext& context, const Entry& entry) {
   ValueRange bounds = entry.representable();
-  if (entry.min) bounds.low = value_of(bench.profile, bench.session.belief, *entry.min).value_or(bounds.low);
-  if (entry.max) bounds.high = value_of(bench.profile, bench.session.belief, *entry.max).value_or(bounds.high);
+  if (entry.min) bounds.low = value_of(context.profile, context.session.belief, *entry.min).value_or(bounds.low);
+  if (entry.max) bounds.high = value_of(context.profile, context.session.belief, *entry.max).value_or(bounds.high);
   return bounds;
 }
 
-std::uint16_t another_value(const Bench& bench, Cell cell, std::size_t variant) {
+std::uint16_t another_value(const CheckContext& context, Cell cell, std::size_t variant) {
   // Unlike bytes, both signs, and bytes that mean something to a terminal or an ASCII framer.
   constexpr std::array<std::uint16_t, 7> kPatterns{0xA55A, 0x0180, 0xFFFF, 0x8001, 0x1311, 0x0D0A, 0x3A7F};
-  const Entry& entry = bench.profile.entry(cell);
-  const std::uint16_t held = held_value(bench, cell);
+  const Entry& entry = context.profile.entry(cell);
+  const std::uint16_t held = held_value(context, cell);
   if (holds_bits(cell.table)) return static_cast<std::uint16_t>(held == 0);
-  ValueRange range = current_bounds(bench, entry);
+  ValueRange range = current_bounds(context, entry);
   if (entry.accepts) range = {std::max(range.low, entry.accepts->low), std::min(range.high, entry.accepts->high)};
   int value = entry.number(held);
   if ((entry.accepts || entry.is_scratch) && entry.level == Level::kWrite && !entry.is_time && range.low < range.high) {
@@ -125,9 +125,9 @@ std::uint16_t another_value(const Bench& bench, Cell cell, std::size_t variant) 
   return static_cast<std::uint16_t>(can_rise && (variant % 2 == 0 || !can_fall) ? value + 1 : value - 1);
 }
 
-Values other_values(const Bench& bench, Table table, AddressRange range, std::size_t variant) {
+Values other_values(const CheckContext& context, Table table, AddressRange range, std::size_t variant) {
   Values values;
-  for (const Address address : range) values.push_back(another_value(bench, {table, address}, variant));
+  for (const Address address : range) values.push_back(another_value(context, {table, address}, variant));
   return values;
 }
 

@@ -9,7 +9,7 @@ class Watch {
  public:
   // Reads and saves the cells; any that this check saved earlier must still be as expected.
   // The margin defaults to two registers or sixteen bits.
-  Watch(Bench& bench, Table table, AddressRange target, std::optional<long> margin = std::nullopt);
+  Watch(CheckContext& context, Table table, AddressRange target, std::optional<long> margin = std::nullopt);
 
   // Sends the request, and then verifies. A served write is held to its function's rule, unless another is given.
   Response write(Bytes request, const Rule* rule_if_served = nullptr);
@@ -23,7 +23,7 @@ class Watch {
   // A value that moves by itself, or comes right after a while, proves nothing.
   bool is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen);
 
-  Bench& bench_;
+  CheckContext& context_;
   Table table_;
   AddressRange target_;
   std::vector<AddressRange> chunks_;

@@ -2,20 +2,20 @@
 
 #include <unordered_map>
 
-#include "conformance/capture/casebook.h"
+#include "conformance/capture/capture_results.h"
 
 namespace mbconform {
 
 // Pairs requests with replies, and tells a slave's fault from a gap in the capture. docs/captures.md has the rules.
-class Auditor {
+class ExchangeMatcher {
  public:
   // Given the first right exchange of each different request that holds no secret.
   using OnExample = std::function<void(const DeviceId&, const SeenFrame& request, const SeenFrame& reply)>;
 
-  explicit Auditor(const CaptureOptions& options, OnExample on_example = {})
-      : casebook_{options}, on_example_{std::move(on_example)} {}
+  explicit ExchangeMatcher(const CaptureOptions& options, OnExample on_example = {})
+      : results_{options}, on_example_{std::move(on_example)} {}
 
-  void see(const Sighting& sighting);
+  void see(const CaptureEvent& event);
   void finish(RunRecord& run);
 
  private:
@@ -27,8 +27,8 @@ class Auditor {
     Unit unit;
     ByteString pdu;
     std::uint64_t answered = 0;
-    std::uint64_t ignored = 0;  // Each time after the device had answered something else.
-    std::uint64_t spoilt = 0;   // Its reply was whole, but for the checksum.
+    std::uint64_t ignored = 0;    // Each time after the device had answered something else.
+    std::uint64_t corrupted = 0;  // Its reply was whole, but for the checksum.
     std::uint64_t device_replies_then = 0;
     std::array<RequestKey, 4> successors{};
   };
@@ -50,28 +50,28 @@ class Auditor {
     std::uint64_t times = 0;
   };
 
-  // auditor.cpp
-  void see_frame(const Sighting& sighting);
-  void see_request(const Sighting& sighting);
-  void see_orphan(const Sighting& sighting);
+  // exchange_matcher.cpp
+  void see_frame(const CaptureEvent& event);
+  void see_request(const CaptureEvent& event);
+  void see_orphan(const CaptureEvent& event);
   void give_up_on(Waiting& waiting);
   // Returns whether it was this request's reply.
   bool see_reply(const Waiting& waiting, const SeenFrame& reply);
   History* history_of(RequestKey key);
 
-  // auditor_damage.cpp
-  void see_damage(const Sighting& sighting);
-  void see_spoilt_reply(const Waiting& waiting, const Sighting& sighting);
+  // exchange_matcher_damage.cpp
+  void see_damage(const CaptureEvent& event);
+  void see_corrupted_reply(const Waiting& waiting, const CaptureEvent& event);
   // Returns whether the reply is to a request that had a bad checksum.
-  bool see_reply_to_damage(const Sighting& sighting);
+  bool see_reply_to_damage(const CaptureEvent& event);
 
-  // auditor_doubts.cpp
-  bool see_misfit(const Waiting& waiting, const SeenFrame& reply, const Finding& finding);
+  // exchange_matcher_doubts.cpp
+  bool see_mismatch(const Waiting& waiting, const SeenFrame& reply, const Finding& finding);
   void suspect(const Waiting& waiting, const SeenFrame& reply, const Finding& finding);
   [[nodiscard]] bool answers(Unit unit, Bytes request, const SeenFrame& reply);
   [[nodiscard]] bool is_confirmed(const Suspicion& suspicion);
 
-  Casebook casebook_;
+  CaptureResults results_;
   OnExample on_example_;
   std::map<LineKey, Waiting> waiting_;
   std::unordered_map<RequestKey, History> histories_;
@@ -80,7 +80,7 @@ class Auditor {
   std::bitset<256> asked_units_;
   RequestKey last_request_ = 0;
   std::optional<SeenFrame> last_unanswered_;
-  std::optional<Waiting> spoilt_request_;  // Whole but for its checksum, and the last thing seen.
+  std::optional<Waiting> corrupted_request_;  // Whole but for its checksum, and the last thing seen.
   std::optional<std::uint16_t> last_transaction_;
   Mode mode_ = Mode::kRtu;
   FrameCounts frames_;

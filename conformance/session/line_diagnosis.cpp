@@ -1,4 +1,4 @@
-#include "conformance/session/bench_signs.h"
+#include "conformance/session/line_diagnosis.h"
 
 #include <fmt/core.h>
 
@@ -11,12 +11,8 @@
 namespace mbconform {
 namespace {
 
-bool holds(Bytes bytes, Bytes part) {
-  return std::search(bytes.begin(), bytes.end(), part.begin(), part.end()) != bytes.end();
-}
-
 // `heard` is all that came, and `sent` all that it may answer.
-bool is_foreign(const Frame& frame, Mode mode, Bytes heard, Bytes sent, const RecentFunctions& recent) {
+bool is_foreign(const Frame& frame, Mode mode, Bytes reception, Bytes sent, const RecentFunctions& recent) {
   const Request request = parse_request(frame.pdu);
   if (request.fit != Fit::kExact) return false;
   const WireBytes wire = encode_frame(mode, frame);
@@ -24,15 +20,15 @@ bool is_foreign(const Frame& frame, Mode mode, Bytes heard, Bytes sent, const Re
     // A faulty device may echo a write of ours wrongly, or late.
     const std::size_t width = mode == Mode::kRtu ? 1 : 2;
     const Bytes fields = wire.view().subspan(3 * width - 1, 4 * width);
-    return std::count(recent.begin(), recent.end(), request.function) == 0 && !holds(sent, fields);
+    return std::count(recent.begin(), recent.end(), request.function) == 0 && !contains_bytes(sent, fields);
   }
   if (!std::holds_alternative<Extent>(request.body) || parse_reply(frame.pdu).fit == Fit::kExact) return false;
   // A sound reply with a stray 00 after it has a good CRC too.
   if (wire.view().back() == 0 && announced_reply_length(frame.pdu) == frame.pdu.size() - 1) return false;
   // A faulty device's reply, a byte too long or too short, has the length of a request.
   const bool is_a_bad_reply =
-      heard.size() <= wire.size() + 1 && holds(sent, wire.view().first(mode == Mode::kRtu ? 2 : 5));
-  return !holds(sent, wire) && !is_a_bad_reply;
+      reception.size() <= wire.size() + 1 && contains_bytes(sent, wire.view().first(mode == Mode::kRtu ? 2 : 5));
+  return !contains_bytes(sent, wire) && !is_a_bad_reply;
 }
 
 // Without its data, which may be a password.

@@ -1,28 +1,28 @@
-#include "conformance/session/heard.h"
+#include "conformance/session/find_reply.h"
 
 #include "core/test_support.h"
 
 namespace mbconform {
 namespace {
 
-std::string heard_in(Bytes bytes, Listening listening) {
-  Heard heard;
-  const bool is_complete = interpret(bytes, listening, heard);
-  const std::string what = heard.kind == Heard::Kind::kFrame     ? to_hex(heard.pdu)
-                           : heard.kind == Heard::Kind::kDamaged ? heard.damage
-                                                                 : "silence";
-  return what + (heard.had_glitch ? ", glitch" : "") + (is_complete ? "" : ", more may come");
+std::string heard_in(Bytes bytes, ReplyContext context) {
+  Reception reception;
+  const bool is_complete = find_reply(bytes, context, reception);
+  const std::string what = reception.kind == Reception::Kind::kFrame     ? to_hex(reception.pdu)
+                           : reception.kind == Reception::Kind::kDamaged ? reception.damage
+                                                                         : "silence";
+  return what + (reception.had_stray_byte ? ", glitch" : "") + (is_complete ? "" : ", more may come");
 }
 
-TEST(Heard, AReplyIsCompleteOnlyAtItsAnnouncedLength) {
+TEST(Reception, AReplyIsCompleteOnlyAtItsAnnouncedLength) {
   // With its last byte, 00, still to come, this reply has a good CRC already.
   const ByteString reply = hex("01 03 02 00 F0 B8 00");
   EXPECT_EQ(heard_in(Bytes{reply}.first(6), {}), "03 02 00, more may come");
   EXPECT_EQ(heard_in(reply, {}), "03 02 00 F0");
 }
 
-TEST(Heard, AFloatingBusIsForgivenOnlyOnARealLine) {
-  const Listening real{.forgives_glitches = true};
+TEST(Reception, AFloatingBusIsForgivenOnlyOnARealLine) {
+  const ReplyContext real{.ignores_stray_bytes = true};
   EXPECT_EQ(heard_in(hex("0A 81 02 B0 53 00"), real), "81 02, glitch");
   EXPECT_EQ(heard_in(hex("FF 0A 81 02 B0 53"), real), "81 02, glitch");
   EXPECT_EQ(heard_in(hex("00"), real), "silence, glitch, more may come");
@@ -30,8 +30,8 @@ TEST(Heard, AFloatingBusIsForgivenOnlyOnARealLine) {
   EXPECT_EQ(heard_in(hex("0A 81 02 B0 53 00"), {}), "1 more byte after the end of the reply");
 }
 
-TEST(Heard, AnAsciiReplyMayEndWithEitherDelimiter) {
-  const Listening ascii{.mode = Mode::kAscii, .delimiter = '!'};
+TEST(Reception, AnAsciiReplyMayEndWithEitherDelimiter) {
+  const ReplyContext ascii{.mode = Mode::kAscii, .delimiter = '!'};
   EXPECT_EQ(heard_in(bytes_of(":0A810273\r\n"), ascii), "81 02");
   EXPECT_EQ(heard_in(bytes_of(":0A810273\r!"), ascii), "81 02");
   EXPECT_EQ(heard_in(bytes_of(":0A810273\r"), ascii), "no CR LF at the end, more may come");

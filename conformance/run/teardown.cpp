@@ -1,4 +1,4 @@
-#include "conformance/run/winding_up.h"
+#include "conformance/run/teardown.h"
 
 #include <fmt/core.h>
 
@@ -39,25 +39,26 @@ class PuttingBack {
 
 }  // namespace
 
-bool WindingUp::after(Bench& bench, bool had_a_fault) {
+bool Teardown::after(CheckContext& context, bool had_a_fault) {
   const PuttingBack putting_back{session_};
-  for (auto& undo : std::ranges::reverse_view(bench.undo)) tolerating_skips(undo);
+  for (auto& undo : std::ranges::reverse_view(context.undo)) tolerating_skips(undo);
   if (had_a_fault) {
     session_.forget_values();
     session_.belief.listen_only = false;
   }
-  const bool is_there = (!had_a_fault && bench.undo.empty()) || session_.find_device_again();
-  Leftovers leftovers;
+  const bool is_there = (!had_a_fault && context.undo.empty()) || session_.find_device_again();
+  NotRestored not_restored;
   if (is_there && had_a_fault) tolerating_skips([&] { device_.watch_plant_again(); });
   if (is_there)
-    tolerating_skips([&] { leftovers = restore(session_, device_, had_a_fault || bench.may_have_changed_anything); });
-  if (is_there && leftovers.unrestored.empty() && session_.ledger.lines().empty()) {
-    if (!session_.guard.is_disposable()) list(leftovers.irreversible);
+    tolerating_skips(
+        [&] { not_restored = restore(session_, device_, had_a_fault || context.may_have_changed_anything); });
+  if (is_there && not_restored.unrestored.empty() && session_.ledger.lines().empty()) {
+    if (!session_.guard.is_disposable()) list(not_restored.irreversible);
   } else if (!session_.power_cycle()) {
-    list(leftovers.unrestored);
+    list(not_restored.unrestored);
     give_up();
     has_left_values_ = !record_.left_changed.empty();
-    if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", bench.id);
+    if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", context.id);
     // A register that holds the address or the speed is the usual cause.
     if (!is_there && !session_.last_write.empty())
       record_.stopped_because += "; the last write was: " + session_.last_write;
@@ -65,13 +66,13 @@ bool WindingUp::after(Bench& bench, bool had_a_fault) {
   return is_there;
 }
 
-void WindingUp::give_up() {
+void Teardown::give_up() {
   list(possible_changes(session_));
   const PuttingBack putting_back{session_};
   session_.ledger.abandon();
 }
 
-void WindingUp::list(const std::vector<std::string>& changes) {
+void Teardown::list(const std::vector<std::string>& changes) {
   std::vector<std::string>& listed = record_.left_changed;
   std::copy_if(changes.begin(), changes.end(), std::back_inserter(listed),
                [&](const std::string& change) { return std::count(listed.begin(), listed.end(), change) == 0; });

@@ -2,27 +2,27 @@
 
 #include <fmt/core.h>
 
-#include "conformance/capture/auditor.h"
+#include "conformance/capture/exchange_matcher.h"
 
 namespace mbconform {
 namespace {
 
 constexpr std::size_t kMostSuspicions = 2000;
-constexpr std::uint64_t kRepeatsThatConvict = 3;
+constexpr std::uint64_t kRepeatsToFail = 3;
 constexpr Duration kLongestWaitForAReply = 3s;
 
 }  // namespace
 
-bool Auditor::answers(Unit unit, Bytes request, const SeenFrame& reply) {
-  return unit == reply.unit && !casebook_.finding_for(unit, request, reply.pdu);
+bool ExchangeMatcher::answers(Unit unit, Bytes request, const SeenFrame& reply) {
+  return unit == reply.unit && !results_.finding_for(unit, request, reply.pdu);
 }
 
 // A reply and the next request may both be missing, and then a right reply follows the wrong request.
-bool Auditor::see_misfit(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
+bool ExchangeMatcher::see_mismatch(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
   const SeenFrame& request = waiting.request;
   if (waiting.is_numbered) {
     ++exchanges_;
-    casebook_.add_fault(waiting.device, request, reply, finding);
+    results_.add_fault(waiting.device, request, reply, finding);
     return true;
   }
   if (last_unanswered_ && answers(last_unanswered_->unit, last_unanswered_->pdu, reply)) {
@@ -36,22 +36,22 @@ bool Auditor::see_misfit(const Waiting& waiting, const SeenFrame& reply, const F
                            (finding.signature == "header function" && !answers(request.unit, request.pdu, mended));
   const bool is_much_later = request.time && reply.time && *reply.time > *request.time + kLongestWaitForAReply;
   // A reply whose own length is wrong is no other request's either.
-  const bool is_misshapen = !is_anothers && reply.unit == request.unit &&
+  const bool is_malformed = !is_anothers && reply.unit == request.unit &&
                             announced_reply_length(reply.pdu).value_or(reply.pdu.size()) != reply.pdu.size();
-  if (is_misshapen) {
+  if (is_malformed) {
     ++exchanges_;
-    casebook_.add_fault(waiting.device, request, reply, finding);
+    results_.add_fault(waiting.device, request, reply, finding);
   } else if (is_anothers || is_much_later || waiting.is_doubtful ||
              (waiting.is_on_a_bus && request.unit == kBroadcast)) {
     ++orphans_;
   } else {
     suspect(waiting, reply, finding);
   }
-  casebook_.forget_values();
+  results_.forget_values();
   return true;
 }
 
-void Auditor::suspect(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
+void ExchangeMatcher::suspect(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
   const std::tuple key{waiting.key, finding.signature, finding.signature == kOtherTransaction ? 0 : reply.pdu.size()};
   auto known = suspicions_.find(key);
   if (known == suspicions_.end() && suspicions_.size() < kMostSuspicions)
@@ -59,19 +59,18 @@ void Auditor::suspect(const Waiting& waiting, const SeenFrame& reply, const Find
   if (known != suspicions_.end()) ++known->second.times;
 }
 
-bool Auditor::is_confirmed(const Suspicion& suspicion) {
+bool ExchangeMatcher::is_confirmed(const Suspicion& suspicion) {
   const std::string& signature = suspicion.finding.signature;
-  if (signature == kOtherTransaction)
-    return gaps_ == 0 && suspicion.times >= std::min(kRepeatsThatConvict, exchanges_ + 1);
+  if (signature == kOtherTransaction) return gaps_ == 0 && suspicion.times >= std::min(kRepeatsToFail, exchanges_ + 1);
   // Noise would not damage the same bits again. If no request is sound, the log is to blame.
-  if (signature == kAnsweredDamage) return suspicion.times >= kRepeatsThatConvict && exchanges_ > 0;
-  const bool is_no_gap = suspicion.times >= kRepeatsThatConvict || unanswered_ + orphans_ + gaps_ == 0;
+  if (signature == kAnsweredDamage) return suspicion.times >= kRepeatsToFail && exchanges_ > 0;
+  const bool is_no_gap = suspicion.times >= kRepeatsToFail || unanswered_ + orphans_ + gaps_ == 0;
   if (signature == kAnsweredBroadcast) return is_no_gap;
   if (signature == kOtherUnit) return is_no_gap && !asked_units_[suspicion.reply.unit.value];
   const History* history = history_of(suspicion.waiting.key);
   if (signature == kAlwaysSilent || signature == kAlwaysSpoilt) {
     return history != nullptr && history->answered == 0 &&
-           (signature == kAlwaysSilent ? history->ignored : history->spoilt) >= kRepeatsThatConvict;
+           (signature == kAlwaysSilent ? history->ignored : history->corrupted) >= kRepeatsToFail;
   }
   // Elsewhere the request is answered rightly, and is followed by one that this reply would suit.
   return history == nullptr || history->answered == 0 ||
@@ -81,7 +80,7 @@ bool Auditor::is_confirmed(const Suspicion& suspicion) {
          });
 }
 
-void Auditor::finish(RunRecord& run) {
+void ExchangeMatcher::finish(RunRecord& run) {
   for (auto& [line, waiting] : waiting_) {
     waiting.is_doubtful = !waiting.echo;  // The capture may have ended first.
     give_up_on(waiting);
@@ -90,8 +89,8 @@ void Auditor::finish(RunRecord& run) {
   for (const auto& [key, suspicion] : suspicions_) {
     const bool has_a_reply = !suspicion.reply.pdu.empty();
     if (is_confirmed(suspicion)) {
-      casebook_.add_fault(suspicion.waiting.device, suspicion.waiting.request, suspicion.reply, suspicion.finding,
-                          suspicion.times);
+      results_.add_fault(suspicion.waiting.device, suspicion.waiting.request, suspicion.reply, suspicion.finding,
+                         suspicion.times);
       exchanges_ += has_a_reply ? suspicion.times : 0;
     } else if (has_a_reply && suspicion.finding.signature != kOtherTransaction) {
       explained += suspicion.times;
@@ -101,7 +100,7 @@ void Auditor::finish(RunRecord& run) {
   run.frames = frames_;
   run.exchange_count = exchanges_;
   run.line_time = times_ ? times_->second - times_->first : 0s;
-  casebook_.fill(run);
+  results_.fill(run);
   if (frames_.valid == 0) run.stopped_because = "no Modbus frame was found in it";
   const auto add_unjudged = [&](std::uint64_t count, const char* id, std::string_view what) {
     if (count > 0 && frames_.valid > 0) {

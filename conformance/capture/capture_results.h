@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "conformance/capture/sighting.h"
+#include "conformance/capture/capture_event.h"
 #include "conformance/load/settings.h"
 #include "core/judge/finding.h"
 #include "core/model/decision.h"
@@ -20,13 +20,13 @@ struct CaptureOptions {
 // A frame, kept beyond its sighting.
 struct SeenFrame {
   SeenFrame() = default;
-  explicit SeenFrame(const Sighting& sighting)
-      : wire{sighting.wire},
-        mode{sighting.mode},
-        unit{sighting.frame.unit},
-        pdu{sighting.frame.pdu},
-        place{sighting.place},
-        time{sighting.time} {}
+  explicit SeenFrame(const CaptureEvent& event)
+      : wire{event.wire},
+        mode{event.mode},
+        unit{event.frame.unit},
+        pdu{event.frame.pdu},
+        place{event.place},
+        time{event.time} {}
 
   WireBytes wire;  // Empty for no frame at all.
   Mode mode = Mode::kRtu;
@@ -43,9 +43,9 @@ struct DeviceId {
 };
 
 // Judges the exchanges that have been paired, and keeps one result for each kind of fault of each device.
-class Casebook {
+class CaptureResults {
  public:
-  explicit Casebook(const CaptureOptions& options);
+  explicit CaptureResults(const CaptureOptions& options);
 
   // By the request and the reply alone: a capture does not show all that happens to a device.
   [[nodiscard]] std::optional<Finding> finding_for(Unit unit, Bytes request, Bytes reply);

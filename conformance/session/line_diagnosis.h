@@ -12,7 +12,7 @@ using RecentFunctions = std::array<Function, 8>;
 
 // What bytes that are no reply of ours say about the bench. Each returns an explanation, or nothing.
 
-// They hold a read request that we did not send, or a modem command.
+// They hold a read or write request that we did not send, or a modem command.
 std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent, const RecentFunctions& recent);
 
 // They would be a sound reply to `sent`, but for their first byte or two.

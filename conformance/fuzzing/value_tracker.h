@@ -9,10 +9,10 @@ namespace mbconform {
 //
 // Scratch keeps what is written to it. So do a listed map's settings, until something is written that acts on the
 // plant: from then on the device may move them itself, and only a write's own neighbourhood is compared.
-class Memory {
+class ValueTracker {
  public:
   // Makes the settings of the session's profile stable.
-  explicit Memory(Session& session);
+  explicit ValueTracker(Session& session);
 
   void begin_sequence() {
     plant_may_move_ = false;

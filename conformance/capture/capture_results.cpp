@@ -1,4 +1,4 @@
-#include "conformance/capture/casebook.h"
+#include "conformance/capture/capture_results.h"
 
 #include <fmt/core.h>
 
@@ -41,7 +41,7 @@ bool is_malformed(Situation situation) {
 
 }  // namespace
 
-Casebook::Casebook(const CaptureOptions& options)
+CaptureResults::CaptureResults(const CaptureOptions& options)
     : options_{options}, readings_{options.profile}, standard_{standard_profile()} {
   declare_ranges(readings_[0], options.settings);
   for (const Table table : kWireTables) {
@@ -59,11 +59,11 @@ Casebook::Casebook(const CaptureOptions& options)
       readings_.size() == 1 && std::any_of(readings_[0].entries.begin(), readings_[0].entries.end(), needs_history);
 }
 
-std::span<const Profile> Casebook::profiles_for(Unit unit) const {
+std::span<const Profile> CaptureResults::profiles_for(Unit unit) const {
   return options_.unit.value_or(unit) == unit ? readings_ : standard_;
 }
 
-std::optional<Finding> Casebook::finding_for(Unit unit, Bytes request, Bytes reply) {
+std::optional<Finding> CaptureResults::finding_for(Unit unit, Bytes request, Bytes reply) {
   if (reply.size() == 2 && (request[0] | kExceptionBit) == reply[0] && is_about_its_condition(Answer::of(reply)))
     return std::nullopt;
   std::optional<Finding> finding;
@@ -75,15 +75,15 @@ std::optional<Finding> Casebook::finding_for(Unit unit, Bytes request, Bytes rep
   return finding;
 }
 
-void Casebook::add_good(const DeviceId& device, const SeenFrame& request, const SeenFrame& reply,
-                        std::optional<Duration> latency) {
+void CaptureResults::add_good(const DeviceId& device, const SeenFrame& request, const SeenFrame& reply,
+                              std::optional<Duration> latency) {
   if (good_.size() < kMostDevices || good_.contains(device)) ++good_[device][Function{request.pdu[0]}];
   figures_.add(parse_request(request.pdu), reply.pdu, latency);
   if (has_state_ && options_.unit.value_or(request.unit) == request.unit) judge_by_history(device, request, reply);
 }
 
 // Only a value that is declared stable cannot have been changed at the device's own panel.
-void Casebook::judge_by_history(const DeviceId& device, const SeenFrame& request, const SeenFrame& reply) {
+void CaptureResults::judge_by_history(const DeviceId& device, const SeenFrame& request, const SeenFrame& reply) {
   if (memories_.size() == kMostMemories && !memories_.contains(device)) return;
   Memory& memory = memories_[device];
   if (std::exchange(memory.epoch, epoch_) != epoch_) memory.belief.rewind_to(nothing_known_);
@@ -100,8 +100,8 @@ void Casebook::judge_by_history(const DeviceId& device, const SeenFrame& request
   add_fault(device, request, reply, *finding);
 }
 
-void Casebook::add_fault(const DeviceId& device, const SeenFrame& request, const SeenFrame& reply,
-                         const Finding& finding, std::uint64_t times) {
+void CaptureResults::add_fault(const DeviceId& device, const SeenFrame& request, const SeenFrame& reply,
+                               const Finding& finding, std::uint64_t times) {
   forget_values();
   if (const auto span = failed_span(parse_request(request.pdu), finding.cell);
       span && finding.severity == Severity::kFail)
@@ -110,7 +110,7 @@ void Casebook::add_fault(const DeviceId& device, const SeenFrame& request, const
             reply, finding, times);
 }
 
-void Casebook::look_at_request(const DeviceId& device, const SeenFrame& request, bool is_on_a_bus) {
+void CaptureResults::look_at_request(const DeviceId& device, const SeenFrame& request, bool is_on_a_bus) {
   const Request parsed = parse_request(request.pdu);
   const auto blame = [&](std::string_view what, const Rule& rule) {
     const std::string message =
@@ -127,8 +127,8 @@ void Casebook::look_at_request(const DeviceId& device, const SeenFrame& request,
   }
 }
 
-void Casebook::open_case(Key key, const SeenFrame& request, const SeenFrame& reply, const Finding& finding,
-                         std::uint64_t times) {
+void CaptureResults::open_case(Key key, const SeenFrame& request, const SeenFrame& reply, const Finding& finding,
+                               std::uint64_t times) {
   // Warnings must not crowd the failures out.
   if (cases_.size() >= (finding.severity == Severity::kFail ? kMostCases : kMostCases / 2) && !cases_.contains(key))
     return;
@@ -145,18 +145,19 @@ void Casebook::open_case(Key key, const SeenFrame& request, const SeenFrame& rep
   known.times += times;
 }
 
-bool Casebook::holds_a_secret(const SeenFrame& request) const {
+bool CaptureResults::holds_a_secret(const SeenFrame& request) const {
   return Evidence{readings_[0], nothing_known_, request.mode}.is_secret(request.pdu);
 }
 
-ExchangeRecord Casebook::record_of(const SeenFrame& request, const SeenFrame& reply, const Finding& finding) const {
+ExchangeRecord CaptureResults::record_of(const SeenFrame& request, const SeenFrame& reply,
+                                         const Finding& finding) const {
   const Profile& profile = profiles_for(request.unit)[0];
-  const Heard::Kind kind = reply.pdu.empty() ? Heard::Kind::kDamaged : Heard::Kind::kFrame;
+  const Reception::Kind kind = reply.pdu.empty() ? Reception::Kind::kDamaged : Reception::Kind::kFrame;
   Evidence evidence{profile, nothing_known_, request.mode};
   const bool is_a_broadcast = request.unit == kBroadcast && request.mode != Mode::kTcp;
   const AnswerSet expected = decide(profile, nothing_known_, request.pdu).passing();
   evidence.add({request.wire}, request.pdu, expected, 0s,
-               {.kind = reply.wire.empty() ? Heard::Kind::kSilence : kind,
+               {.kind = reply.wire.empty() ? Reception::Kind::kSilence : kind,
                 .raw = reply.wire,
                 .pdu = reply.pdu,
                 .damage = request.mode == Mode::kTcp ? "a wrong header" : "a bad checksum"},
@@ -171,13 +172,13 @@ ExchangeRecord Casebook::record_of(const SeenFrame& request, const SeenFrame& re
   return record;
 }
 
-std::string Casebook::name_for(const DeviceId& device) const {
+std::string CaptureResults::name_for(const DeviceId& device) const {
   const auto is_elsewhere = [&](const auto& item) { return item.first.server != device.server; };
   return fmt::format("{}unit-{}", std::any_of(good_.begin(), good_.end(), is_elsewhere) ? device.server + '.' : "",
                      device.unit);
 }
 
-void Casebook::fill(RunRecord& run) const {
+void CaptureResults::fill(RunRecord& run) const {
   std::set<DeviceId> devices;
   for (const auto& [key, known] : cases_) {
     CheckResult& result = run.results.emplace_back(known.result);

@@ -1,7 +1,7 @@
 #include "core/framing/checksum.h"
 
+#include "core/checksum/crc_paths.h"
 #include "core/checksum/proof_support.h"
-#include "core/framing/crc_paths.h"
 #include "core/test_support.h"
 
 namespace mbconform {

@@ -5,13 +5,12 @@
 namespace mbconform {
 
 // Leaves the device as it was after each check, and keeps the record's account of what could not be.
-class WindingUp {
+class Teardown {
  public:
-  WindingUp(Session& session, Device& device, RunRecord& record)
-      : session_{session}, device_{device}, record_{record} {}
+  Teardown(Session& session, Device& device, RunRecord& record) : session_{session}, device_{device}, record_{record} {}
 
   // Undoes what the check did. Returns whether the device is still there.
-  bool after(Bench& bench, bool had_a_fault);
+  bool after(CheckContext& context, bool had_a_fault);
   // The device can no longer be reached, so whatever may have changed stays in the journal.
   void give_up();
 

@@ -1,13 +1,14 @@
-#include "conformance/fuzzing/memory.h"
+#include "conformance/fuzzing/value_tracker.h"
 
 #include "conformance/device/chunks.h"
+#include "conformance/safety/neighbourhood.h"
 #include "core/pdu/build.h"
 
 namespace mbconform {
 namespace {
 
 AddressRange neighbourhood(Table table, Extent extent) {
-  return AddressRange{extent.start, Address{0xFFFF}}.head(extent.quantity).widened(holds_bits(table) ? 16 : 2);
+  return neighbourhood(table, AddressRange{extent.start, Address{0xFFFF}}.head(extent.quantity));
 }
 
 bool is_watchdogs(const Profile& profile, Cell cell) {
@@ -24,7 +25,7 @@ bool reaches_more_than_settings(const Profile& profile, Table table, Extent writ
 
 }  // namespace
 
-Memory::Memory(Session& session) : session_{session} {
+ValueTracker::ValueTracker(Session& session) : session_{session} {
   Profile& profile = session.profile;
   // A real device's plant moves whatever we write.
   const Level highest = session.guard.is_disposable() ? Level::kIrreversible : Level::kWrite;
@@ -51,7 +52,7 @@ Memory::Memory(Session& session) : session_{session} {
   }
 }
 
-void Memory::before(const Request& request, bool follows_a_pause) {
+void ValueTracker::before(const Request& request, bool follows_a_pause) {
   if (settings_.empty()) return;
   const Profile& profile = session_.profile;
   const FunctionFacts& facts = facts_of(request.function);
@@ -73,7 +74,7 @@ void Memory::before(const Request& request, bool follows_a_pause) {
   last_read_ = read ? std::optional{Block{table, *read}} : std::nullopt;
 }
 
-void Memory::add_reads_of_targets(Sequence& sequence) const {
+void ValueTracker::add_reads_of_targets(Sequence& sequence) const {
   for (std::size_t index = 0, played = sequence.size(); index < played; ++index) {
     const auto table = facts_of(sequence[index].function()).table;
     const auto written = table ? write_extent(parse_request(session_.profile, sequence[index].pdu)) : std::nullopt;
@@ -90,7 +91,7 @@ void Memory::add_reads_of_targets(Sequence& sequence) const {
   }
 }
 
-void Memory::add_reads_of_map(Sequence& sequence, std::size_t most, std::size_t seed) const {
+void ValueTracker::add_reads_of_map(Sequence& sequence, std::size_t most, std::size_t seed) const {
   for (std::size_t index = 0; index < std::min(most, blocks_.size()); ++index) {
     const Block& block = blocks_[(seed + index) % blocks_.size()];
     sequence.push_back({read_request(block.table, block.range)});

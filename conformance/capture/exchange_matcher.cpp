@@ -1,6 +1,6 @@
 // Pairing, as the frames come.
 
-#include "conformance/capture/auditor.h"
+#include "conformance/capture/exchange_matcher.h"
 
 #include <fmt/core.h>
 
@@ -15,7 +15,7 @@ constexpr std::size_t kMostWaiting = 2000;
 constexpr std::size_t kMostHistories = 50'000;
 constexpr std::size_t kMostAnswerers = 5000;
 
-std::uint64_t key_of(const Sighting& request) {
+std::uint64_t key_of(const CaptureEvent& request) {
   const std::hash<std::string_view> hash;
   const Bytes pdu = request.frame.pdu;
   return (hash({reinterpret_cast<const char*>(pdu.data()), pdu.size()}) ^ hash(request.server) * 257) +
@@ -58,88 +58,87 @@ bool could_answer(const SeenFrame& request, const Frame& frame) {
 
 }  // namespace
 
-void Auditor::see(const Sighting& sighting) {
-  if (sighting.time) {
-    times_ = {times_ ? std::min(times_->first, *sighting.time) : *sighting.time,
-              times_ ? std::max(times_->second, *sighting.time) : *sighting.time};
+void ExchangeMatcher::see(const CaptureEvent& event) {
+  if (event.time) {
+    times_ = {times_ ? std::min(times_->first, *event.time) : *event.time,
+              times_ ? std::max(times_->second, *event.time) : *event.time};
   }
-  if (sighting.kind != Sighting::Kind::kFrame) return see_damage(sighting);
+  if (event.kind != CaptureEvent::Kind::kFrame) return see_damage(event);
   ++frames_.valid;
-  mode_ = sighting.mode;
-  if (!see_reply_to_damage(sighting)) see_frame(sighting);
+  mode_ = event.mode;
+  if (!see_reply_to_damage(event)) see_frame(event);
 }
 
-void Auditor::see_frame(const Sighting& sighting) {
-  const auto found = waiting_.find({sighting.connection, sighting.transaction.value_or(0)});
+void ExchangeMatcher::see_frame(const CaptureEvent& event) {
+  const auto found = waiting_.find({event.connection, event.transaction.value_or(0)});
   Waiting* waiting = found != waiting_.end() ? &found->second : nullptr;
-  std::optional<Sender> sender = sighting.sender ? sighting.sender : sender_by_shape(sighting.frame.pdu);
-  if (!sender && waiting != nullptr && !waiting->echo && could_answer(waiting->request, sighting.frame)) {
-    if (same_bytes(sighting.frame.pdu, waiting->request.pdu)) {
-      waiting->echo.emplace(sighting);
+  std::optional<Sender> sender = event.sender ? event.sender : sender_by_shape(event.frame.pdu);
+  if (!sender && waiting != nullptr && !waiting->echo && could_answer(waiting->request, event.frame)) {
+    if (same_bytes(event.frame.pdu, waiting->request.pdu)) {
+      waiting->echo.emplace(event);
       return;
     }
     sender = Sender::kSlave;
   }
-  if (!sender && waiting == nullptr && is_more_likely_a_reply(sighting.frame.pdu)) sender = Sender::kSlave;
-  if (sender != Sender::kSlave) return see_request(sighting);
-  if (waiting != nullptr && waiting->echo &&
-      !has_its_function(waiting->request, sighting.frame.unit, sighting.frame.pdu)) {
+  if (!sender && waiting == nullptr && is_more_likely_a_reply(event.frame.pdu)) sender = Sender::kSlave;
+  if (sender != Sender::kSlave) return see_request(event);
+  if (waiting != nullptr && waiting->echo && !has_its_function(waiting->request, event.frame.unit, event.frame.pdu)) {
     give_up_on(*waiting);
     waiting_.erase(found);
     waiting = nullptr;
   }
-  if (waiting == nullptr) return see_orphan(sighting);
-  if (see_reply(*waiting, SeenFrame{sighting})) waiting_.erase(found);
+  if (waiting == nullptr) return see_orphan(event);
+  if (see_reply(*waiting, SeenFrame{event})) waiting_.erase(found);
 }
 
-void Auditor::see_request(const Sighting& sighting) {
+void ExchangeMatcher::see_request(const CaptureEvent& event) {
   if (waiting_.size() == kMostWaiting) {
     unanswered_ += waiting_.size();
     waiting_.clear();
   }
-  const auto [place, is_new] = waiting_.try_emplace({sighting.connection, sighting.transaction.value_or(0)});
+  const auto [place, is_new] = waiting_.try_emplace({event.connection, event.transaction.value_or(0)});
   Waiting& waiting = place->second;
   if (!is_new) give_up_on(waiting);
-  waiting = {{std::string{sighting.server}, sighting.frame.unit.value},
-             SeenFrame{sighting},
-             key_of(sighting),
-             !sighting.transaction,
-             sighting.transaction && std::exchange(last_transaction_, sighting.transaction) != sighting.transaction,
-             sighting.has_true_time};
-  asked_units_.set(sighting.frame.unit.value);
-  casebook_.look_at_request(waiting.device, waiting.request, waiting.is_on_a_bus);
+  waiting = {{std::string{event.server}, event.frame.unit.value},
+             SeenFrame{event},
+             key_of(event),
+             !event.transaction,
+             event.transaction && std::exchange(last_transaction_, event.transaction) != event.transaction,
+             event.has_true_time};
+  asked_units_.set(event.frame.unit.value);
+  results_.look_at_request(waiting.device, waiting.request, waiting.is_on_a_bus);
   if (histories_.size() < kMostHistories && !histories_.contains(waiting.key))
-    histories_[waiting.key] = {sighting.frame.unit, copy_of(sighting.frame.pdu)};
+    histories_[waiting.key] = {event.frame.unit, copy_of(event.frame.pdu)};
   History* before = history_of(std::exchange(last_request_, waiting.key));
   if (before == nullptr || std::count(before->successors.begin(), before->successors.end(), waiting.key) > 0) return;
   std::shift_right(before->successors.begin(), before->successors.end(), 1);
   before->successors.front() = waiting.key;
 }
 
-void Auditor::see_orphan(const Sighting& sighting) {
+void ExchangeMatcher::see_orphan(const CaptureEvent& event) {
   ++orphans_;
-  casebook_.forget_values();
-  const auto first = waiting_.lower_bound({sighting.connection, 0});
-  if (!sighting.transaction || first == waiting_.end() || first->first.first != sighting.connection) return;
+  results_.forget_values();
+  const auto first = waiting_.lower_bound({event.connection, 0});
+  if (!event.transaction || first == waiting_.end() || first->first.first != event.connection) return;
   const auto is_the_latest = [&](const auto& item) {
-    return item.first.first == sighting.connection && item.second.request.place.number + 1 == sighting.place.number;
+    return item.first.first == event.connection && item.second.request.place.number + 1 == event.place.number;
   };
   const auto latest = std::find_if(first, waiting_.end(), is_the_latest);
-  const SeenFrame reply{sighting};
+  const SeenFrame reply{event};
   if (latest == waiting_.end() || !answers(latest->second.request.unit, latest->second.request.pdu, reply)) return;
   latest->second.key = 0;  // It is one fault, whatever the request.
   suspect(latest->second, reply,
           {.signature = std::string{kOtherTransaction},
            .rule = {"A reply copies its request's transaction id.", "Messaging on TCP/IP V1.0b, 3.1.3"},
-           .message = fmt::format("the reply has transaction id {:04X}, not {:04X}", *sighting.transaction,
-                                  latest->first.second),
+           .message =
+               fmt::format("the reply has transaction id {:04X}, not {:04X}", *event.transaction, latest->first.second),
            .wrong = {0, 0}});
   waiting_.erase(latest);
 }
 
-void Auditor::give_up_on(Waiting& waiting) {
+void ExchangeMatcher::give_up_on(Waiting& waiting) {
   if (waiting.echo && see_reply(waiting, *waiting.echo)) return;
-  casebook_.forget_values();
+  results_.forget_values();
   if (waiting.is_on_a_bus && waiting.request.unit == kBroadcast) return;
   ++unanswered_;
   last_unanswered_ = waiting.request;
@@ -148,16 +147,16 @@ void Auditor::give_up_on(Waiting& waiting) {
   if (history == nullptr || waiting.is_doubtful || history->answered > 0 || replies == replies_of_.end()) return;
   if (std::exchange(history->device_replies_then, replies->second) == replies->second) return;
   ++history->ignored;
-  if (std::optional<Finding> finding = casebook_.finding_for(waiting.request.unit, waiting.request.pdu, {})) {
+  if (std::optional<Finding> finding = results_.finding_for(waiting.request.unit, waiting.request.pdu, {})) {
     finding->signature = kAlwaysSilent;
     finding->message += "; it is never answered, while other requests are";
     suspect(waiting, {}, *finding);
   }
 }
 
-bool Auditor::see_reply(const Waiting& waiting, const SeenFrame& reply) {
+bool ExchangeMatcher::see_reply(const Waiting& waiting, const SeenFrame& reply) {
   const SeenFrame& request = waiting.request;
-  std::optional<Finding> finding = casebook_.finding_for(request.unit, request.pdu, reply.pdu);
+  std::optional<Finding> finding = results_.finding_for(request.unit, request.pdu, reply.pdu);
   const bool is_a_broadcast = waiting.is_on_a_bus && request.unit == kBroadcast;
   if (is_a_broadcast && reply.unit != kBroadcast && !finding) {
     suspect(waiting, reply, answered_broadcast(request));
@@ -165,7 +164,7 @@ bool Auditor::see_reply(const Waiting& waiting, const SeenFrame& reply) {
   }
   if (reply.unit != request.unit) {
     if (finding) finding->signature = "header unit";
-    return see_misfit(
+    return see_mismatch(
         waiting, reply,
         finding.value_or(Finding{
             .signature = std::string{kOtherUnit},
@@ -175,7 +174,7 @@ bool Auditor::see_reply(const Waiting& waiting, const SeenFrame& reply) {
   }
   if (finding &&
       (finding->signature.starts_with("shape") || finding->signature == "header function" || waiting.is_doubtful))
-    return see_misfit(waiting, reply, *finding);
+    return see_mismatch(waiting, reply, *finding);
   if (is_a_broadcast) finding = answered_broadcast(request);
   ++exchanges_;
   last_unanswered_.reset();
@@ -183,18 +182,18 @@ bool Auditor::see_reply(const Waiting& waiting, const SeenFrame& reply) {
   History* history = history_of(waiting.key);
   const bool is_first = history != nullptr && history->answered++ == 0;
   if (finding) {
-    casebook_.add_fault(waiting.device, request, reply, *finding);
+    results_.add_fault(waiting.device, request, reply, *finding);
     return true;
   }
   const bool is_timed = waiting.has_true_time && reply.time >= request.time;
-  casebook_.add_good(waiting.device, request, reply,
-                     is_timed ? std::optional{reply.time.value_or(0s) - request.time.value_or(0s)} : std::nullopt);
-  if (is_first && on_example_ && !waiting.is_doubtful && !casebook_.holds_a_secret(request))
+  results_.add_good(waiting.device, request, reply,
+                    is_timed ? std::optional{reply.time.value_or(0s) - request.time.value_or(0s)} : std::nullopt);
+  if (is_first && on_example_ && !waiting.is_doubtful && !results_.holds_a_secret(request))
     on_example_(waiting.device, request, reply);
   return true;
 }
 
-Auditor::History* Auditor::history_of(RequestKey key) {
+ExchangeMatcher::History* ExchangeMatcher::history_of(RequestKey key) {
   const auto found = histories_.find(key);
   return found != histories_.end() ? &found->second : nullptr;
 }

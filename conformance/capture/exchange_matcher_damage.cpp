@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "conformance/capture/auditor.h"
+#include "conformance/capture/exchange_matcher.h"
 #include "core/base/hex.h"
 #include "core/framing/mbap.h"
 #include "core/pdu/describe.h"
@@ -11,7 +11,7 @@ namespace mbconform {
 namespace {
 
 // The unit and the PDU, taking the rest for a header or a checksum that is wrong. Empty if that leaves too little.
-ByteString contents_of(const Sighting& damage) {
+ByteString contents_of(const CaptureEvent& damage) {
   const Bytes wire = damage.wire;
   if (damage.mode == Mode::kAscii) {
     ByteString bytes = from_hex(std::string{wire.begin(), wire.end()}).value_or(ByteString{});
@@ -24,7 +24,7 @@ ByteString contents_of(const Sighting& damage) {
 }
 
 // A log that cuts long lines short must not count, so it must have the length that it announces.
-std::optional<SeenFrame> whole_but_spoilt(const Sighting& damage, Sender sender) {
+std::optional<SeenFrame> whole_but_corrupted(const CaptureEvent& damage, Sender sender) {
   if (damage.sender.value_or(sender) != sender || damage.wire.size() > kMaxAsciiFrame) return std::nullopt;
   const ByteString contents = contents_of(damage);
   if (contents.empty()) return std::nullopt;
@@ -32,58 +32,58 @@ std::optional<SeenFrame> whole_but_spoilt(const Sighting& damage, Sender sender)
   if ((sender == Sender::kMaster ? announced_request_length(pdu) : announced_reply_length(pdu)) != pdu.size() ||
       pdu.size() > kMaxPdu)
     return std::nullopt;
-  Sighting mended = damage;
+  CaptureEvent mended = damage;
   mended.frame = {Unit{contents[0]}, pdu};
   return SeenFrame{mended};
 }
 
 }  // namespace
 
-void Auditor::see_damage(const Sighting& sighting) {
-  ++(sighting.kind == Sighting::Kind::kDamage ? frames_.damaged : gaps_);
-  casebook_.forget_values();
-  spoilt_request_.reset();
-  if (const auto request = sighting.transaction ? std::nullopt : whole_but_spoilt(sighting, Sender::kMaster)) {
-    const std::string_view wire{reinterpret_cast<const char*>(sighting.wire.data()), sighting.wire.size()};
-    spoilt_request_ = {
-        {std::string{sighting.server}, request->unit.value}, *request, std::hash<std::string_view>{}(wire)};
+void ExchangeMatcher::see_damage(const CaptureEvent& event) {
+  ++(event.kind == CaptureEvent::Kind::kDamage ? frames_.damaged : gaps_);
+  results_.forget_values();
+  corrupted_request_.reset();
+  if (const auto request = event.transaction ? std::nullopt : whole_but_corrupted(event, Sender::kMaster)) {
+    const std::string_view wire{reinterpret_cast<const char*>(event.wire.data()), event.wire.size()};
+    corrupted_request_ = {
+        {std::string{event.server}, request->unit.value}, *request, std::hash<std::string_view>{}(wire)};
   }
-  for (auto item = waiting_.lower_bound({sighting.connection, 0});
-       item != waiting_.end() && item->first.first == sighting.connection; ++item) {
+  for (auto item = waiting_.lower_bound({event.connection, 0});
+       item != waiting_.end() && item->first.first == event.connection; ++item) {
     Waiting& waiting = item->second;
     if (waiting.echo || std::exchange(waiting.is_doubtful, true)) continue;
-    if (item->first.second == sighting.transaction.value_or(0)) see_spoilt_reply(waiting, sighting);
+    if (item->first.second == event.transaction.value_or(0)) see_corrupted_reply(waiting, event);
   }
 }
 
-void Auditor::see_spoilt_reply(const Waiting& waiting, const Sighting& sighting) {
+void ExchangeMatcher::see_corrupted_reply(const Waiting& waiting, const CaptureEvent& event) {
   History* history = history_of(waiting.key);
-  const auto reply = whole_but_spoilt(sighting, Sender::kSlave);
+  const auto reply = whole_but_corrupted(event, Sender::kSlave);
   if (history == nullptr || !reply || !has_its_function(waiting.request, reply->unit, reply->pdu)) return;
-  ++history->spoilt;
+  ++history->corrupted;
   Finding finding{.signature = std::string{kAlwaysSpoilt},
                   .rule = {"A reply has a correct checksum.", "Serial Line V1.02, 2.5.1.2"},
                   .message = describe(parse_request(waiting.request.pdu)) + ": every reply to this has "};
-  if (sighting.transaction)
+  if (event.transaction)
     finding.rule = {"A reply has protocol id 0, and its true length.", "Messaging on TCP/IP V1.0b, 3.1.3"};
-  finding.message += sighting.transaction ? "a wrong protocol id or length in its header" : "a bad checksum";
-  suspect(waiting, SeenFrame{sighting}, finding);
+  finding.message += event.transaction ? "a wrong protocol id or length in its header" : "a bad checksum";
+  suspect(waiting, SeenFrame{event}, finding);
 }
 
-bool Auditor::see_reply_to_damage(const Sighting& sighting) {
-  if (!spoilt_request_) return false;
-  const Waiting spoilt = *std::exchange(spoilt_request_, std::nullopt);
-  const SeenFrame reply{sighting};
-  const bool is_a_reply = (sighting.sender ? sighting.sender : sender_by_shape(reply.pdu)) == Sender::kSlave;
-  if (!is_a_reply || waiting_.contains({sighting.connection, 0}) ||
-      !answers(spoilt.request.unit, spoilt.request.pdu, reply))
+bool ExchangeMatcher::see_reply_to_damage(const CaptureEvent& event) {
+  if (!corrupted_request_) return false;
+  const Waiting corrupted = *std::exchange(corrupted_request_, std::nullopt);
+  const SeenFrame reply{event};
+  const bool is_a_reply = (event.sender ? event.sender : sender_by_shape(reply.pdu)) == Sender::kSlave;
+  if (!is_a_reply || waiting_.contains({event.connection, 0}) ||
+      !answers(corrupted.request.unit, corrupted.request.pdu, reply))
     return false;
-  casebook_.forget_values();
-  suspect(spoilt, reply,
+  results_.forget_values();
+  suspect(corrupted, reply,
           {.signature = std::string{kAnsweredDamage},
            .rule = {"A request whose checksum is wrong is neither answered nor carried out.",
                     "Serial Line V1.02, 2.4.2 and 2.6"},
-           .message = describe(parse_request(spoilt.request.pdu)) +
+           .message = describe(parse_request(corrupted.request.pdu)) +
                       ": it has the same wrong checksum each time, and is answered"});
   return true;
 }

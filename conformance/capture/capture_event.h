@@ -14,7 +14,7 @@ struct Place {
 };
 
 // One frame of a capture, or what lies between frames. Its bytes last only for the call that is given it.
-struct Sighting {
+struct CaptureEvent {
   enum class Kind : std::uint8_t { kFrame, kDamage, kGap };
 
   Kind kind = Kind::kFrame;
@@ -29,10 +29,10 @@ struct Sighting {
   std::optional<std::uint16_t> transaction;  // Without one, a request has the line to itself until its reply.
   std::string_view server;
 };
-using OnSighting = std::function<void(const Sighting&)>;
+using OnCaptureEvent = std::function<void(const CaptureEvent&)>;
 
 // Reads any kind of capture, in constant memory. Returns what its reader has to say of it, or throws an InputError.
-std::vector<std::string> read_capture(std::FILE* file, const OnSighting& on_sighting);
+std::vector<std::string> read_capture(std::FILE* file, const OnCaptureEvent& on_event);
 
 // Who sends a frame of this length and function, if only one of them can.
 std::optional<Sender> sender_by_shape(Bytes pdu);

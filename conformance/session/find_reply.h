@@ -8,7 +8,7 @@
 namespace mbconform {
 
 // What came back after something was sent.
-struct Heard {
+struct Reception {
   enum class Kind : std::uint8_t { kSilence, kFrame, kDamaged };
 
   Kind kind = Kind::kSilence;
@@ -17,15 +17,15 @@ struct Heard {
   Unit unit;
   Pdu pdu;
   std::string damage;
-  bool had_glitch = false;     // A few 00 or FF were set aside, as a floating bus makes.
-  bool is_the_benchs = false;  // The damage is of a kind that the bench causes.
+  bool had_stray_byte = false;  // A few 00 or FF were set aside, as a floating bus makes.
+  bool is_line_fault = false;   // The damage is of a kind that the bench causes.
 };
 
-inline constexpr std::size_t kMostGlitches = 3;
+inline constexpr std::size_t kMostStrayBytes = 3;
 
-struct Listening {
+struct ReplyContext {
   Mode mode = Mode::kRtu;
-  bool forgives_glitches = false;
+  bool ignores_stray_bytes = false;
   std::uint8_t delimiter = '\n';  // An ASCII reply may end with this or with LF.
   std::size_t request_length = 0;
   std::uint16_t transaction = 0;
@@ -34,6 +34,6 @@ struct Listening {
 
 // Finds the reply in `bytes`, and fills in all of `heard` but its raw bytes and latency.
 // Returns whether the bytes are complete, so that no more need be waited for.
-bool interpret(Bytes bytes, const Listening& listening, Heard& heard);
+bool find_reply(Bytes bytes, const ReplyContext& context, Reception& reception);
 
 }  // namespace mbconform

@@ -1,0 +1,118 @@
+#include "conformance/session/find_reply.h"
+
+#include <fmt/core.h>
+
+#include "core/framing/ascii_framer.h"
+#include "core/framing/mbap.h"
+#include "core/model/answer.h"
+#include "core/pdu/reply.h"
+
+namespace mbconform {
+namespace {
+
+bool is_stray_byte(std::uint8_t byte) { return byte == 0x00 || byte == 0xFF; }
+
+void take(const FrameEvent& event, Mode mode, Reception& reception) {
+  if (const auto* frame = std::get_if<Frame>(&event)) {
+    reception.kind = Reception::Kind::kFrame;
+    reception.unit = frame->unit;
+    reception.pdu = Pdu{frame->pdu};
+  } else {
+    reception.kind = Reception::Kind::kDamaged;
+    reception.damage = describe(std::get<Damaged>(event), mode);
+  }
+}
+
+void take_trailing(Bytes trailing, const ReplyContext& context, Reception& reception) {
+  if (trailing.empty() || reception.kind != Reception::Kind::kFrame) return;
+  if (context.ignores_stray_bytes && trailing.size() <= kMostStrayBytes &&
+      std::all_of(trailing.begin(), trailing.end(), is_stray_byte)) {
+    reception.had_stray_byte = true;
+    return;
+  }
+  reception.kind = Reception::Kind::kDamaged;
+  reception.damage =
+      fmt::format("{} more byte{} after the end of the reply", trailing.size(), trailing.size() > 1 ? "s" : "");
+}
+
+// A good frame with 00 after it has a good CRC too, so the length that the reply announces comes first.
+bool find_rtu_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
+  constexpr std::size_t kUnitAndCrc = 3;
+  const auto announced = announced_reply_length(bytes.subspan(1));
+  const std::size_t length = announced ? *announced + kUnitAndCrc : context.request_length;
+  if (length < bytes.size() && std::holds_alternative<Frame>(open_rtu_frame(bytes.first(length)))) {
+    take(open_rtu_frame(bytes.first(length)), Mode::kRtu, reception);
+    take_trailing(bytes.subspan(length), context, reception);
+    return true;
+  }
+  take(open_rtu_frame(bytes), Mode::kRtu, reception);
+  return reception.kind == Reception::Kind::kFrame && bytes.size() >= length;
+}
+
+bool find_ascii_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
+  AsciiFramer framer;
+  for (std::size_t index = 0; index < bytes.size(); ++index) {
+    const bool ends = index > 0 && bytes[index - 1] == kCarriageReturn && bytes[index] == context.delimiter;
+    if (const auto event = framer.on_byte(ends ? kLineFeed : bytes[index], Instant{})) {
+      take(*event, Mode::kAscii, reception);
+      take_trailing(bytes.subspan(index + 1), context, reception);
+      return true;
+    }
+  }
+  reception.kind = Reception::Kind::kDamaged;
+  reception.damage = framer.deadline() ? "no CR LF at the end" : "no colon at the start";
+  return false;
+}
+
+bool find_tcp_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
+  const auto header = MbapHeader::of(bytes);
+  reception.kind = Reception::Kind::kDamaged;
+  reception.damage = "it is shorter than its header says";
+  if (!header || bytes.size() < header->frame_size()) return false;
+  const Bytes rest = bytes.subspan(header->frame_size());
+  if (header->transaction != context.transaction) {
+    reception.damage =
+        fmt::format("its transaction id is {:04X}, not {:04X}", header->transaction, context.transaction);
+    return std::count(context.unanswered.begin(), context.unanswered.end(), header->transaction) == 0 ||
+           find_reply(rest, context, reception);
+  }
+  MbapFramer framer;
+  for (const std::uint8_t byte : bytes.first(header->frame_size())) {
+    if (const auto event = framer.on_byte(byte)) take(*event, Mode::kTcp, reception);
+  }
+  take_trailing(rest, {}, reception);
+  // This is how a gateway says that the device was silent.
+  const Answer answer = reception.kind == Reception::Kind::kFrame && reception.pdu.size() == 2
+                            ? Answer::of(reception.pdu)
+                            : Answer::served();
+  if (answer == Answer::refusal(ExceptionCode::kGatewayPath) ||
+      answer == Answer::refusal(ExceptionCode::kGatewayTarget)) {
+    reception.kind = Reception::Kind::kSilence;
+    reception.pdu.clear();
+  }
+  return true;
+}
+
+}  // namespace
+
+bool find_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
+  reception.kind = Reception::Kind::kSilence;
+  reception.had_stray_byte = false;
+  if (bytes.empty()) return false;
+  if (context.mode == Mode::kTcp) return find_tcp_reply(bytes, context, reception);
+  const Bytes start = bytes.first(context.ignores_stray_bytes ? std::min(bytes.size(), kMostStrayBytes) : 0);
+  const auto stray_bytes =
+      static_cast<std::size_t>(std::find_if_not(start.begin(), start.end(), is_stray_byte) - start.begin());
+  reception.had_stray_byte = stray_bytes == bytes.size();
+  if (reception.had_stray_byte) return false;
+  if (context.mode == Mode::kAscii) return find_ascii_reply(bytes, context, reception);
+  // Unit FF begins with what looks like one.
+  bool is_complete = false;
+  for (std::size_t skipped = 0; skipped <= stray_bytes && reception.kind != Reception::Kind::kFrame; ++skipped) {
+    reception.had_stray_byte = skipped > 0;
+    is_complete = find_rtu_reply(bytes.subspan(skipped), context, reception);
+  }
+  return is_complete;
+}
+
+}  // namespace mbconform
