@@ -22,7 +22,7 @@ enum class LineError : std::uint8_t { kNone = 0, kParity = 1, kFraming = 2, kOve
 
 struct LineTiming {
   Duration character;
-  Duration inner_gap;  // t1.5: a longer silence inside a frame spoils it.
+  Duration inner_gap;  // t1.5: a longer silence inside a frame damages it.
   Duration frame_gap;  // t3.5: this much silence ends a frame.
 };
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <utility>
+
+#include "core/judge/symptom.h"
 #include "core/model/rule.h"
 
 namespace mbconform {
@@ -20,13 +23,27 @@ constexpr PduSpan span_of_item(Table table, std::size_t index) {
 // A rule that one exchange broke.
 struct Finding {
   Severity severity = Severity::kFail;
-  // The same for every sighting of one fault: the rule, the function or register, and the symptom.
-  std::string signature;
+  std::string signature;  // The symptom in words, for reports and baselines.
   Rule rule;
   std::string message;
   PduSpan wrong;                // In the reply.
   std::optional<Cell> cell;     // If one is to blame.
   bool is_superficial = false;  // The device did the right thing, and only said so wrongly.
+  Symptom symptom;
+
+  [[nodiscard]] FindingKind kind() const { return symptom.kind; }
+  // Sets the signature too.
+  void set_symptom(Symptom new_symptom) {
+    symptom = std::move(new_symptom);
+    signature = signature_of(symptom);
+  }
 };
+
+inline Finding make_finding(Symptom symptom, Rule rule, std::string message, Severity severity = Severity::kFail,
+                            PduSpan wrong = {}) {
+  Finding finding{.severity = severity, .rule = std::move(rule), .message = std::move(message), .wrong = wrong};
+  finding.set_symptom(std::move(symptom));
+  return finding;
+}
 
 }  // namespace mbconform

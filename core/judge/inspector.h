@@ -26,8 +26,8 @@ class Inspector {
   [[nodiscard]] Finding wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule,
                                     std::string_view due) const;
   [[nodiscard]] Result inspect_echo(std::size_t length) const;
-  [[nodiscard]] Finding malformed(std::string_view symptom, std::string_view message,
-                                  Severity severity = Severity::kFail, PduSpan wrong = {1}) const;
+  [[nodiscard]] Finding malformed(std::string_view part, std::string_view message, Severity severity = Severity::kFail,
+                                  PduSpan wrong = {1}) const;
 
   // inspector_services.cpp
   Result inspect_call(const SubFunction& sub);

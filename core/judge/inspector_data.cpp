@@ -30,37 +30,38 @@ bool learn_at_once(DeviceState& belief, Cell first, const Entry& entry, std::spa
 
 }  // namespace
 
-Finding Inspector::malformed(std::string_view symptom, std::string_view message, Severity severity,
-                             PduSpan wrong) const {
+Finding Inspector::malformed(std::string_view part, std::string_view message, Severity severity, PduSpan wrong) const {
   const SubFunction* sub = called_sub_function(profile_, request_);
   const FunctionSpec& spec = profile_.spec(request_.function);
-  return {severity, fmt::format("shape {} {}", spec.name, symptom), sub != nullptr ? sub->rule : spec.rule,
-          fmt::format("{}: {}", describe(request_), message), wrong};
+  return make_finding(Symptom{FindingKind::kMalformed, std::string{part}}.in(spec),
+                      sub != nullptr ? sub->rule : spec.rule, fmt::format("{}: {}", describe(request_), message),
+                      severity, wrong);
 }
 
 Finding Inspector::wrong_value(Cell cell, const Entry& entry, std::uint16_t raw, Rule rule,
                                std::string_view due) const {
-  return {.signature = fmt::format("value {} {}", name_of(cell.table), entry.name),
-          .rule = std::move(rule),
-          .message = fmt::format("{}{} reads {}; expected {}", describe(cell),
-                                 entry.name == name_of(cell.table) ? "" : ", " + entry.name + ",",
-                                 value_text(profile_, belief_, entry, raw), due)};
+  return make_finding({FindingKind::kWrongValue, fmt::format("{} {}", name_of(cell.table), entry.name)},
+                      std::move(rule),
+                      fmt::format("{}{} reads {}; expected {}", describe(cell),
+                                  entry.name == name_of(cell.table) ? "" : ", " + entry.name + ",",
+                                  value_text(profile_, belief_, entry, raw), due));
 }
 
 Inspector::Result Inspector::inspect_header() const {
-  const auto finding = [&](std::string_view symptom, std::string_view message, PduSpan wrong) {
-    return Finding{.signature = fmt::format("header {}", symptom),
-                   .rule = {"A reply repeats the request's function code; an exception adds 80h to it and carries "
-                            "one code byte, nothing more.",
-                            "Modbus Application Protocol V1.1b3, 4.1 and 7"},
-                   .message = fmt::format("{}: {}", describe(request_), message),
-                   .wrong = wrong};
+  const auto finding = [&](FindingKind kind, std::string_view message, PduSpan wrong) {
+    return make_finding({kind},
+                        {"A reply repeats the request's function code; an exception adds 80h to it and carries "
+                         "one code byte, nothing more.",
+                         "Modbus Application Protocol V1.1b3, 4.1 and 7"},
+                        fmt::format("{}: {}", describe(request_), message), Severity::kFail, wrong);
   };
   if ((reply_pdu_[0] | kExceptionBit) != (request_pdu_[0] | kExceptionBit)) {
-    return finding("function", fmt::format("the reply has function code {:02X}", reply_pdu_[0]), {0, 1});
+    return finding(FindingKind::kWrongFunction, fmt::format("the reply has function code {:02X}", reply_pdu_[0]),
+                   {0, 1});
   }
   if ((reply_pdu_[0] & kExceptionBit) != 0 && reply_pdu_.size() != 2) {
-    return finding("length", fmt::format("the exception has {} bytes after its function code", reply_pdu_.size() - 1),
+    return finding(FindingKind::kMalformedException,
+                   fmt::format("the exception has {} bytes after its function code", reply_pdu_.size() - 1),
                    {reply_pdu_.size() > 2 ? 2U : 0U});
   }
   return std::nullopt;
@@ -155,14 +156,15 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
                        fmt::format("{} to {}", entry.reads->low, entry.reads->high));
   }
   if (entry.steadiness != Steadiness::kStable || !known || known == value) {
-    // A device may come from the factory, or from its front panel, with a value that it would not take from us.
-
-    // It may also have taken an odd time from us.
-    const auto advice = entry.is_time && known == value ? std::nullopt : advised_reading(entry, value);
+    // This is only a warning: the factory or the front panel may set a value that a write could not.
+    // An odd time is not even that if a request may have put it there.
+    const bool may_be_written = entry.is_time && (known == value || belief_.has_been_sent_a_time);
+    const auto advice = may_be_written ? std::nullopt : advised_reading(entry, value);
     if (!advice) return std::nullopt;
     Finding finding =
         wrong_value(cell, entry, raw, {"A reading should lie within its stated range.", entry.source}, *advice);
-    return Finding{Severity::kWarn, "unlikely reading", std::move(finding.rule), std::move(finding.message)};
+    return make_finding({FindingKind::kUnlikelyValue}, std::move(finding.rule), std::move(finding.message),
+                        Severity::kWarn);
   }
   const auto written = write_extent(request_).value_or(Extent{}).range();
   if (written && written->contains(cell.address)) {

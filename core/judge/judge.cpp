@@ -16,11 +16,13 @@ bool is_out_of_place(Answer answer) {
   return std::any_of(kCodes.begin(), kCodes.end(), [&](ExceptionCode code) { return answer == Answer::refusal(code); });
 }
 
-// One mistake in a shared routine shows in every function and register, so a signature leaves those out where it can.
-std::string signature_of(const Profile& profile, const Request& request, const Objection* objection, Answer answer) {
+// One mistake in a shared routine shows in every function and register, so a symptom leaves those out where it can.
+Symptom symptom_of_answer(const FunctionSpec& spec, const Objection* objection, Answer answer) {
+  const Symptom symptom{.kind = answer.is_silence() ? FindingKind::kNoReply : FindingKind::kWrongAnswer,
+                        .situation = objection != nullptr ? std::optional{objection->situation} : std::nullopt,
+                        .answer = answer};
   const bool is_about_the_function = objection == nullptr || objection->situation == Situation::kUnsupportedFunction;
-  return fmt::format("{} {} {}", objection != nullptr ? name_of(objection->situation) : "valid",
-                     is_about_the_function ? profile.spec(request.function).name : "", describe(answer));
+  return is_about_the_function ? symptom.in(spec) : symptom;
 }
 
 Rule broken_rule(const Profile& profile, const Request& request, const Objection* objection) {
@@ -48,16 +50,14 @@ std::optional<Finding> judge_answer(const Profile& profile, const Decision& deci
   const bool may_refuse = must_refuse || passing.contains(kIllegalAddress) || passing.contains(kIllegalValue);
   const bool is_tolerated = decision.tolerated().contains(answer) || (may_refuse && is_out_of_place(answer));
   const Objection* objection = decision.against(answer);
-  return Finding{
-      .severity = is_tolerated ? Severity::kWarn : Severity::kFail,
-      .signature = signature_of(profile, request, objection, answer),
-      .rule = broken_rule(profile, request, objection),
-      .message = fmt::format("{}: got {}, expected {}{}", describe(request), describe(answer), describe(passing),
-                             reason_of(profile, objection)),
-      .wrong = answer.is_refusal() && must_refuse ? PduSpan{1, 2} : PduSpan{},
-      .cell = objection != nullptr ? objection->cell : std::nullopt,
-      .is_superficial = must_refuse && answer.is_refusal() && answer != kIllegalFunction,
-  };
+  Finding finding = make_finding(
+      symptom_of_answer(profile.spec(request.function), objection, answer), broken_rule(profile, request, objection),
+      fmt::format("{}: got {}, expected {}{}", describe(request), describe(answer), describe(passing),
+                  reason_of(profile, objection)),
+      is_tolerated ? Severity::kWarn : Severity::kFail, answer.is_refusal() && must_refuse ? PduSpan{1, 2} : PduSpan{});
+  finding.cell = objection != nullptr ? objection->cell : std::nullopt;
+  finding.is_superficial = must_refuse && answer.is_refusal() && answer != kIllegalFunction;
+  return finding;
 }
 
 // What every way through the gate requires must be so if it is open.

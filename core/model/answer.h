@@ -24,6 +24,7 @@ class Answer {
   [[nodiscard]] constexpr bool is_refusal() const { return value_ < kServed; }
   [[nodiscard]] constexpr ExceptionCode code() const { return static_cast<ExceptionCode>(value_); }
   friend constexpr bool operator==(Answer, Answer) = default;
+  friend constexpr auto operator<=>(Answer, Answer) = default;
 
  private:
   static constexpr std::uint16_t kServed = 0x100;

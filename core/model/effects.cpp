@@ -47,6 +47,7 @@ void for_each_target(const Profile& profile, DeviceState& state, const Request& 
   const AddressRange range = AddressRange{extent->start, Address{0xFFFF}}.head(extent->quantity);
   for (const Segment& segment : profile.map(*table).overlapping(range)) {
     const AddressRange part = segment.range.overlap(range).value_or(range);
+    if (profile.entry(segment).is_time) state.has_been_sent_a_time = true;
     if (take_whole(profile.entry(segment), profile.stored({*table, part.first()}), range.offset_of(part.first()),
                    part.count()))
       continue;

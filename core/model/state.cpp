@@ -67,6 +67,7 @@ void DeviceState::rewind_to(const DeviceState& origin) {
   conformity = origin.conformity;
   listen_only = origin.listen_only;
   delimiter = origin.delimiter;
+  has_been_sent_a_time = origin.has_been_sent_a_time;
 }
 
 std::optional<int> value_of(const Profile& profile, const DeviceState& state, Cell cell) {

@@ -40,6 +40,7 @@ class DeviceState {
   std::optional<std::uint8_t> conformity;
   bool listen_only = false;
   std::uint8_t delimiter = kLineFeed;
+  bool has_been_sent_a_time = false;  // A write may have reached a register that holds a time.
 
  private:
   // Not a plain byte, a store to which makes the compiler reload everything else.

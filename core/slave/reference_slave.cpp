@@ -150,9 +150,8 @@ Pdu ReferenceSlave::serve_own(const Frame& request) {
 void ReferenceSlave::expire_watchdog(Instant now) {
   const auto previous = std::exchange(last_request_at_, now);
   if (!profile_.watchdog || !previous) return;
-  const std::chrono::seconds patience{value(profile_.watchdog->seconds)};
-  if (patience > 0s && now - *previous > patience)
-    apply_effects(profile_, memory_.cells, profile_.watchdog->effects, 0);
+  const std::chrono::seconds timeout{value(profile_.watchdog->seconds)};
+  if (timeout > 0s && now - *previous > timeout) apply_effects(profile_, memory_.cells, profile_.watchdog->effects, 0);
 }
 
 void ReferenceSlave::note_damage(Damage damage) {
