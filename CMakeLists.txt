@@ -54,12 +54,15 @@ function(mbconform_glob sources tests)
   set(${tests} ${only_tests} PARENT_SCOPE)
 endfunction()
 
-# Makes one unity file of each folder's sources, so that an edit rebuilds only its own folder.
+# Makes one unity file of each folder's sources, or of each dozen in a large folder, so that an edit rebuilds little.
 function(mbconform_compile_by_folder target)
   foreach(source IN LISTS ARGN)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME name)
-    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${name}")
+    list(LENGTH files_of_${name} earlier)
+    list(APPEND files_of_${name} "${source}")
+    math(EXPR part "${earlier} / 12")
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${name}_${part}")
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
 endfunction()

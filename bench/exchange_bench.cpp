@@ -44,11 +44,12 @@ void judge_in_session(benchmark::State& state, Quantities quantities, std::size_
   const LineSettings line = line_for(generic_profile());
   SerialSlave slave{generic_slave(), line};
   VirtualLink link{slave, line};
-  Session session{surveyed_generic_profile(), link, {.line = line, .unit = kBenchUnit, .allowed = Level::kNever}};
-  if (!keeps_ledger) session.guard.keep_no_ledger();
+  Master master{surveyed_generic_profile(), link, {.transport = {line, kBenchUnit}, .allowed = kUnrestricted}};
+  const PhaseScope phase{master.phase, Phase::kCheck};
+  if (!keeps_ledger) master.guard.keep_no_ledger();
   const std::vector<ByteString> requests = mixed_requests(kDistinctRequests, quantities);
   measure(state, count, [&] {
-    for (std::size_t index = 0; index < count; ++index) session.ask(requests[index % kDistinctRequests]);
+    for (std::size_t index = 0; index < count; ++index) master.session.ask(requests[index % kDistinctRequests]);
   });
 }
 

@@ -45,7 +45,7 @@ class BaselineComparison {
       if (result.verdict == Verdict::kFail) {
         judge_failure(result);
       } else if (result.has_passed() && baseline_.waivers.contains(result.id) &&
-                 (!is_partial_ || result.id != kClosingCheck)) {
+                 (!is_partial_ || !result.is_about_the_run)) {
         overrule(result, Verdict::kFail, "It is waived, but now passes: move it from 'waivers' to 'passed'");
       }
     }

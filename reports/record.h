@@ -47,8 +47,9 @@ struct CheckResult {
   std::string rerun;        // The command that repeats it, if that is not the run's with --only.
   // How it went wrong, in words that live data, timing and the seed do not change.
   std::string symptom;
-  std::string stopped_by;        // The check that reports the fault for which this one was skipped.
-  std::optional<Verdict> found;  // Where a baseline has changed the verdict.
+  std::string stopped_by;         // The check that reports the fault for which this one was skipped.
+  std::optional<Verdict> found;   // Where a baseline has changed the verdict.
+  bool is_about_the_run = false;  // It judges what the other checks did, so it depends on which of them ran.
 
   [[nodiscard]] Verdict own_verdict() const { return found.value_or(verdict); }
   [[nodiscard]] bool shows_a_fault() const {
@@ -164,9 +165,6 @@ class Summary {
   bool is_complete_ = true;
   bool was_interrupted_ = false;
 };
-
-// Every shard has this check, about whatever its own other checks did.
-inline constexpr std::string_view kClosingCheck = "line.other-replies";
 
 inline constexpr int kExitConforms = 0;
 inline constexpr int kExitFails = 1;

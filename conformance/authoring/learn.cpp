@@ -18,10 +18,10 @@ class Learner {
     const Profile generic = load_profile("generic");
     end_ = link.now() + budget_;
     options.allowed = Level::kRead;
-    options.prepare = [&](Session& session, Device& device, RunFacts& facts) {
-      survey(session, device, options.settings, facts);
+    options.prepare = [&](Master& master, Device& device, RunFacts& facts) {
+      survey(master, device, options.settings, facts);
     };
-    options.on_finish = [&](const Session& session) { conclude(session); };
+    options.on_finish = [&](const Master& master) { conclude(master); };
     Checks checks = generate_checks(generic, options.line.mode);
     const auto look = [this](int number) {
       return Check{
@@ -31,38 +31,40 @@ class Learner {
     checks.insert(checks.begin(), {look(1), look(2)});
     checks.push_back(look(4));
     for (Check& check : checks) {
-      check.run = [this, body = std::move(check.run)](CheckContext& context) {
-        if (context.session.now() < end_) return body(context);
+      check.body = [this, original = check](CheckContext& context) {
+        if (context.link.now() < end_) return original.run(context);
         ++cut_checks_;
         throw CheckSkipped{"the time is spent"};
       };
+      check.needs = {};  // Finding out whether they are met takes time too.
     }
     learnt_.run = run_checks(generic, checks, link, options);
     return std::move(learnt_);
   }
 
  private:
-  void survey(Session& session, Device& device, const Settings& settings, RunFacts& facts) {
-    session.survey_time = budget_ / 8;
-    prepare(session, device, settings, facts);
+  void survey(Master& master, Device& device, const Settings& settings, RunFacts& facts) {
+    prepare(master, device, settings, facts, budget_ / 8);
+    unfinished_surveys_ = facts.unfinished_surveys;
     // The sweeps get their whole time, so that they cover all that a later run will sample.
     facts.survey_time = {};
     for (const Table table : kWireTables) {
-      session.profile.spec(read_function(table)).limit =
-          static_cast<std::uint16_t>(device.read_limits[index_of(table)]);
+      master.model.profile.spec(read_function(table)).limit =
+          static_cast<std::uint16_t>(device.cells.read_limit(table));
     }
     // The survey was judged before the profile had bent, and the checks meet the same answers again.
-    session.set_aside.clear();
-    session.on_answer = [this, &session](Bytes request, Answer answer) { allow_answer(session, request, answer); };
+    master.background.forget_violations();
+    master.session.observe_answers(
+        [this, &master](Bytes request, Answer answer) { allow_answer(master, request, answer); });
   }
 
-  void allow_answer(Session& session, Bytes request, Answer answer) {
+  void allow_answer(Master& master, Bytes request, Answer answer) {
     constexpr int kMostObjections = 4;
-    Profile& profile = session.profile;
+    Profile& profile = master.model.profile;
     const Request parsed = parse_request(profile, request);
     FunctionSpec& spec = profile.spec(parsed.function);
     for (int round = 0; round < kMostObjections; ++round) {
-      const Decision decision = decide(profile, session.belief, request);
+      const Decision decision = decide(profile, master.model.belief, request);
       const Objection* objection = decision.passing().contains(answer) ? nullptr : decision.against(answer);
       if (objection == nullptr || AnswerSet{answer} == AnswerSet{}) break;
       spec.policies.try_emplace(objection->situation, *objection->policy).first->second.pass |= {answer};
@@ -74,7 +76,7 @@ class Learner {
           sub.supported = Truth::kNo;
       }
     }
-    const Decision decision = decide(profile, session.belief, request);
+    const Decision decision = decide(profile, master.model.belief, request);
     for (const Objection& objection : decision.objections()) {
       if (objection.policy->pass.contains(answer) && (objection.is_certain || !answer.is_served()))
         answered_[{parsed.function, objection.situation}] |= {answer};
@@ -83,13 +85,13 @@ class Learner {
 
   void look_at_values(CheckContext& context) {
     constexpr Duration kLeastInterval = 1500ms;
-    Session& session = context.session;
-    if (last_look_ && session.now() < *last_look_ + kLeastInterval)
-      session.wait(*last_look_ + kLeastInterval - session.now());
-    last_look_ = session.now();
+    Master& master = context.master;
+    if (last_look_ && master.link.now() < *last_look_ + kLeastInterval)
+      master.transport.wait(*last_look_ + kLeastInterval - master.link.now());
+    last_look_ = master.link.now();
     for (const Table table : kWireTables) {
-      for (const AddressRange chunk : context.device.chunks(table)) {
-        const auto values = session.now() < end_ ? context.device.try_read(table, chunk) : std::nullopt;
+      for (const AddressRange chunk : context.device.cells.chunks(table)) {
+        const auto values = master.link.now() < end_ ? context.device.cells.try_read(table, chunk) : std::nullopt;
         for (std::size_t index = 0; values && index < values->size(); ++index) {
           const Cell cell{table, chunk.at(index)};
           if (first_values_.try_emplace(cell, (*values)[index]).first->second != (*values)[index])
@@ -99,13 +101,13 @@ class Learner {
     }
   }
 
-  void conclude(const Session& session) {
-    learnt_.profile = session.profile;
-    learnt_.line = session.line;
-    learnt_.pause = session.wire.pause;
-    learnt_.timeout = session.timeout();
-    learnt_.id_objects = session.figures.id_objects();
-    learnt_.server_id = session.figures.server_id();
+  void conclude(const Master& master) {
+    learnt_.profile = master.model.profile;
+    learnt_.line = master.line;
+    learnt_.pause = master.timing.pause();
+    learnt_.timeout = master.timing.timeout();
+    learnt_.id_objects = master.session.figures().id_objects();
+    learnt_.server_id = master.session.figures().server_id();
     // The standard lets a device serve more than its limit, but this one did not.
     for (const Table table : kWireTables) learnt_.departures[{read_function(table), Situation::kAboveLimit}];
     for (auto& [where, answers] : learnt_.departures) answers = answered_[where];
@@ -116,16 +118,15 @@ class Learner {
     open.emplace_back(
         "addresses that are neither listed nor refused below: a block that begins at no round address may be missed");
     for (const Table table : kWireTables) {
-      const std::vector<AddressRange> runs = session.profile.present_runs(table);
-      const std::size_t limit = session.profile.spec(read_function(table)).limit;
+      const std::vector<AddressRange> runs = master.model.profile.present_runs(table);
+      const std::size_t limit = master.model.profile.spec(read_function(table)).limit;
       if (!runs.empty() &&
           std::all_of(runs.begin(), runs.end(), [&](AddressRange run) { return run.count() < limit; })) {
         open.push_back(
             fmt::format("the most that {} can read, since no block is long enough", describe(read_function(table))));
       }
     }
-    std::copy_if(session.notes.begin(), session.notes.end(), std::back_inserter(open),
-                 [](const std::string& note) { return note.find("all that the budget allows") != std::string::npos; });
+    open.insert(open.end(), unfinished_surveys_.begin(), unfinished_surveys_.end());
     open.emplace_back("values that change more rarely than the run lasted");
     if (cut_checks_ > 0) {
       open.push_back(fmt::format("{} checks, for which {} was too short; the device may yet fail them", cut_checks_,
@@ -139,6 +140,7 @@ class Learner {
   std::map<std::pair<Function, Situation>, AnswerSet> answered_;
   std::map<Cell, std::uint16_t> first_values_;
   std::optional<Instant> last_look_;
+  std::vector<std::string> unfinished_surveys_;
   std::size_t cut_checks_ = 0;
 };
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "conformance/load/profile_loader.h"
-#include "conformance/run/symptom.h"
-#include "conformance/session/evidence.h"
+#include "conformance/verdict/evidence.h"
+#include "conformance/verdict/symptom_text.h"
 #include "core/judge/judge.h"
 #include "core/model/refine.h"
 #include "core/pdu/describe.h"
@@ -92,7 +92,7 @@ void CaptureResults::judge_by_history(const DeviceId& device, const SeenFrame& r
   std::optional<Finding> finding =
       judge(profile, memory.belief, decide(profile, memory.belief, request.pdu), request.pdu, reply.pdu);
   if (!finding) return;
-  if (!finding->cell || !finding->signature.starts_with("value") ||
+  if (!finding->cell || finding->kind() != FindingKind::kWrongValue ||
       profile.entry(*finding->cell).steadiness != Steadiness::kStable) {
     finding->severity = Severity::kWarn;
     finding->message += "; that goes by earlier exchanges, and the device may have been changed in between";
@@ -106,7 +106,7 @@ void CaptureResults::add_fault(const DeviceId& device, const SeenFrame& request,
   if (const auto span = failed_span(parse_request(request.pdu), finding.cell);
       span && finding.severity == Severity::kFail)
     figures_.add_failure(*span);
-  open_case({device, profiles_for(request.unit)[0].spec(Function{request.pdu[0]}).name, finding.signature}, request,
+  open_case({device, profiles_for(request.unit)[0].spec(Function{request.pdu[0]}).name, finding.symptom}, request,
             reply, finding, times);
 }
 
@@ -115,8 +115,8 @@ void CaptureResults::look_at_request(const DeviceId& device, const SeenFrame& re
   const auto blame = [&](std::string_view what, const Rule& rule) {
     const std::string message =
         fmt::format("{}: this request is the master's mistake ({}), and no fault of the slave", describe(parsed), what);
-    open_case({device, std::string{kMaster}, std::string{what}}, request, {},
-              {Severity::kWarn, std::string{what}, rule, message}, 1);
+    const Finding finding = make_finding({FindingKind::kNamedRule, std::string{what}}, rule, message, Severity::kWarn);
+    open_case({device, std::string{kMaster}, finding.symptom, true}, request, {}, finding, 1);
   };
   if (is_on_a_bus && request.unit == kBroadcast && facts_of(parsed.function).only_reads)
     blame("broadcast_read", {"A broadcast is a write.", "Serial Line V1.02, 2.1"});
@@ -132,7 +132,7 @@ void CaptureResults::open_case(Key key, const SeenFrame& request, const SeenFram
   // Warnings must not crowd the failures out.
   if (cases_.size() >= (finding.severity == Severity::kFail ? kMostCases : kMostCases / 2) && !cases_.contains(key))
     return;
-  const bool fails = finding.severity == Severity::kFail || (options_.is_strict && key.topic != kMaster);
+  const bool fails = finding.severity == Severity::kFail || (options_.is_strict && !key.is_the_masters);
   Case& known = cases_[std::move(key)];
   if (known.times == 0 || (fails && known.result.verdict != Verdict::kFail)) {
     known.first = request.place;
@@ -140,7 +140,7 @@ void CaptureResults::open_case(Key key, const SeenFrame& request, const SeenFram
                     .rule = finding.rule,
                     .message = finding.message,
                     .exchanges = {record_of(request, reply, finding)},
-                    .symptom = symptom_text("", finding)};
+                    .symptom = symptom_text(finding)};
   }
   known.times += times;
 }
@@ -162,10 +162,10 @@ ExchangeRecord CaptureResults::record_of(const SeenFrame& request, const SeenFra
                 .pdu = reply.pdu,
                 .damage = request.mode == Mode::kTcp ? "a wrong header" : "a bad checksum"},
                {});
-  evidence.mark_wrong(finding.signature == "reply unit" ? FrameSpan{0, 1}
-                                                        : in_its_frame(finding.wrong, reply.pdu.size()));
+  evidence.mark_wrong(finding.kind() == FindingKind::kWrongUnit ? FrameSpan{0, 1}
+                                                                : in_its_frame(finding.wrong, reply.pdu.size()));
   ExchangeRecord record = evidence.records(1).front();
-  record.expected = is_a_broadcast || finding.signature == "answered damage" ? "silence" : describe(expected);
+  record.expected = is_a_broadcast || finding.kind() == FindingKind::kAnsweredDamage ? "silence" : describe(expected);
   record.latency = request.time && reply.time && reply.time >= request.time ? std::optional{*reply.time - *request.time}
                                                                             : std::nullopt;
   if (reply.wire.empty()) record.received_meaning = finding.severity == Severity::kFail ? "nothing" : "";
@@ -180,16 +180,19 @@ std::string CaptureResults::name_for(const DeviceId& device) const {
 
 void CaptureResults::fill(RunRecord& run) const {
   std::set<DeviceId> devices;
-  for (const auto& [key, known] : cases_) {
+  std::vector<std::pair<Key, Case>> cases{cases_.begin(), cases_.end()};
+  const auto place = [](const Key& key) { return std::tuple{key.device, key.topic, signature_of(key.symptom)}; };
+  std::sort(cases.begin(), cases.end(), [&](const auto& a, const auto& b) { return place(a.first) < place(b.first); });
+  for (const auto& [key, known] : cases) {
     CheckResult& result = run.results.emplace_back(known.result);
-    std::string slug = symptom_text("", {.signature = key.signature.substr(0, key.signature.find(" ("))});
+    std::string slug = result.symptom.substr(0, result.symptom.find(" ("));
     std::replace_if(
         slug.begin(), slug.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '-');
-    result.id = key.topic == kMaster ? fmt::format("master.{}.{}", name_for(key.device), slug)
-                                     : fmt::format("{}.{}.{}", name_for(key.device), key.topic, slug);
+    result.id = key.is_the_masters ? fmt::format("master.{}.{}", name_for(key.device), slug)
+                                   : fmt::format("{}.{}.{}", name_for(key.device), key.topic, slug);
     result.message += fmt::format(" ({}at {} {})", known.times > 1 ? fmt::format("{} times, first ", known.times) : "",
                                   known.first.counted_in, known.first.number);
-    if (key.topic != kMaster) devices.insert(key.device);
+    if (!key.is_the_masters) devices.insert(key.device);
   }
   for (const auto& [device, counts] : good_) {
     devices.insert(device);

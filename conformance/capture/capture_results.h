@@ -17,7 +17,7 @@ struct CaptureOptions {
   bool is_strict = false;
 };
 
-// A frame, kept beyond its sighting.
+// A frame, kept after its event has passed.
 struct SeenFrame {
   SeenFrame() = default;
   explicit SeenFrame(const CaptureEvent& event)
@@ -64,8 +64,9 @@ class CaptureResults {
  private:
   struct Key {
     DeviceId device;
-    std::string topic;
-    std::string signature;
+    std::string topic;  // The name of the function, or "master".
+    Symptom symptom;
+    bool is_the_masters = false;
     friend auto operator<=>(const Key&, const Key&) = default;
   };
   struct Case {

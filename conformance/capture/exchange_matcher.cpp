@@ -6,6 +6,7 @@
 
 #include <utility>
 
+#include "conformance/verdict/frame_rules.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -23,9 +24,8 @@ std::uint64_t key_of(const CaptureEvent& request) {
 }
 
 Finding answered_broadcast(const SeenFrame& request) {
-  return {.signature = std::string{kAnsweredBroadcast},
-          .rule = {"No slave answers a broadcast.", "Serial Line V1.02, 2.1"},
-          .message = describe(parse_request(request.pdu)) + ": a request to unit 0 is answered"};
+  return make_finding({FindingKind::kAnsweredBroadcast}, {"No slave answers a broadcast.", "Serial Line V1.02, 2.1"},
+                      describe(parse_request(request.pdu)) + ": a request to unit 0 is answered");
 }
 
 bool is_echoed(Function function) {
@@ -128,11 +128,11 @@ void ExchangeMatcher::see_orphan(const CaptureEvent& event) {
   if (latest == waiting_.end() || !answers(latest->second.request.unit, latest->second.request.pdu, reply)) return;
   latest->second.key = 0;  // It is one fault, whatever the request.
   suspect(latest->second, reply,
-          {.signature = std::string{kOtherTransaction},
-           .rule = {"A reply copies its request's transaction id.", "Messaging on TCP/IP V1.0b, 3.1.3"},
-           .message =
-               fmt::format("the reply has transaction id {:04X}, not {:04X}", *event.transaction, latest->first.second),
-           .wrong = {0, 0}});
+          make_finding(
+              {FindingKind::kWrongTransaction},
+              {"A reply copies its request's transaction id.", "Messaging on TCP/IP V1.0b, 3.1.3"},
+              fmt::format("the reply has transaction id {:04X}, not {:04X}", *event.transaction, latest->first.second),
+              Severity::kFail, {0, 0}));
   waiting_.erase(latest);
 }
 
@@ -148,7 +148,7 @@ void ExchangeMatcher::give_up_on(Waiting& waiting) {
   if (std::exchange(history->device_replies_then, replies->second) == replies->second) return;
   ++history->ignored;
   if (std::optional<Finding> finding = results_.finding_for(waiting.request.unit, waiting.request.pdu, {})) {
-    finding->signature = kAlwaysSilent;
+    finding->set_symptom({FindingKind::kNeverAnswered});
     finding->message += "; it is never answered, while other requests are";
     suspect(waiting, {}, *finding);
   }
@@ -163,17 +163,15 @@ bool ExchangeMatcher::see_reply(const Waiting& waiting, const SeenFrame& reply) 
     return true;
   }
   if (reply.unit != request.unit) {
-    if (finding) finding->signature = "header unit";
-    return see_mismatch(
-        waiting, reply,
-        finding.value_or(Finding{
-            .signature = std::string{kOtherUnit},
-            .rule = {"A reply carries the address of the slave that sends it.", "Serial Line V1.02, 2.3"},
-            .message = fmt::format("{}: the reply is from unit {}, not {}", describe(parse_request(request.pdu)),
-                                   reply.unit.value, request.unit.value)}));
+    if (finding) finding->set_symptom({FindingKind::kAnothersReply});
+    return see_mismatch(waiting, reply,
+                        finding.value_or(make_finding(
+                            {FindingKind::kWrongUnit}, kReplyHasOwnUnit,
+                            fmt::format("{}: the reply is from unit {}, not {}", describe(parse_request(request.pdu)),
+                                        reply.unit.value, request.unit.value))));
   }
-  if (finding &&
-      (finding->signature.starts_with("shape") || finding->signature == "header function" || waiting.is_doubtful))
+  if (finding && (finding->kind() == FindingKind::kMalformed || finding->kind() == FindingKind::kWrongFunction ||
+                  waiting.is_doubtful))
     return see_mismatch(waiting, reply, *finding);
   if (is_a_broadcast) finding = answered_broadcast(request);
   ++exchanges_;

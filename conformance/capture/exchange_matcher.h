@@ -75,7 +75,7 @@ class ExchangeMatcher {
   OnExample on_example_;
   std::map<LineKey, Waiting> waiting_;
   std::unordered_map<RequestKey, History> histories_;
-  std::map<std::tuple<RequestKey, std::string, std::size_t>, Suspicion> suspicions_;
+  std::map<std::tuple<RequestKey, Symptom, std::size_t>, Suspicion> suspicions_;
   std::map<DeviceId, std::uint64_t> replies_of_;
   std::bitset<256> asked_units_;
   RequestKey last_request_ = 0;
@@ -94,13 +94,5 @@ class ExchangeMatcher {
 inline bool has_its_function(const SeenFrame& request, Unit unit, Bytes pdu) {
   return unit == request.unit && (pdu[0] | kExceptionBit) == (request.pdu[0] | kExceptionBit);
 }
-
-// The signatures of the suspicions that are not the judge's own findings.
-inline constexpr std::string_view kAlwaysSilent = "no reply";
-inline constexpr std::string_view kAlwaysSpoilt = "damaged reply";
-inline constexpr std::string_view kAnsweredDamage = "answered damage";
-inline constexpr std::string_view kAnsweredBroadcast = "answered broadcast";
-inline constexpr std::string_view kOtherUnit = "reply unit";
-inline constexpr std::string_view kOtherTransaction = "transaction id";
 
 }  // namespace mbconform

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "conformance/capture/exchange_matcher.h"
+#include "conformance/verdict/frame_rules.h"
 #include "core/base/hex.h"
 #include "core/framing/mbap.h"
 #include "core/pdu/describe.h"
@@ -61,9 +62,9 @@ void ExchangeMatcher::see_corrupted_reply(const Waiting& waiting, const CaptureE
   const auto reply = whole_but_corrupted(event, Sender::kSlave);
   if (history == nullptr || !reply || !has_its_function(waiting.request, reply->unit, reply->pdu)) return;
   ++history->corrupted;
-  Finding finding{.signature = std::string{kAlwaysSpoilt},
-                  .rule = {"A reply has a correct checksum.", "Serial Line V1.02, 2.5.1.2"},
-                  .message = describe(parse_request(waiting.request.pdu)) + ": every reply to this has "};
+  Finding finding =
+      make_finding({FindingKind::kDamaged}, {"A reply has a correct checksum.", "Serial Line V1.02, 2.5.1.2"},
+                   describe(parse_request(waiting.request.pdu)) + ": every reply to this has ");
   if (event.transaction)
     finding.rule = {"A reply has protocol id 0, and its true length.", "Messaging on TCP/IP V1.0b, 3.1.3"};
   finding.message += event.transaction ? "a wrong protocol id or length in its header" : "a bad checksum";
@@ -80,11 +81,9 @@ bool ExchangeMatcher::see_reply_to_damage(const CaptureEvent& event) {
     return false;
   results_.forget_values();
   suspect(corrupted, reply,
-          {.signature = std::string{kAnsweredDamage},
-           .rule = {"A request whose checksum is wrong is neither answered nor carried out.",
-                    "Serial Line V1.02, 2.4.2 and 2.6"},
-           .message = describe(parse_request(corrupted.request.pdu)) +
-                      ": it has the same wrong checksum each time, and is answered"});
+          make_finding({FindingKind::kAnsweredDamage}, kBadChecksumIsIgnored,
+                       describe(parse_request(corrupted.request.pdu)) +
+                           ": it has the same wrong checksum each time, and is answered"));
   return true;
 }
 

@@ -32,8 +32,9 @@ bool ExchangeMatcher::see_mismatch(const Waiting& waiting, const SeenFrame& repl
   }
   SeenFrame mended = reply;
   mended.pdu[0] = static_cast<std::uint8_t>(request.pdu[0] | (reply.pdu[0] & kExceptionBit));
-  const bool is_anothers = finding.signature == "header unit" ||
-                           (finding.signature == "header function" && !answers(request.unit, request.pdu, mended));
+  const bool is_anothers =
+      finding.kind() == FindingKind::kAnothersReply ||
+      (finding.kind() == FindingKind::kWrongFunction && !answers(request.unit, request.pdu, mended));
   const bool is_much_later = request.time && reply.time && *reply.time > *request.time + kLongestWaitForAReply;
   // A reply whose own length is wrong is no other request's either.
   const bool is_malformed = !is_anothers && reply.unit == request.unit &&
@@ -52,7 +53,8 @@ bool ExchangeMatcher::see_mismatch(const Waiting& waiting, const SeenFrame& repl
 }
 
 void ExchangeMatcher::suspect(const Waiting& waiting, const SeenFrame& reply, const Finding& finding) {
-  const std::tuple key{waiting.key, finding.signature, finding.signature == kOtherTransaction ? 0 : reply.pdu.size()};
+  const std::tuple key{waiting.key, finding.symptom,
+                       finding.kind() == FindingKind::kWrongTransaction ? 0 : reply.pdu.size()};
   auto known = suspicions_.find(key);
   if (known == suspicions_.end() && suspicions_.size() < kMostSuspicions)
     known = suspicions_.emplace(key, Suspicion{waiting, reply, finding}).first;
@@ -60,17 +62,18 @@ void ExchangeMatcher::suspect(const Waiting& waiting, const SeenFrame& reply, co
 }
 
 bool ExchangeMatcher::is_confirmed(const Suspicion& suspicion) {
-  const std::string& signature = suspicion.finding.signature;
-  if (signature == kOtherTransaction) return gaps_ == 0 && suspicion.times >= std::min(kRepeatsToFail, exchanges_ + 1);
+  using enum FindingKind;
+  const FindingKind kind = suspicion.finding.kind();
+  if (kind == kWrongTransaction) return gaps_ == 0 && suspicion.times >= std::min(kRepeatsToFail, exchanges_ + 1);
   // Noise would not damage the same bits again. If no request is sound, the log is to blame.
-  if (signature == kAnsweredDamage) return suspicion.times >= kRepeatsToFail && exchanges_ > 0;
+  if (kind == kAnsweredDamage) return suspicion.times >= kRepeatsToFail && exchanges_ > 0;
   const bool is_no_gap = suspicion.times >= kRepeatsToFail || unanswered_ + orphans_ + gaps_ == 0;
-  if (signature == kAnsweredBroadcast) return is_no_gap;
-  if (signature == kOtherUnit) return is_no_gap && !asked_units_[suspicion.reply.unit.value];
+  if (kind == kAnsweredBroadcast) return is_no_gap;
+  if (kind == kWrongUnit) return is_no_gap && !asked_units_[suspicion.reply.unit.value];
   const History* history = history_of(suspicion.waiting.key);
-  if (signature == kAlwaysSilent || signature == kAlwaysSpoilt) {
+  if (kind == kNeverAnswered || kind == kDamaged) {
     return history != nullptr && history->answered == 0 &&
-           (signature == kAlwaysSilent ? history->ignored : history->corrupted) >= kRepeatsToFail;
+           (kind == kNeverAnswered ? history->ignored : history->corrupted) >= kRepeatsToFail;
   }
   // Elsewhere the request is answered rightly, and is followed by one that this reply would suit.
   return history == nullptr || history->answered == 0 ||
@@ -92,7 +95,7 @@ void ExchangeMatcher::finish(RunRecord& run) {
       results_.add_fault(suspicion.waiting.device, suspicion.waiting.request, suspicion.reply, suspicion.finding,
                          suspicion.times);
       exchanges_ += has_a_reply ? suspicion.times : 0;
-    } else if (has_a_reply && suspicion.finding.signature != kOtherTransaction) {
+    } else if (has_a_reply && suspicion.finding.kind() != FindingKind::kWrongTransaction) {
       explained += suspicion.times;
     }
   }

@@ -25,8 +25,8 @@ void overlapping_reads(CheckContext& context, Function function) {
   const Table table = table_of(function);
   bool has_compared = false;
   const Budget budget{context, 4s};
-  budget.sweep(spread(context.device.chunks(table), 24), "blocks", [&](AddressRange chunk) {
-    const auto whole = context.device.try_read(table, chunk);
+  budget.sweep(spread(context.device.cells.chunks(table), 24), "blocks", [&](AddressRange chunk) {
+    const auto whole = context.device.cells.try_read(table, chunk);
     if (!whole) return;
     for (const AddressRange part : parts_of(context, chunk)) {
       if (has_compared && budget.is_spent()) return;
@@ -44,7 +44,7 @@ void same_data(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const Table other = context.profile.stored({table, {}}).table;
   require_function(context, read_function(other));
-  Budget{context, 4s}.sweep(context.device.chunks(table), "blocks", [&](AddressRange chunk) {
+  Budget{context, 4s}.sweep(context.device.cells.chunks(table), "blocks", [&](AddressRange chunk) {
     expect_agreement(context, cell_namer(context.profile, table, chunk), view_by_reading(context, other, chunk, chunk),
                      view_by_reading(context, table, chunk, chunk));
   });
@@ -54,7 +54,7 @@ void status_shows_coils(CheckContext& context, Function function) {
   require_function(context, Function::kReadCoils);
   const Address first = context.profile.exception_status_coils.value_or(Address{});
   const AddressRange coils{first, first.plus(7).value_or(first)};
-  if (!context.device.try_read(Table::kCoils, coils))
+  if (!context.device.cells.try_read(Table::kCoils, coils))
     throw CheckSkipped{"the device is not configured with the status coils"};
   const View status{"the exception status", [&]() -> std::optional<Values> {
                       const Response response = context.session.ask(bare_request(function));
@@ -92,10 +92,9 @@ void no_mirrors(CheckContext& context, Function function) {
   const AddressRange run = runs.front();
   const bool ends =
       run.after() && context.profile.entry({table, run.after().value_or(Address{})}).presence == Presence::kAbsent;
-  const std::size_t size =
-      std::min<std::size_t>(holds_bits(table) ? 128 : 32, context.device.read_limits[index_of(table)]);
+  const std::size_t size = std::min<std::size_t>(holds_bits(table) ? 128 : 32, context.device.cells.read_limit(table));
   const AddressRange window = ends ? run.tail(size) : run.head(size);
-  const Values values = context.device.read(table, window);
+  const Values values = context.device.cells.read(table, window);
   // Data that repeats by itself, as zeros do, would match anywhere.
   const auto ones = static_cast<std::size_t>(std::count(values.begin(), values.end(), 1));
   const bool is_varied = holds_bits(table) ? 5 * ones > values.size() && 5 * ones < 4 * values.size()

@@ -6,8 +6,8 @@
 namespace mbconform {
 namespace {
 
-std::string probe_text(const Session& session) {
-  const WireBytes frame = session.piece(session.unit(), session.probe).bytes;
+std::string probe_text(const CheckContext& context) {
+  const WireBytes frame = context.transport.frame(context.probe).bytes;
   return {frame.view().begin(), frame.view().end()};
 }
 
@@ -19,12 +19,12 @@ TxSegment text_segment(std::string_view text, std::string meaning) {
 
 void expect_dropped(CheckContext& context, const std::string& text, std::string meaning) {
   const TxSegment segment = text_segment(text, std::move(meaning));
-  context.session.expect({&segment, 1}, context.session.probe, {.pass = {Answer::silence()}, .rule = context.rule},
+  context.session.expect({&segment, 1}, context.probe, {.pass = {Answer::silence()}, .rule = context.rule},
                          Attribution::kDeviceOrLine);
 }
 
 void bad_characters(CheckContext& context) {
-  const std::string text = probe_text(context.session);
+  const std::string text = probe_text(context);
   const std::size_t lrc_at = text.size() - 4;
   // Each leaves the LRC right for a device that skips the odd character, or reads it as zero.
   const std::size_t zero_at = std::min(text.find('0', 5), lrc_at);
@@ -36,41 +36,38 @@ void bad_characters(CheckContext& context) {
 }
 
 void colon_restarts(CheckContext& context) {
-  const std::string text = probe_text(context.session);
+  const std::string text = probe_text(context);
   expect_of_probe(context, {text_segment("UU 01" + text, "other characters, and then a request")}, {Answer::served()});
   expect_of_probe(context, {text_segment(text.substr(0, 8) + text, "the start of a request, and then a whole one")},
                   {Answer::served()});
 }
 
 void lower_case(CheckContext& context) {
-  std::string text = probe_text(context.session);
+  std::string text = probe_text(context);
   for (char& character : text) character = static_cast<char>(std::tolower(character));
-  if (text == probe_text(context.session)) throw CheckSkipped{"the probe has no letters"};
+  if (text == probe_text(context)) throw CheckSkipped{"the probe has no letters"};
   expect_of_probe(context, {text_segment(text, "a request in lower case")}, {Answer::served(), Answer::silence()});
 }
 
 // The pause comes inside a pair of digits, so that what goes before it is no frame by itself.
 void slow_characters(CheckContext& context) {
   const Duration timeout = context.profile.line.ascii_timeout;
-  expect_of_probe(
-      context,
-      split_probe(context.session, 7, context.session.link.has_virtual_time() ? timeout * 9 / 10 : timeout * 7 / 10),
-      {Answer::served()});
+  expect_of_probe(context,
+                  split_probe(context, 7, context.link.has_virtual_time() ? timeout * 9 / 10 : timeout * 7 / 10),
+                  {Answer::served()});
 }
 
 void character_timeout(CheckContext& context) {
   const Duration timeout = context.profile.line.ascii_timeout;
-  expect_of_probe(
-      context,
-      split_probe(context.session, 7, context.session.link.has_virtual_time() ? timeout * 11 / 10 : timeout * 2),
-      {Answer::silence()});
+  expect_of_probe(context, split_probe(context, 7, context.link.has_virtual_time() ? timeout * 11 / 10 : timeout * 2),
+                  {Answer::silence()});
 }
 
 void missing_terminator(CheckContext& context) {
-  const std::string text = probe_text(context.session);
+  const std::string text = probe_text(context);
   const TxSegment segment = text_segment(text.substr(0, text.size() - 2), "a request without CR LF");
   const Policy& policy = context.profile.policy(Situation::kMissingTerminator);
-  context.session.expect({&segment, 1}, context.session.probe, policy, Attribution::kDeviceOrLine);
+  context.session.expect({&segment, 1}, context.probe, policy, Attribution::kDeviceOrLine);
   if (policy.pass.contains(Answer::served())) return;
   expect_dropped(context, text.substr(0, text.size() - 1), "a request with CR and no LF");
   expect_dropped(context, text.substr(0, text.size() - 2) + "\n", "a request with LF and no CR");
@@ -80,9 +77,9 @@ void missing_terminator(CheckContext& context) {
 void empty_frame(CheckContext& context) { expect_dropped(context, ":\r\n", "a frame with nothing in it"); }
 
 void overlong_frame(CheckContext& context) {
-  Session& session = context.session;
-  session.send_unjudged(text_segment(probe_text(session).insert(5, 600, '0'), "a frame of more than 513 characters"));
-  session.expect_alive(context.rule);
+  context.transport.send_bytes(
+      text_segment(probe_text(context).insert(5, 600, '0'), "a frame of more than 513 characters"));
+  context.session.expect_alive(context.rule);
 }
 
 }  // namespace

@@ -32,19 +32,18 @@ struct WriteUnderTest {
 
 // Some of a check's requests may reach further than the level allows; it is skipped only if all do.
 void write_those_allowed(CheckContext& context, Watch& watch, const std::vector<Pdu>& requests) {
-  const Session& session = context.session;
   bool has_sent = false;
   for (const Pdu& request : requests) {
-    const auto reach = session.guard.cells_reached(session.piece(session.unit(), request).bytes);
-    if (!session.allows(session.unit(), request) || !std::all_of(reach.begin(), reach.end(), [&](Cell cell) {
-          return context.device.remember(cell.table, AddressRange{cell.address});
+    const auto reach = context.guard.cells_reached(context.transport.frame(request).bytes);
+    if (!context.transport.allows(request) || !std::all_of(reach.begin(), reach.end(), [&](Cell cell) {
+          return context.device.backup.save(cell.table, AddressRange{cell.address});
         })) {
       continue;
     }
     watch.write(request);
     has_sent = true;
   }
-  if (!has_sent) session.require(session.guard.hazard_of(session.piece(session.unit(), requests.front()).bytes));
+  if (!has_sent) context.guard.require(context.transport.frame(requests.front()).bytes);
   if (!has_sent) throw CheckSkipped{"the values that this check could change cannot be read first"};
 }
 
@@ -53,7 +52,8 @@ void illegal_coil_value(CheckContext& context, Function function) {
   Watch watch{context, Table::kCoils, target};
   for (const bool flips : {false, true}) {
     if (flips)
-      context.device.set({Table::kCoils, target.first()}, another_value(context, {Table::kCoils, target.first()}));
+      context.device.cells.set({Table::kCoils, target.first()},
+                               another_value(context, {Table::kCoils, target.first()}));
     for (const unsigned value : flips ? std::array{0x0001U, 0xFFFFU, 0xFE00U} : std::array{0x1234U, 0x0100U, 0x00FFU}) {
       watch.write(encode(Request{function, WriteSingle{target.first(), static_cast<std::uint16_t>(value)}}));
     }
@@ -66,16 +66,15 @@ void illegal_coil_value(CheckContext& context, Function function) {
 void past_the_end(CheckContext& context, Function function) {
   const Table table = table_of(function);
   pick_target(context, table);
-  Session& session = context.session;
   std::string obstacle = "needs a scratch range that ends where the map does";
   const auto try_beyond = [&](Address last, std::optional<Address> beyond) {
     if (!beyond || context.profile.entry({table, *beyond}).presence != Presence::kAbsent ||
         !is_ordinary(context.profile, {table, last}))
       return;
     // The guard lets a write go beside the map only where a read was refused.
-    if (!context.device.try_prepare_write(table, AddressRange{last}, true).empty() ||
-        !session.ask(read_request({table, *beyond})).answer.is_refusal() ||
-        !session.allows(session.unit(), write_request(function, *beyond, 1))) {
+    if (!context.device.backup.try_prepare_write(table, AddressRange{last}, true).empty() ||
+        !context.session.ask(read_request({table, *beyond})).answer.is_refusal() ||
+        !context.transport.allows(write_request(function, *beyond, 1))) {
       return;
     }
     obstacle.clear();
@@ -92,7 +91,7 @@ void past_the_end(CheckContext& context, Function function) {
   if (!obstacle.empty()) throw CheckSkipped{obstacle};
 }
 
-// A device that drops address bits takes these for the bait's own address.
+// A device that drops address bits takes these for the target's own address.
 void far_addresses(CheckContext& context, Function function) {
   WriteUnderTest trial{context, function, {}};
   std::vector<Pdu> requests;
@@ -100,8 +99,7 @@ void far_addresses(CheckContext& context, Function function) {
     const Address far{static_cast<std::uint16_t>(trial.range.first().value ^ bit)};
     const bool may_be_absent = !context.profile.entry({trial.table, far}).is_present();
     if (may_be_absent && context.session.ask(read_request({trial.table, far})).answer.is_refusal() &&
-        (context.session.guard.is_disposable() ||
-         context.profile.entry({trial.table, far}).presence == Presence::kAbsent)) {
+        (context.guard.is_disposable() || context.profile.entry({trial.table, far}).presence == Presence::kAbsent)) {
       requests.push_back(write_request(function, far, trial.values));
     }
   }
@@ -143,7 +141,7 @@ void above_write_limit(CheckContext& context, Function function) {
                             with_quantity(holds_bits(table) ? 0x1001 : 0x0101, false)};
   if (is_both) {
     const Cell first{table, area.first()};
-    const bool may_change = context.device.try_prepare_write(table, area.head(1), true).empty();
+    const bool may_change = context.device.backup.try_prepare_write(table, area.head(1), true).empty();
     const Pdu one =
         write_request(function, first.address, may_change ? another_value(context, first) : held_value(context, first));
     const Extent too_many{area.first(), static_cast<std::uint16_t>(facts_of(function).max_quantity + 1)};
@@ -167,10 +165,9 @@ void byte_count(CheckContext& context, Function function) {
   write_those_allowed(context, trial.watch, requests);
   // The right length for its quantity, for a device that never looks at the count. One that frames by it is silent.
   const Pdu miscounted = holds_bits(table) ? with(1, 0).byte(data[0]) : with(1, 1).byte(data[1]);
-  Session& session = context.session;
-  if (!session.allows(session.unit(), miscounted)) return;
-  if (session.peek(session.unit(), miscounted, false, session.short_silence()).kind == Reception::Kind::kSilence) {
-    session.find_device_again();
+  if (!context.transport.allows(miscounted)) return;
+  if (context.transport.send(miscounted, Expecting::kSilence, context.timing.short_silence()).is_silence()) {
+    context.recovery.find_device_again();
   } else {
     trial.watch.write(miscounted);
   }
@@ -194,7 +191,7 @@ void long_write(CheckContext& context, Function function) {
 
 void write_with_bad_checksum(CheckContext& context, Function function) {
   WriteUnderTest trial{context, function, {}};
-  context.session.expect_silence(with_bad_checksum(context.session, trial.request), context.rule);
+  context.session.expect_silence(with_bad_checksum(context, trial.request), context.rule);
   trial.watch.verify(context.rule, "a write with a bad checksum");
 }
 
@@ -202,12 +199,11 @@ void write_to_other_unit(CheckContext& context, Function function) {
   pick_target(context, table_of(function));
   const Unit absent = absent_unit(context);
   WriteUnderTest trial{context, function, {}};
-  context.session.expect_silence(for_another_unit(context.session, absent, trial.request), context.rule);
+  context.session.expect_silence(for_another_unit(context, absent, trial.request), context.rule);
   trial.watch.verify(context.rule, "a write to another unit");
 }
 
 void refused_broadcast(CheckContext& context, Function function) {
-  context.session.require({Level::kDisruptive, "it sends a broadcast"});
   const Table table = table_of(function);
   const AddressRange target = pick_target(context, table);
   Watch watch{context, table, target};
@@ -247,10 +243,10 @@ void add_bad_write_checks(const Profile& profile, Checks& checks) {
     if (function == kReadWrite) family.add("bad-read-part", Situation::kBadStart, bad_read_part);
     family.add("short-request", Situation::kShortRequest, short_write);
     family.add("long-request", Situation::kLongRequest, long_write);
-    family.add("refused-broadcast", kBroadcastIsSilent, refused_broadcast);
+    family.add("refused-broadcast", kBroadcastIsSilent, refused_broadcast, kNeedsBroadcast);
 
-    family.add("bad-checksum", kBadChecksumIsIgnored, write_with_bad_checksum);
-    family.add("other-unit", kOtherUnitIsIgnored, write_to_other_unit);
+    family.add("bad-checksum", kBadChecksumIsIgnored, write_with_bad_checksum, kNeedsSerialLine);
+    family.add("other-unit", kOtherUnitIsIgnored, write_to_other_unit, kNeedsSerialLine);
   }
 }
 

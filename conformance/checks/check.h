@@ -3,60 +3,81 @@
 #include <functional>
 
 #include "conformance/device/device.h"
+#include "conformance/verdict/verdicts.h"
 #include "core/base/random.h"
 
 namespace mbconform {
 
-// What one run has found out, beyond what its profile holds.
+// What one run has found out about its device, beyond what the profile holds.
 struct RunFacts {
   std::optional<Unit> absent_unit;
   int address_base = 0;
   std::optional<int> stated_address_base;  // The user's.
-  // Functions whose plainest request failed, and the check that said so.
-  std::map<Function, std::string> broken_functions;
-  std::set<Function> faulted_functions;  // Any failure at all.
-  std::vector<std::string> undeclared;   // Addresses that the device has after the end of its listed map.
-  std::vector<MapSpan> failed_addresses;
+  std::vector<std::string> undeclared;     // Addresses that the device has after the end of its listed map.
   std::set<Table> surveyed;
+  std::vector<std::string> unfinished_surveys;  // The notes on tables whose survey ran out of budget.
   Instant started_at;
   Duration survey_time{};
-  bool has_failed = false;
-  bool has_judged = false;  // Some check was not skipped.
 };
-
-inline std::string stopped_message(const std::string& check) {
-  return "stopped by the fault that " + check + " reports";
-}
 
 // Everything that a check works with, for one attempt.
 struct CheckContext {
-  Session& session;
+  Master& master;
   Device& device;
-  const Profile& profile;
   RunFacts& facts;
+  const FaultsSoFar& faults;
   const std::string& id;
   const Rule& rule;
   Random random;
 
   std::string note;                         // Goes with a pass: what was covered, or what was not.
   std::vector<std::function<void()>> undo;  // Run last to first when the check ends, however it ends.
+  bool may_have_changed_anything = false;   // Every saved value is then verified, as it is after a failure.
 
-  bool may_have_changed_anything = false;  // As a check that fails may have.
+  // The parts of the master.
+  Session& session = master.session;
+  Transport& transport = master.transport;
+  Recovery& recovery = master.recovery;
+  Timing& timing = master.timing;
+  Guard& guard = master.guard;
+  Ledger& ledger = master.ledger;
+  Notes& notes = master.notes;
+  Link& link = master.link;
+  const LineSettings& line = master.line;
+  DeviceModel& model = master.model;
+  const Profile& profile = model.profile;
+  DeviceState& belief = model.belief;
+  const Pdu& probe = model.probe;
 
   // The device broke the check's own rule.
   void report(std::string message, Attribution attribution, Severity severity = Severity::kFail) const {
-    session.raise(Violation{{severity, id, rule, std::move(message)}, attribution, id});
+    session.raise(
+        Violation{make_finding({FindingKind::kCheckRule, id}, rule, std::move(message), severity), attribution, id});
   }
 };
 
-// It passes by returning. Session and CheckContext throw to fail it, and anything may throw CheckSkipped.
+// What a check cannot do without.
+struct Needs {
+  bool serial_line = false;          // Modbus TCP has no such check.
+  bool exact_timing = false;         // It is skipped on a link that cannot show the device's timing.
+  Hazard level;                      // It is skipped unless this is allowed. The guard still sees each frame.
+  std::optional<Function> function;  // It is skipped if the device lacks this, or if its plainest request failed.
+};
+inline constexpr Needs kNeedsSerialLine{.serial_line = true};
+inline constexpr Needs kNeedsExactTiming{.serial_line = true, .exact_timing = true};
+inline constexpr Needs kNeedsBroadcast{.serial_line = true, .level = {Level::kDisruptive, "it sends a broadcast"}};
+
+// It passes by returning. The session and the context throw to fail it, and anything may throw CheckSkipped.
 struct Check {
   std::string id;
   Rule rule;
-  std::function<void(CheckContext&)> run;
-  std::optional<Function> establishes;  // If this fails, other checks of the function are pointless.
-  Circumstance explains = Circumstance::kNone;
-  bool is_about_the_run = false;  // So every shard needs it.
+  std::function<void(CheckContext&)> body;
+  Needs needs;
+  Consequences consequences;
+  bool is_about_the_run = false;  // It judges what the other checks did, so every shard has it.
+
+  // Skips the check unless its needs are met, and then runs its body.
+  void run(CheckContext& context) const;
 };
 using Checks = std::vector<Check>;
 

@@ -1,7 +1,5 @@
 // What came up outside the checks, so that no retry hides anything.
 
-#include <fmt/core.h>
-
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/stray_bytes.h"
 
@@ -9,36 +7,23 @@ namespace mbconform {
 namespace {
 
 void background_replies(CheckContext& context) {
-  Session& session = context.session;
-  for (const Violation& item : session.set_aside) {
-    // A check will have met the same fault, and explained it better.
-    const bool is_reported = item.function && context.facts.faulted_functions.contains(*item.function);
-    if (is_reported || (context.facts.has_failed && item.attribution != Attribution::kDevice)) continue;
-    Violation violation = item;
-    violation.attribution = Attribution::kDevice;  // It was repeated at the time.
-    throw CheckFailed{std::move(violation)};
-  }
+  const BackgroundLog& background = context.master.background;
+  if (std::optional<Violation> violation = background.unexplained(context.faults))
+    throw CheckFailed{*std::move(violation)};
   expect_no_stray_bytes(context);
-  if (!session.bench_sign.empty()) throw CheckUndecided{session.bench_sign};
-  if (session.recovered_count > 0) {
-    throw CheckUndecided{fmt::format(
-        "{} requests of the survey or of restoring got a damaged reply or none, and a good one when repeated",
-        session.recovered_count)};
-  }
-  if (!context.facts.has_judged) throw CheckSkipped{"no other check ran"};
+  if (const std::string doubt = background.doubt(); !doubt.empty()) throw CheckUndecided{doubt};
+  if (!context.faults.has_judged) throw CheckSkipped{"no other check ran"};
 }
 
 }  // namespace
 
 void add_closing_checks(const Profile& /*profile*/, Checks& checks) {
   checks.push_back(
-      {std::string{kClosingCheck},
-       {"The replies during the survey and while values are put back are right too, and the line is clean.",
-        "Serial Line V1.02, 2.4.2"},
-       background_replies,
-       {},
-       Circumstance::kNone,
-       true});
+      {.id = "line.other-replies",
+       .rule = {"The replies during the survey and while values are put back are right too, and the line is clean.",
+                "Serial Line V1.02, 2.4.2"},
+       .body = background_replies,
+       .is_about_the_run = true});
 }
 
 }  // namespace mbconform

@@ -50,7 +50,7 @@ void expect_no_effect(CheckContext& context, Function function, std::string_view
                       const std::function<void(Pdu)>& send) {
   const auto [sub, cell] = setter_of(context.profile.spec(function)).value();
   require_call(context, function, *sub);
-  context.device.remember_targets(sub->effects);
+  context.device.backup.save_targets(sub->effects);
   const auto before = observe(context, cell);
   const ValueRange range = sub->data.value_or(ValueRange{});
   send(sub_function_request(function, sub->code,
@@ -68,7 +68,7 @@ void short_call(CheckContext& context, Function function) {
 void long_call(CheckContext& context, Function function) {
   const auto [sub, cell] = setter_of(context.profile.spec(function)).value();
   require_call(context, function, *sub);
-  context.device.remember_targets(sub->effects);
+  context.device.backup.save_targets(sub->effects);
   context.session.ask(sub_function_request(function, sub->code, observe(context, cell).value_or(0)).byte(0x01));
 }
 
@@ -80,7 +80,7 @@ void broadcast_call(CheckContext& context, Function function) {
 // The standard expects nothing of a broadcast diagnostic, so obeying one is only warned of.
 void broadcast_clear(CheckContext& context, Function function) {
   const Pdu request = sub_function_request(function, context.profile.diagnostic(Action::kClearCounters)->code, 0);
-  context.session.require(context.session.guard.hazard_of(context.session.piece(kBroadcast, request).bytes));
+  context.guard.require(context.transport.frame(kBroadcast, request).bytes);
   CounterPanel panel{context};
   panel.raise_all();
   const Values before = panel.read();
@@ -100,7 +100,7 @@ void add_odd_call_checks(const Profile& profile, Function function, Checks& chec
   if (spec.broadcast == BroadcastUse::kIgnored) {
     family.add("broadcast",
                {"This function cannot be broadcast: the device neither answers nor acts.", spec.rule.source},
-               is_diagnostics ? broadcast_clear : broadcast_call);
+               is_diagnostics ? broadcast_clear : broadcast_call, kNeedsSerialLine);
   }
   if (is_diagnostics) return;
   family.add("short-call", Situation::kShortRequest, short_call);
@@ -117,11 +117,11 @@ void watchdog(CheckContext& context) {
     commit(context, seconds);
   };
   const auto expect_after = [&](Duration silence, bool trips, std::string_view setting) {
-    context.device.look_at(output);
-    if (!context.device.set(output, static_cast<std::uint16_t>(tripped == 0)))
+    context.device.cells.read_one(output);
+    if (!context.device.cells.set(output, static_cast<std::uint16_t>(tripped == 0)))
       throw CheckSkipped{"the output cannot be set"};
-    context.session.wait(silence);
-    if ((context.device.look_at(output) == tripped) == trips) return;
+    context.transport.wait(silence);
+    if ((context.device.cells.read_one(output) == tripped) == trips) return;
     context.report(
         fmt::format("with {}, {} {} after {} ms without a request", setting, context.profile.entry(output).name,
                     trips ? "is unchanged" : "has changed", silence / 1ms),
@@ -129,8 +129,8 @@ void watchdog(CheckContext& context) {
   };
   set_timeout(0);
   // The device changes this one by itself, so no frame of ours puts it in the ledger.
-  context.device.prepare_write(output.table, AddressRange{output.address}, true);
-  context.session.ledger.note_write(output, tripped);
+  context.device.backup.prepare_write(output.table, AddressRange{output.address}, true);
+  context.ledger.note_write(output, tripped);
   context.undo.emplace_back([set_timeout] { set_timeout(0); });
   stage(context, dog.seconds, 1);
   expect_after(2500ms, false, "a timeout of 0 in force, and one of 1 s staged");
@@ -139,8 +139,8 @@ void watchdog(CheckContext& context) {
   expect_after(1500ms, false, "a timeout of 3 s");
   // Each request starts the time afresh.
   for (int second = 0; second < 5; ++second) {
-    context.session.wait(1s);
-    if (context.device.look_at(output) == tripped)
+    context.transport.wait(1s);
+    if (context.device.cells.read_one(output) == tripped)
       context.report("the timeout ran out though a request came every second", Attribution::kDeviceOrChance);
   }
   expect_after(4500ms, true, "a timeout of 3 s");

@@ -17,12 +17,12 @@ void judge_rise(CheckContext& context, const Counter& counter, Traffic traffic, 
   if (counting == Counting::kUnstated || rise == due) return;
   const std::string& name = context.profile.entry(counter.cell).name;
   const bool is_advice = counting == Counting::kShouldCount || counting == Counting::kShouldIgnore;
-  context.session.raise(
-      Violation{{is_advice ? Severity::kWarn : Severity::kFail, "counter " + name, counter.rule,
-                 fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}", name,
-                             rise, frames, name_of(traffic), due)},
-                Attribution::kDeviceOrChance,
-                name});
+  context.session.raise(Violation{
+      make_finding({FindingKind::kWrongCount, name}, counter.rule,
+                   fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}",
+                               name, rise, frames, name_of(traffic), due),
+                   is_advice ? Severity::kWarn : Severity::kFail),
+      Attribution::kDeviceOrChance, name});
 }
 
 // Of the functions that reach a table, and that need no login.
@@ -31,7 +31,7 @@ std::vector<Pdu> one_served_of_each(CheckContext& context) {
   for (unsigned code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
     const std::optional<Table> table = facts_of(function).table;
-    if (!table || context.facts.faulted_functions.contains(function) || !has_function(context, function)) continue;
+    if (!table || context.faults.faulted_functions.contains(function) || !has_function(context, function)) continue;
     if (!facts_of(function).only_reads && !try_pick_target(context, *table, {.will_change = false})) continue;
     const Pdu request = sample_request(context, function);
     const Cell cell{*table, Address{word_at(request.view().subspan(1), 0)}};
@@ -53,13 +53,13 @@ void counts(CheckContext& context, Traffic traffic) {
   const int frames = repeats + static_cast<int>(others.size());
   // A busy reply and its repetition would be counted too, so only an undisturbed round is judged.
   for (int round = 0; round < 8; ++round) {
-    const std::size_t start = context.session.exchange_count;
+    const std::size_t start = context.transport.exchange_count();
     const Values first = panel.read();
     const Values second = panel.read();
     for (int frame = 0; frame < repeats; ++frame) send();
     for (const Pdu& request : others) context.session.ask(request);
     const Values third = panel.read();
-    if (context.session.exchange_count - start != 3 * first.size() + static_cast<std::size_t>(frames)) continue;
+    if (context.transport.exchange_count() - start != 3 * first.size() + static_cast<std::size_t>(frames)) continue;
     for (std::size_t index = 0; index < first.size(); ++index) {
       const auto rise = static_cast<std::int16_t>(third[index] - second[index] - (second[index] - first[index]));
       judge_rise(context, *panel.counters()[index], traffic, frames, rise);
@@ -79,7 +79,7 @@ void sixteen_bits(CheckContext& context) {
   const auto counts_served = [&](std::size_t index) {
     return panel.counters()[index]->counting[static_cast<std::size_t>(Traffic::kServed)] == Counting::kCounts;
   };
-  bool are_past_a_byte = !context.session.is_thorough();
+  bool are_past_a_byte = !context.timing.is_thorough();
   for (std::size_t index = 0; index < before.size(); ++index)
     are_past_a_byte = are_past_a_byte && (before[index] > 0xFF || !counts_served(index));
   if (are_past_a_byte) return;
@@ -99,7 +99,7 @@ void clears(CheckContext& context, Function /*function*/) {
   require_call(context, Action::kClearCounters);
   CounterPanel panel{context};
   panel.raise_all();
-  const std::size_t exchanges = context.session.exchange_count;
+  const std::size_t exchanges = context.transport.exchange_count();
   call(context, Action::kClearCounters);
   panel.expect_cleared(exchanges);
 }
@@ -127,7 +127,8 @@ void add_counter_checks(const Profile& profile, Checks& checks) {
         {fmt::format("counters.{}", name_of(traffic)),
          {fmt::format("Each counter rises for {} frames if it is meant to, and not otherwise.", name_of(traffic)),
           (*stated)->rule.source},
-         [traffic](CheckContext& context) { counts(context, traffic); }});
+         [traffic](CheckContext& context) { counts(context, traffic); },
+         {.serial_line = traffic != Traffic::kServed && traffic != Traffic::kRefused}});
   }
   if (std::any_of(shown.begin(), shown.end(),
                   [](const Counter* counter) { return counter->counting[0] == Counting::kCounts; })) {

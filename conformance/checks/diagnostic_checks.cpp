@@ -34,7 +34,7 @@ void loopback_lengths(CheckContext& context, Function function) {
 void shows(CheckContext& context, Function function, std::uint16_t code) {
   const SubFunction& sub = *context.profile.spec(function).sub_function(code);
   call(context, function, sub, sub.action == Action::kStatistics ? kGetStatistics : std::uint16_t{0});
-  if (sub.action == Action::kStatistics && context.session.guard.allowed() >= sub.level)
+  if (sub.action == Action::kStatistics && context.guard.allowed() >= sub.level)
     call(context, function, sub, kClearStatistics);
   if (sub.data) call(context, function, sub, static_cast<std::uint16_t>(sub.data->high));
 }
@@ -52,11 +52,11 @@ void unsupported(CheckContext& context, Function function) {
     if ((sub != nullptr && sub->supported != Truth::kNo) || sent.contains(code)) continue;
     const Pdu request = sub_function_request(
         function, code, sub != nullptr && sub->action == Action::kDelimiter ? kLineFeed << 8U : 0U);
-    if (!context.session.allows(context.session.unit(), request)) continue;
+    if (!context.transport.allows(request)) continue;
     context.session.ask(request);
     sent.insert(code);
   }
-  if (sent.empty()) context.session.require({Level::kIrreversible, "it sends an unknown sub-function"});
+  if (sent.empty()) context.guard.require({Level::kIrreversible, "it sends an unknown sub-function"});
 }
 
 void bad_data(CheckContext& context, Function function) {
@@ -66,7 +66,7 @@ void bad_data(CheckContext& context, Function function) {
         sub.action == Action::kShow && !sub.data && sub.shows && diagnostic_that_shows(context, *sub.shows) == &sub;
     const bool has_operations = sub.action == Action::kStatistics && sub.supported == Truth::kYes;
     const Pdu request = sub_function_request(function, sub.code, 0x1234);
-    if ((!is_read && !has_operations) || !context.session.allows(context.session.unit(), request)) continue;
+    if ((!is_read && !has_operations) || !context.transport.allows(request)) continue;
     context.session.ask(request);
     has_sent = true;
   }
@@ -82,7 +82,7 @@ void leaves_data(CheckContext& context, Function function) {
     const bool is_quiet =
         sub.action == Action::kLoopback || sub.action == Action::kShow || sub.action == Action::kClearCounters;
     const Pdu request = sub_function_request(function, sub.code, sub.action == Action::kLoopback ? kCoilOn : 0U);
-    if (!is_quiet || sub.supported == Truth::kNo || !context.session.allows(context.session.unit(), request)) continue;
+    if (!is_quiet || sub.supported == Truth::kNo || !context.transport.allows(request)) continue;
     // What a faulty clear wipes is gone for the later checks.
     if (!sub.keeps.empty() && sub.supported == Truth::kYes) {
       call_and_observe(context, function, sub, 0);
@@ -101,9 +101,7 @@ void add_diagnostic_checks(const Profile& profile, Checks& checks) {
     diagnostics.add(sub->name, sub->rule, loopback);
     diagnostics.add("loopback-lengths", Situation::kLoopbackLength, loopback_lengths);
   }
-  diagnostics.add("leaves-data",
-                  {"A diagnostic changes no coil and no register.", profile.spec(Function::kDiagnostics).rule.source},
-                  leaves_data);
+  diagnostics.add("leaves-data", diagnostics_leave_data(profile.spec(Function::kDiagnostics).rule.source), leaves_data);
   for (unsigned code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
     if (profile.spec(function).sub_functions.empty()) continue;

@@ -101,7 +101,7 @@ void add_event_checks(const Profile& profile, Checks& checks) {
           logs_requests);
   log.add("broadcasts",
           {"A broadcast logs a receive event with bit 6 set, and a send event although nothing is sent.", source},
-          logs_broadcasts);
+          logs_broadcasts, kNeedsSerialLine);
 }
 
 }  // namespace mbconform

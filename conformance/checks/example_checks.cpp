@@ -27,7 +27,7 @@ void send_write(CheckContext& context, Bytes pdu, const Request& request, bool t
   // The example's password is not this device's, and its other requests log in for themselves.
   if (context.profile.is_login(first)) return;
   if (first == context.profile.unit_cell) throw CheckSkipped{"the example would move the device to another address"};
-  context.device.prepare_write(table, range, true);
+  context.device.backup.prepare_write(table, range, true);
   Watch watch{context, table, range};
   if (!to_all) {
     watch.write(pdu);
@@ -41,9 +41,9 @@ void send(CheckContext& context, const Example& example, Bytes frame) {
   const Pdu pdu = for_this_device(context, frame);
   const Request request = parse_request(context.profile, pdu);
   const SubFunction* sub = called_sub_function(context.profile, request);
-  if (context.facts.broken_functions.contains(request.function)) require_function(context, request.function);
+  if (context.faults.broken_functions.contains(request.function)) require_function(context, request.function);
   if (write_extent(request)) {
-    if (!example.illustrative.empty() && !context.session.guard.is_disposable()) {
+    if (!example.illustrative.empty() && !context.guard.is_disposable()) {
       throw CheckSkipped{"an example that contradicts its device's map is never written to a real device"};
     }
     send_write(context, pdu, request, Unit{frame[0]} == kBroadcast);
@@ -56,9 +56,14 @@ void send(CheckContext& context, const Example& example, Bytes frame) {
     }
   } else {
     if (const auto read = read_extent(request))
-      context.device.open(context.profile.entry({table_of(request.function), read->start}).needs);
+      context.device.gates.open(context.profile.entry({table_of(request.function), read->start}).needs);
     context.session.ask(pdu);
   }
+}
+
+bool has_a_broadcast(const Example& example) {
+  const auto is_a_broadcast = [](const Step& step) { return Unit{step.request[0]} == kBroadcast; };
+  return is_a_broadcast(example.correct) || std::any_of(example.before.begin(), example.before.end(), is_a_broadcast);
 }
 
 }  // namespace
@@ -71,7 +76,8 @@ void add_example_checks(const Profile& profile, Checks& checks) {
                       [&example](CheckContext& context) {
                         for (const Step& step : example.before) send(context, example, step.request);
                         send(context, example, example.correct.request);
-                      }});
+                      },
+                      {.serial_line = has_a_broadcast(example)}});
   }
 }
 

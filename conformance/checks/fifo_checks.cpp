@@ -29,7 +29,7 @@ std::optional<Values> queue_at(CheckContext& context, Address pointer) {
 
 // The same, from the holding registers that make the queue.
 std::optional<Values> registers_at(CheckContext& context, AddressRange room) {
-  auto values = context.device.try_read(Table::kHolding, room);
+  auto values = context.device.cells.try_read(Table::kHolding, room);
   if (!values) return std::nullopt;
   const std::size_t length = std::min<std::size_t>(values->front(), kMaxFifoLength + 1);
   values->resize(length > kMaxFifoLength ? 1 : length + 1);
@@ -60,8 +60,8 @@ void shows_registers(CheckContext& context, Function /*function*/) {
   if (!run || run->count() <= kMaxFifoLength)
     throw CheckSkipped{"the device has too few holding registers for a queue"};
   const AddressRange starts =
-      run->head(std::min<std::size_t>(run->count() - kMaxFifoLength, context.session.is_thorough() ? 2048 : 250));
-  const Values lengths = context.device.read(Table::kHolding, starts);
+      run->head(std::min<std::size_t>(run->count() - kMaxFifoLength, context.timing.is_thorough() ? 2048 : 250));
+  const Values lengths = context.device.cells.read(Table::kHolding, starts);
   std::map<std::uint16_t, Address> by_length;
   for (const Address pointer : starts)
     by_length.try_emplace(std::min<std::uint16_t>(lengths[starts.offset_of(pointer)], kMaxFifoLength + 2), pointer);
@@ -79,7 +79,7 @@ void lengths(CheckContext& context, Function /*function*/) {
   for (const std::uint16_t length :
        std::to_array<std::uint16_t>({3, 0, 1, kMaxFifoLength, kMaxFifoLength + 1, 0x0103})) {
     if ((length >= room.count() && length <= kMaxFifoLength) ||
-        !context.device.set({Table::kHolding, room.first()}, length))
+        !context.device.cells.set({Table::kHolding, room.first()}, length))
       continue;
     context.session.ask(fifo_request(room.first()));
     watch.verify(context.rule, "reading the queue");

@@ -19,8 +19,8 @@ std::vector<int> values_to_try(const CheckContext& context, Cell cell) {
   for (const Gate& gate : context.profile.gates) {
     for (const Clause& clause : gate.open) {
       for (const Condition& condition : clause) {
-        const auto low = value_of(context.profile, context.session.belief, condition.low);
-        const auto high = value_of(context.profile, context.session.belief, condition.high);
+        const auto low = value_of(context.profile, context.belief, condition.low);
+        const auto high = value_of(context.profile, context.belief, condition.high);
         if (condition.cell == cell && low && high) asked.push_back({*low, *high});
       }
     }
@@ -71,7 +71,7 @@ class GateTrial {
                                       ? guards(entry.needs, gate)
                                       : guards(entry.write_needs, gate) ||
                                             (entry.access != Access::kReadOnly && !seen.contains(segment.entry)) ||
-                                            (context.session.guard.is_disposable() && entry.is_writable());
+                                            (context.guard.is_disposable() && entry.is_writable());
         if (!entry.is_present() || !is_concerned) continue;
         for (const Address address : segment.range)
           (seen.insert(segment.entry).second ? cells_ : others).push_back({table, address});
@@ -83,14 +83,14 @@ class GateTrial {
   void run() {
     if (guards_reads_) {
       try_state();
-      context_.device.open({gate_});
+      context_.device.gates.open({gate_});
       require_good_credentials();
     }
-    if (context_.session.guard.allowed() > Level::kRead) {
+    if (context_.guard.allowed() > Level::kRead) {
       for (const Cell cell : cells_) save(cell);
       if (!guards_reads_) try_state();
       for (const Clause& state : states_to_try()) {
-        if (context_.device.arrange(state, true) && holds(profile_, context_.session.belief, state) == Truth::kYes)
+        if (context_.device.gates.arrange(state, true) && holds(profile_, context_.belief, state) == Truth::kYes)
           try_state();
       }
       verify_nothing_changed();
@@ -117,15 +117,14 @@ class GateTrial {
   }
 
   [[nodiscard]] std::string obstacle() const {
-    const std::string refusal = context_.session.guard.refusal_of({Level::kWrite, "the rule is about writes"});
-    return refusal.empty() ? context_.device.closed_reason({gate_}) : refusal;
+    const std::string refusal = context_.guard.refusal_of({Level::kWrite, "the rule is about writes"});
+    return refusal.empty() ? context_.device.gates.closed_reason({gate_}) : refusal;
   }
 
   void require_good_credentials() const {
     for (const Clause& clause : profile_.gates[gate_].open) {
       for (const Condition& condition : clause) {
-        if (clause.size() > 1 || !condition.low.cell ||
-            !context_.device.rejected_credentials.contains(*condition.low.cell))
+        if (clause.size() > 1 || !condition.low.cell || !context_.device.gates.is_rejected(*condition.low.cell))
           continue;
         throw CheckUndecided{fmt::format("the value of --set {} opens nothing: it is wrong, or the device ignores it",
                                          profile_.entry(*condition.low.cell).setting)};
@@ -135,16 +134,16 @@ class GateTrial {
 
   void save(Cell cell) {
     const Entry& entry = profile_.entry(cell);
-    context_.device.watch_plant();
+    context_.device.interlock.watch_plant();
     if (entry.access == Access::kReadOnly || !entry.effects.empty() || profile_.is_login(cell) ||
-        context_.device.writers(cell.table).empty() ||
-        context_.session.guard.hazard_of_write(cell).level > context_.session.guard.allowed()) {
+        context_.device.cells.writers(cell.table).empty() ||
+        context_.guard.hazard_of_write(cell).level > context_.guard.allowed()) {
       return;
     }
     // The neighbours come along, to save reads.
-    for (const AddressRange chunk : context_.device.chunks(cell.table, AddressRange{cell.address}.widened(24))) {
+    for (const AddressRange chunk : context_.device.cells.chunks(cell.table, AddressRange{cell.address}.widened(24))) {
       if (chunk.contains(cell.address) &&
-          (entry.is_key || context_.session.ledger.original(cell) || context_.device.remember(cell.table, chunk))) {
+          (entry.is_key || context_.ledger.original(cell) || context_.device.backup.save(cell.table, chunk))) {
         saved_.insert(cell);
       }
     }
@@ -153,8 +152,8 @@ class GateTrial {
   void try_state() {
     for (const Clause& clause : profile_.gates[gate_].open) {
       for (const Condition& condition : clause) {
-        if (!context_.session.belief.get(condition.cell) && profile_.entry(condition.cell).needs.empty())
-          context_.device.look_at(condition.cell);
+        if (!context_.belief.get(condition.cell) && profile_.entry(condition.cell).needs.empty())
+          context_.device.cells.read_one(condition.cell);
       }
     }
     const Budget budget{context_, 2s};
@@ -165,7 +164,7 @@ class GateTrial {
       const bool guards_reads = guards(entry.needs, gate_);
       if (guards_reads) context_.session.ask(read_request(cell));
       const bool has_written = saved_.contains(cell) && try_write(cell, guards_reads);
-      const Truth side = is_open(profile_, context_.session.belief, gate_);
+      const Truth side = is_open(profile_, context_.belief, gate_);
       if (side != Truth::kMaybe && (guards_reads || has_written)) sides_.insert(side);
     }
   }
@@ -175,19 +174,19 @@ class GateTrial {
     std::vector<GateIndex> others = entry.write_needs;
     if (!guards_reads) others.insert(others.end(), entry.needs.begin(), entry.needs.end());
     std::erase(others, gate_);
-    const Truth side = is_open(profile_, context_.session.belief, gate_);
+    const Truth side = is_open(profile_, context_.belief, gate_);
     // Opening another lock could undo this one's state; a login cannot.
     const bool may_open = guards_reads || side != Truth::kNo;
-    if (may_open ? !context_.device.open(others) : !context_.device.open(entry.needs)) return false;
+    if (may_open ? !context_.device.gates.open(others) : !context_.device.gates.open(entry.needs)) return false;
     const bool is_shut_out = side == Truth::kNo && (guards_reads || guards(entry.write_needs, gate_));
     const bool tries_new_value =
         is_shut_out && entry.level == Level::kWrite && entry.accepts && is_ordinary(profile_, cell);
     const std::uint16_t held = entry.is_key ? std::uint16_t{0} : held_value(context_, cell);
-    const std::vector<Function> functions = context_.device.writers(cell.table);
+    const std::vector<Function> functions = context_.device.cells.writers(cell.table);
     const Function function = functions[writes_++ % 5 == 0 ? functions.size() - 1 : 0];
     const Pdu request =
         write_request(function, cell.address, entry.data_for(tries_new_value ? another_value(context_, cell) : held));
-    if (!context_.session.allows(context_.session.unit(), request)) return false;
+    if (!context_.transport.allows(request)) return false;
     context_.session.ask(request);
     if (tries_new_value) refused_writes_[cell] = held;
     return true;
@@ -195,7 +194,7 @@ class GateTrial {
 
   void verify_nothing_changed() {
     for (const auto& [cell, held] : refused_writes_) {
-      if (context_.device.look_at(cell).value_or(held) == held) continue;
+      if (context_.device.cells.read_one(cell).value_or(held) == held) continue;
       context_.report(fmt::format("a write to {} was refused, but its value was stored", profile_.entry(cell).name),
                       Attribution::kDeviceOrChance);
     }
@@ -220,20 +219,20 @@ void block_into_closed_gate(CheckContext& context, Function function) {
     const Cell open{Table::kHolding, segment.range.last()};
     if (!is_ordinary(profile, open) || !profile.entry(open).needs.empty()) continue;
     const AddressRange ahead = AddressRange{open.address, Address{0xFFFF}}.head(4);
-    const std::vector<AddressRange> chunks = context.device.chunks(Table::kHolding, ahead);
+    const std::vector<AddressRange> chunks = context.device.cells.chunks(Table::kHolding, ahead);
     if (chunks.size() < 2 || chunks[0].after() != chunks[1].first()) continue;
     const AddressRange block{open.address, chunks[1].first()};
     const Entry& guarded = profile.entry({Table::kHolding, block.last()});
     const auto is_key = [&](const Segment& one) { return profile.entry(one).is_key; };
     const std::span<const Segment> covered = profile.map(Table::kHolding).overlapping(block);
     if (guarded.needs.empty() || std::any_of(covered.begin(), covered.end(), is_key)) continue;
-    obstacle = context.device.try_prepare_write(Table::kHolding, block, false);
+    obstacle = context.device.backup.try_prepare_write(Table::kHolding, block, false);
     if (!obstacle.empty()) continue;
     Values values = held_values(context, Table::kHolding, block);
     values.front() = another_value(context, open);
     for (const Clause& state : states_of(context, profile.gates[guarded.needs.front()])) {
-      if (!context.device.arrange(state, true) ||
-          is_open(profile, context.session.belief, guarded.needs.front()) != Truth::kNo)
+      if (!context.device.gates.arrange(state, true) ||
+          is_open(profile, context.belief, guarded.needs.front()) != Truth::kNo)
         continue;
       Watch{context, Table::kHolding, AddressRange{open.address}, 0}.write(
           write_request(function, block.first(), values));
@@ -248,16 +247,16 @@ void block_into_closed_gate(CheckContext& context, Function function) {
 void key_presses(CheckContext& context, Table table, const std::string& name) {
   const Cell key = cells_of(context.profile, table, name).front();
   const Entry& entry = context.profile.entry(key);
-  context.device.prepare_write(table, AddressRange{key.address}, true);
+  context.device.backup.prepare_write(table, AddressRange{key.address}, true);
   const auto witness = try_pick_target(context, Table::kHolding, {.will_change = false});
-  const std::vector<Function> functions = context.device.writers(table);
+  const std::vector<Function> functions = context.device.cells.writers(table);
   if (!witness || functions.empty()) throw CheckSkipped{"no register can show what the key does"};
   for (const Effect& effect : entry.effects) {
     if (effect.source != Effect::Source::kOperand) continue;
     for (const int value : std::set{effect.when.low, effect.when.high}) {
-      const auto before = context.session.ledger.original(effect.target);
-      if (before) context.device.set(effect.target, *before);
-      if (!context.device.arrange(effect.only_if, true)) continue;
+      const auto before = context.ledger.original(effect.target);
+      if (before) context.device.cells.set(effect.target, *before);
+      if (!context.device.gates.arrange(effect.only_if, true)) continue;
       context.session.ask(write_request(functions.front(), key.address, static_cast<std::uint16_t>(value)));
       context.session.ask(
           write_request(functions.front(), witness->first(), held_value(context, {Table::kHolding, witness->first()})));

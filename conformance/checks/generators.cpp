@@ -1,42 +1,15 @@
 #include "conformance/checks/generators.h"
 
 #include <fmt/core.h>
-#include <fnmatch.h>
-
-#include "conformance/checks/tools/requests.h"
 
 namespace mbconform {
 
-namespace {
-
-bool is_about_a_serial_line(const Check& check) {
-  constexpr std::array kPatterns{"bus.*",
-                                 "*broadcast*",
-                                 "*.bad-checksum",
-                                 "*.other-unit",
-                                 "*.crc-ends-in-zero",
-                                 "counters.foreign",
-                                 "counters.runt",
-                                 "counters.overlong",
-                                 "counters.line-error",
-                                 "diagnostics.delimiter",
-                                 "unit.*",
-                                 "reset.*",
-                                 "timing.reply-delay",
-                                 "timing.clock-wrap"};
-  return std::any_of(kPatterns.begin(), kPatterns.end(),
-                     [&](const char* pattern) { return fnmatch(pattern, check.id.c_str(), 0) == 0; });
-}
-
-}  // namespace
-
-void FunctionChecks::add(std::string_view name, Rule rule, Body body) const {
+void FunctionChecks::add(std::string_view name, Rule rule, Body body, Needs needs) const {
   if (!profile_.may_support(function_)) return;
+  needs.function = function_;
   checks_.push_back({fmt::format("{}.{}", profile_.spec(function_).name, name), std::move(rule),
-                     [function = function_, body = std::move(body)](CheckContext& context) {
-                       require_function(context, function);
-                       body(context, function);
-                     }});
+                     [function = function_, body = std::move(body)](CheckContext& context) { body(context, function); },
+                     needs});
 }
 
 Checks generate_checks(const Profile& profile, Mode mode) {
@@ -66,7 +39,7 @@ Checks generate_checks(const Profile& profile, Mode mode) {
                          add_closing_checks}) {
     add(profile, checks);
   }
-  if (mode == Mode::kTcp) std::erase_if(checks, is_about_a_serial_line);
+  if (mode == Mode::kTcp) std::erase_if(checks, [](const Check& check) { return check.needs.serial_line; });
   return checks;
 }
 

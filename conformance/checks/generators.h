@@ -37,7 +37,7 @@ class FunctionChecks {
       : profile_{profile}, function_{function}, checks_{checks} {}
 
   using Body = std::function<void(CheckContext&, Function)>;
-  void add(std::string_view name, Rule rule, Body body) const;
+  void add(std::string_view name, Rule rule, Body body, Needs needs = {}) const;
   // With the rule of a situation, or of the function itself.
   void add(std::string_view name, Situation situation, Body body) const {
     add(name, profile_.policy(situation, function_).rule, std::move(body));

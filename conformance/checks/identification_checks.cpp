@@ -69,7 +69,7 @@ void streams(CheckContext& context, Function /*function*/) {
 void single_objects(CheckContext& context, Function /*function*/) {
   Objects known = stream(context, 1);
   known.merge(stream(context, 3));
-  const bool offers_them = (context.session.belief.conformity.value_or(0) & kSingleAccessBit) != 0;
+  const bool offers_them = (context.belief.conformity.value_or(0) & kSingleAccessBit) != 0;
   for (const auto& [id, text] : known) {
     const Response response = identify(context, kSingleObjectCode, id);
     if (offers_them && !response.is_served() && !text.empty()) {

@@ -22,22 +22,22 @@ void restart(CheckContext& context, Function /*function*/) {
                           : std::nullopt;
   const bool is_scratch =
       target && context.profile.entry({Table::kHolding, target->first()}).steadiness == Steadiness::kStable;
-  const auto scratch = [&] { return is_scratch ? context.device.try_read(Table::kHolding, *target) : std::nullopt; };
+  const auto scratch = [&] {
+    return is_scratch ? context.device.cells.try_read(Table::kHolding, *target) : std::nullopt;
+  };
   const std::optional<Values> before = scratch();
   CounterPanel panel{context};
   panel.raise_all();
   // Saving what a restart may change takes requests of its own, which must not be taken for later ones.
-  context.device.remember_targets(context.profile.diagnostic(Action::kRestart)->effects);
-  const std::size_t exchanges = context.session.exchange_count;
+  context.device.backup.save_targets(context.profile.diagnostic(Action::kRestart)->effects);
+  const std::size_t exchanges = context.transport.exchange_count();
   call(context, Action::kRestart);
   panel.expect_cleared(exchanges);
   // Some devices restart as a whole, and not only their port.
   if (scratch() != before) {
-    context.session.raise(
-        Violation{{Severity::kWarn,
-                   "restart changes data",
-                   {"A diagnostic changes no coil and no register.", "Application Protocol V1.1b3, 6.8"},
-                   "holding registers have other values after a restart"}});
+    context.session.raise(Violation{make_finding(
+        {FindingKind::kNamedRule, "restart changes data"}, diagnostics_leave_data("Application Protocol V1.1b3, 6.8"),
+        "holding registers have other values after a restart", Severity::kWarn)});
   }
   call(context, Action::kRestart, 0x1234);  // Neither of its two values.
 }
@@ -65,27 +65,26 @@ void restart_and_the_log(CheckContext& context, Function /*function*/) {
 }
 
 void listen_only(CheckContext& context, Function function) {
-  Session& session = context.session;
   require_call(context, Action::kListenOnly);
   // A write that must not be carried out, where one can be had.
-  const Table table = context.device.writers(Table::kHolding).empty() ? Table::kCoils : Table::kHolding;
-  const std::vector<Function> writers = context.device.writers(table);
+  const Table table = context.device.cells.writers(Table::kHolding).empty() ? Table::kCoils : Table::kHolding;
+  const std::vector<Function> writers = context.device.cells.writers(table);
   const auto target =
       !writers.empty() && has_function(context, writers.front()) ? try_pick_target(context, table) : std::nullopt;
   const Cell cell{table, target ? target->first() : Address{}};
   const std::uint16_t held = held_value(context, cell);
 
   call(context, Action::kListenOnly);
-  session.ask(sub_function_request(function, 0, 0xA537));
-  // Only a restart ends the mode, and not its sister that clears the counters.
+  context.session.ask(sub_function_request(function, 0, 0xA537));
+  // Only a restart ends the mode, and not the diagnostic that only clears the counters.
   const SubFunction* clear = context.profile.diagnostic(Action::kClearCounters);
-  if (clear != nullptr && clear->level <= session.guard.allowed())
-    session.ask(sub_function_request(function, clear->code, 0));
-  session.ask(session.probe);
+  if (clear != nullptr && clear->level <= context.guard.allowed())
+    context.session.ask(sub_function_request(function, clear->code, 0));
+  context.session.ask(context.probe);
   if (target) {
     const Pdu write = write_request(writers.front(), cell.address, another_value(context, cell));
-    session.ask(write);
-    if (session.line.mode != Mode::kTcp) session.broadcast(write, context.rule);
+    context.session.ask(write);
+    if (context.line.mode != Mode::kTcp) context.session.broadcast(write, context.rule);
   }
   call(context, Action::kRestart);
   const ByteString events = read_events(context);
@@ -94,49 +93,46 @@ void listen_only(CheckContext& context, Function function) {
     context.report(fmt::format("the log has no event {:02X} after listen-only mode", event),
                    Attribution::kDeviceOrChance, Severity::kWarn);
   }
-  if (target && context.device.look_at(cell).value_or(held) != held)
+  if (target && context.device.cells.read_one(cell).value_or(held) != held)
     context.report("a write was carried out in listen-only mode", Attribution::kDeviceOrChance);
 }
 
 void delimiter(CheckContext& context, Function /*function*/) {
-  Session& session = context.session;
-  if (session.line.mode == Mode::kRtu) {
+  if (context.line.mode == Mode::kRtu) {
     call(context, Action::kDelimiter, kLineFeed << 8U);
     context.note = "only the echo can be checked in RTU mode";
     return;
   }
-  const TxSegment with_line_feed = session.piece(session.unit(), session.probe, "a request that still ends with LF");
+  const TxSegment with_line_feed = context.transport.frame(context.probe, "a request that still ends with LF");
   call(context, Action::kDelimiter, '!' << 8U);
-  session.expect_alive(context.rule);
+  context.session.expect_alive(context.rule);
   expect_of_probe(context, {with_line_feed}, {Answer::silence()});
 }
 
 // Wherever a check has left the device, brings it home.
 void plan_return(CheckContext& context, std::vector<Unit> places) {
-  const Unit home = context.session.unit();
+  const Unit home = context.transport.unit();
   places.insert(places.begin(), home);
   context.undo.emplace_back([&context, home, places] {
-    Session& session = context.session;
     for (const Unit place : places) {
-      session.follow_to(place);
-      if (!session.await_device(0s)) continue;
+      context.transport.follow_to(place);
+      if (!context.recovery.await_device(0s)) continue;
       if (place == home) return;
-      session.belief.set(context.profile.unit_cell.value_or(Cell{}), place.value);
+      context.belief.set(context.profile.unit_cell.value_or(Cell{}), place.value);
       return move_device_to(context, home);
     }
-    session.follow_to(home);
+    context.transport.follow_to(home);
   });
 }
 
 void address_change(CheckContext& context) {
-  Session& session = context.session;
   const Cell cell = context.profile.unit_cell.value_or(Cell{});
   const Entry& entry = context.profile.entry(cell);
-  const Unit home = session.unit();
+  const Unit home = context.transport.unit();
   if (cell.table == Table::kVariables) {
     stage(context, cell, home.value);
   } else {
-    context.device.prepare_write(cell.table, AddressRange{cell.address}, false);
+    context.device.backup.prepare_write(cell.table, AddressRange{cell.address}, false);
     if (held_value(context, cell) != home.value) {
       context.report(fmt::format("{} reads {}, but the device answers as unit {}", entry.name,
                                  held_value(context, cell), home.value),
@@ -145,21 +141,21 @@ void address_change(CheckContext& context) {
   }
   std::vector<Unit> places{absent_unit(context)};
   // On a real bus the ends of the range may be taken, and an illegal address that is obeyed may be out of reach.
-  if (session.guard.is_disposable() && entry.min && entry.max) {
+  if (context.guard.is_disposable() && entry.min && entry.max) {
     const ValueRange bounds = current_bounds(context, entry);
     for (const int illegal : {bounds.low - 1, bounds.high + 1}) {
-      session.ask(
-          write_request(context.device.writers(cell.table).front(), cell.address, static_cast<std::uint16_t>(illegal)));
+      context.session.ask(write_request(context.device.cells.writers(cell.table).front(), cell.address,
+                                        static_cast<std::uint16_t>(illegal)));
     }
     for (const int legal : {bounds.low, bounds.high}) places.push_back(Unit{static_cast<std::uint8_t>(legal)});
   }
   plan_return(context, places);
   for (const Unit place : places) {
-    const Unit previous = session.unit();
+    const Unit previous = context.transport.unit();
     if (place == previous) continue;
     move_device_to(context, place);
-    session.expect_alive(context.rule);
-    session.expect_silence(for_another_unit(session, previous, session.probe), context.rule);
+    context.session.expect_alive(context.rule);
+    context.session.expect_silence(for_another_unit(context, previous, context.probe), context.rule);
   }
 }
 
@@ -173,13 +169,15 @@ void add_port_checks(const Profile& profile, Checks& checks) {
   }
   if (const SubFunction* sub = profile.diagnostic(Action::kListenOnly))
     diagnostics.add(sub->name, sub->rule, listen_only);
-  if (const SubFunction* sub = profile.diagnostic(Action::kDelimiter)) diagnostics.add(sub->name, sub->rule, delimiter);
+  if (const SubFunction* sub = profile.diagnostic(Action::kDelimiter))
+    diagnostics.add(sub->name, sub->rule, delimiter, kNeedsSerialLine);
   if (!profile.unit_cell) return;
   checks.push_back(
       {"unit.address-change",
        {"Once a new address is in force the device answers to it, and no longer to the old one; not before.",
         profile.entry(*profile.unit_cell).source},
-       address_change});
+       address_change,
+       kNeedsSerialLine});
 }
 
 }  // namespace mbconform

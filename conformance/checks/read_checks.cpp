@@ -12,7 +12,7 @@ namespace {
 constexpr std::size_t kMostSingleReads = 1024;
 
 std::size_t most_single_reads(const CheckContext& context) {
-  return context.session.is_thorough() && !context.session.guard.is_disposable() ? kAddressSpace : kMostSingleReads;
+  return context.timing.is_thorough() && !context.guard.is_disposable() ? kAddressSpace : kMostSingleReads;
 }
 
 bool is_absent(const Profile& profile, Table table, std::optional<Address> address) {
@@ -30,18 +30,18 @@ std::vector<AddressRange> possible_runs(const Profile& profile, Table table) {
 
 // Logs in if it can; if not, the model expects the refusal.
 void read_through_gates(CheckContext& context, Table table, AddressRange range, Address guarded) {
-  context.device.open(context.profile.entry({table, guarded}).needs);
+  context.device.gates.open(context.profile.entry({table, guarded}).needs);
   context.session.ask(read_request(table, range));
 }
 
 void whole_map(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const Profile& profile = context.profile;
-  const std::vector<AddressRange> chunks = context.device.chunks(table);
+  const std::vector<AddressRange> chunks = context.device.cells.chunks(table);
   if (chunks.empty()) throw CheckSkipped{"no address of this table was found; --set can give them"};
   std::vector<Address> addresses;
   std::vector<AddressRange> across_gates;
-  const std::size_t limit = context.device.read_limits[index_of(table)];
+  const std::size_t limit = context.device.cells.read_limit(table);
   for (const AddressRange run : profile.runs(table, [&](const Entry& entry) { return is_listed(entry, table); })) {
     for (const Address address : run) addresses.push_back(address);
     for (std::size_t done = 0; done < run.count() && !profile.gates.empty(); done += limit)
@@ -61,7 +61,7 @@ void whole_map(CheckContext& context, Function function) {
 
 void edges(CheckContext& context, Function function) {
   const Table table = table_of(function);
-  const std::size_t limit = context.device.read_limits[index_of(table)];
+  const std::size_t limit = context.device.cells.read_limit(table);
   std::vector<std::pair<AddressRange, Address>> reads;  // With the address whose gates matter.
   std::optional<AddressRange> previous;
   for (const AddressRange run : possible_runs(context.profile, table)) {
@@ -117,14 +117,14 @@ void holes(CheckContext& context, Function function) {
   });
   if (addresses.empty()) throw CheckSkipped{"every address of the table may exist"};
   // A gate would hide a hole that wrongly exists behind it.
-  if (!present.empty()) context.device.open(context.profile.entry({table, present.back().first()}).needs);
+  if (!present.empty()) context.device.gates.open(context.profile.entry({table, present.back().first()}).needs);
   Budget{context, 5s}.sweep(addresses, "addresses", [&](Address address) {
     context.session.ask(read_request({table, address}));
   });
 }
 
 void wrap(CheckContext& context, Function function) {
-  const auto most = static_cast<std::uint16_t>(context.device.read_limits[index_of(table_of(function))]);
+  const auto most = static_cast<std::uint16_t>(context.device.cells.read_limit(table_of(function)));
   for (const std::uint16_t quantity : {std::uint16_t{2}, std::min<std::uint16_t>(most, 16), most}) {
     const Address start{static_cast<std::uint16_t>(kAddressSpace - std::max(1U, quantity / 2U))};
     context.session.ask(read_request(table_of(function), Extent{start, quantity}));
@@ -137,7 +137,7 @@ AddressRange readable_run(CheckContext& context, Table table) {
   // Reads through optional addresses are judged too, if the device serves them.
   for (const AddressRange wider : context.profile.runs(
            table, [&](const Entry& entry) { return is_listed(entry, table) && entry.needs.empty(); })) {
-    const AddressRange most = wider.head(context.device.read_limits[index_of(table)]);
+    const AddressRange most = wider.head(context.device.cells.read_limit(table));
     if (wider.contains(run->first()) && most.count() > run->count() &&
         context.session.ask(read_request(table, most)).is_served())
       return wider;
@@ -174,9 +174,9 @@ void above_limit(CheckContext& context, Function function) {
   // From the end of the map, no gate or other register offers the device another reason to refuse.
   const std::vector<AddressRange> runs = context.profile.present_runs(table);
   if (!runs.empty() && !context.profile.gates.empty()) {
-    context.device.open(context.profile.entry({table, runs.back().last()}).needs);
+    context.device.gates.open(context.profile.entry({table, runs.back().last()}).needs);
     context.session.ask(read_request(table, Extent{runs.back().last(), static_cast<std::uint16_t>(standard + 1)}));
-    context.device.open(context.profile.entry({table, start}).needs);
+    context.device.gates.open(context.profile.entry({table, start}).needs);
   }
   for (const unsigned quantity : quantities)
     context.session.ask(read_request(table, Extent{start, static_cast<std::uint16_t>(quantity)}));

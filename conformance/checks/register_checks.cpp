@@ -30,17 +30,18 @@ void for_each_instance(CheckContext& context, Table table, const std::string& na
   const std::vector<Cell> cells = spread(cells_of(context.profile, table, name, near));
   // With all of them saved first, a write that lands in another instance shows when that one's turn comes.
   if (cells.size() <= kMostSavedFirst &&
-      context.device.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
-    for (const Cell cell : cells) context.device.remember(table, AddressRange{cell.address});
+      context.device.backup.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
+    for (const Cell cell : cells) context.device.backup.save(table, AddressRange{cell.address});
   }
   Budget{context, 60s}.sweep(cells, "instances", [&](Cell cell) {
     const Entry& entry = context.profile.entry(cell);
     for (const auto& bound : {entry.min, entry.max}) {
-      if (bound && bound->cell && context.session.guard.allowed() > Level::kRead) context.device.look_at(*bound->cell);
+      if (bound && bound->cell && context.guard.allowed() > Level::kRead) context.device.cells.read_one(*bound->cell);
     }
     // Preparing may write its old value back, which would hide a write that landed here.
-    if (!is_first && context.session.ledger.original(cell)) expect_unchanged(context, cell);
-    if (std::string why = context.device.try_prepare_write(table, AddressRange{cell.address}, true); !why.empty()) {
+    if (!is_first && context.ledger.original(cell)) expect_unchanged(context, cell);
+    if (std::string why = context.device.backup.try_prepare_write(table, AddressRange{cell.address}, true);
+        !why.empty()) {
       obstacle = std::move(why);
       return;
     }
@@ -50,17 +51,17 @@ void for_each_instance(CheckContext& context, Table table, const std::string& na
   // Putting them back from the last one shows a write that lands in an earlier instance.
   for (std::size_t index = tested.size() <= kMostSavedFirst ? tested.size() : 0; index-- > 0 && tested.size() > 1;) {
     const Cell cell = tested[index];
-    const auto original = context.session.ledger.original(cell);
+    const auto original = context.ledger.original(cell);
     if (!original || !is_ordinary(context.profile, cell)) continue;
     expect_unchanged(context, cell);
-    context.device.set(cell, *original);
+    context.device.cells.set(cell, *original);
   }
   if (!has_tested) throw CheckSkipped{obstacle};
 }
 
 // Every instance gets the simplest function, and the first gets the others too.
 std::vector<Function> functions_for(CheckContext& context, Table table, bool is_first) {
-  std::vector<Function> functions = context.device.writers(table);
+  std::vector<Function> functions = context.device.cells.writers(table);
   std::erase_if(functions, [&](Function function) { return !has_function(context, function); });
   if (functions.empty()) throw CheckSkipped{"no function that writes this table works"};
   functions.resize(is_first ? functions.size() : 1);
@@ -92,22 +93,22 @@ std::vector<int> legal_values(const CheckContext& context, Cell cell) {
 // A legal value here may cut the line, so it is tried only where the device can be restarted.
 bool values_that_cut_the_line(CheckContext& context, Cell cell, Function function) {
   for (const int value : legal_values(context, cell)) {
-    if (!context.session.power_cycle()) return true;
-    context.device.prepare_write(cell.table, AddressRange{cell.address}, true);
+    if (!context.recovery.power_cycle()) return true;
+    context.device.backup.prepare_write(cell.table, AddressRange{cell.address}, true);
     context.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
   }
-  context.session.power_cycle();
+  context.recovery.power_cycle();
   return true;
 }
 
 bool values(CheckContext& context, Cell cell, bool is_first) {
   const Entry& entry = context.profile.entry(cell);
   // A password that is wrongly stored could lock everybody out.
-  const bool may_lock_out = !entry.setting.empty() && !context.session.guard.is_disposable();
+  const bool may_lock_out = !entry.setting.empty() && !context.guard.is_disposable();
   Watch watch{context, cell.table, AddressRange{cell.address}};
   bool has_learnt = false;
   const auto write = [&](Function function, int value) {
-    context.device.open_for_writing(entry);
+    context.device.gates.open_for_writing(entry);
     return watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(value)), &context.rule)
         .is_served();
   };
@@ -132,11 +133,11 @@ bool dependent_values(CheckContext& context, Cell cell, bool is_first) {
   const bool is_upper = entry.max && entry.max->cell;
   const Cell other = (is_upper ? entry.max : entry.min).value_or(Operand{}).cell.value_or(cell);
   const std::optional<Operand>& far_bound = is_upper ? entry.min : entry.max;
-  context.device.prepare_write(other.table, AddressRange{other.address}, true);
+  context.device.backup.prepare_write(other.table, AddressRange{other.address}, true);
   if (far_bound && !far_bound->cell) {
     for (const int value : {entry.is_signed ? -100 : 1, 100}) {
-      if (context.device.set(cell, static_cast<std::uint16_t>(far_bound->constant)) &&
-          context.device.set(other, static_cast<std::uint16_t>(value))) {
+      if (context.device.cells.set(cell, static_cast<std::uint16_t>(far_bound->constant)) &&
+          context.device.cells.set(other, static_cast<std::uint16_t>(value))) {
         values(context, cell, is_first);
       }
     }
@@ -206,7 +207,7 @@ void all_or_nothing(CheckContext& context, Function function) {
                entry.needs == profile.entry(segment).needs;
       };
       if (pair.count() != 2 || !suits(pair.first()) || !suits(pair.last())) continue;
-      obstacle = context.device.try_prepare_write(Table::kHolding, pair, true);
+      obstacle = context.device.backup.try_prepare_write(Table::kHolding, pair, true);
       if (!obstacle.empty()) continue;
       Watch watch{context, Table::kHolding, pair};
       for (const std::size_t illegal : {1U, 0U}) {

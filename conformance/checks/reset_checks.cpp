@@ -13,21 +13,20 @@ namespace {
 
 // The device wakes in the middle of somebody's request.
 void power_up_in_a_frame(CheckContext& context) {
-  Session& session = context.session;
-  if (!session.guard.is_disposable() || !session.link.has_virtual_time() || !session.link.power_cycle()) {
+  if (!context.guard.is_disposable() || !context.link.has_virtual_time() || !context.link.power_cycle()) {
     throw CheckSkipped{"needs an in-process target, which can be switched off and on, and no --allow"};
   }
-  session.start_afresh();
-  TxSegment end = split_probe(session, 3, 0s).back();
+  context.recovery.start_afresh();
+  TxSegment end = split_probe(context, 3, 0s).back();
   end.meaning = "the end of a request, straight after a power-up";
-  session.expect_silence(end, context.rule);
-  if (!session.await_device(5s)) session.expect_alive(context.rule);
+  context.session.expect_silence(end, context.rule);
+  if (!context.recovery.await_device(5s)) context.session.expect_alive(context.rule);
 }
 
 void expect_reset_value(CheckContext& context, Cell cell, std::string_view after, Severity severity) {
   const Entry& entry = context.profile.entry(cell);
-  const auto value = context.device.look_at(cell);
-  if (!value) throw CheckSkipped{context.device.closed_reason(entry.needs)};
+  const auto value = context.device.cells.read_one(cell);
+  if (!value) throw CheckSkipped{context.device.gates.closed_reason(entry.needs)};
   if (entry.number(*value) == entry.resets_to) return;
   context.report(
       fmt::format("after {}, {}, {}, is not {}", after, describe(cell), entry.name, entry.resets_to.value_or(0)),
@@ -35,10 +34,10 @@ void expect_reset_value(CheckContext& context, Cell cell, std::string_view after
 }
 
 void resets(CheckContext& context, Cell cell) {
-  if (context.session.power_cycle()) expect_reset_value(context, cell, "a power-up", Severity::kFail);
+  if (context.recovery.power_cycle()) expect_reset_value(context, cell, "a power-up", Severity::kFail);
   require_call(context, Action::kRestart);
-  context.device.prepare_write(cell.table, AddressRange{cell.address}, true);
-  context.device.set(cell, static_cast<std::uint16_t>(context.profile.entry(cell).resets_to == 0));
+  context.device.backup.prepare_write(cell.table, AddressRange{cell.address}, true);
+  context.device.cells.set(cell, static_cast<std::uint16_t>(context.profile.entry(cell).resets_to == 0));
   call(context, Action::kRestart);
   // A restart need not be a whole reset.
   expect_reset_value(context, cell, "diagnostic 01", Severity::kWarn);
@@ -50,7 +49,8 @@ void add_reset_checks(const Profile& profile, Checks& checks) {
   checks.push_back({"reset.power-up-in-a-frame",
                     {"A slave that starts in the middle of a frame drops it, and serves the next.",
                      "Serial Line V1.02, 2.5.1.1 and 2.5.2.1"},
-                    power_up_in_a_frame});
+                    power_up_in_a_frame,
+                    kNeedsSerialLine});
   for (const Table table : {Table::kCoils, Table::kHolding}) {
     std::set<EntryIndex> done;
     for (const Segment& segment : profile.maps[index_of(table)].segments()) {

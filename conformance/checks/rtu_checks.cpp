@@ -9,24 +9,23 @@
 namespace mbconform {
 namespace {
 
-WireBytes probe_frame(const Session& session) { return session.piece(session.unit(), session.probe).bytes; }
+WireBytes probe_frame(const CheckContext& context) { return context.transport.frame(context.probe).bytes; }
 
-Duration pause_after_noise(const Session& session) {
-  return session.link.has_virtual_time() ? short_gap(session) : 2 * short_gap(session);
+Duration pause_after_noise(const CheckContext& context) {
+  return context.link.has_virtual_time() ? short_gap(context) : 2 * short_gap(context);
 }
 
 void stray_byte(CheckContext& context) {
-  for (const std::uint8_t byte : std::to_array<std::uint8_t>({0x55, context.session.unit().value, 0x00, 0xFF})) {
-    expect_recovery(context, {{WireBytes{}.byte(byte), "a stray byte", pause_after_noise(context.session)}});
+  for (const std::uint8_t byte : std::to_array<std::uint8_t>({0x55, context.transport.unit().value, 0x00, 0xFF})) {
+    expect_recovery(context, {{WireBytes{}.byte(byte), "a stray byte", pause_after_noise(context)}});
   }
 }
 
 void fragments(CheckContext& context) {
-  const Session& session = context.session;
-  WireBytes frame = probe_frame(session);
+  WireBytes frame = probe_frame(context);
   for (const std::size_t length : {frame.size() - 1, frame.size() / 2, std::size_t{2}}) {
-    if (session.guard.hazard_of(frame.truncate(length)).level > session.guard.allowed()) continue;
-    expect_recovery(context, {{frame, "the start of a request", pause_after_noise(session)}});
+    if (context.guard.hazard_of(frame.truncate(length)).level > context.guard.allowed()) continue;
+    expect_recovery(context, {{frame, "the start of a request", pause_after_noise(context)}});
   }
 }
 
@@ -35,54 +34,50 @@ void write_fragment(CheckContext& context, Function function) {
   const AddressRange target =
       pick_target(context, Table::kHolding, {.count = std::min<std::size_t>(20, context.profile.spec(function).limit)});
   Watch watch{context, Table::kHolding, target};
-  WireBytes frame = context.session
-                        .piece(context.session.unit(),
-                               write_request(function, target.first(), other_values(context, Table::kHolding, target)))
-                        .bytes;
-  expect_recovery(context, {{frame.truncate(8), "the start of a long write", pause_after_noise(context.session)}});
+  WireBytes frame =
+      context.transport.frame(write_request(function, target.first(), other_values(context, Table::kHolding, target)))
+          .bytes;
+  expect_recovery(context, {{frame.truncate(8), "the start of a long write", pause_after_noise(context)}});
   watch.verify(kRefusedChangesNothing, "the start of a write", function);
 }
 
 void noise(CheckContext& context) {
-  context.session.require({Level::kIrreversible, "it sends random bytes"});
   for (const std::size_t length : {3U, 17U, 200U}) {
     WireBytes bytes = WireBytes{}.byte(absent_unit(context).value).byte(0x63);
     while (bytes.size() < length) bytes.byte(context.random.word());
-    if (context.session.guard.hazard_of(bytes).level > context.session.guard.allowed()) continue;
-    expect_recovery(context, {{bytes, "random bytes", pause_after_noise(context.session)}});
+    if (context.guard.hazard_of(bytes).level > context.guard.allowed()) continue;
+    expect_recovery(context, {{bytes, "random bytes", pause_after_noise(context)}});
   }
+}
+
+// If the same request fails with another quantity, and so with another CRC, the fault is not about the CRC.
+void blame_the_crc(CheckContext& context, Violation violation, Pdu request) {
+  violation.exchanges = context.transport.evidence().records(1);
+  std::uint8_t& quantity = request[request.size() - 1];
+  quantity = static_cast<std::uint8_t>(quantity > 1 ? quantity - 1 : 2);
+  if (violation.kind() == FindingKind::kWrongValue || !context.session.would_pass(request))
+    throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
+  violation.finding.rule = context.rule;
+  violation.finding.message += "; its CRC ends in 00, and a like request with another CRC is answered rightly";
+  context.session.raise(std::move(violation));
 }
 
 // Such a frame has a good CRC one byte early too. About one frame in 256 is like it.
 void crc_ends_in_zero(CheckContext& context) {
-  Session& session = context.session;
   bool has_sent = false;
   const auto send_if_it_suits = [&](const Pdu& request) {
-    if (session.piece(session.unit(), request).bytes.view().back() != 0) return false;
-    session.evidence.keep_last(0);
-    const TxSegment segment = session.piece(session.unit(), request, "a request whose CRC ends in 00");
-    try {
-      session.expect({&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule},
-                     Attribution::kDeviceOrLine);
-    } catch (CheckFailed& failure) {
-      // If the same request fails with another quantity, and so another CRC, the fault is another.
-      failure.violation.exchanges = session.evidence.records(1);
-      Pdu other = request;
-      other[other.size() - 1] =
-          static_cast<std::uint8_t>(other[other.size() - 1] > 1 ? other[other.size() - 1] - 1 : 2);
-      if (failure.violation.finding.signature.starts_with("value") || !session.would_pass(other))
-        throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
-      failure.violation.finding.rule = context.rule;
-      failure.violation.finding.message +=
-          "; its CRC ends in 00, and a like request with another CRC is answered rightly";
-      throw;
-    }
+    if (context.transport.frame(request).bytes.view().back() != 0) return false;
+    context.transport.evidence().keep_last(0);
+    const TxSegment segment = context.transport.frame(request, "a request whose CRC ends in 00");
+    std::optional<Violation> violation = context.session.try_expect(
+        {&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule}, Attribution::kDeviceOrLine);
+    if (violation) blame_the_crc(context, *std::move(violation), request);
     return has_sent = true;
   };
   for (const Table table : kWireTables) {
     if (!has_function(context, read_function(table))) continue;
     const AddressRange run = longest_readable_run(context, table).value_or(AddressRange{Address{0}});
-    const std::size_t limit = std::min<std::size_t>(context.device.read_limits[index_of(table)], 16);
+    const std::size_t limit = std::min<std::size_t>(context.device.cells.read_limit(table), 16);
     // Within the map if there is such a read; a refusal shows it too, since its code would be wrong.
     bool is_done = false;
     for (const AddressRange space : {run.head(1024), AddressRange{run.first(), Address{0xFFFF}}.head(4096)}) {
@@ -95,99 +90,89 @@ void crc_ends_in_zero(CheckContext& context) {
 }
 
 void split_frame(CheckContext& context) {
-  const Session& session = context.session;
   // Well clear of the threshold, and of what a busy host adds.
-  const Duration silence = session.link.has_virtual_time() ? short_gap(session) : 4 * short_gap(session);
-  expect_of_probe(context, split_probe(session, 1, silence), {Answer::silence()});
+  const Duration silence = context.link.has_virtual_time() ? short_gap(context) : 4 * short_gap(context);
+  expect_of_probe(context, split_probe(context, 1, silence), {Answer::silence()});
 }
 
 void inner_gap(CheckContext& context) {
-  Session& session = context.session;
-  require_exact_timing(session);
   // The byte after the gap must also have ended before the frame could.
-  const LineTiming timing = session.line.timing(context.profile.line.frame_gap_characters);
+  const LineTiming timing = context.line.timing(context.profile.line.frame_gap_characters);
   const Duration silence = (timing.inner_gap + timing.frame_gap - timing.character) / 2;
-  session.expect(split_probe(session, 1, silence), session.probe, context.profile.policy(Situation::kSplitFrame),
-                 Attribution::kDevice);
+  context.session.expect(split_probe(context, 1, silence), context.probe,
+                         context.profile.policy(Situation::kSplitFrame), Attribution::kDevice);
 }
 
 void short_gap_is_legal(CheckContext& context) {
-  require_exact_timing(context.session);
   // A timer that runs from the end of one byte to the end of the next sees the character too.
-  const LineTiming timing = context.session.line.timing();
+  const LineTiming timing = context.line.timing();
   Duration silence = (timing.inner_gap - timing.character) * 4 / 5;
   if (const auto promised = context.profile.line.tolerated_gap_characters) {
-    silence = std::min(timing.inner_gap,
-                       context.session.line.time_of_bits(*promised * context.session.line.character_bits())) *
-              95 / 100;
+    silence =
+        std::min(timing.inner_gap, context.line.time_of_bits(*promised * context.line.character_bits())) * 95 / 100;
   }
-  expect_of_probe(context, split_probe(context.session, 1, silence), {Answer::served()});
+  expect_of_probe(context, split_probe(context, 1, silence), {Answer::served()});
 }
 
 // A timer with a coarse tick misses this by a little, so it is only warned of.
 void least_gap(CheckContext& context) {
-  Session& session = context.session;
-  require_exact_timing(session);
-  const Duration silence = session.line.timing(context.profile.line.frame_gap_characters).frame_gap * 105 / 100;
+  const Duration silence = context.line.timing(context.profile.line.frame_gap_characters).frame_gap * 105 / 100;
   const std::array segments{
       TxSegment{WireBytes{}.byte(0x55), "a stray byte, then just enough silence to end a frame", silence},
-      session.piece(session.unit(), session.probe)};
-  session.expect(segments, session.probe,
-                 {.pass = {Answer::served()}, .warn = {Answer::silence()}, .rule = context.rule}, Attribution::kDevice);
+      context.transport.frame(context.probe)};
+  context.session.expect(segments, context.probe,
+                         {.pass = {Answer::served()}, .warn = {Answer::silence()}, .rule = context.rule},
+                         Attribution::kDevice);
 }
 
 // Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
 void joined_frames(CheckContext& context) {
-  Session& session = context.session;
   Policy policy{.pass = {Answer::silence()}, .rule = context.rule};
-  if (!session.link.has_virtual_time()) policy.warn = {Answer::served()};
-  const WireBytes frame = probe_frame(session);
+  if (!context.link.has_virtual_time()) policy.warn = {Answer::served()};
+  const WireBytes frame = probe_frame(context);
   const TxSegment prefixed{WireBytes{}.byte(absent_unit(context).value).byte(0x03).append(frame),
                            "a request with two bytes straight before it"};
   const TxSegment followed{WireBytes{frame}.append(frame.view().first(2)),
                            "a request with two bytes straight after it"};
   const TxSegment doubled{WireBytes{frame}.append(frame), "two requests with no gap between them"};
-  session.expect({&prefixed, 1}, session.probe, policy, Attribution::kDeviceOrChance);
-  session.expect({&followed, 1}, session.probe, policy, Attribution::kDeviceOrChance);
-  if (session.link.has_virtual_time())
-    session.expect({&doubled, 1}, session.probe, policy, Attribution::kDeviceOrChance);
+  context.session.expect({&prefixed, 1}, context.probe, policy, Attribution::kDeviceOrChance);
+  context.session.expect({&followed, 1}, context.probe, policy, Attribution::kDeviceOrChance);
+  if (context.link.has_virtual_time())
+    context.session.expect({&doubled, 1}, context.probe, policy, Attribution::kDeviceOrChance);
 }
 
 void longest_frames(CheckContext& context) {
-  Session& session = context.session;
   const Unit absent = absent_unit(context);
   for (const std::size_t length : {kMaxRtuFrame - 1, kMaxRtuFrame}) {
-    expect_recovery(context, {session.piece(absent, session.padded_probe(length),
-                                            "a frame of the greatest length, for another unit")});
+    expect_recovery(context, {context.transport.frame(absent, context.model.padded_probe(length),
+                                                      "a frame of the greatest length, for another unit")});
   }
-  session.ask(session.padded_probe(kMaxRtuFrame));
-  session.expect_alive(context.rule);
+  context.session.ask(context.model.padded_probe(kMaxRtuFrame));
+  context.session.expect_alive(context.rule);
   if (context.profile.diagnostic(Action::kLoopback) != nullptr && has_function(context, Function::kDiagnostics)) {
-    session.ask(bare_request(Function::kDiagnostics).word(0).fill(kMaxPdu - 3, 0x55));
+    context.session.ask(bare_request(Function::kDiagnostics).word(0).fill(kMaxPdu - 3, 0x55));
   }
 }
 
 void overlong_frames(CheckContext& context) {
-  Session& session = context.session;
-  session.require({Level::kDisruptive, "it sends an over-long frame"});
   // A buffer that overflows spills into the device's data.
   const auto run = longest_readable_run(context, Table::kHolding);
   const auto scratch = context.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.is_scratch; });
   Watch watch{context, Table::kHolding,
               (scratch.empty() ? run.value_or(AddressRange{Address{0}}) : scratch.front()).head(250), 0};
-  session.ask(session.padded_probe(kMaxRtuFrame + 1));
-  for (const Unit unit : {session.unit(), absent_unit(context)}) {
-    WireBytes burst = WireBytes{}.byte(unit.value).append(session.probe).fill(600, 0x55);
+  context.session.ask(context.model.padded_probe(kMaxRtuFrame + 1));
+  for (const Unit unit : {context.transport.unit(), absent_unit(context)}) {
+    WireBytes burst = WireBytes{}.byte(unit.value).append(context.probe).fill(600, 0x55);
     const TxSegment segment{burst.truncate(600), "600 bytes without a gap"};
-    if (unit == session.unit()) {
-      session.send_unjudged(segment);
+    if (unit == context.transport.unit()) {
+      context.transport.send_bytes(segment);
     } else {
-      session.expect_silence(segment, context.rule);
+      context.session.expect_silence(segment, context.rule);
     }
-    session.expect_alive(context.rule);
+    context.session.expect_alive(context.rule);
   }
-  expect_recovery(context, {session.piece(absent_unit(context), session.padded_probe(kMaxRtuFrame + 1),
-                                          "257 bytes for another unit")});
+  expect_recovery(context, {context.transport.frame(absent_unit(context), context.model.padded_probe(kMaxRtuFrame + 1),
+                                                    "257 bytes for another unit")});
   watch.verify(kRefusedChangesNothing, "over-long frames");
 }
 
@@ -198,18 +183,18 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
   const Rule recovers{"A silence of 3.5 characters ends whatever came before it, and the next request is served.",
                       framing};
   // Any check may happen to send such a frame, so this one goes before the sweeps.
-  const auto is_a_sweep = [](const Check& check) { return !check.establishes; };
+  const auto is_a_sweep = [](const Check& check) { return !check.consequences.breaks; };
   checks.insert(std::find_if(checks.begin(), checks.end(), is_a_sweep),
                 {"rtu.crc-ends-in-zero",
                  {"Silence ends a frame, and nothing else does.", framing},
                  crc_ends_in_zero,
                  {},
-                 Circumstance::kCrcEndsInZero});
+                 {.explains = Circumstance::kCrcEndsInZero}});
   checks.insert(
       checks.end(),
       {{"rtu.stray-byte", recovers, stray_byte},
        {"rtu.fragments", recovers, fragments},
-       {"rtu.noise", recovers, noise},
+       {"rtu.noise", recovers, noise, {.level = {Level::kIrreversible, "it sends random bytes"}}},
 
        {"rtu.joined-frames",
         {"Bytes with no silence between them are one frame, and its CRC is wrong.", framing},
@@ -217,18 +202,20 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
        {"rtu.split-frame",
         {"Bytes with more than 3.5 characters of silence between them are two frames, neither of them sound.", framing},
         split_frame},
-       {"rtu.inner-gap", profile.policy(Situation::kSplitFrame).rule, inner_gap},
+       {"rtu.inner-gap", profile.policy(Situation::kSplitFrame).rule, inner_gap, kNeedsExactTiming},
        {"rtu.short-gap",
         {"A silence of less than 1.5 characters does not break a frame.", framing},
-        short_gap_is_legal},
-       {"rtu.least-gap", {"The stated silence is enough to end a frame.", framing}, least_gap},
+        short_gap_is_legal,
+        kNeedsExactTiming},
+       {"rtu.least-gap", {"The stated silence is enough to end a frame.", framing}, least_gap, kNeedsExactTiming},
        {"rtu.longest-frames",
         {"A frame may have 256 bytes, and leaves the slave ready for the next.", "Serial Line V1.02, 2.5.1"},
         longest_frames},
        {"rtu.overlong-frames",
         {"More than 256 bytes in a row are dropped, and harm neither the data nor the next request.",
          "Serial Line V1.02, 2.5.1"},
-        overlong_frames}});
+        overlong_frames,
+        {.level = {Level::kDisruptive, "it sends an over-long frame"}}}});
   FunctionChecks{profile, Function::kWriteRegisters, checks}.add("fragment", recovers, write_fragment);
 }
 

@@ -13,7 +13,7 @@ namespace {
 bool is_spoken_of(const Profile& profile, Function function) {
   if (profile.layout(function) == Layout::kSubFunction) return true;
   if (profile.layout(function) != Layout::kOpaque || profile.spec(function).supported == Truth::kYes) return true;
-  // A code that a parent profile names belongs to a sister model.
+  // A code that a parent profile names belongs to a related model.
   return !profile.spec(function).is_unassigned;
 }
 
@@ -25,7 +25,7 @@ void expect_some_write_is_served(CheckContext& context, Function function) {
   for (const Segment& segment : context.profile.map(table).segments()) {
     const Cell cell{table, segment.range.first()};
     if (!is_ordinary(context.profile, cell) ||
-        !context.device.try_prepare_write(table, AddressRange{cell.address}, false).empty())
+        !context.device.backup.try_prepare_write(table, AddressRange{cell.address}, false).empty())
       continue;
     if (context.session.ask(write_request(function, cell.address, held_value(context, cell))).is_served()) return;
     ++refused;
@@ -49,8 +49,7 @@ void support(CheckContext& context, Function function) {
 void unassigned_functions(CheckContext& context) {
   std::vector<unsigned> codes{0x41, 0x19, 0x23, 0x43, 0x63, 0x64, 0x7F};
   // Any of them could do anything, so a real device gets only that sample.
-  for (unsigned code = 1;
-       code < kExceptionBit && context.session.guard.is_disposable() && context.session.is_thorough(); ++code)
+  for (unsigned code = 1; code < kExceptionBit && context.guard.is_disposable() && context.timing.is_thorough(); ++code)
     codes.push_back(code);
   std::size_t length = 2;
   for (const unsigned code : codes) {
@@ -65,8 +64,8 @@ void unassigned_functions(CheckContext& context) {
 void invalid_functions(CheckContext& context) {
   context.session.ask(bare_request(Function{0x00}).fill(4, 0));
   // A device that ignores the top bit would serve this as a read.
-  context.session.ask(bare_request(static_cast<Function>(context.session.probe[0] | kExceptionBit))
-                          .append(context.session.probe.view().subspan(1)));
+  context.session.ask(
+      bare_request(static_cast<Function>(context.probe[0] | kExceptionBit)).append(context.probe.view().subspan(1)));
 }
 
 void short_request(CheckContext& context, Function function) {
@@ -101,7 +100,9 @@ std::vector<Function> add_support_of(const Profile& profile, bool that_look, Che
     checks.push_back(
         {spec.name + ".support",
          spec.supported == Truth::kNo ? profile.policy(Situation::kUnsupportedFunction, function).rule : spec.rule,
-         [function](CheckContext& context) { support(context, function); }, function});
+         [function](CheckContext& context) { support(context, function); },
+         {},
+         {.breaks = function}});
   }
   return functions;
 }

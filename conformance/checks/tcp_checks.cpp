@@ -12,8 +12,9 @@ namespace {
 
 enum HeaderField : std::size_t { kTransaction = 0, kProtocol = 2, kLength = 4 };
 
-TxSegment with_field(const Session& session, Bytes request, HeaderField field, unsigned value, std::string meaning) {
-  TxSegment segment = session.piece(session.unit(), request, std::move(meaning));
+TxSegment with_field(const CheckContext& context, Bytes request, HeaderField field, unsigned value,
+                     std::string meaning) {
+  TxSegment segment = context.transport.frame(request, std::move(meaning));
   segment.bytes[field] = high_byte(value);
   segment.bytes[field + 1] = low_byte(value);
   return segment;
@@ -21,17 +22,17 @@ TxSegment with_field(const Session& session, Bytes request, HeaderField field, u
 
 // Whatever became of the old connection, a new one must work.
 void expect_new_connection_works(CheckContext& context) {
-  if (!context.session.link.reconnect()) throw LinkError{"the link was lost: the server takes no new connection"};
+  context.recovery.reconnect();
   context.session.expect_alive(context.rule);
 }
 
 void transaction_ids(CheckContext& context) {
   std::vector<Pdu> requests = refused_reads(context);
-  requests.push_back(context.session.probe);
+  requests.push_back(context.probe);
   for (const Pdu& request : requests) {
     for (const unsigned id : {0x0000U, 0xFFFFU, 0x8001U, 0x0100U, 0x0100U}) {
-      const TxSegment segment = with_field(context.session, request, kTransaction, id,
-                                           fmt::format("a request with transaction id {:04X}", id));
+      const TxSegment segment =
+          with_field(context, request, kTransaction, id, fmt::format("a request with transaction id {:04X}", id));
       context.session.expect({&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule},
                              Attribution::kDevice);
     }
@@ -40,7 +41,7 @@ void transaction_ids(CheckContext& context) {
 
 void other_protocol(CheckContext& context) {
   for (const unsigned protocol : {0x0001U, 0x0100U}) {
-    context.session.expect_silence(with_field(context.session, context.session.probe, kProtocol, protocol,
+    context.session.expect_silence(with_field(context, context.probe, kProtocol, protocol,
                                               fmt::format("a request with protocol id {:04X}", protocol)),
                                    context.rule);
     expect_new_connection_works(context);
@@ -48,14 +49,13 @@ void other_protocol(CheckContext& context) {
 }
 
 void bad_lengths(CheckContext& context) {
-  Session& session = context.session;
-  const auto right = static_cast<unsigned>(1 + session.probe.size());
+  const auto right = static_cast<unsigned>(1 + context.probe.size());
   for (const unsigned length : {0U, 1U, right - 1, right + 1, 255U, 0xFFFFU}) {
-    const Reception reception = session.send_unjudged(
-        with_field(session, session.probe, kLength, length,
+    const Reception reception = context.transport.send_bytes(
+        with_field(context, context.probe, kLength, length,
                    fmt::format("a request of {} bytes whose length field says {}", right, length)));
-    if (reception.kind == Reception::Kind::kFrame && Answer::of(reception.pdu).is_served()) {
-      session.evidence.keep_last(1);
+    if (reception.is_frame() && Answer::of(reception.pdu).is_served()) {
+      context.transport.evidence().keep_last(1);
       context.report(fmt::format("a request whose length field says {}, not {}, is served", length, right),
                      Attribution::kDevice);
     }
@@ -65,22 +65,21 @@ void bad_lengths(CheckContext& context) {
 
 // Inside the header, and inside the PDU.
 void split_request(CheckContext& context) {
-  for (const std::size_t tail : {std::size_t{1}, context.session.probe.size() + 1}) {
-    expect_of_probe(context, split_probe(context.session, tail, 100ms), {Answer::served()});
+  for (const std::size_t tail : {std::size_t{1}, context.probe.size() + 1}) {
+    expect_of_probe(context, split_probe(context, tail, 100ms), {Answer::served()});
   }
 }
 
 void pipelined_requests(CheckContext& context) {
-  Session& session = context.session;
   TxSegment both{.meaning = "two requests in one segment"};
   std::set<std::uint16_t> due;
   for (int count = 0; count < 2; ++count) {
-    const WireBytes frame = session.piece(session.unit(), session.probe).bytes;
+    const WireBytes frame = context.transport.frame(context.probe).bytes;
     due.insert(word_at(frame, 0));
     both.bytes.append(frame);
   }
-  WireBytes replies = session.send_unjudged(both).raw;
-  replies.append(session.wire.listen(session.timeout()).raw);
+  WireBytes replies = context.transport.send_bytes(both).raw;
+  replies.append(context.transport.listen(context.timing.timeout()).raw);
   MbapFramer framer;
   for (const std::uint8_t byte : replies.view()) {
     const auto event = framer.on_byte(byte);
@@ -99,26 +98,22 @@ void pipelined_requests(CheckContext& context) {
 // A gateway passes these on, or answers for the absent unit, so only a reply's own unit can be judged.
 void other_unit_ids(CheckContext& context) {
   for (const Unit unit : {Unit{0xFF}, Unit{94}}) {
-    const Reception reception = context.session.peek(unit, context.session.probe, false);
-    if (reception.kind == Reception::Kind::kSilence ||
-        (reception.kind == Reception::Kind::kFrame && reception.unit == unit))
-      continue;
-    context.report(
-        fmt::format("the reply to a request for unit {} {}", unit.value,
-                    reception.kind == Reception::Kind::kFrame ? fmt::format("has unit {}", reception.unit.value)
-                                                              : "is damaged: " + reception.damage),
-        Attribution::kDevice);
+    const Reception reception = context.transport.send(unit, context.probe, Expecting::kSilence);
+    if (reception.is_silence() || (reception.is_frame() && reception.unit == unit)) continue;
+    context.report(fmt::format("the reply to a request for unit {} {}", unit.value,
+                               reception.is_frame() ? fmt::format("has unit {}", reception.unit.value)
+                                                    : "is damaged: " + reception.damage),
+                   Attribution::kDevice);
   }
   context.session.expect_alive(context.rule);
 }
 
 void stays_open(CheckContext& context) {
-  Session& session = context.session;
-  session.expect_alive(context.rule);
-  const std::size_t before = session.link.connections();
-  session.wait(500ms);
-  session.expect_alive(context.rule);
-  if (session.link.connections() != before)
+  context.session.expect_alive(context.rule);
+  const std::size_t before = context.link.connections();
+  context.transport.wait(500ms);
+  context.session.expect_alive(context.rule);
+  if (context.link.connections() != before)
     context.report("the server closed the connection within half a second of a reply", Attribution::kDeviceOrChance,
                    Severity::kWarn);
 }

@@ -12,33 +12,29 @@ namespace {
 std::vector<Pdu> one_of_each(CheckContext& context) {
   std::vector<Pdu> requests = refused_reads(context);
   for (const Function function : working_reads(context)) requests.push_back(sample_request(context, function));
-  requests.push_back(context.session.probe);
+  requests.push_back(context.probe);
   return requests;
 }
 
 void reply_delay(CheckContext& context) {
-  Session& session = context.session;
-  require_exact_timing(session);
-  if (session.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};
+  if (context.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};
   for (const Pdu& request : one_of_each(context)) {
-    const Response response = session.ask(request);
-    if (!response.answer.is_silence()) expect_reply_delay(session, response.latency);
+    const Response response = context.session.ask(request);
+    if (!response.answer.is_silence()) expect_reply_delay(context, response.latency);
   }
 }
 
 // Firmware keeps time in 32 bits of microseconds or milliseconds, with or without a sign.
 void clock_wrap(CheckContext& context) {
-  Session& session = context.session;
-  require_exact_timing(session);
-  const Duration character = session.line.timing().character;
-  const auto frame_length = static_cast<int>(session.piece(session.unit(), session.probe).bytes.size());
+  const Duration character = context.line.timing().character;
+  const auto frame_length = static_cast<int>(context.transport.frame(context.probe).bytes.size());
   for (const Duration half_period : {Duration{1us} * (1L << 31), Duration{1ms} * (1L << 31)}) {
     // The clock wraps inside the request, just after it, and during the reply.
     for (const int characters_before :
          {frame_length / 2, frame_length / 2, frame_length + 1, frame_length + 1, frame_length + 6, frame_length + 6}) {
-      wait_for_wrap(session, half_period, character * characters_before);
-      session.expect_alive(context.rule);
-      session.expect_alive(context.rule);
+      wait_for_wrap(context, half_period, character * characters_before);
+      context.session.expect_alive(context.rule);
+      context.session.expect_alive(context.rule);
     }
   }
 }
@@ -46,30 +42,30 @@ void clock_wrap(CheckContext& context) {
 // 460 requests of each kind meet a fault that shows once in a hundred, 99 times in a hundred.
 void endurance(CheckContext& context) {
   constexpr std::size_t kRounds = 460;
-  Session& session = context.session;
   std::vector<Pdu> requests = one_of_each(context);
   requests.pop_back();
   std::array<std::optional<AddressRange>, kTableCount> runs;
   for (const Table table : kWireTables) {
     if (has_function(context, read_function(table))) runs[index_of(table)] = longest_readable_run(context, table);
   }
-  // It comes late, and takes what a run of 85 s has left.
-  Budget{context, std::clamp<Duration>(context.facts.started_at + 85s - session.now(), 3s, 10s)}.sweep(
+  // This check runs near the end, and takes the time that is left of 85 s for the whole run.
+  Budget{context, std::clamp<Duration>(context.facts.started_at + 85s - context.link.now(), 3s, 10s)}.sweep(
       std::vector<int>(kRounds), "rounds", [&](int) {
         for (const Pdu& request : requests) {
           const auto function = static_cast<Function>(request[0]);
           const Table table = table_of(function);
           const std::optional<AddressRange>& run = runs[index_of(table)];
           const bool is_served_read = facts_of(function).layout == Layout::kRead && run &&
-                                      decide(context.profile, session.belief, request).objections().empty();
+                                      decide(context.profile, context.belief, request).objections().empty();
           if (is_served_read) {
             const std::size_t most =
-                std::min<std::size_t>(holds_bits(table) ? 40 : 6, context.device.read_limits[index_of(table)]);
-            session.ask(
+                std::min<std::size_t>(holds_bits(table) ? 40 : 6, context.device.cells.read_limit(table));
+            context.session.ask(
                 read_request(table, run->slice(context.random.below(run->count()), 1 + context.random.below(most))));
           } else {
-            session.ask(function == Function::kDiagnostics ? sub_function_request(function, 0, context.random.word())
-                                                           : request);
+            context.session.ask(function == Function::kDiagnostics
+                                    ? sub_function_request(function, 0, context.random.word())
+                                    : request);
           }
         }
       });
@@ -94,11 +90,12 @@ void add_timing_checks(const Profile& profile, Checks& checks) {
   }
   const Rule every_request{"Every sound request to this unit gets one right reply.",
                            "Serial Line V1.02, 2.1 and 2.4.2"};
-  checks.insert(checks.end(), {{"timing.reply-delay", kReplyWaitsForSilence, reply_delay},
+  checks.insert(checks.end(), {{"timing.reply-delay", kReplyWaitsForSilence, reply_delay, kNeedsExactTiming},
                                {"timing.endurance", every_request, endurance},
                                {"timing.clock-wrap",
                                 {"A slave goes on answering when its 32-bit clock wraps round.", every_request.source},
-                                clock_wrap}});
+                                clock_wrap,
+                                kNeedsExactTiming}});
 }
 
 }  // namespace mbconform

@@ -18,7 +18,7 @@ constexpr const char* kNothingTaken = "the device refused every value tried, as 
 // Among neighbours that are all on, and then all off, a write that spills in either way shows.
 void fill_coils(CheckContext& context, AddressRange range, std::uint16_t value) {
   if (!context.profile.entry({Table::kCoils, range.first()}).is_scratch) return;
-  for (const Address address : range) context.device.set({Table::kCoils, address}, value);
+  for (const Address address : range) context.device.cells.set({Table::kCoils, address}, value);
 }
 
 void read_back(CheckContext& context, Function function) {
@@ -72,7 +72,7 @@ void ends(CheckContext& context, Function function) {
     for (const AddressRange end :
          {run.head(1), run.tail(1), run.tail(std::min<std::size_t>(write_limit(context.profile, function), 2))}) {
       if (!is_ordinary(context.profile, {table, end.first()}) || !is_ordinary(context.profile, {table, end.last()}) ||
-          !context.device.try_prepare_write(table, end, true).empty()) {
+          !context.device.backup.try_prepare_write(table, end, true).empty()) {
         continue;
       }
       Watch{context, table, end}.write(write_request(function, end.first(), other_values(context, table, end)));
@@ -80,7 +80,7 @@ void ends(CheckContext& context, Function function) {
   });
 }
 
-// The values that the cells hold come first: no device may dislike those, so only the quantity is on trial.
+// It first writes the values that the cells hold. No device may refuse those, so a refusal is about the quantity.
 void quantities(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const std::size_t limit = write_limit(context.profile, function);
@@ -112,9 +112,9 @@ void every_address(CheckContext& context, Function function) {
   pick_target(context, table);
   std::vector<AddressRange> parts;
   std::list<Watch> watches;
-  std::size_t room = context.session.is_thorough() ? kAddressSpace : kMostOnAPort;
+  std::size_t room = context.timing.is_thorough() ? kAddressSpace : kMostOnAPort;
   for (const AddressRange run : context.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; })) {
-    if (room == 0 || !context.device.try_prepare_write(table, run.head(room), true).empty()) continue;
+    if (room == 0 || !context.device.backup.try_prepare_write(table, run.head(room), true).empty()) continue;
     const AddressRange taken = run.head(room);
     room -= taken.count();
     watches.emplace_back(context, table, taken, 0);
@@ -146,7 +146,7 @@ void unlisted_value(CheckContext& context, Function function) {
   const Cell cell{Table::kHolding, pick_target(context, Table::kHolding).first()};
   const int value = context.profile.entry(cell).accepts.value_or(ValueRange{}).high + 1;
   context.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value)));
-  context.session.belief.set(cell, std::nullopt);
+  context.belief.set(cell, std::nullopt);
 }
 
 bool takes_only_some_values(const Profile& profile) {
@@ -174,7 +174,7 @@ void read_part(CheckContext& context, Function function) {
   const AddressRange run = longest_readable_run(context, Table::kHolding).value_or(target);
   const Pdu data = pack_items(Table::kHolding, held_values(context, Table::kHolding, target));
   const WriteMultiple write{Extent::of(target), static_cast<std::uint8_t>(data.size()), data};
-  for (const AddressRange read : {run.tail(3), run.head(context.device.read_limits[index_of(Table::kHolding)])}) {
+  for (const AddressRange read : {run.tail(3), run.head(context.device.cells.read_limit(Table::kHolding))}) {
     const View both{
         "function 17h", [&]() -> std::optional<Values> {
           const Response response = context.session.ask(encode(Request{function, ReadWrite{Extent::of(read), write}}));
@@ -187,24 +187,22 @@ void read_part(CheckContext& context, Function function) {
 
 // Such a frame has a good CRC one byte early too.
 void write_whose_crc_ends_in_zero(CheckContext& context, Function function) {
-  if (context.session.line.mode != Mode::kRtu) throw CheckSkipped{"only RTU frames have a CRC"};
+  if (context.line.mode != Mode::kRtu) throw CheckSkipped{"only RTU frames have a CRC"};
   const AddressRange target = pick_target(context, Table::kHolding);
   const Entry& entry = context.profile.entry({Table::kHolding, target.first()});
   if (!entry.is_scratch)
     throw CheckSkipped{"needs a register that takes any value: --set scratch_holding on a profile that allows it"};
   for (std::uint16_t value = 1; value != 0; ++value) {
     const Pdu request = write_request(function, target.first(), value);
-    if (context.session.piece(context.session.unit(), request).bytes.view().back() != 0) continue;
+    if (context.transport.frame(request).bytes.view().back() != 0) continue;
     // A value that the register holds already cannot be refused for itself.
-    context.device.set({Table::kHolding, target.first()}, value);
+    context.device.cells.set({Table::kHolding, target.first()}, value);
     Watch{context, Table::kHolding, target}.write(request);
     return;
   }
 }
 
 void broadcast(CheckContext& context, Function function) {
-  Session& session = context.session;
-  session.require({Level::kDisruptive, "it sends a broadcast"});
   const Table table = table_of(function);
   const AddressRange target =
       pick_target(context, table,
@@ -217,10 +215,10 @@ void broadcast(CheckContext& context, Function function) {
       !watch.write(write_request(function, target.first(), old_values)).is_served()) {
     throw CheckSkipped{kNothingTaken};
   }
-  session.broadcast(write_request(function, target.first(), new_values), kBroadcastIsSilent);
+  context.session.broadcast(write_request(function, target.first(), new_values), kBroadcastIsSilent);
   for (const Address address : target) {
     if (context.profile.spec(function).broadcast == BroadcastUse::kActs)
-      session.belief.set(context.profile.stored({table, address}), new_values[target.offset_of(address)]);
+      context.belief.set(context.profile.stored({table, address}), new_values[target.offset_of(address)]);
   }
   watch.verify(context.rule, "a broadcast write", function);
 }
@@ -252,9 +250,9 @@ void add_write_checks(const Profile& profile, Checks& checks) {
     if (function == kWriteRegisters && profile.unsurveyed[index_of(Table::kHolding)]) {
       family.add("crc-ends-in-zero",
                  {"Silence ends a frame, not the first place at which its CRC is good.", "Serial Line V1.02, 2.5.1.1"},
-                 write_whose_crc_ends_in_zero);
+                 write_whose_crc_ends_in_zero, kNeedsSerialLine);
     }
-    family.add("broadcast", broadcast_rule(profile.spec(function)), broadcast);
+    family.add("broadcast", broadcast_rule(profile.spec(function)), broadcast, kNeedsBroadcast);
   }
 }
 

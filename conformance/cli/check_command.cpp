@@ -2,8 +2,8 @@
 
 #include "conformance/capture/captured_vectors.h"
 #include "conformance/capture/exchange_matcher.h"
+#include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
-#include "conformance/cli/target.h"
 #include "conformance/load/profile_loader.h"
 #include "reports/text.h"
 

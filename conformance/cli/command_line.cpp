@@ -4,6 +4,9 @@
 
 #include "conformance/cli/options.h"
 #include "conformance/load/node.h"
+#include "conformance/load/numbers.h"
+#include "conformance/target/port_target.h"
+#include "conformance/target/reference_target.h"
 
 namespace mbconform {
 namespace {
@@ -11,27 +14,11 @@ namespace {
 constexpr std::string_view kExitStatuses =
     "\n\nExit status: 0 conforms, 1 does not, 2 wrong usage or input, 3 no verdict, 130 interrupted.";
 
-void define_targets(CLI::App& command, Arguments& arguments) {
-  Options options{command, arguments};
-  const std::vector<CLI::Option*> real_targets = options.real_targets();
-  CLI::Option* firmware =
-      options.text("--firmware", "LIB.so", "Test this firmware, on virtual time", arguments.firmware);
-  CLI::Option* fault =
-      options.text("--fault", "NAME", "Break the reference slave in this way", arguments.fault)->excludes(firmware);
-  CLI::Option* exec =
-      options.text("--exec", "'COMMAND {port}'", "Start this on a pseudo-terminal, and test it", arguments.exec)
-          ->excludes(firmware)
-          ->excludes(fault);
-  options.number("--boot", "SECONDS", "How long that command may take to answer (default: 20)", 1, 3600,
-                 arguments.boot_seconds);
-  for (CLI::Option* target : real_targets) target->excludes(firmware)->excludes(fault)->excludes(exec);
-}
-
 // What every command that tests a target has.
 void define_testing(CLI::App& command, Arguments& arguments, const std::string& default_profile) {
   Options options{command, arguments};
   options.profile("The device's profile (default: " + default_profile + ")");
-  define_targets(command, arguments);
+  options.targets(Options::Targets::kAll);
   options.choice("--allow", "The most that may be done to the device (default on a port: read)", 4, arguments.allow);
   options.texts(
       "--set", "KEY=VALUE",
@@ -125,7 +112,7 @@ void define_replay(CLI::App& command, Arguments& arguments) {
 
 void define_scan(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
-  options.port("The serial port to search")->required();
+  options.target(port_target())->description("The serial port to search")->required();
   options.line();
   options.number("--timeout", "MS", "How long each try waits (default: 100)", 1, 600'000, arguments.timeout_ms);
   command.footer(
@@ -137,7 +124,7 @@ void define_restore(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.text("journal", "FILE", "The journal of the run that did not finish", arguments.journal)->required();
   options.profile("If the journal's has moved");
-  options.real_targets();
+  options.targets(Options::Targets::kReal);
   options.texts("--set", "KEY=VALUE", "Passwords, which no journal holds", arguments.settings);
   options.json("the outcome");
   command.add_flag("-y,--yes", arguments.yes, "Accepted as for run; restore does not ask");
@@ -175,8 +162,9 @@ void define_report(CLI::App& command, Arguments& arguments) {
 void define_serve(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.profile("The device to imitate (default: generic)");
-  options.text("--fault", "NAME", "Break it in this way", arguments.fault);
-  CLI::Option* port = options.port("Serve on this port (default: make a pseudo-terminal, and print its path)");
+  options.target(reference_target())->description("Break it in this way");
+  CLI::Option* port = options.target(port_target())
+                          ->description("Serve on this port (default: make a pseudo-terminal, and print its path)");
   options
       .text("--listen", "HOST:PORT", "Serve Modbus TCP and RTU over TCP there, and print the address; port 0 is any",
             arguments.listen)
@@ -283,8 +271,8 @@ void define_import(CLI::App& command, Arguments& arguments) {
 }
 
 void define_learn(CLI::App& command, Arguments& arguments) {
-  define_targets(command, arguments);
   Options options{command, arguments};
+  options.targets(Options::Targets::kAll);
   options.output("the profile");
   options.profile("With no target: whose reference slave to read");
   options.number("--seconds", "N", "How long it may ask (default: 300)", 1, 1'000'000, arguments.seconds);

@@ -4,8 +4,8 @@
 
 #include <csignal>
 
-#include "conformance/faults/catalogue.h"
 #include "conformance/load/profile_loader.h"
+#include "conformance/target/reference_target.h"
 
 namespace mbconform {
 namespace {
@@ -25,12 +25,13 @@ const std::atomic<bool>& interrupt_flag() {
 }
 
 std::string chosen_profile(const Arguments& arguments) {
-  return arguments.profile.value_or(arguments.fault ? find_fault(*arguments.fault).profile : "generic");
+  const Fault* fault = chosen_fault(arguments.target);
+  return arguments.profile.value_or(fault != nullptr ? fault->profile : "generic");
 }
 
 Unit chosen_unit(const Arguments& arguments, const Profile& profile) {
   const int unit = arguments.unit.value_or(1);
-  if (unit > profile.line.last_unit.value && !arguments.tcp) {
+  if (unit > profile.line.last_unit.value && arguments.kind().mode != Mode::kTcp) {
     throw InputError{
         fmt::format("--unit {}: the profile {} has units 1 to {}; 'line: {{last_unit: 255}}' in a profile allows more",
                     unit, profile.name, profile.line.last_unit.value)};

@@ -7,28 +7,21 @@
 
 #include "conformance/import/import.h"
 #include "conformance/run/reference.h"
+#include "conformance/target/targets.h"
 
 namespace mbconform {
 
 // The command line, parsed. Each command uses the fields that it has options for.
 struct Arguments {
   std::optional<std::string> profile;
-  std::optional<std::string> port;
-  std::optional<std::string> tcp;
-  std::optional<std::string> rtu_over_tcp;
+  TargetWords target;
   std::optional<std::string> listen;
-  std::optional<std::string> firmware;
-  std::optional<std::string> exec;
-  int boot_seconds = 20;
-  std::optional<std::string> fault;
   std::optional<int> unit;
   LineChoices line;
   std::optional<int> timeout_ms;
   std::optional<int> pause_ms;
   std::optional<int> settle_ms;
-  std::optional<bool> dtr;
-  std::optional<bool> rts;
-  bool rs485 = false;
+
   std::optional<Level> allow;
   bool yes = false;
   bool dry_run = false;
@@ -66,7 +59,9 @@ struct Arguments {
   std::vector<std::string> words;  // What to decode.
   std::string program = "mbconform";
 
-  [[nodiscard]] bool is_real() const { return port || tcp || rtu_over_tcp; }
+  [[nodiscard]] const TargetKind& kind() const { return chosen_kind(target); }
+  [[nodiscard]] std::string address() const { return value_of(target, kind().option.name).value_or(""); }
+  [[nodiscard]] bool is_real() const { return kind().is_real; }
 };
 
 // Each returns the exit status, or throws an InputError, an OutputError or a LinkError.

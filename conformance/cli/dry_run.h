@@ -1,6 +1,6 @@
 #pragma once
 
-#include "conformance/cli/target.h"
+#include "conformance/cli/plan.h"
 
 namespace mbconform {
 

@@ -2,8 +2,8 @@
 
 #include <cstdlib>
 
+#include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
-#include "conformance/cli/target.h"
 #include "conformance/fuzzing/campaign.h"
 #include "reports/text.h"
 

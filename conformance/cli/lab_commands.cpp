@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
-#include "conformance/cli/target.h"
 #include "conformance/lab/recovery.h"
 #include "conformance/lab/scan.h"
-#include "conformance/link/port.h"
+#include "conformance/target/port_target.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -20,21 +20,18 @@ std::string scan_report(const Arguments& arguments, const ScanResult& found, boo
   for (const std::string& profile : found.profiles) text += fmt::format("that suits the profile {}\n", profile);
   return text + fmt::format("\n{} run --profile {} --port {} --unit {} --baud {} --parity {} --mode {}\n",
                             shell_quoted(arguments.program),
-                            found.profiles.empty() ? "generic" : found.profiles.front(), shell_quoted(*arguments.port),
-                            found.unit.value, line.baud, name_of(line.parity), name_of(line.mode));
+                            found.profiles.empty() ? "generic" : found.profiles.front(),
+                            shell_quoted(arguments.address()), found.unit.value, line.baud, name_of(line.parity),
+                            name_of(line.mode));
 }
 
 // What the user leaves open is as the run had it.
 Arguments completed_by(Arguments arguments, const JournalHeading& run) {
-  if (!arguments.is_real()) {
-    (run.target_option == "--port" ? arguments.port
-                                   : (run.target_option == "--tcp" ? arguments.tcp : arguments.rtu_over_tcp)) =
-        run.target;
-  }
+  if (!arguments.is_real()) arguments.target["--" + run.target_key] = run.target;
   LineChoices& line = arguments.line;
   line = {line.baud.value_or(run.line.baud), line.parity.value_or(run.line.parity),
           line.stop_bits.value_or(run.line.stop_bits), line.mode};
-  if (!line.mode && run.line.mode != Mode::kTcp && !arguments.tcp) line.mode = run.line.mode;
+  if (!line.mode && run.line.mode != Mode::kTcp && !arguments.kind().mode) line.mode = run.line.mode;
   arguments.profile = arguments.profile.value_or(run.profile);
   arguments.unit = arguments.unit.value_or(run.unit.value);
   arguments.allow = run.allowed;
@@ -45,8 +42,7 @@ Arguments completed_by(Arguments arguments, const JournalHeading& run) {
 
 int scan_command(const Arguments& arguments) {
   const std::atomic<bool>& interrupt = interrupt_flag();
-  const std::unique_ptr<Port> port =
-      open_port(*arguments.port, port_options(arguments, {.baud = 9600, .parity = Parity::kNone}));
+  const std::unique_ptr<Port> port = open_port(arguments.target, {.baud = 9600, .parity = Parity::kNone});
   std::optional<ScanResult> found;
   try {
     const ProgressLine progress;

@@ -5,7 +5,7 @@
 
 #include "conformance/cli/commands.h"
 #include "conformance/load/input_error.h"
-#include "conformance/load/numbers.h"
+#include "conformance/load/option_values.h"
 
 namespace mbconform {
 
@@ -31,11 +31,7 @@ class Options {
   void number(const std::string& name, const std::string& type, const std::string& help, Number low, Number high,
               Target& target) {
     text(name, type, help, [=, &target](const std::string& value) {
-      const auto parsed = parse_integer(value);
-      if (!parsed || std::cmp_less(*parsed, low) || std::cmp_greater(*parsed, high)) {
-        throw InputError{fmt::format("{} takes a whole number from {} to {}, not '{}'", name, low, high, value)};
-      }
-      target = static_cast<Number>(*parsed);
+      target = static_cast<Number>(option_number(name, value, low, high));
     });
   }
   template <class Enum>
@@ -77,39 +73,38 @@ class Options {
     return choice("--mode", "Framing (default: the profile's)", count, arguments_.line.mode);
   }
 
-  void switch_of(const std::string& name, std::array<const char*, 2> words, const std::string& help,
+  void switch_of(const std::string& name, std::array<std::string_view, 2> words, const std::string& help,
                  std::optional<bool>& target) {
-    text(name, fmt::format("{}|{}", words[0], words[1]), help, [=, &target](const std::string& value) {
-      if (value != words[0] && value != words[1])
-        throw InputError{fmt::format("{} takes {} or {}, not '{}'", name, words[0], words[1], value)};
-      target = value == words[0];
-    });
+    text(name, fmt::format("{}|{}", words[0], words[1]), help,
+         [=, &target](const std::string& value) { target = option_switch(name, value, words); });
   }
 
-  CLI::Option* port(const std::string& help) {
-    CLI::Option* path = text("--port", "PATH", help, arguments_.port);
-    switch_of("--dtr", {"on", "off"}, "The port's DTR line (default: on)", arguments_.dtr);
-    switch_of("--rts", {"on", "off"}, "The port's RTS line (default: on)", arguments_.rts);
-    command_.add_flag("--rs485", arguments_.rs485, "Have the kernel's driver raise RTS while it sends");
-    return path;
+  // The options of one kind of target. Returns the one that chooses it.
+  CLI::Option* target(const TargetKind& kind) {
+    CLI::Option* chooser = target_option(kind.option);
+    for (const TargetOption& option : kind.more_options) target_option(option);
+    return chooser;
   }
 
-  // The real targets, of which one may be named.
-  std::vector<CLI::Option*> real_targets() {
-    std::vector<CLI::Option*> targets{
-        port("The device is on this serial port or pseudo-terminal"),
-        text("--tcp", "HOST:PORT", "It is a Modbus TCP server, or behind a gateway", arguments_.tcp),
-        text("--rtu-over-tcp", "HOST:PORT", "It is behind a serial device server", arguments_.rtu_over_tcp)};
-    targets[0]->excludes(targets[1])->excludes(targets[2]);
-    targets[1]->excludes(targets[2]);
+  enum class Targets : std::uint8_t { kAll, kReal };
+  // Of these, one may be named.
+  void targets(Targets which) {
+    std::vector<std::pair<CLI::Option*, const TargetKind*>> choosers;
+    for (const TargetKind& kind : target_kinds()) {
+      if (which == Targets::kReal && !kind.is_real) continue;
+      CLI::Option* chooser = target(kind);
+      for (const auto& [earlier, earlier_kind] : choosers) earlier->excludes(chooser);
+      choosers.emplace_back(chooser, &kind);
+    }
     line();
-    targets[1]->excludes("--mode");
+    for (const auto& [chooser, kind] : choosers) {
+      if (kind->mode) chooser->excludes("--mode");
+    }
     number("--timeout", "MS", "How long a reply may take to begin (default: 1000)", 1, 600'000, arguments_.timeout_ms);
     number("--pause", "MS", "Silence that the device needs after each reply (default: found out)", 0, 600'000,
            arguments_.pause_ms);
     number("--settle", "MS", "How long a write may take to show in a read (default: found out)", 0, 600'000,
            arguments_.settle_ms);
-    return targets;
   }
   void line() {
     number("--unit", "N", "The slave's address (default: 1)", 1, 255, arguments_.unit);
@@ -121,6 +116,15 @@ class Options {
   }
 
  private:
+  CLI::Option* target_option(const TargetOption& option) {
+    TargetWords& words = arguments_.target;
+    if (option.value_name.empty())
+      return command_.add_flag_callback(
+          option.name, [&words, name = option.name] { words[name] = ""; }, option.help);
+    return text(option.name, option.value_name, option.help,
+                [&words, name = option.name](const std::string& value) { words[name] = value; });
+  }
+
   CLI::App& command_;
   Arguments& arguments_;
 };

@@ -1,15 +1,15 @@
 #include <fmt/core.h>
 
-#include "conformance/checks/soak.h"
 #include "conformance/cli/dry_run.h"
+#include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
-#include "conformance/cli/target.h"
 #include "conformance/fuzzing/campaign.h"
 #include "conformance/lab/rehearsal.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/stored_results.h"
 #include "conformance/load/yaml.h"
 #include "conformance/run/selection.h"
+#include "conformance/run/soak.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -160,8 +160,8 @@ int run_vectors(const Arguments& arguments) {
 int run_command(const Arguments& arguments) {
   if (arguments.soak) return soak(arguments);
   if (arguments.vectors) return run_vectors(arguments);
-  const bool names_one = arguments.profile || arguments.is_real() || arguments.dry_run || arguments.firmware ||
-                         arguments.exec || arguments.fault || !arguments.settings.empty();
+  const bool names_one =
+      arguments.profile || named_kind(arguments.target) != nullptr || arguments.dry_run || !arguments.settings.empty();
   std::vector<std::string> profiles = names_one ? std::vector{chosen_profile(arguments)} : builtin_profile_names();
   if (!names_one && arguments.line.mode == Mode::kAscii) {
     std::erase_if(profiles, [](const std::string& name) { return !load_profile(name).line.has_ascii; });

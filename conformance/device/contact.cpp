@@ -38,7 +38,7 @@ std::vector<Pdu> probe_candidates(const Profile& profile) {
 
 // Bytes that begin with our unit and function are the device's own, however damaged the rest is.
 bool is_from_a_device(const Reception& reception, Bytes sent, Mode mode) {
-  if (reception.kind != Reception::Kind::kDamaged) return reception.kind == Reception::Kind::kFrame;
+  if (!reception.is_damaged()) return reception.is_frame();
   if (reception.raw.size() < 3 || reception.is_line_fault) return false;
   if (mode == Mode::kTcp)
     return reception.raw.size() > kMbapBeforeUnit + 1 && reception.raw[kMbapBeforeUnit] == sent[kMbapBeforeUnit];
@@ -46,30 +46,30 @@ bool is_from_a_device(const Reception& reception, Bytes sent, Mode mode) {
   return reception.raw[0] == sent[0] && (reception.raw[1] & ~kExceptionBit) == sent[1];
 }
 
-// Returns what was heard, without the echo.
-Reception first_probe(Session& session, Bytes request) {
-  const WireBytes sent = session.piece(session.unit(), request).bytes;
-  Reception reception = session.peek(session.unit(), request, true);
+// Returns what was received, without the echo.
+Reception first_probe(Master& master, Bytes request) {
+  const WireBytes sent = master.transport.frame(request).bytes;
+  Reception reception = master.transport.send(request, Expecting::kReply);
   // The reply to a loopback repeats its request.
-  if (session.link.has_virtual_time() || Function{request[0]} == Function::kDiagnostics ||
-      session.line.mode == Mode::kTcp || !is_an_echo(reception, sent))
+  if (master.link.has_virtual_time() || Function{request[0]} == Function::kDiagnostics ||
+      master.line.mode == Mode::kTcp || !is_an_echo(reception, sent))
     return reception;
-  session.wire.expect_echo();
-  session.notes.emplace_back("the adapter echoes what it sends; the echo is removed from every reply");
-  if (reception.raw.size() == sent.size()) session.wait(std::min<Duration>(session.timeout(), 1s));
-  return session.peek(session.unit(), request, true);
+  master.transport.wire().expect_echo();
+  master.notes.add("the adapter echoes what it sends; the echo is removed from every reply");
+  if (reception.raw.size() == sent.size()) master.transport.wait(std::min<Duration>(master.timing.timeout(), 1s));
+  return master.transport.send(request, Expecting::kReply);
 }
 
-std::string advice_after(const Session& session, const Reception& last_noise) {
+std::string advice_after(const Master& master, const Reception& last_noise) {
   if (last_noise.is_line_fault) return ": something comes back, but " + last_noise.damage;
   const std::string noise = to_hex(last_noise.raw.view().first(std::min<std::size_t>(last_noise.raw.size(), 12)));
-  if (session.link.has_virtual_time() || session.link.boot_time() > 0s) {
+  if (master.link.has_virtual_time() || master.link.boot_time() > 0s) {
     return fmt::format(
         "{}. Check the unit (--unit) and the mode (--mode), and that {}", noise.empty() ? "" : ", only " + noise,
-        session.link.has_virtual_time() ? "the firmware's adapter passes each byte on and gives its next deadline"
-                                        : "the command opens {port}; --boot gives it longer to start");
+        master.link.has_virtual_time() ? "the firmware's adapter passes each byte on and gives its next deadline"
+                                       : "the command opens {port}; --boot gives it longer to start");
   }
-  if (session.line.mode == Mode::kTcp) {
+  if (master.line.mode == Mode::kTcp) {
     return fmt::format(
         "{}. Check the unit (--unit; a server of its own may want 255), and whether it takes --rtu-over-tcp",
         noise.empty() ? "" : ", only " + noise);
@@ -83,10 +83,10 @@ std::string advice_after(const Session& session, const Reception& last_noise) {
 
 }  // namespace
 
-void listen_to_the_bus(Session& session) {
+void listen_to_the_bus(Master& master) {
   // Few masters poll more rarely. One that does is noticed when it first sends.
   constexpr Duration kListeningTime = 1050ms;
-  if (!session.link.has_virtual_time() && session.line.mode != Mode::kTcp) session.wait(kListeningTime);
+  if (!master.link.has_virtual_time() && master.line.mode != Mode::kTcp) master.transport.wait(kListeningTime);
 }
 
 bool is_an_echo(const Reception& reception, Bytes sent) {
@@ -94,25 +94,24 @@ bool is_an_echo(const Reception& reception, Bytes sent) {
   return contains_bytes(start, sent);
 }
 
-bool try_contact(Session& session, Bytes request) {
-  return is_from_a_device(first_probe(session, request), session.piece(session.unit(), request).bytes,
-                          session.line.mode);
+bool try_contact(Master& master, Bytes request) {
+  return is_from_a_device(first_probe(master, request), master.transport.frame(request).bytes, master.line.mode);
 }
 
-void make_contact(Session& session) {
-  const std::vector<Pdu> candidates = probe_candidates(session.profile);
-  const Instant start = session.now();
-  listen_to_the_bus(session);
+void make_contact(Master& master) {
+  const std::vector<Pdu> candidates = probe_candidates(master.model.profile);
+  const Instant start = master.link.now();
+  listen_to_the_bus(master);
   Reception noise;
   Duration last_try{};
-  for (std::size_t tries = 0;
-       (session.now() - start + last_try < 9500ms && tries < 20) || session.now() - start < session.link.boot_time();
+  for (std::size_t tries = 0; (master.link.now() - start + last_try < 9500ms && tries < 20) ||
+                              master.link.now() - start < master.link.boot_time();
        ++tries) {
-    const Instant try_start = session.now();
+    const Instant try_start = master.link.now();
     const Pdu& request = candidates[tries % candidates.size()];
-    const Reception reception = first_probe(session, request);
-    last_try = std::min(session.now() - try_start, session.extended_timeout());
-    if (!is_from_a_device(reception, session.piece(session.unit(), request).bytes, session.line.mode)) {
+    const Reception reception = first_probe(master, request);
+    last_try = std::min(master.link.now() - try_start, master.timing.extended_timeout());
+    if (!is_from_a_device(reception, master.transport.frame(request).bytes, master.line.mode)) {
       if (!reception.raw.empty()) noise = reception;
       continue;
     }
@@ -120,21 +119,21 @@ void make_contact(Session& session) {
       return !reception.pdu.empty() && one[0] == (reception.pdu[0] & ~kExceptionBit);
     };
     const auto answered = std::find_if(candidates.begin(), candidates.end(), is_answered);
-    session.probe = answered != candidates.end() ? *answered : request;
-    if (!session.profile.line.reply_limit) session.allow_for(reception.latency);
-    if (tries > 0) measure_latency(session);
-    if (!session.link.has_virtual_time()) find_pause(session);
+    master.model.probe = answered != candidates.end() ? *answered : request;
+    if (!master.model.profile.line.reply_limit) master.timing.allow_for_latency(reception.latency);
+    if (tries > 0) measure_latency(master);
+    if (!master.link.has_virtual_time()) find_pause(master);
     return;
   }
-  throw LinkError{fmt::format("no reply from unit {} at {}{}", session.unit().value, session.line.text(),
-                              advice_after(session, noise))};
+  throw LinkError{fmt::format("no reply from unit {} at {}{}", master.transport.unit().value, master.line.text(),
+                              advice_after(master, noise))};
 }
 
-void improve_probe(Session& session) {
-  for (const Pdu& candidate : probe_candidates(session.profile)) {
-    const std::size_t findings = session.set_aside.size();
-    if (session.try_ask(candidate).is_served() && session.set_aside.size() == findings) {
-      session.probe = candidate;
+void improve_probe(Master& master) {
+  for (const Pdu& candidate : probe_candidates(master.model.profile)) {
+    const std::size_t findings = master.background.violation_count();
+    if (master.session.ask(candidate).is_served() && master.background.violation_count() == findings) {
+      master.model.probe = candidate;
       return;
     }
   }

@@ -7,18 +7,18 @@
 
 namespace mbconform {
 
-std::string find_undeclared_addresses(Session& session, Table table) {
+std::string find_undeclared_addresses(Master& master, Table table) {
   constexpr std::size_t kMostUndeclared = 200;
   // A check may be off by one, or round bits up to a whole word.
   const std::size_t most_of_a_slip = holds_bits(table) ? 16 : 1;
-  Profile& profile = session.profile;
+  Profile& profile = master.model.profile;
   const Segment& end = profile.map(table).segments().back();
   if (profile.spec(read_function(table)).supported != Truth::kYes || end.entry != Profile::kUnmapped ||
       !end.range.before())
     return "";
   const AddressRange beyond = end.range.head(kMostUndeclared + 1);
   const auto is_served = [&](AddressRange range) {
-    return Answer::of(session.peek(session.unit(), read_request(table, range), true).pdu).is_served();
+    return Answer::of(master.transport.send(read_request(table, range), Expecting::kReply).pdu).is_served();
   };
   std::size_t extra = 0;
   while (extra < beyond.count() && is_served(beyond.slice(extra, 1))) ++extra;

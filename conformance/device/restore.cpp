@@ -35,39 +35,39 @@ std::vector<std::pair<Table, AddressRange>> runs_of(const std::vector<Cell>& cel
 
 class Restorer {
  public:
-  Restorer(Session& session, Device& device, bool after_fault)
-      : session_{session}, profile_{session.profile}, device_{device}, after_fault_{after_fault} {}
+  Restorer(Master& master, Device& device, bool after_fault)
+      : master_{master}, profile_{master.model.profile}, device_{device}, after_fault_{after_fault} {}
 
   NotRestored run() && {
-    const auto& lines = session_.ledger.lines();
+    const auto& lines = master_.ledger.lines();
     // A fault in a check that only reads has changed nothing.
-    if (after_fault_ && !lines.empty()) device_.remember_scratch();
+    if (after_fault_ && !lines.empty()) device_.backup.save_scratch();
     restore_variables();
     restore_live_values();
     restore_cells(false);
     restore_cells(true);
     list_unsaved_cells();
     list_changed_neighbours();
-    session_.ledger.clear();
+    master_.ledger.clear();
     return std::move(not_restored_);
   }
 
  private:
-  [[nodiscard]] std::uint16_t original(Cell cell) const { return session_.ledger.original(cell).value_or(0); }
+  [[nodiscard]] std::uint16_t original(Cell cell) const { return master_.ledger.original(cell).value_or(0); }
 
-  // These come first: one may be the running plant, which locks the rest.
+  // Variables come first: one may say that the plant is running, and then the rest is locked.
   void restore_variables() {
-    for (const auto& [cell, line] : std::map{session_.ledger.lines()}) {
+    for (const auto& [cell, line] : std::map{master_.ledger.lines()}) {
       const auto is_this = [&cell = cell](const Counter& counter) { return counter.cell == cell; };
       if (cell.table != Table::kVariables || !line.was_addressed ||
           std::any_of(profile_.counters.begin(), profile_.counters.end(), is_this) ||
-          (line.original && device_.set(cell, *line.original))) {
+          (line.original && device_.cells.set(cell, *line.original))) {
         continue;
       }
       // What cannot be read is at least left at the profile's harmless value, not at a test's.
       const std::optional<int> rest = profile_.entry(cell).initial;
-      const bool is_at_rest = !line.original && rest && device_.set(cell, static_cast<std::uint16_t>(*rest));
-      if (session_.guard.allowed() < Level::kIrreversible) continue;
+      const bool is_at_rest = !line.original && rest && device_.cells.set(cell, static_cast<std::uint16_t>(*rest));
+      if (master_.guard.allowed() < Level::kIrreversible) continue;
       not_restored_.irreversible.push_back(
           is_at_rest ? fmt::format("{} is now {}; its old value could not be read", profile_.entry(cell).name, *rest)
                      : change_text(profile_, cell, line.original));
@@ -76,7 +76,7 @@ class Restorer {
 
   // Only `irreversible` lets a write reach a cell that could not be read first.
   void list_unsaved_cells() {
-    for (const auto& [cell, line] : session_.ledger.lines()) {
+    for (const auto& [cell, line] : master_.ledger.lines()) {
       if (cell.table == Table::kVariables || line.original || !line.was_addressed || !profile_.entry(cell).is_present())
         continue;
       not_restored_.irreversible.push_back(change_text(profile_, cell, std::nullopt));
@@ -85,8 +85,8 @@ class Restorer {
 
   // They are not ours to write, and may move by themselves, but their owner should know.
   void list_changed_neighbours() {
-    const auto& lines = session_.ledger.lines();
-    if (session_.guard.is_disposable() ||
+    const auto& lines = master_.ledger.lines();
+    if (master_.guard.is_disposable() ||
         std::none_of(lines.begin(), lines.end(), [](const auto& item) { return item.second.was_addressed; }))
       return;
     std::vector<Cell> cells;
@@ -99,10 +99,10 @@ class Restorer {
     std::vector<std::optional<std::uint16_t>> first_look;
     cells = differing(cells);
     first_look.reserve(cells.size());
-    for (const Cell cell : cells) first_look.push_back(session_.belief.get(cell));
-    if (!cells.empty()) session_.wait(500ms);
+    for (const Cell cell : cells) first_look.push_back(master_.model.belief.get(cell));
+    if (!cells.empty()) master_.transport.wait(500ms);
     for (std::size_t index = 0; index < cells.size(); ++index) {
-      if (device_.look_at(cells[index]) == first_look[index]) {
+      if (device_.cells.read_one(cells[index]) == first_look[index]) {
         not_restored_.irreversible.push_back(change_text(profile_, cells[index], original(cells[index])) +
                                              ", and changed while a neighbour was written; it is not scratch");
       }
@@ -111,18 +111,18 @@ class Restorer {
 
   // No read can verify these.
   void restore_live_values() {
-    for (const auto& [cell, line] : std::map{session_.ledger.lines()}) {
+    for (const auto& [cell, line] : std::map{master_.ledger.lines()}) {
       const Entry& entry = profile_.entry(cell);
       if (entry.steadiness == Steadiness::kLive && entry.is_writable() && line.was_sent_another_value &&
           line.original) {
-        device_.set(cell, *line.original);
+        device_.cells.set(cell, *line.original);
       }
     }
   }
 
   // Our own writes may spill too, on a device whose fault no check has met yet.
   [[nodiscard]] std::vector<Cell> suspects(bool logins) const {
-    const auto& lines = session_.ledger.lines();
+    const auto& lines = master_.ledger.lines();
     const bool has_written =
         std::any_of(lines.begin(), lines.end(), [](const auto& item) { return item.second.was_addressed; });
     std::vector<Cell> cells;
@@ -141,10 +141,10 @@ class Restorer {
 
   // A check that was cut short may not have seen its write show, and the old value then proves nothing.
   [[nodiscard]] std::vector<Cell> with_pending(std::vector<Cell> changed) const {
-    if (!after_fault_ || session_.link.has_virtual_time()) return changed;
+    if (!after_fault_ || master_.link.has_virtual_time()) return changed;
     for (const Cell cell : suspects(false)) {
       const Entry& entry = profile_.entry(cell);
-      if (session_.ledger.lines().at(cell).was_sent_another_value && entry.is_writable() && entry.effects.empty())
+      if (master_.ledger.lines().at(cell).was_sent_another_value && entry.is_writable() && entry.effects.empty())
         changed.push_back(cell);
     }
     std::sort(changed.begin(), changed.end());
@@ -157,28 +157,28 @@ class Restorer {
     if (!logins) changed = with_pending(std::move(changed));
     for (std::size_t pass = 0; pass < kPasses && !changed.empty(); ++pass) {
       for (const auto& [table, range] : runs_of(changed)) {
-        if (profile_.entry({table, range.first()}).is_scratch) device_.remember(table, neighbourhood(table, range));
+        if (profile_.entry({table, range.first()}).is_scratch) device_.backup.save(table, neighbourhood(table, range));
         write_back(table, range, pass);
       }
-      if (pass > 0) session_.wait(250ms * (1U << pass));  // Some devices show a new value late.
+      if (pass > 0) master_.transport.wait(250ms * (1U << pass));  // Some devices show a new value late.
       changed = differing(suspects(logins));
     }
     for (const Cell cell : changed) {
       not_restored_.unrestored.push_back(change_text(profile_, cell, original(cell)));
-      session_.ledger.give_up_on(cell);
+      master_.ledger.give_up_on(cell);
     }
   }
 
   std::vector<Cell> differing(const std::vector<Cell>& cells) {
     std::vector<Cell> changed;
     for (const auto& [table, range] : runs_of(cells)) {
-      for (const AddressRange chunk : device_.chunks(table, range)) {
-        // Or the judge would report a value that differs, which is ours to mend.
+      for (const AddressRange chunk : device_.cells.chunks(table, range)) {
+        // The judge must not report a value that differs: finding those is the purpose here.
         for (const Address address : chunk) {
           if (profile_.entry({table, address}).steadiness == Steadiness::kStable)
-            session_.belief.set({table, address}, std::nullopt);
+            master_.model.belief.set({table, address}, std::nullopt);
         }
-        const auto values = device_.try_read(table, chunk);
+        const auto values = device_.cells.try_read(table, chunk);
         for (const Address address : chunk) {
           if (!values || (*values)[chunk.offset_of(address)] != original({table, address}))
             changed.push_back({table, address});
@@ -190,14 +190,14 @@ class Restorer {
 
   // The first pass writes blocks; later ones write single items, with each function in turn.
   void write_back(Table table, AddressRange range, std::size_t pass) {
-    std::vector<Function> functions = device_.writers(table);
+    std::vector<Function> functions = device_.cells.writers(table);
     const Function block_writer = holds_bits(table) ? Function::kWriteCoils : Function::kWriteRegisters;
     if (functions.empty()) {
-      for (const Address address : range) device_.set({table, address}, original({table, address}));
+      for (const Address address : range) device_.cells.set({table, address}, original({table, address}));
       return;
     }
     const bool in_blocks = pass == 0 && range.count() > 1 && profile_.may_support(block_writer) &&
-                           !session_.guard.strays.contains(block_writer);
+                           !master_.guard.has_strayed(block_writer);
     const Function function =
         in_blocks ? block_writer : functions[(std::max<std::size_t>(pass, 1) - 1) % functions.size()];
     const std::size_t step = in_blocks ? profile_.spec(function).limit : 1;
@@ -207,16 +207,16 @@ class Restorer {
       for (const Address address : part)
         data.push_back(profile_.entry({table, address}).data_for(original({table, address})));
       const Pdu request = write_request(function, part.first(), data);
-      device_.open_for_writing(profile_.entry({table, part.first()}));
-      if (!session_.allows(session_.unit(), request) || session_.ask(request).answer != kIllegalFunction) continue;
-      if (Truth& supported = session_.profile.spec(function).supported; supported == Truth::kMaybe) {
+      device_.gates.open_for_writing(profile_.entry({table, part.first()}));
+      if (!master_.transport.allows(request) || master_.session.ask(request).answer != kIllegalFunction) continue;
+      if (Truth& supported = master_.model.profile.spec(function).supported; supported == Truth::kMaybe) {
         supported = Truth::kNo;
         return write_back(table, range, pass);
       }
     }
   }
 
-  Session& session_;
+  Master& master_;
   const Profile& profile_;
   Device& device_;
   bool after_fault_;
@@ -225,16 +225,16 @@ class Restorer {
 
 }  // namespace
 
-NotRestored restore(Session& session, Device& device, bool after_fault) {
-  return Restorer{session, device, after_fault}.run();
+NotRestored restore(Master& master, Device& device, bool after_fault) {
+  return Restorer{master, device, after_fault}.run();
 }
 
-std::vector<std::string> possible_changes(const Session& session) {
+std::vector<std::string> possible_changes(const Master& master) {
   std::vector<std::string> changes;
-  for (const auto& [cell, line] : session.ledger.lines()) {
-    if (line.was_sent_another_value) changes.push_back(change_text(session.profile, cell, line.original));
+  for (const auto& [cell, line] : master.ledger.lines()) {
+    if (line.was_sent_another_value) changes.push_back(change_text(master.model.profile, cell, line.original));
   }
-  const PortChanges& port = session.ledger.port;
+  const PortChanges& port = master.ledger.port;
   if (port.may_listen_only) changes.emplace_back("the device may be in listen-only mode");
   if (port.delimiter) changes.emplace_back("the device may have another ASCII delimiter than LF");
   if (port.may_have_moved) changes.emplace_back("the device may be at another address");

@@ -11,9 +11,9 @@ struct NotRestored {
 
 // Puts back what the ledger holds, verifies it by reading, logs out, and empties the ledger.
 // Scratch values that were only saved as neighbours are checked too, and after a fault all such values.
-NotRestored restore(Session& session, Device& device, bool after_fault);
+NotRestored restore(Master& master, Device& device, bool after_fault);
 
 // What the ledger says may be changed, for when the device can no longer be reached.
-std::vector<std::string> possible_changes(const Session& session);
+std::vector<std::string> possible_changes(const Master& master);
 
 }  // namespace mbconform

@@ -10,15 +10,15 @@ namespace {
 
 class ScratchSurvey {
  public:
-  ScratchSurvey(Session& session, const Device& device, Table table) : session_{session}, table_{table} {
+  ScratchSurvey(Master& master, const Device& device, Table table) : master_{master}, table_{table} {
     constexpr std::size_t kBlock = 64;
-    for (const AddressRange chunk : device.chunks(table)) {
-      if (session.profile.entry({table, chunk.first()}).access != Access::kMaybeWritable ||
-          session.profile.entry({table, chunk.first()}).level)
+    for (const AddressRange chunk : device.cells.chunks(table)) {
+      if (master.model.profile.entry({table, chunk.first()}).access != Access::kMaybeWritable ||
+          master.model.profile.entry({table, chunk.first()}).level)
         continue;
       for (std::size_t done = 0; done < chunk.count(); done += kBlock) blocks_.push_back(chunk.slice(done, kBlock));
     }
-    for (const AddressRange run : session.profile.present_runs(table)) kinds_.assign(run, kScratch);
+    for (const AddressRange run : master.model.profile.present_runs(table)) kinds_.assign(run, kScratch);
   }
 
   std::vector<AddressRange> run() && {
@@ -26,7 +26,7 @@ class ScratchSurvey {
     first_look.reserve(blocks_.size());
     for (const AddressRange block : blocks_) first_look.push_back(look(block));
     // A clock with a second's resolution has moved by then.
-    if (!blocks_.empty()) session_.wait(2100ms);
+    if (!blocks_.empty()) master_.transport.wait(2100ms);
     for (std::size_t index = 0; index < blocks_.size(); ++index) sort(blocks_[index], first_look[index]);
     kinds_.merge();
     note(kLive, "change by themselves");
@@ -38,7 +38,7 @@ class ScratchSurvey {
   enum Kind : EntryIndex { kAbsent, kScratch, kLive, kReadOnly };
 
   // The checks will judge these requests; here a fault only leaves the addresses as scratch.
-  Pdu ask(Bytes request) { return session_.peek(session_.unit(), request, true).pdu; }
+  Pdu ask(Bytes request) { return master_.transport.send(request, Expecting::kReply).pdu; }
 
   Values look(AddressRange block) {
     const Pdu reply = ask(read_request(table_, block));
@@ -67,7 +67,7 @@ class ScratchSurvey {
   }
 
   bool refuses(Bytes one_way, Bytes other_way) {
-    const AnswerSet refusals = session_.profile.policy(Situation::kReadOnly).pass;
+    const AnswerSet refusals = master_.model.profile.policy(Situation::kReadOnly).pass;
     const Answer first = Answer::of(ask(one_way));
     if (first.is_served()) return false;
     const Answer second = Answer::of(ask(other_way));
@@ -85,11 +85,11 @@ class ScratchSurvey {
   void note(Kind kind, std::string_view what) {
     const std::vector<AddressRange> ranges = ranges_of(kind);
     if (ranges.empty()) return;
-    session_.notes.push_back(fmt::format("{0}: {1} {2}, so they are not scratch; --set scratch_{0} overrules that",
-                                         name_of(table_), ranges_text(ranges), what));
+    master_.notes.add(fmt::format("{0}: {1} {2}, so they are not scratch; --set scratch_{0} overrules that",
+                                  name_of(table_), ranges_text(ranges), what));
   }
 
-  Session& session_;
+  Master& master_;
   Table table_;
   std::vector<AddressRange> blocks_;
   TableMap kinds_{kAbsent};
@@ -97,8 +97,8 @@ class ScratchSurvey {
 
 }  // namespace
 
-std::vector<AddressRange> find_scratch(Session& session, const Device& device, Table table) {
-  return ScratchSurvey{session, device, table}.run();
+std::vector<AddressRange> find_scratch(Master& master, const Device& device, Table table) {
+  return ScratchSurvey{master, device, table}.run();
 }
 
 }  // namespace mbconform

@@ -6,6 +6,6 @@ namespace mbconform {
 
 // The addresses of a disposable target's table that can serve as scratch: all, but for those that change by themselves
 // or that every write function refuses, where the profile allows that. It notes what it leaves out.
-std::vector<AddressRange> find_scratch(Session& session, const Device& device, Table table);
+std::vector<AddressRange> find_scratch(Master& master, const Device& device, Table table);
 
 }  // namespace mbconform

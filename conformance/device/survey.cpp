@@ -42,23 +42,26 @@ std::vector<Address> seed_addresses(bool is_wide) {
 // It works in items of `width` addresses.
 class TableSurvey {
  public:
-  TableSurvey(Session& session, Device& device, Table table, unsigned width)
-      : session_{session},
+  TableSurvey(Master& master, Device& device, Table table, unsigned width, std::optional<Duration> time)
+      : master_{master},
+        cells_{device.cells},
+        time_{time},
         table_{table},
         width_{width},
-        read_limit_{device.read_limits[index_of(table)]},
-        start_{session.now()} {}
 
-  // Returns whether the table is read only in pairs.
-  bool run(const std::vector<AddressRange>& hints) {
-    Truth& supported = session_.profile.spec(read_function(table_)).supported;
+        start_{master.link.now()} {}
+
+  // Returns nothing if the table is read only in pairs.
+  std::optional<TableSummary> run(const std::vector<AddressRange>& hints) {
+    Truth& supported = master_.model.profile.spec(read_function(table_)).supported;
     const Address first = hints.empty() ? Address{0} : hints.front().first();
     const Answer answer = ask(AddressRange{first});
     if (answer == kIllegalFunction && supported == Truth::kMaybe) supported = Truth::kNo;
-    if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{Address{1}}).is_silence())) return false;
+    if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{Address{1}}).is_silence()))
+      return TableSummary{};
     supported = Truth::kYes;
     for (const AddressRange hint : hints) walk(hint, kAddressSpace);
-    for (const Address seed : seed_addresses(session_.survey_time.has_value()))
+    for (const Address seed : seed_addresses(time_.has_value()))
       explore(Address{static_cast<std::uint16_t>(seed.value / width_)});
     // A sparse map often goes on a little after each block.
     // NOLINTNEXTLINE(modernize-loop-convert): the loop adds to spans_.
@@ -77,10 +80,10 @@ class TableSurvey {
   enum Seen : EntryIndex { kUnknown, kPresent, kAbsent };
 
   [[nodiscard]] bool has_budget() const {
-    if (session_.crashes.size() > kMostCrashes) return false;
-    if (session_.survey_time) return requests_ < 10 * kMostRequests && session_.now() - start_ < *session_.survey_time;
-    return session_.is_thorough() ? requests_ < 10 * kMostRequests
-                                  : requests_ < kMostRequests && session_.now() - start_ < kMostTime;
+    if (master_.background.crashes().size() > kMostCrashes) return false;
+    if (time_) return requests_ < 10 * kMostRequests && master_.link.now() - start_ < *time_;
+    return master_.timing.is_thorough() ? requests_ < 10 * kMostRequests
+                                        : requests_ < kMostRequests && master_.link.now() - start_ < kMostTime;
   }
 
   [[nodiscard]] AddressRange on_the_wire(AddressRange items) const {
@@ -93,10 +96,10 @@ class TableSurvey {
     const Pdu request = read_request(table_, on_the_wire(range));
     // A device that keeps silent about missing addresses would spend the budget on a few.
     const auto is_ignored = [&] {
-      return session_.peek(session_.unit(), request, true, session_.short_silence()).kind == Reception::Kind::kSilence;
+      return master_.transport.send(request, Expecting::kReply, master_.timing.short_silence()).is_silence();
     };
-    const bool is_silent = silences_ >= 2 && !session_.link.has_virtual_time() && is_ignored() && is_ignored();
-    const Answer answer = is_silent ? Answer::silence() : session_.try_ask(request).answer;
+    const bool is_silent = silences_ >= 2 && !master_.link.has_virtual_time() && is_ignored() && is_ignored();
+    const Answer answer = is_silent ? Answer::silence() : master_.session.ask(request).answer;
     if (answer.is_silence()) ++silences_;
     if (range.count() == 1) singles_[range.first()] = answer.is_served();
     return answer;
@@ -142,7 +145,7 @@ class TableSurvey {
       return found_.assign(AddressRange{seed}, kPresent);
     const AddressRange span{last_like(seed, Address{0}, true), last_like(seed, last_, true)};
     spans_.push_back(span);
-    walk(span, session_.is_thorough() ? kAddressSpace : kMostBlocksOfARun);
+    walk(span, master_.timing.is_thorough() ? kAddressSpace : kMostBlocksOfARun);
     walk(span.tail(limit_), kAddressSpace);
   }
 
@@ -176,7 +179,7 @@ class TableSurvey {
     // If a read can cross that point, it was the quantity that the device disliked. A check will say so.
     if (exists(block.at(served)) && served > 1 && ask(block.slice(served - 1, 2)).is_served()) {
       limit_ = served;
-      read_limit_ = served * width_;
+      cells_.set_read_limit(table_, served * width_);
     }
     return served;
   }
@@ -186,7 +189,7 @@ class TableSurvey {
     found_.merge();
   }
 
-  bool conclude() {
+  std::optional<TableSummary> conclude() {
     for (const auto& [address, is_there] : singles_)
       found_.assign(AddressRange{address}, is_there ? kPresent : kAbsent);
     found_.merge();
@@ -196,19 +199,19 @@ class TableSurvey {
       if (segment.entry != kUnknown)
         (segment.entry == kPresent ? present : absent).push_back(on_the_wire(segment.range));
     }
-    if (present.empty() && !holds_bits(table_) && width_ == 1 && ask({Address{0}, Address{1}}).is_served()) return true;
-    set_addresses(session_.profile, table_, present, absent);
+    if (present.empty() && !holds_bits(table_) && width_ == 1 && ask({Address{0}, Address{1}}).is_served())
+      return std::nullopt;
+    set_addresses(master_.model.profile, table_, present, absent);
     for (const AddressRange range : width_ > 1 ? present : std::vector<AddressRange>{}) {
-      change_entries(session_.profile, table_, range,
+      change_entries(master_.model.profile, table_, range,
                      [&](Entry& entry) { entry.item_size = static_cast<std::uint8_t>(width_); });
     }
-    session_.notes.push_back(fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
-                                         summary(present), requests_,
-                                         has_budget() ? "" : ", all that the budget allows"));
-    return false;
+    return TableSummary{fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
+                                    summary(present), requests_, has_budget() ? "" : ", all that the budget allows"),
+                        has_budget()};
   }
 
-  // Addresses in a long span that were not read are not claimed.
+  // Addresses in a long span that were not read are left out.
   static std::string summary(std::vector<AddressRange> ranges) {
     constexpr std::size_t kMostShown = 12;
     const std::size_t count = ranges.size();
@@ -217,12 +220,14 @@ class TableSurvey {
     return fmt::format("{} and {} more", ranges_text(ranges), count - kMostShown);
   }
 
-  Session& session_;
+  Master& master_;
+  Cells& cells_;
+  std::optional<Duration> time_;
   Table table_;
   unsigned width_;
   Address last_{static_cast<std::uint16_t>(0xFFFF / width_)};
-  std::size_t& read_limit_;
-  std::size_t limit_ = std::max<std::size_t>(read_limit_ / width_, 1);
+
+  std::size_t limit_ = std::max<std::size_t>(cells_.read_limit(table_) / width_, 1);
   Instant start_;
   std::size_t silences_ = 0;
   std::size_t requests_ = 0;
@@ -233,20 +238,17 @@ class TableSurvey {
 
 }  // namespace
 
-void survey_table(Session& session, Device& device, Table table, const std::vector<AddressRange>& hints) {
-  if (!TableSurvey{session, device, table, 1}.run(hints)) return;
+TableSummary survey_table(Master& master, Device& device, Table table, const std::vector<AddressRange>& hints,
+                          std::optional<Duration> time) {
+  if (auto summary = TableSurvey{master, device, table, 1, time}.run(hints)) return *summary;
   // Meters whose values are all floats do this. A run leaves them to a profile, which says where each value begins.
-  if (session.survey_time) {
-    TableSurvey{session, device, table, 2}.run({});
-    return;
-  }
-  set_addresses(session.profile, table, {}, {});
-  session.notes.push_back(
-      fmt::format("{}: read only in pairs; 'profile learn' drafts a profile that tests them", name_of(table)));
+  if (time) return TableSurvey{master, device, table, 2, time}.run({}).value_or(TableSummary{});
+  set_addresses(master.model.profile, table, {}, {});
+  return {fmt::format("{}: read only in pairs; 'profile learn' drafts a profile that tests them", name_of(table))};
 }
 
-AddressBase find_address_base(Session& session) {
-  const Profile& profile = session.profile;
+AddressBase find_address_base(Master& master) {
+  const Profile& profile = master.model.profile;
   std::array<int, 2> votes{};
   bool is_complete = true;
   for (const Table table : kWireTables) {
@@ -261,7 +263,7 @@ AddressBase find_address_base(Session& session) {
       const std::size_t serving_base = is_absent(0) ? 1 : 0;
       const Entry& entry = *by_base[serving_base];
       if (is_absent(0) == is_absent(1) || !entry.is_present() || entry.item_size > 1 || !entry.needs.empty()) continue;
-      const Answer answer = Answer::of(session.peek(session.unit(), read_request({table, address}), true).pdu);
+      const Answer answer = Answer::of(master.transport.send(read_request({table, address}), Expecting::kReply).pdu);
       is_complete &= !answer.is_silence();
       if (!answer.is_silence()) ++votes[answer.is_served() ? serving_base : 1 - serving_base];
     }

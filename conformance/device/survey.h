@@ -4,15 +4,20 @@
 
 namespace mbconform {
 
-// Finds, by reading, whether an unsurveyed table can be read and which addresses it has. Tells the session's profile,
-// and notes what it found. `hints` are ranges that should be there.
-void survey_table(Session& session, Device& device, Table table, const std::vector<AddressRange>& hints);
+struct TableSummary {
+  std::string note;         // What was found. Empty if the table cannot be read.
+  bool is_finished = true;  // Otherwise the budget ran out.
+};
+// Finds, by reading, whether an unsurveyed table can be read and which addresses it has, and tells the profile.
+// `hints` are ranges that should be there. `time` takes the place of the usual budget, and many more starts are tried.
+TableSummary survey_table(Master& master, Device& device, Table table, const std::vector<AddressRange>& hints,
+                          std::optional<Duration> time);
 
 struct AddressBase {
   int base = 0;
   bool is_proven = false;  // Every address at which the two bases differ agreed.
 };
 // For a profile whose manual leaves the base open. It changes nothing.
-AddressBase find_address_base(Session& session);
+AddressBase find_address_base(Master& master);
 
 }  // namespace mbconform

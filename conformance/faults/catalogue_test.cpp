@@ -55,7 +55,7 @@ TEST_P(EachFault, IsCaughtByTheChecksThatItNames) {
 }
 
 TEST(Catalogue, FailsEveryKindOfCheck) {
-  // These are about the user's word or the bench; the runner's tests fail them.
+  // These are about the user's word or the wiring; the runner's tests fail them.
   std::set<std::string> failed{"map.address-base", "map.declared-ends", "line.other-replies"};
   for (const Fault& fault : fault_catalogue()) {
     for (const std::string& id : fault.caught_by) failed.insert(kind_of(id));

@@ -26,7 +26,7 @@ FirmwareDevice::FirmwareDevice(EntryPoints firmware, LineSettings line, Unit uni
 
 void FirmwareDevice::power_up() {
   frame_.clear();
-  frame_is_spoilt_ = false;
+  frame_is_damaged_ = false;
   firmware_.reset(&host_);
   outgoing_.clear();  // Nobody listens to a banner.
 }
@@ -63,12 +63,12 @@ std::optional<Instant> FirmwareDevice::collect(std::uint8_t byte, LineError erro
   const bool ends = is_ascii && !frame_.empty() && frame_.view().back() == kCarriageReturn && byte != kAsciiStart;
   if (is_ascii && byte == kAsciiStart) {
     frame_.clear();
-    frame_is_spoilt_ = false;
+    frame_is_damaged_ = false;
   } else if (is_ascii && frame_.empty()) {
     return std::nullopt;
   }
   frame_.byte(byte);
-  frame_is_spoilt_ = frame_is_spoilt_ || error != LineError::kNone;
+  frame_is_damaged_ = frame_is_damaged_ || error != LineError::kNone;
   if (!ends) return at + frame_gap_;
   hand_over_frame(at, line);
   return std::nullopt;
@@ -78,7 +78,7 @@ void FirmwareDevice::hand_over_frame(Instant now, Transmitter& line) {
   // A copy of just the right size lets a sanitizer see the firmware read past it.
   const ByteString request = copy_of(frame_);
   frame_.clear();
-  if (std::exchange(frame_is_spoilt_, false) || request.empty()) return;
+  if (std::exchange(frame_is_damaged_, false) || request.empty()) return;
   std::array<std::uint8_t, 640> reply{};
   const std::size_t length = firmware_.frame(request.data(), request.size(), reply.data(), reply.size());
   outgoing_.append(Bytes{reply}.first(std::min(length, reply.size())));

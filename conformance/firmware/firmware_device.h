@@ -34,7 +34,7 @@ class FirmwareDevice final : public LineDevice {
   Duration frame_gap_;
   ByteBuffer<1024> outgoing_;
   WireBytes frame_;
-  bool frame_is_spoilt_ = false;
+  bool frame_is_damaged_ = false;
 };
 
 }  // namespace mbconform

@@ -22,10 +22,11 @@ constexpr Duration kLongestBlock = 15s;
 constexpr Duration kLongestLaterBlock = 2s;
 constexpr int kCrashesShown = 3;
 
-std::string ending_of(int status) {
-  if (WIFSIGNALED(status)) return ending_text(status);
-  if (WEXITSTATUS(status) == kEndlessLoopStatus) return "is stuck in an endless loop";
-  return fmt::format("ended its process with status {}, by exit() or through a sanitizer", WEXITSTATUS(status));
+Crash ending_of(int status) {
+  if (WIFSIGNALED(status)) return crash_of(status);
+  if (WEXITSTATUS(status) == kEndlessLoopStatus) return {Crash::Kind::kHalted, "is stuck in an endless loop"};
+  return {Crash::Kind::kAborted,
+          fmt::format("ended its process with status {}, by exit() or through a sanitizer", WEXITSTATUS(status))};
 }
 
 LinkError process_error() {
@@ -61,7 +62,7 @@ void FirmwareLink::start() {
   errno = 0;
   if (!receive_message(socket_, greeting)) {
     note_death();
-    throw InputError{fmt::format("while it was being loaded, the firmware {}", crash_)};
+    throw InputError{fmt::format("while it was being loaded, the firmware {}", crash_->how)};
   }
   sees_timing_ = greeting.sees_timing;
   if (greeting.complaint.empty()) return;
@@ -86,7 +87,8 @@ int FirmwareLink::stop() {
 void FirmwareLink::note_death() {
   const bool is_blocked = errno == EAGAIN;
   const int status = stop();
-  crash_ = is_blocked ? "is blocked: it waits for something that never comes" : ending_of(status);
+  crash_ = is_blocked ? Crash{Crash::Kind::kHalted, "is blocked: it waits for something that never comes"}
+                      : ending_of(status);
   if (is_blocked) longest_block_ = kLongestLaterBlock;
   if (WIFEXITED(status) && WEXITSTATUS(status) == kEndlessLoopStatus) setup_.longest_call = kLongestLaterCall;
   if (++crashes_ >= kCrashesShown) mute();
@@ -94,7 +96,7 @@ void FirmwareLink::note_death() {
 
 Instant FirmwareLink::send(Bytes bytes, LineError error) {
   errno = 0;
-  if (unsent_ && crash_.empty() && !send_message(socket_, *unsent_)) note_death();
+  if (unsent_ && !crash_ && !send_message(socket_, *unsent_)) note_death();
   unsent_ = new_order();
   unsent_->error = error;
   unsent_->bytes.append(bytes);
@@ -105,7 +107,7 @@ Instant FirmwareLink::send(Bytes bytes, LineError error) {
 std::optional<Arrival> FirmwareLink::receive(WireBytes& into, Instant deadline) {
   const Instant until{deadline - powered_at_};
   Report report{.now = std::max(uptime_, until), .quiet_until = quiet_until_};
-  if (crash_.empty() && (unsent_ || until >= quiet_until_)) {
+  if (!crash_ && (unsent_ || until >= quiet_until_)) {
     Order order = unsent_ ? *std::exchange(unsent_, std::nullopt) : new_order();
     order.listen_until = until;
     errno = 0;
@@ -130,13 +132,13 @@ bool FirmwareLink::power_cycle() {
   stop();
   restart_clock();
   is_reset_due_ = false;
-  crash_.clear();
+  crash_.reset();
   start();
   return true;
 }
 
 bool FirmwareLink::reset_device() {
-  if (!crash_.empty()) return power_cycle();
+  if (crash_) return power_cycle();
   restart_clock();
   return is_reset_due_ = true;
 }

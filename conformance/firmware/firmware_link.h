@@ -22,7 +22,7 @@ class FirmwareLink final : public Link {
   [[nodiscard]] bool shows_timing() const override { return sees_timing_; }
   [[nodiscard]] Instant now() const override { return powered_at_ + uptime_.time_since_epoch(); }
   [[nodiscard]] Instant powered_at() const override { return powered_at_; }
-  [[nodiscard]] std::string crash() const override { return crash_; }
+  [[nodiscard]] std::optional<Crash> crash() const override { return crash_; }
   Instant send(Bytes bytes, LineError error) override;
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override;
   bool power_cycle() override;
@@ -54,7 +54,7 @@ class FirmwareLink final : public Link {
   Instant quiet_until_;
   std::optional<Order> unsent_;  // It goes with the next order to listen.
   bool is_reset_due_ = false;
-  std::string crash_;
+  std::optional<Crash> crash_;
   int crashes_ = 0;
 };
 

@@ -22,20 +22,20 @@ class Campaign {
 
   void search(CheckContext& context) {
     const std::unique_ptr<Player> player = prepare_player(context, run_.is_strict);
-    player->restart_device = options_.restart_device;
-    const Generator generator{context.profile, context.session.credentials()};
+    player->restart_with(options_.restart_device);
+    const Generator generator{context.profile, context.model.credentials};
     // On a real line, a short sequence is quicker to shrink. In a child process, a long one shares the cost of a reset.
-    const std::size_t most_steps = context.session.link.has_virtual_time() ? 3 * kLongestSequence : 3;
-    for (; !options_.is_over(sequences_) && !player->device_is_lost; ++sequences_) {
+    const std::size_t most_steps = context.link.has_virtual_time() ? 3 * kLongestSequence : 3;
+    for (; !options_.is_over(sequences_) && !player->device_is_lost(); ++sequences_) {
       Sequence sequence = generator.fresh(most_steps, context.random);
       if (std::optional<SequenceFailure> failure = player->explore(sequence)) {
         findings_.add(*player, {sequence, std::move(failure->violation)},
-                      [&] { return is_out_of_time(context.session); });
+                      [&] { return is_out_of_time(context.master); });
       }
       if (options_.on_progress) options_.on_progress(sequences_, findings_.groups().size());
     }
     player->finish();
-    context.session.warnings.clear();  // Those of the last sequence alone.
+    context.session.forget_warnings();  // Those of the last sequence alone.
     context.note = fmt::format("{} sequences", sequences_);
     // So that the runner looks for the device, and goes through every value that may have changed.
     context.undo.emplace_back([] {});
@@ -43,8 +43,8 @@ class Campaign {
 
  private:
   // A virtual line shrinks in no time, and so always shrinks whole.
-  [[nodiscard]] bool is_out_of_time(const Session& session) const {
-    return !session.link.has_virtual_time() && options_.is_over(sequences_);
+  [[nodiscard]] bool is_out_of_time(const Master& master) const {
+    return !master.link.has_virtual_time() && options_.is_over(sequences_);
   }
 
   const RunOptions& run_;
@@ -57,21 +57,21 @@ void send_captured(CheckContext& context, Bytes request, Answer captured) {
   const Request parsed = parse_request(context.profile, request);
   const Table table = facts_of(parsed.function).table.value_or(Table::kHolding);
   if (const auto written = write_extent(parsed).value_or(Extent{}).range(); written && captured.is_served()) {
-    context.device.prepare_write(table, *written, true);
+    context.device.backup.prepare_write(table, *written, true);
   } else if (const auto read = read_extent(parsed); read && captured.is_served()) {
-    if (const auto& needs = context.profile.entry({table, read->start}).needs; !context.device.open(needs))
-      throw CheckSkipped{context.device.closed_reason(needs)};
+    if (const auto& needs = context.profile.entry({table, read->start}).needs; !context.device.gates.open(needs))
+      throw CheckSkipped{context.device.gates.closed_reason(needs)};
   }
   const Answer answer = context.session.ask(request).answer;
   if (answer == captured) return;
-  context.session.evidence.keep_last(answer.is_silence() ? 2 : 1);
+  context.transport.evidence().keep_last(answer.is_silence() ? 2 : 1);
   context.report(
       fmt::format("{}: got {}, but the capture has {}", describe(parsed), describe(answer), describe(captured)),
       Attribution::kDevice);
 }
 
 void send_vector(CheckContext& context, const StoredVector& vector) {
-  const Sequence sequence = sequence_of(vector, passwords_by_key(context.session));
+  const Sequence sequence = sequence_of(vector, passwords_by_key(context.master));
   if (vector.captured) return send_captured(context, sequence.back().pdu, *vector.captured);
   std::set<Function> functions;
   for (const FrameStep& step : sequence) functions.insert(step.function());
@@ -80,8 +80,8 @@ void send_vector(CheckContext& context, const StoredVector& vector) {
   if (failure) return context.session.raise(std::move(failure->violation));
   if (!player->omission().empty()) throw CheckSkipped{player->omission()};
   const auto waits_long = [](const FrameStep& step) { return step.pause > Pause::kBrief; };
-  if (!context.session.link.shows_timing() &&
-      (vector.group.starts_with("early reply") || std::any_of(sequence.begin(), sequence.end(), waits_long)))
+  if (!context.link.shows_timing() &&
+      (vector.is_about_an_early_reply || std::any_of(sequence.begin(), sequence.end(), waits_long)))
     throw CheckSkipped{"it is about timing, which only firmware with the byte interface can show"};
 }
 
@@ -103,10 +103,10 @@ RunRecord run_campaign(const Profile& profile, Link& link, const RunOptions& run
   const bool has_failed = std::any_of(findings.groups().begin(), findings.groups().end(),
                                       [](const auto& item) { return item.second.verdict == Verdict::kFail; });
   if (has_failed && !record.results.empty()) {
-    // The findings say it better.
+    // The findings take the place of the search's own result, which is the first.
     if (record.results.front().verdict == Verdict::kPass)
       record.notes.push_back("played " + record.results.front().message);
-    std::erase_if(record.results, [](const CheckResult& result) { return result.id == "fuzz.sequences"; });
+    record.results.erase(record.results.begin());
   }
   for (const auto& [key, group] : findings.groups()) record.results.push_back(Findings::result_of(group));
   return record;

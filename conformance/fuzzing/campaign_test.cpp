@@ -54,6 +54,27 @@ TEST_P(Campaigns, FindNothingInAHealthyDeviceAndLeaveItAsItWas) {
   }
 }
 
+TEST(Campaign, ARegistersNameDoesNotTurnAWrongValueIntoNoReply) {
+  const Profile profile = profile_from(R"(
+    schema: 1
+    name: siren
+    title: Siren
+    document: Siren manual
+    supports: {functions: [0x03, 0x06, 0x10], source: "1"}
+    tables: {holding: {source: "2"}}
+    holding:
+      minutes_of_silence: {at: 20-27, access: read-write, holds: stable, level: write}
+  )");
+  const RunOptions options = in_process_options(profile);
+  SerialSlave slave{
+      {reference_profile(profile), options.unit}, options.line, find_fault("write-hits-neighbour").behaviour};
+  VirtualLink link{slave, options.line};
+  const Hunt found = hunt(profile, link, options, 100);
+  ASSERT_THAT(found.cases, testing::Not(testing::IsEmpty()));
+  for (const Case& one : found.cases)
+    EXPECT_THAT(group_of(one), testing::StartsWith("value holding minutes_of_silence"));
+}
+
 TEST(Campaign, WritesOnlyInsideScratchAndWithinTheBudget) {
   Lab lab{"generic", Level::kDisruptive, {"scratch_holding=50-59"}};
   lab.options.write_budget = 7;
@@ -99,7 +120,7 @@ TEST(Campaign, FindsFaultsBehindAPasswordAndInOtherModes) {
 
 TEST(Campaign, TellsADeviceThatDiesFromOneThatIgnoresARequest) {
   const auto groups = [](bool dies) {
-    const Lab lab{"westlock-intellis", Level::kNever};
+    const Lab lab{"westlock-intellis", kUnrestricted};
     SerialSlave slave{{lab.device, lab.options.unit}, lab.options.line, [dies](Turn& turn) {
                         const auto* frame = std::get_if<Frame>(&turn.event);
                         const bool is_ignored = frame != nullptr && frame->pdu[0] == 0x41;
@@ -158,8 +179,7 @@ TEST(Campaign, ALineThatLosesRepliesNowAndThenIsNotTheDevicesFault) {
 
 TEST(FindingFile, ReadsBackAsItsSequenceAndHoldsNoPassword) {
   Lab lab{"despatch-protocol-plus", Level::kWrite, {"password2=947"}};
-  const Session session{
-      lab.profile, lab.connect(), {.line = lab.options.line, .credentials = lab.options.settings.credentials}};
+  const Master master{lab.profile, lab.connect(), master_options(lab.options)};
   const Sequence sequence{
       {Pdu{hex("06 0000 03B3")}},
       {.pdu = Pdu{hex("03 0001 0001")}, .to = Addressee::kOther, .other_bits = 0x80, .hurries = true},
@@ -167,7 +187,7 @@ TEST(FindingFile, ReadsBackAsItsSequenceAndHoldsNoPassword) {
       {.pdu = Pdu{hex("03 0005 0001")}, .pause = Pause::kMillisecondWrap, .lead = 4}};
   const Violation violation{{.signature = "a", .rule = {"A \"rule\".", "A source"}, .message = "text: \x01 #"}};
   const std::string text =
-      finding_text("finding.a", {sequence, violation}, session, {"despatch-protocol-plus", Unit{17}});
+      finding_text("finding.a", {sequence, violation}, master, {"despatch-protocol-plus", Unit{17}});
   EXPECT_THAT(text, testing::HasSubstr("11 06 00 00 <password2>"));
 
   const std::vector<StoredVector> stored = read_stored_vectors(parse_document(text, "finding.yaml"));

@@ -1,10 +1,9 @@
 #include "conformance/fuzzing/case.h"
 
-#include <fmt/core.h>
-
 #include <bit>
 
 #include "conformance/fuzzing/request_maker.h"
+#include "conformance/verdict/same_cause.h"
 
 namespace mbconform {
 namespace {
@@ -24,18 +23,13 @@ std::string kind_of(const FrameStep& step) {
   return kind.empty() ? kind_of(step.function()) : "clock-wrap";
 }
 
-bool is_unanswered(const Violation& violation) {
-  return violation.finding.signature.ends_with(describe(Answer::silence()));
-}
-bool is_wrong_value(const Violation& violation) { return violation.finding.signature.starts_with("value"); }
-
-bool is_crash(const Violation& violation) { return violation.finding.signature.starts_with("crash"); }
-
-// The judge names a function that means nothing by its code.
-std::string without_function_code(std::string signature) {
-  const std::size_t name = signature.find("function-");
-  return name == std::string::npos ? signature
-                                   : signature.replace(name, std::string_view{"function-00"}.size(), "unassigned");
+std::vector<StepOutline> outline_of(const Sequence& sequence) {
+  std::vector<StepOutline> steps;
+  for (const FrameStep& step : sequence) {
+    steps.push_back({kind_of(step), step.is_plain(), facts_of(step.function()).only_reads, step.pause != Pause::kNone,
+                     step.pause >= Pause::kMicrosecondWrap});
+  }
+  return steps;
 }
 
 class Shrinker {
@@ -43,7 +37,7 @@ class Shrinker {
   Shrinker(Player& player, Case found, const std::function<bool()>& is_out_of_time)
       : player_{player},
         best_{std::move(found)},
-        symptom_{symptom_of(best_.violation)},
+        symptom_{broad_symptom(best_.violation)},
         is_out_of_time_{is_out_of_time} {}
 
   Case run() && {
@@ -58,9 +52,9 @@ class Shrinker {
 
  private:
   bool keep_if_it_fails(Sequence candidate) {
-    if (candidate.empty() || is_out_of_time_() || player_.device_is_lost) return false;
+    if (candidate.empty() || is_out_of_time_() || player_.device_is_lost()) return false;
     std::optional<SequenceFailure> failure = player_.replay(candidate);
-    if (!failure || symptom_of(failure->violation) != symptom_) return false;
+    if (!failure || broad_symptom(failure->violation) != symptom_) return false;
     candidate.resize(failure->step + 1);
     best_ = {std::move(candidate), std::move(failure->violation)};
     return true;
@@ -92,7 +86,7 @@ class Shrinker {
   }
 
   bool simplify_delivery(std::size_t index) {
-    const Pdu& probe = player_.session().probe;
+    const Pdu& probe = player_.master().model.probe;
     bool has_gained = try_change(index, [&](FrameStep& step) { step.pdu = probe; });
     has_gained = try_change(index, [](FrameStep& step) { step.pause = Pause::kNone, step.lead = 0; }) || has_gained;
     has_gained = try_change(index, [](FrameStep& step) { step.flaw = Flaw::kNone, step.amount = 1; }) || has_gained;
@@ -106,7 +100,7 @@ class Shrinker {
   }
 
   void simplify_request(std::size_t index) {
-    if (index >= best_.sequence.size() || same_bytes(best_.sequence[index].pdu, player_.session().probe)) return;
+    if (index >= best_.sequence.size() || same_bytes(best_.sequence[index].pdu, player_.master().model.probe)) return;
     const FrameStep original = best_.sequence[index];
     const bool is_whole = parse_request(original.pdu).fit == Fit::kExact;
     const Layout layout = facts_of(original.function()).layout;
@@ -141,62 +135,26 @@ class Shrinker {
 
   Player& player_;
   Case best_;
-  std::string symptom_;
+  Symptom symptom_;
   const std::function<bool()>& is_out_of_time_;
 };
 
 }  // namespace
 
-std::string symptom_of(const Violation& violation) {
-  const std::string& signature = violation.finding.signature;
-  if (is_unanswered(violation)) return "no reply";
-  // A sanitizer turns a signal into an exit status.
-  if (signature.starts_with("crash: crashed") || signature.starts_with("crash: ended")) return "crash";
-  return is_crash(violation) && violation.function ? signature.substr(0, signature.rfind(" in "))
-                                                   : without_function_code(signature);
-}
+std::string group_of(const Case& found) { return group_of(found.violation, outline_of(found.sequence)); }
 
-std::string group_of(const Case& found) {
-  const Sequence& sequence = found.sequence;
-  const Violation& violation = found.violation;
-  // The judge's words say what was special about the request, and name its function only if that matters.
-  if (sequence.size() == 1 && is_unanswered(violation) && sequence[0].pause == Pause::kNone)
-    return without_function_code(violation.finding.signature);
-  const bool is_the_cause = is_crash(violation) || (violation.finding.signature == "hang" && sequence.size() == 1);
-  std::string shape;
-  for (const FrameStep& step : sequence) {
-    const bool is_last = &step == &sequence.back();
-    const bool only_shows_it =
-        is_wrong_value(violation) ? facts_of(step.function()).only_reads : is_last && !is_the_cause;
-    if (only_shows_it && step.is_plain() && step.pause < Pause::kMicrosecondWrap) continue;
-    shape += (shape.empty() ? "" : ", ") + kind_of(step);
-  }
-  return shape.empty() ? symptom_of(violation) : fmt::format("{} [{}]", symptom_of(violation), shape);
-}
-
-std::string sighting_of(const Case& found) {
-  const Sequence& sequence = found.sequence;
-  if (is_wrong_value(found.violation))
-    return found.violation.finding.message.substr(0, found.violation.finding.message.find(" reads"));
-  std::string sighting =
-      fmt::format("{} {}", without_function_code(found.violation.finding.signature), kind_of(sequence.back()));
-  if (!is_unanswered(found.violation) || !found.violation.finding.signature.starts_with("valid") || sequence.size() < 2)
-    return sighting;
-  // What silences a device is the step before.
-  const FrameStep& before = sequence[sequence.size() - 2];
-  return before.is_plain() ? sighting + " after " + kind_of(before) : "no reply after " + kind_of(before);
-}
+std::string sighting_of(const Case& found) { return sighting_of(found.violation, outline_of(found.sequence)); }
 
 std::optional<Case> reproduce(Player& player, const Case& found) {
   // The search knew values from the power-up state, or from earlier sequences. A replay has to read them.
   std::vector<Sequence> openings{{}, {{found.sequence.back().pdu}}};
-  if (!is_wrong_value(found.violation)) openings.pop_back();
-  if (player.session().link.has_virtual_time())
+  if (found.violation.kind() != FindingKind::kWrongValue) openings.pop_back();
+  if (player.master().link.has_virtual_time())
     player.value_tracker().add_reads_of_map(openings.emplace_back(), kAddressSpace, 0);
   for (Sequence& sequence : openings) {
     sequence.insert(sequence.end(), found.sequence.begin(), found.sequence.end());
     std::optional<SequenceFailure> failure = player.replay(sequence);
-    if (!failure || symptom_of(failure->violation) != symptom_of(found.violation)) continue;
+    if (!failure || broad_symptom(failure->violation) != broad_symptom(found.violation)) continue;
     sequence.resize(failure->step + 1);
     return Case{std::move(sequence), std::move(failure->violation)};
   }

@@ -10,13 +10,8 @@ struct Case {
   Violation violation;
 };
 
-// What went wrong, leaving out whatever differs between sightings of one fault.
-std::string symptom_of(const Violation& violation);
-
-// Equal for cases that are probably one fault. They must have been shrunk.
+// See verdict/same_cause.h.
 std::string group_of(const Case& found);
-
-// Equal for cases that would probably shrink to one group; it costs no replay.
 std::string sighting_of(const Case& found);
 
 // Makes the case fail without the search's assumptions. Nothing if it will not fail again.

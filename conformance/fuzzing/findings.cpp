@@ -7,28 +7,25 @@
 namespace mbconform {
 namespace {
 
-// Silence, damage and a changed value have other causes than the device, and must come every time.
 std::optional<Case> confirm(Player& player, const Case& found) {
   std::optional<Case> again = reproduce(player, found);
-  if (!again || player.session().link.has_virtual_time() || player.device_is_lost) return again;
-  return reproduce(player, *again);
+  const int needed = replays_needed(player.master().link.has_virtual_time());
+  for (int replays = 1; replays < needed && again && !player.device_is_lost(); ++replays)
+    again = reproduce(player, *again);
+  return again;
 }
 
 bool still_fails(const std::filesystem::path& file, Player& player) {
   try {
     const std::vector<StoredVector> vectors = load_stored_vectors(file);
     return std::any_of(vectors.begin(), vectors.end(), [&](const StoredVector& vector) {
-      return player.replay(sequence_of(vector, passwords_by_key(player.session()))).has_value();
+      return player.replay(sequence_of(vector, passwords_by_key(player.master()))).has_value();
     });
   } catch (const InputError&) {
     return false;
   } catch (const CheckSkipped&) {
     return false;
   }
-}
-
-bool is_proof_enough(const Violation& violation) {
-  return violation.attribution == Attribution::kDevice && !violation.finding.signature.starts_with("value");
 }
 
 }  // namespace
@@ -59,7 +56,7 @@ void Findings::save(Group& group, Player& player) const {
       continue;
     }
     std::filesystem::create_directories(folder_, error);
-    return OutputFile{group.file}.write(finding_text(id, group.smallest, player.session(), setup_));
+    return OutputFile{group.file}.write(finding_text(id, group.smallest, player.master(), setup_));
   }
 }
 
@@ -75,16 +72,17 @@ const Findings::Group* Findings::add(Player& player, const Case& found, const st
     group.smallest = shrink(player, *std::move(again), is_out_of_time);
   } else if (player.stop_trusting_resets()) {
     return nullptr;
-  } else if (player.device_is_lost) {
+  } else if (player.device_is_lost()) {
     group.remark = "; the device was not restarted, so this was not shrunk";
-  } else if (is_proof_enough(found.violation) || player.session().link.has_virtual_time()) {
-    group.remark = "; it did not happen again, so it was not shrunk";
   } else {
-    group.verdict = Verdict::kInconclusive;
-    group.remark = "; it did not happen again. Suspect the line or a busy host, and then the device";
+    group.verdict = verdict_without_replay(found.violation, player.master().link.has_virtual_time());
+    group.remark = group.verdict == Verdict::kFail
+                       ? "; it did not happen again, so it was not shrunk"
+                       : "; it did not happen again. Suspect the line or a busy host, and then the device";
   }
-  // One that cannot be shrunk has no shape to go by.
-  const std::string key = group.remark.empty() ? group_of(group.smallest) : symptom_of(found.violation) + group.remark;
+  // A sequence that was not shrunk has steps that do not matter, so it is grouped by its symptom alone.
+  const std::string key =
+      group.remark.empty() ? group_of(group.smallest) : group_of(found.violation, {}) + group.remark;
   if (waived_.contains(group_of(group.smallest))) group.verdict = Verdict::kWaived;
   if (group.verdict != Verdict::kInconclusive) group_of_sighting_[sighting] = key;
   const auto [entry, is_new] = groups_.try_emplace(key, std::move(group));

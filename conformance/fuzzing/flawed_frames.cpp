@@ -22,11 +22,11 @@ bool holds_an_ascii_frame(Bytes bytes, bool silence_ends_frame) {
   return is_sound(framer.on_idle(Instant{1min}));
 }
 
-bool may_be_served(const Session& session, const TxSegment& segment) {
+bool may_be_served(const CheckContext& context, const TxSegment& segment) {
   if (segment.error != LineError::kNone) return false;
-  if (session.line.mode == Mode::kRtu) return segment.bytes.size() >= kMinRtuFrame && crc16(segment.bytes) == 0;
+  if (context.line.mode == Mode::kRtu) return segment.bytes.size() >= kMinRtuFrame && crc16(segment.bytes) == 0;
   return holds_an_ascii_frame(segment.bytes,
-                              session.profile.policy(Situation::kMissingTerminator).pass.contains(Answer::served()));
+                              context.profile.policy(Situation::kMissingTerminator).pass.contains(Answer::served()));
 }
 
 void flip_checksum_bit(WireBytes& bytes, Mode mode, unsigned bit) {
@@ -47,9 +47,9 @@ void pad(WireBytes& bytes, Mode mode, std::size_t pairs) {
   bytes.truncate(bytes.size() - 2).fill(2 * std::min(2 * pairs, room), '5').byte(kCarriageReturn).byte(kLineFeed);
 }
 
-std::vector<TxSegment> with_flaw(const Session& session, TxSegment segment, const FrameStep& step) {
+std::vector<TxSegment> with_flaw(const CheckContext& context, TxSegment segment, const FrameStep& step) {
   WireBytes& bytes = segment.bytes;
-  const Mode mode = session.line.mode;
+  const Mode mode = context.line.mode;
   const std::size_t tail = std::clamp<std::size_t>(step.amount, 1, bytes.size() - 1);
   switch (step.flaw) {
     case Flaw::kBadChecksum:
@@ -60,21 +60,21 @@ std::vector<TxSegment> with_flaw(const Session& session, TxSegment segment, cons
       return {{bytes.truncate(bytes.size() - tail), "a cut frame"}};
     case Flaw::kPadded:
       // Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
-      if (!session.link.has_virtual_time()) return {};
+      if (!context.link.has_virtual_time()) return {};
       pad(bytes, mode, std::max<std::size_t>(step.amount, 1));
       return {{bytes, "a padded frame"}};
     case Flaw::kSplit: {
-      const Duration rtu_gap = (session.link.has_virtual_time() ? 1 : 4) * short_gap(session);
+      const Duration rtu_gap = (context.link.has_virtual_time() ? 1 : 4) * short_gap(context);
       return {{WireBytes{bytes}.truncate(bytes.size() - tail), "half a frame",
-               mode == Mode::kRtu ? rtu_gap : 2 * session.profile.line.ascii_timeout},
+               mode == Mode::kRtu ? rtu_gap : 2 * context.profile.line.ascii_timeout},
               {WireBytes{bytes.view().last(tail)}, "the other half"}};
     }
     case Flaw::kNoise:
-      if (mode == Mode::kAscii && session.profile.line.empty_frame_may_lock) return {};
+      if (mode == Mode::kAscii && context.profile.line.empty_frame_may_lock) return {};
       return {{WireBytes{step.pdu.view()}, "noise"}};
     default:
       const bool is_parity = step.flaw == Flaw::kParityError;
-      if (!session.link.shows_timing() || (is_parity && session.line.parity == Parity::kNone)) return {};
+      if (!context.link.shows_timing() || (is_parity && context.line.parity == Parity::kNone)) return {};
       return {{bytes,
                is_parity ? "a parity error" : "a framing error",
                {},
@@ -84,10 +84,10 @@ std::vector<TxSegment> with_flaw(const Session& session, TxSegment segment, cons
 
 }  // namespace
 
-std::vector<TxSegment> flawed_segments(const Session& session, Unit unit, const FrameStep& step) {
-  std::vector<TxSegment> segments = with_flaw(session, session.piece(unit, step.pdu), step);
+std::vector<TxSegment> flawed_segments(const CheckContext& context, Unit unit, const FrameStep& step) {
+  std::vector<TxSegment> segments = with_flaw(context, context.transport.frame(unit, step.pdu), step);
   if (std::any_of(segments.begin(), segments.end(),
-                  [&](const TxSegment& segment) { return may_be_served(session, segment); }))
+                  [&](const TxSegment& segment) { return may_be_served(context, segment); }))
     segments.clear();
   return segments;
 }

@@ -1,12 +1,12 @@
 #pragma once
 
+#include "conformance/checks/check.h"
 #include "conformance/fuzzing/sequence.h"
-#include "conformance/session/session.h"
 
 namespace mbconform {
 
 // The bytes of a step that has a flaw. Nothing if the link cannot show that flaw, or if the bytes happen to hold a
 // frame that a healthy device may serve.
-std::vector<TxSegment> flawed_segments(const Session& session, Unit unit, const FrameStep& step);
+std::vector<TxSegment> flawed_segments(const CheckContext& context, Unit unit, const FrameStep& step);
 
 }  // namespace mbconform

@@ -6,6 +6,7 @@
 
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/requests.h"
+#include "conformance/run/attempt.h"
 #include "core/framing/checksum.h"
 
 namespace mbconform {
@@ -25,136 +26,133 @@ std::size_t fingerprint(const Sequence& sequence) {
 
 Player::Player(CheckContext& context, bool is_strict)
     : context_{context},
-      session_{context.session},
+      phase_{context.master.phase, Phase::kSequence},
       profile_{context.profile},
-      values_{context.session},
+      values_{context.master},
       is_strict_{is_strict} {
-  if (session_.guard.is_disposable()) session_.guard.keep_no_ledger();
-  session_.goes_on_if_superficial = false;
+  if (context_.guard.is_disposable()) context_.guard.keep_no_ledger();
 }
 
 void Player::learn_functions(CheckContext& context, const std::set<Function>& functions) {
-  Session& session = context.session;
-  session.goes_on_if_superficial = false;
+  const PhaseScope phase{context.master.phase, Phase::kSequence};
   for (const Function function : functions) {
     if (context.profile.spec(function).supported != Truth::kMaybe ||
         context.profile.layout(function) == Layout::kOpaque)
       continue;
-    try {
+    const auto failure = failure_of(context, 0, [&] {
       if (function != Function::kDiagnostics) has_function(context, function);
       for (const Counter& counter :
            function == Function::kDiagnostics ? context.profile.counters : std::vector<Counter>{})
         diagnostic_that_shows(context, counter.cell);
       if (function == Function::kDiagnostics) establish_function(context, function);
-    } catch (const CheckFailed&) {
-      session.await_device(0s);
-    }
+    });
+    if (failure) context.recovery.await_device(0s);
   }
-  session.warnings.clear();
+  context.session.forget_warnings();
 }
 
 std::optional<PowerUpState> Player::learn_power_up_state() {
-  if (!session_.guard.is_disposable() || !session_.link.has_virtual_time() || !session_.link.power_cycle())
+  if (!context_.guard.is_disposable() || !context_.link.has_virtual_time() || !context_.link.power_cycle())
     return std::nullopt;
   PowerUpState state{.boot_time = 10ms};
   Sequence reads;
   values_.add_reads_of_map(reads, kAddressSpace, 0);
   const auto boots_in = [&](Duration time) {
-    session_.link.power_cycle();
-    session_.start_afresh();
-    session_.wait(time);
-    return session_.peek(session_.unit(), session_.probe, true).kind != Reception::Kind::kSilence;
+    context_.link.power_cycle();
+    context_.recovery.start_afresh();
+    context_.transport.wait(time);
+    return !context_.transport.send(context_.probe, Expecting::kReply).is_silence();
   };
-  const bool was_in_a_check = std::exchange(session_.is_in_a_check, false);
+  const PhaseScope phase{context_.master.phase, Phase::kSurvey};
   while (!boots_in(state.boot_time) && state.boot_time < 10s) state.boot_time *= 4;
-  for (const FrameStep& read : reads) session_.would_pass(read.pdu);
-  state.values = session_.belief;
+  for (const FrameStep& read : reads) context_.session.would_pass(read.pdu);
+  state.values = context_.belief;
   // What differs from one power-up to the next is not known.
   boots_in(state.boot_time + 3s);
-  for (const FrameStep& read : reads) session_.would_pass(read.pdu);
+  for (const FrameStep& read : reads) context_.session.would_pass(read.pdu);
   for (const Table table : kWireTables) {
     for (const Address address : AddressRange::everything()) {
-      if (state.values.get({table, address}) != session_.belief.get({table, address}))
+      if (state.values.get({table, address}) != context_.belief.get({table, address}))
         state.values.set({table, address}, std::nullopt);
     }
   }
-  session_.is_in_a_check = was_in_a_check;
+
   return state;
 }
 
 bool Player::stop_trusting_resets() {
   if (!power_up_ || !std::exchange(trusts_resets_, false)) return false;
-  session_.start_afresh();
-  power_up_->values = session_.belief;
+  context_.recovery.start_afresh();
+  power_up_->values = context_.belief;
   belief_is_from_power_up_ = false;
-  session_.notes.emplace_back("some values outlast mbc_firmware_reset, so each sequence has to read them first");
+  context_.notes.add("some values outlast mbc_firmware_reset, so each sequence has to read them first");
   return true;
 }
 
 void Player::begin(bool assumes_power_up_state) {
   omission_.clear();
-  session_.evidence.keep_last(0);
-  session_.warnings.clear();
-  context_.device.begin_check();
+  context_.session.begin_check();
+  context_.device.interlock.begin_check();
   if (power_up_) {
-    assumes_power_up_state ? session_.link.reset_device() : session_.link.power_cycle();
+    assumes_power_up_state ? context_.link.reset_device() : context_.link.power_cycle();
     if (!assumes_power_up_state) {
-      session_.start_afresh();
+      context_.recovery.start_afresh();
     } else if (belief_is_from_power_up_) {
-      session_.belief.rewind_to(power_up_->values);
+      context_.belief.rewind_to(power_up_->values);
     } else {
-      session_.belief = power_up_->values;
+      context_.belief = power_up_->values;
     }
     belief_is_from_power_up_ = assumes_power_up_state;
-    session_.forget_the_line();
-    session_.wait(power_up_->boot_time);
+    context_.recovery.forget_changes();
+    context_.transport.wait(power_up_->boot_time);
     values_.begin_sequence();
   } else if (needs_recovery_ || !assumes_power_up_state) {
-    device_is_lost = !recover();
-    session_.evidence.keep_last(0);
+    device_is_lost_ = !recover();
+    context_.transport.evidence().keep_last(0);
   }
 }
 
 bool Player::recover() {
   needs_recovery_ = false;
-  session_.forget_values();
-  session_.belief.listen_only = false;
-  if (session_.find_device_again()) return true;
-  if (!restart_device || !restart_device()) return false;
-  return session_.await_device(30s);
+  context_.model.forget_values();
+  context_.belief.listen_only = false;
+  if (context_.recovery.find_device_again()) return true;
+  if (!restart_device_ || !restart_device_()) return false;
+  return context_.recovery.await_device(30s);
 }
 
 // A waiver for one lost request must not cover a device that is dead for good.
 void Player::notice_hang(Violation& violation) {
-  if (!violation.finding.signature.ends_with(describe(Answer::silence()))) return;
-  const bool was_in_a_check = std::exchange(session_.is_in_a_check, false);
-  const std::size_t crashes = session_.crashes.size();
-  const bool is_alive = session_.find_device_again();
-  session_.is_in_a_check = was_in_a_check;
+  if (violation.kind() != FindingKind::kNoReply) return;
+  const PhaseScope phase{context_.master.phase, Phase::kSurvey};
+  BackgroundLog& background = context_.master.background;
+  const std::size_t crashes = background.crashes().size();
+  const bool is_alive = context_.recovery.find_device_again();
+
   // A crash has restarted it, and is for another sequence to find.
-  belief_is_from_power_up_ = belief_is_from_power_up_ && session_.crashes.size() == crashes;
-  session_.crashes.resize(crashes);
+  belief_is_from_power_up_ = belief_is_from_power_up_ && background.crashes().size() == crashes;
+  background.keep_first_crashes(crashes);
   if (is_alive) return;
-  violation.finding.signature = "hang";
+  violation.finding.set_symptom({FindingKind::kHang});
   violation.finding.message += "; after that, the device answered nothing more";
 }
 
 void Player::finish() {
-  if (needs_recovery_ && !power_up_ && !device_is_lost) device_is_lost = !recover();
+  if (needs_recovery_ && !power_up_ && !device_is_lost_) device_is_lost_ = !recover();
 }
 
 std::optional<SequenceFailure> Player::play(const Sequence& sequence) {
-  for (std::size_t index = 0; index < sequence.size() && !device_is_lost; ++index) {
+  bool can_follow = true;
+  for (std::size_t index = 0; index < sequence.size() && can_follow && !device_is_lost_; ++index) {
     try {
-      if (!play(sequence[index])) break;
-      if (is_strict_ && !session_.warnings.empty()) return SequenceFailure{session_.warnings.front(), index};
-    } catch (CheckFailed& failure) {
-      needs_recovery_ = true;
-      belief_is_from_power_up_ = belief_is_from_power_up_ && !failure.violation.finding.signature.starts_with("crash");
-      if (failure.violation.exchanges.empty())
-        failure.violation.exchanges = session_.evidence.records(kLongestSequence);
-      notice_hang(failure.violation);
-      return SequenceFailure{std::move(failure.violation), index};
+      if (auto failure = failure_of(context_, kLongestSequence, [&] { can_follow = play(sequence[index]); })) {
+        needs_recovery_ = true;
+        belief_is_from_power_up_ = belief_is_from_power_up_ && !failure->is_crash();
+        notice_hang(*failure);
+        return SequenceFailure{*std::move(failure), index};
+      }
+      const std::vector<Violation>& warnings = context_.session.warnings();
+      if (can_follow && is_strict_ && !warnings.empty()) return SequenceFailure{warnings.front(), index};
     } catch (const CheckSkipped& skip) {
       omission_ = skip.what();
     }
@@ -168,9 +166,9 @@ std::optional<SequenceFailure> Player::explore(Sequence& sequence) {
   const std::size_t steps = sequence.size();
   values_.add_reads_of_targets(sequence);
   if (mark % kSweepPeriod == 0)
-    values_.add_reads_of_map(sequence, session_.link.has_virtual_time() ? kBlocksOfASweep : 1, mark / kSweepPeriod);
+    values_.add_reads_of_map(sequence, context_.link.has_virtual_time() ? kBlocksOfASweep : 1, mark / kSweepPeriod);
   // Silence counts only if the device then answers.
-  if (sequence.size() == steps) sequence.push_back({session_.probe});
+  if (sequence.size() == steps) sequence.push_back({context_.probe});
   std::optional<SequenceFailure> failure = play(sequence);
   if (failure) sequence.resize(failure->step + 1);
   return failure;

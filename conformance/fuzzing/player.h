@@ -30,7 +30,7 @@ class Player {
   void assume(PowerUpState state) { power_up_ = std::move(state); }
   [[nodiscard]] const std::optional<PowerUpState>& power_up_state() const { return power_up_; }
 
-  // For when a breach will not repeat. Returns whether wrongly assumed values may have been its cause.
+  // For when a failure does not repeat. Returns whether wrongly assumed values may have been its cause.
   bool stop_trusting_resets();
 
   // For the search: it takes the power-up state for granted, and appends the reads that show what the sequence did.
@@ -44,12 +44,12 @@ class Player {
 
   // Why the last sequence was not played whole, or nothing.
   [[nodiscard]] const std::string& omission() const { return omission_; }
-  [[nodiscard]] Session& session() const { return session_; }
+  [[nodiscard]] const Master& master() const { return context_.master; }
   [[nodiscard]] const ValueTracker& value_tracker() const { return values_; }
 
-  // Called when the device answers nothing any more. Returns whether it has been restarted.
-  std::function<bool()> restart_device;
-  bool device_is_lost = false;
+  // `restart` is called when the device answers nothing any more, and returns whether it has restarted it.
+  void restart_with(std::function<bool()> restart) { restart_device_ = std::move(restart); }
+  [[nodiscard]] bool device_is_lost() const { return device_is_lost_; }
 
  private:
   // player.cpp
@@ -70,7 +70,7 @@ class Player {
   [[nodiscard]] std::optional<Duration> hurried_silence(const FrameStep& step) const;
 
   CheckContext& context_;
-  Session& session_;
+  PhaseScope phase_;
   const Profile& profile_;
   ValueTracker values_;
   bool is_strict_;
@@ -79,6 +79,8 @@ class Player {
   bool belief_is_from_power_up_ = false;
   bool trusts_resets_ = true;
   std::string omission_;
+  std::function<bool()> restart_device_;
+  bool device_is_lost_ = false;
 };
 
 }  // namespace mbconform

@@ -35,24 +35,24 @@ bool changes_the_port(const SubFunction* sub) {
 
 void Player::pause(const FrameStep& step) {
   if (step.pause == Pause::kNone) return;
-  if (!session_.link.has_virtual_time() || step.pause == Pause::kBrief) return session_.wait(100ms);
-  if (step.pause < Pause::kMicrosecondWrap) return idle_for(session_, step.pause == Pause::kSeconds ? 2s : 70s);
+  if (!context_.link.has_virtual_time() || step.pause == Pause::kBrief) return context_.transport.wait(100ms);
+  if (step.pause < Pause::kMicrosecondWrap) return idle_for(context_, step.pause == Pause::kSeconds ? 2s : 70s);
   const Duration tick = step.pause == Pause::kMicrosecondWrap ? Duration{1us} : Duration{1ms};
-  wait_for_wrap(session_, tick * (1L << 32), session_.line.timing().character * step.lead);
+  wait_for_wrap(context_, tick * (1L << 32), context_.line.timing().character * step.lead);
 }
 
 // A real device gets only what the ledger alone can undo, with every value that it could reach saved.
 void Player::prepare(const TxSegment& segment, const Request& request) {
-  if (session_.guard.is_disposable()) return;
-  if (session_.guard.allowed() > Level::kRead) context_.device.watch_plant();
-  session_.require(session_.guard.hazard_of(segment.bytes));
+  if (context_.guard.is_disposable()) return;
+  if (context_.guard.allowed() > Level::kRead) context_.device.interlock.watch_plant();
+  context_.guard.require(segment.bytes);
   const SubFunction* sub = called_sub_function(profile_, request);
   if (sub != nullptr && sub->level > Level::kRead && sub->action != Action::kUnknown) {
     throw CheckSkipped{"a command that changes the device is sent only to a disposable target"};
   }
   const auto is_a_key = [&](const Segment& part) { return profile_.entry(part).is_key; };
   const std::span<const Segment> written = segments_written(profile_, request);
-  const std::vector<Cell> reached = session_.guard.cells_reached(segment.bytes);
+  const std::vector<Cell> reached = context_.guard.cells_reached(segment.bytes);
   const auto is_special = [&](Cell cell) { return !is_ordinary(profile_, cell) && !profile_.is_login(cell); };
   if (std::any_of(written.begin(), written.end(), is_a_key) ||
       std::any_of(reached.begin(), reached.end(), is_special)) {
@@ -60,16 +60,16 @@ void Player::prepare(const TxSegment& segment, const Request& request) {
   }
   // The first read saves them all.
   if (!reached.empty())
-    context_.device.remember(reached.front().table, {reached.front().address, reached.back().address});
+    context_.device.backup.save(reached.front().table, {reached.front().address, reached.back().address});
   for (const Cell cell : reached)
-    context_.device.prepare_write(cell.table, AddressRange{cell.address}, !profile_.is_login(cell));
+    context_.device.backup.prepare_write(cell.table, AddressRange{cell.address}, !profile_.is_login(cell));
 }
 
 // After these, only the device knows how to reach it.
 bool Player::moves_the_port(const Request& request) const {
   if (const SubFunction* sub = called_sub_function(profile_, request)) {
     const auto is_the_address = [&](const Effect& effect) { return effect.target == profile_.unit_cell; };
-    return (sub->action == Action::kDelimiter && session_.line.mode == Mode::kAscii) ||
+    return (sub->action == Action::kDelimiter && context_.line.mode == Mode::kAscii) ||
            std::any_of(sub->effects.begin(), sub->effects.end(), is_the_address);
   }
   const std::span<const Segment> written = segments_written(profile_, request);
@@ -88,101 +88,100 @@ void Player::allow_for_side_effects(const Request& request) {
   const bool restarts = sub != nullptr && sub->action == Action::kRestart;
   if (leaves_the_map || restarts || profile_.layout(request.function) == Layout::kOpaque ||
       request.function == Function::kWriteFile || (sub != nullptr && sub->action == Action::kUnknown)) {
-    session_.forget_values();
+    context_.model.forget_values();
   }
-  if (restarts) session_.await_device(15s);
+  if (restarts) context_.recovery.await_device(15s);
 }
 
 std::optional<Duration> Player::hurried_silence(const FrameStep& step) const {
   // An unfinished ASCII frame is dropped only after the character timeout.
-  if (step.flaw != Flaw::kNone && session_.line.mode == Mode::kAscii)
-    return 2 * profile_.line.ascii_timeout + session_.timeout();
+  if (step.flaw != Flaw::kNone && context_.line.mode == Mode::kAscii)
+    return 2 * profile_.line.ascii_timeout + context_.timing.timeout();
   if (!step.hurries) return std::nullopt;
   if (step.to == Addressee::kAll) return kTurnaround;
-  return (session_.link.has_virtual_time() ? 1 : 2) * short_gap(session_);
+  return (context_.link.has_virtual_time() ? 1 : 2) * short_gap(context_);
 }
 
 bool Player::send_request(const FrameStep& step, const Request& request) {
-  const bool was_listening_only = session_.belief.listen_only;
-  const Response response = session_.ask_once(step.pdu);
-  if (!response.answer.is_silence() && session_.link.shows_timing() && session_.line.mode == Mode::kRtu)
-    expect_reply_delay(session_, response.latency);
+  const bool was_listening_only = context_.belief.listen_only;
+  const Response response = context_.session.ask_once(step.pdu);
+  if (!response.answer.is_silence() && context_.link.shows_timing() && context_.line.mode == Mode::kRtu)
+    expect_reply_delay(context_, response.latency);
   if (response.answer.is_refusal() && response.answer != kDeviceFailure) return true;
   const SubFunction* sub = called_sub_function(profile_, request);
   // Silence may mean that an odd call was dropped, or that it was carried out.
   const bool is_plain_call = step.pdu.size() == 5 && word_at(step.pdu.view().last(2), 0) == 0;
   if (changes_the_port(sub) && !is_plain_call) return false;
-  if (response.answer.is_silence() && (!was_listening_only || session_.belief.listen_only)) return true;
+  if (response.answer.is_silence() && (!was_listening_only || context_.belief.listen_only)) return true;
   if (moves_the_port(request)) return false;
   allow_for_side_effects(request);
   return true;
 }
 
 bool Player::send_broadcast(const FrameStep& step, const Request& request) {
-  const TxSegment segment = session_.piece(kBroadcast, step.pdu, "a broadcast");
-  const bool may_act = decide(profile_, session_.belief, step.pdu, request).tolerated().contains(Answer::served());
-  note_broadcast(profile_, session_.belief, step.pdu);
+  const TxSegment segment = context_.transport.frame(kBroadcast, step.pdu, "a broadcast");
+  const bool may_act = decide(profile_, context_.belief, step.pdu, request).tolerated().contains(Answer::served());
+  note_broadcast(profile_, context_.belief, step.pdu);
   // Obeying a broadcast diagnostic is no more than warned of.
-  if (request.function == Function::kDiagnostics) forget_targets(profile_, session_.belief, request);
-  session_.expect_silence(segment, kBroadcastIsSilent, hurried_silence(step), step.pdu);
+  if (request.function == Function::kDiagnostics) forget_targets(profile_, context_.belief, request);
+  context_.session.expect_silence(segment, kBroadcastIsSilent, hurried_silence(step), step.pdu);
   if (changes_the_port(called_sub_function(profile_, request)) || (may_act && moves_the_port(request))) return false;
   if (may_act) allow_for_side_effects(request);
   return true;
 }
 
 bool Player::send_flawed(const FrameStep& step, Unit unit, const Request& request) {
-  std::vector<TxSegment> segments = flawed_segments(session_, unit, step);
+  std::vector<TxSegment> segments = flawed_segments(context_, unit, step);
   if (segments.empty())
     throw CheckSkipped{fmt::format("this link cannot show the flaw '{}' on this frame", name_of(step.flaw))};
   if (step.flaw == Flaw::kNoise && step.pdu.size() > 1)
-    session_.require({Level::kIrreversible, "it sends random bytes"});
+    context_.guard.require({Level::kIrreversible, "it sends random bytes"});
   for (const TxSegment& segment : segments) {
-    prepare(segment, segment.bytes.size() > 1 && session_.line.mode == Mode::kRtu
+    prepare(segment, segment.bytes.size() > 1 && context_.line.mode == Mode::kRtu
                          ? parse_request(profile_, segment.bytes.view().subspan(1))
                          : request);
   }
   const TxSegment& last = segments.back();
   // An over-long frame may get exception 03, and checking parity is only recommended.
-  if (last.bytes.size() > (session_.line.mode == Mode::kRtu ? kMaxRtuFrame : kMaxAsciiFrame)) {
-    session_.send_unjudged(last);
+  if (last.bytes.size() > (context_.line.mode == Mode::kRtu ? kMaxRtuFrame : kMaxAsciiFrame)) {
+    context_.transport.send_bytes(last);
     return true;
   }
   if (last.error != LineError::kNone) {
-    const Reception reception = session_.send_unjudged(last);
-    if (reception.kind == Reception::Kind::kSilence && step.to == Addressee::kDevice &&
-        facts_of(request.function).only_reads)
-      return true;
-    if (reception.kind != Reception::Kind::kSilence) {
-      session_.raise(Violation{{Severity::kWarn, "line error answered", kDamageIsIgnored,
-                                "a request with " + last.meaning + " got a reply"}});
+    const Reception reception = context_.transport.send_bytes(last);
+    if (reception.is_silence() && step.to == Addressee::kDevice && facts_of(request.function).only_reads) return true;
+    if (!reception.is_silence()) {
+      context_.session.raise(
+          Violation{make_finding({FindingKind::kUnwantedReply, "line error"}, kDamageIsIgnored,
+                                 "a request with " + last.meaning + " got a reply", Severity::kWarn)});
     }
     return step.to == Addressee::kOther;
   }
   for (const TxSegment& segment : segments) {
-    session_.expect_silence(segment, kDamageIsIgnored,
-                            &segment == &last ? hurried_silence(step) : segment.silence_after,
-                            step.flaw == Flaw::kNoise ? Bytes{} : step.pdu.view());
+    context_.session.expect_silence(segment, kDamageIsIgnored,
+                                    &segment == &last ? hurried_silence(step) : segment.silence_after,
+                                    step.flaw == Flaw::kNoise ? Bytes{} : step.pdu.view());
   }
   return true;
 }
 
 bool Player::play(const FrameStep& step) {
   const Request request = parse_request(profile_, step.pdu);
-  if (!step.is_plain()) session_.require_serial_line();
-  const bool is_real = !session_.guard.is_disposable();
-  Unit unit = step.to == Addressee::kAll ? kBroadcast : session_.unit();
+  if (!step.is_plain()) require_serial_line(context_.line);
+  const bool is_real = !context_.guard.is_disposable();
+  Unit unit = step.to == Addressee::kAll ? kBroadcast : context_.transport.unit();
   if (step.to == Addressee::kOther) {
     unit.value ^= step.other_bits;
-    if (is_real || unit == session_.unit() || unit == kBroadcast) unit = absent_unit(context_);
+    if (is_real || unit == context_.transport.unit() || unit == kBroadcast) unit = absent_unit(context_);
   }
-  if (is_real && step.flaw != Flaw::kNoise) prepare(session_.piece(unit, step.pdu), request);
+  if (is_real && step.flaw != Flaw::kNoise) prepare(context_.transport.frame(unit, step.pdu), request);
   pause(step);
   values_.before(request, step.pause != Pause::kNone || !step.is_plain());
   if (step.flaw != Flaw::kNone) return send_flawed(step, unit, request);
   if (step.to == Addressee::kDevice) return send_request(step, request);
   if (step.to == Addressee::kAll) return send_broadcast(step, request);
-  session_.expect_silence(session_.piece(unit, step.pdu, "for another unit"), kOtherUnitIsIgnored,
-                          hurried_silence(step), step.pdu);
+  context_.session.expect_silence(context_.transport.frame(unit, step.pdu, "for another unit"), kOtherUnitIsIgnored,
+                                  hurried_silence(step), step.pdu);
   return true;
 }
 

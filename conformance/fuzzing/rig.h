@@ -24,9 +24,10 @@ class Rig {
   Player& player() { return player_; }
 
  private:
-  Session session_;
+  Master master_;
   Device device_;
   RunFacts facts_;
+  FaultsSoFar faults_;
   std::string id_ = "fuzz.sequences";
   Rule rule_;
   CheckContext context_;

@@ -25,10 +25,10 @@ bool reaches_more_than_settings(const Profile& profile, Table table, Extent writ
 
 }  // namespace
 
-ValueTracker::ValueTracker(Session& session) : session_{session} {
-  Profile& profile = session.profile;
+ValueTracker::ValueTracker(Master& master) : master_{master} {
+  Profile& profile = master.model.profile;
   // A real device's plant moves whatever we write.
-  const Level highest = session.guard.is_disposable() ? Level::kIrreversible : Level::kWrite;
+  const Level highest = master.guard.is_disposable() ? Level::kIrreversible : Level::kWrite;
   for (const Table table : {Table::kCoils, Table::kHolding}) {
     for (const Segment& segment : profile.maps[index_of(table)].segments()) {
       Entry& entry = profile.entries[segment.entry];
@@ -54,7 +54,7 @@ ValueTracker::ValueTracker(Session& session) : session_{session} {
 
 void ValueTracker::before(const Request& request, bool follows_a_pause) {
   if (settings_.empty()) return;
-  const Profile& profile = session_.profile;
+  const Profile& profile = master_.model.profile;
   const FunctionFacts& facts = facts_of(request.function);
   const Table table = profile.stored({facts.table.value_or(Table::kHolding), {}}).table;
   const std::optional<Extent> written = write_extent(request);
@@ -66,7 +66,7 @@ void ValueTracker::before(const Request& request, bool follows_a_pause) {
                                                                           : std::nullopt;
     }
     for (const Cell cell : settings_) {
-      if (!kept || cell.table != table || !kept->contains(cell.address)) session_.belief.set(cell, std::nullopt);
+      if (!kept || cell.table != table || !kept->contains(cell.address)) master_.model.belief.set(cell, std::nullopt);
     }
   }
   plant_may_move_ = plant_may_move_ || acts;
@@ -77,7 +77,7 @@ void ValueTracker::before(const Request& request, bool follows_a_pause) {
 void ValueTracker::add_reads_of_targets(Sequence& sequence) const {
   for (std::size_t index = 0, played = sequence.size(); index < played; ++index) {
     const auto table = facts_of(sequence[index].function()).table;
-    const auto written = table ? write_extent(parse_request(session_.profile, sequence[index].pdu)) : std::nullopt;
+    const auto written = table ? write_extent(parse_request(master_.model.profile, sequence[index].pdu)) : std::nullopt;
     if (!written) continue;
     const AddressRange around = neighbourhood(*table, *written);
     for (const Block& block : blocks_) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "conformance/fuzzing/sequence.h"
-#include "conformance/session/session.h"
+#include "conformance/session/master.h"
 
 namespace mbconform {
 
@@ -11,8 +11,8 @@ namespace mbconform {
 // plant: from then on the device may move them itself, and only a write's own neighbourhood is compared.
 class ValueTracker {
  public:
-  // Makes the settings of the session's profile stable.
-  explicit ValueTracker(Session& session);
+  // Makes the settings of the master's profile stable.
+  explicit ValueTracker(Master& master);
 
   void begin_sequence() {
     plant_may_move_ = false;
@@ -32,7 +32,7 @@ class ValueTracker {
     AddressRange range;
   };
 
-  Session& session_;
+  Master& master_;
   std::vector<Cell> settings_;
   std::vector<Block> blocks_;
   bool plant_may_move_ = false;

@@ -125,6 +125,8 @@ StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const No
                       .node = &node,
                       .document = document};
   for (const Node& setting : finding["settings"].items()) vector.setup.settings.push_back(setting.text());
+  // The file has the kind of its finding only as the start of its group.
+  vector.is_about_an_early_reply = vector.group.starts_with(signature_of({FindingKind::kEarly}));
   read_sequence(vector, nullptr);
   if (node["origin"].text_or("") != "captured") return vector;
   const ByteString response = node.required("response").hex();
@@ -152,15 +154,15 @@ std::string finding_id(const std::string& group) {
   return fmt::format("finding.{}{}{:08x}", slug_of(group.substr(0, shape)), slug_of(group.substr(shape)), hash);
 }
 
-Passwords passwords_by_key(const Session& session) {
+Passwords passwords_by_key(const Master& master) {
   Passwords passwords;
-  for (const Assignment& credential : session.credentials())
-    passwords[session.profile.entry(credential.cell).setting] = credential.value;
+  for (const Assignment& credential : master.model.credentials)
+    passwords[master.model.profile.entry(credential.cell).setting] = credential.value;
   return passwords;
 }
 
-std::string finding_text(const std::string& id, const Case& found, const Session& session, const FindingSetup& setup) {
-  const Passwords passwords = passwords_by_key(session);
+std::string finding_text(const std::string& id, const Case& found, const Master& master, const FindingSetup& setup) {
+  const Passwords passwords = passwords_by_key(master);
   const Finding& finding = found.violation.finding;
   const std::string group = group_of(found);
   std::string text = fmt::format(

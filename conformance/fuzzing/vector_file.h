@@ -24,6 +24,7 @@ struct StoredVector {
   Rule rule;
   std::string group;  // Of a finding.
   bool is_a_warning = false;
+  bool is_about_an_early_reply = false;
   FindingSetup setup;
   std::optional<Answer> captured;  // What a good device answered.
   const Node* node = nullptr;      // In `document`.
@@ -34,7 +35,7 @@ struct StoredVector {
 std::string finding_id(const std::string& group);
 
 // A file in the vector format. Known passwords appear in it by their --set keys.
-std::string finding_text(const std::string& id, const Case& found, const Session& session, const FindingSetup& setup);
+std::string finding_text(const std::string& id, const Case& found, const Master& master, const FindingSetup& setup);
 
 // These throw an InputError for a bad file. A folder stands for its *.yaml and *.yml files, at any depth.
 std::vector<StoredVector> read_stored_vectors(Node document);
@@ -44,6 +45,6 @@ std::vector<StoredVector> load_stored_vectors(const std::filesystem::path& file_
 Sequence sequence_of(const StoredVector& vector, const std::map<std::string, std::uint16_t>& passwords);
 
 // Those that the user gave.
-std::map<std::string, std::uint16_t> passwords_by_key(const Session& session);
+std::map<std::string, std::uint16_t> passwords_by_key(const Master& master);
 
 }  // namespace mbconform

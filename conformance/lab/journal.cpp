@@ -39,13 +39,13 @@ bool is_of_a_live_run(const fs::path& journal) {
 }
 
 // A secret goes in by the key that gives it. One that no key gives can only be a login, which ends as if by a reset.
-SavedValue saved_value(const Session& session, Cell cell, std::uint16_t value) {
-  const Profile& profile = session.profile;
+SavedValue saved_value(const Master& master, Cell cell, std::uint16_t value) {
+  const Profile& profile = master.model.profile;
   const Entry& entry = profile.entry(cell);
   if (!entry.is_secret) return {cell, value};
   if (!entry.setting.empty()) return {cell, 0, entry.setting};
   for (const Cell other : profile.secret_cells) {
-    const auto known = session.ledger.original(other) ? session.ledger.original(other) : session.belief.get(other);
+    const auto known = master.ledger.original(other) ? master.ledger.original(other) : master.model.belief.get(other);
     if (known == value && !profile.entry(other).setting.empty() && value != entry.resets_to)
       return {cell, 0, profile.entry(other).setting};
   }
@@ -82,11 +82,11 @@ Journal::~Journal() {
   if (is_ours_to_remove_ && is_finished()) fs::remove(path_, ignored);
 }
 
-void Journal::record(const Session& session, const RunFacts& facts) {
-  JournalContents now{contents_.heading, facts.address_base, copy_of(session.probe), {}, session.ledger.port};
-  for (const auto& [cell, value] : session.ledger.values_to_put_back())
-    now.values.push_back(saved_value(session, cell, value));
-  for (const std::uint8_t unit : now.port.may_have_moved ? session.guard.own_units : std::set<std::uint8_t>{})
+void Journal::record(const Master& master, const RunFacts& facts) {
+  JournalContents now{contents_.heading, facts.address_base, copy_of(master.model.probe), {}, master.ledger.port};
+  for (const auto& [cell, value] : master.ledger.values_to_put_back())
+    now.values.push_back(saved_value(master, cell, value));
+  for (const std::uint8_t unit : now.port.may_have_moved ? master.guard.own_units() : std::set<std::uint8_t>{})
     now.other_units.push_back(Unit{unit});
   file_.write(journal_text(now), OutputFile::Sync::kYes);
   contents_ = std::move(now);

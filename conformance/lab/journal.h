@@ -10,8 +10,8 @@ namespace mbconform {
 
 // How a device was reached.
 struct JournalHeading {
-  std::string profile;        // A name, or an absolute path.
-  std::string target_option;  // "--port", "--tcp" or "--rtu-over-tcp".
+  std::string profile;     // A name, or an absolute path.
+  std::string target_key;  // The journal key of its kind of target, such as "port".
   std::string target;
   LineSettings line;
   Unit unit{1};
@@ -52,7 +52,7 @@ class Journal {
   ~Journal();
 
   // Returns once the disk has it.
-  void record(const Session& session, const RunFacts& facts);
+  void record(const Master& master, const RunFacts& facts);
 
   [[nodiscard]] bool is_finished() const { return contents_.is_finished(); }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }

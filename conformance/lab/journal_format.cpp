@@ -2,6 +2,7 @@
 
 #include "conformance/lab/journal.h"
 #include "conformance/load/yaml.h"
+#include "conformance/target/targets.h"
 #include "core/base/hex.h"
 
 namespace mbconform {
@@ -11,10 +12,14 @@ JournalHeading read_heading(const Node& root) {
   const Node& line = root.required("line");
   line.allow_keys({"unit", "baud", "parity", "stop_bits", "mode"});
   const Node& target = root.required("target");
-  target.allow_keys({"port", "tcp", "rtu-over-tcp"});
+  std::vector<std::string> keys;
+  for (const TargetKind& kind : target_kinds()) {
+    if (kind.is_real) keys.push_back(kind.journal_key());
+  }
+  target.allow_keys({keys.begin(), keys.end()});
   if (target.members().size() != 1) target.reject("'target' should name one port or server");
   return {.profile = root.required("profile").text(),
-          .target_option = "--" + target.members().front().key,
+          .target_key = target.members().front().key,
           .target = target.members().front().text(),
           .line = {static_cast<std::uint32_t>(line.required("baud").integer(50, 4'000'000)),
                    line["parity"].choice_or(Parity::kEven), line["stop_bits"].integer_or(1, 1, 2),
@@ -42,9 +47,9 @@ std::string journal_text(const JournalContents& contents) {
       contents.is_finished()
           ? "Nothing is left to put back."
           : "An mbconform run may have left these changed. 'mbconform restore' with this file puts them back.",
-      yaml_quoted(heading.profile), heading.target_option.substr(2), yaml_quoted(heading.target), heading.unit.value,
-      line.baud, name_of(line.parity), line.stop_bits, name_of(line.mode), name_of(heading.allowed),
-      contents.address_base, to_hex(contents.probe));
+      yaml_quoted(heading.profile), heading.target_key, yaml_quoted(heading.target), heading.unit.value, line.baud,
+      name_of(line.parity), line.stop_bits, name_of(line.mode), name_of(heading.allowed), contents.address_base,
+      to_hex(contents.probe));
   if (contents.port.may_listen_only) text += "listen_only: true\n";
   if (contents.port.delimiter) text += fmt::format("delimiter: {}\n", *contents.port.delimiter);
   if (contents.port.may_have_moved) text += "moved_to:\n";

@@ -3,10 +3,10 @@
 #include <filesystem>
 #include <fstream>
 
-#include "conformance/checks/soak.h"
 #include "conformance/lab/recovery.h"
 #include "conformance/lab/rehearsal.h"
 #include "conformance/lab/scan.h"
+#include "conformance/run/soak.h"
 #include "conformance/test_support.h"
 
 namespace mbconform {
@@ -29,8 +29,8 @@ class Journals : public testing::Test {
   bool kill_at(Lab& lab, std::size_t frame, const std::vector<std::string>& only) const {
     std::filesystem::remove(path);
     Journal journal{
-        path, {lab.profile.name, "--port", "/dev/ttyUSB0", lab.options.line, lab.options.unit, lab.options.allowed}};
-    lab.options.keep_journal = [&](const Session& session, const RunFacts& facts) { journal.record(session, facts); };
+        path, {lab.profile.name, "port", "/dev/ttyUSB0", lab.options.line, lab.options.unit, lab.options.allowed}};
+    lab.options.keep_journal = [&](const Master& master, const RunFacts& facts) { journal.record(master, facts); };
     lab.connect().on_send = [frame](std::size_t count) {
       if (count == frame) throw Killed{};
     };
@@ -51,7 +51,7 @@ class Journals : public testing::Test {
         contents, lab.profile, lab.connect(),
         {.line = contents.heading.line,
          .settings = parse_settings(lab.profile, passwords),
-         .keep_journal = [&](const Session& session, const RunFacts& facts) { journal.record(session, facts); }});
+         .keep_journal = [&](const Master& master, const RunFacts& facts) { journal.record(master, facts); }});
   }
 
   void expect_restored_after_any_frame(const std::string& name, Mode mode, std::size_t step,
@@ -139,7 +139,7 @@ TEST_F(Journals, ARestoreThatFailsSaysSoAndKeepsThem) {
 
 TEST_F(Journals, NothingIsWrittenThatCouldNotBeKept) {
   Lab lab{"pego-plusr-dl3", Level::kWrite};
-  lab.options.keep_journal = [](const Session&, const RunFacts&) { throw OutputError{"the disk is full"}; };
+  lab.options.keep_journal = [](const Master&, const RunFacts&) { throw OutputError{"the disk is full"}; };
   EXPECT_THAT(problems_of(lab.run({"write-register.read-back", "holding.*"})), Contains(HasSubstr("the disk is full")));
   EXPECT_THAT(frames_beyond_reading(lab.connect()), IsEmpty());
 }

@@ -40,11 +40,11 @@ void find_password(CheckContext& context, Cell cell, std::uint16_t original) {
   const Entry& entry = context.profile.entry(cell);
   const ValueRange bounds = entry.fixed_bounds();
   for (const int candidate : {int{original}, bounds.high, bounds.low, int{original}}) {
-    context.session.belief.forget_gates();
-    context.session.belief.set(cell, static_cast<std::uint16_t>(candidate));
-    context.device.trust_credential(cell);
-    if (context.device.open(entry.needs) &&
-        Answer::of(context.session.peek(context.session.unit(), read_request(cell), true).pdu).is_served())
+    context.belief.forget_gates();
+    context.belief.set(cell, static_cast<std::uint16_t>(candidate));
+    context.device.gates.trust_credential(cell);
+    if (context.device.gates.open(entry.needs) &&
+        Answer::of(context.transport.send(read_request(cell), Expecting::kReply).pdu).is_served())
       return;
   }
 }
@@ -55,9 +55,8 @@ std::vector<Assignment> values_of(CheckContext& context, const JournalContents& 
     const std::optional<Cell> password =
         saved.secret.empty() ? std::nullopt : cell_of_setting(context.profile, saved.secret);
     std::optional<std::uint16_t> value = password ? credential_for(settings, password) : saved.value;
-    if (!value) value = context.device.look_at(password.value_or(saved.cell));
-    if (!value)
-      context.session.notes.push_back(fmt::format("without --set {}, the device is left logged out", saved.secret));
+    if (!value) value = context.device.cells.read_one(password.value_or(saved.cell));
+    if (!value) context.notes.add(fmt::format("without --set {}, the device is left logged out", saved.secret));
     values.push_back({saved.cell, value.value_or(context.profile.entry(saved.cell).resets_to.value_or(0))});
   }
   return values;
@@ -82,62 +81,64 @@ void confine_to_journal(Profile& profile, const JournalContents& journal) {
   }
 }
 
-bool answers(Session& session) {
-  return session.peek(session.unit(), session.probe, true).kind != Reception::Kind::kSilence;
-}
+bool answers(Master& master) { return !master.transport.send(master.model.probe, Expecting::kReply).is_silence(); }
 
-// Leaves the session at the unit and with the delimiter that reach the device.
-void find_device(Session& session, const JournalContents& journal) {
-  session.probe = Pdu{journal.probe};
-  listen_to_the_bus(session);
-  const Unit home = session.unit();
+// Leaves the transport at the unit and with the delimiter that reach the device.
+void find_device(Master& master, const JournalContents& journal) {
+  master.model.probe = Pdu{journal.probe};
+  listen_to_the_bus(master);
+  const Unit home = master.transport.unit();
   std::vector<Unit> places = journal.other_units;
   places.insert(places.begin(), {home, home});  // The first request after a cut frame may be lost.
   for (const Unit place : places) {
-    session.follow_to(place);
+    master.transport.follow_to(place);
     for (const std::uint8_t delimiter : std::set{kLineFeed, journal.port.delimiter.value_or(kLineFeed)}) {
-      session.wire.delimiter = session.wire.reply_delimiter = delimiter;
-      if (try_contact(session, session.probe) && answers(session)) return;
+      master.transport.wire().set_delimiter(delimiter);
+      master.transport.wire().set_reply_delimiter(delimiter);
+      if (try_contact(master, master.model.probe) && answers(master)) return;
     }
   }
-  session.follow_to(home);
-  session.wire.delimiter = kLineFeed;
+  master.transport.follow_to(home);
+  master.transport.wire().set_delimiter(kLineFeed);
   if (const SubFunction* restart =
-          journal.port.may_listen_only ? session.profile.diagnostic(Action::kRestart) : nullptr) {
-    session.guard.plant_is_idle = true;  // It was, when the run made it deaf.
-    session.peek(home, sub_function_request(Function::kDiagnostics, restart->code, 0), false);
+          journal.port.may_listen_only ? master.model.profile.diagnostic(Action::kRestart) : nullptr) {
+    master.guard.set_plant_is_idle(true);  // It was, when the run made it deaf.
+    master.transport.send(home, sub_function_request(Function::kDiagnostics, restart->code, 0), Expecting::kSilence);
   }
-  if (!session.find_device_again()) make_contact(session);
+  if (!master.recovery.find_device_again()) make_contact(master);
 }
 
 void plan_restoring(CheckContext& context, const JournalContents& journal, const Settings& settings) {
-  Session& session = context.session;
+  Master& master = context.master;
   const Unit home = journal.heading.unit;
   // Until the ledger has all of the journal, the file must stay as it is.
-  const auto keep_journal = std::exchange(session.ledger.on_change, nullptr);
-  session.is_winding_up = session.guard.is_putting_back = true;
+  const auto keep_journal = std::exchange(master.ledger.on_change, nullptr);
+  const PhaseScope phase{master.phase, Phase::kTeardown};
   // If the run started the plant, it is ours to stop.
   const auto is_a_variable = [](const SavedValue& saved) { return saved.cell.table == Table::kVariables; };
-  std::any_of(journal.values.begin(), journal.values.end(), is_a_variable) ? context.device.take_plant_for_idle()
-                                                                           : context.device.watch_plant();
+  std::any_of(journal.values.begin(), journal.values.end(), is_a_variable)
+      ? context.device.interlock.take_plant_for_idle()
+      : context.device.interlock.watch_plant();
   for (const SavedValue& saved : journal.values) {
     const auto original = credential_for(settings, saved.cell);
     if (original && !saved.secret.empty()) find_password(context, saved.cell, *original);
   }
   const std::vector<Assignment> values = values_of(context, journal, settings);
-  for (const Assignment& value : values) session.ledger.add_pending_restore(value.cell, value.value);
-  session.ledger.port = journal.port;
-  session.ledger.on_change = keep_journal;
+  for (const Assignment& value : values) master.ledger.add_pending_restore(value.cell, value.value);
+  master.ledger.port = journal.port;
+  master.ledger.on_change = keep_journal;
   context.may_have_changed_anything = true;
-  context.undo.emplace_back([&context, &session, home] {
-    if (const SubFunction* sub =
-            session.wire.delimiter != kLineFeed ? context.profile.diagnostic(Action::kDelimiter) : nullptr) {
-      session.peek(session.unit(), sub_function_request(Function::kDiagnostics, sub->code, kLineFeed << 8U), true);
-      session.wire.delimiter = kLineFeed;
+  context.undo.emplace_back([&context, &master, home] {
+    if (const SubFunction* sub = master.transport.wire().delimiter() != kLineFeed
+                                     ? context.profile.diagnostic(Action::kDelimiter)
+                                     : nullptr) {
+      master.transport.send(sub_function_request(Function::kDiagnostics, sub->code, kLineFeed << 8U),
+                            Expecting::kReply);
+      master.transport.wire().set_delimiter(kLineFeed);
     }
-    if (session.unit() == home || !context.profile.unit_cell) return;
-    session.belief.set(*context.profile.unit_cell, session.unit().value);
-    session.guard.own_units.insert(home.value);
+    if (master.transport.unit() == home || !context.profile.unit_cell) return;
+    master.model.belief.set(*context.profile.unit_cell, master.transport.unit().value);
+    master.guard.add_own_unit(home);
     move_device_to(context, home);
   });
   context.note = fmt::format("{} values are as they were", values.size());
@@ -148,13 +149,13 @@ void plan_restoring(CheckContext& context, const JournalContents& journal, const
 RunRecord restore_from(const JournalContents& journal, const Profile& profile, Link& link, RunOptions options) {
   insist_on_passwords(journal, profile, options.settings);
   options.allowed = journal.heading.allowed;
-  options.prepare = [&](Session& session, Device& /*device*/, RunFacts& facts) {
+  options.prepare = [&](Master& master, Device& /*device*/, RunFacts& facts) {
     facts.address_base = journal.address_base;
-    confine_to_journal(session.profile, journal);
+    confine_to_journal(master.model.profile, journal);
     // Until the check below has handed the journal's contents to the ledger, the file must stay as it is.
-    const auto keep_journal = std::exchange(session.ledger.on_change, nullptr);
-    find_device(session, journal);
-    session.ledger.on_change = keep_journal;
+    const auto keep_journal = std::exchange(master.ledger.on_change, nullptr);
+    find_device(master, journal);
+    master.ledger.on_change = keep_journal;
   };
   const Checks checks{{"restore.values",
                        {"A run leaves the device as it found it.", "mbconform"},

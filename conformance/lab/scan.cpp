@@ -75,12 +75,11 @@ bool is_identified_by(const Profile& profile, Bytes request, Bytes reply) {
   return !finding || finding->severity == Severity::kWarn;
 }
 
-void identify(Session& session, ScanResult& result) {
+void identify(Master& master, ScanResult& result) {
   for (const Pdu& request :
        {encode(Request{Function::kIdentification, ReadIdentification{}}), bare_request(Function::kReportId)}) {
-    const Reception reception = session.peek(result.unit, request, false);
-    if (reception.kind != Reception::Kind::kFrame || reception.pdu[0] != request[0] || !result.identity.empty())
-      continue;
+    const Reception reception = master.transport.send(result.unit, request, Expecting::kSilence);
+    if (!reception.is_frame() || reception.pdu[0] != request[0] || !result.identity.empty()) continue;
     for (const Field& field : fields_of(parse_reply(reception.pdu))) {
       for (const std::string& text : field.texts)
         result.identity += fmt::format("{}\"{}\"", result.identity.empty() ? "" : ", ", text);
@@ -106,18 +105,18 @@ class BusScanner {
       const std::optional<Unit> unit = ask(tries[index].unit, options_.timeout);
       if (!unit || ask(*unit, 2s) != unit) continue;
       ScanResult result{tries[index].line, *unit};
-      session_->wait(options_.timeout);
-      identify(*session_, result);
+      master_->transport.wait(options_.timeout);
+      identify(*master_, result);
       return result;
     }
-    if (!session_) throw LinkError{refusal_};
+    if (!master_) throw LinkError{refusal_};
     return std::nullopt;
   }
 
  private:
   bool tune_to(LineSettings line) {
     if (lacking_.contains(line.text())) return false;
-    if (session_ && session_->line.text() == line.text()) return true;
+    if (master_ && master_->line.text() == line.text()) return true;
     try {
       options_.configure(line);
     } catch (const LinkError& error) {
@@ -125,28 +124,28 @@ class BusScanner {
       lacking_.insert(line.text());
       return false;
     }
-    const bool is_first = !session_;
-    session_.emplace(profile_, link_, SessionOptions{.line = line});
-    if (is_first) listen_to_the_bus(*session_);
+    const bool is_first = !master_;
+    master_.emplace(profile_, link_, MasterOptions{.transport = {line}});
+    if (is_first) listen_to_the_bus(*master_);
     return true;
   }
 
   // Any device answers this, if only with an exception.
   std::optional<Unit> ask(Unit unit, Duration timeout) {
-    const TxSegment segment = session_->piece(unit, read_request({Table::kHolding, Address{0}}));
-    Reception reception = session_->wire.transact({&segment, 1}, timeout).reception;
+    const TxSegment segment = master_->transport.frame(unit, read_request({Table::kHolding, Address{0}}));
+    Reception reception = master_->transport.wire().transact({&segment, 1}, timeout).reception;
     if (!is_an_echo(reception, segment.bytes))
-      return reception.kind == Reception::Kind::kFrame ? std::optional{reception.unit} : std::nullopt;
-    session_->wire.expect_echo();
-    session_->wait(options_.timeout);
-    reception = session_->wire.transact({&segment, 1}, timeout).reception;
-    return reception.kind == Reception::Kind::kFrame ? std::optional{reception.unit} : std::nullopt;
+      return reception.is_frame() ? std::optional{reception.unit} : std::nullopt;
+    master_->transport.wire().expect_echo();
+    master_->transport.wait(options_.timeout);
+    reception = master_->transport.wire().transact({&segment, 1}, timeout).reception;
+    return reception.is_frame() ? std::optional{reception.unit} : std::nullopt;
   }
 
   Link& link_;
   const ScanOptions& options_;
   const Profile profile_ = load_profile("generic");
-  std::optional<Session> session_;
+  std::optional<Master> master_;
   std::set<std::string> lacking_;
   std::string refusal_;
 };

@@ -73,12 +73,12 @@ std::optional<int> RunningCommand::status() {
   return ended < 0 || status_.value_or(0) != 0 ? status_ : std::nullopt;
 }
 
-std::string ending_text(int wait_status) {
+Crash crash_of(int wait_status) {
   // A shell passes a signal on as 128 plus its number.
   const int signal = WIFSIGNALED(wait_status) ? WTERMSIG(wait_status) : WEXITSTATUS(wait_status) - 128;
   const char* name = signal > 0 ? sigabbrev_np(signal) : nullptr;
-  if (name == nullptr) return fmt::format("exited with status {}", WEXITSTATUS(wait_status));
-  return fmt::format("crashed with SIG{} ({})", name, strsignal(signal));
+  if (name == nullptr) return {Crash::Kind::kHalted, fmt::format("exited with status {}", WEXITSTATUS(wait_status))};
+  return {Crash::Kind::kAborted, fmt::format("crashed with SIG{} ({})", name, strsignal(signal))};
 }
 
 }  // namespace mbconform

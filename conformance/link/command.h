@@ -28,6 +28,6 @@ class RunningCommand {
 };
 
 // "exited with status 3", or "crashed with SIGSEGV (Segmentation fault)".
-std::string ending_text(int wait_status);
+Crash crash_of(int wait_status);
 
 }  // namespace mbconform

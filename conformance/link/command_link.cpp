@@ -46,13 +46,13 @@ std::string CommandLink::finish() {
   return output_.substr(output_.size() - std::min(output_.size(), kOutputKept));
 }
 
-std::string CommandLink::crash() const {
+std::optional<Crash> CommandLink::crash() const {
   const std::optional<int> status = process_->status();
-  if (!status) return "";
+  if (!status) return std::nullopt;
   const bool never_began = deaths_ == 0 && !has_spoken_ && WIFEXITED(*status) &&
                            (WEXITSTATUS(*status) == 126 || WEXITSTATUS(*status) == 127);
   if (never_began) throw LinkError{"the shell could not run the command of --exec"};
-  return ending_text(*status);
+  return crash_of(*status);
 }
 
 Instant CommandLink::send(Bytes bytes, LineError error) {
@@ -68,8 +68,9 @@ std::optional<Arrival> CommandLink::receive(WireBytes& into, Instant deadline) {
 }
 
 bool CommandLink::power_cycle() {
-  if (const std::string how = crash(); !how.empty() && (!has_spoken_ || ++deaths_ > kMostDeaths)) {
-    throw LinkError{fmt::format("the command {} {}", how, has_spoken_ ? "too often to go on" : "before it answered")};
+  if (const std::optional<Crash> ending = crash(); ending && (!has_spoken_ || ++deaths_ > kMostDeaths)) {
+    throw LinkError{
+        fmt::format("the command {} {}", ending->how, has_spoken_ ? "too often to go on" : "before it answered")};
   }
   process_.reset();
   terminal_.port->drop_unread();

@@ -17,7 +17,7 @@ class CommandLink final : public Link {
 
   [[nodiscard]] Instant now() const override { return host_time(); }
   [[nodiscard]] Duration boot_time() const override { return boot_time_; }
-  [[nodiscard]] std::string crash() const override;
+  [[nodiscard]] std::optional<Crash> crash() const override;
   Instant send(Bytes bytes, LineError error) override;
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override;
   // Throws a LinkError if the command died before it ever answered, or keeps dying.

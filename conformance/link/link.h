@@ -29,6 +29,16 @@ struct Arrival {
 // overflows.
 inline constexpr Instant kLatestPowerUp{std::chrono::years{200}};
 
+// How the device's program ended.
+struct Crash {
+  enum class Kind : std::uint8_t {
+    kAborted,  // By a signal, or by a sanitizer.
+    kHalted,   // It exited, or it is stuck.
+  };
+  Kind kind;
+  std::string how;  // As in "crashed with SIGSEGV (Segmentation fault)".
+};
+
 // A serial line, and its clock.
 class Link {
  public:
@@ -41,11 +51,11 @@ class Link {
   [[nodiscard]] virtual Instant now() const = 0;
   // When the device's clock would have begun, had it run with the link's.
   [[nodiscard]] virtual Instant powered_at() const { return {}; }
-  // How the device's program ended, as in "crashed with SIGSEGV", where the link can tell. A power cycle clears it.
-  [[nodiscard]] virtual std::string crash() const { return {}; }
+  // Where the link can tell. A power cycle clears it.
+  [[nodiscard]] virtual std::optional<Crash> crash() const { return {}; }
   // How long it may take to answer after it is started, where that is more than any device is given.
   [[nodiscard]] virtual Duration boot_time() const { return {}; }
-  // Returns when the last byte will have left, which may be after now(). `error` spoils one of the bytes.
+  // Returns when the last byte will have left, which may be after now(). `error` damages one of the bytes.
   virtual Instant send(Bytes bytes, LineError error) = 0;
   // Appends the next bytes to `into`, if any begin by `deadline`. What does not fit is lost.
   virtual std::optional<Arrival> receive(WireBytes& into, Instant deadline) = 0;
@@ -58,7 +68,7 @@ class Link {
   virtual bool power_cycle() { return false; }
   // The same, by the quickest means, which may leave some of the device's state.
   virtual bool reset_device() { return power_cycle(); }
-  // On an exact link: makes the device's clock jump, as if it had been idle that long. The link's own does not move.
+  // On virtual time: makes the device's clock jump, as if it had been idle that long. The link's own does not move.
   virtual void age_device(Duration /*time*/) {}
 };
 

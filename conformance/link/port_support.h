@@ -7,7 +7,7 @@
 
 namespace mbconform {
 
-// For tests: a simulated line that records what is sent, and has what a bad bench has.
+// For tests: a simulated line that records what is sent, and can echo, batch and add bytes as a real one does.
 class SimulatedPort final : public SimulatedLine {
  public:
   using SimulatedLine::SimulatedLine;

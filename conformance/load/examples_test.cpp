@@ -233,15 +233,15 @@ TEST(Examples, PrintedChecksumsHoldUnlessAnErratumCorrectsThem) {
 TEST(Examples, WrongCaptionsReallyDisagreeWithTheBytes) {
   std::size_t count = 0;
   for (const Example& example : exchanges()) {
-    for (const Node& credential : (*example.node)["erratum"]["claims"].items()) {
+    for (const Node& claim : (*example.node)["erratum"]["claims"].items()) {
       const auto as_field = [&](const char* key) {
-        Field field{credential["field"].text()};
-        for (const Node& number : credential[key].items()) field.numbers.push_back(number.word());
+        Field field{claim["field"].text()};
+        for (const Node& number : claim[key].items()) field.numbers.push_back(number.word());
         return field;
       };
-      const Fields fields = decoded(example.correct, credential["of"].text() == "request");
+      const Fields fields = decoded(example.correct, claim["of"].text() == "request");
       EXPECT_THAT(fields, testing::Contains(as_field("correct"))) << example.id;
-      EXPECT_THAT(decoded(example.printed, credential["of"].text() == "request"),
+      EXPECT_THAT(decoded(example.printed, claim["of"].text() == "request"),
                   testing::Not(testing::Contains(as_field("printed"))))
           << example.id;
       ++count;

@@ -46,10 +46,10 @@ const Node& Node::required(std::string_view name) const {
   return member;
 }
 
-void Node::allow_keys(std::initializer_list<std::string_view> names) const {
+void Node::allow_keys(const std::vector<std::string_view>& names) const {
   for (const Node& member : members()) {
     if (std::find(names.begin(), names.end(), member.key) == names.end()) {
-      member.reject(unknown_name_message("key", member.key, std::span{names.begin(), names.size()}));
+      member.reject(unknown_name_message("key", member.key, std::span{names}));
     }
   }
 }

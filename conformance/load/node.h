@@ -37,7 +37,7 @@ class Node {
   [[nodiscard]] const Node& required(std::string_view name) const;
   explicit operator bool() const { return kind != Kind::kNull; }
   // This must be a map, or null, with no other keys than these.
-  void allow_keys(std::initializer_list<std::string_view> names) const;
+  void allow_keys(const std::vector<std::string_view>& names) const;
   [[nodiscard]] const std::vector<Node>& members() const;
   [[nodiscard]] const std::vector<Node>& items() const;
 

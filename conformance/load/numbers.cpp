@@ -1,7 +1,5 @@
 #include "conformance/load/numbers.h"
 
-#include <charconv>
-
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -26,11 +24,9 @@ std::optional<long> parse_integer(std::string_view text) {
   if (is_negative || text.starts_with('+')) text = trimmed(text.substr(1));
   const bool is_hex = text.starts_with("0x") || text.starts_with("0X");
   if (is_hex) text.remove_prefix(2);
-  std::uint32_t magnitude = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, magnitude, is_hex ? 16 : 10);
-  if (error != std::errc{} || stop != end) return std::nullopt;
-  return is_negative ? -long{magnitude} : long{magnitude};
+  const auto magnitude = parse_digits<std::uint32_t>(text, is_hex ? 16 : 10);
+  if (!magnitude) return std::nullopt;
+  return is_negative ? -long{*magnitude} : long{*magnitude};
 }
 
 std::optional<std::vector<AddressRange>> parse_ranges(std::string_view text) {

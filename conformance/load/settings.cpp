@@ -31,7 +31,7 @@ int number_setting(const std::string& key, std::string_view value, ValueRange ra
   return static_cast<int>(*number);
 }
 
-void add_claim_setters(const Profile& profile, Settings& settings, std::map<std::string, SettingReader>& setters) {
+void add_credential_setters(const Profile& profile, Settings& settings, std::map<std::string, SettingReader>& setters) {
   for (const Table table : kWireTables) {
     for (const Segment& segment : profile.maps[index_of(table)].segments()) {
       const Entry& entry = profile.entry(segment);
@@ -69,7 +69,7 @@ std::map<std::string, SettingReader> setters_of(const Profile& profile, Settings
       settings.address_base = number_setting(key, value, {0, 1});
     };
   }
-  add_claim_setters(profile, settings, setters);
+  add_credential_setters(profile, settings, setters);
   return setters;
 }
 

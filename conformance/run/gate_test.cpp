@@ -1,8 +1,8 @@
 // Baselines and shards on whole runs of faulty slaves.
 
 #include "conformance/load/stored_results.h"
-#include "conformance/run/symptom.h"
 #include "conformance/test_support.h"
+#include "conformance/verdict/symptom_text.h"
 #include "reports/html/html.h"
 #include "reports/json.h"
 #include "reports/merge.h"
@@ -84,7 +84,7 @@ TEST(Baselines, ForALostRequestDoNotCoverADeviceThatDies) {
 
 TEST(Baselines, AreNotUnsettledByFiguresButAreByAnotherException) {
   const auto symptom = [](const std::string& message) {
-    return symptom_text("id", {.signature = "id", .message = message});
+    return symptom_text(make_finding({FindingKind::kCheckRule, "id"}, {}, message));
   };
   EXPECT_EQ(symptom("read 1 register at 0x0A took 12 ms: 01 AB 02"),
             symptom("read 25 registers at 0xFF took 1.5 s: FF 03"));

@@ -12,17 +12,17 @@
 namespace mbconform {
 namespace {
 
-void settle_address_base(Session& session, const Settings& settings, RunFacts& facts) {
-  const AddressBase found = find_address_base(session);
+void settle_address_base(Master& master, const Settings& settings, RunFacts& facts) {
+  const AddressBase found = find_address_base(master);
   // Writing by a base that the device contradicts would hit the wrong parameters.
   facts.stated_address_base = settings.address_base;
   facts.address_base = found.is_proven ? found.base : settings.address_base.value_or(found.base);
-  set_address_base(session.profile, facts.address_base);
-  const bool may_write = found.is_proven || settings.address_base || session.guard.is_disposable();
-  session.notes.push_back(fmt::format(
+  set_address_base(master.model.profile, facts.address_base);
+  const bool may_write = found.is_proven || settings.address_base || master.guard.is_disposable();
+  master.notes.add(fmt::format(
       "address_base={}: parameter n is at address n{}{}", facts.address_base, facts.address_base == 1 ? " - 1" : "",
       may_write ? "" : "; the ends of the map disagree, so nothing is written without --set address_base"));
-  for (Entry& entry : session.profile.entries) {
+  for (Entry& entry : master.model.profile.entries) {
     if (!may_write) entry.level = Level::kNever;
   }
 }
@@ -36,27 +36,27 @@ void make_serial_functions_optional(Profile& profile) {
   }
 }
 
-// Firmware's map is its author's own word, and a surveyed one is the device's.
-void settle_real_edges(Session& session, RunFacts& facts) {
+// Only a listed map of a real device is in doubt. Firmware's author knows its map, and a surveyed one was measured.
+void settle_real_edges(Master& master, RunFacts& facts) {
   for (const Table table : kWireTables) {
-    if (session.guard.is_disposable() || session.profile.unsurveyed[index_of(table)]) continue;
-    if (std::string found = find_undeclared_addresses(session, table); !found.empty())
+    if (master.guard.is_disposable() || master.model.profile.unsurveyed[index_of(table)]) continue;
+    if (std::string found = find_undeclared_addresses(master, table); !found.empty())
       facts.undeclared.push_back(std::move(found));
   }
 }
 
-void settle_scratch(Session& session, const Device& device, const Settings& settings, Table table) {
+void settle_scratch(Master& master, const Device& device, const Settings& settings, Table table) {
   const auto& scratch = settings.scratch[index_of(table)];
   if (!scratch) {
-    if (session.guard.is_disposable()) set_scratch(session.profile, table, find_scratch(session, device, table));
+    if (master.guard.is_disposable()) set_scratch(master.model.profile, table, find_scratch(master, device, table));
     return;
   }
-  set_scratch(session.profile, table, *scratch);
+  set_scratch(master.model.profile, table, *scratch);
   for (const AddressRange range : *scratch) {
-    for (const Segment& segment : session.profile.map(table).overlapping(range)) {
-      if (session.profile.entry(segment).is_present()) continue;
-      session.notes.push_back(fmt::format("scratch_{}: {} cannot be read, so it is not written", name_of(table),
-                                          describe(segment.range.overlap(range).value_or(range))));
+    for (const Segment& segment : master.model.profile.map(table).overlapping(range)) {
+      if (master.model.profile.entry(segment).is_present()) continue;
+      master.notes.add(fmt::format("scratch_{}: {} cannot be read, so it is not written", name_of(table),
+                                   describe(segment.range.overlap(range).value_or(range))));
       break;
     }
   }
@@ -64,25 +64,30 @@ void settle_scratch(Session& session, const Device& device, const Settings& sett
 
 }  // namespace
 
-void prepare(Session& session, Device& device, const Settings& settings, RunFacts& facts) {
-  declare_ranges(session.profile, settings);
-  if (session.line.mode == Mode::kTcp) make_serial_functions_optional(session.profile);
-  make_contact(session);
-  facts.started_at = session.now();
-  if (session.profile.address_base_is_unstated) settle_address_base(session, settings, facts);
-  settle_real_edges(session, facts);
+void prepare(Master& master, Device& device, const Settings& settings, RunFacts& facts,
+             std::optional<Duration> survey_time) {
+  declare_ranges(master.model.profile, settings);
+  if (master.line.mode == Mode::kTcp) make_serial_functions_optional(master.model.profile);
+  make_contact(master);
+  facts.started_at = master.link.now();
+  if (master.model.profile.address_base_is_unstated) settle_address_base(master, settings, facts);
+  settle_real_edges(master, facts);
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
-    if (!session.profile.unsurveyed[index_of(table)] || !session.profile.may_support(read_function(table))) continue;
-    survey_table(session, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}));
+    if (!master.model.profile.unsurveyed[index_of(table)] || !master.model.profile.may_support(read_function(table)))
+      continue;
+    const TableSummary summary = survey_table(
+        master, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}), survey_time);
+    if (!summary.note.empty()) master.notes.add(summary.note);
+    if (!summary.is_finished) facts.unfinished_surveys.push_back(summary.note);
     facts.surveyed.insert(table);
   }
-  facts.survey_time = session.now() - facts.started_at;
-  for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(session, device, settings, table);
-  session.ledger.clear();  // Finding scratch wrote only the values that were there.
-  improve_probe(session);
-  device.read_scratch();
+  facts.survey_time = master.link.now() - facts.started_at;
+  for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(master, device, settings, table);
+  master.ledger.clear();  // Finding scratch wrote only the values that were there.
+  improve_probe(master);
+  device.backup.read_scratch();
   facts.absent_unit = settings.absent_unit;
-  if (settings.absent_unit) session.guard.own_units.insert(settings.absent_unit->value);
+  if (settings.absent_unit) master.guard.add_own_unit(*settings.absent_unit);
 }
 
 }  // namespace mbconform

@@ -6,6 +6,8 @@
 namespace mbconform {
 
 // Everything before the first check, all by reading: contact, the address base, the survey, and the scratch ranges.
-void prepare(Session& session, Device& device, const Settings& settings, RunFacts& facts);
+// `survey_time` is for each table, in place of the usual budget.
+void prepare(Master& master, Device& device, const Settings& settings, RunFacts& facts,
+             std::optional<Duration> survey_time = {});
 
 }  // namespace mbconform

@@ -49,11 +49,11 @@ std::vector<Assignment> passwords_of(const Profile& realised) {
 }
 
 RunOptions in_process_options(const Profile& profile, const LineChoices& choices) {
-  return {.line = line_for(profile, choices), .allowed = Level::kNever};
+  return {.line = line_for(profile, choices), .allowed = kUnrestricted};
 }
 
 RunRecord run_in_process(const Profile& profile, const Checks& checks, SerialSlave& slave, RunOptions options) {
-  if (options.allowed == Level::kNever || options.credentials_are_known_good) {
+  if (options.allowed == kUnrestricted || options.credentials_are_known_good) {
     options.settings.credentials = passwords_of(slave.slave().profile());
     options.credentials_are_known_good = true;
   }

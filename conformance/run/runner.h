@@ -9,7 +9,7 @@ namespace mbconform {
 struct RunOptions {
   LineSettings line;
   Unit unit{1};
-  Level allowed = Level::kRead;  // Level::kNever makes the target disposable.
+  Level allowed = Level::kRead;  // kUnrestricted makes the target disposable.
   std::optional<Duration> timeout;
   Settings settings;
   bool credentials_are_known_good = false;  // The passwords are the reference slave's own.
@@ -25,11 +25,13 @@ struct RunOptions {
   std::function<void(std::string_view, std::size_t)> on_progress;
   std::function<void(const ExchangeRecord&)> on_exchange;
   // Called before a frame that could change something new goes out, and when values have been put back.
-  std::function<void(const Session&, const RunFacts&)> keep_journal;
+  std::function<void(const Master&, const RunFacts&)> keep_journal;
   // In place of making contact and surveying.
-  std::function<void(Session&, Device&, RunFacts&)> prepare;
-  std::function<void(const Session&)> on_finish;
+  std::function<void(Master&, Device&, RunFacts&)> prepare;
+  std::function<void(const Master&)> on_finish;
 };
+
+MasterOptions master_options(const RunOptions& options);
 
 // Makes contact, surveys what the profile leaves open, runs the checks and puts everything back.
 // It does not throw for anything that the device or the link does: the record says what happened.

@@ -12,7 +12,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::StartsWith;
 
-void spoil(Turn& turn) { turn.wire[turn.wire.size() - 1] ^= 0x10U; }
+void corrupt(Turn& turn) { turn.wire[turn.wire.size() - 1] ^= 0x10U; }
 
 TEST(Runner, ADeviceThatStopsAnsweringHasFailed) {
   Lab lab{"pego-plusr-dl3"};
@@ -24,7 +24,7 @@ TEST(Runner, ADeviceThatStopsAnsweringHasFailed) {
 }
 
 TEST(Runner, DamageOrSilenceThatComesAndGoesIsInconclusive) {
-  for (const auto tamper : {spoil, +[](Turn& turn) { turn.wire.clear(), turn.reply.clear(); }}) {
+  for (const auto tamper : {corrupt, +[](Turn& turn) { turn.wire.clear(), turn.reply.clear(); }}) {
     Lab lab{"westlock-intellis"};
     lab.handler = every(97, tamper);
     const RunRecord run = lab.run();
@@ -121,7 +121,7 @@ TEST(Runner, StrictMakesAWarningFail) {
 
 TEST(Runner, TheSameSeedGivesTheSameResults) {
   const auto report = [](std::uint64_t seed) {
-    Lab lab{"modicon-m84", Level::kNever};
+    Lab lab{"modicon-m84", kUnrestricted};
     lab.options.seed = seed;
     RunRecord run = lab.run();
     run.seed = 0;

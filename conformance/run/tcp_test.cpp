@@ -22,6 +22,23 @@ TEST_P(OverTcp, AHealthyDevicePassesAndIsLeftAsItWas) {
   EXPECT_TRUE(lab.settings_now() == before);
 }
 
+TEST(Tcp, ARegistersNameDoesNotTakeItsCheckAway) {
+  const Profile profile = profile_from(R"(
+    schema: 1
+    name: radio
+    title: Radio
+    document: Radio manual
+    supports: {functions: [0x03, 0x06], source: "1"}
+    tables: {holding: {source: "2"}}
+    holding:
+      last_broadcast: {at: 4, access: read-write, min: 1, max: 9, level: write}
+  )");
+  std::vector<std::string> ids;
+  for (const Check& check : generate_checks(profile, Mode::kTcp)) ids.push_back(check.id);
+  EXPECT_THAT(ids, testing::Contains("holding.last_broadcast.values"));
+  EXPECT_THAT(ids, testing::Not(testing::Contains("write-register.broadcast")));
+}
+
 // Takes each segment for one request, whatever its header says, and closes the connection after it.
 class SegmentServer final : public Link {
  public:

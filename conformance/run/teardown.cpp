@@ -17,59 +17,39 @@ void tolerating_skips(const std::function<void()>& step) {
   }
 }
 
-// Nothing stops this: not Ctrl-C, a spent budget or another master.
-class PuttingBack {
- public:
-  explicit PuttingBack(Session& session) : session_{session} {
-    session.is_in_a_check = false;
-    set(true);
-  }
-  PuttingBack(const PuttingBack&) = delete;
-  PuttingBack& operator=(const PuttingBack&) = delete;
-  ~PuttingBack() { set(false); }
-
- private:
-  void set(bool is_on) {
-    session_.is_winding_up = session_.guard.is_putting_back = is_on;
-    session_.wire.minds_other_masters = !is_on;
-  }
-
-  Session& session_;
-};
-
 }  // namespace
 
 bool Teardown::after(CheckContext& context, bool had_a_fault) {
-  const PuttingBack putting_back{session_};
+  const PhaseScope phase{master_.phase, Phase::kTeardown};
   for (auto& undo : std::ranges::reverse_view(context.undo)) tolerating_skips(undo);
   if (had_a_fault) {
-    session_.forget_values();
-    session_.belief.listen_only = false;
+    master_.model.forget_values();
+    master_.model.belief.listen_only = false;
   }
-  const bool is_there = (!had_a_fault && context.undo.empty()) || session_.find_device_again();
+  const bool is_there = (!had_a_fault && context.undo.empty()) || master_.recovery.find_device_again();
   NotRestored not_restored;
-  if (is_there && had_a_fault) tolerating_skips([&] { device_.watch_plant_again(); });
+  if (is_there && had_a_fault) tolerating_skips([&] { device_.interlock.watch_plant_again(); });
   if (is_there)
     tolerating_skips(
-        [&] { not_restored = restore(session_, device_, had_a_fault || context.may_have_changed_anything); });
-  if (is_there && not_restored.unrestored.empty() && session_.ledger.lines().empty()) {
-    if (!session_.guard.is_disposable()) list(not_restored.irreversible);
-  } else if (!session_.power_cycle()) {
+        [&] { not_restored = restore(master_, device_, had_a_fault || context.may_have_changed_anything); });
+  if (is_there && not_restored.unrestored.empty() && master_.ledger.lines().empty()) {
+    if (!master_.guard.is_disposable()) list(not_restored.irreversible);
+  } else if (!master_.recovery.power_cycle()) {
     list(not_restored.unrestored);
     give_up();
     has_left_values_ = !record_.left_changed.empty();
     if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", context.id);
     // A register that holds the address or the speed is the usual cause.
-    if (!is_there && !session_.last_write.empty())
-      record_.stopped_because += "; the last write was: " + session_.last_write;
+    if (!is_there && !master_.transport.last_write().empty())
+      record_.stopped_because += "; the last write was: " + master_.transport.last_write();
   }
   return is_there;
 }
 
 void Teardown::give_up() {
-  list(possible_changes(session_));
-  const PuttingBack putting_back{session_};
-  session_.ledger.abandon();
+  list(possible_changes(master_));
+  const PhaseScope phase{master_.phase, Phase::kTeardown};
+  master_.ledger.abandon();
 }
 
 void Teardown::list(const std::vector<std::string>& changes) {

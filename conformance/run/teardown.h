@@ -7,7 +7,7 @@ namespace mbconform {
 // Leaves the device as it was after each check, and keeps the record's account of what could not be.
 class Teardown {
  public:
-  Teardown(Session& session, Device& device, RunRecord& record) : session_{session}, device_{device}, record_{record} {}
+  Teardown(Master& master, Device& device, RunRecord& record) : master_{master}, device_{device}, record_{record} {}
 
   // Undoes what the check did. Returns whether the device is still there.
   bool after(CheckContext& context, bool had_a_fault);
@@ -19,7 +19,7 @@ class Teardown {
  private:
   void list(const std::vector<std::string>& changes);
 
-  Session& session_;
+  Master& master_;
   Device& device_;
   RunRecord& record_;
   bool has_left_values_ = false;

@@ -39,19 +39,23 @@ std::vector<Cell> Guard::cells_reached(Bytes wire) const {
 }
 
 std::string Guard::refusal_of(Hazard hazard) const {
-  if (hazard.level <= allowed_) return "";
+  if (allows(hazard)) return "";
   if (hazard.level == Level::kNever) return std::string{hazard.cause};
   return fmt::format("needs --allow {}: {}", name_of(hazard.level), hazard.cause);
+}
+
+void Guard::require(Hazard hazard) const {
+  if (!allows(hazard)) throw CheckSkipped{refusal_of(hazard)};
 }
 
 std::string Guard::admit(Bytes wire) {
   if (!keeps_ledger_) return "";
   Reach reach = reach_of(wire);
-  const bool has_a_budget = write_budget && !is_disposable() && !is_putting_back;
+  const bool has_a_budget = options_.write_budget && !is_disposable() && !options_.is_restoring();
   for (const Target& target : reach.targets) {
     if (const auto count = writes_to_.find(target.cell);
         has_a_budget && target.cell.table != Table::kVariables && !profile_.is_login(target.cell) &&
-        (count != writes_to_.end() ? count->second : 0) >= *write_budget) {
+        (count != writes_to_.end() ? count->second : 0) >= *options_.write_budget) {
       reach.hazard.raise(Level::kNever, "the budget of writes for a register is spent; --write-budget raises it");
     }
     if (target.must_be_saved && !ledger_.original(target.cell)) {
@@ -73,12 +77,12 @@ std::string Guard::admit(Bytes wire) {
   return "";
 }
 
-// A login is kept in RAM, which does not wear.
+// Writes to a login do not count: it is kept in RAM, which does not wear.
 void Guard::count_writes(const Reach& reach) {
-  if (!reach.targets.empty()) ++writes.frames;
+  if (!reach.targets.empty()) ++writes_.frames;
   for (const Target& target : reach.targets) {
     if (target.cell.table == Table::kVariables || profile_.is_login(target.cell)) continue;
-    writes.most_to_one_cell = std::max(writes.most_to_one_cell, ++writes_to_[target.cell]);
+    writes_.most_to_one_cell = std::max(writes_.most_to_one_cell, ++writes_to_[target.cell]);
   }
 }
 
@@ -93,11 +97,11 @@ void Guard::add_tcp(Bytes wire, Reach& reach) const {
 Guard::Reach Guard::reach_of(Bytes wire) const {
   Reach reach;
   constexpr std::array kLongest{kMaxRtuFrame, kMaxAsciiFrame, kMaxMbapFrame};
-  if (wire.size() > kLongest[static_cast<std::size_t>(mode_)]) {
+  if (wire.size() > kLongest[static_cast<std::size_t>(options_.mode)]) {
     reach.hazard.raise(Level::kDisruptive, "it sends an over-long frame");
   }
-  if (mode_ != Mode::kRtu) {
-    mode_ == Mode::kAscii ? add_ascii(wire, reach) : add_tcp(wire, reach);
+  if (options_.mode != Mode::kRtu) {
+    options_.mode == Mode::kAscii ? add_ascii(wire, reach) : add_tcp(wire, reach);
     return reach;
   }
   add_frame(wire, reach);
@@ -155,7 +159,7 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
       own.hazard.raise(Level::kIrreversible, "it broadcasts a command, which may mean anything to another device");
     }
     own.hazard.raise(Level::kDisruptive, "it sends a broadcast");
-  } else if (own.hazard.level > Level::kRead && !own_units.contains(bytes[0])) {
+  } else if (own.hazard.level > Level::kRead && !own_units_.contains(bytes[0])) {
     own.hazard.raise(Level::kNever, "it could change another device on the bus");
   }
   reach.hazard.raise(own.hazard.level, own.hazard.cause);
@@ -187,7 +191,7 @@ void Guard::add_call(Function function, Bytes data, Reach& reach) const {
     if (plant_is_at_work()) reach.hazard.raise(Level::kNever, "the plant is at work, and a restart could stop it");
   }
   reach.port.may_listen_only = sub->action == Action::kListenOnly;
-  if (sub->action == Action::kDelimiter && mode_ == Mode::kAscii && high_byte(value) != kLineFeed)
+  if (sub->action == Action::kDelimiter && options_.mode == Mode::kAscii && high_byte(value) != kLineFeed)
     reach.port.delimiter = high_byte(value);
   for (const Effect& effect : sub->effects) reach.targets.push_back({effect.target, std::nullopt, false});
 }
@@ -205,7 +209,7 @@ void Guard::add_write(const Request& request, Reach& reach) const {
     const auto value = written_value(request, index);
     if (could_stray_out_of_scratch(request.function, cell))
       reach.hazard.raise(Level::kNever, "this function's writes go astray, and here that could be out of scratch");
-    if (cell == profile_.unit_cell && (!value || !own_units.contains(low_byte(*value)) || high_byte(*value) != 0)) {
+    if (cell == profile_.unit_cell && (!value || !own_units_.contains(low_byte(*value)) || high_byte(*value) != 0)) {
       reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
     }
     const auto original = ledger_.original(cell);
@@ -219,8 +223,8 @@ void Guard::add_write(const Request& request, Reach& reach) const {
 }
 
 bool Guard::could_stray_out_of_scratch(Function function, Cell cell) const {
-  const auto stray = strays.find(function);
-  if (is_putting_back || stray == strays.end() || !profile_.entry(cell).is_scratch) return false;
+  const auto stray = strays_.find(function);
+  if (options_.is_restoring() || stray == strays_.end() || !profile_.entry(cell).is_scratch) return false;
   if (stray->second == Stray::kNobodyKnowsWhere) return true;
   const auto near =
       profile_.map(cell.table).overlapping(AddressRange{cell.address}.widened(holds_bits(cell.table) ? 8 : 2));
@@ -229,7 +233,7 @@ bool Guard::could_stray_out_of_scratch(Function function, Cell cell) const {
 }
 
 std::optional<Level> Guard::level_beside_the_map(Cell cell) const {
-  if (!refused_reads.contains(cell)) return std::nullopt;
+  if (!refused_reads_.contains(cell)) return std::nullopt;
   for (const long side : {-1, 1}) {
     const auto address = cell.address.plus(side);
     if (!address) continue;

@@ -3,10 +3,10 @@
 #include <set>
 
 #include "conformance/safety/ledger.h"
+#include "conformance/verdict/stops.h"
 #include "core/framing/frame.h"
 #include "core/model/profile.h"
 #include "core/pdu/request.h"
-#include "reports/record.h"
 
 namespace mbconform {
 
@@ -20,43 +20,60 @@ struct Hazard {
   }
 };
 
-// Where a function's writes have been seen to go.
-enum class Stray : std::uint8_t { kNowhereElse, kToANeighbour, kNobodyKnowsWhere };
+// As the allowed level, this lets every frame go. It is for disposable targets, such as firmware in a child process.
+inline constexpr Level kUnrestricted = Level::kNever;
+
+struct GuardOptions {
+  Level allowed = Level::kRead;
+  Mode mode = Mode::kRtu;
+  // The most writes that may reach one cell of a real device, since EEPROM wears.
+  std::optional<std::size_t> write_budget;
+  // While this says so, the budget does not count, and a function that has strayed may be used anywhere.
+  std::function<bool()> is_restoring = [] { return false; };
+};
 
 // Decides whether bytes may go on the line. Wire asks it about everything that it sends.
 class Guard {
  public:
-  // Level::kNever, for disposable targets, allows everything.
-  Guard(const Profile& profile, Ledger& ledger, Level allowed, Mode mode)
-      : profile_{profile}, ledger_{ledger}, allowed_{allowed}, mode_{mode} {}
+  Guard(const Profile& profile, Ledger& ledger, GuardOptions options)
+      : profile_{profile}, ledger_{ledger}, options_{std::move(options)} {}
 
-  [[nodiscard]] Level allowed() const { return allowed_; }
-  [[nodiscard]] bool is_disposable() const { return allowed_ == Level::kNever; }
+  [[nodiscard]] Level allowed() const { return options_.allowed; }
+  [[nodiscard]] bool is_disposable() const { return allowed() == kUnrestricted; }
+
   // Of any bytes at all, sound or not. It takes for granted that old values will have been saved.
   [[nodiscard]] Hazard hazard_of(Bytes wire) const;
+  // Of a write to one cell of the device under test.
+  [[nodiscard]] Hazard hazard_of_write(Cell cell) const;
+  [[nodiscard]] bool allows(Hazard hazard) const { return hazard.level <= allowed(); }
+  [[nodiscard]] bool allows(Bytes wire) const { return allows(hazard_of(wire)); }
   // Why a hazard is not allowed, and what would allow it; empty if it is.
   [[nodiscard]] std::string refusal_of(Hazard hazard) const;
-  // As above, and it insists on the old values. If the bytes may go, the ledger is told what they could change.
+  // These throw CheckSkipped with that refusal.
+  void require(Hazard hazard) const;
+  void require(Bytes wire) const { require(hazard_of(wire)); }
+
+  // As refusal_of(), and it insists on the old values. If the bytes may go, the ledger is told what they could change.
   [[nodiscard]] std::string admit(Bytes wire);
   // The cells whose old values admit() will insist on.
   [[nodiscard]] std::vector<Cell> cells_reached(Bytes wire) const;
-  // Of a write to one cell of the device under test.
-  [[nodiscard]] Hazard hazard_of_write(Cell cell) const;
+  // Of those admitted, on a real device.
+  [[nodiscard]] const WriteCounts& writes() const { return writes_; }
 
-  // A disposable target that is restarted after every few frames needs none.
+  // A disposable target that is restarted after every few frames needs no ledger.
   void keep_no_ledger() { keeps_ledger_ = !is_disposable(); }
   [[nodiscard]] bool keeps_ledger() const { return keeps_ledger_; }
 
-  // The most writes that may reach one cell of a real device, since EEPROM wears. Putting values back is extra.
-  std::optional<std::size_t> write_budget;
-  bool is_putting_back = false;
-  WriteCounts writes;
+  // The rest is what the run finds out about the device.
 
-  // What the session has established.
-  std::set<std::uint8_t> own_units;  // The device under test, and addresses at which nothing answers.
-  std::set<Cell> refused_reads;
-  std::map<Function, Stray> strays;
-  bool plant_is_idle = false;  // Matters only where the profile can tell.
+  // The unit is the device under test, or nothing answers at it.
+  void add_own_unit(Unit unit) { own_units_.insert(unit.value); }
+  [[nodiscard]] const std::set<std::uint8_t>& own_units() const { return own_units_; }
+  void note_refused_read(Cell cell) { refused_reads_.insert(cell); }
+  void note_stray(Function function, Stray stray) { strays_.emplace(function, stray); }
+  [[nodiscard]] bool has_strayed(Function function) const { return strays_.contains(function); }
+  // It matters only where the profile says how to tell.
+  void set_plant_is_idle(bool is_idle) { plant_is_idle_ = is_idle; }
 
  private:
   struct Target {
@@ -79,14 +96,18 @@ class Guard {
   void add_call(Function function, Bytes data, Reach& reach) const;
   void add_write(const Request& request, Reach& reach) const;
   [[nodiscard]] bool could_stray_out_of_scratch(Function function, Cell cell) const;
-  [[nodiscard]] bool plant_is_at_work() const { return !profile_.idle.empty() && !plant_is_idle; }
+  [[nodiscard]] bool plant_is_at_work() const { return !profile_.idle.empty() && !plant_is_idle_; }
   [[nodiscard]] std::optional<Level> level_beside_the_map(Cell cell) const;
 
   const Profile& profile_;
   Ledger& ledger_;
-  Level allowed_;
-  Mode mode_;
+  GuardOptions options_;
   bool keeps_ledger_ = true;
+  bool plant_is_idle_ = false;
+  std::set<std::uint8_t> own_units_;
+  std::set<Cell> refused_reads_;
+  std::map<Function, Stray> strays_;
+  WriteCounts writes_;
   std::map<Cell, std::size_t> writes_to_;
 };
 

@@ -9,9 +9,9 @@ namespace {
 class GuardRig {
  public:
   explicit GuardRig(Profile profile, Mode mode = Mode::kRtu)
-      : profile_{std::move(profile)}, guard{profile_, ledger, Level::kWrite, mode} {
-    guard.own_units = {1};
-    guard.plant_is_idle = true;
+      : profile_{std::move(profile)}, guard{profile_, ledger, {Level::kWrite, mode}} {
+    guard.add_own_unit(Unit{1});
+    guard.set_plant_is_idle(true);
   }
 
   // `frame` is a unit and a PDU.
@@ -105,7 +105,8 @@ TEST(Guard, ReadsAsciiFrames) {
 TEST(Guard, AllowsAWriteJustPastTheMapOnlyAfterAReadThereWasRefused) {
   GuardRig rig{generic_with_scratch()};
   EXPECT_EQ(rig.level("01 06 0064 0001"), "never");
-  rig.guard.refused_reads = {{Table::kHolding, Address{100}}, {Table::kHolding, Address{101}}};
+  rig.guard.note_refused_read({Table::kHolding, Address{100}});
+  rig.guard.note_refused_read({Table::kHolding, Address{101}});
   rig.expect({{"01 06 0064 0001", "write"}, {"01 06 0065 0001", "never"}});
 }
 
@@ -113,14 +114,14 @@ TEST(Guard, AdmitsAWriteOnlyOnceTheOldValueIsSaved) {
   GuardRig rig{generic_with_scratch()};
   const WireBytes write = GuardRig::sealed("01 06 005A 1234");
   EXPECT_THAT(rig.guard.admit(write), testing::HasSubstr("could not be read first"));
-  rig.ledger.remember({Table::kHolding, Address{90}}, 7);
+  rig.ledger.save({Table::kHolding, Address{90}}, 7);
   EXPECT_EQ(rig.guard.admit(write), "");
   EXPECT_TRUE(rig.ledger.lines().begin()->second.was_sent_another_value);
 }
 
 TEST(Guard, ProtectsAPlantThatIsAtWork) {
   GuardRig rig{builtin("despatch-protocol-plus")};
-  rig.guard.plant_is_idle = false;
+  rig.guard.set_plant_is_idle(false);
   rig.expect({{"01 06 0000 00DE", "disruptive"}, {"01 06 0192 0000", "never"}, {"01 08 0001 0000", "never"}});
 }
 

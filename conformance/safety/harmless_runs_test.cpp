@@ -183,7 +183,7 @@ TEST(Harm, WhatCannotBePutBackIsSaid) {
 TEST(Secrets, AppearInNoReportInAnyForm) {
   Lab lab{"despatch-protocol-plus", Level::kIrreversible, {"password1=741", "password2=852"}};
   lab.device = reference_profile(lab.profile, lab.options.settings);
-  // Every reply about registers 0, 8 and 9 is spoilt in turn, so that those exchanges become evidence.
+  // Every reply about registers 0, 8 and 9 is damaged in turn, so that those exchanges become evidence.
   lab.handler = [count = 0](Turn& turn) mutable {
     turn.serve();
     if (++count % 23 == 0 && turn.reply.size() > 2) turn.reply.byte(0);

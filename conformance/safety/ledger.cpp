@@ -4,7 +4,7 @@
 
 namespace mbconform {
 
-void Ledger::remember(Cell cell, std::uint16_t value) {
+void Ledger::save(Cell cell, std::uint16_t value) {
   Line& line = lines_[cell];
   if (!line.original && !line.was_addressed) line.original = value;
 }

@@ -27,15 +27,15 @@ class Ledger {
   };
 
   // Only the first value counts.
-  void remember(Cell cell, std::uint16_t value);
+  void save(Cell cell, std::uint16_t value);
   void note_write(Cell cell, std::optional<std::uint16_t> value);
   // An earlier run changed it from this value.
   void add_pending_restore(Cell cell, std::uint16_t value);
-  // It could not be put back, so it is still owed after clear().
+  // It could not be put back, so it is still to be restored after clear().
   void give_up_on(Cell cell);
   // Everything has been put back, but for what was given up on.
   void clear();
-  // Nothing has been, so all of it is still owed.
+  // Nothing has been put back, so all of it is still to be restored.
   void abandon();
 
   [[nodiscard]] std::optional<std::uint16_t> original(Cell cell) const;

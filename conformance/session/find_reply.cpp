@@ -24,13 +24,14 @@ void take(const FrameEvent& event, Mode mode, Reception& reception) {
 }
 
 void take_trailing(Bytes trailing, const ReplyContext& context, Reception& reception) {
-  if (trailing.empty() || reception.kind != Reception::Kind::kFrame) return;
+  if (trailing.empty() || !reception.is_frame()) return;
   if (context.ignores_stray_bytes && trailing.size() <= kMostStrayBytes &&
       std::all_of(trailing.begin(), trailing.end(), is_stray_byte)) {
     reception.had_stray_byte = true;
     return;
   }
   reception.kind = Reception::Kind::kDamaged;
+  reception.has_trailing_bytes = true;
   reception.damage =
       fmt::format("{} more byte{} after the end of the reply", trailing.size(), trailing.size() > 1 ? "s" : "");
 }
@@ -46,7 +47,7 @@ bool find_rtu_reply(Bytes bytes, const ReplyContext& context, Reception& recepti
     return true;
   }
   take(open_rtu_frame(bytes), Mode::kRtu, reception);
-  return reception.kind == Reception::Kind::kFrame && bytes.size() >= length;
+  return reception.is_frame() && bytes.size() >= length;
 }
 
 bool find_ascii_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
@@ -82,9 +83,8 @@ bool find_tcp_reply(Bytes bytes, const ReplyContext& context, Reception& recepti
   }
   take_trailing(rest, {}, reception);
   // This is how a gateway says that the device was silent.
-  const Answer answer = reception.kind == Reception::Kind::kFrame && reception.pdu.size() == 2
-                            ? Answer::of(reception.pdu)
-                            : Answer::served();
+  const Answer answer =
+      reception.is_frame() && reception.pdu.size() == 2 ? Answer::of(reception.pdu) : Answer::served();
   if (answer == Answer::refusal(ExceptionCode::kGatewayPath) ||
       answer == Answer::refusal(ExceptionCode::kGatewayTarget)) {
     reception.kind = Reception::Kind::kSilence;
@@ -97,7 +97,7 @@ bool find_tcp_reply(Bytes bytes, const ReplyContext& context, Reception& recepti
 
 bool find_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
   reception.kind = Reception::Kind::kSilence;
-  reception.had_stray_byte = false;
+  reception.had_stray_byte = reception.has_trailing_bytes = false;
   if (bytes.empty()) return false;
   if (context.mode == Mode::kTcp) return find_tcp_reply(bytes, context, reception);
   const Bytes start = bytes.first(context.ignores_stray_bytes ? std::min(bytes.size(), kMostStrayBytes) : 0);
@@ -106,9 +106,9 @@ bool find_reply(Bytes bytes, const ReplyContext& context, Reception& reception) 
   reception.had_stray_byte = stray_bytes == bytes.size();
   if (reception.had_stray_byte) return false;
   if (context.mode == Mode::kAscii) return find_ascii_reply(bytes, context, reception);
-  // Unit FF begins with what looks like one.
+  // A reply from unit FF begins with what looks like a stray byte.
   bool is_complete = false;
-  for (std::size_t skipped = 0; skipped <= stray_bytes && reception.kind != Reception::Kind::kFrame; ++skipped) {
+  for (std::size_t skipped = 0; skipped <= stray_bytes && !reception.is_frame(); ++skipped) {
     reception.had_stray_byte = skipped > 0;
     is_complete = find_rtu_reply(bytes.subspan(skipped), context, reception);
   }

@@ -1,25 +1,8 @@
 #pragma once
 
-#include <string>
-
-#include "core/framing/frame.h"
-#include "core/pdu/function.h"
+#include "conformance/verdict/reception.h"
 
 namespace mbconform {
-
-// What came back after something was sent.
-struct Reception {
-  enum class Kind : std::uint8_t { kSilence, kFrame, kDamaged };
-
-  Kind kind = Kind::kSilence;
-  WireBytes raw;
-  Duration latency{};  // From the end of what was sent to the start of this.
-  Unit unit;
-  Pdu pdu;
-  std::string damage;
-  bool had_stray_byte = false;  // A few 00 or FF were set aside, as a floating bus makes.
-  bool is_line_fault = false;   // The damage is of a kind that the bench causes.
-};
 
 inline constexpr std::size_t kMostStrayBytes = 3;
 
@@ -32,7 +15,7 @@ struct ReplyContext {
   std::span<const std::uint16_t> unanswered;  // Earlier transactions, whose late replies are passed over.
 };
 
-// Finds the reply in `bytes`, and fills in all of `heard` but its raw bytes and latency.
+// Finds the reply in `bytes`, and fills in all of `reception` that the bytes alone can tell.
 // Returns whether the bytes are complete, so that no more need be waited for.
 bool find_reply(Bytes bytes, const ReplyContext& context, Reception& reception);
 

@@ -26,11 +26,11 @@ const LateReplies::Unanswered* LateReplies::latest_suited_by(const Reception& re
 }
 
 void LateReplies::note(Bytes request, bool reply_is_due, const Reception& reception, Instant sent_at, Instant now) {
-  if (reception.kind != Reception::Kind::kSilence) {
+  if (!reception.is_silence()) {
     const Unanswered* earlier = latest_suited_by(reception, now);
     if (earlier == nullptr || suits(request, reception.pdu)) return;
     if (earlier->reply_is_due) longest_ = std::max(longest_, now - earlier->sent_at);
-    reply_is_due = false;  // Or a fault that only looks like this would keep every later reply in doubt.
+    reply_is_due = false;  // Otherwise a fault that looks like this would keep every later reply in doubt.
   }
   if (unanswered_.size() == kMostOutstanding) unanswered_.pop_front();
   unanswered_.push_back({Pdu{request}, sent_at, reply_is_due});
@@ -42,7 +42,7 @@ bool LateReplies::may_come(Instant now) const {
 
 bool LateReplies::may_be_one(const Reception& reception, Instant now) {
   const auto is_overdue = [&](const Unanswered& one) { return one.reply_is_due && now < one.sent_at + kLatestReply; };
-  // One that suited its new request too went unnoticed, and what was learnt from it is wrong.
+  // Once one reply has been late, another may have gone unnoticed because it suited the next request too.
   return longest_ > 0s || std::any_of(unanswered_.begin(), unanswered_.end(), is_overdue) ||
          latest_suited_by(reception, now) != nullptr;
 }

@@ -11,8 +11,8 @@
 namespace mbconform {
 namespace {
 
-// `heard` is all that came, and `sent` all that it may answer.
-bool is_foreign(const Frame& frame, Mode mode, Bytes reception, Bytes sent, const RecentFunctions& recent) {
+// `received` is all that came, and `sent` all that it may answer.
+bool is_foreign(const Frame& frame, Mode mode, Bytes received, Bytes sent, const RecentFunctions& recent) {
   const Request request = parse_request(frame.pdu);
   if (request.fit != Fit::kExact) return false;
   const WireBytes wire = encode_frame(mode, frame);
@@ -27,7 +27,7 @@ bool is_foreign(const Frame& frame, Mode mode, Bytes reception, Bytes sent, cons
   if (wire.view().back() == 0 && announced_reply_length(frame.pdu) == frame.pdu.size() - 1) return false;
   // A faulty device's reply, a byte too long or too short, has the length of a request.
   const bool is_a_bad_reply =
-      reception.size() <= wire.size() + 1 && contains_bytes(sent, wire.view().first(mode == Mode::kRtu ? 2 : 5));
+      received.size() <= wire.size() + 1 && contains_bytes(sent, wire.view().first(mode == Mode::kRtu ? 2 : 5));
   return !contains_bytes(sent, wire) && !is_a_bad_reply;
 }
 

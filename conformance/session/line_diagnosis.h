@@ -7,10 +7,10 @@
 
 namespace mbconform {
 
-// Those of our last few frames.
+// The function codes of the last few frames that we sent, the latest first.
 using RecentFunctions = std::array<Function, 8>;
 
-// What bytes that are no reply of ours say about the bench. Each returns an explanation, or nothing.
+// What unexpected bytes say about the wiring and the bus. Each returns an explanation, or nothing.
 
 // They hold a read or write request that we did not send, or a modem command.
 std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent, const RecentFunctions& recent);

@@ -1,40 +1,21 @@
-// Plain requests: sending them, judging their replies, and getting back in step.
-
 #include "conformance/session/session.h"
 
 #include <fmt/core.h>
 
 #include <utility>
 
+#include "conformance/session/master.h"
+#include "conformance/session/reply_faults.h"
+#include "conformance/verdict/attribution.h"
+#include "conformance/verdict/retry.h"
+#include "conformance/verdict/same_cause.h"
 #include "core/base/hex.h"
-#include "core/framing/mbap.h"
 #include "core/judge/judge.h"
 #include "core/model/effects.h"
 #include "core/pdu/describe.h"
-#include "reports/text.h"
 
 namespace mbconform {
 namespace {
-
-constexpr int kBusyTries = 8;
-constexpr Duration kBusyPause = 50ms;
-constexpr std::size_t kMostSetAside = 20;
-
-// The bytes after a sound frame, or else the checksum.
-FrameSpan damaged_span(const Reception& reception, Mode mode) {
-  const std::size_t size = reception.raw.size();
-  if (mode == Mode::kTcp || size < kMinRtuFrame) return {0, size};
-  if (mode == Mode::kAscii) return {(size - 3) / 2 - 1, size};
-  return {reception.damage.ends_with("end of the reply") ? reception.pdu.size() + 3 : size - 2, size};
-}
-
-bool writes_a_time(const Profile& profile, Bytes pdu) {
-  if (pdu.empty() || facts_of(Function{pdu[0]}).only_reads || facts_of(Function{pdu[0]}).table != Table::kHolding)
-    return false;
-  const auto range = write_extent(parse_request(pdu)).value_or(Extent{}).range();
-  const auto segments = range ? profile.map(Table::kHolding).overlapping(*range) : std::span<const Segment>{};
-  return std::any_of(segments.begin(), segments.end(), [&](const Segment& one) { return profile.entry(one).is_time; });
-}
 
 bool may_be_sent_twice(const Profile& profile, const Request& request) {
   const auto extent = write_extent(request);
@@ -46,222 +27,149 @@ bool may_be_sent_twice(const Profile& profile, const Request& request) {
   return extent && table;
 }
 
+// How far off a latency may be. A busy host is late in reading its clock.
+Duration clock_error(const Link& link) {
+  return link.has_virtual_time() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
+}
+
+// For a rule about odd frames, which the caller names.
+Violation broken(const Rule& rule, FindingKind kind, const std::string& message, Attribution attribution,
+                 Severity severity = Severity::kFail) {
+  return {make_finding({kind, rule.text}, rule, message, severity), attribution, message};
+}
+
 }  // namespace
 
-Session::Session(Profile device_profile, Link& device_link, const SessionOptions& options)
-    : profile{std::move(device_profile)},
-      link{device_link},
-      line{options.line},
-      guard{profile, ledger, options.allowed, line.mode},
-      wire{link, guard, line},
-      evidence{profile, belief, line.mode},
-      options_{options},
-      timeout_{options.timeout.value_or(profile.line.timeout)},
-      settle_time_{options.settle_time.value_or(profile.line.settle_time)},
-      timeout_is_a_limit_{options.timeout.has_value()} {
-  wire.pause = options.pause.value_or(profile.line.pause);
-  start_afresh();
-}
-
-void Session::follow_to(Unit unit) {
-  unit_ = unit;
-  guard.own_units.insert(unit.value);
-}
-
-TxSegment Session::piece(Unit to, Bytes request, std::string meaning) const {
-  if (line.mode == Mode::kTcp) return {encode_mbap(++transaction_, {to, request}), std::move(meaning)};
-  return {encode_frame(line.mode, {to, request}, wire.delimiter), std::move(meaning)};
-}
-
-bool Session::allows(Unit to, Bytes request) const {
-  return guard.hazard_of(piece(to, request).bytes).level <= guard.allowed();
-}
-
-void Session::require(Hazard hazard) const {
-  if (hazard.level > guard.allowed()) throw CheckSkipped{guard.refusal_of(hazard)};
-}
-
-void Session::require_serial_line() const {
-  if (line.mode == Mode::kTcp) throw CheckSkipped{"the rule is about a serial line"};
-}
-
-Wire::Result Session::transact(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
-                               Duration timeout) {
-  if (options_.interrupt != nullptr && *options_.interrupt && !is_winding_up) throw Interrupted{};
-  pace(request);
-  repeatable_write_.clear();
-  has_written_a_time_ = has_written_a_time_ || writes_a_time(profile, request);
-  const std::size_t writes = guard.writes.frames;
-  Wire::Result result = wire.transact(segments, timeout);
-  if (guard.writes.frames != writes) {
-    written_at_ = link.now();
-    last_write = request.empty() ? segments.front().meaning : describe(parse_request(profile, request));
-  }
-  for (std::size_t index = 0; index < result.segments_sent; ++index) {
-    const bool is_last = index + 1 == segments.size();
-    const bool has_reply = index + 1 == result.segments_sent;
-    evidence.add(segments[index], is_last ? request : Bytes{}, is_last ? expected : AnswerSet{Answer::silence()},
-                 is_last ? timeout : segments[index].silence_after, has_reply ? result.reception : Reception{},
-                 result.sent_at);
-    if (options_.on_exchange) options_.on_exchange(evidence.records(1).front());
-  }
-  exchange_count += result.segments_sent;
-  const bool may_be_answered = !request.empty() && expected != AnswerSet{Answer::silence()};
-  if (may_be_answered && !link.has_virtual_time())
-    late_replies_.note(request, !expected.contains(Answer::silence()), result.reception, result.sent_at, link.now());
-  notice_crash(request);
-  return result;
-}
-
-Reception Session::peek(Unit to, Bytes request, bool reply_is_due, std::optional<Duration> timeout) {
-  const TxSegment sent = piece(to, request);
-  return transact({&sent, 1}, request, {reply_is_due ? Answer::served() : Answer::silence()},
-                  timeout.value_or(reply_is_due ? extended_timeout() : silence_time()))
-      .reception;
-}
-
 Session::Outcome Session::exchange(Bytes request) {
-  const Decision decision = decide(profile, belief, request);
+  const DeviceModel& model = master_.model;
+  Transport& transport = master_.transport;
+  const Decision decision = decide(model.profile, model.belief, request);
   const AnswerSet passing = decision.passing();
   const bool may_be_silent = passing.contains(Answer::silence());
-  const TxSegment sent = piece(unit_, request);
+  const TxSegment sent = transport.frame(request);
   const auto send = [&] {
-    return transact({&sent, 1}, request, passing, may_be_silent ? silence_time() : extended_timeout()).reception;
+    const Duration timeout = may_be_silent ? master_.timing.silence() : master_.timing.extended_timeout();
+    return transport.transact({&sent, 1}, request, passing, timeout).reception;
   };
-  const auto is_busy = [](const Reception& reception) {
-    return reception.kind == Reception::Kind::kFrame && reception.pdu.size() == 2 && Answer::of(reception.pdu) == kBusy;
-  };
-  const Pdu write_before = repeatable_write_;
+  const bool follows_a_write = last_write_ && last_write_->exchange_count == transport.exchange_count();
   Reception reception = send();
-  if (reception.kind == Reception::Kind::kSilence && !may_be_silent && is_deaf_after(write_before)) reception = send();
-  for (int tries = 1; tries < kBusyTries && is_busy(reception); ++tries) {
-    wait(kBusyPause * tries);
+  if (reception.is_silence() && !may_be_silent && follows_a_write &&
+      master_.recovery.is_deaf_after(last_write_->request))
+    reception = send();
+  for (int tries = 1; const auto pause = pause_before_resending(reception, tries); ++tries) {
+    transport.wait(*pause);
     reception = send();
   }
-  if (is_busy(reception) && !is_winding_up && (probe.empty() || is_busy(peek(unit_, probe, true)))) {
+  if (is_busy(reception) && !master_.phase.is(Phase::kTeardown) &&
+      (model.probe.empty() || is_busy(transport.send(model.probe, Expecting::kReply)))) {
     throw CheckUndecided{"the device says that it is busy (exception 06), whatever it is asked"};
   }
   return assess(reception, request, decision);
 }
 
 Session::Outcome Session::assess(const Reception& reception, Bytes request, const Decision& decision) {
+  const Profile& profile = master_.model.profile;
+  Transport& transport = master_.transport;
+  const Mode mode = master_.line.mode;
   const Request parsed = parse_request(profile, request);
 
-  Outcome outcome{.violation = frame_trouble(reception, request)};
-  if (outcome.violation) {
-    evidence.mark_wrong(reception.kind == Reception::Kind::kDamaged ? damaged_span(reception, line.mode)
-                                                                    : FrameSpan{0, 1});
-    forget_targets(profile, belief, parsed);
+  Outcome outcome;
+  const bool hides_data = reception.is_damaged() && transport.evidence().is_secret(request);
+  if (auto finding = frame_finding(reception, parsed, transport.unit(), mode, hides_data)) {
+    outcome.violation = {*std::move(finding), attribution_of(reception)};
+    transport.evidence().mark_wrong(wrong_part_of_frame(reception, mode));
+    forget_targets(profile, master_.model.belief, parsed);
   } else {
     outcome = judge_sound(reception, request, decision);
   }
-  if (outcome.violation && late_replies_.may_be_one(reception, link.now()))
-    outcome.violation->attribution = std::max(outcome.violation->attribution, Attribution::kDeviceOrLine);
-  if (!link.has_virtual_time() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
-    repeatable_write_ = Pdu{request};
+  if (!master_.link.has_virtual_time() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
+    last_write_ = {Pdu{request}, transport.exchange_count()};
   const auto* read = std::get_if<Extent>(&parsed.body);
   if (read != nullptr && read->quantity == 1 && outcome.response.answer.is_refusal()) {
-    guard.refused_reads.insert(
+    master_.guard.note_refused_read(
         profile.stored({facts_of(parsed.function).table.value_or(Table::kHolding), read->start}));
   }
   if (outcome.violation) {
     outcome.violation->function = parsed.function;
-    const bool ends_in_zero = line.mode == Mode::kRtu && piece(unit_, request).bytes.view().back() == 0;
-    if (ends_in_zero) outcome.violation->circumstance = Circumstance::kCrcEndsInZero;
-    outcome.violation->occasion = outcome.violation->finding.signature + to_hex(request);
+    outcome.violation->occasion = to_hex(request);
+    if (mode == Mode::kRtu && transport.frame(request).bytes.view().back() == 0)
+      outcome.violation->circumstance = Circumstance::kCrcEndsInZero;
   }
   return outcome;
 }
 
 Session::Outcome Session::judge_sound(const Reception& reception, Bytes request, const Decision& decision) {
-  const bool is_silence = reception.kind == Reception::Kind::kSilence;
-  Outcome outcome{is_silence ? Response{} : Response{Answer::of(reception.pdu), reception.pdu, reception.latency}};
-  if (on_answer) on_answer(request, outcome.response.answer);
-  auto finding =
-      judge(profile, belief, on_answer ? decide(profile, belief, request) : decision, request, outcome.response.pdu);
-  // An odd time may be our own, though the belief has lost track of it.
-  if (finding && finding->severity == Severity::kWarn && has_written_a_time_ && finding->cell &&
-      profile.entry(*finding->cell).is_time)
-    finding.reset();
+  const Profile& profile = master_.model.profile;
+  DeviceState& belief = master_.model.belief;
+  Outcome outcome{reception.is_silence() ? Response{}
+                                         : Response{Answer::of(reception.pdu), reception.pdu, reception.latency}};
+  if (observer_) observer_(request, outcome.response.answer);
+  const auto finding =
+      judge(profile, belief, observer_ ? decide(profile, belief, request) : decision, request, outcome.response.pdu);
   if (finding) {
-    if (!is_silence) evidence.mark_wrong(in_its_frame(finding->wrong, reception.pdu.size()));
+    if (!reception.is_silence())
+      master_.transport.evidence().mark_wrong(in_its_frame(finding->wrong, reception.pdu.size()));
     outcome.violation = {.finding = *finding,
-                         .attribution = is_silence ? Attribution::kDeviceOrLine : Attribution::kDevice,
+                         .attribution = attribution_of(reception),
                          .subject = failed_span(parse_request(profile, request), finding->cell)};
-
-  } else if (!is_silence) {
-    // A fuzzer keeps no ledger, and has no time for figures either.
-    if (guard.keeps_ledger()) figures.add(parse_request(profile, request), reception.pdu, reception.latency);
-    outcome.violation = lateness(reception, request);
+  }
+  if (finding || reception.is_silence()) return outcome;
+  // A fuzzer keeps no ledger, and has no time for figures either.
+  if (master_.guard.keeps_ledger()) figures_.add(parse_request(profile, request), reception.pdu, reception.latency);
+  if (const auto limit = master_.timing.note_latency(reception.latency, clock_error(master_.link))) {
+    outcome.violation = {late_finding(parse_request(profile, request), reception.latency, *limit, profile.line),
+                         limit->is_stated ? Attribution::kDeviceOrLine : Attribution::kDeviceOrChance};
   }
   return outcome;
 }
 
-std::optional<Violation> Session::frame_trouble(const Reception& reception, Bytes request) const {
-  const auto asked = [&] { return describe(parse_request(profile, request)); };
-  if (reception.kind == Reception::Kind::kDamaged) {
-    return Violation{
-        {.signature = "damaged reply",
-         .rule = line.mode == Mode::kTcp
-                     ? Rule{"A reply has its request's transaction id, protocol id 0000, and a length field that "
-                            "counts its unit and PDU.",
-                            "Messaging on TCP/IP V1.0b, 3.1.3 and 4.4.2.5"}
-                     : Rule{"A reply is one unbroken frame with a correct checksum, and nothing comes after it.",
-                            "Serial Line V1.02, 2.5.1 and 2.5.2"},
-         .message =
-             fmt::format("{}: the reply is damaged{}", asked(),
-                         evidence.is_secret(request) && !reception.is_line_fault ? "" : ": " + reception.damage)},
-        reception.is_line_fault ? Attribution::kLine : Attribution::kDeviceOrLine};
+std::optional<Violation> Session::unless_noted(std::optional<Violation> violation) {
+  if (!violation || !master_.phase.faults_fail()) return std::nullopt;
+  if (ends_the_check(*violation, master_.phase.is(Phase::kSequence))) return violation;
+  std::vector<Violation>& noted = violation->finding.severity == Severity::kFail ? superficial_failures_ : warnings_;
+  if (std::none_of(noted.begin(), noted.end(), [&](const Violation& one) { return is_same_fault(one, *violation); })) {
+    violation->exchanges = master_.transport.evidence().records(1);
+    noted.push_back(*std::move(violation));
   }
-  if (reception.kind == Reception::Kind::kSilence || reception.unit == unit_) return std::nullopt;
-  return Violation{
-      {.signature = "reply unit",
-       .rule = {"A reply carries the address of the slave that sends it.", "Serial Line V1.02, 2.3"},
-       .message = fmt::format("{}: the reply is from unit {}, not {}", asked(), reception.unit.value, unit_.value)}};
-}
-
-std::optional<Violation> Session::lateness(const Reception& reception, Bytes request) {
-  slowest_of_all_ = std::max(slowest_of_all_, reception.latency);
-  const std::optional<Duration> stated = profile.line.reply_limit;
-  const Duration resolution = link.has_virtual_time() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
-  const Duration limit = stated.value_or(timeout_);
-  if (reception.latency <= limit + resolution || (!stated && !timeout_is_a_limit_)) {
-    if (stated || !timeout_is_a_limit_) allow_for(reception.latency);
-    return std::nullopt;
-  }
-  return Violation{
-      {.signature = "late",
-       .rule = {fmt::format("A reply begins within {} of its request.", duration_text(limit)),
-                stated ? profile.line.reply_limit_source : "the --timeout option"},
-       .message = fmt::format("{}: the reply is right, but began after {}", describe(parse_request(profile, request)),
-                              duration_text(reception.latency))},
-      stated ? Attribution::kDeviceOrLine : Attribution::kDeviceOrChance};
+  return std::nullopt;
 }
 
 void Session::raise(std::optional<Violation> violation) {
-  if (!violation || is_winding_up) return;
-  const bool fails = violation->finding.severity == Severity::kFail;
-  const bool goes_on =
-      violation->finding.is_superficial && violation->attribution == Attribution::kDevice && goes_on_if_superficial;
-  if (fails && !goes_on) throw CheckFailed{*std::move(violation)};
-  std::vector<Violation>& noted = fails ? superficial : warnings;
-  const auto is_same = [&](const Violation& known) { return known.finding.signature == violation->finding.signature; };
-  if (std::any_of(noted.begin(), noted.end(), is_same)) return;
-  violation->exchanges = evidence.records(1);
-  noted.push_back(*std::move(violation));
+  if (auto failure = unless_noted(std::move(violation))) throw CheckFailed{*std::move(failure)};
+}
+
+void Session::report_crash(const Crash& crash, Bytes request) {
+  Violation violation = crash_violation(crash, master_.model.profile, request, master_.transport.exchange_count() > 0);
+  violation.exchanges = master_.transport.evidence().records(3);
+  // It is logged first, in case the restart ends the run.
+  const std::size_t earlier_crashes = master_.background.crashes().size();
+  master_.background.add_crash(violation);
+  master_.recovery.restart_after_crash();
+  if (!master_.phase.faults_fail()) return;
+  master_.background.keep_first_crashes(earlier_crashes);
+  throw CheckFailed{std::move(violation)};
+}
+
+void Session::begin_check() {
+  warnings_.clear();
+  superficial_failures_.clear();
+  master_.transport.evidence().keep_last(0);
 }
 
 Response Session::ask(Bytes request) {
-  if (is_winding_up) return try_ask(request);
-  const bool was_listening_only = belief.listen_only;
+  if (!master_.phase.faults_fail()) return ask_outside_a_check(request);
+  const DeviceModel& model = master_.model;
+  const bool was_listening_only = model.belief.listen_only;
   Outcome outcome = exchange(request);
-  // The request shows a wrong answer by itself, but a wrong value needs the write that came before.
-  const std::optional<Cell> cell = outcome.violation ? outcome.violation->finding.cell : std::nullopt;
-  const bool is_a_changed_value = outcome.violation && outcome.violation->finding.signature.starts_with("value") &&
-                                  (!cell || profile.entry(*cell).steadiness == Steadiness::kStable);
-  if (outcome.violation && !is_a_changed_value) evidence.keep_last(1);
-  raise(std::move(outcome.violation));
-  if (outcome.response.answer.is_silence() && !was_listening_only && !belief.listen_only) {
+  if (outcome.violation) {
+    // The request shows a wrong answer by itself, but a changed value needs the write that came before.
+    const std::optional<Cell> cell = outcome.violation->finding.cell;
+    const bool is_a_changed_value = outcome.violation->kind() == FindingKind::kWrongValue &&
+                                    (!cell || model.profile.entry(*cell).steadiness == Steadiness::kStable);
+    if (!is_a_changed_value) master_.transport.evidence().keep_last(1);
+    raise(std::move(outcome.violation));
+  }
+  if (outcome.response.answer.is_silence() && !was_listening_only && !model.belief.listen_only) {
     expect_alive({"After a request that it drops, a slave serves the next good one.", "Serial Line V1.02, 2.5.1.1"});
   }
   return outcome.response;
@@ -273,80 +181,106 @@ Response Session::ask_once(Bytes request) {
   return outcome.response;
 }
 
-Response Session::try_ask(Bytes request) {
-  constexpr int kTries = 2;
+Response Session::ask_outside_a_check(Bytes request) {
   for (int tries = 1;; ++tries) {
     Outcome outcome = exchange(request);
     if (!outcome.violation || outcome.violation->finding.severity == Severity::kWarn) {
-      if (tries > 1) ++recovered_count;
+      if (tries > 1) master_.background.count_recovery();
       return outcome.response;
     }
-    const bool got_no_reply = outcome.response.answer.is_silence();
-    const bool may_be_the_line = got_no_reply || outcome.violation->attribution == Attribution::kDeviceOrLine;
-    if (may_be_the_line && tries < kTries && !link.has_virtual_time()) {
-      // It may only have stalled, and then its replies are out of step.
-      if (!probe.empty() && may_hear_late_replies()) await_device(0s);
-      continue;
-    }
-    if (outcome.violation->attribution == Attribution::kLine) {
-      bench_sign = outcome.violation->finding.message;
+    if (!needs_resending_outside_a_check(*outcome.violation, tries, master_.link.has_virtual_time())) {
+      outcome.violation->exchanges = master_.transport.evidence().records(1);
+      master_.background.add(*std::move(outcome.violation));
       return outcome.response;
     }
-    const bool is_proven = may_be_the_line || outcome.violation->attribution == Attribution::kDevice;
-    if (is_proven && set_aside.size() < kMostSetAside)
-      set_aside.emplace_back(*outcome.violation).exchanges = evidence.records(1);
-    return outcome.response;
+    // The device may only have stalled, and then its replies are out of step.
+    if (!master_.model.probe.empty() && master_.transport.may_get_late_replies()) master_.recovery.await_device(0s);
   }
 }
 
-void Session::wait(Duration time) {
-  const Instant end = link.now() + time;
-  while (link.now() < end && link.crash().empty()) {
-    if (wire.listen(end - link.now()).raw.full() && link.has_virtual_time()) break;
+std::optional<Violation> Session::try_expect(std::span<const TxSegment> segments, Bytes request, const Policy& policy,
+                                             Attribution attribution) {
+  const Profile& profile = master_.model.profile;
+  Transport& transport = master_.transport;
+  const AnswerSet allowed = policy.pass | policy.warn;
+  const Decision decision = decide(profile, master_.model.belief, request);
+  AnswerSet expected = policy.pass.without(Answer::served());
+  if (policy.pass.contains(Answer::served())) expected |= decision.passing();
+  // An ASCII frame with no ending is complete only after the character timeout.
+  const bool lacks_ending =
+      master_.line.mode == Mode::kAscii && segments.back().bytes.view().back() != transport.wire().delimiter();
+  const Duration ending = lacks_ending ? profile.line.ascii_timeout : 0s;
+  const Duration timeout =
+      allowed.contains(Answer::silence()) ? master_.timing.silence() : master_.timing.extended_timeout();
+
+  transport.evidence().keep_last(0);
+  auto [reception, sent_at, segments_sent] = transport.transact(segments, request, expected, timeout + ending);
+  reception.latency = std::max<Duration>(reception.latency - ending * 3 / 2, 0s);
+  const Answer answer = reception.is_silence() ? Answer::silence() : Answer::served();
+  const bool is_early = segments_sent < segments.size();
+  if (is_early || !policy.pass.contains(answer)) {
+    const Severity severity = !is_early && allowed.contains(answer) ? Severity::kWarn : Severity::kFail;
+    const TxSegment& last_sent = segments[segments_sent - 1];
+    Violation violation =
+        reception.is_silence()
+            ? broken(policy.rule, FindingKind::kLostRequest, segments.front().meaning + ": no reply to the request",
+                     attribution_of(reception, attribution), severity)
+            : broken(policy.rule, FindingKind::kUnwantedReply, last_sent.meaning + ": got a reply, expected silence",
+                     attribution_of(reception, attribution), severity);
+    if (!reception.is_silence() && master_.line.mode == Mode::kRtu &&
+        std::holds_alternative<Damaged>(open_rtu_frame(last_sent.bytes)))
+      violation.circumstance = Circumstance::kBadChecksum;
+    if (auto failure = unless_noted(std::move(violation))) return failure;
   }
-  notice_crash({});
+  if (reception.is_silence()) return try_expect_alive(policy.rule);
+  std::optional<Violation> violation = assess(reception, request, decision).violation;
+  if (!violation || Answer::of(reception.pdu) == kBusy) return std::nullopt;
+  // The odd bytes may have caused the wrong reply, so it is no more certain than they are.
+  violation->attribution = std::max(violation->attribution, attribution);
+  return unless_noted(std::move(violation));
 }
 
-bool Session::await_device(Duration timeout) {
-  const Instant give_up = link.now() + timeout;
-  bool has_answered = false;
-  // A late reply to an earlier request may come first, so one in step is worth a few more tries.
-  for (int tries = 0; tries < 3 || (!has_answered && link.now() < give_up); ++tries) {
-    const Reception reception = peek(unit_, probe, true);
-    has_answered = has_answered || reception.kind != Reception::Kind::kSilence;
-    if (reception.kind != Reception::Kind::kFrame || (reception.pdu[0] & ~kExceptionBit) != probe[0]) continue;
-    if (!may_hear_late_replies() && tries == 0) return true;
-    const Duration quiet = std::min<Duration>(timeout_, 2 * reception.latency + 100ms);
-    const Instant end = link.now() + 5 * timeout_;
-    while (link.now() < end) {
-      if (wire.listen(quiet).kind == Reception::Kind::kSilence) return true;
-    }
-  }
-  return has_answered;
+void Session::expect(std::span<const TxSegment> segments, Bytes request, const Policy& policy,
+                     Attribution attribution) {
+  raise(try_expect(segments, request, policy, attribution));
 }
 
-bool Session::find_device_again() {
-  constexpr Duration kRecoveryTime = 5s;
-  // What a server has made of a bad frame may last as long as the connection.
-  if (line.mode == Mode::kTcp && !link.reconnect())
-    throw LinkError{"the link was lost: the server takes no new connection"};
-  if (await_device(kRecoveryTime)) return true;
-  send_unjudged(piece(unit_, padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));
-  return await_device(0s);
+std::optional<Violation> Session::try_expect_silence(const TxSegment& segment, const Rule& rule,
+                                                     std::optional<Duration> time, Bytes request) {
+  const Reception reception =
+      master_.transport.transact({&segment, 1}, request, {Answer::silence()}, time.value_or(master_.timing.silence()))
+          .reception;
+  if (reception.is_silence()) return std::nullopt;
+  if (request.empty()) master_.transport.evidence().keep_last(1);
+  return broken(rule, FindingKind::kUnwantedReply,
+                fmt::format("{}: got {}, expected silence", segment.meaning,
+                            reception.is_frame() ? describe(Answer::of(reception.pdu)) : "some bytes"),
+                attribution_of(reception));
 }
 
-void Session::forget_values() {
-  std::vector<Assignment> passwords;
-  for (const Table table : kWireTables) {
-    for (const Segment& segment : profile.maps[index_of(table)].segments()) {
-      const Cell cell{table, segment.range.first()};
-      const auto value = belief.get(cell);
-      if (value && !profile.entry(segment).setting.empty()) passwords.push_back({cell, *value});
-    }
-    belief.forget(table);
-  }
-  belief.forget_gates();
-  for (const Assignment& password : passwords) belief.set(password.cell, password.value);
+void Session::expect_silence(const TxSegment& segment, const Rule& rule, std::optional<Duration> time, Bytes request) {
+  raise(try_expect_silence(segment, rule, time, request));
 }
+
+void Session::broadcast(Bytes request, const Rule& rule) {
+  DeviceModel& model = master_.model;
+  require_serial_line(master_.line);
+  const TxSegment sent =
+      master_.transport.frame(kBroadcast, request, "broadcast: " + describe(parse_request(model.profile, request)));
+  master_.guard.require(sent.bytes);
+  note_broadcast(model.profile, model.belief, request);
+  expect_silence(sent, rule);
+}
+
+std::optional<Violation> Session::try_expect_alive(const Rule& rule) {
+  std::optional<Violation> violation = exchange(master_.model.probe).violation;
+  if (violation && violation->kind() == FindingKind::kNoReply) {
+    master_.transport.evidence().keep_last(3);
+    violation = broken(rule, FindingKind::kDeaf, "the next good request got no reply", violation->attribution);
+  }
+  return unless_noted(std::move(violation));
+}
+
+void Session::expect_alive(const Rule& rule) { raise(try_expect_alive(rule)); }
 
 }  // namespace mbconform

@@ -1,6 +1,6 @@
 #include "conformance/session/wire.h"
 
-#include "conformance/session/stops.h"
+#include "conformance/verdict/stops.h"
 #include "core/base/hex.h"
 #include "core/pdu/lengths.h"
 #include "reports/text.h"
@@ -24,45 +24,48 @@ Function function_in(Bytes wire, Mode mode) {
 
 }  // namespace
 
-Wire::Wire(Link& link, Guard& guard, LineSettings line)
+Wire::Wire(Link& link, Guard& guard, LineSettings line, const Timing& timing, const CurrentPhase& phase)
     : link_{link},
       guard_{guard},
+      timing_{timing},
+      phase_{phase},
       mode_{line.mode},
-      timing_{line.timing()},
+      line_timing_{line.timing()},
       // A device may time its gaps in 11-bit characters whatever the line has, and see a byte only at its end.
       frame_gap_{line.mode == Mode::kTcp ? 0s
-                                         : std::max(timing_.frame_gap, line.time_of_bits(3.5 * 11)) +
-                                               (link.has_virtual_time() ? timing_.character : kHostMargin)},
+                                         : std::max(line_timing_.frame_gap, line.time_of_bits(3.5 * 11)) +
+                                               (link.has_virtual_time() ? line_timing_.character : kHostMargin)},
       reply_gap_{line.mode == Mode::kRtu ? frame_gap_ + kBatchMargin : 1s},
       quiet_until_{link.now() + frame_gap_} {}
 
+void Wire::reset() {
+  delimiter_ = kLineFeed;
+  is_jammed_ = false;
+  ready_at_ = quiet_until_ = link_.now() + frame_gap_;
+}
+
 void Wire::admit(std::span<const TxSegment> segments) {
-  const auto check = [](const std::string& refusal) {
-    if (!refusal.empty()) throw CheckSkipped{refusal};
-  };
-  if (segments.size() > 1) {
-    // A device may miss a gap and take two pieces for one frame.
-    for (std::size_t index = 0; index < segments.size(); ++index) {
-      check(guard_.refusal_of(guard_.hazard_of(segments[index].bytes)));
-      if (index == 0) continue;
-      WireBytes joined = segments[index - 1].bytes;
-      joined.append(segments[index].bytes).truncate(kMaxRtuFrame);
-      // A lone byte would put a request's unit in the function's place, but never with a good checksum.
-      if (segments[index - 1].bytes.size() > 1) check(guard_.refusal_of(guard_.hazard_of(joined)));
-    }
+  // A device may miss a gap and take two segments for one frame.
+  for (std::size_t index = 0; segments.size() > 1 && index < segments.size(); ++index) {
+    guard_.require(segments[index].bytes);
+    // A lone byte would put a request's unit in the function's place, but never with a good checksum.
+    if (index == 0 || segments[index - 1].bytes.size() <= 1) continue;
+    guard_.require(WireBytes{segments[index - 1].bytes}.append(segments[index].bytes).truncate(kMaxRtuFrame));
   }
-  for (const TxSegment& segment : segments) check(guard_.admit(segment.bytes));
+  for (const TxSegment& segment : segments) {
+    if (const std::string refusal = guard_.admit(segment.bytes); !refusal.empty()) throw CheckSkipped{refusal};
+  }
 }
 
 void Wire::wait_for_quiet() {
-  const Instant give_up = link_.now() + pause + 5s;
+  const Instant give_up = link_.now() + timing_.pause() + 5s;
   Reception stale{.kind = Reception::Kind::kDamaged};
   while (const auto arrival = link_.receive(stale.raw, std::max(quiet_until_, ready_at_))) {
     quiet_until_ = arrival->end + (link_.has_virtual_time() ? frame_gap_ : frame_gap_ + kBatchMargin);
-    look_at_the_bench(last_sent_, stale);
+    diagnose_line(last_sent_, stale);
     if (arrival->end <= give_up) continue;
-    is_jammed = link_.has_virtual_time();
-    if (!is_jammed) {
+    is_jammed_ = link_.has_virtual_time();
+    if (!is_jammed_) {
       throw BusIsShared{
           "the line is never quiet: another master may be polling at another speed, or a device is sending without "
           "end"};
@@ -82,11 +85,11 @@ Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeou
     last_sent_.append(segment.bytes);
     std::shift_right(recent_functions_.begin(), recent_functions_.end(), 1);
     recent_functions_.front() = function_in(segment.bytes, mode_);
-    least_time += timing_.character * static_cast<long>(segment.bytes.size());
+    least_time_ += line_timing_.character * static_cast<long>(segment.bytes.size());
     const bool is_last = ++result.segments_sent == segments.size();
     quiet_until_ = end + frame_gap_;
     result.reception = receive(segment.bytes, end, is_last ? timeout : segment.silence_after);
-    if (result.reception.kind != Reception::Kind::kSilence) break;
+    if (!result.reception.is_silence()) break;
   }
   if (mode_ == Mode::kTcp && result.reception.raw.empty() && last_sent_.size() >= 2) {
     if (unanswered_.size() == kMostUnanswered) unanswered_.erase(unanswered_.begin());
@@ -97,10 +100,10 @@ Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeou
 
 Reception Wire::listen(Duration time) { return receive({}, link_.now(), time); }
 
-bool Wire::hear_echo(Bytes sent, Instant deadline, Reception& reception) {
+bool Wire::remove_echo(Bytes sent, Instant deadline, Reception& reception) {
   WireBytes& raw = reception.raw;
 
-  // A floating bus may put a stray byte before it.
+  // An undriven bus may put a stray byte before it.
   while (!contains_bytes(raw, sent) && raw.size() < sent.size() + kMostStrayBytes && !raw.full() &&
          link_.receive(raw, deadline)) {
   }
@@ -112,12 +115,12 @@ bool Wire::hear_echo(Bytes sent, Instant deadline, Reception& reception) {
 Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
   const ReplyContext context{mode_,
                              !link_.has_virtual_time(),
-                             reply_delimiter,
+                             reply_delimiter_,
                              sent.size(),
                              last_sent_.size() < 2 ? std::uint16_t{0} : word_at(last_sent_, 0),
                              unanswered_};
   Reception reception;
-  const bool echo_is_wrong = has_echo_ && !sent.empty() && !hear_echo(sent, sent_end + kBatchMargin, reception);
+  const bool echo_is_wrong = has_echo_ && !sent.empty() && !remove_echo(sent, sent_end + kBatchMargin, reception);
   Instant deadline = sent_end + timeout;
   std::optional<Instant> last_byte_at;
   Duration longest_pause{};
@@ -126,7 +129,7 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
       reception.raw.empty() ? link_.receive(reception.raw, deadline) : Arrival{link_.now(), link_.now()};
   for (; arrival; arrival = reception.raw.full() ? std::nullopt : link_.receive(reception.raw, deadline)) {
     const bool is_complete = find_reply(reception.raw, context, reception);
-    if (reception.kind == Reception::Kind::kSilence && !is_complete) continue;
+    if (reception.is_silence() && !is_complete) continue;
     if (last_byte_at) {
       longest_pause = std::max(longest_pause, arrival->start - *last_byte_at);
     } else {
@@ -134,18 +137,18 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
     }
     last_byte_at = arrival->end;
     quiet_until_ = arrival->end + frame_gap_;
-    ready_at_ = arrival->end + pause;
+    ready_at_ = arrival->end + timing_.pause();
     deadline = is_complete ? quiet_until_ : arrival->end + reply_gap_;
   }
-  least_time += last_byte_at ? timing_.character * static_cast<long>(reception.raw.size()) +
-                                   (mode_ == Mode::kRtu ? 2 * timing_.frame_gap : 0s)
-                             : timeout;
-  if (link_.has_virtual_time() && mode_ == Mode::kRtu && reception.kind == Reception::Kind::kFrame &&
-      longest_pause > timing_.inner_gap) {
+  least_time_ += last_byte_at ? line_timing_.character * static_cast<long>(reception.raw.size()) +
+                                    (mode_ == Mode::kRtu ? 2 * line_timing_.frame_gap : 0s)
+                              : timeout;
+  if (link_.has_virtual_time() && mode_ == Mode::kRtu && reception.is_frame() &&
+      longest_pause > line_timing_.inner_gap) {
     reception.kind = Reception::Kind::kDamaged;
     reception.damage = "a silence of " + duration_text(longest_pause) + " inside the reply";
   }
-  look_at_the_bench(sent, reception);
+  diagnose_line(sent, reception);
   if (echo_is_wrong) {
     reception.kind = Reception::Kind::kDamaged;
     reception.damage =
@@ -153,25 +156,23 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
         "circuit, or something else sending";
     reception.is_line_fault = true;
   }
-  StrayByteCount& count = stray_bytes[reception.kind == Reception::Kind::kFrame ? reception.pdu[0] : std::uint8_t{0}];
-  ++count.reception;
-  if (reception.had_stray_byte) ++count.with_stray_byte;
+  stray_bytes_.add(reception);
   return reception;
 }
 
-void Wire::look_at_the_bench(Bytes sent, Reception& reception) const {
-  if (link_.has_virtual_time() || mode_ == Mode::kTcp || reception.kind == Reception::Kind::kSilence) return;
+void Wire::diagnose_line(Bytes sent, Reception& reception) const {
+  if (link_.has_virtual_time() || mode_ == Mode::kTcp || reception.is_silence()) return;
   // The data of a sound reply may be anything.
-  const bool is_a_reply = reception.kind == Reception::Kind::kFrame &&
-                          (announced_request_length(reception.pdu) != reception.pdu.size() ||
-                           (Function{reception.pdu[0]} == recent_functions_.front() && reception.pdu.size() != 5));
+  const bool is_a_reply =
+      reception.is_frame() && (announced_request_length(reception.pdu) != reception.pdu.size() ||
+                               (Function{reception.pdu[0]} == recent_functions_.front() && reception.pdu.size() != 5));
   if (is_a_reply) return;
-  if (const std::string sign =
-          minds_other_masters ? sign_of_another_master(reception.raw, mode_, last_sent_, recent_functions_) : "";
+  if (const std::string sign = phase_.is(Phase::kTeardown)
+                                   ? ""
+                                   : sign_of_another_master(reception.raw, mode_, last_sent_, recent_functions_);
       !sign.empty())
     throw BusIsShared{sign};
-  if (const std::string sign =
-          reception.kind == Reception::Kind::kDamaged ? sign_of_a_clipped_reply(reception.raw, mode_, sent) : "";
+  if (const std::string sign = reception.is_damaged() ? sign_of_a_clipped_reply(reception.raw, mode_, sent) : "";
       !sign.empty()) {
     reception.damage = sign;
     reception.is_line_fault = true;

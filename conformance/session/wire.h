@@ -1,78 +1,69 @@
 #pragma once
 
-#include <map>
-
 #include "conformance/link/link.h"
 #include "conformance/safety/guard.h"
 #include "conformance/session/find_reply.h"
 #include "conformance/session/line_diagnosis.h"
+#include "conformance/session/timing.h"
+#include "conformance/verdict/stray_byte_tally.h"
 
 namespace mbconform {
 
-// Bytes to send without a break.
-struct TxSegment {
-  WireBytes bytes;
-  std::string meaning;       // For the record, where the bytes are not a plain request.
-  Duration silence_after{};  // Before the next segment.
-  LineError error = LineError::kNone;
-};
-
-// The only way to the link: it asks the guard, keeps the gaps between frames, and assembles replies.
+// The only way to the link. It asks the guard, keeps the gaps between frames, and puts replies together from bytes.
 class Wire {
  public:
-  Wire(Link& link, Guard& guard, LineSettings line);
+  Wire(Link& link, Guard& guard, LineSettings line, const Timing& timing, const CurrentPhase& phase);
 
   struct Result {
     Reception reception;
     Instant sent_at;
     std::size_t segments_sent = 0;  // A reply cuts the sending short.
   };
-  // Sends the pieces and waits up to `patience` for a reply to begin. Throws CheckSkipped if the guard refuses, and
+  // Sends the segments and waits up to `timeout` for a reply to begin. Throws CheckSkipped if the guard refuses, and
   // BusIsShared if someone else is sending.
   Result transact(std::span<const TxSegment> segments, Duration timeout);
   // Lets time pass. Returns whatever came meanwhile.
   Reception listen(Duration time);
 
-  // From now on, removes the adapter's copy of each request from what is heard.
+  // From now on, removes the adapter's copy of each request from what is received.
   void expect_echo() { has_echo_ = true; }
+  // In ASCII mode, requests end with this byte, and replies with the other one or with LF.
+  void set_delimiter(std::uint8_t byte) { delimiter_ = byte; }
+  void set_reply_delimiter(std::uint8_t byte) { reply_delimiter_ = byte; }
   // The device has been switched off and on.
-  void start_afresh() {
-    delimiter = kLineFeed;
-    is_jammed = false;
-    ready_at_ = quiet_until_ = link_.now() + frame_gap_;
-  }
+  void reset();
 
-  bool is_jammed = false;  // On an exact link, where only the device can be sending.
-  bool minds_other_masters = true;
-  Duration pause{};                          // That the device needs after each of its replies.
-  std::uint8_t delimiter = kLineFeed;        // What ends our ASCII requests.
-  std::uint8_t reply_delimiter = kLineFeed;  // A reply may end with this as well as with LF.
+  [[nodiscard]] std::uint8_t delimiter() const { return delimiter_; }
+  // The device sends without end. Only a virtual line can tell, since nothing else is on it.
+  [[nodiscard]] bool is_jammed() const { return is_jammed_; }
   // The least that the same exchanges could have taken: their bytes, the gaps that end frames, and silences waited out.
-  Duration least_time{};
-
-  struct StrayByteCount {
-    std::size_t reception = 0;
-    std::size_t with_stray_byte = 0;
-  };
-  std::map<std::uint8_t, StrayByteCount> stray_bytes;  // By the reply's function byte; 0 for silences.
+  [[nodiscard]] Duration least_time() const { return least_time_; }
+  [[nodiscard]] const StrayByteTally& stray_bytes() const { return stray_bytes_; }
 
  private:
   void admit(std::span<const TxSegment> segments);
   Reception receive(Bytes sent, Instant sent_end, Duration timeout);
-  // Returns whether it has been heard whole and right.
-  bool hear_echo(Bytes sent, Instant deadline, Reception& reception);
-  void look_at_the_bench(Bytes sent, Reception& reception) const;
+  // Returns whether the echo came whole and right.
+  bool remove_echo(Bytes sent, Instant deadline, Reception& reception);
+  void diagnose_line(Bytes sent, Reception& reception) const;
   void wait_for_quiet();
 
   Link& link_;
   Guard& guard_;
+  const Timing& timing_;
+  const CurrentPhase& phase_;
   Mode mode_;
-  LineTiming timing_;
+  LineTiming line_timing_;
   Duration frame_gap_;  // What we leave between frames.
   Duration reply_gap_;  // How long an unfinished reply may pause.
   Instant quiet_until_;
-  Instant ready_at_;  // After the pause.
+  Instant ready_at_;  // When the device's pause after its last reply is over.
   bool has_echo_ = false;
+  bool is_jammed_ = false;
+  std::uint8_t delimiter_ = kLineFeed;
+  std::uint8_t reply_delimiter_ = kLineFeed;
+  Duration least_time_{};
+  StrayByteTally stray_bytes_;
   WireBytes last_sent_;
   RecentFunctions recent_functions_{};
   std::vector<std::uint16_t> unanswered_;  // The last few transactions, whose replies may yet come.

@@ -42,7 +42,7 @@ class RtuTrial {
       head == 0xFF ? burst_.fill(250, 0x55) : burst_.append(in.take(head >> 4U));
       if (burst_.empty()) continue;
       const bool ends_frame = silence == kTiming.frame_gap && !frame_.empty();
-      if (!ends_frame && !frame_.empty() && silence > kTiming.inner_gap) is_spoilt_ = true;
+      if (!ends_frame && !frame_.empty() && silence > kTiming.inner_gap) is_damaged_ = true;
       send(silence, ends_frame, head != 0xFF && (head & 4U) != 0, (head & 8U) != 0);
     }
     insist(!framer_.on_idle(now_ + kTiming.frame_gap - 1ns), "less than t3.5 ends no frame");
@@ -56,7 +56,7 @@ class RtuTrial {
   void send(Duration silence, bool ends_frame, bool has_error, bool adds_crc) {
     now_ += silence + kTiming.character;
     expect(framer_.on_byte(burst_[0], now_, has_error ? LineError::kParity : LineError::kNone), ends_frame);
-    is_spoilt_ = is_spoilt_ || has_error;
+    is_damaged_ = is_damaged_ || has_error;
     frame_.append(burst_);
     if (adds_crc) {
       const std::uint16_t crc = crc16(frame_);
@@ -72,7 +72,7 @@ class RtuTrial {
     insist(event.has_value() == is_due, "t3.5 of silence ends a frame, and nothing else does");
     if (!event) return;
     const bool is_sound =
-        !is_spoilt_ && frame_.size() >= kMinRtuFrame && frame_.size() <= kMaxRtuFrame && crc16(frame_) == 0;
+        !is_damaged_ && frame_.size() >= kMinRtuFrame && frame_.size() <= kMaxRtuFrame && crc16(frame_) == 0;
     if (const auto* frame = std::get_if<Frame>(&*event)) {
       insist(is_sound && frame->unit.value == frame_[0] &&
                  same_bytes(frame->pdu, frame_.view().subspan(1, frame_.size() - 3)),
@@ -82,14 +82,14 @@ class RtuTrial {
              "damage keeps the bytes that came");
     }
     frame_.clear();
-    is_spoilt_ = false;
+    is_damaged_ = false;
   }
 
   RtuFramer framer_{kTiming};
   Instant now_;
   ByteBuffer<kMaxRtuFrame + 1> frame_;
   ByteBuffer<kMaxRtuFrame> burst_;
-  bool is_spoilt_ = false;
+  bool is_damaged_ = false;
 };
 
 std::vector<ByteString> rtu_seeds() {
@@ -177,16 +177,15 @@ void check_reply_assembly(Bytes input) {
   for (const Mode mode : {Mode::kRtu, Mode::kAscii, Mode::kTcp}) {
     Reception reception;
     find_reply(input, {mode, true, kLineFeed, 8}, reception);
-    insist(reception.kind != Reception::Kind::kDamaged || !reception.damage.empty(), "damage is explained");
-    if (reception.kind != Reception::Kind::kFrame) continue;
+    insist(!reception.is_damaged() || !reception.damage.empty(), "damage is explained");
+    if (!reception.is_frame()) continue;
     const WireBytes frame = encode_frame(mode, {reception.unit, reception.pdu});
     insist(contains_bytes(input, frame), "a reply's frame is among the bytes heard");
   }
   if (input.size() < 2 || input.size() > kMaxPdu) return;
   Reception reception;
   find_reply(encode_frame(Mode::kAscii, {Unit{input[0]}, input.subspan(1)}), {Mode::kAscii}, reception);
-  insist(reception.kind == Reception::Kind::kFrame && same_bytes(reception.pdu, input.subspan(1)),
-         "a sound reply is heard as it was sent");
+  insist(reception.is_frame() && same_bytes(reception.pdu, input.subspan(1)), "a sound reply is heard as it was sent");
   const auto parsed = from_hex(to_hex(input));
   insist(parsed && same_bytes(*parsed, input), "hex text reads back");
 }

@@ -11,7 +11,7 @@ namespace mbconform {
 View view_by_reading(CheckContext& context, Table table, AddressRange whole, AddressRange shown) {
   return {fmt::format("\"{}\"", describe(parse_request(read_request(table, whole)))),
           [&context, table, whole, shown]() -> std::optional<Values> {
-            const auto values = context.device.try_read(table, whole);
+            const auto values = context.device.cells.try_read(table, whole);
             if (!values) return std::nullopt;
             const auto first = values->begin() + static_cast<std::ptrdiff_t>(whole.offset_of(shown.first()));
             return Values(first, first + static_cast<std::ptrdiff_t>(shown.count()));
@@ -44,9 +44,9 @@ void expect_agreement(CheckContext& context, const ItemNamer& name, const View& 
   }
   if (suspects.empty()) return;
   const std::size_t index = suspects.front();
-  context.session.evidence.keep_last(2);
+  context.transport.evidence().keep_last(2);
   const auto text = [&](std::size_t view) {
-    return value_text(context.profile, context.session.belief, {}, values[view][index]);
+    return value_text(context.profile, context.belief, {}, values[view][index]);
   };
   context.report(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), text(0), first.name,
                              text(1), second.name, kOrder.size() + 2),

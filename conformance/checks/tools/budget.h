@@ -13,9 +13,9 @@ class Budget {
  public:
   // A long survey means large tables or a slow line, and leaves the sweeps half as much.
   Budget(CheckContext& context, Duration time)
-      : context_{context}, end_{context.session.now() + (context.facts.survey_time > 8s ? time / 2 : time)} {}
+      : context_{context}, end_{context.link.now() + (context.facts.survey_time > 8s ? time / 2 : time)} {}
 
-  [[nodiscard]] bool is_spent() const { return !context_.session.is_thorough() && context_.session.now() > end_; }
+  [[nodiscard]] bool is_spent() const { return !context_.timing.is_thorough() && context_.link.now() > end_; }
 
   // Visits the items in order until the time is spent, and then notes how far it got.
   template <class Items, class Visit>

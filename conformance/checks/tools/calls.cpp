@@ -18,7 +18,7 @@ const SubFunction& diagnostic(const CheckContext& context, Action action) {
 // Returns whether the device has it.
 bool learn_support(CheckContext& context, Function function, const SubFunction& sub, Answer answer) {
   if (sub.supported != Truth::kMaybe) return true;
-  FunctionSpec& spec = context.session.profile.spec(function);
+  FunctionSpec& spec = context.model.profile.spec(function);
   spec.sub_functions[static_cast<std::size_t>(&sub - spec.sub_functions.data())].supported =
       truth_of(!answer.is_refusal());
   if (!answer.is_refusal()) spec.supported = Truth::kYes;
@@ -26,35 +26,34 @@ bool learn_support(CheckContext& context, Function function, const SubFunction& 
 }
 
 void plan_to_leave_listen_only(CheckContext& context) {
-  Session& session = context.session;
   const SubFunction& restart = diagnostic(context, Action::kRestart);
-  context.device.remember_targets(restart.effects);
-  context.undo.emplace_back([&session, code = restart.code] {
-    if (session.peek(session.unit(), session.probe, false).kind != Reception::Kind::kSilence) {
-      session.belief.listen_only = false;
+  context.device.backup.save_targets(restart.effects);
+  context.undo.emplace_back([&context, code = restart.code] {
+    if (!context.transport.send(context.probe, Expecting::kSilence).is_silence()) {
+      context.belief.listen_only = false;
       return;
     }
-    session.belief.listen_only = true;
-    session.ask(sub_function_request(Function::kDiagnostics, code, 0));
-    session.belief.listen_only = false;
-    session.await_device(kRestartTime);
+    context.belief.listen_only = true;
+    context.session.ask(sub_function_request(Function::kDiagnostics, code, 0));
+    context.belief.listen_only = false;
+    context.recovery.await_device(kRestartTime);
   });
 }
 
 // Whether or not the device took the new delimiter, one of these two reaches it.
 void plan_to_restore_delimiter(CheckContext& context, std::uint16_t code, std::uint8_t delimiter) {
-  Session& session = context.session;
-  session.wire.reply_delimiter = delimiter;  // Even the echo may end with it.
-  context.undo.emplace_back([&session, code, delimiter] {
-    session.wire.delimiter = kLineFeed;
+  context.transport.wire().set_reply_delimiter(delimiter);  // Even the echo may end with it.
+  context.undo.emplace_back([&context, code, delimiter] {
+    context.transport.wire().set_delimiter(kLineFeed);
     // A device that refused the call has been found to lack it, and the guard would not let it be sent again.
-    if (session.profile.diagnostic(Action::kDelimiter) == nullptr) return;
+    if (context.profile.diagnostic(Action::kDelimiter) == nullptr) return;
     for (const std::uint8_t ending : {delimiter, kLineFeed}) {
-      session.wire.delimiter = ending;
+      context.transport.wire().set_delimiter(ending);
       const Pdu request = sub_function_request(Function::kDiagnostics, code, kLineFeed << 8U);
-      if (session.peek(session.unit(), request, true).kind == Reception::Kind::kFrame) break;
+      if (context.transport.send(request, Expecting::kReply).is_frame()) break;
     }
-    session.wire.delimiter = session.wire.reply_delimiter = kLineFeed;
+    context.transport.wire().set_delimiter(kLineFeed);
+    context.transport.wire().set_reply_delimiter(kLineFeed);
   });
 }
 
@@ -76,35 +75,37 @@ Commit commit_of(const CheckContext& context, Cell variable) {
   throw CheckSkipped{fmt::format("the profile has no command that sets {}", context.profile.entry(variable).name)};
 }
 
-bool stages_the_address(const Profile& profile, Function function, const SubFunction& sub) {
-  const auto is_committed = [&](const Effect& staged) {
-    const auto commits_it = [&](const Effect& effect) {
-      return effect.target == profile.unit_cell && effect.operand.cell == staged.target;
-    };
-    const std::vector<SubFunction>& subs = profile.spec(function).sub_functions;
-    return std::any_of(subs.begin(), subs.end(), [&](const SubFunction& other) {
-      return std::any_of(other.effects.begin(), other.effects.end(), commits_it);
+// The sub-function that stages a value which another one then makes the device's address.
+const SubFunction* address_stager(const Profile& profile, Function function) {
+  const std::vector<SubFunction>& subs = profile.spec(function).sub_functions;
+  const auto find_effect = [&](auto wanted) {
+    return std::find_if(subs.begin(), subs.end(), [&](const SubFunction& sub) {
+      return std::any_of(sub.effects.begin(), sub.effects.end(), wanted);
     });
   };
-  return std::any_of(sub.effects.begin(), sub.effects.end(), is_committed);
+  const auto stager = find_effect([&](const Effect& staged) {
+    return find_effect([&](const Effect& commit) {
+             return commit.target == profile.unit_cell && commit.operand.cell == staged.target;
+           }) != subs.end();
+  });
+  return stager != subs.end() ? &*stager : nullptr;
 }
 
 // A faulty device moves at once, so the address must be free, and it is looked for there.
 void plan_to_restore_address(CheckContext& context, Function function, const SubFunction& sub, Unit staged) {
-  Session& session = context.session;
-  const Unit home = session.unit();
-  if (session.guard.is_disposable() || staged == home || staged == kBroadcast) return;
-  if (!session.guard.own_units.contains(staged.value) &&
-      session.peek(staged, session.probe, false).kind != Reception::Kind::kSilence)
+  const Unit home = context.transport.unit();
+  if (context.guard.is_disposable() || staged == home || staged == kBroadcast) return;
+  if (!context.guard.own_units().contains(staged.value) &&
+      !context.transport.send(staged, context.probe, Expecting::kSilence).is_silence())
     throw CheckSkipped{fmt::format("it stages the address {}, which another device has", staged.value)};
-  session.guard.own_units.insert(staged.value);
-  context.undo.emplace_back([&session, home, staged, request = sub_function_request(function, sub.code, home.value)] {
-    if (session.unit() != home || session.peek(home, session.probe, true).kind != Reception::Kind::kSilence ||
-        session.peek(staged, session.probe, false).kind == Reception::Kind::kSilence)
+  context.guard.add_own_unit(staged);
+  context.undo.emplace_back([&context, home, staged, request = sub_function_request(function, sub.code, home.value)] {
+    if (context.transport.unit() != home ||
+        !context.transport.send(home, context.probe, Expecting::kReply).is_silence() ||
+        context.transport.send(staged, context.probe, Expecting::kSilence).is_silence())
       return;
-    session.notes.push_back(
-        fmt::format("the device moved to unit {} as soon as that address was staged", staged.value));
-    session.peek(staged, request, true);
+    context.notes.add(fmt::format("the device moved to unit {} as soon as that address was staged", staged.value));
+    context.transport.send(staged, request, Expecting::kReply);
   });
 }
 
@@ -113,10 +114,10 @@ void restage_address(CheckContext& context, const SubFunction& sub) {
   for (const Effect& effect : sub.effects) {
     if (effect.target != context.profile.unit_cell || !effect.operand.cell) continue;
     const Cell staged = *effect.operand.cell;
-    const std::uint16_t address = context.session.belief.get(staged).value_or(context.session.unit().value);
-    context.session.ledger.remember(staged, context.session.unit().value);
-    context.session.belief.set(staged, std::nullopt);
-    if (!context.device.set(staged, address))
+    const std::uint16_t address = context.belief.get(staged).value_or(context.transport.unit().value);
+    context.ledger.save(staged, context.transport.unit().value);
+    context.belief.set(staged, std::nullopt);
+    if (!context.device.cells.set(staged, address))
       throw CheckSkipped{"the device's own address cannot be staged, so a commit could move it"};
   }
 }
@@ -124,15 +125,13 @@ void restage_address(CheckContext& context, const SubFunction& sub) {
 }  // namespace
 
 void require_call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
-  const Session& session = context.session;
-  if (sub.level > Level::kRead) context.device.watch_plant();
+  if (sub.level > Level::kRead) context.device.interlock.watch_plant();
   // Whether there is a restart to end listen-only mode may be unknown as yet.
   if (sub.action == Action::kListenOnly && sub.supported != Truth::kNo) {
     const SubFunction& restart = diagnostic(context, Action::kRestart);
     if (restart.supported == Truth::kMaybe) call(context, Action::kRestart);
   }
-  session.require(
-      session.guard.hazard_of(session.piece(session.unit(), sub_function_request(function, sub.code, data)).bytes));
+  context.guard.require(context.transport.frame(sub_function_request(function, sub.code, data)).bytes);
   require_function(context, function);
 }
 
@@ -141,26 +140,25 @@ void require_call(CheckContext& context, Action action) {
 }
 
 Response call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
-  Session& session = context.session;
   require_call(context, function, sub, data);
   restage_address(context, sub);
-  context.device.remember_reach(function, sub);
-  const bool changes_delimiter = sub.action == Action::kDelimiter && session.line.mode == Mode::kAscii;
-  if (stages_the_address(context.profile, function, sub))
+  context.device.backup.save_reach(function, sub);
+  const bool changes_delimiter = sub.action == Action::kDelimiter && context.line.mode == Mode::kAscii;
+  if (address_stager(context.profile, function) == &sub)
     plan_to_restore_address(context, function, sub, Unit{low_byte(data)});
   if (sub.action == Action::kListenOnly) plan_to_leave_listen_only(context);
   if (changes_delimiter) plan_to_restore_delimiter(context, sub.code, high_byte(data));
 
-  Response response = session.ask(sub_function_request(function, sub.code, data));
+  Response response = context.session.ask(sub_function_request(function, sub.code, data));
   if (!learn_support(context, function, sub, response.answer)) {
     throw CheckSkipped{fmt::format("the device does not implement diagnostic {:02X}", sub.code)};
   }
   if (response.answer.is_refusal()) return response;
-  if (changes_delimiter) session.wire.delimiter = high_byte(data);
+  if (changes_delimiter) context.transport.wire().set_delimiter(high_byte(data));
   if (sub.action == Action::kRestart) {
-    context.may_have_changed_anything = context.device.has_scratch();
-    session.forget_values();
-    if (!session.await_device(kRestartTime))
+    context.may_have_changed_anything = context.device.backup.has_scratch();
+    context.model.forget_values();
+    if (!context.recovery.await_device(kRestartTime))
       context.report("the device did not come back after a restart", Attribution::kDeviceOrLine);
   }
   return response;
@@ -173,12 +171,11 @@ Response call(CheckContext& context, Action action, std::uint16_t data) {
 void stage(CheckContext& context, Cell variable, std::uint16_t value) {
   const Commit commit = commit_of(context, variable);
   require_call(context, commit.function, *commit.sub);
-  for (const SubFunction& sub : context.profile.spec(commit.function).sub_functions) {
-    if (variable == context.profile.unit_cell && !context.session.is_winding_up &&
-        stages_the_address(context.profile, commit.function, sub))
-      plan_to_restore_address(context, commit.function, sub, Unit{low_byte(value)});
+  if (variable == context.profile.unit_cell && !context.master.phase.is(Phase::kTeardown)) {
+    if (const SubFunction* stager = address_stager(context.profile, commit.function))
+      plan_to_restore_address(context, commit.function, *stager, Unit{low_byte(value)});
   }
-  if (!context.device.set(commit.staged, value))
+  if (!context.device.cells.set(commit.staged, value))
     throw CheckSkipped{"the device does not take the value that this check stages"};
 }
 
@@ -188,17 +185,17 @@ void commit(CheckContext& context, Cell variable) {
 }
 
 void move_device_to(CheckContext& context, Unit unit) {
-  Session& session = context.session;
   const Cell cell = context.profile.unit_cell.value_or(Cell{});
   if (cell.table == Table::kVariables) {
     stage(context, cell, unit.value);
-    if (!session.is_winding_up) session.expect_alive(context.rule);  // Still at the old address.
+    if (!context.master.phase.is(Phase::kTeardown))
+      context.session.expect_alive(context.rule);  // Still at the old address.
     commit(context, cell);
-  } else if (!context.device.set(cell, unit.value)) {
-    throw CheckSkipped{context.device.closed_reason(context.profile.entry(cell).needs)};
+  } else if (!context.device.cells.set(cell, unit.value)) {
+    throw CheckSkipped{context.device.gates.closed_reason(context.profile.entry(cell).needs)};
   }
-  session.follow_to(unit);
-  if (context.profile.line.may_miss_after_change) session.peek(unit, session.probe, false);
+  context.transport.follow_to(unit);
+  if (context.profile.line.may_miss_after_change) context.transport.send(unit, context.probe, Expecting::kSilence);
 }
 
 const SubFunction* diagnostic_that_shows(CheckContext& context, Cell variable) {

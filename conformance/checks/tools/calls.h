@@ -4,6 +4,10 @@
 
 namespace mbconform {
 
+inline Rule diagnostics_leave_data(std::string source) {
+  return {"A diagnostic changes no coil and no register.", std::move(source)};
+}
+
 // Calls a sub-function and sees to what follows from it: it saves what the call changes, arranges for listen-only mode
 // or a new delimiter to be undone when the check ends, and waits for the device after a restart.
 // Throws CheckSkipped if the level forbids the call, or if the device turns out to lack it.

@@ -11,9 +11,9 @@ namespace mbconform {
 namespace {
 
 std::function<void()> broadcast_source(CheckContext& context, bool is_refused) {
-  context.session.require({Level::kDisruptive, "it sends a broadcast"});
+  context.guard.require(kNeedsBroadcast.level);
   for (const Table table : {Table::kHolding, Table::kCoils}) {
-    for (const Function function : context.device.writers(table)) {
+    for (const Function function : context.device.cells.writers(table)) {
       if (context.profile.spec(function).broadcast != BroadcastUse::kActs || !has_function(context, function)) continue;
       const Cell cell{table, pick_target(context, table, {.will_change = false}).first()};
       const auto request = is_refused ? refused_write(context, function, cell.address)
@@ -26,17 +26,16 @@ std::function<void()> broadcast_source(CheckContext& context, bool is_refused) {
 }
 
 TxSegment odd_segment(CheckContext& context, Traffic traffic) {
-  const Session& session = context.session;
-  if (traffic == Traffic::kForeign) return for_another_unit(session, absent_unit(context), session.probe);
-  if (traffic == Traffic::kBadChecksum) return with_bad_checksum(session, session.probe);
-  TxSegment segment = session.piece(session.unit(), session.probe);
+  if (traffic == Traffic::kForeign) return for_another_unit(context, absent_unit(context), context.probe);
+  if (traffic == Traffic::kBadChecksum) return with_bad_checksum(context, context.probe);
+  TxSegment segment = context.transport.frame(context.probe);
   if (traffic == Traffic::kLineError) {
-    require_exact_timing(session);
-    if (session.line.parity == Parity::kNone)
+    require_exact_timing(context);
+    if (context.line.parity == Parity::kNone)
       return {segment.bytes, "a request with a framing error", {}, LineError::kFraming};
     return {segment.bytes, "a request with a parity error", {}, LineError::kParity};
   }
-  if (session.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};
+  if (context.line.mode != Mode::kRtu) throw CheckSkipped{"the rule is about RTU frames"};
   if (traffic == Traffic::kRunt) return {segment.bytes.truncate(2), "the first two bytes of a request"};
   return {segment.bytes.fill(kMaxRtuFrame, 0x55), "a request that runs on past 256 bytes"};
 }
@@ -68,24 +67,23 @@ Values CounterPanel::read() {
 
 void CounterPanel::raise_all() {
   if (counters_.empty()) return;
-  for (std::size_t count = 0; count < 2 * counters_.size() + 12; ++count) context_.session.ask(context_.session.probe);
+  for (std::size_t count = 0; count < 2 * counters_.size() + 12; ++count) context_.session.ask(context_.probe);
   for (const Pdu& request : refused_reads(context_)) context_.session.ask(request);
-  if (context_.session.line.mode != Mode::kTcp) traffic_source(context_, Traffic::kBadChecksum)();
+  if (context_.line.mode != Mode::kTcp) traffic_source(context_, Traffic::kBadChecksum)();
 }
 
 void CounterPanel::expect_cleared(std::size_t exchanges_then) {
-  const Session& session = context_.session;
   const bool probe_is_refused =
-      !decide(context_.profile, session.belief, session.probe).passing().contains(Answer::served());
-  const std::size_t before_reading = session.exchange_count - exchanges_then;
+      !decide(context_.profile, context_.belief, context_.probe).passing().contains(Answer::served());
+  const std::size_t before_reading = context_.transport.exchange_count() - exchanges_then;
   const Values values = read();
-  const bool was_busy = session.exchange_count - exchanges_then > before_reading + values.size();
+  const bool was_busy = context_.transport.exchange_count() - exchanges_then > before_reading + values.size();
   for (std::size_t index = 0; index < values.size(); ++index) {
     // The clearing request and the reading one may each count themselves.
     const bool counts_our_requests =
         counters_[index]->counting[static_cast<std::size_t>(Traffic::kServed)] != Counting::kIgnores;
     const std::size_t most = counts_our_requests || probe_is_refused || was_busy
-                                 ? session.exchange_count - exchanges_then - (values.size() - index - 1)
+                                 ? context_.transport.exchange_count() - exchanges_then - (values.size() - index - 1)
                                  : 0;
     if (values[index] <= most) continue;
     context_.report(fmt::format("{} is {} after the counters were cleared; expected {}{}",
@@ -96,24 +94,25 @@ void CounterPanel::expect_cleared(std::size_t exchanges_then) {
 }
 
 std::function<void()> traffic_source(CheckContext& context, Traffic traffic) {
-  Session& session = context.session;
   if (traffic == Traffic::kServedBroadcast || traffic == Traffic::kRefusedBroadcast)
     return broadcast_source(context, traffic == Traffic::kRefusedBroadcast);
   if (traffic == Traffic::kServed) {
-    if (!session.ask(session.probe).is_served()) throw CheckSkipped{"no read that the device serves is known"};
-    return [&session] { session.ask(session.probe); };
+    if (!context.session.ask(context.probe).is_served()) throw CheckSkipped{"no read that the device serves is known"};
+    return [&context] { context.session.ask(context.probe); };
   }
   if (traffic == Traffic::kRefused) {
     const std::vector<Pdu> requests = refused_reads(context);
     if (requests.empty()) throw CheckSkipped{"no read that the device must refuse is known"};
-    return [&session, requests, next = std::size_t{0}]() mutable { session.ask(requests[next++ % requests.size()]); };
+    return [&context, requests, next = std::size_t{0}]() mutable {
+      context.session.ask(requests[next++ % requests.size()]);
+    };
   }
   const TxSegment segment = odd_segment(context, traffic);
-  session.require(session.guard.hazard_of(segment.bytes));
-  if (traffic == Traffic::kOverlong) return [&session, segment] { session.send_unjudged(segment); };
-  return [&session, segment, traffic] {
-    session.expect_silence(segment, traffic == Traffic::kForeign ? kOtherUnitIsIgnored : kBadChecksumIsIgnored,
-                           session.short_silence());
+  context.guard.require(segment.bytes);
+  if (traffic == Traffic::kOverlong) return [&context, segment] { context.transport.send_bytes(segment); };
+  return [&context, segment, traffic] {
+    context.session.expect_silence(segment, traffic == Traffic::kForeign ? kOtherUnitIsIgnored : kBadChecksumIsIgnored,
+                                   context.timing.short_silence());
   };
 }
 

@@ -15,7 +15,7 @@ class CounterPanel {
 
   // Raises the counters that traffic can raise, so that clearing them shows.
   void raise_all();
-  // `exchanges_then` is the session's count when the clearing request went out.
+  // `exchanges_then` is the count of exchanges when the clearing request went out.
   void expect_cleared(std::size_t exchanges_then);
 
  private:

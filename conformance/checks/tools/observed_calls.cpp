@@ -7,14 +7,11 @@
 namespace mbconform {
 namespace {
 
-// What the command could touch: its targets, what it must keep, and the targets of its sister commands.
+// What the command could touch: its targets, what it must keep, and the targets of its function's other commands.
 std::set<Cell> cells_to_observe(const FunctionSpec& spec, const SubFunction& sub) {
   std::set<Cell> cells{sub.keeps.begin(), sub.keeps.end()};
-  for (const SubFunction& sibling : spec.sub_functions) {
-    for (const Effect& effect : sibling.effects) {
-      if (&sibling == &sub || effect.target.table != Table::kVariables) cells.insert(effect.target);
-    }
-  }
+  for (const Effect& effect : sub.effects) cells.insert(effect.target);
+  for (const Effect& effect : table_effects_of(spec)) cells.insert(effect.target);
   return cells;
 }
 
@@ -22,7 +19,7 @@ std::set<Cell> cells_to_observe(const FunctionSpec& spec, const SubFunction& sub
 
 std::optional<std::uint16_t> observe(CheckContext& context, Cell cell) {
   if (cell.table == Table::kVariables && diagnostic_that_shows(context, cell) == nullptr) return std::nullopt;
-  return context.device.look_at(cell);
+  return context.device.cells.read_one(cell);
 }
 
 void call_and_observe(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
@@ -33,7 +30,7 @@ void call_and_observe(CheckContext& context, Function function, const SubFunctio
   // No manual says what a device holds after it takes data that is out of range.
   if (call(context, function, sub, data).is_served() && sub.data && data > sub.data->high) return;
   for (const auto& [cell, old_value] : before) {
-    const auto due = context.session.belief.get(cell);
+    const auto due = context.belief.get(cell);
     const auto now = observe(context, cell);
     if (!due || !now || now == due) continue;
     // A variable moves by itself, so only the plainest outcomes count: not changed at all, or wiped.

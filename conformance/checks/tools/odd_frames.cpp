@@ -11,17 +11,17 @@
 
 namespace mbconform {
 
-TxSegment with_bad_checksum(const Session& session, Bytes request, std::uint16_t flips) {
-  TxSegment segment = session.piece(session.unit(), request);
+TxSegment with_bad_checksum(const CheckContext& context, Bytes request, std::uint16_t flips) {
+  TxSegment segment = context.transport.frame(request);
   WireBytes& bytes = segment.bytes;
-  const std::string what = describe(parse_request(session.profile, request));
-  if (session.line.mode == Mode::kRtu) {
+  const std::string what = describe(parse_request(context.profile, request));
+  if (context.line.mode == Mode::kRtu) {
     segment.meaning = fmt::format("{}; the right CRC is {}", what, to_hex(bytes.view().last(2)));
     bytes[bytes.size() - 2] ^= low_byte(flips);
     bytes[bytes.size() - 1] ^= high_byte(flips);
     return segment;
   }
-  const std::uint8_t right = lrc(WireBytes{}.byte(session.unit().value).append(request));
+  const std::uint8_t right = lrc(WireBytes{}.byte(context.transport.unit().value).append(request));
   const unsigned wrong = right ^ (low_byte(flips) | high_byte(flips));
   segment.meaning = fmt::format("{}; the right LRC is {:02X}", what, right);
   bytes[bytes.size() - 4] = static_cast<std::uint8_t>(hex_digit(wrong >> 4U));
@@ -29,9 +29,9 @@ TxSegment with_bad_checksum(const Session& session, Bytes request, std::uint16_t
   return segment;
 }
 
-TxSegment for_another_unit(const Session& session, Unit unit, Bytes request) {
-  return session.piece(unit, request,
-                       fmt::format("for unit {}: {}", unit.value, describe(parse_request(session.profile, request))));
+TxSegment for_another_unit(const CheckContext& context, Unit unit, Bytes request) {
+  return context.transport.frame(
+      unit, request, fmt::format("for unit {}: {}", unit.value, describe(parse_request(context.profile, request))));
 }
 
 std::optional<Pdu> refused_write(const CheckContext& context, Function function, Address target) {
@@ -49,67 +49,65 @@ std::optional<Pdu> refused_write(const CheckContext& context, Function function,
     if (context.profile.entry(beyond).presence != Presence::kAbsent) continue;
     context.session.ask(read_request(beyond));
     const Pdu request = write_request(function, beyond.address, 1);
-    if (context.session.allows(kBroadcast, request)) return request;
+    if (context.transport.allows(kBroadcast, request)) return request;
   }
   return std::nullopt;
 }
 
-Duration short_gap(const Session& session) {
-  const LineTiming timing = session.line.timing();
-  return timing.frame_gap + (session.link.has_virtual_time() ? timing.character : 50ms);
+Duration short_gap(const CheckContext& context) {
+  const LineTiming timing = context.line.timing();
+  return timing.frame_gap + (context.link.has_virtual_time() ? timing.character : 50ms);
 }
 
 void expect_recovery(CheckContext& context, std::vector<TxSegment> segments) {
-  const Session& session = context.session;
-  for (TxSegment& segment : segments) segment.silence_after = std::max(segment.silence_after, short_gap(session));
+  for (TxSegment& segment : segments) segment.silence_after = std::max(segment.silence_after, short_gap(context));
   segments.front().meaning += fmt::format(", then {} of silence", duration_text(segments.front().silence_after));
-  segments.push_back(session.piece(session.unit(), session.probe));
+  segments.push_back(context.transport.frame(context.probe));
   expect_of_probe(context, segments, {Answer::served()});
 }
 
 void expect_of_probe(CheckContext& context, const std::vector<TxSegment>& segments, AnswerSet allowed) {
-  context.session.expect(segments, context.session.probe, {.pass = allowed, .rule = context.rule},
+  context.session.expect(segments, context.probe, {.pass = allowed, .rule = context.rule},
                          Attribution::kDeviceOrChance);
 }
 
-std::vector<TxSegment> split_probe(const Session& session, std::size_t tail, Duration silence) {
-  const WireBytes whole = session.piece(session.unit(), session.probe).bytes;
+std::vector<TxSegment> split_probe(const CheckContext& context, std::size_t tail, Duration silence) {
+  const WireBytes whole = context.transport.frame(context.probe).bytes;
   return {{WireBytes{whole}.truncate(whole.size() - tail),
            fmt::format("the start of a request, then {} of silence", duration_text(silence)), silence},
           {WireBytes{whole.view().last(tail)},
            fmt::format("the end of a request, after {} of silence", duration_text(silence))}};
 }
 
-void require_exact_timing(const Session& session) {
-  if (session.link.shows_timing()) return;
-  throw CheckSkipped{session.link.has_virtual_time()
+void require_exact_timing(const CheckContext& context) {
+  if (context.link.shows_timing()) return;
+  throw CheckSkipped{context.link.has_virtual_time()
                          ? "needs firmware that takes single bytes, with mbc_firmware_receive"
                          : "needs exact timing, which only --firmware and the reference slave have"};
 }
 
-void expect_reply_delay(Session& session, Duration latency) {
+void expect_reply_delay(CheckContext& context, Duration latency) {
   // Above 19200 baud the fixed 1.75 ms is only advice. Two per cent is a receiver's tolerance.
   const Duration least =
-      session.line.time_of_bits(session.profile.line.frame_gap_characters * session.line.character_bits() * 0.98);
+      context.line.time_of_bits(context.profile.line.frame_gap_characters * context.line.character_bits() * 0.98);
   if (latency >= least) return;
-  session.raise(
-      Violation{.finding = {.signature = "early reply",
-                            .rule = kReplyWaitsForSilence,
-                            .message = fmt::format("the reply began {} after the request; expected at least {}",
-                                                   duration_text(latency), duration_text(least))},
-                .exchanges = session.evidence.records(1)});
+  context.session.raise(
+      Violation{.finding = make_finding({FindingKind::kEarly}, kReplyWaitsForSilence,
+                                        fmt::format("the reply began {} after the request; expected at least {}",
+                                                    duration_text(latency), duration_text(least))),
+                .exchanges = context.transport.evidence().records(1)});
 }
 
 // A device with a periodic tick would take days to get through days of it, so its clock jumps over the middle.
-void idle_for(Session& session, Duration time) {
-  session.wait(500ms);
-  session.link.age_device(time - 1s);
-  session.wait(500ms);
+void idle_for(CheckContext& context, Duration time) {
+  context.transport.wait(500ms);
+  context.link.age_device(time - 1s);
+  context.transport.wait(500ms);
 }
 
-void wait_for_wrap(Session& session, Duration period, Duration lead) {
-  const Duration uptime = session.link.now() - session.link.powered_at();
-  idle_for(session, ((uptime + lead + 1s) / period + 1) * period - lead - uptime);
+void wait_for_wrap(CheckContext& context, Duration period, Duration lead) {
+  const Duration uptime = context.link.now() - context.link.powered_at();
+  idle_for(context, ((uptime + lead + 1s) / period + 1) * period - lead - uptime);
 }
 
 }  // namespace mbconform

@@ -4,6 +4,7 @@
 
 #include "conformance/checks/tools/targets.h"
 #include "conformance/device/chunks.h"
+#include "conformance/verdict/attribution.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -24,29 +25,16 @@ Pdu sample_write(CheckContext& context, Function function) {
            .empty();
   const Address address = has_writable ? pick_target(context, table, {.will_change = false}).first()
                                        : first_open_address(context.profile, table);
-  if (!has_writable) context.device.prepare_write(table, AddressRange{address}, false);
+  if (!has_writable) context.device.backup.prepare_write(table, AddressRange{address}, false);
   return write_request(function, address,
-                       context.session.ledger.original(context.profile.stored({table, address})).value_or(0));
+                       context.ledger.original(context.profile.stored({table, address})).value_or(0));
 }
 
 Pdu sample_file_write(CheckContext& context) {
   const ByteString zero{0, 0};
   const FileGroup group{.file = 1, .length = 1, .data = zero};
-  const Session& session = context.session;
-  session.require(
-      session.guard.hazard_of(session.piece(session.unit(), file_request(Function::kWriteFile, group)).bytes));
+  context.guard.require(context.transport.frame(file_request(Function::kWriteFile, group)).bytes);
   return file_request(Function::kWriteFile, group);
-}
-
-std::string function_obstacle(CheckContext& context, Function function) {
-  const auto broken = context.facts.broken_functions.find(function);
-  if (broken != context.facts.broken_functions.end()) return stopped_message(broken->second);
-  // A device may have some diagnostics and lack the loopback, so each of those is tried by itself.
-  if (context.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) {
-    establish_function(context, function);
-  }
-  return context.profile.may_support(function) ? ""
-                                               : fmt::format("the device does not implement {}", describe(function));
 }
 
 }  // namespace
@@ -86,20 +74,28 @@ Pdu sample_request(CheckContext& context, Function function) {
 
 Response establish_function(CheckContext& context, Function function) {
   Response response = context.session.ask(sample_request(context, function));
-  Truth& supported = context.session.profile.spec(function).supported;
+  Truth& supported = context.model.profile.spec(function).supported;
   const bool says_no = response.answer == kIllegalFunction;
   if (supported == Truth::kMaybe && (!says_no || function != Function::kDiagnostics)) supported = truth_of(!says_no);
   return response;
 }
 
 void require_function(CheckContext& context, Function function) {
-  const std::string obstacle = function_obstacle(context, function);
-  if (!obstacle.empty()) throw CheckSkipped{obstacle};
+  const auto broken = context.faults.broken_functions.find(function);
+  if (broken != context.faults.broken_functions.end()) throw stopped_by(broken->second);
+  // A device may have some diagnostics and lack the loopback, so each of those is tried by itself.
+  if (context.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) {
+    establish_function(context, function);
+  }
+  if (!context.profile.may_support(function))
+    throw CheckSkipped{fmt::format("the device does not implement {}", describe(function))};
 }
 
 bool has_function(CheckContext& context, Function function) {
+  if (!context.profile.may_support(function)) return false;
   try {
-    return function_obstacle(context, function).empty();
+    require_function(context, function);
+    return true;
   } catch (const CheckSkipped&) {
     return false;
   }
@@ -136,10 +132,10 @@ std::vector<Pdu> refused_reads(CheckContext& context) {
   std::vector<Pdu> requests;
   std::set<Situation> reasons;
   for (const Pdu& request : candidates) {
-    const Decision decision = decide(profile, context.session.belief, request);
+    const Decision decision = decide(profile, context.belief, request);
     const AnswerSet allowed = decision.passing() | decision.tolerated();
     if (allowed.contains(Answer::served()) || allowed.contains(Answer::silence()) ||
-        context.facts.faulted_functions.contains(static_cast<Function>(request[0]))) {
+        context.faults.faulted_functions.contains(static_cast<Function>(request[0]))) {
       continue;
     }
     if (reasons.insert(decision.objections().back().situation).second) requests.push_back(request);
@@ -152,33 +148,33 @@ std::optional<AddressRange> longest_readable_run(CheckContext& context, Table ta
   std::stable_sort(runs.begin(), runs.end(), [](AddressRange a, AddressRange b) { return a.count() > b.count(); });
   for (const AddressRange run : runs) {
     const Entry& entry = context.profile.entry({table, run.first()});
-    if (entry.needs.empty() || context.device.try_read(table, run.head(entry.item_size))) return run;
+    if (entry.needs.empty() || context.device.cells.try_read(table, run.head(entry.item_size))) return run;
   }
   return std::nullopt;
 }
 
 Unit absent_unit(CheckContext& context) {
-  Session& session = context.session;
-  session.require_serial_line();
+  require_serial_line(context.line);
   if (context.facts.absent_unit) return *context.facts.absent_unit;
   // Scattered, and away from the low numbers that buses are filled from. Some devices stop at 127.
   constexpr std::array<std::uint8_t, 8> kCandidates{94, 58, 109, 77, 43, 173, 211, 236};
+  Reception reception;
   for (const std::uint8_t candidate : kCandidates) {
-    if (Unit{candidate} == session.unit()) continue;
-    const Reception reception = session.peek(Unit{candidate}, session.probe, false);
-    if (reception.kind == Reception::Kind::kSilence) {
-      session.guard.own_units.insert(candidate);
+    if (Unit{candidate} == context.transport.unit()) continue;
+    reception = context.transport.send(Unit{candidate}, context.probe, Expecting::kSilence);
+    if (reception.is_silence()) {
+      context.guard.add_own_unit(Unit{candidate});
       return context.facts.absent_unit.emplace(Unit{candidate});
     }
-    const bool is_ours = reception.kind == Reception::Kind::kFrame && reception.unit == session.unit();
-    if (is_ours || session.guard.is_disposable()) break;
+    const bool is_ours = reception.is_frame() && reception.unit == context.transport.unit();
+    if (is_ours || context.guard.is_disposable()) break;
   }
-  session.evidence.keep_last(2);
+  context.transport.evidence().keep_last(2);
   throw CheckFailed{
-      {{.signature = "answers every unit",
-        .rule = {"A slave answers only requests that carry its own address.", "Serial Line V1.02, 2.1 and 2.3"},
-        .message = "requests for other units get a reply, so no absent unit can be found"},
-       session.may_hear_late_replies() ? Attribution::kDeviceOrLine : Attribution::kDevice}};
+      {make_finding({FindingKind::kNamedRule, "answers every unit"},
+                    {"A slave answers only requests that carry its own address.", "Serial Line V1.02, 2.1 and 2.3"},
+                    "requests for other units get a reply, so no absent unit can be found"),
+       attribution_of(reception)}};
 }
 
 }  // namespace mbconform

@@ -46,15 +46,14 @@ std::variant<AddressRange, std::string> find_target(CheckContext& context, Table
     // Off the run's edge and off a byte boundary, so that a faulty write spills into cells that we watch.
     const std::size_t spare = candidate.run.count() - std::min(needs.count, candidate.run.count());
     const AddressRange target = candidate.run.slice(std::min<std::size_t>(spare / 2, 3), needs.count);
-    const std::string obstacle = context.device.try_prepare_write(table, target, needs.will_change);
+    const std::string obstacle = context.device.backup.try_prepare_write(table, target, needs.will_change);
     if (obstacle.empty()) return target;
     if (first_obstacle.empty()) first_obstacle = obstacle;
   }
   if (!first_obstacle.empty()) return first_obstacle;
   const bool takes_scratch = context.profile.entries[Profile::kUnmapped].level == Level::kNever;
-  if (!takes_scratch || context.session.guard.is_disposable())
-    return "the map has no writable addresses that suit this check";
-  if (context.session.guard.allowed() == Level::kRead && needs.least == 1) {
+  if (!takes_scratch || context.guard.is_disposable()) return "the map has no writable addresses that suit this check";
+  if (context.guard.allowed() == Level::kRead && needs.least == 1) {
     return fmt::format("needs --allow write, and --set scratch_{}=A-B for addresses that are safe to change",
                        name_of(table));
   }
@@ -89,7 +88,7 @@ std::optional<AddressRange> try_pick_target(CheckContext& context, Table table, 
 
 std::uint16_t held_value(const CheckContext& context, Cell cell) {
   const Cell stored = context.profile.stored(cell);
-  return context.session.belief.get(stored).value_or(context.session.ledger.original(stored).value_or(0));
+  return context.belief.get(stored).value_or(context.ledger.original(stored).value_or(0));
 }
 
 Values held_values(const CheckContext& context, Table table, AddressRange range) {
@@ -100,8 +99,8 @@ Values held_values(const CheckContext& context, Table table, AddressRange range)
 
 ValueRange current_bounds(const CheckContext& context, const Entry& entry) {
   ValueRange bounds = entry.representable();
-  if (entry.min) bounds.low = value_of(context.profile, context.session.belief, *entry.min).value_or(bounds.low);
-  if (entry.max) bounds.high = value_of(context.profile, context.session.belief, *entry.max).value_or(bounds.high);
+  if (entry.min) bounds.low = value_of(context.profile, context.belief, *entry.min).value_or(bounds.low);
+  if (entry.max) bounds.high = value_of(context.profile, context.belief, *entry.max).value_or(bounds.high);
   return bounds;
 }
 

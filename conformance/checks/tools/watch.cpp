@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/safety/neighbourhood.h"
+#include "conformance/verdict/attribution.h"
 #include "core/model/secrets.h"
 #include "core/pdu/describe.h"
 
@@ -25,29 +26,29 @@ Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optio
   const Profile& profile = context.profile;
   const Entry& first = profile.entry({table, target.first()});
   for (const AddressRange chunk :
-       context.device.chunks(table, target.widened(margin.value_or(spill_distance(table))))) {
+       context.device.cells.chunks(table, target.widened(margin.value_or(spill_distance(table))))) {
     // Neighbours behind another gate would need another login.
     if (profile.entry({table, chunk.first()}).needs != first.needs && !chunk.overlap(target)) continue;
     for (const Address address : chunk) {
       // What an earlier check saw may have changed since, for reasons of its own.
       const Cell cell = profile.stored({table, address});
       const bool is_plain = profile.entry(cell).steadiness == Steadiness::kPlain && profile.entry(cell).setting.empty();
-      if (is_plain && !context.session.ledger.original(cell)) context.session.belief.set(cell, std::nullopt);
+      if (is_plain && !context.ledger.original(cell)) context.belief.set(cell, std::nullopt);
     }
     const auto values = compare(chunk, kOnlyTheTargetChanges, "writes to other addresses", std::nullopt);
     if (!values) continue;
     chunks_.push_back(chunk);
     for (const Address address : chunk) {
       const Cell cell = profile.stored({table, address});
-      if (!profile.entry(cell).is_key) context.session.ledger.remember(cell, (*values)[chunk.offset_of(address)]);
+      if (!profile.entry(cell).is_key) context.ledger.save(cell, (*values)[chunk.offset_of(address)]);
     }
   }
-  context.device.open(first.needs);
+  context.device.gates.open(first.needs);
 }
 
 Response Watch::write(Bytes request, const Rule* rule_if_served) {
   const Request parsed = parse_request(context_.profile, request);
-  context_.session.evidence.keep_last(1);
+  context_.transport.evidence().keep_last(1);
   Response response = context_.session.ask(request);
   const Rule& served = rule_if_served != nullptr ? *rule_if_served : context_.profile.spec(parsed.function).rule;
   acknowledged_ = response.is_served() ? write_extent(parsed).value_or(Extent{}).range() : std::nullopt;
@@ -63,68 +64,61 @@ void Watch::verify(const Rule& rule, std::string_view what, std::optional<Functi
 
 std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::string_view what,
                                      std::optional<Function> function) {
-  Session& session = context_.session;
-  if (!context_.device.open(context_.profile.entry({table_, chunk.first()}).needs)) return std::nullopt;
+  if (!context_.device.gates.open(context_.profile.entry({table_, chunk.first()}).needs)) return std::nullopt;
   std::vector<std::optional<std::uint16_t>> expected;
   for (const Address address : chunk) {
     const Cell cell = context_.profile.stored({table_, address});
-    expected.push_back(session.belief.get(cell));
+    expected.push_back(context_.belief.get(cell));
     // The judge would report a stable value too, but without knowing which write is to blame.
-    if (context_.profile.entry(cell).steadiness == Steadiness::kStable) session.belief.set(cell, std::nullopt);
+    if (context_.profile.entry(cell).steadiness == Steadiness::kStable) context_.belief.set(cell, std::nullopt);
   }
-  auto values = context_.device.try_read(table_, chunk);
+  auto values = context_.device.cells.try_read(table_, chunk);
   for (std::size_t index = 0; values && index < chunk.count(); ++index) {
     const Cell cell{table_, chunk.at(index)};
     const Entry& entry = context_.profile.entry(cell);
     const std::uint16_t seen = (*values)[index];
     const std::uint16_t due = expected[index].value_or(seen);
     if (due == seen || !is_comparable(entry)) continue;
-    std::vector<ExchangeRecord> exchanges = session.evidence.records(3);
-    const Duration settle_time = session.settle_time();
+    std::vector<ExchangeRecord> exchanges = context_.transport.evidence().records(3);
+    const Duration settle_time = context_.timing.settle_time();
     if (!is_really_wrong(cell, due, seen)) {
-      if (session.settle_time() == settle_time) continue;
+      if (context_.timing.settle_time() == settle_time) continue;
       // The whole reading was too early.
       for (const Address address : chunk)
-        session.belief.set(context_.profile.stored({table_, address}), expected[chunk.offset_of(address)]);
+        context_.belief.set(context_.profile.stored({table_, address}), expected[chunk.offset_of(address)]);
       return compare(chunk, rule, what, function);
     }
     if (!exchanges.empty()) exchanges.back().wrong = in_its_frame(span_of_item(table_, index));
     const bool is_target = target_.contains(cell.address);
 
-    session.raise(Violation{
-        {.signature = rule.text + (is_target ? " target" : " neighbour"),
-         .rule = rule,
-         .message = fmt::format("after {}, {}{} reads {}; expected {}", what, is_target ? "" : "the neighbouring ",
-                                describe(cell), value_text(context_.profile, session.belief, entry, seen),
-                                value_text(context_.profile, session.belief, entry, due))},
-        entry.steadiness == Steadiness::kPlain ? Attribution::kDeviceOrChance : Attribution::kDevice,
-        describe(cell),
-        function,
-        std::move(exchanges),
-        Circumstance::kNone,
-        failed_span({}, cell),
-        stray_shown_by(cell, seen)});
+    context_.session.raise(Violation{
+        make_finding({is_target ? FindingKind::kWrongAfterWrite : FindingKind::kNeighbourChanged, rule.text}, rule,
+                     fmt::format("after {}, {}{} reads {}; expected {}", what, is_target ? "" : "the neighbouring ",
+                                 describe(cell), value_text(context_.profile, context_.belief, entry, seen),
+                                 value_text(context_.profile, context_.belief, entry, due))),
+        attribution_of(entry.steadiness), describe(cell), function, std::move(exchanges), Circumstance::kNone,
+        failed_span({}, cell), stray_shown_by(cell, seen)});
   }
   return values;
 }
 
 Stray Watch::stray_shown_by(Cell cell, std::uint16_t seen) const {
   if (!acknowledged_.value_or(target_).contains(cell.address)) return Stray::kToANeighbour;
-  const bool is_lost = acknowledged_ && seen == context_.session.ledger.original(context_.profile.stored(cell));
+  const bool is_lost = acknowledged_ && seen == context_.ledger.original(context_.profile.stored(cell));
   return is_lost ? Stray::kNobodyKnowsWhere : Stray::kNowhereElse;
 }
 
 bool Watch::is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen) {
-  Session& session = context_.session;
   const bool must_hold = context_.profile.entry(cell).steadiness != Steadiness::kPlain;
   // A stable value may be late, but only on a device that has a time of its own.
-  const bool may_be_late = target_.contains(cell.address) && !session.link.has_virtual_time();
-  const Instant start = session.now();
+  const bool may_be_late = target_.contains(cell.address) && !context_.link.has_virtual_time();
+  const Instant start = context_.link.now();
   for (const Duration wait : {50ms, 150ms, 400ms, 800ms, 1600ms, 2400ms}) {
-    if (!session.link.has_virtual_time()) session.wait(may_be_late ? wait : 200ms);
-    session.belief.set(context_.profile.stored(cell), std::nullopt);
-    const auto again = context_.device.look_at(cell);
-    if (again == expected && may_be_late) session.allow_for_settling(session.now() - start + session.settle_time());
+    if (!context_.link.has_virtual_time()) context_.transport.wait(may_be_late ? wait : 200ms);
+    context_.belief.set(context_.profile.stored(cell), std::nullopt);
+    const auto again = context_.device.cells.read_one(cell);
+    if (again == expected && may_be_late)
+      context_.timing.allow_for_settling(context_.link.now() - start + context_.timing.settle_time());
     if ((again == expected && may_be_late) || (again != seen && !must_hold)) return false;
   }
   return true;

@@ -1,0 +1,30 @@
+#include "conformance/session/device_model.h"
+
+namespace mbconform {
+
+void DeviceModel::forget_values() {
+  std::vector<Assignment> passwords;
+  for (const Table table : kWireTables) {
+    for (const Segment& segment : profile.maps[index_of(table)].segments()) {
+      const Cell cell{table, segment.range.first()};
+      const auto value = belief.get(cell);
+      if (value && !profile.entry(segment).setting.empty()) passwords.push_back({cell, *value});
+    }
+    belief.forget(table);
+  }
+  belief.forget_gates();
+  for (const Assignment& password : passwords) belief.set(password.cell, password.value);
+}
+
+void DeviceModel::reset_belief(Unit unit) {
+  // A time that was written may outlast a power cycle.
+  const bool has_been_sent_a_time = belief.has_been_sent_a_time;
+  belief = DeviceState{};
+  belief.has_been_sent_a_time = has_been_sent_a_time;
+  for (const Assignment& credential : credentials) belief.set(credential.cell, credential.value);
+  for (const Segment& segment : profile.map(Table::kVariables).segments()) {
+    if (profile.entry(segment).starts_as_unit) belief.set({Table::kVariables, segment.range.first()}, unit.value);
+  }
+}
+
+}  // namespace mbconform

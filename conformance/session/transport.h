@@ -1,0 +1,93 @@
+#pragma once
+
+#include <atomic>
+
+#include "conformance/session/device_model.h"
+#include "conformance/session/late_replies.h"
+#include "conformance/session/wire.h"
+#include "conformance/verdict/evidence.h"
+
+namespace mbconform {
+
+enum class Expecting : std::uint8_t { kReply, kSilence };
+
+struct TransportOptions {
+  LineSettings line;
+  Unit unit{1};
+  const std::atomic<bool>* interrupt = nullptr;
+  std::function<void(const ExchangeRecord&)> on_exchange;
+};
+
+// Frames requests, sends them, and brings back what came, without judging it. It keeps the evidence.
+//
+// Whatever sends may throw: CheckSkipped if the guard refuses, Interrupted after Ctrl-C, a LinkError if the link is
+// lost or shared, and whatever `on_crash` throws.
+class Transport {
+ public:
+  // Called with the last request, if there was one, when the link finds that the device's program has ended.
+  using OnCrash = std::function<void(const Crash&, Bytes request)>;
+
+  Transport(Link& link, const TransportOptions& options, const DeviceModel& model, Guard& guard, Timing& timing,
+            const CurrentPhase& phase, OnCrash on_crash);
+
+  // Each frame over Modbus TCP gets a new transaction id.
+  [[nodiscard]] TxSegment frame(Unit to, Bytes request, std::string meaning = {}) const;
+  [[nodiscard]] TxSegment frame(Bytes request, std::string meaning = {}) const {
+    return frame(unit_, request, std::move(meaning));
+  }
+  // Whether the guard would let the request go.
+  [[nodiscard]] bool allows(Unit to, Bytes request) const { return guard_.allows(frame(to, request).bytes); }
+  [[nodiscard]] bool allows(Bytes request) const { return allows(unit_, request); }
+
+  // Sends the segments. `request` is the PDU that the last one holds, if any; `expected` is for the evidence.
+  Wire::Result transact(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout);
+  // Sends one request. What it expects decides how long it listens, unless `timeout` does.
+  Reception send(Unit to, Bytes request, Expecting expecting, std::optional<Duration> timeout = {});
+  Reception send(Bytes request, Expecting expecting, std::optional<Duration> timeout = {}) {
+    return send(unit_, request, expecting, timeout);
+  }
+  // Sends bytes to which any answer will do, or none.
+  Reception send_bytes(const TxSegment& segment);
+  // Lets time pass, and drops whatever comes.
+  void wait(Duration time);
+  // Returns the first thing that comes within `time`.
+  Reception listen(Duration time) { return wire_.listen(time); }
+
+  // The device has moved to this unit.
+  void follow_to(Unit unit);
+  // Returns to the configured unit and delimiter, as after a power cycle.
+  void reset();
+
+  [[nodiscard]] Unit unit() const { return unit_; }
+  [[nodiscard]] Wire& wire() { return wire_; }
+  [[nodiscard]] const Wire& wire() const { return wire_; }
+  [[nodiscard]] Evidence& evidence() { return evidence_; }
+  [[nodiscard]] std::size_t exchange_count() const { return exchange_count_; }
+  // In words. Empty if nothing has been written.
+  [[nodiscard]] const std::string& last_write() const { return last_write_; }
+  [[nodiscard]] bool may_get_late_replies() const { return late_replies_.may_come(link_.now()); }
+
+ private:
+  void wait_after_write(Bytes request);
+  void record(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout,
+              const Wire::Result& result);
+  void notice_crash(Bytes request);
+
+  Link& link_;
+  TransportOptions options_;
+  const Profile& profile_;
+  Guard& guard_;
+  Timing& timing_;
+  const CurrentPhase& phase_;
+  OnCrash on_crash_;
+  Wire wire_;
+  Evidence evidence_;
+  LateReplies late_replies_;
+  Unit unit_;
+  mutable std::uint16_t transaction_ = 0;
+  std::size_t exchange_count_ = 0;
+  std::optional<Instant> written_at_;
+  std::string last_write_;
+};
+
+}  // namespace mbconform

@@ -1,0 +1,48 @@
+#include "conformance/target/command_target.h"
+
+#include "conformance/link/command_link.h"
+#include "conformance/load/input_error.h"
+#include "conformance/load/option_values.h"
+
+namespace mbconform {
+namespace {
+
+Duration boot_time_from(const std::string& value) {
+  return std::chrono::seconds{option_number("--boot", value, 1, 3600)};
+}
+
+void require_port_mark(const std::string& command) {
+  if (command.find("{port}") == std::string::npos)
+    throw InputError{"--exec: the command needs {port}, which stands for the pseudo-terminal that it is to open"};
+}
+
+class CommandTarget final : public Target {
+ public:
+  explicit CommandTarget(const TargetSetup& setup)
+      : command_{setup.address},
+        link_{command_, setup.options.line, boot_time_from(value_of(setup.words, "--boot").value_or("20"))} {}
+
+  Link& link() override { return link_; }
+
+  void complete(RunRecord& record) override {
+    record.target = "command " + command_;
+    record.target_output = link_.finish();
+    record.notes.emplace_back("the command is on a pseudo-terminal, so speed, parity and wire timing went untested");
+  }
+
+ private:
+  std::string command_;
+  CommandLink link_;
+};
+
+}  // namespace
+
+TargetKind command_target() {
+  return {
+      .option = {"--exec", "'COMMAND {port}'", "Start this on a pseudo-terminal, and test it", require_port_mark},
+      .open = open_as<CommandTarget>,
+      .more_options = {{"--boot", "SECONDS", "How long that command may take to answer (default: 20)", boot_time_from}},
+      .is_real = false};
+}
+
+}  // namespace mbconform

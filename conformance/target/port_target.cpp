@@ -1,0 +1,65 @@
+#include "conformance/target/port_target.h"
+
+#include <fmt/core.h>
+
+#include "conformance/link/port_access.h"
+#include "conformance/load/option_values.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+class PortTarget final : public Target {
+ public:
+  explicit PortTarget(const TargetSetup& setup)
+      : path_{setup.address},
+        port_{open_port(setup.words, setup.options.line)},
+        note_{port_->is_pseudo_terminal()
+                  ? "the port is a pseudo-terminal, so speed, parity and wire timing went untested"
+                  : fmt::format("the port's timing resolution is about {}, so finer timing went untested",
+                                duration_text(port_->resolution()))} {}
+
+  Link& link() override { return *port_; }
+
+  void complete(RunRecord& record) override {
+    record.notes.push_back(note_);
+    // A pseudo-terminal is often held open on purpose, so another holder is named only if something went wrong.
+    const std::string holder = Summary{record}.exit_status() != kExitConforms ? holder_of(path_) : "";
+    if (holder.empty()) return;
+    (record.results.empty() ? record.stopped_because.append(". Also, ") : record.notes.emplace_back()) +=
+        holder + " has the port open too, and takes replies away if it reads";
+  }
+
+ private:
+  std::string path_;
+  std::unique_ptr<Port> port_;
+  std::string note_;
+};
+
+bool is_on(std::string_view option, const std::string& value) { return option_switch(option, value, {"on", "off"}); }
+
+TargetOption modem_line(const std::string& option, std::string_view name) {
+  return {option, "on|off", fmt::format("The port's {} line (default: on)", name),
+          [option](const std::string& value) { is_on(option, value); }};
+}
+
+}  // namespace
+
+std::unique_ptr<Port> open_port(const TargetWords& words, LineSettings line) {
+  const auto state_of = [&](std::string_view option) {
+    const auto value = value_of(words, option);
+    return value ? std::optional{is_on(option, *value)} : std::nullopt;
+  };
+  return open_port(words.at("--port"), {line, state_of("--dtr"), state_of("--rts"), words.contains("--rs485")});
+}
+
+TargetKind port_target() {
+  return {.option = {"--port", "PATH", "The device is on this serial port or pseudo-terminal"},
+          .open = open_as<PortTarget>,
+          .more_options = {modem_line("--dtr", "DTR"),
+                           modem_line("--rts", "RTS"),
+                           {"--rs485", "", "Have the kernel's driver raise RTS while it sends"}},
+          .address_is_a_path = true};
+}
+
+}  // namespace mbconform

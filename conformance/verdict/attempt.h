@@ -1,0 +1,28 @@
+#pragma once
+
+#include "conformance/verdict/violation.h"
+
+namespace mbconform {
+
+// How one run of a check ended.
+struct Attempt {
+  CheckResult result;  // As it stands if there is no violation.
+  std::optional<Violation> violation;
+  std::vector<Violation> warnings;
+  bool lost_the_device = false;
+
+  // The device answered nothing when the check's changes were to be undone.
+  void note_loss_of_device() {
+    lost_the_device = true;
+    if (violation) violation->lost_the_device = true;
+  }
+  // Someone started the plant during the check. That explains any violation.
+  void note_start_of_plant() {
+    if (!violation) return;
+    violation.reset();
+    result.verdict = Verdict::kInconclusive;
+    result.message = "somebody put the device to work during this check";
+  }
+};
+
+}  // namespace mbconform

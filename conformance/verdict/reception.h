@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+
+#include "core/framing/frame.h"
+#include "core/pdu/function.h"
+
+namespace mbconform {
+
+// Bytes to send without a break.
+struct TxSegment {
+  WireBytes bytes;
+  std::string meaning;       // For the record, where the bytes are not a plain request.
+  Duration silence_after{};  // Before the next segment.
+  LineError error = LineError::kNone;
+};
+
+// What came back after something was sent.
+struct Reception {
+  enum class Kind : std::uint8_t { kSilence, kFrame, kDamaged };
+
+  Kind kind = Kind::kSilence;
+  WireBytes raw;
+  Duration latency{};  // From the end of what was sent to the start of this.
+  Unit unit;
+  Pdu pdu;
+  std::string damage;               // What is wrong with it, in words.
+  bool has_trailing_bytes = false;  // The damage is that more bytes follow a sound frame.
+  bool had_stray_byte = false;      // A few bytes of 00 or FF, such as an undriven bus makes, were ignored.
+  bool is_line_fault = false;       // The wiring or the adapter can cause this kind of damage.
+  bool may_be_late = false;         // It may be the reply to an earlier request.
+
+  [[nodiscard]] bool is_silence() const { return kind == Kind::kSilence; }
+  [[nodiscard]] bool is_frame() const { return kind == Kind::kFrame; }
+  [[nodiscard]] bool is_damaged() const { return kind == Kind::kDamaged; }
+};
+
+}  // namespace mbconform

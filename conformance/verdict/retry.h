@@ -1,0 +1,40 @@
+#pragma once
+
+#include "conformance/verdict/attempt.h"
+#include "conformance/verdict/reception.h"
+
+namespace mbconform {
+
+// Retry or not: for a request, for a check, and for a fuzzer's sequence.
+
+inline constexpr std::size_t kMostAttempts = 3;
+
+template <class Predicate>
+std::size_t count_violations(std::span<const Attempt> attempts, Predicate wanted) {
+  return static_cast<std::size_t>(std::count_if(
+      attempts.begin(), attempts.end(), [&](const Attempt& one) { return one.violation && wanted(*one.violation); }));
+}
+
+// Whether the reply is exception 06.
+bool is_busy(const Reception& reception);
+// How long to wait before a request is sent again, after `tries` of it. Nothing if it is not to be sent again.
+std::optional<Duration> pause_before_resending(const Reception& reception, int tries);
+
+// Whether the running check ends here. It goes on past a warning, and past a failure that leaves the device's state
+// known, unless `stops_at_any_failure`.
+bool ends_the_check(const Violation& violation, bool stops_at_any_failure);
+
+// For a check whose first violation, if it had one, is not a fault that has been reported already.
+bool needs_another_attempt(std::span<const Attempt> attempts, bool has_virtual_time);
+// Whether the last attempt should allow more time: the device has twice been silent at the same point.
+bool needs_slow_retry(std::span<const Attempt> attempts);
+
+// For a request of the survey or of restoring, after `tries` of it.
+bool needs_resending_outside_a_check(const Violation& violation, int tries, bool has_virtual_time);
+
+// How often a fuzzer's sequence must fail again before it counts.
+int replays_needed(bool has_virtual_time);
+// The verdict on one that did not.
+Verdict verdict_without_replay(const Violation& violation, bool has_virtual_time);
+
+}  // namespace mbconform
