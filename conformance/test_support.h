@@ -1,12 +1,15 @@
 #pragma once
 
+#include "conformance/faults/behaviours.h"
 #include "conformance/faults/catalogue.h"
+#include "conformance/fuzzing/campaign.h"
 #include "conformance/link/port_support.h"
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/yaml.h"
 #include "conformance/run/selection.h"
 #include "core/test_support.h"
+#include "reports/text.h"
 
 namespace mbconform {
 
@@ -69,8 +72,9 @@ class Lab {
   // Call it once the public members are as the test wants them.
   SimulatedPort& connect() {
     if (!port_) {
-      slave_.emplace(ReferenceSlave{device, options.unit, seed}, options.line, handler);
+      slave_.emplace(ReferenceSlave{device, slave_unit.value_or(options.unit), seed}, options.line, handler);
       port_.emplace(*slave_, options.line);
+      if (options.line.mode == Mode::kTcp) port_->carried_by = Medium::kNetwork;
     }
     return port_.value();
   }
@@ -82,6 +86,21 @@ class Lab {
     std::array suite{generate_checks(profile, options.line.mode)};
     Selection{only}.apply(suite);
     return run_checks(profile, suite[0], connect(), options);
+  }
+  RunRecord fuzz(std::size_t sequences) {
+    Findings findings{"", {}, setup_of(profile.name, options)};
+    return run_campaign(profile, connect(), options,
+                        {.is_over = [=](std::size_t played) { return played >= sequences; }}, findings);
+  }
+  // What the device answers to a PDU, asked without mbconform. Both are in hex.
+  std::string answer_to(std::string_view request) {
+    connect();
+    const ByteString pdu = hex(request);
+    const FrameEvent event = Frame{options.unit, pdu};
+    std::int64_t memo = 0;
+    Turn turn{slave_.value().slave(), event, options.line.mode, connect().now(), memo};
+    handler ? handler(turn) : turn.serve();
+    return to_hex(turn.reply);
   }
   // Every coil and holding register that the device has, but for live ones.
   std::map<Cell, int> settings_now() {
@@ -99,6 +118,7 @@ class Lab {
   Profile device;
   RunOptions options;
   TurnHandler handler;
+  std::optional<Unit> slave_unit;  // If it is not the one that the run uses.
   std::uint64_t seed = 0;
 
  private:
@@ -113,6 +133,40 @@ inline TurnHandler every(int period, void (*tamper)(Turn&)) {
     turn.seal();
     if (!turn.wire.empty() && ++turn.memo % period == 0) tamper(turn);
   };
+}
+
+// A slave with both faults. Where `outer` would do what a healthy slave does, `inner` takes the turn.
+inline TurnHandler both(TurnHandler outer, TurnHandler inner) {
+  if (!outer || !inner) return outer ? outer : inner;
+  return [outer, inner, memo = std::make_shared<std::int64_t>()](Turn& turn) {
+    const TurnHandler* last = turn.next;
+    const TurnHandler hand_over = [&](Turn& from) {
+      Turn own{from.slave, from.event, from.mode, from.now, *memo};
+      own.transaction = from.transaction;
+      own.next = last;
+      inner(own);
+      std::tie(from.reply_unit, from.reply, from.wire, from.delay, from.pause) =
+          std::tie(own.reply_unit, own.reply, own.wire, own.delay, own.pause);
+    };
+    turn.next = &hand_over;
+    outer(turn);
+    turn.next = last;
+  };
+}
+
+inline void refuse(Turn& turn, Bytes request, std::uint8_t code) {
+  turn.reply_unit = std::get<Frame>(turn.event).unit;
+  turn.reply = Pdu{}.byte(request[0] | kExceptionBit).byte(code);
+}
+
+// All that a result shows of the line, as "sent > received" for each exchange.
+inline std::vector<std::string> evidence_of(const RunRecord& run, std::string_view id) {
+  std::vector<std::string> lines;
+  for (const CheckResult& result : run.results) {
+    for (const ExchangeRecord& exchange : result.id == id ? result.exchanges : std::vector<ExchangeRecord>{})
+      lines.push_back(hex_text(exchange.sent) + " > " + hex_text(exchange.received));
+  }
+  return lines;
 }
 
 // What lets a `write` run of the profile do all that it can.

@@ -10,6 +10,7 @@ namespace mbconform {
 namespace {
 
 void add_run(ProfileBaseline& baseline, const RunRecord& run, const Waiver& terms) {
+  baseline.needs_a_target = baseline.needs_a_target || !run.is_self_test;
   for (const CheckResult& result : run.results) {
     if (result.has_passed()) baseline.passed.insert(result.id);
     if (result.shows_a_fault())
@@ -37,6 +38,14 @@ class BaselineComparison {
       : run_{run}, baseline_{baseline}, terms_{terms} {}
 
   void judge() {
+    if (baseline_.needs_a_target && run_.is_self_test) {
+      run_.results.push_back({.id = "baseline.target",
+                              .rule = {"A gate tests all that its baseline did.", "mbconform"},
+                              .message = "this run was a self-test, and no device was tested",
+                              .rerun = run_.command});
+      return overrule(run_.results.back(), Verdict::kFail,
+                      "The baseline was made on a device or on firmware: name it, with --port, --tcp or --firmware");
+    }
     std::set<std::string> missing = baseline_.passed;
     for (const auto& [id, waiver] : baseline_.waivers) missing.insert(id);
     is_partial_ = std::any_of(missing.begin(), missing.end(), terms_.is_left_out);

@@ -20,6 +20,7 @@ struct Waiver {
 struct ProfileBaseline {
   std::map<std::string, Waiver> waivers;  // By check.
   std::set<std::string> passed;
+  bool needs_a_target = false;  // It was made on a device or on firmware, so a self-test cannot meet it.
 };
 using Baseline = std::map<std::string, ProfileBaseline>;  // By profile.
 

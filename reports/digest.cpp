@@ -7,8 +7,9 @@
 #include "reports/text.h"
 
 namespace mbconform {
+namespace {
 
-std::string_view headline(Runs runs) {
+std::string_view verdict_words(Runs runs) {
   const Summary summary{runs};
   const bool is_good = summary.exit_status() == kExitConforms;
   if (!runs.empty() && runs.front().purpose == Purpose::kRestore) return is_good ? "RESTORED" : "NOT RESTORED";
@@ -21,6 +22,18 @@ std::string_view headline(Runs runs) {
   if (!is_good) return "NO VERDICT";
   return summary.count(Verdict::kWaived) > 0 ? "CONFORMS, BUT FOR WAIVED FAILURES" : "CONFORMS";
 }
+
+}  // namespace
+
+std::string self_test_remark(Runs runs) {
+  const auto count = static_cast<std::size_t>(
+      std::count_if(runs.begin(), runs.end(), [](const RunRecord& run) { return run.is_self_test; }));
+  if (count == 0) return "";
+  if (count == runs.size()) return " (self-test: no device was tested)";
+  return fmt::format(" (self-test in {} of {} runs: no device was tested in those)", count, runs.size());
+}
+
+std::string headline(Runs runs) { return std::string{verdict_words(runs)} + self_test_remark(runs); }
 
 std::string counts_text(const Summary& summary) {
   std::string text = fmt::format("{} pass, {} fail", summary.count(Verdict::kPass), summary.count(Verdict::kFail));

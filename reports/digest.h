@@ -8,8 +8,10 @@ namespace mbconform {
 
 // What several writers say of a run, in plain words that are not yet escaped.
 
-// "CONFORMS", "DOES NOT CONFORM", "NO VERDICT", and so on.
-std::string_view headline(Runs runs);
+// "CONFORMS", "DOES NOT CONFORM", "NO VERDICT", and so on, with the remark below.
+std::string headline(Runs runs);
+// Says that no device was tested, if that is so. It begins with a blank.
+std::string self_test_remark(Runs runs);
 // "12 pass, 1 fail, 3 skip".
 std::string counts_text(const Summary& summary);
 // The profile, and what tells this run from others of that profile.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include "reports/digest.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -70,6 +71,7 @@ Json run_json(const RunRecord& run) {
           {"profile_hash", printable(run.profile_hash)},
           {"version", printable(run.version)},
           {"purpose", name_of(run.purpose)},
+          {"self_test", run.is_self_test},
           {"started", printable(run.started)},
           {"labels", texts_json(run.labels)},
           {"identity", texts_json(run.identity)},
@@ -134,8 +136,10 @@ Json result_json(const RunRecord& run, std::size_t run_index, const CheckResult&
 
 std::string json_report(Runs runs, std::string_view version) {
   const Summary summary{runs};
-  Json report{{"schema", kResultSchema},          {"version", version},    {"complete", summary.is_complete()},
-              {"summary", summary_json(summary)}, {"runs", Json::array()}, {"results", Json::array()}};
+  Json report{{"schema", kResultSchema},          {"version", version},
+              {"verdict", headline(runs)},        {"complete", summary.is_complete()},
+              {"summary", summary_json(summary)}, {"runs", Json::array()},
+              {"results", Json::array()}};
   std::optional<FrameCounts> frames;
   for (const RunRecord& run : runs) {
     report["runs"].push_back(run_json(run));

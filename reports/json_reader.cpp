@@ -168,6 +168,8 @@ RunRecord read_run(const Part& part) {
                 .labels = part["labels"].texts(),
                 .identity = part["identity"].texts(),
                 .filter = part["filter"].text()};
+  // Release 0.1.0 wrote no such key, and said it only in the name of the target.
+  run.is_self_test = part["self_test"] ? part["self_test"].flag() : run.target.starts_with("reference slave");
   if (run.line.baud == 0) line["baud"].reject("a speed");
   std::tie(run.shard.number, run.shard.count) = part["shard"].pair(1);
   if (run.shard.number < 1 || run.shard.number > run.shard.count || run.shard.count > Shard::kMost)

@@ -62,7 +62,7 @@ std::string junit_report(Runs runs) {
   set(declaration, "version", "1.0");
   set(declaration, "encoding", "UTF-8");
   pugi::xml_node suites = document.append_child("testsuites");
-  set(suites, "name", "mbconform");
+  set(suites, "name", "mbconform" + self_test_remark(runs));
   for (const RunRecord& run : runs) {
     pugi::xml_node suite = suites.append_child("testsuite");
     set(suite, "name", run_name(runs, run));

@@ -2,9 +2,11 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
 #include <cstdio>
 
 namespace mbconform {
@@ -17,11 +19,48 @@ bool put(std::FILE* stream, std::string_view text) {
 }
 
 // Returns errno, or 0.
-int write_file(const fs::path& path, std::string_view text) {
-  std::FILE* stream = std::fopen(path.c_str(), "we");
+int write_and_close(std::FILE* stream, std::string_view text) {
   if (stream == nullptr) return errno;
   const int error = put(stream, text) ? 0 : errno;
   return std::fclose(stream) != 0 && error == 0 ? errno : error;
+}
+
+int write_file(const fs::path& path, std::string_view text) {
+  return write_and_close(std::fopen(path.c_str(), "we"), text);
+}
+
+// Follows links one by one, since the last step, from /proc/self/fd, would lead to the file itself.
+std::optional<int> descriptor_named_by(fs::path path) {
+  constexpr int kMostLinks = 40;
+  std::error_code error;
+  const fs::path descriptors = fs::canonical("/proc/self/fd", error);
+  for (int links = 0; links < kMostLinks && !error; ++links) {
+    const fs::path folder = fs::canonical(fs::absolute(path, error).parent_path(), error);
+    const std::string name = path.filename();
+    int number = 0;
+    if (!error && folder == descriptors &&
+        std::from_chars(name.data(), name.data() + name.size(), number).ec == std::errc{})
+      return number;
+    path = folder / fs::read_symlink(path, error);
+  }
+  return std::nullopt;
+}
+
+bool is_open_as(const fs::path& path, int descriptor) {
+  struct stat named {};
+  struct stat opened {};
+  return stat(path.c_str(), &named) == 0 && fstat(descriptor, &opened) == 0 && S_ISREG(named.st_mode) &&
+         named.st_dev == opened.st_dev && named.st_ino == opened.st_ino;
+}
+
+// Replacing such a file would lose what the shell or the program has put in it.
+std::optional<int> descriptor_for(const fs::path& path) {
+  if (path == "-") return STDOUT_FILENO;
+  if (const auto named = descriptor_named_by(path)) return named;
+  for (const int descriptor : {STDOUT_FILENO, STDERR_FILENO}) {
+    if (is_open_as(path, descriptor)) return descriptor;
+  }
+  return std::nullopt;
 }
 
 // Of a file or a folder. Returns errno, or 0.
@@ -36,8 +75,13 @@ int sync_to_disk(const fs::path& path) {
 
 }  // namespace
 
-OutputFile::OutputFile(fs::path path) : path_{std::move(path)} {
+OutputFile::OutputFile(fs::path path) : path_{std::move(path)}, descriptor_{descriptor_for(path_)} {
   if (is_standard_output()) return;
+  if (descriptor_) {
+    const int flags = fcntl(*descriptor_, F_GETFL);
+    if (flags < 0 || (flags & O_ACCMODE) == O_RDONLY) fail(EBADF);
+    return;
+  }
   if (path_.empty()) fail(ENOENT);
   std::error_code ignored;
   const fs::file_status status = fs::status(path_, ignored);
@@ -62,6 +106,8 @@ void OutputFile::write(std::string_view text, Sync sync) const {
   if (is_standard_output()) {
     // A reader such as `head` has had all that it wants.
     error = put(stdout, text) || errno == EPIPE ? 0 : errno;
+  } else if (descriptor_) {
+    error = write_and_close(fdopen(fcntl(*descriptor_, F_DUPFD_CLOEXEC, 0), "w"), text);
   } else if (is_stream_) {
     error = write_file(path_, text);
   } else {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <stdexcept>
 #include <string_view>
 
@@ -19,8 +20,8 @@ class OutputFile {
 
   explicit OutputFile(std::filesystem::path path);
 
-  [[nodiscard]] bool is_standard_output() const { return path_ == "-"; }
-  // A regular file is replaced whole or not at all.
+  [[nodiscard]] bool is_standard_output() const { return descriptor_ == 1; }
+  // A regular file is replaced whole or not at all, unless it is one that this program was given open.
   // With Sync::kYes, it outlasts a power cut once this returns.
   void write(std::string_view text, Sync sync = Sync::kNo) const;
 
@@ -29,8 +30,9 @@ class OutputFile {
   [[noreturn]] void fail(int error) const;
 
   std::filesystem::path path_;
-  std::filesystem::path target_;  // With links followed.
-  bool is_stream_ = false;        // A pipe or a device, which cannot be replaced.
+  std::filesystem::path target_;   // With links followed.
+  std::optional<int> descriptor_;  // If the path names a file that is open already, as /dev/stdout does.
+  bool is_stream_ = false;         // A pipe or a device, which cannot be replaced.
 };
 
 }  // namespace mbconform

@@ -131,6 +131,7 @@ struct RunRecord {
   std::optional<SoakFigures> soak;
   std::string journal;  // The file, if it still has something to put back.
   Purpose purpose = Purpose::kTest;
+  bool is_self_test = false;  // The target was our own reference slave.
 
   std::string version;
   std::string profile_hash;

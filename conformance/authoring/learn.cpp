@@ -18,9 +18,7 @@ class Learner {
     const Profile generic = load_profile("generic");
     end_ = link.now() + budget_;
     options.allowed = Level::kRead;
-    options.prepare = [&](Master& master, Device& device, RunFacts& facts) {
-      survey(master, device, options.settings, facts);
-    };
+    options.prepare = [&](Master& master, Device& device, RunFacts& facts) { survey(master, device, options, facts); };
     options.on_finish = [&](const Master& master) { conclude(master); };
     Checks checks = generate_checks(generic, options.line.mode);
     const auto look = [this](int number) {
@@ -43,8 +41,8 @@ class Learner {
   }
 
  private:
-  void survey(Master& master, Device& device, const Settings& settings, RunFacts& facts) {
-    prepare(master, device, settings, facts, budget_ / 8);
+  void survey(Master& master, Device& device, const RunOptions& options, RunFacts& facts) {
+    prepare(master, device, options, facts, budget_ / 8);
     unfinished_surveys_ = facts.unfinished_surveys;
     // The sweeps get their whole time, so that they cover all that a later run will sample.
     facts.survey_time = {};
@@ -53,7 +51,7 @@ class Learner {
           static_cast<std::uint16_t>(device.cells.read_limit(table));
     }
     // The survey was judged before the profile had bent, and the checks meet the same answers again.
-    master.background.forget_violations();
+    master.background.forget_violations([](const Violation&) { return true; });
     master.session.observe_answers(
         [this, &master](Bytes request, Answer answer) { allow_answer(master, request, answer); });
   }

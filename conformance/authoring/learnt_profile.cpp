@@ -116,7 +116,18 @@ std::string learnt_table_text(const LearntDevice& learnt, Table table) {
   const std::string_view name = name_of(table);
   const std::string_view access = table == Table::kCoils || table == Table::kHolding ? ", access: maybe-writable" : "";
   std::string text;
-  for (const AddressRange run : learnt.profile.present_runs(table)) {
+  for (const AddressRange run :
+       learnt.profile.runs(table, [](const Entry& entry) { return entry.read_level > Level::kRead; }))
+    text += fmt::format("  {}_avoided_{}: {{at: {}, presence: optional, read_level: never}}\n", name, run.first().value,
+                        describe(run));
+  std::vector<AddressRange> runs =
+      learnt.profile.runs(table, [](const Entry& entry) { return entry.is_present() && entry.item_size == 1; });
+  for (const Segment& segment : learnt.profile.map(table).segments()) {
+    if (learnt.profile.entry(segment).is_present() && learnt.profile.entry(segment).item_size > 1)
+      runs.push_back(segment.range);
+  }
+  std::sort(runs.begin(), runs.end(), [](AddressRange a, AddressRange b) { return a.first() < b.first(); });
+  for (const AddressRange run : runs) {
     const std::size_t width = learnt.profile.entry({table, run.first()}).item_size;
     const auto is_live = [&](std::size_t offset) {
       const AddressRange item = run.slice(offset / width * width, width);

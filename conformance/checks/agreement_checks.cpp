@@ -72,7 +72,7 @@ void status_shows_coils(CheckContext& context, Function function) {
 bool is_mirrored_at(CheckContext& context, Table table, AddressRange window, const Values& values, bool ends_there,
                     unsigned offset) {
   const auto mirror = AddressRange::make(window.first().plus(offset).value_or(Address{0xFFFF}), window.count() + 1);
-  if (!mirror) return false;
+  if (!mirror || !context.transport.allows(read_request(table, *mirror))) return false;
   const Response response = context.session.ask(read_request(table, mirror->head(window.count())));
   if (!response.is_served()) return false;
   std::size_t equal = 0;

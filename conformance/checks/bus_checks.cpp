@@ -19,6 +19,7 @@ std::vector<Pdu> other_reads(CheckContext& context) {
     if (code_of(function) != context.probe[0] && context.profile.may_support(function))
       requests.push_back(sample_request(context, function));
   }
+  std::erase_if(requests, [&](const Pdu& request) { return !context.transport.allows(request); });
   return requests;
 }
 
@@ -160,6 +161,8 @@ void after_unanswered_request(CheckContext& context) {
 void foreign_replies(CheckContext& context) {
   const Unit absent = absent_unit(context);
   for (const std::uint16_t count : std::to_array<std::uint16_t>({3, 1, 115})) {
+    if (count > 3 && !context.transport.allows(absent, read_request(Table::kHolding, Extent{Address{0}, count})))
+      continue;
     Pdu data;
     for (std::uint16_t index = 1; index <= count; ++index) data.word(index % 4 + 1U);
     const Pdu reply = encode(Reply{Function::kReadHolding, CountedData{data}});

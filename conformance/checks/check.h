@@ -14,6 +14,8 @@ struct RunFacts {
   int address_base = 0;
   std::optional<int> stated_address_base;  // The user's.
   std::vector<std::string> undeclared;     // Addresses that the device has after the end of its listed map.
+  // The tables that are served and were surveyed, where finding nothing leaves no verdict. None, if the profile has a
+  // map and says that it may lack addresses.
   std::set<Table> surveyed;
   std::vector<std::string> unfinished_surveys;  // The notes on tables whose survey ran out of budget.
   Instant started_at;

@@ -45,6 +45,7 @@ void pointers(CheckContext& context, Function /*function*/) {
     addresses.insert({run.first(), run.after().value_or(run.last())});
   }
   for (const Address pointer : addresses) {
+    if (!context.transport.allows(fifo_request(pointer))) continue;
     const auto first = queue_at(context, pointer);
     if (!first || first->front() == 0 || first->front() > kMaxFifoLength || context.profile.fifo_is_in_holding)
       continue;

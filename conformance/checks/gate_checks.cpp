@@ -137,7 +137,7 @@ class GateTrial {
     context_.device.interlock.watch_plant();
     if (entry.access == Access::kReadOnly || !entry.effects.empty() || profile_.is_login(cell) ||
         context_.device.cells.writers(cell.table).empty() ||
-        context_.guard.hazard_of_write(cell).level > context_.guard.allowed()) {
+        !context_.guard.allows(context_.guard.hazard_of_write(cell))) {
       return;
     }
     // The neighbours come along, to save reads.

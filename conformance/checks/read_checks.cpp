@@ -5,6 +5,8 @@
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/budget.h"
 #include "conformance/checks/tools/requests.h"
+#include "conformance/device/chunks.h"
+#include "conformance/device/survey.h"
 
 namespace mbconform {
 namespace {
@@ -28,17 +30,26 @@ std::vector<AddressRange> possible_runs(const Profile& profile, Table table) {
   return profile.runs(table, [](const Entry& entry) { return entry.presence != Presence::kAbsent; });
 }
 
+// A read that could reach an avoided address is passed over, so that the rest of the check still runs.
+Response ask_if_allowed(CheckContext& context, Bytes request) {
+  if (context.transport.allows(request)) return context.session.ask(request);
+  context.note = "some reads were left out, since they could reach an address that must not be read";
+  return {};
+}
+
 // Logs in if it can; if not, the model expects the refusal.
 void read_through_gates(CheckContext& context, Table table, AddressRange range, Address guarded) {
   context.device.gates.open(context.profile.entry({table, guarded}).needs);
-  context.session.ask(read_request(table, range));
+  ask_if_allowed(context, read_request(table, range));
 }
 
 void whole_map(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const Profile& profile = context.profile;
   const std::vector<AddressRange> chunks = context.device.cells.chunks(table);
-  if (chunks.empty()) throw CheckSkipped{"no address of this table was found; --set can give them"};
+  if (chunks.empty() && context.facts.surveyed.contains(table) && profile.present_runs(table).empty())
+    throw CheckUndecided{empty_survey_message(table)};
+  if (chunks.empty()) throw CheckSkipped{"the table has no address that may be read"};
   std::vector<Address> addresses;
   std::vector<AddressRange> across_gates;
   const std::size_t limit = context.device.cells.read_limit(table);
@@ -50,9 +61,9 @@ void whole_map(CheckContext& context, Function function) {
   // First as the device was found: if it is logged out, each guarded address must be refused by itself.
   Budget{context, profile.gates.empty() ? 2s : 15s}.sweep(spread(addresses, most_single_reads(context)),
                                                           "single addresses", [&](Address address) {
-                                                            context.session.ask(read_request({table, address}));
+                                                            ask_if_allowed(context, read_request({table, address}));
                                                           });
-  for (const AddressRange range : across_gates) context.session.ask(read_request(table, range));
+  for (const AddressRange range : across_gates) ask_if_allowed(context, read_request(table, range));
   const bool is_surveyed = context.facts.surveyed.contains(table);
   Budget{context, is_surveyed ? 1s : 6s}.sweep(
       spread(chunks), is_surveyed ? "blocks, all of which the survey read" : "blocks",
@@ -119,7 +130,7 @@ void holes(CheckContext& context, Function function) {
   // A gate would hide a hole that wrongly exists behind it.
   if (!present.empty()) context.device.gates.open(context.profile.entry({table, present.back().first()}).needs);
   Budget{context, 5s}.sweep(addresses, "addresses", [&](Address address) {
-    context.session.ask(read_request({table, address}));
+    ask_if_allowed(context, read_request({table, address}));
   });
 }
 
@@ -127,7 +138,7 @@ void wrap(CheckContext& context, Function function) {
   const auto most = static_cast<std::uint16_t>(context.device.cells.read_limit(table_of(function)));
   for (const std::uint16_t quantity : {std::uint16_t{2}, std::min<std::uint16_t>(most, 16), most}) {
     const Address start{static_cast<std::uint16_t>(kAddressSpace - std::max(1U, quantity / 2U))};
-    context.session.ask(read_request(table_of(function), Extent{start, quantity}));
+    ask_if_allowed(context, read_request(table_of(function), Extent{start, quantity}));
   }
 }
 
@@ -139,21 +150,22 @@ AddressRange readable_run(CheckContext& context, Table table) {
            table, [&](const Entry& entry) { return is_listed(entry, table) && entry.needs.empty(); })) {
     const AddressRange most = wider.head(context.device.cells.read_limit(table));
     if (wider.contains(run->first()) && most.count() > run->count() &&
-        context.session.ask(read_request(table, most)).is_served())
+        ask_if_allowed(context, read_request(table, most)).is_served())
       return wider;
   }
   return *run;
 }
 
 void zero_quantity(CheckContext& context, Function function) {
-  context.session.ask(read_request(table_of(function), Extent{readable_run(context, table_of(function)).first(), 0}));
+  ask_if_allowed(context,
+                 read_request(table_of(function), Extent{readable_run(context, table_of(function)).first(), 0}));
 }
 
 void at_limit(CheckContext& context, Function function) {
   const AddressRange run = readable_run(context, table_of(function));
   const std::size_t limit = context.profile.spec(function).limit;
   for (const std::size_t quantity : {limit - 1, limit})
-    context.session.ask(read_request(table_of(function), run.head(quantity)));
+    ask_if_allowed(context, read_request(table_of(function), run.head(quantity)));
   if (run.count() < limit)
     context.note =
         fmt::format("the longest readable run has {} of the {} that one request may read", run.count(), limit);
@@ -175,11 +187,12 @@ void above_limit(CheckContext& context, Function function) {
   const std::vector<AddressRange> runs = context.profile.present_runs(table);
   if (!runs.empty() && !context.profile.gates.empty()) {
     context.device.gates.open(context.profile.entry({table, runs.back().last()}).needs);
-    context.session.ask(read_request(table, Extent{runs.back().last(), static_cast<std::uint16_t>(standard + 1)}));
+    ask_if_allowed(context, read_request(table, Extent{item_of(context.profile, {table, runs.back().last()}).first(),
+                                                       static_cast<std::uint16_t>(standard + 1)}));
     context.device.gates.open(context.profile.entry({table, start}).needs);
   }
   for (const unsigned quantity : quantities)
-    context.session.ask(read_request(table, Extent{start, static_cast<std::uint16_t>(quantity)}));
+    ask_if_allowed(context, read_request(table, Extent{start, static_cast<std::uint16_t>(quantity)}));
 }
 
 // Every reply length, since buffers and drivers break at particular ones.
@@ -197,7 +210,7 @@ void every_quantity(CheckContext& context, Function function) {
   }
   for (const std::size_t quantity : spread(large)) quantities.push_back(quantity);
   Budget{context, holds_bits(table) ? 3s : 5s}.sweep(quantities, "quantities", [&](std::size_t quantity) {
-    context.session.ask(read_request(table, run.slice(context.random.below(run.count() - quantity + 1), quantity)));
+    ask_if_allowed(context, read_request(table, run.slice(context.random.below(run.count() - quantity + 1), quantity)));
   });
 }
 

@@ -24,7 +24,7 @@ void stray_byte(CheckContext& context) {
 void fragments(CheckContext& context) {
   WireBytes frame = probe_frame(context);
   for (const std::size_t length : {frame.size() - 1, frame.size() / 2, std::size_t{2}}) {
-    if (context.guard.hazard_of(frame.truncate(length)).level > context.guard.allowed()) continue;
+    if (!context.guard.allows(frame.truncate(length))) continue;
     expect_recovery(context, {{frame, "the start of a request", pause_after_noise(context)}});
   }
 }
@@ -45,46 +45,65 @@ void noise(CheckContext& context) {
   for (const std::size_t length : {3U, 17U, 200U}) {
     WireBytes bytes = WireBytes{}.byte(absent_unit(context).value).byte(0x63);
     while (bytes.size() < length) bytes.byte(context.random.word());
-    if (context.guard.hazard_of(bytes).level > context.guard.allowed()) continue;
+    if (!context.guard.allows(bytes)) continue;
     expect_recovery(context, {{bytes, "random bytes", pause_after_noise(context)}});
   }
 }
 
-// If the same request fails with another quantity, and so with another CRC, the fault is not about the CRC.
-void blame_the_crc(CheckContext& context, Violation violation, Pdu request) {
-  violation.exchanges = context.transport.evidence().records(1);
-  std::uint8_t& quantity = request[request.size() - 1];
-  quantity = static_cast<std::uint8_t>(quantity > 1 ? quantity - 1 : 2);
-  if (violation.kind() == FindingKind::kWrongValue || !context.session.would_pass(request))
-    throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
-  violation.finding.rule = context.rule;
-  violation.finding.message += "; its CRC ends in 00, and a like request with another CRC is answered rightly";
-  context.session.raise(std::move(violation));
+// The reads of a table whose CRC ends in 00: one that is served if there is such, and one of another start and
+// quantity.
+std::vector<Pdu> reads_whose_crc_ends_in_zero(CheckContext& context, Table table) {
+  const AddressRange run = longest_readable_run(context, table).value_or(AddressRange{Address{0}});
+  const std::size_t limit = std::min<std::size_t>(context.device.cells.read_limit(table), 16);
+  std::vector<Pdu> reads;
+  std::optional<AddressRange> first;
+  // A refusal shows it too, since its code would be wrong.
+  for (const AddressRange space : {run.head(1024), AddressRange{run.first(), Address{0xFFFF}}.head(4096)}) {
+    for (std::size_t index = 0; index < space.count() * limit && reads.size() < 2; ++index) {
+      const AddressRange range = space.slice(index / limit, 1 + index % limit);
+      const bool is_unlike = !first || (range.count() % 8 != first->count() % 8 && range.first() != first->first() &&
+                                        range.last() != first->last());
+      const Pdu request = read_request(table, range);
+      if (!is_unlike || context.transport.frame(request).bytes.view().back() != 0 || !context.transport.allows(request))
+        continue;
+      reads.push_back(request);
+      first = range;
+    }
+  }
+  return reads;
+}
+
+// Whether the same read passes with another quantity, and with another start: each has another CRC.
+bool like_reads_pass(CheckContext& context, const Pdu& request) {
+  for (const std::size_t field : {2U, 4U}) {
+    Pdu like = request;
+    like[field] = static_cast<std::uint8_t>(like[field] > 1 ? like[field] - 1 : 2);
+    if (!context.session.would_pass(like)) return false;
+  }
+  return true;
 }
 
 // Such a frame has a good CRC one byte early too. About one frame in 256 is like it.
 void crc_ends_in_zero(CheckContext& context) {
   bool has_sent = false;
-  const auto send_if_it_suits = [&](const Pdu& request) {
-    if (context.transport.frame(request).bytes.view().back() != 0) return false;
-    context.transport.evidence().keep_last(0);
-    const TxSegment segment = context.transport.frame(request, "a request whose CRC ends in 00");
-    std::optional<Violation> violation = context.session.try_expect(
-        {&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule}, Attribution::kDeviceOrLine);
-    if (violation) blame_the_crc(context, *std::move(violation), request);
-    return has_sent = true;
-  };
   for (const Table table : kWireTables) {
-    if (!has_function(context, read_function(table))) continue;
-    const AddressRange run = longest_readable_run(context, table).value_or(AddressRange{Address{0}});
-    const std::size_t limit = std::min<std::size_t>(context.device.cells.read_limit(table), 16);
-    // Within the map if there is such a read; a refusal shows it too, since its code would be wrong.
-    bool is_done = false;
-    for (const AddressRange space : {run.head(1024), AddressRange{run.first(), Address{0xFFFF}}.head(4096)}) {
-      for (std::size_t index = 0; index < space.count() * limit && !is_done; ++index) {
-        is_done = send_if_it_suits(read_request(table, space.slice(index / limit, 1 + index % limit)));
-      }
-    }
+    const std::vector<Pdu> reads =
+        has_function(context, read_function(table)) ? reads_whose_crc_ends_in_zero(context, table) : std::vector<Pdu>{};
+    if (reads.empty()) continue;
+    has_sent = true;
+    const TxSegment segment = context.transport.frame(reads.front(), "a request whose CRC ends in 00");
+    std::optional<Violation> violation = context.session.try_expect(
+        {&segment, 1}, reads.front(), {.pass = {Answer::served()}, .rule = context.rule}, Attribution::kDeviceOrLine);
+    if (!violation) continue;
+    // The CRC is to blame only if it alone makes the difference.
+    violation->exchanges = context.transport.evidence().records(1);
+    if (violation->kind() == FindingKind::kWrongValue || !like_reads_pass(context, reads.front()) ||
+        context.session.would_pass(reads.back()))
+      throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
+    violation->finding.rule = context.rule;
+    violation->finding.message += "; its CRC ends in 00, and like requests with another CRC are answered rightly";
+    violation->request = {};  // No profile can describe this.
+    context.session.raise(std::move(violation));
   }
   if (!has_sent) throw CheckSkipped{"the device has no read function"};
 }

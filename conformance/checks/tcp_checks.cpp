@@ -5,6 +5,7 @@
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/odd_frames.h"
 #include "conformance/checks/tools/requests.h"
+#include "conformance/verdict/attribution.h"
 #include "core/framing/mbap.h"
 
 namespace mbconform {
@@ -22,7 +23,7 @@ TxSegment with_field(const CheckContext& context, Bytes request, HeaderField fie
 
 // Whatever became of the old connection, a new one must work.
 void expect_new_connection_works(CheckContext& context) {
-  context.recovery.reconnect();
+  context.transport.connection().renew();
   context.session.expect_alive(context.rule);
 }
 
@@ -80,10 +81,13 @@ void pipelined_requests(CheckContext& context) {
   }
   WireBytes replies = context.transport.send_bytes(both).raw;
   replies.append(context.transport.listen(context.timing.timeout()).raw);
+  const std::set<std::uint16_t> asked = due;
   MbapFramer framer;
   for (const std::uint8_t byte : replies.view()) {
     const auto event = framer.on_byte(byte);
-    if (event && (!std::holds_alternative<Frame>(*event) || due.erase(framer.transaction()) == 0)) {
+    // A reply that comes twice is reported once for the whole run.
+    if (event && (!std::holds_alternative<Frame>(*event) ||
+                  (due.erase(framer.transaction()) == 0 && !asked.contains(framer.transaction())))) {
       context.report("a reply to two requests in one segment is damaged, or has neither's transaction id",
                      Attribution::kDevice);
     }
@@ -98,12 +102,15 @@ void pipelined_requests(CheckContext& context) {
 // A gateway passes these on, or answers for the absent unit, so only a reply's own unit can be judged.
 void other_unit_ids(CheckContext& context) {
   for (const Unit unit : {Unit{0xFF}, Unit{94}}) {
+    if (unit == context.transport.unit()) continue;
     const Reception reception = context.transport.send(unit, context.probe, Expecting::kSilence);
+    // A gateway may still be waiting for that unit. The probe queues behind it, and shows how long that takes.
+    if (reception.is_silence() && !reception.is_gateway_silence) context.session.expect_alive(context.rule);
     if (reception.is_silence() || (reception.is_frame() && reception.unit == unit)) continue;
     context.report(fmt::format("the reply to a request for unit {} {}", unit.value,
                                reception.is_frame() ? fmt::format("has unit {}", reception.unit.value)
                                                     : "is damaged: " + reception.damage),
-                   Attribution::kDevice);
+                   attribution_of(reception));
   }
   context.session.expect_alive(context.rule);
 }

@@ -20,11 +20,10 @@ void define_testing(CLI::App& command, Arguments& arguments, const std::string& 
   options.profile("The device's profile (default: " + default_profile + ")");
   options.targets(Options::Targets::kAll);
   options.choice("--allow", "The most that may be done to the device (default on a port: read)", 4, arguments.allow);
-  options.texts(
-      "--set", "KEY=VALUE",
-      "Facts about this device: coils, discrete, holding, input, scratch_holding, scratch_coils, absent_unit, "
-      "and the profile's own",
-      arguments.settings);
+  options.texts("--set", "KEY=VALUE",
+                "Facts about this device: coils, discrete, holding, input, scratch_holding, scratch_coils, "
+                "avoid_holding, avoid_input, avoid_coils, avoid_discrete, absent_unit, and the profile's own",
+                arguments.settings);
   command.add_flag("-y,--yes", arguments.yes, "Do not ask before a run at disruptive or above");
   options.text("--journal", "FILE", "Where old values are kept (default: a new file in ~/.local/state/mbconform)",
                arguments.journal);
@@ -218,7 +217,7 @@ void define_check(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.files("capture", "A text log, a raw dump, or a pcap or pcapng file; - is standard input")->expected(1);
   options.profile("The devices' profile (default: generic)");
-  options.number("--unit", "N", "The one unit that the profile is about (default: all)", 1, 255, arguments.unit);
+  options.number("--unit", "N", "The one unit that the profile is about (default: all)", 0, 255, arguments.unit);
   options.texts("--set", "KEY=VALUE", "The device's tables, or its address base", arguments.settings);
   command.add_flag("--strict", arguments.strict, "Make warnings about a slave fail");
   options.text("--to-vectors", "DIR", "Save the right exchanges, for run --vectors", arguments.to_vectors);
@@ -276,7 +275,8 @@ void define_learn(CLI::App& command, Arguments& arguments) {
   options.output("the profile");
   options.profile("With no target: whose reference slave to read");
   options.number("--seconds", "N", "How long it may ask (default: 300)", 1, 1'000'000, arguments.seconds);
-  options.texts("--set", "KEY=VALUE", "Tables that you know, which are then not searched", arguments.settings);
+  options.texts("--set", "KEY=VALUE", "Tables that you know, which are then not searched; and addresses to avoid",
+                arguments.settings);
   command.footer("It only reads.\n\nExample:\n  mbconform profile learn --port /dev/ttyUSB0 --baud 9600 -o acme.yaml");
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,6 +20,7 @@ struct Arguments {
   std::optional<int> timeout_ms;
   std::optional<int> pause_ms;
   std::optional<int> settle_ms;
+  std::optional<int> connect_delay_ms;
 
   std::optional<Level> allow;
   bool yes = false;
@@ -85,10 +85,7 @@ int mutate_command(const Arguments& arguments);
 
 // The profile that the user named, or else that of the fault, or else `generic`.
 std::string chosen_profile(const Arguments& arguments);
-Unit chosen_unit(const Arguments& arguments, const Profile& profile);
-
-// Set by SIGINT and SIGTERM from the first call on. A second signal ends the program at once.
-const std::atomic<bool>& interrupt_flag();
+Unit chosen_unit(const Arguments& arguments);
 
 std::string_view version();
 

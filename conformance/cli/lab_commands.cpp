@@ -4,6 +4,7 @@
 
 #include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
+#include "conformance/cli/signals.h"
 #include "conformance/lab/recovery.h"
 #include "conformance/lab/scan.h"
 #include "conformance/target/port_target.h"
@@ -41,22 +42,22 @@ Arguments completed_by(Arguments arguments, const JournalHeading& run) {
 }  // namespace
 
 int scan_command(const Arguments& arguments) {
+  const std::optional<Unit> unit_given = arguments.unit ? std::optional{chosen_unit(arguments)} : std::nullopt;
   const std::atomic<bool>& interrupt = interrupt_flag();
   const std::unique_ptr<Port> port = open_port(arguments.target, {.baud = 9600, .parity = Parity::kNone});
   std::optional<ScanResult> found;
   try {
     const ProgressLine progress;
-    found = scan(
-        *port, {.line = arguments.line,
-                .unit = arguments.unit ? std::optional{Unit{static_cast<std::uint8_t>(*arguments.unit)}} : std::nullopt,
-                .has_line_settings = !port->is_pseudo_terminal(),
-                .timeout = std::chrono::milliseconds{arguments.timeout_ms.value_or(100)},
-                .configure = [&](LineSettings line) { port->configure(line); },
-                .on_progress =
-                    [&](LineSettings line, Unit unit, std::size_t done, std::size_t all) {
-                      if (interrupt) throw Interrupted{};
-                      progress.show(fmt::format("[{}/{}] {}, unit {}", done, all, line.text(), unit.value));
-                    }});
+    found = scan(*port, {.line = arguments.line,
+                         .unit = unit_given,
+                         .has_line_settings = !port->is_pseudo_terminal(),
+                         .timeout = std::chrono::milliseconds{arguments.timeout_ms.value_or(100)},
+                         .configure = [&](LineSettings line) { port->configure(line); },
+                         .on_progress =
+                             [&](LineSettings line, Unit unit, std::size_t done, std::size_t all) {
+                               if (interrupt) throw Interrupted{};
+                               progress.show(fmt::format("[{}/{}] {}, unit {}", done, all, line.text(), unit.value));
+                             }});
   } catch (const Interrupted&) {
     return kExitInterrupted;
   }
@@ -74,6 +75,12 @@ int restore_command(const Arguments& given) {
   if (journal.is_finished()) {
     OutputFile{"-"}.write(printable(*given.journal) + " is finished: nothing is left to put back\n");
     return kExitConforms;
+  }
+  if (!given.is_real() && target_is_newer(journal.heading, *given.journal)) {
+    throw InputError{
+        fmt::format("{} has been made anew since the journal was written, so another device may be on it; name the "
+                    "right one with --port",
+                    journal.heading.target)};
   }
   const Arguments arguments = completed_by(given, journal.heading);
   Plan plan = make_plan(arguments, *arguments.profile);

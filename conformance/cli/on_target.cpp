@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "conformance/cli/outputs.h"
+#include "conformance/cli/signals.h"
 #include "conformance/lab/journal.h"
 #include "conformance/lab/rehearsal.h"
 #include "conformance/load/profile_loader.h"

@@ -105,9 +105,11 @@ class Options {
            arguments_.pause_ms);
     number("--settle", "MS", "How long a write may take to show in a read (default: found out)", 0, 600'000,
            arguments_.settle_ms);
+    number("--connect-delay", "MS", "The wait after a TCP connection opens (default: found out)", 0, 600'000,
+           arguments_.connect_delay_ms);
   }
   void line() {
-    number("--unit", "N", "The slave's address (default: 1)", 1, 255, arguments_.unit);
+    number("--unit", "N", "The slave's address (default: 1)", 0, 255, arguments_.unit);
     number("--baud", "N", "Line speed (default: the profile's)", 50U, 4'000'000U, arguments_.line.baud);
     choice("--parity", "Parity (default: the profile's)", 3, arguments_.line.parity);
     number("--stop-bits", "1|2", "Stop bits (default: the profile's; else 2 without parity, 1 with)", 1, 2,

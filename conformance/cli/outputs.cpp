@@ -62,11 +62,11 @@ int Outputs::write(Runs runs) const {
   const bool stdout_is_taken =
       std::any_of(files_.begin(), files_.end(), [](const auto& file) { return file.first.is_standard_output(); });
   std::FILE* console = stdout_is_taken ? stderr : stdout;
+  // A closed console must not cost the reports, so nothing here throws.
   if (runs.size() == 1 && runs[0].results.empty() && runs[0].left_changed.empty() && runs[0].journal.empty() &&
       runs[0].target_output.empty() && !runs[0].soak) {
-    fmt::print(stderr, "mbconform: {}\n", printable(runs[0].stopped_because));
+    static_cast<void>(std::fputs(("mbconform: " + printable(runs[0].stopped_because) + '\n').c_str(), stderr));
   } else {
-    // A closed console must not cost the reports.
     static_cast<void>(std::fputs(console_report(runs, {wants_colour(console), is_verbose_}).c_str(), console));
   }
   // Nor must one report that cannot be written.

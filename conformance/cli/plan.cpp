@@ -37,7 +37,7 @@ Plan make_plan(const Arguments& arguments, const std::string& profile_argument) 
   if (arguments.kind().mode) line.mode = arguments.kind().mode;
   plan.options = {
       .line = line_for(plan.profile, line),
-      .unit = chosen_unit(arguments, plan.profile),
+      .unit = chosen_unit(arguments),
       .allowed = arguments.allow.value_or(arguments.dry_run ? Level::kRead : arguments.kind().default_level()),
       .timeout = milliseconds_of(arguments.timeout_ms),
       .settings = parse_settings(plan.profile, with_secrets_from_environment(plan.profile, arguments.settings)),
@@ -46,6 +46,7 @@ Plan make_plan(const Arguments& arguments, const std::string& profile_argument) 
       .write_budget = arguments.write_budget.value_or(kWritesOfARun),
       .pause = milliseconds_of(arguments.pause_ms),
       .settle_time = milliseconds_of(arguments.settle_ms),
+      .connect_delay = milliseconds_of(arguments.connect_delay_ms),
       .is_thorough = arguments.thorough};
   validate(arguments.target);
   if (plan.options.settings.absent_unit == plan.options.unit)
@@ -72,6 +73,7 @@ std::string target_options(const Arguments& arguments, const Plan& plan) {
   add("--pause", arguments.pause_ms);
   add("--settle", arguments.settle_ms);
 
+  add("--connect-delay", arguments.connect_delay_ms);
   add("--write-budget", arguments.write_budget);
   add("--allow", arguments.allow);
   for (const std::string& setting : arguments.settings)

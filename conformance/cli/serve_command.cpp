@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "conformance/cli/plan.h"
+#include "conformance/cli/signals.h"
 #include "conformance/link/serve.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/target/network_target.h"

@@ -1,7 +1,13 @@
 #include "conformance/device/backup.h"
 
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "conformance/device/chunks.h"
 #include "conformance/device/device.h"
-#include "conformance/safety/neighbourhood.h"
+#include "core/model/secrets.h"
+#include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
@@ -19,7 +25,9 @@ std::vector<Effect> table_effects_of(const FunctionSpec& spec) {
 
 bool Backup::save(Table table, AddressRange range) {
   Ledger& ledger = master_.ledger;
-  for (const AddressRange chunk : device_.cells.chunks(table, range)) {
+  const AddressRange whole{item_of(profile_, {table, range.first()}).first(),
+                           item_of(profile_, {table, range.last()}).last()};
+  for (const AddressRange chunk : device_.cells.chunks(table, whole)) {
     bool is_saved = true;
     for (const Address address : chunk) {
       const Cell cell = profile_.stored({table, address});
@@ -29,41 +37,105 @@ bool Backup::save(Table table, AddressRange range) {
     }
     if (is_saved) continue;
     const auto values = device_.cells.try_read(table, chunk);
-    if (!values) return false;
-    for (const Address address : chunk) {
-      const Cell cell = profile_.stored({table, address});
-      if (!profile_.entry(cell).is_key) ledger.save(cell, (*values)[chunk.offset_of(address)]);
-    }
+    if (!values || !save(table, chunk, *values)) return false;
   }
   return true;
 }
 
-void Backup::read_scratch() {
-  constexpr std::size_t kMostReads = 8;
-  if (master_.guard.is_disposable() || master_.guard.allowed() == Level::kRead) return;
+bool Backup::save(Table table, AddressRange chunk, const Values& values) {
+  const std::map<Cell, std::uint16_t> known = known_values(table, chunk, values);
+  bool has_all = true;
+  for (const Address address : chunk) {
+    const Cell cell = profile_.stored({table, address});
+    if (profile_.entry(cell).is_key) continue;
+    if (const auto value = known.find(cell); value != known.end()) master_.ledger.save(cell, value->second);
+    has_all = has_all && master_.ledger.original(cell);
+  }
+  return has_all;
+}
 
-  for (const Table table : {Table::kCoils, Table::kHolding}) {
-    std::size_t reads = 0;
-    for (const AddressRange run : profile_.runs(table, [](const Entry& entry) {
-           return entry.is_scratch && entry.steadiness == Steadiness::kStable && entry.needs.empty();
-         })) {
-      for (const AddressRange chunk : device_.cells.chunks(table, run)) {
-        const auto values = ++reads <= kMostReads ? device_.cells.try_read(table, chunk) : std::nullopt;
-        for (std::size_t index = 0; values && index < values->size(); ++index)
-          scratch_as_found_[{table, chunk.at(index)}] = (*values)[index];
-      }
+void Backup::save_neighbours(Table table, AddressRange chunk) {
+  bool is_saved = true;
+  for (const Address address : chunk) {
+    const Cell cell = profile_.stored({table, address});
+    const Entry& entry = profile_.entry(cell);
+    is_saved = is_saved && (master_.ledger.lines().contains(cell) || entry.is_key || !entry.is_writable() ||
+                            entry.steadiness == Steadiness::kLive || !device_.surroundings.is_watched(cell));
+  }
+  const std::vector<GateIndex>& gates = profile_.entry({table, chunk.first()}).needs;
+  const auto is_open_now = [&](GateIndex gate) { return is_open(profile_, master_.model.belief, gate) == Truth::kYes; };
+  if (is_saved || !std::all_of(gates.begin(), gates.end(), is_open_now)) return;
+  const AddressRange whole{item_of(profile_, {table, chunk.first()}).first(),
+                           item_of(profile_, {table, chunk.last()}).last()};
+  if (const auto values = plain_read(master_, table, whole)) save(table, whole, *values);
+}
+
+std::map<Cell, std::uint16_t> Backup::known_values(Table table, AddressRange chunk, const Values& values) {
+  std::map<Cell, std::uint16_t> known;
+  std::optional<AddressRange> doubtful;
+  for (const Address address : chunk) {
+    const Cell cell = profile_.stored({table, address});
+    const Entry& entry = profile_.entry(cell);
+    const std::uint16_t value = entry.significant(values[chunk.offset_of(address)]);
+    const auto before = confirmed_.find(cell);
+    if (master_.guard.is_disposable() || entry.steadiness == Steadiness::kLive ||
+        (before != confirmed_.end() && before->second == value)) {
+      known[cell] = value;
+    } else if (!entry.is_key && !master_.ledger.lines().contains(cell) &&
+               (entry.level.value_or(Level::kNever) != Level::kNever || device_.surroundings.is_watched(cell))) {
+      doubtful = {doubtful ? doubtful->first() : address, address};
     }
   }
+  if (!doubtful || master_.guard.distrusts_reads_of(table)) return known;
+  if (looks_like_an_alias(table, chunk, values)) {
+    master_.notes.add(
+        fmt::format("{} {} reads as if the high byte of its address were ignored, so the table is not written",
+                    name_of(table), describe(chunk)));
+    master_.guard.distrust_reads_of(table);
+    return {};
+  }
+  for (const auto& [cell, reading] : confirmed_readings(master_, table, *doubtful, device_.cells.read_limit(table))) {
+    if (reading.kind == Reading::Kind::kInconsistent) report_inconsistency(cell, reading);
+    if (reading.kind == Reading::Kind::kInconsistent) return {};
+    if (reading.kind == Reading::Kind::kUnreadable) continue;
+    // It has changed between two of our looks, with no write in between.
+    const bool has_moved =
+        reading.kind == Reading::Kind::kMoving ||
+        (confirmed_.contains(cell) && confirmed_[cell] != reading.value && !master_.guard.has_strayed(table));
+    if (has_moved && !profile_.entry(cell).is_scratch) device_.surroundings.stop_watching(cell);
+    known[cell] = confirmed_[cell] = reading.value;
+    if (!master_.ledger.lines().contains(cell)) master_.model.belief.set(cell, reading.value);
+  }
+  return known;
 }
 
-void Backup::save_scratch() {
-  for (const auto& [cell, value] : scratch_as_found_) master_.ledger.save(cell, value);
+// Such a device gives the same wrong values alone and in a block, while its writes may go to the right address.
+bool Backup::looks_like_an_alias(Table table, AddressRange chunk, const Values& values) {
+  const auto changes =
+      std::inner_product(values.begin(), values.end() - 1, values.begin() + 1, 0, std::plus{}, std::not_equal_to{});
+  const auto alias = AddressRange::make(Address{low_byte(chunk.first().value)}, chunk.count());
+  return chunk.first().value > 0xFF && changes >= (holds_bits(table) ? 6 : 2) &&
+         profile_.entry({table, chunk.first()}).is_scratch && alias && plain_read(master_, table, *alias) == values;
 }
 
-AddressRange Backup::with_neighbours(Table table, AddressRange range) const {
-  const AddressRange wide = neighbourhood(table, range);
-  const TableMap& map = profile_.map(table);
-  return wide.overlap({map.at(range.first()).range.first(), map.at(range.last()).range.last()}).value_or(range);
+void Backup::report_inconsistency(Cell cell, const Reading& reading) {
+  master_.guard.distrust_reads_of(cell.table);
+  const Function function = read_function(cell.table);
+  const auto text = [&](std::uint16_t value) {
+    return value_text(profile_, master_.model.belief, profile_.entry(cell), value);
+  };
+  Violation violation{
+      .finding = make_finding(
+          {FindingKind::kNamedRule, "reads disagree"},
+          {"An address has the same value wherever in a read it falls.", profile_.spec(function).rule.source},
+          fmt::format("{} is {} when it is read alone, and {} in a block, each time. Its old value cannot be known, so "
+                      "the table is not written",
+                      describe(cell), text(reading.value), text(reading.value_in_block))),
+      .attribution = Attribution::kCounted,
+      .function = function,
+      .subject = failed_span({}, cell)};
+  if (!master_.phase.faults_fail()) master_.background.add(violation);
+  master_.session.raise(std::move(violation));
 }
 
 void Backup::save_targets(const std::vector<Effect>& effects) {
@@ -71,7 +143,8 @@ void Backup::save_targets(const std::vector<Effect>& effects) {
     const Cell cell = effect.target;
     if (master_.ledger.original(cell)) continue;
     const auto value = cell.table == Table::kVariables ? master_.model.belief.get(cell) : device_.cells.read_one(cell);
-    if (value) master_.ledger.save(cell, *value);
+    if (value && cell.table == Table::kVariables) master_.ledger.save(cell, *value);
+    if (value && cell.table != Table::kVariables) save(cell.table, AddressRange{cell.address}, {*value});
   }
 }
 
@@ -91,9 +164,7 @@ std::string Backup::try_prepare_write(Table table, AddressRange range, bool will
     if (!refusal.empty()) return refusal;
   }
   const Entry& first = profile_.entry({table, range.first()});
-  // A faulty write may spill, and in scratch that can be repaired.
-  if (!save(table, first.is_scratch ? with_neighbours(table, range) : range))
-    return device_.gates.closed_reason(first.needs);
+  if (!save(table, range)) return device_.gates.closed_reason(first.needs);
   for (const Address address : range) {
     const Cell cell = profile_.stored({table, address});
     const Entry& entry = profile_.entry(cell);
@@ -111,8 +182,8 @@ void Backup::prepare_write(Table table, AddressRange range, bool will_change) {
 }
 
 bool Backup::is_restorable(Cell cell) {
-  return master_.guard.hazard_of_write(cell).level <= master_.guard.allowed() &&
-         save(cell.table, AddressRange{cell.address}) && verify_restorable(cell).empty();
+  return master_.guard.allows(master_.guard.hazard_of_write(cell)) && save(cell.table, AddressRange{cell.address}) &&
+         verify_restorable(cell).empty();
 }
 
 // A device may hold a value that it would not take from us, and then a change could not be undone.

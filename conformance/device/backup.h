@@ -1,6 +1,6 @@
 #pragma once
 
-#include "conformance/session/master.h"
+#include "conformance/device/readings.h"
 
 namespace mbconform {
 
@@ -11,8 +11,13 @@ class Backup {
  public:
   Backup(Master& master, Device& device) : master_{master}, device_{device}, profile_{master.model.profile} {}
 
-  // Returns whether all of the values could be read.
+  // Returns whether all of the values are known. On a real device, a value is known only once it has been read both
+  // alone and in a block. If those disagree, it fails the running check, and nothing more is written to the table.
   bool save(Table table, AddressRange range);
+  // The same for `values`, which have just been read in a block.
+  bool save(Table table, AddressRange chunk, const Values& values);
+  // The same for cells that are not to be written. It logs in to nothing, and passes over what it cannot read.
+  void save_neighbours(Table table, AddressRange chunk);
   void save_targets(const std::vector<Effect>& effects);
   // Saves the targets of a command, and those of its siblings, which a faulty device may mix up with it.
   void save_reach(Function function, const SubFunction& sub);
@@ -24,21 +29,18 @@ class Backup {
   void prepare_write(Table table, AddressRange range, bool will_change);
   bool is_restorable(Cell cell);
 
-  // A faulty write may land anywhere. So scratch is read once, and after a fault all of it goes into the ledger.
-  void read_scratch();
-  void save_scratch();
-  [[nodiscard]] bool has_scratch() const { return !scratch_as_found_.empty(); }
-
  private:
-  // The range and a few addresses on each side, as far as they are of the same kind.
-  [[nodiscard]] AddressRange with_neighbours(Table table, AddressRange range) const;
+  // Returns the cells of `chunk` whose values are known, having read again those that `values` does not confirm.
+  std::map<Cell, std::uint16_t> known_values(Table table, AddressRange chunk, const Values& values);
+  void report_inconsistency(Cell cell, const Reading& reading);
+  bool looks_like_an_alias(Table table, AddressRange chunk, const Values& values);
   std::string verify_restorable(Cell cell);
 
   Master& master_;
   Device& device_;
   const Profile& profile_;
   std::set<Cell> restorable_;
-  std::map<Cell, std::uint16_t> scratch_as_found_;
+  std::map<Cell, std::uint16_t> confirmed_;  // A block read that gives the same again needs no more.
 };
 
 // The coils and registers that the commands of a function set.

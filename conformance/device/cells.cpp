@@ -51,6 +51,15 @@ std::optional<std::uint16_t> Cells::read_one(Cell cell) {
   return std::nullopt;
 }
 
+std::map<Cell, Reading> Cells::confirm(Table table, AddressRange range) {
+  std::map<Cell, Reading> readings;
+  for (const AddressRange chunk : chunks(table, range)) {
+    if (device_.gates.open(profile_.entry({table, chunk.first()}).needs))
+      readings.merge(confirmed_readings(master_, table, chunk, read_limit(table)));
+  }
+  return readings;
+}
+
 std::vector<Function> Cells::writers(Table table) const {
   using enum Function;
   std::vector<Function> functions;
@@ -107,8 +116,7 @@ bool Cells::set_by_key(Cell cell, std::uint16_t value) {
       for (const Effect& effect : profile_.entry(segment).effects) {
         const Cell key{table, segment.range.first()};
         if (effect.target != cell || effect.source != Effect::Source::kOperand ||
-            effect.operand != Operand{.constant = value} ||
-            master_.guard.hazard_of_write(key).level > master_.guard.allowed()) {
+            effect.operand != Operand{.constant = value} || !master_.guard.allows(master_.guard.hazard_of_write(key))) {
           continue;
         }
         if (device_.gates.arrange(effect.only_if, true) && write(key, static_cast<std::uint16_t>(effect.when.low)))

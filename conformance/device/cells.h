@@ -1,10 +1,9 @@
 #pragma once
 
-#include "conformance/session/master.h"
+#include "conformance/device/readings.h"
 
 namespace mbconform {
 
-using Values = std::vector<std::uint16_t>;
 struct Device;
 
 // Reads and sets values by address. It logs in where it must, and saves each old value before it changes it.
@@ -20,6 +19,10 @@ class Cells {
   Values read(Table table, AddressRange range);
   // Reads one cell, or a variable that a sub-function shows.
   std::optional<std::uint16_t> read_one(Cell cell);
+
+  // See confirmed_readings(). These are not judged.
+  std::map<Cell, Reading> confirm(Table table, AddressRange range);
+  Reading confirm(Cell cell) { return confirm(cell.table, AddressRange{cell.address})[cell]; }
 
   // By a write, a command or a key press, and only if the old value can be restored. Returns whether it was done.
   bool set(Cell cell, std::uint16_t value);

@@ -14,7 +14,7 @@ bool is_an_echo(const Reception& reception, Bytes sent);
 bool try_contact(Master& master, Bytes request);
 
 // Finds a read that the device answers, and makes it the probe. Learns the pauses that the device needs.
-// Throws a LinkError, within ten seconds at the usual timeouts, if nothing answers.
+// Throws a LinkError, within about ten seconds at the usual timeouts, if nothing answers.
 void make_contact(Master& master);
 
 // Once the map is known: prefers a probe that is served, and served rightly.

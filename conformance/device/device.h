@@ -4,6 +4,7 @@
 #include "conformance/device/cells.h"
 #include "conformance/device/gates.h"
 #include "conformance/device/interlock.h"
+#include "conformance/device/surroundings.h"
 
 namespace mbconform {
 
@@ -12,7 +13,13 @@ namespace mbconform {
 struct Device {
   // If one of `unverified` is a password that opens nothing, the user is taken to be wrong, not the device.
   Device(Master& master, const std::vector<Assignment>& unverified)
-      : cells{master, *this}, gates{master, *this, unverified}, backup{master, *this}, interlock{master, *this} {}
+      : cells{master, *this},
+        gates{master, *this, unverified},
+        backup{master, *this},
+        interlock{master, *this},
+        surroundings{master, *this} {
+    master.transport.before_each_write([this](const PlannedWrite& write) { surroundings.prepare(write); });
+  }
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
 
@@ -20,6 +27,7 @@ struct Device {
   Gates gates;
   Backup backup;
   Interlock interlock;
+  Surroundings surroundings;
 };
 
 }  // namespace mbconform

@@ -36,7 +36,8 @@ TEST(DeviceBackup, SavesAValueBeforeItIsSetAndRestoringPutsItBack) {
   EXPECT_EQ(rig.lab.cells().get(kAlarmLimit), 0xFFE0);
   EXPECT_EQ(rig.master.ledger.original(kAlarmLimit), 0xFFF0);
   const PhaseScope teardown{rig.master.phase, Phase::kTeardown};
-  EXPECT_THAT(restore(rig.master, rig.device, false).unrestored, testing::IsEmpty());
+  restore(rig.master, rig.device, RestoreAfter::kSuccess);
+  EXPECT_THAT(rig.master.ledger.given_up_on(), testing::IsEmpty());
   EXPECT_EQ(rig.lab.cells().get(kAlarmLimit), 0xFFF0);
 }
 

@@ -31,6 +31,25 @@ void measure_latency(Master& master) {
     master.timing.allow_for_latency(reception.latency);
 }
 
+void find_connect_delay(Master& master) {
+  constexpr Duration kLongestDelay = 10s;
+  if (!Connection::is_a_connection(master.link, master.line.mode)) return;
+  Connection& connection = master.transport.connection();
+  const auto is_answered = [&](std::optional<Duration> timeout) {
+    return master.transport.send(master.model.probe, Expecting::kReply, timeout).is_frame();
+  };
+  connection.renew();
+  if (is_answered(std::nullopt)) return;
+  // On one more connection, the probe is repeated until it is answered.
+  connection.renew();
+  for (const Instant start = master.link.now(); master.link.now() - start < kLongestDelay; connection.keep()) {
+    const Duration waited = master.link.now() - start;
+    if (!is_answered(std::min<Duration>(master.timing.timeout(), 250ms))) continue;
+    if (waited > master.timing.connect_delay()) master.timing.allow_for_connect_delay(waited);
+    return;
+  }
+}
+
 void find_pause(Master& master) {
   const Duration given = master.timing.pause();
   if (losses_at(master, given) < 2) return;

@@ -8,6 +8,9 @@ namespace mbconform {
 // latency.
 void measure_latency(Master& master);
 
+// Finds out whether a server ignores a new connection for a while, and if so leaves it that long.
+void find_connect_delay(Master& master);
+
 // Finds out whether the device loses requests that follow its replies too closely, and if so leaves it a pause.
 void find_pause(Master& master);
 

@@ -18,7 +18,9 @@ std::string find_undeclared_addresses(Master& master, Table table) {
     return "";
   const AddressRange beyond = end.range.head(kMostUndeclared + 1);
   const auto is_served = [&](AddressRange range) {
-    return Answer::of(master.transport.send(read_request(table, range), Expecting::kReply).pdu).is_served();
+    const Pdu request = read_request(table, range);
+    return master.transport.allows(request) &&
+           Answer::of(master.transport.send(request, Expecting::kReply).pdu).is_served();
   };
   std::size_t extra = 0;
   while (extra < beyond.count() && is_served(beyond.slice(extra, 1))) ++extra;

@@ -4,16 +4,18 @@
 
 namespace mbconform {
 
-struct NotRestored {
-  std::vector<std::string> unrestored;    // We should have been able to put these back.
-  std::vector<std::string> irreversible;  // The allowed level let these change for good.
+enum class RestoreAfter : std::uint8_t {
+  kSuccess,
+  kFault,  // Anything may have changed, so all that has been saved is verified.
+  kRun,    // The same, and what could not be put back before is tried again.
 };
 
-// Puts back what the ledger holds, verifies it by reading, logs out, and empties the ledger.
-// Scratch values that were only saved as neighbours are checked too, and after a fault all such values.
-NotRestored restore(Master& master, Device& device, bool after_fault);
+// Puts back what the ledger holds, verifies it by reading, logs out, and empties the ledger. What it cannot put back
+// stays in the ledger, as given up on. It also repairs what a faulty write has changed elsewhere.
+// Returns, in words, what the allowed level has let change for good.
+std::vector<std::string> restore(Master& master, Device& device, RestoreAfter occasion);
 
-// What the ledger says may be changed, for when the device can no longer be reached.
-std::vector<std::string> possible_changes(const Master& master);
+// Tells the ledger which cells hold their old values, as far as the belief knows. Call it before a fault empties that.
+void note_unchanged_cells(Master& master);
 
 }  // namespace mbconform

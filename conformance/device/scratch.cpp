@@ -40,14 +40,7 @@ class ScratchSurvey {
   // The checks will judge these requests; here a fault only leaves the addresses as scratch.
   Pdu ask(Bytes request) { return master_.transport.send(request, Expecting::kReply).pdu; }
 
-  Values look(AddressRange block) {
-    const Pdu reply = ask(read_request(table_, block));
-    Values values;
-    if (!Answer::of(reply).is_served() || reply.size() != 2 + bytes_for_items(table_, block.count())) return values;
-    for (std::size_t index = 0; index < block.count(); ++index)
-      values.push_back(item_at(table_, reply.view().subspan(2), index));
-    return values;
-  }
+  Values look(AddressRange block) { return plain_read(master_, table_, block).value_or(Values{}); }
 
   void sort(AddressRange block, const Values& before) {
     const Values now = look(block);

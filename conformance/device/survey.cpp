@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "conformance/device/survey_starts.h"
+#include "conformance/device/whole_values.h"
 #include "conformance/load/numbers.h"
 #include "core/model/refine.h"
 #include "core/pdu/build.h"
+#include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
@@ -15,63 +18,31 @@ constexpr Duration kMostTime = 15s;
 constexpr std::size_t kMostCrashes = 200;
 constexpr std::size_t kMostBlocksOfARun = 17;  // 2,048 registers, or 34,000 bits.
 
-// Where vendors begin their blocks, likeliest first.
-std::vector<Address> seed_addresses(bool is_wide) {
-  std::vector<unsigned> seeds{0, 1, 2, 8, 10, 16, 20, 32, 50, 64, 99, 100, 128, 150, 0xFFFF};
-  for (const auto& [step, last] :
-       {std::pair{1000U, 10000U}, {0x100U, 0x1000U}, {0x1000U, 0xF000U}, {100U, 900U}, {10000U, 60000U}}) {
-    for (unsigned round = step; round <= last; round += step) seeds.push_back(round);
-  }
-  seeds.insert(seeds.end(), {101, 1001, 10001, 30001, 40001});
-  for (const auto& [step, last, offset] : {std::tuple{1000U, 65000U, 0U},
-                                           {1000U, 65000U, 1U},
-                                           {100U, 10000U, 0U},
-                                           {100U, 5000U, 1U},
-                                           {0x100U, 0xFF00U, 0U},
-                                           {10U, 500U, 0U},
-                                           {0x10U, 0x200U, 0U},
-                                           {1000U, 10000U, 0xFFFFU}}) {
-    for (unsigned round = step; is_wide && round <= last; round += step) seeds.push_back(round + offset);
-  }
-  std::vector<Address> addresses;
-  addresses.reserve(seeds.size());
-  for (const unsigned seed : seeds) addresses.push_back(Address{static_cast<std::uint16_t>(seed)});
-  return addresses;
-}
+constexpr Duration kTimeForFurtherStarts = 2s;
+constexpr std::size_t kMostRequestsOfASweep = 50'000;
 
-// It works in items of `width` addresses.
 class TableSurvey {
  public:
-  TableSurvey(Master& master, Device& device, Table table, unsigned width, std::optional<Duration> time)
+  TableSurvey(Master& master, Device& device, Table table, std::optional<Duration> time)
       : master_{master},
         cells_{device.cells},
         time_{time},
         table_{table},
-        width_{width},
 
         start_{master.link.now()} {}
 
-  // Returns nothing if the table is read only in pairs.
-  std::optional<TableSummary> run(const std::vector<AddressRange>& hints) {
-    Truth& supported = master_.model.profile.spec(read_function(table_)).supported;
-    const Address first = hints.empty() ? Address{0} : hints.front().first();
-    const Answer answer = ask(AddressRange{first});
-    if (answer == kIllegalFunction && supported == Truth::kMaybe) supported = Truth::kNo;
-    if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{Address{1}}).is_silence()))
-      return TableSummary{};
-    supported = Truth::kYes;
+  TableSummary run(std::vector<AddressRange> hints) {
+    // The probe may be the one read that this device is known to answer.
+    const Request probe = parse_request(master_.model.probe);
+    if (const auto range = read_extent(probe).value_or(Extent{}).range();
+        range && probe.function == read_function(table_) && range->first() != Address{0})
+      hints.push_back(*range);
+    if (!can_be_read(hints)) return {};
     for (const AddressRange hint : hints) walk(hint, kAddressSpace);
-    for (const Address seed : seed_addresses(time_.has_value()))
-      explore(Address{static_cast<std::uint16_t>(seed.value / width_)});
-    // A sparse map often goes on a little after each block.
-    // NOLINTNEXTLINE(modernize-loop-convert): the loop adds to spans_.
-    for (std::size_t index = 0; index < spans_.size(); ++index) {
-      const long end = spans_[index].last().value;
-      for (const long next :
-           {end + 2, end + 3, end + 5, (end + 11) / 10 * 10, (end + 17) / 16 * 16, (end + 101) / 100 * 100}) {
-        if (const auto seed = Address{0}.plus(next); seed && seed <= last_) explore(*seed);
-      }
-    }
+    for (const AddressRange hint : hints) explore(hint.last(), true);
+    for (const Address start : usual_starts()) explore(start);
+    explore_between_blocks();
+    look_further();
     confirm_edges();
     return conclude();
   }
@@ -79,28 +50,81 @@ class TableSurvey {
  private:
   enum Seen : EntryIndex { kUnknown, kPresent, kAbsent };
 
+  bool can_be_read(const std::vector<AddressRange>& hints) {
+    std::vector<Address> starts = usual_starts();
+    for (const AddressRange hint : hints) starts.insert(starts.begin(), hint.first());
+    std::erase_if(starts, [&](Address start) { return !may_read(AddressRange{start}); });
+    if (starts.size() < 2) return false;
+    Truth& supported = master_.model.profile.spec(read_function(table_)).supported;
+    const Answer answer = ask(AddressRange{starts[0]});
+    if (answer == kIllegalFunction && supported == Truth::kMaybe) supported = Truth::kNo;
+    if (answer == kIllegalFunction || (answer.is_silence() && ask(AddressRange{starts[1]}).is_silence())) return false;
+    supported = Truth::kYes;
+    return true;
+  }
+
+  // A sparse map often goes on a little after each block, and 32-bit values may follow at once.
+  void explore_between_blocks() {
+    for (; spans_followed_ < spans_.size(); ++spans_followed_) {
+      const AddressRange span = spans_[spans_followed_];
+      const long end = span.last().value;
+      for (const auto beside : {span.after(), span.before()}) {
+        if (beside && !explore_pairs(*beside) && is_paired(span.first())) explore(*beside);
+      }
+      for (const long next :
+           {end + 2, end + 3, end + 5, (end + 11) / 10 * 10, (end + 17) / 16 * 16, (end + 101) / 100 * 100}) {
+        if (const auto start = Address{0}.plus(next))
+          static_cast<void>(explore(*start) || (is_paired(span.first()) && explore_pairs(*start)));
+      }
+    }
+  }
+
+  // Once a block has been found, this takes only a moment, which on a slow line is a few reads.
+  void look_further() {
+    const Instant start = master_.link.now();
+    const auto goes_on = [&] {
+      return has_budget() && (spans_.empty() || time_ || master_.timing.is_thorough() ||
+                              master_.link.now() - start < kTimeForFurtherStarts);
+    };
+    for (const Address address : usual_starts()) {
+      if (goes_on()) explore_pairs(address);
+    }
+    for (const Address address : further_starts()) {
+      if (goes_on() && !explore(address)) explore_pairs(address);
+    }
+    is_sweeping_ = spans_.empty();
+    for (const Address address : is_sweeping_ ? sweeping_starts() : std::vector<Address>{}) {
+      if (has_budget() && !explore(address)) explore_pairs(address);
+    }
+    explore_between_blocks();
+  }
+
   [[nodiscard]] bool has_budget() const {
     if (master_.background.crashes().size() > kMostCrashes) return false;
-    if (time_) return requests_ < 10 * kMostRequests && master_.link.now() - start_ < *time_;
-    return master_.timing.is_thorough() ? requests_ < 10 * kMostRequests
-                                        : requests_ < kMostRequests && master_.link.now() - start_ < kMostTime;
+    const bool is_deep = time_ || master_.timing.is_thorough();
+    const std::size_t most_requests =
+        is_sweeping_ || spans_.empty() ? kMostRequestsOfASweep : (is_deep ? 10 : 4) * kMostRequests;
+    return requests_ < most_requests &&
+           ((is_deep && !time_) || master_.link.now() - start_ < time_.value_or(kMostTime));
   }
 
-  [[nodiscard]] AddressRange on_the_wire(AddressRange items) const {
-    return {Address{static_cast<std::uint16_t>(items.first().value * width_)},
-            Address{static_cast<std::uint16_t>((items.last().value + 1U) * width_ - 1)}};
+  [[nodiscard]] bool may_read(AddressRange range) const {
+    return master_.guard.allows(master_.guard.hazard_of_read(table_, range));
   }
 
+  // An address that must not be read counts as absent here, so that each block ends before it.
   Answer ask(AddressRange range) {
+    if (!may_read(range)) return kIllegalAddress;
     ++requests_;
-    const Pdu request = read_request(table_, on_the_wire(range));
+    const Pdu request = read_request(table_, range);
     // A device that keeps silent about missing addresses would spend the budget on a few.
     const auto is_ignored = [&] {
       return master_.transport.send(request, Expecting::kReply, master_.timing.short_silence()).is_silence();
     };
     const bool is_silent = silences_ >= 2 && !master_.link.has_virtual_time() && is_ignored() && is_ignored();
     const Answer answer = is_silent ? Answer::silence() : master_.session.ask(request).answer;
-    if (answer.is_silence()) ++silences_;
+    // The first silences are waited out in full, which is no part of the budget.
+    if (answer.is_silence() && ++silences_ <= 2) start_ = master_.link.now();
     if (range.count() == 1) singles_[range.first()] = answer.is_served();
     return answer;
   }
@@ -135,18 +159,50 @@ class TableSurvey {
     return at(like);
   }
 
-  void explore(Address seed) {
+  // Returns whether the address exists. `is_new` follows its block even if the address is known already.
+  bool explore(Address seed, bool is_new = false) {
     const auto has_seed = [&](AddressRange span) { return span.contains(seed); };
     const auto within = std::find_if(spans_.begin(), spans_.end(), has_seed);
-    if (!has_budget() || found_.at(seed).entry == kPresent) return;
-    if (!exists(seed)) return;
+    if (found_.at(seed).entry == kPresent && (!is_new || within != spans_.end())) return true;
+    if (!has_budget() || !exists(seed)) return false;
     // Inside a span that was too long to read whole, the seed's own block is enough.
-    if (within != spans_.end() && within->count() > kMostBlocksOfARun * limit_)
-      return found_.assign(AddressRange{seed}, kPresent);
-    const AddressRange span{last_like(seed, Address{0}, true), last_like(seed, last_, true)};
+    if (within != spans_.end() && within->count() > kMostBlocksOfARun * limit_) {
+      found_.assign(AddressRange{seed}, kPresent);
+      return true;
+    }
+    const AddressRange span{last_like(seed, Address{0}, true), last_like(seed, Address{0xFFFF}, true)};
     spans_.push_back(span);
     walk(span, master_.timing.is_thorough() ? kAddressSpace : kMostBlocksOfARun);
     walk(span.tail(limit_), kAddressSpace);
+    return true;
+  }
+
+  [[nodiscard]] bool is_paired(Address address) const {
+    return std::any_of(pairs_.begin(), pairs_.end(), [&](AddressRange range) { return range.contains(address); });
+  }
+
+  // Whether the two registers from `first` on are served together, though neither is known as a single one.
+  bool is_a_pair(long first) {
+    const auto pair =
+        first >= 0 && first < 0xFFFF ? AddressRange::make(Address{static_cast<std::uint16_t>(first)}, 2) : std::nullopt;
+    return pair && has_budget() && found_.at(pair->first()).entry != kPresent &&
+           found_.at(pair->last()).entry != kPresent && ask(*pair).is_served();
+  }
+
+  // A device may refuse any read that splits a 32-bit value. Returns whether `seed` is part of one.
+  bool explore_pairs(Address seed) {
+    if (holds_bits(table_) || found_.at(seed).entry == kPresent) return false;
+    long first = seed.value;
+    if ((!is_a_pair(first) && !is_a_pair(--first)) || exists(Address{static_cast<std::uint16_t>(first + 1)}))
+      return false;
+    long end = first + 2;
+    while (is_a_pair(first - 2)) first -= 2;
+    while (is_a_pair(end)) end += 2;
+    const AddressRange span{Address{static_cast<std::uint16_t>(first)}, Address{static_cast<std::uint16_t>(end - 1)}};
+    mark_present(span);
+    pairs_.push_back(span);
+    spans_.push_back(span);
+    return true;
   }
 
   // Single reads may have stepped over holes. Block reads show them.
@@ -179,7 +235,7 @@ class TableSurvey {
     // If a read can cross that point, it was the quantity that the device disliked. A check will say so.
     if (exists(block.at(served)) && served > 1 && ask(block.slice(served - 1, 2)).is_served()) {
       limit_ = served;
-      cells_.set_read_limit(table_, served * width_);
+      cells_.set_read_limit(table_, served);
     }
     return served;
   }
@@ -189,23 +245,18 @@ class TableSurvey {
     found_.merge();
   }
 
-  std::optional<TableSummary> conclude() {
+  TableSummary conclude() {
     for (const auto& [address, is_there] : singles_)
-      found_.assign(AddressRange{address}, is_there ? kPresent : kAbsent);
+      found_.assign(AddressRange{address}, is_there || is_paired(address) ? kPresent : kAbsent);
     found_.merge();
     std::vector<AddressRange> present;
     std::vector<AddressRange> absent;
     for (const Segment& segment : found_.segments()) {
-      if (segment.entry != kUnknown)
-        (segment.entry == kPresent ? present : absent).push_back(on_the_wire(segment.range));
+      if (segment.entry != kUnknown) (segment.entry == kPresent ? present : absent).push_back(segment.range);
     }
-    if (present.empty() && !holds_bits(table_) && width_ == 1 && ask({Address{0}, Address{1}}).is_served())
-      return std::nullopt;
+
     set_addresses(master_.model.profile, table_, present, absent);
-    for (const AddressRange range : width_ > 1 ? present : std::vector<AddressRange>{}) {
-      change_entries(master_.model.profile, table_, range,
-                     [&](Entry& entry) { entry.item_size = static_cast<std::uint8_t>(width_); });
-    }
+    for (const AddressRange range : pairs_) set_whole_values(master_, table_, range, 2);
     return TableSummary{fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
                                     summary(present), requests_, has_budget() ? "" : ", all that the budget allows"),
                         has_budget()};
@@ -224,15 +275,16 @@ class TableSurvey {
   Cells& cells_;
   std::optional<Duration> time_;
   Table table_;
-  unsigned width_;
-  Address last_{static_cast<std::uint16_t>(0xFFFF / width_)};
 
-  std::size_t limit_ = std::max<std::size_t>(cells_.read_limit(table_) / width_, 1);
+  std::size_t limit_ = cells_.read_limit(table_);
   Instant start_;
   std::size_t silences_ = 0;
   std::size_t requests_ = 0;
   std::map<Address, bool> singles_;
   std::vector<AddressRange> spans_;
+  std::size_t spans_followed_ = 0;
+  std::vector<AddressRange> pairs_;
+  bool is_sweeping_ = false;
   TableMap found_{kUnknown};
 };
 
@@ -240,35 +292,14 @@ class TableSurvey {
 
 TableSummary survey_table(Master& master, Device& device, Table table, const std::vector<AddressRange>& hints,
                           std::optional<Duration> time) {
-  if (auto summary = TableSurvey{master, device, table, 1, time}.run(hints)) return *summary;
-  // Meters whose values are all floats do this. A run leaves them to a profile, which says where each value begins.
-  if (time) return TableSurvey{master, device, table, 2, time}.run({}).value_or(TableSummary{});
-  set_addresses(master.model.profile, table, {}, {});
-  return {fmt::format("{}: read only in pairs; 'profile learn' drafts a profile that tests them", name_of(table))};
+  return TableSurvey{master, device, table, time}.run(hints);
 }
 
-AddressBase find_address_base(Master& master) {
-  const Profile& profile = master.model.profile;
-  std::array<int, 2> votes{};
-  bool is_complete = true;
-  for (const Table table : kWireTables) {
-    if (profile.stored({table, {}}).table != table || !profile.may_support(read_function(table))) continue;
-    for (const Segment& segment : profile.map(table).segments()) {
-      // At base 1 this address holds the next segment's first item.
-      const Address address = segment.range.last();
-      const auto next = segment.range.after();
-      if (!next) continue;
-      const std::array<const Entry*, 2> by_base{&profile.entry(segment), &profile.entry({table, *next})};
-      const auto is_absent = [&](std::size_t base) { return by_base[base]->presence == Presence::kAbsent; };
-      const std::size_t serving_base = is_absent(0) ? 1 : 0;
-      const Entry& entry = *by_base[serving_base];
-      if (is_absent(0) == is_absent(1) || !entry.is_present() || entry.item_size > 1 || !entry.needs.empty()) continue;
-      const Answer answer = Answer::of(master.transport.send(read_request({table, address}), Expecting::kReply).pdu);
-      is_complete &= !answer.is_silence();
-      if (!answer.is_silence()) ++votes[answer.is_served() ? serving_base : 1 - serving_base];
-    }
-  }
-  return {votes[1] > votes[0] ? 1 : 0, is_complete && std::min(votes[0], votes[1]) == 0 && votes[0] + votes[1] >= 2};
+std::string empty_survey_message(Table table) {
+  return fmt::format(
+      "the device answers {0}, but the survey found no address in that table, so nothing in it was tested. Give "
+      "its addresses with --set {1}=A-B or a profile, or --set {1}=none if it has none",
+      describe(read_function(table)), name_of(table));
 }
 
 }  // namespace mbconform

@@ -13,11 +13,7 @@ struct TableSummary {
 TableSummary survey_table(Master& master, Device& device, Table table, const std::vector<AddressRange>& hints,
                           std::optional<Duration> time);
 
-struct AddressBase {
-  int base = 0;
-  bool is_proven = false;  // Every address at which the two bases differ agreed.
-};
-// For a profile whose manual leaves the base open. It changes nothing.
-AddressBase find_address_base(Master& master);
+// For a table that can be read, but in which the survey found nothing.
+std::string empty_survey_message(Table table);
 
 }  // namespace mbconform

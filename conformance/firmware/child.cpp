@@ -35,9 +35,8 @@ void start_watchdog(std::atomic<bool>& has_returned, Duration period) {
 
 void part_from_the_parent(bool is_muted) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  // Ctrl-C reaches the whole process group, and must not look like a crash.
-  for (const int signal : {SIGINT, SIGHUP}) static_cast<void>(std::signal(signal, SIG_IGN));
-  static_cast<void>(std::signal(SIGTERM, SIG_DFL));
+  // Ctrl-C and `timeout` reach the whole process group, and must not look like a crash.
+  for (const int signal : {SIGINT, SIGHUP, SIGTERM}) static_cast<void>(std::signal(signal, SIG_IGN));
   const rlimit no_core{};
   setrlimit(RLIMIT_CORE, &no_core);
   is_muted_child = is_muted;

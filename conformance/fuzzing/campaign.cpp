@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "conformance/device/survey.h"
 #include "conformance/fuzzing/generator.h"
 #include "core/pdu/describe.h"
 
@@ -39,6 +40,9 @@ class Campaign {
     context.note = fmt::format("{} sequences", sequences_);
     // So that the runner looks for the device, and goes through every value that may have changed.
     context.undo.emplace_back([] {});
+    const auto has_addresses = [&](Table table) { return !context.profile.present_runs(table).empty(); };
+    if (!context.facts.surveyed.empty() && std::none_of(kWireTables.begin(), kWireTables.end(), has_addresses))
+      throw CheckUndecided{empty_survey_message(*context.facts.surveyed.rbegin())};
   }
 
  private:
@@ -72,6 +76,14 @@ void send_captured(CheckContext& context, Bytes request, Answer captured) {
 
 void send_vector(CheckContext& context, const StoredVector& vector) {
   const Sequence sequence = sequence_of(vector, passwords_by_key(context.master));
+  if (vector.has_a_response) {
+    context.note = vector.captured
+                       ? "the data of the vector's response was not compared, only the kind of answer"
+                       : "the vector's response was not compared, nor its data; the profile judged the reply";
+    context.notes.replace(
+        Notes::Topic::kVectorData,
+        "the data in the vectors' responses was not compared with the device's; the profile judged each reply");
+  }
   if (vector.captured) return send_captured(context, sequence.back().pdu, *vector.captured);
   std::set<Function> functions;
   for (const FrameStep& step : sequence) functions.insert(step.function());

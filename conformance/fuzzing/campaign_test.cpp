@@ -54,6 +54,16 @@ TEST_P(Campaigns, FindNothingInAHealthyDeviceAndLeaveItAsItWas) {
   }
 }
 
+TEST(Campaign, ARefusedRequestThatWritesIsSeenAgainBecauseTheOldValueIsBack) {
+  Lab lab{"generic", Level::kWrite, {"holding=0-199", "scratch_holding=150-199"}};
+  lab.handler = find_fault("partial-read-write").behaviour;
+  ASSERT_EQ(lab.answer_to("17 FFFF 0001 00BC 0001 02 CE7F"), "97 02");
+  ASSERT_EQ(lab.answer_to("03 00BC 0001"), "03 02 CE 7F");
+  const RunRecord run = lab.fuzz(3000);
+  EXPECT_THAT(results_with(run, Verdict::kFail), testing::Not(testing::IsEmpty()));
+  EXPECT_THAT(results_with(run, Verdict::kInconclusive), testing::IsEmpty());
+}
+
 TEST(Campaign, ARegistersNameDoesNotTurnAWrongValueIntoNoReply) {
   const Profile profile = profile_from(R"(
     schema: 1

@@ -74,11 +74,15 @@ const Findings::Group* Findings::add(Player& player, const Case& found, const st
     return nullptr;
   } else if (player.device_is_lost()) {
     group.remark = "; the device was not restarted, so this was not shrunk";
+  } else if (found.violation.attribution == Attribution::kCounted ||
+             (!player.omission().empty() && found.violation.attribution == Attribution::kDevice)) {
+    group.remark = "; sending it again could do harm, so it was not shrunk";
   } else {
     group.verdict = verdict_without_replay(found.violation, player.master().link.has_virtual_time());
     group.remark = group.verdict == Verdict::kFail
                        ? "; it did not happen again, so it was not shrunk"
-                       : "; it did not happen again. Suspect the line or a busy host, and then the device";
+                       : fmt::format("; it did not happen again. Suspect {}, and then the device",
+                                     suspects_on(player.master().link, player.master().line.mode));
   }
   // A sequence that was not shrunk has steps that do not matter, so it is grouped by its symptom alone.
   const std::string key =

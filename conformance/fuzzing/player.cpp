@@ -6,7 +6,10 @@
 
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/requests.h"
+#include "conformance/device/restore.h"
+#include "conformance/device/whole_values.h"
 #include "conformance/run/attempt.h"
+#include "conformance/safety/neighbourhood.h"
 #include "core/framing/checksum.h"
 
 namespace mbconform {
@@ -106,14 +109,22 @@ void Player::begin(bool assumes_power_up_state) {
     context_.recovery.forget_changes();
     context_.transport.wait(power_up_->boot_time);
     values_.begin_sequence();
-  } else if (needs_recovery_ || !assumes_power_up_state) {
-    device_is_lost_ = !recover();
-    context_.transport.evidence().keep_last(0);
+    return;
   }
+  const RestoreAfter occasion = needs_recovery_ ? RestoreAfter::kFault : RestoreAfter::kSuccess;
+  // A write of a value that the device holds already shows nothing, so a replay needs the old values back.
+  if (!assumes_power_up_state && std::exchange(has_left_a_wrong_value_, false)) context_.recovery.power_cycle();
+  if (needs_recovery_ || !assumes_power_up_state) device_is_lost_ = !recover();
+  if (!device_is_lost_ && !context_.ledger.lines().empty() && !context_.guard.is_disposable()) {
+    const PhaseScope phase{context_.master.phase, Phase::kTeardown};
+    restore(context_.master, context_.device, occasion);
+  }
+  context_.transport.evidence().keep_last(0);
 }
 
 bool Player::recover() {
   needs_recovery_ = false;
+  note_unchanged_cells(context_.master);
   context_.model.forget_values();
   context_.belief.listen_only = false;
   if (context_.recovery.find_device_again()) return true;
@@ -137,6 +148,25 @@ void Player::notice_hang(Violation& violation) {
   violation.finding.message += "; after that, the device answered nothing more";
 }
 
+bool Player::is_a_refusal_to_split(const Violation& violation) {
+  // A disposable target on virtual time has been surveyed whole, and is reset too often to be asked.
+  if (power_up_) return false;
+  const PhaseScope phase{context_.master.phase, Phase::kTeardown};
+  return recognise_whole_values(context_.master, context_.device, violation);
+}
+
+// A write that may have changed its neighbour is kept off the edges of scratch from now on.
+void Player::note_wrong_value(const Violation& violation, std::span<const FrameStep> played) {
+  has_left_a_wrong_value_ = true;
+  const std::optional<Cell> cell = violation.finding.cell;
+  for (const FrameStep& step : played) {
+    const auto range = write_extent(parse_request(profile_, step.pdu)).value_or(Extent{}).range();
+    if (!cell || !range || facts_of(step.function()).table != cell->table) continue;
+    if (!range->contains(cell->address) && neighbourhood(cell->table, *range).contains(cell->address))
+      context_.guard.note_stray(step.function(), Stray::kPerhapsToANeighbour);
+  }
+}
+
 void Player::finish() {
   if (needs_recovery_ && !power_up_ && !device_is_lost_) device_is_lost_ = !recover();
 }
@@ -149,6 +179,9 @@ std::optional<SequenceFailure> Player::play(const Sequence& sequence) {
         needs_recovery_ = true;
         belief_is_from_power_up_ = belief_is_from_power_up_ && !failure->is_crash();
         notice_hang(*failure);
+        if (is_a_refusal_to_split(*failure)) return std::nullopt;
+        if (failure->kind() == FindingKind::kWrongValue)
+          note_wrong_value(*failure, std::span{sequence}.first(index + 1));
         return SequenceFailure{*std::move(failure), index};
       }
       const std::vector<Violation>& warnings = context_.session.warnings();

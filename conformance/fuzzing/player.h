@@ -17,7 +17,8 @@ struct PowerUpState {
   Duration boot_time{};
 };
 
-// Sends sequences, with the profile as the oracle. On a real target it leaves out what it could not put back.
+// Sends sequences, with the profile as the oracle. On a real target it leaves out what it could not put back, and
+// restores the device between sequences.
 class Player {
  public:
   // With `is_strict`, what is only warned of counts too.
@@ -57,6 +58,8 @@ class Player {
   std::optional<SequenceFailure> play(const Sequence& sequence);
   bool recover();
   void notice_hang(Violation& violation);
+  bool is_a_refusal_to_split(const Violation& violation);
+  void note_wrong_value(const Violation& violation, std::span<const FrameStep> played);
 
   // player_steps.cpp. Those that return a bool say whether the model can still follow the device.
   bool play(const FrameStep& step);
@@ -75,6 +78,7 @@ class Player {
   ValueTracker values_;
   bool is_strict_;
   bool needs_recovery_ = true;
+  bool has_left_a_wrong_value_ = false;
   std::optional<PowerUpState> power_up_;
   bool belief_is_from_power_up_ = false;
   bool trusts_resets_ = true;

@@ -103,7 +103,7 @@ Unit unit_of(const Node& node) {
   std::uint8_t unit = frame_bytes(node.required("request"), nullptr)[0];
   for (const Node& step : node["before"].items())
     unit = unit != 0 ? unit : frame_bytes(step.required("request"), nullptr)[0];
-  return Unit{static_cast<std::uint8_t>(node["finding"]["unit"].integer_or(std::max<int>(unit, 1), 1, 0xFF))};
+  return Unit{static_cast<std::uint8_t>(node["finding"]["unit"].integer_or(std::max<int>(unit, 1), 0, 0xFF))};
 }
 
 StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const Node>& document) {
@@ -122,6 +122,7 @@ StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const No
                       .is_a_warning = finding["verdict"].choice_or(Verdict::kFail) == Verdict::kWarn,
                       .setup = {node["profile"].text_or(profiles.items().front().text()), unit_of(node),
                                 finding["mode"].choice_or(Mode::kRtu)},
+                      .has_a_response = !node["response"].text_or("").empty(),
                       .node = &node,
                       .document = document};
   for (const Node& setting : finding["settings"].items()) vector.setup.settings.push_back(setting.text());
@@ -143,6 +144,8 @@ FindingSetup setup_of(const std::string& profile, const RunOptions& options) {
   for (const Table table : kWireTables) {
     if (const auto& ranges = options.settings.ranges[index_of(table)])
       setup.settings.push_back(fmt::format("{}={}", name_of(table), ranges_text(*ranges)));
+    if (const auto& avoided = options.settings.avoided[index_of(table)]; !avoided.empty())
+      setup.settings.push_back(fmt::format("avoid_{}={}", name_of(table), ranges_text(avoided)));
   }
   return setup;
 }

@@ -27,7 +27,8 @@ struct StoredVector {
   bool is_about_an_early_reply = false;
   FindingSetup setup;
   std::optional<Answer> captured;  // What a good device answered.
-  const Node* node = nullptr;      // In `document`.
+  bool has_a_response = false;
+  const Node* node = nullptr;  // In `document`.
   std::shared_ptr<const Node> document;
 };
 

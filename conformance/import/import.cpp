@@ -205,7 +205,7 @@ class ProfileDrafter {
       kinds.insert(access_of(*row));
     }
     if (kinds.size() > 1 || !*kinds.begin()) return ", access: maybe-writable";
-    if (kinds.contains(WrittenAccess::kWrite)) return ", access: maybe-writable, presence: optional, holds: live";
+    if (kinds.contains(WrittenAccess::kWrite)) return ", access: write-only";
     return kinds.contains(WrittenAccess::kBoth) ? ", access: read-write" : "";
   }
 

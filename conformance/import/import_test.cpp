@@ -123,7 +123,7 @@ TEST(Import, ReadsAccessAndMarksNothingSafe) {
     EXPECT_FALSE(holding_at(profile, address).level);
   }
   EXPECT_THAT(kinds, testing::ElementsAre("read-only", "read-only", "read-only", "read-write", "read-write",
-                                          "read-write", "maybe-writable", "maybe-writable"));
+                                          "read-write", "write-only", "maybe-writable"));
   Lab lab{"generic", Level::kIrreversible};
   lab.profile = profile;
   lab.device = reference_profile(profile);

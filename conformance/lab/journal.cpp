@@ -1,10 +1,10 @@
 #include "conformance/lab/journal.h"
 
 #include <fmt/chrono.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstdlib>
-#include <fstream>
 
 #include "reports/text.h"
 
@@ -31,11 +31,19 @@ fs::path new_journal_path() {
   return folder / fmt::format("journal-{:%Y%m%d-%H%M%S}-{}.yaml", fmt::localtime(std::time(nullptr)), getpid());
 }
 
-bool is_of_a_live_run(const fs::path& journal) {
-  const std::string name = journal.stem();
-  std::string program;
-  std::getline(std::ifstream{"/proc/" + name.substr(name.rfind('-') + 1) + "/comm"}, program);
-  return program == "mbconform";
+bool is_a_pseudo_terminal(const std::string& path) {
+  std::error_code ignored;
+  return fs::weakly_canonical(path, ignored).parent_path() == "/dev/pts";
+}
+
+bool is_about_the_same_device(const JournalHeading& run, const fs::path& journal, const JournalHeading& device) {
+  if (run.unit != device.unit || run.target_key != device.target_key) return false;
+  if (run.target == device.target) return !target_is_newer(run, journal);
+  // An adapter may have come back under another name. Then the old one is gone, and the profile is the same.
+  std::error_code ignored;
+  const bool has_lost_its_name =
+      fs::path{run.target}.is_absolute() && !is_a_pseudo_terminal(run.target) && !fs::exists(run.target, ignored);
+  return has_lost_its_name && run.profile == device.profile && device.profile != "generic";
 }
 
 // A secret goes in by the key that gives it. One that no key gives can only be a login, which ends as if by a reset.
@@ -92,6 +100,15 @@ void Journal::record(const Master& master, const RunFacts& facts) {
   contents_ = std::move(now);
 }
 
+bool target_is_newer(const JournalHeading& heading, const fs::path& journal) {
+  struct stat terminal {};
+  struct stat file {};
+  return is_a_pseudo_terminal(heading.target) && stat(heading.target.c_str(), &terminal) == 0 &&
+         stat(journal.c_str(), &file) == 0 &&
+         std::tie(terminal.st_ctim.tv_sec, terminal.st_ctim.tv_nsec) >
+             std::tie(file.st_mtim.tv_sec, file.st_mtim.tv_nsec);
+}
+
 std::vector<fs::path> unfinished_journals(const JournalHeading& device) {
   std::vector<fs::path> paths;
   std::error_code error;
@@ -100,11 +117,8 @@ std::vector<fs::path> unfinished_journals(const JournalHeading& device) {
     if (!file->path().filename().string().starts_with("journal-")) continue;
     try {
       const JournalContents contents = load_journal(file->path());
-      // An adapter may have come back under another name, so the same profile and unit are reason enough.
-      const bool is_the_same =
-          contents.heading.target == device.target || (contents.heading.profile == device.profile &&
-                                                       device.profile != "generic" && !is_of_a_live_run(file->path()));
-      if (!contents.is_finished() && contents.heading.unit == device.unit && is_the_same) paths.push_back(file->path());
+      if (!contents.is_finished() && is_about_the_same_device(contents.heading, file->path(), device))
+        paths.push_back(file->path());
     } catch (const InputError&) {
       // It is another version's, or has just gone.
     }

@@ -64,6 +64,10 @@ class Journal {
   OutputFile file_;
 };
 
+// Whether the journal's target has been made since the file was last written. A pseudo-terminal's path is given to
+// the next program that asks for one, so that would be another device.
+bool target_is_newer(const JournalHeading& heading, const std::filesystem::path& journal);
+
 // Those in the user's state folder that are about this device.
 std::vector<std::filesystem::path> unfinished_journals(const JournalHeading& device);
 

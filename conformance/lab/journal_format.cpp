@@ -24,7 +24,7 @@ JournalHeading read_heading(const Node& root) {
           .line = {static_cast<std::uint32_t>(line.required("baud").integer(50, 4'000'000)),
                    line["parity"].choice_or(Parity::kEven), line["stop_bits"].integer_or(1, 1, 2),
                    line["mode"].choice_or(Mode::kRtu)},
-          .unit = Unit{static_cast<std::uint8_t>(line.required("unit").integer(1, 0xFF))},
+          .unit = Unit{static_cast<std::uint8_t>(line.required("unit").integer(0, 0xFF))},
           .allowed = std::min(root["allow"].choice_or(Level::kWrite), Level::kIrreversible)};
 }
 

@@ -127,7 +127,8 @@ TEST_F(Journals, ARestoreThatFailsSaysSoAndKeepsThem) {
     if (frame == nullptr || frame->pdu[0] != 6 || !is_read_only) turn.serve();
   };
   const auto before = lab.settings_now();
-  ASSERT_TRUE(kill_at(lab, 24, {"write-register.read-back"}));
+  for (std::size_t frame = 1; lab.settings_now() == before; ++frame)
+    ASSERT_TRUE(kill_at(lab, lab.connect().sent.size() + frame, {"write-register.read-back"}));
   is_read_only = true;
   const RunRecord failed = restore(lab, {});
   EXPECT_EQ(Summary{failed}.exit_status(), 1);

@@ -133,12 +133,12 @@ class BusScanner {
   // Any device answers this, if only with an exception.
   std::optional<Unit> ask(Unit unit, Duration timeout) {
     const TxSegment segment = master_->transport.frame(unit, read_request({Table::kHolding, Address{0}}));
-    Reception reception = master_->transport.wire().transact({&segment, 1}, timeout).reception;
+    Reception reception = master_->transport.transact({&segment, 1}, {}, {Answer::served()}, timeout).reception;
     if (!is_an_echo(reception, segment.bytes))
       return reception.is_frame() ? std::optional{reception.unit} : std::nullopt;
     master_->transport.wire().expect_echo();
     master_->transport.wait(options_.timeout);
-    reception = master_->transport.wire().transact({&segment, 1}, timeout).reception;
+    reception = master_->transport.transact({&segment, 1}, {}, {Answer::served()}, timeout).reception;
     return reception.is_frame() ? std::optional{reception.unit} : std::nullopt;
   }
 

@@ -16,6 +16,7 @@ class CommandLink final : public Link {
   ~CommandLink() override { finish(); }
 
   [[nodiscard]] Instant now() const override { return host_time(); }
+  [[nodiscard]] Medium medium() const override { return Medium::kPseudoTerminal; }
   [[nodiscard]] Duration boot_time() const override { return boot_time_; }
   [[nodiscard]] std::optional<Crash> crash() const override;
   Instant send(Bytes bytes, LineError error) override;

@@ -39,7 +39,13 @@ struct Crash {
   std::string how;  // As in "crashed with SIGSEGV (Segmentation fault)".
 };
 
-// A serial line, and its clock.
+// What carries the bytes, which settles what could have damaged them.
+enum class Medium : std::uint8_t { kSerialPort, kPseudoTerminal, kNetwork };
+
+// How the other side ended a connection.
+enum class Closing : std::uint8_t { kClosed, kReset };
+
+// A serial line or a connection, and its clock.
 class Link {
  public:
   virtual ~Link() = default;
@@ -61,6 +67,9 @@ class Link {
   virtual std::optional<Arrival> receive(WireBytes& into, Instant deadline) = 0;
   // How far off its times may be, where the link can tell.
   [[nodiscard]] virtual Duration resolution() const { return {}; }
+  [[nodiscard]] virtual Medium medium() const { return Medium::kSerialPort; }
+  // Once the other side has ended the connection, and until a new one is made. receive() returns when it happens.
+  [[nodiscard]] virtual std::optional<Closing> closing() const { return std::nullopt; }
   // Closes the port or the connection, and tries for a few seconds to open it again.
   virtual bool reconnect() { return false; }
   [[nodiscard]] virtual std::size_t connections() const { return 1; }

@@ -19,6 +19,9 @@ struct PortOptions {
 class Port : public Link {
  public:
   [[nodiscard]] Instant now() const final { return host_time(); }
+  [[nodiscard]] Medium medium() const final {
+    return is_pseudo_terminal() ? Medium::kPseudoTerminal : Medium::kSerialPort;
+  }
   [[nodiscard]] virtual bool is_pseudo_terminal() const = 0;
   // Changes the settings without closing the port, which could reset the device. Throws a LinkError if it will not.
   virtual void configure(LineSettings line) = 0;

@@ -15,6 +15,7 @@ class SimulatedPort final : public SimulatedLine {
   Instant send(Bytes bytes, LineError error) override {
     sent.push_back(copy_of(bytes));
     if (on_send) on_send(sent.size());
+    if (closing()) return now();
     if (echoes) {
       ByteString echo = sent.back();
       if (on_echo) on_echo(echo);
@@ -24,6 +25,7 @@ class SimulatedPort final : public SimulatedLine {
   }
 
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override {
+    if (end_ && !closing()) deadline = std::min(deadline, end_->first);
     const Instant next = due.empty() ? Instant::max() : due.begin()->first;
     WireBytes bytes;
     if (const auto arrival = next > now() ? SimulatedLine::receive(bytes, std::min(deadline, next)) : std::nullopt) {
@@ -41,11 +43,25 @@ class SimulatedPort final : public SimulatedLine {
   }
 
   [[nodiscard]] Duration resolution() const override { return batch; }
-  bool reconnect() override { return (!on_reconnect || on_reconnect()) && SimulatedLine::reconnect(); }
+  [[nodiscard]] Medium medium() const override { return carried_by; }
+  [[nodiscard]] std::optional<Closing> closing() const override {
+    return end_ && now() >= end_->first ? std::optional{end_->second} : std::nullopt;
+  }
+  bool reconnect() override {
+    if (on_reconnect && !on_reconnect()) return false;
+    if (carried_by == Medium::kNetwork) due.clear();
+    end_.reset();
+    connected_at = now();
+    return SimulatedLine::reconnect();
+  }
+  // As a server does. What is sent after that is lost, until the next connection.
+  void end_connection(Instant at, Closing how) { end_ = {at, how}; }
 
   std::vector<ByteString> sent;
   std::function<void(std::size_t)> on_send;  // With how many have been sent.
   std::function<bool()> on_reconnect;
+  Medium carried_by = Medium::kSerialPort;
+  Instant connected_at;
   bool echoes = false;
   std::function<void(ByteString&)> on_echo;
   Duration batch{};                        // A USB adapter hands bytes over this often.
@@ -60,6 +76,8 @@ class SimulatedPort final : public SimulatedLine {
     }
     due.insert(batches.begin(), batches.end());
   }
+
+  std::optional<std::pair<Instant, Closing>> end_;
 };
 
 }  // namespace mbconform

@@ -12,7 +12,9 @@ class SimulatedLine : public Link {
   [[nodiscard]] Instant now() const override { return line_.now(); }
   Instant send(Bytes bytes, LineError error) override { return line_.send(bytes, error); }
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override { return line_.receive(into, deadline); }
+  [[nodiscard]] std::size_t connections() const override { return connections_; }
   bool reconnect() override {
+    ++connections_;
     device_.hang_up();
     return true;
   }
@@ -20,6 +22,7 @@ class SimulatedLine : public Link {
  private:
   LineDevice& device_;
   VirtualLink line_;
+  std::size_t connections_ = 1;
 };
 
 }  // namespace mbconform

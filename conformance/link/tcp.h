@@ -19,8 +19,8 @@ struct Endpoint {
   [[nodiscard]] std::string text() const;
 };
 
-// A connection to a server or a gateway. If the other side closes it, that reads as silence, and the next frame goes
-// out on a new one. `line` is that behind a serial device server. Throws a LinkError if no connection can be made.
+// A connection to a server or a gateway. If the other side closes it, the next frame goes out on a new one.
+// `line` is that behind a serial device server. Throws a LinkError if no connection can be made.
 std::unique_ptr<Link> connect_to(const Endpoint& endpoint, LineSettings line);
 
 // Serves any number of connections until `stop` is set, after telling `on_listening` the port that it got. Without a

@@ -43,6 +43,8 @@ Policy ProfileReader::read_policy(const Node& node) {
   const Node& pass = node.required("pass");
   if (pass.items().empty()) pass.reject("'pass' needs at least one answer");
   Policy policy{.typical = read_answer(pass.items().front()), .rule = read_rule(node)};
+  policy.cites_entry = policy.rule.source == "entry";
+  if (policy.cites_entry) policy.rule.source = "the profile's map";
   for (const Node& answer : pass.items()) policy.pass |= {read_answer(answer)};
   // A profile that says what passes does not inherit what its parent only warned of.
   if (node["warn"].file != pass.file && node["warn"].file != node.file) return policy;

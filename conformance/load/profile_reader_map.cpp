@@ -146,16 +146,20 @@ void ProfileReader::read_entry(Table table, const Node& node, const Node& table_
   if (table == Table::kVariables) {
     node.allow_keys({"initial", "holds", "starts_as_unit", "traffic", "rule", "source"});
   } else {
-    node.allow_keys({"at",          "repeat",  "presence",       "access",    "holds",
-                     "level",       "initial", "starts_as_unit", "signed",    "min",
-                     "max",         "accepts", "time",           "reads",     "item_size",
-                     "masked_bits", "needs",   "write_needs",    "effects",   "key",
-                     "secret",      "setting", "should_read",    "resets_to", "source"});
+    node.allow_keys(
+        {"at",     "repeat",      "presence", "access",  "holds",  "level",   "initial",     "starts_as_unit",
+         "signed", "min",         "max",      "accepts", "time",   "reads",   "item_size",   "masked_bits",
+         "needs",  "write_needs", "effects",  "key",     "secret", "setting", "should_read", "resets_to",
+         "source", "read_level"});
   }
   entry.source = node["source"].text_or(table_source.text_or(root_["document"].text_or("profile " + profile_.name)));
   entry.presence = node["presence"].choice_or(entry.presence);
   entry.access = node["access"].choice_or(Access::kReadOnly);
-  entry.steadiness = node["holds"].choice_or(Steadiness::kPlain);
+  entry.read_level = node["read_level"].choice_or(Level::kRead);
+  const bool reads_show_nothing = entry.access == Access::kWriteOnly || entry.read_level > Level::kRead;
+  entry.steadiness = node["holds"].choice_or(reads_show_nothing ? Steadiness::kLive : Steadiness::kPlain);
+  if (entry.access == Access::kWriteOnly && table != Table::kCoils && table != Table::kHolding)
+    node["access"].reject("only coils and holding registers can be write-only");
   if (node["level"]) entry.level = node["level"].choice_or(Level::kNever);
   if (entry.level == Level::kRead)
     node["level"].reject("an entry's level is that of a write to it, so it cannot be 'read'");

@@ -55,6 +55,10 @@ std::map<std::string, SettingReader> setters_of(const Profile& profile, Settings
       }
       settings.ranges[index_of(table)] = ranges_setting(key, value);
     };
+    // Given twice, it adds: a later option must not undo a protection.
+    setters[fmt::format("avoid_{}", name_of(table))] = [&, table](const std::string& key, std::string_view value) {
+      for (const AddressRange range : ranges_setting(key, value)) settings.avoided[index_of(table)].push_back(range);
+    };
   }
   for (const Table table : {Table::kCoils, Table::kHolding}) {
     setters[fmt::format("scratch_{}", name_of(table))] = [&, table](const std::string& key, std::string_view value) {

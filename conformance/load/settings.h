@@ -11,6 +11,7 @@ namespace mbconform {
 struct Settings {
   std::array<std::optional<std::vector<AddressRange>>, kTableCount> ranges;
   std::array<std::optional<std::vector<AddressRange>>, kTableCount> scratch;
+  std::array<std::vector<AddressRange>, kTableCount> avoided;  // No frame may read or write these.
   std::optional<Unit> absent_unit;
   std::optional<int> address_base;
   std::vector<Assignment> credentials;  // Values that cannot be read at first, such as passwords.

@@ -229,7 +229,8 @@ TEST(BadLine, BabbleThatBeginsLaterVoidsTheFailures) {
 
 TEST(BadLine, ModemCommandsAreNamed) {
   expect_named(run_under([](Lab& lab) {
-                 lab.connect().due.emplace(Instant{4s}, ByteString{'A', 'T', '\r'});
+                 for (const Duration time : {4s, 5s, 6s})
+                   lab.connect().due.emplace(Instant{time}, ByteString{'A', 'T', '\r'});
                }),
                "ModemManager");
 }
@@ -406,6 +407,76 @@ TEST(BadLine, UndocumentedRegistersAreAMismatchAndOneTooManyIsAFault) {
   EXPECT_THAT(problems_of(longer), ElementsAre(AllOf(StartsWith("map.declared-ends"), HasSubstr("100-107"))));
   EXPECT_EQ(Summary{longer}.exit_status(), 0);
   EXPECT_THAT(results_with(run_with("0-100"), Verdict::kFail), Not(IsEmpty()));
+}
+
+TEST(BadLine, AReplyThatIsTooLongForAFrameIsTheDevicesFault) {
+  for (const Mode mode : {Mode::kRtu, Mode::kTcp}) {
+    Lab lab{"generic", Level::kRead, {"holding=0-199"}};
+    lab.options.line.mode = mode;
+    lab.handler = on_request({}, [mode](Turn& turn, const Request&, Bytes pdu) {
+      if (to_hex(pdu) != "03 00 00 00 7E") return turn.serve();
+      turn.wire = mode == Mode::kTcp ? WireBytes{}.word(turn.transaction).append(hex("0000 00FF")) : WireBytes{};
+      turn.wire.append(hex("01 03 FC")).fill(252, 0).append(hex(mode == Mode::kTcp ? "" : "8E 4C"));
+    });
+    EXPECT_THAT(problems_of(lab.run({"read-holding.above-limit"})), ElementsAre(HasSubstr("too long for a frame")));
+    EXPECT_EQ(Summary{lab.run({"read-holding.above-limit"})}.exit_status(), 1);
+  }
+}
+
+TEST(BadLine, TwoZerosAfterEveryReplyNameBothTheDoubledCrcAndTheWiring) {
+  Lab lab{"pego-plusr-dl3"};
+  lab.handler = every(1, [](Turn& turn) { turn.wire.word(0); });
+  const RunRecord run = lab.run();
+  for (const char* words : {"appends its CRC twice", "bias resistors", "00 00"}) expect_named(run, words);
+}
+
+TEST(BadLine, ASlipThatNoWiringCouldMakeIsTheDevicesFault) {
+  Lab lab{"pego-plusr-dl3"};
+  lab.handler =
+      every(1, [](Turn& turn) { std::swap(turn.wire[turn.wire.size() - 1], turn.wire[turn.wire.size() - 2]); });
+  EXPECT_THAT(results_with(lab.run(), Verdict::kFail), ElementsAre(HasSubstr("bytes of its CRC are swapped")));
+}
+
+TEST(BadLine, TextFromADeviceServerIsShownAndBlamesNoDevice) {
+  for (Duration first = 1300ms; first < 6s; first += static_cast<int>(sample_or_all(1130, 70)) * 1ms) {
+    const RunRecord run = run_under([first](Lab& lab) {
+      for (Duration time = first; time < 10min; time += 5s)
+        lab.connect().due.emplace(Instant{time}, hex("61 6C 69 76 65 2D 30 30 30 31"));
+    });
+    expect_named(run, "alive-0001");
+    EXPECT_THAT(run.left_changed, IsEmpty());
+  }
+}
+
+TEST(BadLine, AnEchoThatABusyHostSeesLateIsIntact) {
+  Lab lab{"pego-plusr-dl3"};
+  lab.handler = [&](Turn& turn) {
+    turn.serve();
+    turn.seal();
+    turn.wire = WireBytes{lab.connect().sent.back()}.append(turn.wire);
+    turn.delay = ++turn.memo % 11 == 0 ? 400ms : 0ms;
+  };
+  EXPECT_THAT(problems_of(lab.run({"read-*"})), IsEmpty());
+}
+
+TEST(BadLine, TheEvidenceOfALostRequestHasTheDamagedFrameBeforeIt) {
+  Lab lab{"generic", Level::kWrite, {"holding=0-199", "scratch_holding=100-119"}};
+  lab.handler = [](Turn& turn) {
+    if (std::exchange(turn.memo, std::holds_alternative<Damaged>(turn.event) ? 1 : 0) == 0) turn.serve();
+  };
+  const RunRecord run = lab.run({"write-register.bad-checksum"});
+  EXPECT_THAT(results_with(run, Verdict::kFail), Not(IsEmpty()));
+  EXPECT_THAT(evidence_of(run, "write-register.bad-checksum"), Contains(StartsWith("01 06 00")));
+}
+
+TEST(BadLine, AWrongByteCountIsNotPutDownToTheRequestsCrc) {
+  Lab lab{"generic"};
+  lab.handler = after_serving({Function::kReadCoils}, [](Turn& turn, const Request&, Bytes pdu) {
+    if (word_at(pdu, 3) % 8 == 0 && turn.reply.size() < kMaxPdu) ++turn.reply.byte(0)[1];
+  });
+  ASSERT_THAT(lab.answer_to("01 0000 0008"), StartsWith("01 02 "));
+  EXPECT_THAT(results_with(lab.run({"rtu.crc-ends-in-zero"}), Verdict::kFail), testing::Each(Not(HasSubstr("CRC"))));
+  EXPECT_THAT(results_with(lab.run(), Verdict::kFail), ElementsAre(StartsWith("read-coils.")));
 }
 
 TEST(BadLine, AFailureThatShowsOnlySometimesSaysSo) {

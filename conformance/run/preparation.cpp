@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "conformance/device/address_base.h"
+#include "conformance/device/avoided.h"
 #include "conformance/device/contact.h"
+#include "conformance/device/misplaced_map.h"
 #include "conformance/device/real_edges.h"
 #include "conformance/device/scratch.h"
 #include "conformance/device/survey.h"
@@ -45,6 +48,30 @@ void settle_real_edges(Master& master, RunFacts& facts) {
   }
 }
 
+// A wrong map would blame the device, and could send writes to the wrong registers.
+void refuse_misplaced_maps(Master& master, Device& device, const RunOptions& options) {
+  const Profile& profile = master.model.profile;
+  for (const Table table : kWireTables) {
+    const auto& declared = options.settings.ranges[index_of(table)];
+    // The reference slave is made from the profile itself.
+    if (options.is_self_test || profile.stored({table, {}}).table != table ||
+        !profile.may_support(read_function(table)))
+      continue;
+    if (const std::string found = find_misplaced_map(master, device, table, declared); !found.empty())
+      throw CheckUndecided{found};
+  }
+}
+
+void warn_of_a_reserved_unit(Master& master) {
+  const Unit unit = master.transport.unit();
+  if (master.line.mode == Mode::kTcp || unit.value <= master.model.profile.line.last_unit.value) return;
+  master.notes.add(fmt::format(
+      "warning: unit {} is {}, so some masters cannot reach it; 'last_unit' in a profile's line says that it is meant",
+      unit.value,
+      unit.value > kLastStandardUnit.value ? "reserved on a serial line (Serial Line V1.02, 2.2)"
+                                           : "above the profile's last unit"));
+}
+
 void settle_scratch(Master& master, const Device& device, const Settings& settings, Table table) {
   const auto& scratch = settings.scratch[index_of(table)];
   if (!scratch) {
@@ -64,14 +91,21 @@ void settle_scratch(Master& master, const Device& device, const Settings& settin
 
 }  // namespace
 
-void prepare(Master& master, Device& device, const Settings& settings, RunFacts& facts,
+void prepare(Master& master, Device& device, const RunOptions& options, RunFacts& facts,
              std::optional<Duration> survey_time) {
+  const Settings& settings = options.settings;
+  warn_of_a_reserved_unit(master);
   declare_ranges(master.model.profile, settings);
   if (master.line.mode == Mode::kTcp) make_serial_functions_optional(master.model.profile);
   make_contact(master);
   facts.started_at = master.link.now();
   if (master.model.profile.address_base_is_unstated) settle_address_base(master, settings, facts);
+  leave_out_avoided_addresses(master, settings.avoided);
+  refuse_misplaced_maps(master, device, options);
   settle_real_edges(master, facts);
+  const std::vector<Entry>& entries = master.model.profile.entries;
+  const bool has_an_open_map =
+      std::any_of(entries.begin(), entries.end(), [](const Entry& entry) { return entry.is_unlisted; });
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
     if (!master.model.profile.unsurveyed[index_of(table)] || !master.model.profile.may_support(read_function(table)))
       continue;
@@ -79,13 +113,14 @@ void prepare(Master& master, Device& device, const Settings& settings, RunFacts&
         master, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}), survey_time);
     if (!summary.note.empty()) master.notes.add(summary.note);
     if (!summary.is_finished) facts.unfinished_surveys.push_back(summary.note);
-    facts.surveyed.insert(table);
+    if (!summary.note.empty() && !has_an_open_map) facts.surveyed.insert(table);
   }
+  leave_out_avoided_addresses(master, settings.avoided);
   facts.survey_time = master.link.now() - facts.started_at;
   for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(master, device, settings, table);
   master.ledger.clear();  // Finding scratch wrote only the values that were there.
   improve_probe(master);
-  device.backup.read_scratch();
+  device.surroundings.take_snapshot();
   facts.absent_unit = settings.absent_unit;
   if (settings.absent_unit) master.guard.add_own_unit(*settings.absent_unit);
 }

@@ -1,13 +1,12 @@
 #pragma once
 
-#include "conformance/checks/check.h"
-#include "conformance/load/settings.h"
+#include "conformance/run/runner.h"
 
 namespace mbconform {
 
 // Everything before the first check, all by reading: contact, the address base, the survey, and the scratch ranges.
 // `survey_time` is for each table, in place of the usual budget.
-void prepare(Master& master, Device& device, const Settings& settings, RunFacts& facts,
+void prepare(Master& master, Device& device, const RunOptions& options, RunFacts& facts,
              std::optional<Duration> survey_time = {});
 
 }  // namespace mbconform

@@ -57,6 +57,7 @@ RunRecord run_in_process(const Profile& profile, const Checks& checks, SerialSla
     options.settings.credentials = passwords_of(slave.slave().profile());
     options.credentials_are_known_good = true;
   }
+  options.is_self_test = true;
   VirtualLink link{slave, options.line};
   RunRecord record = run_checks(profile, checks, link, options);
   record.target = "reference slave";

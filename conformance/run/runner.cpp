@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "conformance/device/whole_values.h"
+#include "conformance/run/advice.h"
 #include "conformance/run/attempt.h"
 #include "conformance/run/preparation.h"
 #include "conformance/run/teardown.h"
@@ -24,14 +26,15 @@ class Runner {
       : options_{options},
         master_{profile, link, master_options(options)},
         device_{master_, options.credentials_are_known_good ? std::vector<Assignment>{} : options.settings.credentials},
-        verdicts_{link.has_virtual_time(), options.is_strict},
+        verdicts_{link.has_virtual_time(), options.is_strict, suspects_on(link, options.line.mode)},
         record_{.profile = profile.name,
                 .title = profile.title,
                 .line = options.line,
                 .unit = options.unit,
                 .level = std::min(options.allowed, Level::kIrreversible),
                 .seed = options.seed,
-                .deviations = profile.deviations},
+                .deviations = profile.deviations,
+                .is_self_test = options.is_self_test},
         teardown_{master_, device_, record_} {
     if (options.keep_journal) master_.ledger.on_change = [this] { keep_journal(); };
   }
@@ -40,8 +43,7 @@ class Runner {
     const Instant start = master_.link.now();
     try {
       progress("survey");
-      options_.prepare ? options_.prepare(master_, device_, facts_)
-                       : prepare(master_, device_, options_.settings, facts_);
+      options_.prepare ? options_.prepare(master_, device_, facts_) : prepare(master_, device_, options_, facts_);
       for (const Check& check : checks) {
         if (!record_.stopped_because.empty() || (verdicts_.faults().has_failed && options_.stops_at_first_failure))
           break;
@@ -61,6 +63,7 @@ class Runner {
     } catch (const CheckUndecided& error) {
       record_.stopped_because = error.what();
     }
+    end_teardown();
     finish(checks);
     record_.line_time = master_.link.now() - start;
     if (options_.on_finish) options_.on_finish(master_);
@@ -70,6 +73,15 @@ class Runner {
  private:
   void progress(std::string_view what) const {
     if (options_.on_progress) options_.on_progress(what, verdicts_.count());
+  }
+
+  void end_teardown() {
+    try {
+      teardown_.finish();
+    } catch (const LinkError& error) {
+      if (record_.stopped_because.empty()) record_.stopped_because = error.what();
+      teardown_.give_up();
+    }
   }
 
   // No write goes out that the journal lacks, but nothing may stand in the way of putting values back.
@@ -88,6 +100,13 @@ class Runner {
       const bool is_slow = !has_adapted && needs_slow_retry(attempts);
       const Duration timeout = master_.timing.extended_timeout();
       attempts.push_back(is_slow ? attempt_slowly(check) : attempt_over_reconnections(check));
+      std::optional<Violation>& violation = attempts.back().violation;
+      if (violation && !attempts.back().lost_the_device && !verdicts_.has_reported(*violation) &&
+          attempts.size() == 1 && !options_.is_self_test && teardown_.explains(*violation)) {
+        attempts.clear();  // The profile knows better now.
+        continue;
+      }
+      if (violation && !options_.is_self_test) violation->advice = advice_for(*violation, master_.model.profile);
       // If the device has shown that it is only slow, the run has allowed for that, and the check starts again.
       if (is_slow && master_.timing.extended_timeout() > timeout) {
         has_adapted = true;
@@ -153,6 +172,9 @@ class Runner {
     const auto crash = std::find_if(crashes.begin(), crashes.end(),
                                     [&](const Violation& one) { return !verdicts_.has_reported(one); });
     if (crash != crashes.end()) record_.results.push_back(result_from("firmware.survives", Verdict::kFail, *crash));
+    if (const auto warning = whole_values_warning(master_.model.profile); warning && !record_.results.empty())
+      record_.results.push_back(
+          result_from("map.whole-values", options_.is_strict ? Verdict::kFail : Verdict::kWarn, *warning));
     waive_known_faults(record_.results, master_.model.profile.known_faults);
     if (teardown_.has_left_values()) {
       record_.results.push_back({.id = "safety.restored",
@@ -200,10 +222,11 @@ class Runner {
 
 MasterOptions master_options(const RunOptions& options) {
   return {.transport = {options.line, options.unit, options.interrupt, options.on_exchange},
-          .timing = {options.timeout, options.pause, options.settle_time, options.is_thorough},
+          .timing = {options.timeout, options.pause, options.settle_time, options.is_thorough, options.connect_delay},
           .allowed = options.allowed,
           .write_budget = options.write_budget,
-          .credentials = options.settings.credentials};
+          .credentials = options.settings.credentials,
+          .avoided = options.settings.avoided};
 }
 
 RunRecord run_checks(const Profile& profile, const Checks& checks, Link& link, const RunOptions& options) {

@@ -13,12 +13,14 @@ struct RunOptions {
   std::optional<Duration> timeout;
   Settings settings;
   bool credentials_are_known_good = false;  // The passwords are the reference slave's own.
+  bool is_self_test = false;
   bool is_strict = false;
   bool stops_at_first_failure = false;
   std::uint64_t seed = 0;
   std::optional<std::size_t> write_budget;
   std::optional<Duration> pause;
   std::optional<Duration> settle_time;
+  std::optional<Duration> connect_delay;
   bool is_thorough = false;
   const std::atomic<bool>* interrupt = nullptr;
   // Called before each check with its id and how many are done.

@@ -134,8 +134,7 @@ TEST(Runner, TheSameSeedGivesTheSameResults) {
 TEST(Survey, FindsASparseMapAndTheFunctions) {
   Lab lab{"generic"};
   lab.device = reference_profile(
-      lab.profile,
-      parse_settings(lab.profile, {"holding=0-9,12-40,256-258,1000-1130,40001-40010,65530-65535", "coils=none"}));
+      lab.profile, parse_settings(lab.profile, {"holding=0-9,12-40,256-258,1000-1130,40001-40010,65530-65535"}));
   lab.device.spec(Function::kReadInput).supported = Truth::kNo;
   const RunRecord run = lab.run();
   EXPECT_THAT(problems_of(run), IsEmpty());

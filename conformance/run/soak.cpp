@@ -47,7 +47,8 @@ class Soak {
       throw CheckFailed{*std::move(failure)};
     }
     if (!so_far_.errors.has_losses()) return expect_no_stray_bytes(context_);
-    throw CheckUndecided{context_.note + ". Suspect the line, and then the device"};
+    throw CheckUndecided{fmt::format("{}. Suspect {}, and then the device", context_.note,
+                                     suspects_on(context_.link, context_.line.mode))};
   }
 
  private:

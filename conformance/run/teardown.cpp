@@ -4,7 +4,9 @@
 
 #include <ranges>
 
+#include "conformance/device/left_changed.h"
 #include "conformance/device/restore.h"
+#include "conformance/device/whole_values.h"
 
 namespace mbconform {
 namespace {
@@ -21,32 +23,62 @@ void tolerating_skips(const std::function<void()>& step) {
 
 bool Teardown::after(CheckContext& context, bool had_a_fault) {
   const PhaseScope phase{master_.phase, Phase::kTeardown};
+  note_unchanged_cells(master_);
   for (auto& undo : std::ranges::reverse_view(context.undo)) tolerating_skips(undo);
   if (had_a_fault) {
     master_.model.forget_values();
     master_.model.belief.listen_only = false;
   }
   const bool is_there = (!had_a_fault && context.undo.empty()) || master_.recovery.find_device_again();
-  NotRestored not_restored;
+  const std::size_t given_up_before = master_.ledger.given_up_on().size();
+  std::vector<std::string> irreversible;
   if (is_there && had_a_fault) tolerating_skips([&] { device_.interlock.watch_plant_again(); });
-  if (is_there)
-    tolerating_skips(
-        [&] { not_restored = restore(master_, device_, had_a_fault || context.may_have_changed_anything); });
-  if (is_there && not_restored.unrestored.empty() && master_.ledger.lines().empty()) {
-    if (!master_.guard.is_disposable()) list(not_restored.irreversible);
-  } else if (!master_.recovery.power_cycle()) {
-    list(not_restored.unrestored);
+  const RestoreAfter occasion =
+      had_a_fault || context.may_have_changed_anything ? RestoreAfter::kFault : RestoreAfter::kSuccess;
+  if (is_there) tolerating_skips([&] { irreversible = restore(master_, device_, occasion); });
+  if (!master_.guard.is_disposable()) list(irreversible);
+  const bool is_restored =
+      is_there && master_.ledger.lines().empty() && master_.ledger.given_up_on().size() == given_up_before;
+  if (is_restored || master_.recovery.power_cycle()) {
+    if (master_.guard.is_disposable()) master_.ledger.forget_pending_restores();
+  } else if (is_there) {
+    master_.ledger.abandon();
+  } else {
     give_up();
     has_left_values_ = !record_.left_changed.empty();
-    if (!is_there) record_.stopped_because = fmt::format("the device stopped answering during {}", context.id);
+    record_.stopped_because = fmt::format("the device stopped answering during {}", context.id);
     // A register that holds the address or the speed is the usual cause.
-    if (!is_there && !master_.transport.last_write().empty())
+    if (!master_.transport.last_write().empty())
       record_.stopped_because += "; the last write was: " + master_.transport.last_write();
   }
   return is_there;
 }
 
+bool Teardown::explains(const Violation& violation) {
+  const PhaseScope phase{master_.phase, Phase::kTeardown};
+  bool is_explained = false;
+  tolerating_skips([&] { is_explained = recognise_whole_values(master_, device_, violation); });
+  if (!master_.ledger.lines().empty()) tolerating_skips([&] { restore(master_, device_, RestoreAfter::kSuccess); });
+  return is_explained;
+}
+
+void Teardown::finish() {
+  // A value that moves by itself may do so only every few seconds.
+  constexpr Duration kTimeToWatchSuspects = 12s;
+  if (has_given_up_) return;
+  const PhaseScope phase{master_.phase, Phase::kTeardown};
+  if (master_.guard.writes().frames > 0) tolerating_skips([&] { restore(master_, device_, RestoreAfter::kRun); });
+  if (!master_.ledger.lines().empty()) master_.ledger.abandon();
+  list(unrestored_changes(master_));
+  has_left_values_ = !master_.ledger.given_up_on().empty();
+  list(suspected_changes(master_.model.profile,
+                         device_.surroundings.remaining_suspects(record_.was_interrupted ? 0s : kTimeToWatchSuspects)));
+}
+
 void Teardown::give_up() {
+  has_given_up_ = true;
+  list(unrestored_changes(master_));
+  list(suspected_changes(master_.model.profile, device_.surroundings.suspects()));
   list(possible_changes(master_));
   const PhaseScope phase{master_.phase, Phase::kTeardown};
   master_.ledger.abandon();

@@ -11,6 +11,10 @@ class Teardown {
 
   // Undoes what the check did. Returns whether the device is still there.
   bool after(CheckContext& context, bool had_a_fault);
+  // Whether the violation is a refusal to split a value, which the profile now knows of.
+  bool explains(const Violation& violation);
+  // At the end: tries again what could not be put back, looks for changes anywhere, and lists what is left.
+  void finish();
   // The device can no longer be reached, so whatever may have changed stays in the journal.
   void give_up();
 
@@ -23,6 +27,7 @@ class Teardown {
   Device& device_;
   RunRecord& record_;
   bool has_left_values_ = false;
+  bool has_given_up_ = false;
 };
 
 }  // namespace mbconform

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "conformance/safety/neighbourhood.h"
 #include "core/base/hex.h"
 #include "core/framing/checksum.h"
 #include "core/framing/mbap.h"
@@ -12,6 +13,9 @@ namespace {
 
 constexpr std::string_view kNoScratch =
     "a write needs addresses that are safe to change: give --set scratch_holding=A-B or --set scratch_coils=A-B";
+
+constexpr Hazard kReachesAnAvoidedAddress{Level::kNever,
+                                          "it could reach an address that --set avoid_... keeps the run off", true};
 
 // The standard's counter reads, which a profile may not list.
 bool is_counter_read(std::uint16_t code) { return code == 0x02 || (code >= 0x0B && code <= 0x12); }
@@ -28,7 +32,39 @@ std::size_t items_reached(const Request& request, Table table, Extent extent) {
 
 }  // namespace
 
-Hazard Guard::hazard_of(Bytes wire) const { return keeps_ledger_ ? reach_of(wire).hazard : Hazard{}; }
+Guard::Guard(const Profile& profile, Ledger& ledger, GuardOptions options)
+    : profile_{profile},
+      ledger_{ledger},
+      options_{std::move(options)},
+      has_limits_on_reads_{options_.avoided != AvoidedRanges{} ||
+                           std::any_of(profile.entries.begin(), profile.entries.end(),
+                                       [&](const Entry& entry) { return entry.read_level > allowed(); })} {}
+
+Hazard Guard::hazard_of(Bytes wire) const {
+  return keeps_ledger_ || has_limits_on_reads_ ? reach_of(wire).hazard : Hazard{};
+}
+
+std::vector<PlannedWrite> Guard::allowed_writes_in(Bytes wire) const {
+  const Reach reach = reach_of(wire);
+  std::vector<PlannedWrite> writes;
+  for (const Target& target : reach.targets) {
+    if (!target.written_by || !allows(reach.hazard)) continue;
+    if (writes.empty() || writes.back().function != target.written_by) writes.push_back({*target.written_by});
+    writes.back().cells.push_back(target.cell);
+    if (target.value) writes.back().values.push_back(*target.value);
+  }
+  return writes;
+}
+
+bool Guard::has_strayed(Table table) const {
+  return std::any_of(strays_.begin(), strays_.end(),
+                     [&](const auto& item) { return facts_of(item.first).table == table; });
+}
+
+void Guard::set_aim_is_proven(Function function, bool is_proven) {
+  proven_aims_.erase(function);
+  if (is_proven) proven_aims_.insert(function);
+}
 
 std::vector<Cell> Guard::cells_reached(Bytes wire) const {
   std::vector<Cell> cells;
@@ -49,7 +85,7 @@ void Guard::require(Hazard hazard) const {
 }
 
 std::string Guard::admit(Bytes wire) {
-  if (!keeps_ledger_) return "";
+  if (!keeps_ledger_) return refusal_of(hazard_of(wire));
   Reach reach = reach_of(wire);
   const bool has_a_budget = options_.write_budget && !is_disposable() && !options_.is_restoring();
   for (const Target& target : reach.targets) {
@@ -60,6 +96,13 @@ std::string Guard::admit(Bytes wire) {
     }
     if (target.must_be_saved && !ledger_.original(target.cell)) {
       reach.hazard.raise(Level::kIrreversible, "it writes a value that could not be read first");
+    }
+    // Restoring uses such a function only when the others have failed.
+    if (target.written_by && !aim_is_proven(*target.written_by) && !options_.is_restoring() && !is_disposable() &&
+        is_at_an_edge(target.cell)) {
+      reach.hazard.raise(Level::kNever,
+                         "this function has not shown that its writes stay where they are aimed, so it is kept off the "
+                         "edges of scratch");
     }
   }
   std::string refusal = refusal_of(reach.hazard);
@@ -148,13 +191,14 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
       own.hazard.raise(Level::kIrreversible, "it sends another MEI type");
   } else if (function == Function::kWriteFile) {
     own.hazard.raise(std::max(Level::kIrreversible, profile_.entries[Profile::kUnmapped].level.value_or(Level::kNever)),
-                     "files have no scratch range, so only a disposable target is written to");
+                     "file records are not written on a real device; use --firmware or --exec");
   } else if (facts.table && !facts.only_reads) {
     add_write(parse_request(pdu), own);
   } else if (!facts.only_reads) {
     own.hazard.raise(Level::kIrreversible, "it sends an unknown or a programming function code");
   }
-  if (Unit{bytes[0]} == kBroadcast) {
+  // Over TCP, unit 0 may be the server's own.
+  if (Unit{bytes[0]} == kBroadcast && !(options_.mode == Mode::kTcp && own_units_.contains(kBroadcast.value))) {
     if (own.hazard.level > Level::kRead && !facts.table) {
       own.hazard.raise(Level::kIrreversible, "it broadcasts a command, which may mean anything to another device");
     }
@@ -162,7 +206,13 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
   } else if (own.hazard.level > Level::kRead && !own_units_.contains(bytes[0])) {
     own.hazard.raise(Level::kNever, "it could change another device on the bus");
   }
-  reach.hazard.raise(own.hazard.level, own.hazard.cause);
+  reach.hazard.raise(own.hazard);
+  if (has_limits_on_reads_) {
+    const Request request = parse_request(pdu);
+    if (const auto extent = read_extent(request); extent && facts.table) add_read(*facts.table, *extent, reach);
+    if (const auto* queue = std::get_if<ReadFifo>(&request.body))
+      add_read(Table::kHolding, {queue->pointer, kMaxFifoLength + 1}, reach);
+  }
   reach.targets.insert(reach.targets.end(), own.targets.begin(), own.targets.end());
   if (own.port.has_any()) reach.port = own.port;
 }
@@ -203,12 +253,11 @@ void Guard::add_write(const Request& request, Reach& reach) const {
   for (std::size_t index = 0; index < count; ++index) {
     // A faulty device wraps round after address FFFF.
     const Cell cell = profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}});
-    const Hazard hazard = hazard_of_write(cell);
-    reach.hazard.raise(hazard.level, hazard.cause);
+    reach.hazard.raise(hazard_of_write(cell));
+    reach.hazard.raise(hazard_of_straying(request.function, cell));
     const Entry& entry = profile_.entry(cell);
     const auto value = written_value(request, index);
-    if (could_stray_out_of_scratch(request.function, cell))
-      reach.hazard.raise(Level::kNever, "this function's writes go astray, and here that could be out of scratch");
+
     if (cell == profile_.unit_cell && (!value || !own_units_.contains(low_byte(*value)) || high_byte(*value) != 0)) {
       reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
     }
@@ -217,19 +266,68 @@ void Guard::add_write(const Request& request, Reach& reach) const {
       reach.hazard.raise(Level::kNever, "a register holds a value outside its range, which could not be put back");
     }
     if (entry.presence == Presence::kAbsent) continue;
-    if (!entry.is_key) reach.targets.push_back({cell, value});
+    if (!entry.is_key) reach.targets.push_back({cell, value, true, request.function});
     for (const Effect& effect : entry.effects) reach.targets.push_back({effect.target, std::nullopt});
   }
 }
 
-bool Guard::could_stray_out_of_scratch(Function function, Cell cell) const {
-  const auto stray = strays_.find(function);
-  if (options_.is_restoring() || stray == strays_.end() || !profile_.entry(cell).is_scratch) return false;
-  if (stray->second == Stray::kNobodyKnowsWhere) return true;
+void Guard::add_read(Table table, Extent extent, Reach& reach) const {
+  // A faulty device reads one item for a quantity of zero, and wraps round after address FFFF.
+  const AddressRange range =
+      AddressRange{extent.start, Address{0xFFFF}}.head(std::max<std::size_t>(extent.quantity, 1));
+  reach.hazard.raise(hazard_of_read(table, range));
+  if (range.count() < extent.quantity)
+    reach.hazard.raise(hazard_of_read(table, AddressRange::everything().head(extent.quantity - range.count())));
+}
+
+bool Guard::is_avoided(Table table, AddressRange range) const {
+  // Two tables may be one, under two names.
+  return std::any_of(kWireTables.begin(), kWireTables.end(), [&](Table named) {
+    const std::vector<AddressRange>& avoided = options_.avoided[index_of(named)];
+    return profile_.storage[index_of(named)] == profile_.storage[index_of(table)] &&
+           std::any_of(avoided.begin(), avoided.end(),
+                       [&](AddressRange one) { return one.overlap(range).has_value(); });
+  });
+}
+
+Hazard Guard::hazard_of_read(Table table, AddressRange range) const {
+  if (!has_limits_on_reads_) return {};
+  if (is_avoided(table, range)) return kReachesAnAvoidedAddress;
+  Hazard hazard;
+  // While the address base is unknown, an item may be one address lower than the profile has it.
+  const AddressRange items =
+      profile_.address_base_is_unstated ? AddressRange{range.first(), range.after().value_or(range.last())} : range;
+  for (const Segment& segment : profile_.map(table).overlapping(items))
+    hazard.raise(profile_.entry(segment).read_level, "it reads an address where a read acts");
+  return hazard;
+}
+
+bool Guard::is_at_an_edge(Cell cell) const {
+  // Spare bits reach to the end of a byte.
   const auto near =
-      profile_.map(cell.table).overlapping(AddressRange{cell.address}.widened(holds_bits(cell.table) ? 8 : 2));
-  return std::any_of(near.begin(), near.end(),
-                     [&](const Segment& segment) { return !profile_.entry(segment).is_scratch; });
+      profile_.map(cell.table)
+          .overlapping(AddressRange{cell.address}.widened(holds_bits(cell.table) ? 8 : spill_distance(cell.table)));
+  return profile_.entry(cell).is_scratch && std::any_of(near.begin(), near.end(), [&](const Segment& segment) {
+           return !profile_.entry(segment).is_scratch;
+         });
+}
+
+Hazard Guard::hazard_of_straying(Function function, Cell cell) const {
+  constexpr Hazard kCouldStray{Level::kNever,
+                               "this function's writes go astray, and here that could be out of scratch"};
+  const bool is_restoring = options_.is_restoring();
+  if (const auto stray = strays_.find(function);
+      stray != strays_.end() && !(is_restoring && stray->second == Stray::kPerhapsToANeighbour)) {
+    const bool spills = stray->second != Stray::kNobodyKnowsWhere;
+    if (spills ? is_at_an_edge(cell) || ledger_.is_to_be_repaired(cell)
+               : !is_restoring && profile_.entry(cell).is_scratch)
+      return kCouldStray;
+  }
+  const auto is_near = [&](Cell other) {
+    return other.table == cell.table && neighbourhood(cell.table, AddressRange{cell.address}).contains(other.address);
+  };
+  if (is_restoring || std::none_of(disturbed_.begin(), disturbed_.end(), is_near)) return {};
+  return {Level::kNever, "an address beside it, outside scratch, has changed during an earlier write"};
 }
 
 std::optional<Level> Guard::level_beside_the_map(Cell cell) const {
@@ -244,6 +342,12 @@ std::optional<Level> Guard::level_beside_the_map(Cell cell) const {
 }
 
 Hazard Guard::hazard_of_write(Cell cell) const {
+  if (has_limits_on_reads_ && cell.table != Table::kVariables && is_avoided(cell.table, AddressRange{cell.address}))
+    return kReachesAnAvoidedAddress;
+  if (options_.is_restoring() && ledger_.is_to_be_repaired(cell))
+    return {Level::kWrite, "it repairs what a faulty write has changed"};
+  if (!options_.is_restoring() && distrusts_reads_of(cell.table))
+    return {Level::kNever, "reads of this table disagree, so its old values cannot be known, and it is not written"};
   const Entry& entry = profile_.entry(cell);
   Level level = entry.level.value_or(Level::kNever);
   if (entry.presence == Presence::kAbsent) level = std::min(level, level_beside_the_map(cell).value_or(level));

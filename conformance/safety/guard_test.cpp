@@ -110,9 +110,11 @@ TEST(Guard, AllowsAWriteJustPastTheMapOnlyAfterAReadThereWasRefused) {
   rig.expect({{"01 06 0064 0001", "write"}, {"01 06 0065 0001", "never"}});
 }
 
-TEST(Guard, AdmitsAWriteOnlyOnceTheOldValueIsSaved) {
+TEST(Guard, AdmitsAWriteOnlyOnceTheOldValueIsSavedAndAtAnEdgeOnceItsAimIsProven) {
   GuardRig rig{generic_with_scratch()};
   const WireBytes write = GuardRig::sealed("01 06 005A 1234");
+  EXPECT_THAT(rig.guard.admit(write), testing::HasSubstr("kept off the edges"));
+  rig.guard.set_aim_is_proven(Function::kWriteRegister, true);
   EXPECT_THAT(rig.guard.admit(write), testing::HasSubstr("could not be read first"));
   rig.ledger.save({Table::kHolding, Address{90}}, 7);
   EXPECT_EQ(rig.guard.admit(write), "");

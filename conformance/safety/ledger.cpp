@@ -1,6 +1,7 @@
 #include "conformance/safety/ledger.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace mbconform {
 
@@ -13,6 +14,7 @@ void Ledger::note_write(Cell cell, std::optional<std::uint16_t> value) {
   Line& line = lines_[cell];
   has_news_ = has_news_ || !line.was_addressed;
   line.was_addressed = true;
+  line.seems_unchanged = false;
   line.was_sent_another_value = line.was_sent_another_value || !value || value != line.original;
 }
 
@@ -21,14 +23,28 @@ void Ledger::add_pending_restore(Cell cell, std::uint16_t value) {
   has_news_ = true;
 }
 
+void Ledger::add_repair(Cell cell, std::uint16_t value) {
+  add_pending_restore(cell, value);
+  repaired_.insert(cell);
+}
+
+void Ledger::retry_pending_restores() {
+  for (const auto& [cell, value] : std::exchange(pending_restores_, {})) add_pending_restore(cell, value);
+}
+
+bool Ledger::is_to_be_repaired(Cell cell) const { return repaired_.contains(cell) && lines_.contains(cell); }
+
+bool Ledger::has_writes() const {
+  return std::any_of(lines_.begin(), lines_.end(), [](const auto& item) { return item.second.was_addressed; });
+}
+
 void Ledger::give_up_on(Cell cell) {
   if (const auto value = original(cell)) pending_restores_.try_emplace(cell, *value);
   has_news_ = true;
 }
 
 void Ledger::clear() {
-  has_news_ = has_news_ ||
-              std::any_of(lines_.begin(), lines_.end(), [](const auto& item) { return item.second.was_addressed; });
+  has_news_ = has_news_ || has_writes();
   lines_.clear();
   port = {};
   publish();

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 
 #include "core/base/address.h"
 
@@ -24,6 +25,7 @@ class Ledger {
     std::optional<std::uint16_t> original;  // Empty if it could not be read.
     bool was_addressed = false;             // A frame that went out could have changed it.
     bool was_sent_another_value = false;
+    bool seems_unchanged = false;  // All that has been seen since the last write says that it has its old value.
   };
 
   // Only the first value counts.
@@ -31,6 +33,13 @@ class Ledger {
   void note_write(Cell cell, std::optional<std::uint16_t> value);
   // An earlier run changed it from this value.
   void add_pending_restore(Cell cell, std::uint16_t value);
+  // The same for a cell that is not ours to write, but that a faulty write of ours has changed.
+  void add_repair(Cell cell, std::uint16_t value);
+  void note_unchanged(Cell cell) { lines_[cell].seems_unchanged = true; }
+  // A power cycle has put everything back.
+  void forget_pending_restores() { pending_restores_.clear(); }
+  // Takes up again what was given up on.
+  void retry_pending_restores();
   // It could not be put back, so it is still to be restored after clear().
   void give_up_on(Cell cell);
   // Everything has been put back, but for what was given up on.
@@ -41,6 +50,10 @@ class Ledger {
   [[nodiscard]] std::optional<std::uint16_t> original(Cell cell) const;
   [[nodiscard]] const std::map<Cell, Line>& lines() const { return lines_; }
   [[nodiscard]] std::map<Cell, std::uint16_t> values_to_put_back() const;
+  [[nodiscard]] const std::map<Cell, std::uint16_t>& given_up_on() const { return pending_restores_; }
+  [[nodiscard]] bool is_to_be_repaired(Cell cell) const;
+  // Whether a frame has gone out that could have changed something.
+  [[nodiscard]] bool has_writes() const;
 
   // Calls on_change if there is news since it last returned. The guard does this before a frame goes out.
   void publish();
@@ -51,6 +64,7 @@ class Ledger {
  private:
   std::map<Cell, Line> lines_;
   std::map<Cell, std::uint16_t> pending_restores_;
+  std::set<Cell> repaired_;
   bool has_news_ = false;
   PortChanges published_port_;
 };

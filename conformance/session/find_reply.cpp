@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/framing/ascii_framer.h"
+#include "core/framing/checksum.h"
 #include "core/framing/mbap.h"
 #include "core/model/answer.h"
 #include "core/pdu/reply.h"
@@ -65,29 +66,57 @@ bool find_ascii_reply(Bytes bytes, const ReplyContext& context, Reception& recep
   return false;
 }
 
+// This is how a gateway says that the device was silent.
+bool is_gateway_silence(Bytes frame) {
+  const Bytes pdu = frame.subspan(std::min(frame.size(), kMbapBeforeUnit + 1));
+  return pdu.size() == 2 &&
+         AnswerSet{Answer::refusal(ExceptionCode::kGatewayPath), Answer::refusal(ExceptionCode::kGatewayTarget)}
+             .contains(Answer::of(pdu));
+}
+
+// Returns what is left after the late and repeated replies that `bytes` begins with. `own` is the reply to the current
+// request, once it has come.
+Bytes without_earlier_replies(Bytes bytes, const ReplyContext& context, Bytes own) {
+  while (const auto header = MbapHeader::of(bytes)) {
+    if (bytes.size() < header->frame_size() || (own.empty() && header->transaction == context.transaction)) break;
+    const Bytes frame = bytes.first(header->frame_size());
+    const bool is_late = std::count(context.unanswered.begin(), context.unanswered.end(), header->transaction) > 0;
+    const bool is_repeated = same_bytes(frame, own) ||
+                             std::count(context.answered.begin(), context.answered.end(), EarlierReply::of(frame)) > 0;
+    if (!is_late && !is_repeated) break;
+    if (context.passed_over != nullptr) {
+      (is_repeated ? context.passed_over->repeated : context.passed_over->late) = header->transaction;
+      if (!is_repeated) context.passed_over->late_is_gateway_silence = is_gateway_silence(frame);
+    }
+    bytes = bytes.subspan(frame.size());
+  }
+  return bytes;
+}
+
 bool find_tcp_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
+  bytes = without_earlier_replies(bytes, context, {});
+  if (bytes.empty()) return false;
   const auto header = MbapHeader::of(bytes);
   reception.kind = Reception::Kind::kDamaged;
   reception.damage = "it is shorter than its header says";
   if (!header || bytes.size() < header->frame_size()) return false;
-  const Bytes rest = bytes.subspan(header->frame_size());
+  reception.is_as_sent = true;
   if (header->transaction != context.transaction) {
     reception.damage =
         fmt::format("its transaction id is {:04X}, not {:04X}", header->transaction, context.transaction);
-    return std::count(context.unanswered.begin(), context.unanswered.end(), header->transaction) == 0 ||
-           find_reply(rest, context, reception);
+    return true;
   }
+  const Bytes frame = bytes.first(header->frame_size());
   MbapFramer framer;
-  for (const std::uint8_t byte : bytes.first(header->frame_size())) {
+  for (const std::uint8_t byte : frame) {
     if (const auto event = framer.on_byte(byte)) take(*event, Mode::kTcp, reception);
   }
-  take_trailing(rest, {}, reception);
-  // This is how a gateway says that the device was silent.
-  const Answer answer =
-      reception.is_frame() && reception.pdu.size() == 2 ? Answer::of(reception.pdu) : Answer::served();
-  if (answer == Answer::refusal(ExceptionCode::kGatewayPath) ||
-      answer == Answer::refusal(ExceptionCode::kGatewayTarget)) {
+  take_trailing(without_earlier_replies(bytes.subspan(frame.size()), context, frame), {}, reception);
+  if (reception.is_frame() && is_gateway_silence(frame)) {
     reception.kind = Reception::Kind::kSilence;
+    reception.is_gateway_silence = true;
+    reception.is_as_sent = false;
+    reception.damage = "no reply from behind the gateway";
     reception.pdu.clear();
   }
   return true;
@@ -95,9 +124,12 @@ bool find_tcp_reply(Bytes bytes, const ReplyContext& context, Reception& recepti
 
 }  // namespace
 
+EarlierReply EarlierReply::of(Bytes frame) { return {word_at(frame, 0), crc16(frame)}; }
+
 bool find_reply(Bytes bytes, const ReplyContext& context, Reception& reception) {
+  reception.damage.clear();
   reception.kind = Reception::Kind::kSilence;
-  reception.had_stray_byte = reception.has_trailing_bytes = false;
+  reception.had_stray_byte = reception.has_trailing_bytes = reception.is_as_sent = false;
   if (bytes.empty()) return false;
   if (context.mode == Mode::kTcp) return find_tcp_reply(bytes, context, reception);
   const Bytes start = bytes.first(context.ignores_stray_bytes ? std::min(bytes.size(), kMostStrayBytes) : 0);

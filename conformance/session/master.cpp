@@ -18,7 +18,8 @@ Master::Master(Profile profile, Link& device_link, const MasterOptions& options)
       model{std::move(profile), options.credentials},
       guard{model.profile,
             ledger,
-            {options.allowed, line.mode, options.write_budget, [this] { return phase.is(Phase::kTeardown); }}},
+            {options.allowed, line.mode, options.write_budget, [this] { return phase.is(Phase::kTeardown); },
+             options.avoided}},
       timing{model.profile.line, timing_for(link, options), phase, notes},
       transport{link,
                 options.transport,
@@ -26,6 +27,8 @@ Master::Master(Profile profile, Link& device_link, const MasterOptions& options)
                 guard,
                 timing,
                 phase,
+                notes,
+                background,
                 [this](const Crash& crash, Bytes request) { session.report_crash(crash, request); }},
       recovery{link, options.transport, model, transport, timing, guard, ledger} {
   model.reset_belief(options.transport.unit);

@@ -11,6 +11,7 @@ struct MasterOptions {
   Level allowed = Level::kRead;
   std::optional<std::size_t> write_budget;
   std::vector<Assignment> credentials;
+  AvoidedRanges avoided;
 };
 
 // Our side of the conversation with one device. It only holds the parts and connects them; each has one job.

@@ -32,16 +32,14 @@ bool Recovery::await_silence(Duration latency) {
   return false;
 }
 
-void Recovery::reconnect() {
-  if (!link_.reconnect()) throw LinkError{"the link was lost: the server takes no new connection"};
-}
-
 bool Recovery::find_device_again() {
   // What a server has made of a bad frame may last as long as the connection.
-  if (mode_ == Mode::kTcp) reconnect();
+  if (mode_ == Mode::kTcp) transport_.connection().renew();
   if (await_device(kRecoveryTime)) return true;
   transport_.send_bytes(
       transport_.frame(model_.padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));
+  // A serial device server may have lost the line, and only a new connection makes it look again.
+  transport_.connection().renew();
   return await_device(0s);
 }
 

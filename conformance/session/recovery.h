@@ -22,8 +22,7 @@ class Recovery {
   bool await_device(Duration timeout);
   // The same after a fault. It also tries to complete a frame that a device which counts bytes may be waiting for.
   bool find_device_again();
-  // Closes the connection and opens a new one. Throws a LinkError if it cannot.
-  void reconnect();
+
   // Switches a disposable device off and on, if the link can, and waits for it.
   bool power_cycle();
   // Restarts a device whose program has ended, and waits for it.

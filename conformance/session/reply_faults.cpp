@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "conformance/session/reply_slips.h"
 #include "conformance/verdict/frame_rules.h"
 #include "core/base/hex.h"
 #include "core/model/decision.h"
@@ -9,19 +10,43 @@
 #include "reports/text.h"
 
 namespace mbconform {
+namespace {
+
+Rule framing_rule(const Reception& reception, Mode mode) {
+  if (reception.slip == kTooLongSlip)
+    return {"A reply has a PDU of at most 253 bytes.", "Application Protocol V1.1b3, 4.1"};
+  if (mode == Mode::kTcp) {
+    return {
+        "A reply has its request's transaction id, protocol id 0000, and a length field that counts its unit and PDU.",
+        "Messaging on TCP/IP V1.0b, 3.1.3 and 4.4.2.5"};
+  }
+  return {"A reply is one unbroken frame with a correct checksum, and nothing comes after it.",
+          "Serial Line V1.02, 2.5.1 and 2.5.2"};
+}
+
+}  // namespace
+
+Finding repeated_reply_finding(std::uint16_t transaction) {
+  return make_finding(
+      {FindingKind::kRepeatedReply}, {"A request gets one reply.", "Messaging on TCP/IP V1.0b, 4.4.2.5"},
+      fmt::format("the reply with transaction id {:04X} came twice; the repeated one was passed over", transaction));
+}
+
+Finding hung_connection_finding() {
+  return make_finding({FindingKind::kNamedRule, "connection hangs after an exception"},
+                      {"Each request on an open connection gets a reply, after an exception too.",
+                       "Application Protocol V1.1b3, 7; Messaging on TCP/IP V1.0b, 4.4.2"},
+                      "after an exception, the connection answers nothing more, though a new connection does; the run "
+                      "took a new one each time");
+}
 
 std::optional<Finding> frame_finding(const Reception& reception, const Request& request, Unit unit, Mode mode,
                                      bool hides_data) {
   if (reception.is_damaged()) {
+    const bool says_how = !hides_data || reception.is_line_fault || !reception.slip.empty();
     return make_finding(
-        {FindingKind::kDamaged},
-        mode == Mode::kTcp ? Rule{"A reply has its request's transaction id, protocol id 0000, and a length field that "
-                                  "counts its unit and PDU.",
-                                  "Messaging on TCP/IP V1.0b, 3.1.3 and 4.4.2.5"}
-                           : Rule{"A reply is one unbroken frame with a correct checksum, and nothing comes after it.",
-                                  "Serial Line V1.02, 2.5.1 and 2.5.2"},
-        fmt::format("{}: the reply is damaged{}", describe(request),
-                    hides_data && !reception.is_line_fault ? "" : ": " + reception.damage));
+        {FindingKind::kDamaged, std::string{reception.slip}}, framing_rule(reception, mode),
+        fmt::format("{}: the reply is damaged{}", describe(request), says_how ? ": " + reception.damage : ""));
   }
   if (reception.is_silence() || reception.unit == unit) return std::nullopt;
   return make_finding(

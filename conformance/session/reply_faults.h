@@ -17,6 +17,10 @@ std::optional<Finding> frame_finding(const Reception& reception, const Request& 
 // The bytes to which that finding points.
 FrameSpan wrong_part_of_frame(const Reception& reception, Mode mode);
 
+// Modbus TCP.
+Finding repeated_reply_finding(std::uint16_t transaction);
+Finding hung_connection_finding();
+
 Finding late_finding(const Request& request, Duration latency, Timing::Limit limit, const LineSpec& line);
 
 // `request` is the last one sent, or empty.

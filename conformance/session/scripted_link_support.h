@@ -64,12 +64,14 @@ struct TransportRig {
   TransportOptions options;
   CurrentPhase phase;
   Notes notes;
+  BackgroundLog background;
   Ledger ledger;
   Guard guard;
   Timing timing{model.profile.line, {}, phase, notes};
   std::vector<std::string> crashes;
-  Transport transport{
-      link, options, model, guard, timing, phase, [this](const Crash& crash, Bytes) { crashes.push_back(crash.how); }};
+  Transport transport{link,  options,    model,
+                      guard, timing,     phase,
+                      notes, background, [this](const Crash& crash, Bytes) { crashes.push_back(crash.how); }};
 };
 
 inline constexpr std::string_view kProbeFrame = "01 03 00 00 00 01 84 0A";

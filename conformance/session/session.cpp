@@ -17,16 +17,6 @@
 namespace mbconform {
 namespace {
 
-bool may_be_sent_twice(const Profile& profile, const Request& request) {
-  const auto extent = write_extent(request);
-  const auto table = facts_of(request.function).table;
-  for (std::size_t index = 0; extent && table && index < extent->quantity; ++index) {
-    const Cell cell{*table, Address{static_cast<std::uint16_t>(extent->start.value + index)}};
-    if (profile.entry(cell).is_key || cell == profile.unit_cell) return false;
-  }
-  return extent && table;
-}
-
 // How far off a latency may be. A busy host is late in reading its clock.
 Duration clock_error(const Link& link) {
   return link.has_virtual_time() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
@@ -82,7 +72,7 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
   } else {
     outcome = judge_sound(reception, request, decision);
   }
-  if (!master_.link.has_virtual_time() && outcome.response.is_served() && may_be_sent_twice(profile, parsed))
+  if (!master_.link.has_virtual_time() && outcome.response.is_served() && is_repeatable_write(profile, parsed))
     last_write_ = {Pdu{request}, transport.exchange_count()};
   const auto* read = std::get_if<Extent>(&parsed.body);
   if (read != nullptr && read->quantity == 1 && outcome.response.answer.is_refusal()) {
@@ -92,6 +82,11 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
   if (outcome.violation) {
     outcome.violation->function = parsed.function;
     outcome.violation->occasion = to_hex(request);
+    outcome.violation->request = Pdu{request};
+    if (reception.was_closed) {
+      outcome.violation->finding.message = fmt::format("{}: {}, with no reply; expected {}", describe(parsed),
+                                                       reception.damage, describe(decision.passing()));
+    }
     if (mode == Mode::kRtu && transport.frame(request).bytes.view().back() == 0)
       outcome.violation->circumstance = Circumstance::kCrcEndsInZero;
   }
@@ -116,6 +111,10 @@ Session::Outcome Session::judge_sound(const Reception& reception, Bytes request,
   if (finding || reception.is_silence()) return outcome;
   // A fuzzer keeps no ledger, and has no time for figures either.
   if (master_.guard.keeps_ledger()) figures_.add(parse_request(profile, request), reception.pdu, reception.latency);
+  if (reception.may_have_queued) {
+    master_.timing.allow_for_late_reply(reception.latency);
+    return outcome;
+  }
   if (const auto limit = master_.timing.note_latency(reception.latency, clock_error(master_.link))) {
     outcome.violation = {late_finding(parse_request(profile, request), reception.latency, *limit, profile.line),
                          limit->is_stated ? Attribution::kDeviceOrLine : Attribution::kDeviceOrChance};
@@ -166,13 +165,43 @@ Response Session::ask(Bytes request) {
     const std::optional<Cell> cell = outcome.violation->finding.cell;
     const bool is_a_changed_value = outcome.violation->kind() == FindingKind::kWrongValue &&
                                     (!cell || model.profile.entry(*cell).steadiness == Steadiness::kStable);
-    if (!is_a_changed_value) master_.transport.evidence().keep_last(1);
+    if (!is_a_changed_value) master_.transport.evidence().keep_last_and_its_cause();
     raise(std::move(outcome.violation));
   }
-  if (outcome.response.answer.is_silence() && !was_listening_only && !model.belief.listen_only) {
-    expect_alive({"After a request that it drops, a slave serves the next good one.", "Serial Line V1.02, 2.5.1.1"});
+  if (was_listening_only || model.belief.listen_only) return outcome.response;
+  const bool is_tcp = master_.line.mode == Mode::kTcp;
+  if (outcome.response.answer.is_silence()) {
+    expect_alive_on_this_connection({"After a request that it drops, a slave serves the next good one.",
+                                     is_tcp ? "Messaging on TCP/IP V1.0b, 3.1.2" : "Serial Line V1.02, 2.5.1.1"});
+  } else if (is_tcp && is_malformed(model.profile, request)) {
+    expect_alive_on_this_connection(
+        {"The length field says where a request ends, so a malformed one does not harm the next.",
+         "Messaging on TCP/IP V1.0b, 3.1.2"});
   }
   return outcome.response;
+}
+
+void Session::expect_alive_on_this_connection(const Rule& rule) {
+  if (master_.line.mode != Mode::kTcp) return expect_alive(rule);
+  Transport& transport = master_.transport;
+  const bool is_tainted = transport.connection().keep();
+  // This is not sent again on a new connection, which would hide the fault.
+  const TxSegment probe = transport.frame(master_.model.probe, "the next good request, on the same connection");
+  const Reception reception =
+      transport.transact({&probe, 1}, master_.model.probe, {Answer::served()}, master_.timing.extended_timeout())
+          .reception;
+  if (is_tainted) transport.connection().renew();
+  // A server may close a connection on which it has had a bad frame.
+  if (reception.was_closed) return expect_alive(rule);
+  if (!reception.is_frame() || (reception.pdu[0] & ~kExceptionBit) != master_.model.probe[0]) {
+    transport.evidence().keep_last(2);
+    raise(broken(rule, FindingKind::kDeaf,
+                 fmt::format("the next good request on the same connection got {}",
+                             reception.is_silence()
+                                 ? "no reply"
+                                 : "a reply that is not its own, as if bytes of the request before were left over"),
+                 attribution_of(reception)));
+  }
 }
 
 Response Session::ask_once(Bytes request) {
@@ -182,10 +211,11 @@ Response Session::ask_once(Bytes request) {
 }
 
 Response Session::ask_outside_a_check(Bytes request) {
+  std::optional<Violation> earlier;
   for (int tries = 1;; ++tries) {
     Outcome outcome = exchange(request);
     if (!outcome.violation || outcome.violation->finding.severity == Severity::kWarn) {
-      if (tries > 1) master_.background.count_recovery();
+      if (earlier) master_.background.count_recovery(*earlier);
       return outcome.response;
     }
     if (!needs_resending_outside_a_check(*outcome.violation, tries, master_.link.has_virtual_time())) {
@@ -193,6 +223,7 @@ Response Session::ask_outside_a_check(Bytes request) {
       master_.background.add(*std::move(outcome.violation));
       return outcome.response;
     }
+    earlier = outcome.violation;
     // The device may only have stalled, and then its replies are out of step.
     if (!master_.model.probe.empty() && master_.transport.may_get_late_replies()) master_.recovery.await_device(0s);
   }

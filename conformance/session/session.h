@@ -80,6 +80,7 @@ class Session {
   // Notes a violation that the check goes on past. Returns any other.
   std::optional<Violation> unless_noted(std::optional<Violation> violation);
   std::optional<Violation> try_expect_alive(const Rule& rule);
+  void expect_alive_on_this_connection(const Rule& rule);
 
   Master& master_;
   std::function<void(Bytes, Answer)> observer_;

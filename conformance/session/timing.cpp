@@ -23,6 +23,8 @@ constexpr Margin kForShortSilence{2, 1};
 constexpr Duration kLeastExtendedTimeout = 1s;
 constexpr Duration kBusyHostDelay = 100ms;
 constexpr Duration kEepromWriteTime = 400ms;
+constexpr Duration kSlowestAllowedFor = 15s;
+constexpr Duration kLongestSettling = 6s;
 
 }  // namespace
 
@@ -33,6 +35,7 @@ Timing::Timing(const LineSpec& line, const TimingOptions& options, const Current
       timeout_{options.timeout.value_or(line.timeout)},
       pause_{options.pause.value_or(line.pause)},
       settle_time_{options.settle_time.value_or(line.settle_time)},
+      connect_delay_{options.connect_delay.value_or(0s)},
       timeout_is_a_limit_{options.timeout.has_value()},
       is_thorough_{options.is_thorough} {}
 
@@ -43,10 +46,14 @@ Duration Timing::extended_timeout() const {
                   latest_reply_ * kOverMeasuredTime);
 }
 
-Duration Timing::silence() const { return std::max(timeout_, slowest_reply_ * kOverMeasuredTime); }
+Duration Timing::silence() const {
+  return std::max(timeout_, std::max(slowest_reply_, gateway_timeout_) * kOverMeasuredTime);
+}
 
 Duration Timing::short_silence() const {
-  return is_thorough_ ? silence() : std::min(silence(), slowest_reply_ * kForShortSilence + kBusyHostDelay);
+  return is_thorough_ || gateway_timeout_ > 0s
+             ? silence()
+             : std::min(silence(), slowest_reply_ * kForShortSilence + kBusyHostDelay);
 }
 
 Duration Timing::wait_after_write(bool next_only_reads) const {
@@ -55,7 +62,7 @@ Duration Timing::wait_after_write(bool next_only_reads) const {
 }
 
 std::optional<Timing::Limit> Timing::note_latency(Duration latency, Duration clock_error) {
-  slowest_reply_ = std::max(slowest_reply_, latency);
+  slowest_reply_ = std::max(slowest_reply_, std::min(latency, kSlowestAllowedFor));
   const Limit limit{line_.reply_limit.value_or(timeout_), line_.reply_limit.has_value()};
   if ((limit.is_stated || timeout_is_a_limit_) && latency > limit.time + clock_error) return limit;
   if (limit.is_stated || !timeout_is_a_limit_) allow_for_latency(latency);
@@ -63,15 +70,36 @@ std::optional<Timing::Limit> Timing::note_latency(Duration latency, Duration clo
 }
 
 void Timing::allow_for_latency(Duration latency) {
-  if (latency <= timeout_) return;
+  if (std::min(latency, kSlowestAllowedFor) <= timeout_) return;
   timeout_is_a_limit_ = false;
-  timeout_ = latency * kOverSlowReply;
+  timeout_ = std::min(latency, kSlowestAllowedFor) * kOverSlowReply;
   notes_.replace(Notes::Topic::kTimeout,
                  fmt::format("a reply took {}, longer than the timeout, so the timeout became {}",
                              duration_text(latency), duration_text(timeout_)));
 }
 
+void Timing::allow_for_late_reply(Duration latency) {
+  latest_reply_ = std::max(latest_reply_, std::min(latency, kSlowestAllowedFor));
+}
+
+void Timing::allow_for_gateway_timeout(Duration time) {
+  time = std::min(time, kSlowestAllowedFor);
+  if (time <= gateway_timeout_) return;
+  gateway_timeout_ = time;
+  notes_.replace(
+      Notes::Topic::kGateway,
+      fmt::format("a gateway takes {} to say that a unit is silent, so the run waits for that", duration_text(time)));
+}
+
+void Timing::allow_for_connect_delay(Duration time) {
+  connect_delay_ = time * kOverMeasuredTime;
+  notes_.add(fmt::format(
+      "the server loses requests just after a connection opens, so the run waits {} first (--connect-delay)",
+      duration_text(connect_delay_)));
+}
+
 void Timing::allow_for_settling(Duration time) {
+  time = std::min(time, kLongestSettling);
   if (time <= settle_time_) return;
   settle_time_ = time * kOverMeasuredTime;
   notes_.replace(Notes::Topic::kSettleTime,

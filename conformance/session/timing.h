@@ -12,9 +12,11 @@ struct TimingOptions {
   std::optional<Duration> pause;
   std::optional<Duration> settle_time;
   bool is_thorough = false;
+  std::optional<Duration> connect_delay;
 };
 
-// How long the device is given for each thing. The times grow when the device shows that it needs more.
+// How long the device is given for each thing. The times grow when the device shows that it needs more,
+// up to a limit, so that no device can make a run endless.
 class Timing {
  public:
   Timing(const LineSpec& line, const TimingOptions& options, const CurrentPhase& phase, Notes& notes);
@@ -31,6 +33,8 @@ class Timing {
   [[nodiscard]] Duration pause() const { return pause_; }
   // How long a write may take to show in a read.
   [[nodiscard]] Duration settle_time() const { return settle_time_; }
+  // How long a new TCP connection must be left alone.
+  [[nodiscard]] Duration connect_delay() const { return connect_delay_; }
   // How long after a write the next request must wait.
   [[nodiscard]] Duration wait_after_write(bool next_only_reads) const;
   [[nodiscard]] bool pauses_after_writes() const { return pauses_after_writes_; }
@@ -47,7 +51,9 @@ class Timing {
 
   // Each of these adapts the run to a need of the device that is no fault.
   void allow_for_latency(Duration latency);
-  void allow_for_late_reply(Duration latency) { latest_reply_ = std::max(latest_reply_, latency); }
+  void allow_for_late_reply(Duration latency);
+  void allow_for_gateway_timeout(Duration time);
+  void allow_for_connect_delay(Duration time);
   void allow_for_settling(Duration time);
   void pause_after_writes();
   void set_pause(Duration pause) { pause_ = pause; }
@@ -59,6 +65,8 @@ class Timing {
   Duration timeout_;
   Duration pause_;
   Duration settle_time_;
+  Duration connect_delay_;
+  Duration gateway_timeout_{};
   Duration slowest_reply_{};
   Duration latest_reply_{};  // Of those that came after the run had stopped waiting.
   bool timeout_is_a_limit_;

@@ -1,20 +1,48 @@
 #include "conformance/session/transport.h"
 
+#include <utility>
+
+#include "conformance/session/reply_faults.h"
 #include "core/framing/mbap.h"
 #include "core/model/decision.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
+namespace {
+
+// For the request after one that got no reply. Gateways give up on a silent device within about this time.
+constexpr Duration kLongestGatewayTimeout = 6s;
+
+}  // namespace
+
+bool is_malformed(const Profile& profile, Bytes request) {
+  return request.empty() || request.size() > kMaxPdu || parse_request(profile, request).fit != Fit::kExact ||
+         (profile.layout(Function{request[0]}) == Layout::kOpaque && request.size() > 1);
+}
+
+bool is_repeatable_write(const Profile& profile, const Request& request) {
+  const auto extent = write_extent(request);
+  const auto table = facts_of(request.function).table;
+  for (std::size_t index = 0; extent && table && index < extent->quantity; ++index) {
+    const Cell cell{*table, Address{static_cast<std::uint16_t>(extent->start.value + index)}};
+    if (profile.entry(cell).is_key || cell == profile.unit_cell) return false;
+  }
+  return extent && table;
+}
 
 Transport::Transport(Link& link, const TransportOptions& options, const DeviceModel& model, Guard& guard,
-                     Timing& timing, const CurrentPhase& phase, OnCrash on_crash)
+                     Timing& timing, const CurrentPhase& phase, Notes& notes, BackgroundLog& background,
+                     OnCrash on_crash)
     : link_{link},
       options_{options},
+      model_{model},
       profile_{model.profile},
       guard_{guard},
       timing_{timing},
       phase_{phase},
+      background_{background},
       on_crash_{std::move(on_crash)},
+      connection_{link, options.line.mode, timing, notes},
       wire_{link, guard, options.line, timing, phase},
       evidence_{model.profile, model.belief, options.line.mode},
       late_replies_{model.profile} {
@@ -39,15 +67,48 @@ TxSegment Transport::frame(Unit to, Bytes request, std::string meaning) const {
 Wire::Result Transport::transact(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
                                  Duration timeout) {
   if (options_.interrupt != nullptr && *options_.interrupt && !phase_.is(Phase::kTeardown)) throw Interrupted{};
-  wait_after_write(request);
+  prepare_writes(segments);
+  if (!Connection::is_a_connection(link_, options_.line.mode))
+    return transact_once(segments, request, expected, timeout);
+  const bool is_odd = segments.size() > 1 || is_malformed(profile_, request);
+  const bool reply_is_due = !expected.contains(Answer::silence());
+  const Wire::Result first = transact_once(segments, request, expected, timeout);
+  const bool is_worth_resending = connection_.note(first.reception, is_odd, reply_is_due);
+  const bool may_resend = segments.size() == 1 && (segments[0].meaning.empty() || first.reception.was_closed) &&
+                          !request.empty() && expected != AnswerSet{Answer::silence()} &&
+                          (guard_.hazard_of(segments[0].bytes).level == Level::kRead ||
+                           is_repeatable_write(profile_, parse_request(profile_, request)));
+  if (!is_worth_resending || !may_resend) return first;
+  const Wire::Result second = transact_once(segments, request, expected, timeout);
+  if (second.reception.is_frame() && connection_.note_cure(first.reception))
+    background_.add({.finding = hung_connection_finding(), .exchanges = evidence_.records(3)});
+  connection_.note(second.reception, is_odd, reply_is_due);
+  return second;
+}
+
+void Transport::prepare_writes(std::span<const TxSegment> segments) {
+  if (!prepare_write_ || guard_.is_disposable()) return;
+  for (const TxSegment& segment : segments) {
+    for (const PlannedWrite& write : guard_.allowed_writes_in(segment.bytes)) prepare_write_(write);
+  }
+}
+
+Wire::Result Transport::transact_once(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
+                                      Duration timeout) {
+  wait_until_ready(request);
+  const bool may_queue = connection_.gateway_may_be_busy() && !model_.probe.empty();
+  if (may_queue && timeout >= timing_.extended_timeout()) timeout = std::max(timeout, kLongestGatewayTimeout);
   const std::size_t writes = guard_.writes().frames;
   Wire::Result result = wire_.transact(segments, timeout);
   if (guard_.writes().frames != writes) {
     written_at_ = link_.now();
     last_write_ = request.empty() ? segments.front().meaning : describe(parse_request(profile_, request));
   }
+  result.reception.may_have_queued = may_queue;
   record(segments, request, expected, timeout, result);
-  if (!link_.has_virtual_time()) {
+  if (options_.line.mode == Mode::kTcp) {
+    note_earlier_replies();
+  } else if (!link_.has_virtual_time()) {
     if (!request.empty() && expected != AnswerSet{Answer::silence()})
       late_replies_.note(request, !expected.contains(Answer::silence()), result.reception, result.sent_at, link_.now());
     timing_.allow_for_late_reply(late_replies_.longest());
@@ -90,17 +151,32 @@ void Transport::wait(Duration time) {
   notice_crash({});
 }
 
-void Transport::wait_after_write(Bytes request) {
-  if (!written_at_) return;
-  const bool only_reads = !request.empty() && facts_of(Function{request[0]}).only_reads;
-  const Instant ready = *written_at_ + timing_.wait_after_write(only_reads);
-  if (link_.now() < ready) wait(ready - link_.now());
+void Transport::wait_until_ready(Bytes request) {
+  if (written_at_) {
+    const bool only_reads = !request.empty() && facts_of(Function{request[0]}).only_reads;
+    const Instant ready = *written_at_ + timing_.wait_after_write(only_reads);
+    if (link_.now() < ready) wait(ready - link_.now());
+  }
+  if (wire_.wait_for_quiet() && options_.line.mode == Mode::kTcp) connection_.renew();
+  if (const Duration delay = connection_.prepare(); delay > 0s) wait(delay);
+}
+
+void Transport::note_earlier_replies() {
+  const Transactions::News news = wire_.take_news();
+  if (news.late_by)
+    news.is_gateway_timeout ? timing_.allow_for_gateway_timeout(*news.late_by)
+                            : timing_.allow_for_late_reply(*news.late_by);
+  if (news.repeated && !std::exchange(has_had_a_reply_twice_, true))
+    background_.add({.finding = repeated_reply_finding(*news.repeated), .exchanges = evidence_.records(2)});
 }
 
 void Transport::notice_crash(Bytes request) {
   const std::optional<Crash> crash =
       wire_.is_jammed() ? Crash{Crash::Kind::kHalted, "sends without end"} : link_.crash();
-  if (crash) on_crash_(*crash, request);
+  if (!crash) return;
+  // The signal that interrupts the run may have reached the device's process too.
+  if (options_.interrupt == nullptr || !*options_.interrupt) return on_crash_(*crash, request);
+  if (!phase_.is(Phase::kTeardown)) throw Interrupted{};
 }
 
 }  // namespace mbconform

@@ -2,9 +2,11 @@
 
 #include <atomic>
 
+#include "conformance/session/connection.h"
 #include "conformance/session/device_model.h"
 #include "conformance/session/late_replies.h"
 #include "conformance/session/wire.h"
+#include "conformance/verdict/background_log.h"
 #include "conformance/verdict/evidence.h"
 
 namespace mbconform {
@@ -28,7 +30,10 @@ class Transport {
   using OnCrash = std::function<void(const Crash&, Bytes request)>;
 
   Transport(Link& link, const TransportOptions& options, const DeviceModel& model, Guard& guard, Timing& timing,
-            const CurrentPhase& phase, OnCrash on_crash);
+            const CurrentPhase& phase, Notes& notes, BackgroundLog& background, OnCrash on_crash);
+
+  // On a real device, `prepare` is called for each write in a frame that the guard allows, before the frame goes.
+  void before_each_write(std::function<void(const PlannedWrite&)> prepare) { prepare_write_ = std::move(prepare); }
 
   // Each frame over Modbus TCP gets a new transaction id.
   [[nodiscard]] TxSegment frame(Unit to, Bytes request, std::string meaning = {}) const;
@@ -61,25 +66,34 @@ class Transport {
   [[nodiscard]] Unit unit() const { return unit_; }
   [[nodiscard]] Wire& wire() { return wire_; }
   [[nodiscard]] const Wire& wire() const { return wire_; }
+  [[nodiscard]] Connection& connection() { return connection_; }
   [[nodiscard]] Evidence& evidence() { return evidence_; }
   [[nodiscard]] std::size_t exchange_count() const { return exchange_count_; }
   // In words. Empty if nothing has been written.
   [[nodiscard]] const std::string& last_write() const { return last_write_; }
+  // On a serial line, where a reply does not say which request it is for.
   [[nodiscard]] bool may_get_late_replies() const { return late_replies_.may_come(link_.now()); }
 
  private:
-  void wait_after_write(Bytes request);
+  Wire::Result transact_once(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout);
+  void prepare_writes(std::span<const TxSegment> segments);
+  void wait_until_ready(Bytes request);
+  void note_earlier_replies();
   void record(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout,
               const Wire::Result& result);
   void notice_crash(Bytes request);
 
   Link& link_;
   TransportOptions options_;
+  const DeviceModel& model_;
   const Profile& profile_;
   Guard& guard_;
   Timing& timing_;
   const CurrentPhase& phase_;
+  BackgroundLog& background_;
   OnCrash on_crash_;
+  std::function<void(const PlannedWrite&)> prepare_write_;
+  Connection connection_;
   Wire wire_;
   Evidence evidence_;
   LateReplies late_replies_;
@@ -88,6 +102,12 @@ class Transport {
   std::size_t exchange_count_ = 0;
   std::optional<Instant> written_at_;
   std::string last_write_;
+  bool has_had_a_reply_twice_ = false;
 };
+
+// Whether a server that frames requests by their function, and not by their length field, could lose its place.
+bool is_malformed(const Profile& profile, Bytes request);
+// Whether it is a write that does the same the second time: it presses no key, and does not move the device.
+bool is_repeatable_write(const Profile& profile, const Request& request);
 
 }  // namespace mbconform

@@ -1,5 +1,8 @@
 #include "conformance/session/wire.h"
 
+#include <fmt/core.h>
+
+#include "conformance/session/reply_slips.h"
 #include "conformance/verdict/stops.h"
 #include "core/base/hex.h"
 #include "core/pdu/lengths.h"
@@ -11,7 +14,10 @@ namespace {
 constexpr Duration kHostMargin = 2ms;
 // USB adapters hand bytes over every 16 ms, and a busy host is later still.
 constexpr Duration kBatchMargin = 100ms;
-constexpr std::size_t kMostUnanswered = 8;
+// The host may be too busy to read an echo on time.
+constexpr Duration kLatestEcho = 1s;
+// Besides the time of its bytes. It ends a reply that trickles in for ever.
+constexpr Duration kLongestReply = 5s;
 
 Function function_in(Bytes wire, Mode mode) {
   if (mode != Mode::kAscii) return wire.size() > 1 ? Function{wire[1]} : Function{};
@@ -57,11 +63,13 @@ void Wire::admit(std::span<const TxSegment> segments) {
   }
 }
 
-void Wire::wait_for_quiet() {
+bool Wire::wait_for_quiet() {
   const Instant give_up = link_.now() + timing_.pause() + 5s;
   Reception stale{.kind = Reception::Kind::kDamaged};
   while (const auto arrival = link_.receive(stale.raw, std::max(quiet_until_, ready_at_))) {
-    quiet_until_ = arrival->end + (link_.has_virtual_time() ? frame_gap_ : frame_gap_ + kBatchMargin);
+    const bool is_batched = !link_.has_virtual_time() && mode_ != Mode::kTcp;
+    quiet_until_ = arrival->end + frame_gap_ + (is_batched ? kBatchMargin : 0s);
+    if (mode_ == Mode::kTcp) find_reply(stale.raw, context_for({}), stale);
     diagnose_line(last_sent_, stale);
     if (arrival->end <= give_up) continue;
     is_jammed_ = link_.has_virtual_time();
@@ -70,13 +78,13 @@ void Wire::wait_for_quiet() {
           "the line is never quiet: another master may be polling at another speed, or a device is sending without "
           "end"};
     }
-    return;
+    break;
   }
+  return !stale.raw.empty() && !stale.is_silence();
 }
 
 Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeout) {
   admit(segments);
-  wait_for_quiet();
   Result result;
   result.sent_at = link_.now();
   last_sent_.clear();
@@ -91,10 +99,7 @@ Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeou
     result.reception = receive(segment.bytes, end, is_last ? timeout : segment.silence_after);
     if (!result.reception.is_silence()) break;
   }
-  if (mode_ == Mode::kTcp && result.reception.raw.empty() && last_sent_.size() >= 2) {
-    if (unanswered_.size() == kMostUnanswered) unanswered_.erase(unanswered_.begin());
-    unanswered_.push_back(word_at(last_sent_, 0));
-  }
+  if (mode_ == Mode::kTcp) transactions_.note(last_sent_, result.sent_at, result.reception);
   return result;
 }
 
@@ -112,15 +117,30 @@ bool Wire::remove_echo(Bytes sent, Instant deadline, Reception& reception) {
   return start.has_value();
 }
 
+ReplyContext Wire::context_for(Bytes sent) {
+  ReplyContext context{mode_, !link_.has_virtual_time(), reply_delimiter_, sent.size(),
+                       last_sent_.size() < 2 ? std::uint16_t{0} : word_at(last_sent_, 0)};
+  transactions_.fill(context);
+  // While nothing has been sent, even a frame with the last request's id is a late or a repeated one.
+  if (sent.empty() && mode_ == Mode::kTcp) context.transaction ^= 0x8000U;
+  return context;
+}
+
+void Wire::note_closing(Instant sent_end, Reception& reception) const {
+  const std::optional<Closing> closing = link_.closing();
+  if (!closing || !reception.is_silence() || reception.is_gateway_silence) return;
+  reception.was_closed = true;
+  reception.damage =
+      fmt::format("the server {} the connection after {}", closing == Closing::kReset ? "reset" : "closed",
+                  duration_text(std::max<Duration>(link_.now() - sent_end, 0s)));
+}
+
 Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
-  const ReplyContext context{mode_,
-                             !link_.has_virtual_time(),
-                             reply_delimiter_,
-                             sent.size(),
-                             last_sent_.size() < 2 ? std::uint16_t{0} : word_at(last_sent_, 0),
-                             unanswered_};
+  const ReplyContext context = context_for(sent);
+  const Instant give_up =
+      sent_end + timeout + kLongestReply + line_timing_.character * static_cast<long>(kMaxAsciiFrame);
   Reception reception;
-  const bool echo_is_wrong = has_echo_ && !sent.empty() && !remove_echo(sent, sent_end + kBatchMargin, reception);
+  const bool echo_is_wrong = has_echo_ && !sent.empty() && !remove_echo(sent, sent_end + kLatestEcho, reception);
   Instant deadline = sent_end + timeout;
   std::optional<Instant> last_byte_at;
   Duration longest_pause{};
@@ -138,7 +158,7 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
     last_byte_at = arrival->end;
     quiet_until_ = arrival->end + frame_gap_;
     ready_at_ = arrival->end + timing_.pause();
-    deadline = is_complete ? quiet_until_ : arrival->end + reply_gap_;
+    deadline = is_complete ? quiet_until_ : std::min(arrival->end + reply_gap_, give_up);
   }
   least_time_ += last_byte_at ? line_timing_.character * static_cast<long>(reception.raw.size()) +
                                     (mode_ == Mode::kRtu ? 2 * line_timing_.frame_gap : 0s)
@@ -148,6 +168,7 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
     reception.kind = Reception::Kind::kDamaged;
     reception.damage = "a silence of " + duration_text(longest_pause) + " inside the reply";
   }
+  if (!sent.empty()) note_closing(sent_end, reception);
   diagnose_line(sent, reception);
   if (echo_is_wrong) {
     reception.kind = Reception::Kind::kDamaged;
@@ -161,22 +182,33 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
 }
 
 void Wire::diagnose_line(Bytes sent, Reception& reception) const {
-  if (link_.has_virtual_time() || mode_ == Mode::kTcp || reception.is_silence()) return;
+  if (reception.is_silence()) return;
+  std::optional<Slip> slip;
+  // The request is all the segments together, or the last of them.
+  for (const Bytes request : {Bytes{last_sent_}, sent}) {
+    if (!slip && reception.is_damaged() && !sent.empty()) slip = find_slip(reception.raw, mode_, request);
+  }
+  if (slip) {
+    reception.slip = slip->name;
+    reception.damage = slip->text;
+    reception.is_as_sent = slip->has_a_right_checksum || mode_ == Mode::kTcp;
+    return;
+  }
+  if (link_.has_virtual_time()) return;
   // The data of a sound reply may be anything.
   const bool is_a_reply =
       reception.is_frame() && (announced_request_length(reception.pdu) != reception.pdu.size() ||
                                (Function{reception.pdu[0]} == recent_functions_.front() && reception.pdu.size() != 5));
-  if (is_a_reply) return;
-  if (const std::string sign = phase_.is(Phase::kTeardown)
-                                   ? ""
-                                   : sign_of_another_master(reception.raw, mode_, last_sent_, recent_functions_);
-      !sign.empty())
-    throw BusIsShared{sign};
-  if (const std::string sign = reception.is_damaged() ? sign_of_a_clipped_reply(reception.raw, mode_, sent) : "";
-      !sign.empty()) {
-    reception.damage = sign;
-    reception.is_line_fault = true;
+  if (!is_a_reply && mode_ != Mode::kTcp && !phase_.is(Phase::kTeardown)) {
+    const std::string sign = sign_of_another_master(reception.raw, mode_, last_sent_, recent_functions_);
+    if (!sign.empty()) throw BusIsShared{sign};
   }
+  if (!reception.is_damaged()) return;
+  std::string sign = sign_of_foreign_text(reception.raw, mode_, last_sent_, link_.medium());
+  if (sign.empty()) sign = sign_of_a_clipped_reply(reception.raw, mode_, sent);
+  if (sign.empty()) return;
+  reception.damage = sign;
+  reception.is_line_fault = true;
 }
 
 }  // namespace mbconform

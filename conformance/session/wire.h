@@ -5,6 +5,7 @@
 #include "conformance/session/find_reply.h"
 #include "conformance/session/line_diagnosis.h"
 #include "conformance/session/timing.h"
+#include "conformance/session/transactions.h"
 #include "conformance/verdict/stray_byte_tally.h"
 
 namespace mbconform {
@@ -19,8 +20,11 @@ class Wire {
     Instant sent_at;
     std::size_t segments_sent = 0;  // A reply cuts the sending short.
   };
-  // Sends the segments and waits up to `timeout` for a reply to begin. Throws CheckSkipped if the guard refuses, and
-  // BusIsShared if someone else is sending.
+  // Drops what has come since the last frame, and waits until the next may go. Returns whether anything had come
+  // that is neither a late reply nor a repeated one.
+  bool wait_for_quiet();
+  // After that: sends the segments and waits up to `timeout` for a reply to begin. Throws CheckSkipped if the guard
+  // refuses, and BusIsShared if someone else is sending.
   Result transact(std::span<const TxSegment> segments, Duration timeout);
   // Lets time pass. Returns whatever came meanwhile.
   Reception listen(Duration time);
@@ -40,13 +44,16 @@ class Wire {
   [[nodiscard]] Duration least_time() const { return least_time_; }
   [[nodiscard]] const StrayByteTally& stray_bytes() const { return stray_bytes_; }
 
+  Transactions::News take_news() { return transactions_.take_news(link_.now()); }
+
  private:
   void admit(std::span<const TxSegment> segments);
   Reception receive(Bytes sent, Instant sent_end, Duration timeout);
   // Returns whether the echo came whole and right.
   bool remove_echo(Bytes sent, Instant deadline, Reception& reception);
   void diagnose_line(Bytes sent, Reception& reception) const;
-  void wait_for_quiet();
+  void note_closing(Instant sent_end, Reception& reception) const;
+  [[nodiscard]] ReplyContext context_for(Bytes sent);
 
   Link& link_;
   Guard& guard_;
@@ -66,7 +73,7 @@ class Wire {
   StrayByteTally stray_bytes_;
   WireBytes last_sent_;
   RecentFunctions recent_functions_{};
-  std::vector<std::uint16_t> unanswered_;  // The last few transactions, whose replies may yet come.
+  Transactions transactions_;
 };
 
 }  // namespace mbconform

@@ -14,6 +14,7 @@ class ReferenceTarget final : public Target {
         link_{*slave_, setup.options.line} {
     setup.options.settings.credentials = passwords_of(slave_->slave().profile());
     setup.options.credentials_are_known_good = true;
+    setup.options.is_self_test = true;
   }
 
   Link& link() override { return link_; }

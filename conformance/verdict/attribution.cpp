@@ -4,7 +4,7 @@ namespace mbconform {
 
 Attribution attribution_of(const Reception& reception, Attribution least) {
   if (reception.is_line_fault) return Attribution::kLine;
-  const bool may_be_the_line = !reception.is_frame() || reception.may_be_late;
+  const bool may_be_the_line = (!reception.is_frame() && !reception.is_as_sent) || reception.may_be_late;
   return may_be_the_line ? std::max(least, Attribution::kDeviceOrLine) : least;
 }
 

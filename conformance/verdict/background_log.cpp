@@ -13,10 +13,15 @@ void BackgroundLog::add(Violation violation) {
   }
 }
 
+void BackgroundLog::count_recovery(const Violation& violation) {
+  ++recoveries_;
+  if (violation.attribution == Attribution::kLine) line_fault_ = violation.finding.message;
+}
+
 std::optional<Violation> BackgroundLog::unexplained(const FaultsSoFar& faults) const {
   for (Violation violation : violations_) {
     const bool is_reported = violation.function && faults.faulted_functions.contains(*violation.function);
-    if (is_reported || (faults.has_failed && violation.attribution != Attribution::kDevice)) continue;
+    if (is_reported || (faults.has_failed && violation.attribution > Attribution::kDevice)) continue;
     violation.attribution = Attribution::kDevice;  // It was repeated at the time.
     return violation;
   }

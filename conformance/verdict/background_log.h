@@ -11,9 +11,12 @@ class BackgroundLog {
   // It has been repeated, if the line could have caused it.
   void add(Violation violation);
   // A request failed, and worked when it was repeated.
-  void count_recovery() { ++recoveries_; }
+  void count_recovery(const Violation& violation);
   void add_crash(Violation crash) { crashes_.push_back(std::move(crash)); }
-  void forget_violations() { violations_.clear(); }
+  template <class Predicate>
+  void forget_violations(Predicate is_explained) {
+    std::erase_if(violations_, is_explained);
+  }
   void keep_first_crashes(std::size_t count) { crashes_.resize(count); }
 
   [[nodiscard]] std::size_t violation_count() const { return violations_.size(); }

@@ -75,6 +75,21 @@ void Evidence::add(const TxSegment& segment, Bytes request, AnswerSet expected, 
   if (reception.kind != Reception::Kind::kFrame && is_secret(request)) late_secret_window_ = 3;
 }
 
+void Evidence::keep_last_and_its_cause() {
+  constexpr std::size_t kMostKept = 4;
+  const auto at = [&](std::size_t age) -> const Item& {
+    return ring_[(next_ + ring_.size() - 1 - age) % ring_.size()];
+  };
+  const auto is_odd = [&](const Item& item) {
+    return !item.meaning.empty() || item.kind != Reception::Kind::kFrame || item.request.empty() ||
+           parse_request(profile_, item.request).fit != Fit::kExact;
+  };
+  // Whatever came just before a lost request may have caused that.
+  std::size_t kept = count_ > 1 && at(0).kind == Reception::Kind::kSilence ? 2 : 1;
+  while (kept < std::min(count_, kMostKept) && is_odd(at(kept))) ++kept;
+  keep_last(kept);
+}
+
 bool Evidence::is_secret(Bytes request) const {
   if (request.empty()) return false;
   const Request parsed = parse_request(profile_, request);
@@ -105,8 +120,7 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
     record.latency = item.latency;
     record.received_meaning = item.kind == Reception::Kind::kFrame ? describe(Answer::of(item.reply)) : item.damage;
   }
-  if (mode_ == Mode::kTcp && item.kind == Reception::Kind::kSilence && !item.received.empty())
-    record.received_meaning = "no reply from behind the gateway";
+  if (item.kind == Reception::Kind::kSilence && !item.damage.empty()) record.received_meaning = item.damage;
   if (is_secret(item.request) || item.may_hold_late_secret) mask_secrets(item, record);
   if (!profile_.secret_cells.empty() && !item.request.empty()) mask_strayed_secrets(item, record);
   // It may be another master's login.

@@ -19,6 +19,8 @@ class Evidence {
   void mark_wrong(FrameSpan span) { ring_[(next_ + ring_.size() - 1) % ring_.size()].wrong = span; }
   // Drops all but the last `count` exchanges, so that a failure shows only those that matter.
   void keep_last(std::size_t count) { count_ = std::min(count_, count); }
+  // Keeps the last exchange, and the damaged, malformed or unanswered frames just before it, which may be its cause.
+  void keep_last_and_its_cause();
   // Goes back to an earlier copy, dropping exchanges that only confirmed it.
   void restore(const Evidence& earlier) {
     ring_ = earlier.ring_;

@@ -24,11 +24,18 @@ struct Reception {
   Duration latency{};  // From the end of what was sent to the start of this.
   Unit unit;
   Pdu pdu;
-  std::string damage;               // What is wrong with it, in words.
+  std::string damage;               // What is wrong with it, in words. Of a silence: what came in place of a reply.
+  std::string_view slip;            // A short name for the well-known mistake that explains the damage, if one does.
   bool has_trailing_bytes = false;  // The damage is that more bytes follow a sound frame.
   bool had_stray_byte = false;      // A few bytes of 00 or FF, such as an undriven bus makes, were ignored.
   bool is_line_fault = false;       // The wiring or the adapter can cause this kind of damage.
   bool may_be_late = false;         // It may be the reply to an earlier request.
+  bool is_as_sent = false;          // Nothing on the way can have caused the damage.
+
+  // Over TCP.
+  bool was_closed = false;          // The server closed or reset the connection, and sent no reply.
+  bool is_gateway_silence = false;  // A gateway said that the device behind it did not answer.
+  bool may_have_queued = false;  // A gateway may have been busy with the request before, so the latency says nothing.
 
   [[nodiscard]] bool is_silence() const { return kind == Kind::kSilence; }
   [[nodiscard]] bool is_frame() const { return kind == Kind::kFrame; }

@@ -52,7 +52,7 @@ int replays_needed(bool has_virtual_time) { return has_virtual_time ? 1 : 2; }
 
 Verdict verdict_without_replay(const Violation& violation, bool has_virtual_time) {
   // A value may have been changed by someone else.
-  const bool is_proven = violation.attribution == Attribution::kDevice && violation.kind() != FindingKind::kWrongValue;
+  const bool is_proven = violation.attribution <= Attribution::kDevice && violation.kind() != FindingKind::kWrongValue;
   return is_proven || has_virtual_time ? Verdict::kFail : Verdict::kInconclusive;
 }
 

@@ -5,7 +5,11 @@ namespace mbconform {
 void StrayByteTally::add(const Reception& reception) {
   Count& count = counts_[reception.is_frame() ? reception.pdu[0] : std::uint8_t{0}];
   ++count.receptions;
-  if (reception.had_stray_byte) ++count.with_stray_byte;
+  if (!reception.had_stray_byte) return;
+  ++count.with_stray_byte;
+
+  if (!example_.is_frame() || (reception.is_frame() && reception.raw.size() < example_.raw.size()))
+    example_ = reception;
 }
 
 std::size_t StrayByteTally::count() const {

@@ -15,18 +15,23 @@ std::string tally(std::size_t sightings, std::size_t tries) {
                                   sightings < tries ? ": it shows only sometimes" : "");
 }
 
+// A fault that has been seen may make the guard refuse the next try.
+std::size_t tries_made(std::span<const Attempt> attempts) {
+  return static_cast<std::size_t>(std::count_if(attempts.begin(), attempts.end(), [](const Attempt& one) {
+    return one.violation || one.result.verdict != Verdict::kSkip;
+  }));
+}
+
 // Something went wrong, but not in a way that blames the device.
-CheckResult inconclusive(std::span<const Attempt> attempts) {
+CheckResult inconclusive(std::span<const Attempt> attempts, const std::string& suspects) {
   const Violation first = attempts.front().violation.value_or(Violation{});
   const std::size_t sightings = count_violations(attempts, [](const Violation&) { return true; });
   CheckResult result = result_from(attempts.front().result.id, Verdict::kInconclusive, first);
-  result.message += first.attribution == Attribution::kLine
-                        ? tally(sightings, attempts.size())
-                        : fmt::format(
-                              "; {} of {} tries went wrong, but not each in the same way. Suspect the line (noise, "
-                              "termination, another "
-                              "master) or a busy host, and then the device",
-                              sightings, attempts.size());
+  result.message +=
+      first.attribution == Attribution::kLine
+          ? tally(sightings, attempts.size())
+          : fmt::format("; {} of {} tries went wrong, but not each in the same way. Suspect {}, and then the device",
+                        sightings, attempts.size(), suspects);
   return result;
 }
 
@@ -89,10 +94,11 @@ void Verdicts::conclude(std::span<const Attempt> attempts, Consequences conseque
     result.message +=
         attempts.back().lost_the_device
             ? "; after that, the device answered nothing more"
-            : tally(count([&](const Violation& one) { return is_same_fault(one, violation); }), attempts.size());
+            : tally(count([&](const Violation& one) { return is_same_fault(one, violation); }), tries_made(attempts));
+    if (!violation.advice.empty()) result.message += ". " + violation.advice;
   } else if (telling.violation ||
              count([](const Violation& one) { return one.attribution != Attribution::kDeviceOrChance; }) > 0) {
-    result = inconclusive(attempts);
+    result = inconclusive(attempts, suspects_);
   } else {
     result = without_failure(telling);
   }

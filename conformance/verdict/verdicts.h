@@ -15,7 +15,9 @@ struct Consequences {
 // Turns the attempts at each check into its result, so that one fault gives one failure.
 class Verdicts {
  public:
-  Verdicts(bool has_virtual_time, bool is_strict) : has_virtual_time_{has_virtual_time}, is_strict_{is_strict} {}
+  // `suspects` are what else than the device could lose or damage bytes on this link, in words.
+  Verdicts(bool has_virtual_time, bool is_strict, std::string suspects = "the line")
+      : has_virtual_time_{has_virtual_time}, is_strict_{is_strict}, suspects_{std::move(suspects)} {}
 
   // Of the failures that one attempt met, the one to go by: the first that has not been reported yet.
   [[nodiscard]] std::optional<Violation> most_telling(std::span<const Violation> failures) const;
@@ -38,6 +40,7 @@ class Verdicts {
 
   bool has_virtual_time_;
   bool is_strict_;
+  std::string suspects_;
   std::vector<CheckResult> results_;
   FaultsSoFar faults_;
   ReportedFaults failures_;

@@ -18,7 +18,12 @@ enum class Attribution : std::uint8_t {
 enum class Circumstance : std::uint8_t { kNone, kBadChecksum, kCrcEndsInZero };
 
 // Where a function's writes have been seen to go, besides their target or in its place.
-enum class Stray : std::uint8_t { kNowhereElse, kToANeighbour, kNobodyKnowsWhere };
+enum class Stray : std::uint8_t {
+  kNowhereElse,
+  kPerhapsToANeighbour,  // A neighbour was wrong afterwards, but another request may have been the cause.
+  kToANeighbour,
+  kNobodyKnowsWhere,
+};
 
 // A finding, with what a verdict on it needs.
 struct Violation {
@@ -30,7 +35,8 @@ struct Violation {
   Circumstance circumstance = Circumstance::kNone;
   std::optional<MapSpan> subject;  // The addresses that it is about.
   Stray stray = Stray::kNowhereElse;
-  Pdu request;                   // That the firmware crashed on.
+  Pdu request;                   // That went wrong, if it was a plain one.
+  std::string advice;            // The profile key or the option that would describe what was seen.
   bool lost_the_device = false;  // The device answered nothing afterwards.
 
   [[nodiscard]] FindingKind kind() const { return finding.kind(); }

@@ -173,7 +173,7 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
   }
   return wrong_value(cell, entry, raw,
                      {"A value changes when a write to it is served, to the value written, and at no other time.",
-                      "Modbus Application Protocol V1.1b3, 4.5 and 6"},
+                      "Application Protocol V1.1b3, 6; " + (entry.is_scratch ? "the scratch range" : entry.source)},
                      value_text(profile_, belief_, entry, *known));
 }
 

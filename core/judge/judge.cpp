@@ -25,8 +25,16 @@ Symptom symptom_of_answer(const FunctionSpec& spec, const Objection* objection, 
   return is_about_the_function ? symptom.in(spec) : symptom;
 }
 
-Rule broken_rule(const Profile& profile, const Request& request, const Objection* objection) {
-  if (objection != nullptr) return objection->gate ? profile.gates[*objection->gate].rule : objection->policy->rule;
+Rule broken_rule(const Profile& profile, const Request& request, const Objection* objection, Answer answer) {
+  // A device that refuses with another code than 01 has the function, and has broken that function's rule.
+  const bool has_the_function = objection != nullptr && objection->situation == Situation::kUnsupportedFunction &&
+                                !objection->is_certain && answer.is_refusal();
+  if (objection != nullptr && !has_the_function) {
+    if (objection->gate) return profile.gates[*objection->gate].rule;
+    const Policy& policy = *objection->policy;
+    return policy.cites_entry && objection->cell ? Rule{policy.rule.text, profile.entry(*objection->cell).source}
+                                                 : policy.rule;
+  }
   const SubFunction* sub = called_sub_function(profile, request);
   return sub != nullptr ? sub->rule : profile.spec(request.function).rule;
 }
@@ -50,11 +58,12 @@ std::optional<Finding> judge_answer(const Profile& profile, const Decision& deci
   const bool may_refuse = must_refuse || passing.contains(kIllegalAddress) || passing.contains(kIllegalValue);
   const bool is_tolerated = decision.tolerated().contains(answer) || (may_refuse && is_out_of_place(answer));
   const Objection* objection = decision.against(answer);
-  Finding finding = make_finding(
-      symptom_of_answer(profile.spec(request.function), objection, answer), broken_rule(profile, request, objection),
-      fmt::format("{}: got {}, expected {}{}", describe(request), describe(answer), describe(passing),
-                  reason_of(profile, objection)),
-      is_tolerated ? Severity::kWarn : Severity::kFail, answer.is_refusal() && must_refuse ? PduSpan{1, 2} : PduSpan{});
+  Finding finding = make_finding(symptom_of_answer(profile.spec(request.function), objection, answer),
+                                 broken_rule(profile, request, objection, answer),
+                                 fmt::format("{}: got {}, expected {}{}", describe(request), describe(answer),
+                                             describe(passing), reason_of(profile, objection)),
+                                 is_tolerated ? Severity::kWarn : Severity::kFail,
+                                 answer.is_refusal() && must_refuse ? PduSpan{1, 2} : PduSpan{});
   finding.cell = objection != nullptr ? objection->cell : std::nullopt;
   finding.is_superficial = must_refuse && answer.is_refusal() && answer != kIllegalFunction;
   return finding;

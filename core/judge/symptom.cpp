@@ -34,6 +34,8 @@ std::string signature_of(const Symptom& symptom) {
       return "transaction id";
     case kDamaged:
       return "damaged reply";
+    case kRepeatedReply:
+      return "repeated reply";
     case kLate:
       return "late";
     case kEarly:

@@ -20,7 +20,8 @@ enum class FindingKind : std::uint8_t {
   kMalformed,  // The subject is the part of the reply that is wrong, such as "count" or "echo".
   kWrongUnit,
   kWrongTransaction,
-  kDamaged,
+  kDamaged,  // The subject names the well-known slip that explains it, if one does.
+  kRepeatedReply,
   kLate,
   kEarly,
 

@@ -55,10 +55,10 @@ enum class Presence : std::uint8_t { kPresent, kOptional, kAbsent };
 template <>
 inline constexpr auto kNames<Presence> = std::to_array<std::string_view>({"present", "optional", "absent"});
 
-enum class Access : std::uint8_t { kReadOnly, kReadWrite, kMaybeWritable, kIgnoresWrites };
+enum class Access : std::uint8_t { kReadOnly, kReadWrite, kMaybeWritable, kIgnoresWrites, kWriteOnly };
 template <>
 inline constexpr auto kNames<Access> =
-    std::to_array<std::string_view>({"read-only", "read-write", "maybe-writable", "ignores-writes"});
+    std::to_array<std::string_view>({"read-only", "read-write", "maybe-writable", "ignores-writes", "write-only"});
 
 // How far a value can be trusted to stay as it was read or written.
 enum class Steadiness : std::uint8_t {
@@ -101,9 +101,12 @@ struct Entry {
   bool is_scratch = false;
   bool is_unlisted = false;  // It stands for addresses that the map leaves out, and that the reference slave lacks.
   std::string setting;       // The --set key by which the user gives its value.
+  Level read_level = Level::kRead;   // Above kRead, a read acts: it may clear a total, say.
+  bool item_size_was_found = false;  // A run has found it out. No document states it.
 
   [[nodiscard]] bool is_present() const { return presence == Presence::kPresent; }
-  [[nodiscard]] bool is_writable() const { return access == Access::kReadWrite || access == Access::kMaybeWritable; }
+  [[nodiscard]] bool is_readable() const { return is_present() && access != Access::kWriteOnly; }
+  [[nodiscard]] bool is_writable() const { return access != Access::kReadOnly && access != Access::kIgnoresWrites; }
   [[nodiscard]] int number(std::uint16_t raw) const { return is_signed ? static_cast<std::int16_t>(raw) : int{raw}; }
   [[nodiscard]] ValueRange representable() const {
     return is_signed ? ValueRange{-0x8000, 0x7FFF} : ValueRange{0, 0xFFFF};

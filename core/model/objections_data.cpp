@@ -11,7 +11,7 @@ Truth is_missing(const Entry& entry) {
 }
 
 bool is_freely_readable(const Entry& entry) {
-  return entry.is_present() && entry.item_size == 1 && entry.needs.empty();
+  return entry.is_readable() && entry.item_size == 1 && entry.needs.empty();
 }
 
 bool splits_an_item(const Entry& entry, AddressRange segment, AddressRange part) {
@@ -99,6 +99,7 @@ void Objector::examine_addresses(Table table, Extent extent, Use use) {
     if (entry.presence == Presence::kAbsent) continue;
     if (splits_an_item(entry, segment.range, part)) object(Situation::kPartialItem, Truth::kYes, first);
     examine_gates(entry.needs, first);
+    if (use == Use::kRead && entry.access == Access::kWriteOnly) object(Situation::kWriteOnly, Truth::kYes, first);
     if (use == Use::kWrite) examine_writing(entry, table, part, extent.start);
   }
 }

@@ -78,7 +78,7 @@ void set_scratch(Profile& profile, Table table, std::span<const AddressRange> sc
     change_entries(profile, table, range, [](Entry& entry) {
       if (!entry.is_present() || entry.level) return;
       entry.level = Level::kWrite;
-      if (!entry.is_writable()) return;
+      if (!entry.is_writable() || !entry.is_readable()) return;
       entry.is_scratch = true;
       entry.access = Access::kReadWrite;
       if (entry.steadiness == Steadiness::kPlain) entry.steadiness = Steadiness::kStable;

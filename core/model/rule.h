@@ -61,6 +61,7 @@ enum class Situation : std::uint8_t {
   kIdStreamObject,
   kSplitFrame,
   kMissingTerminator,
+  kWriteOnly,
 };
 template <>
 inline constexpr auto kNames<Situation> = std::to_array<std::string_view>({"unsupported_function",
@@ -98,9 +99,10 @@ inline constexpr auto kNames<Situation> = std::to_array<std::string_view>({"unsu
                                                                            "id_object",
                                                                            "id_stream_object",
                                                                            "split_frame",
-                                                                           "missing_terminator"});
+                                                                           "missing_terminator",
+                                                                           "write_only"});
 inline constexpr std::size_t kSituationCount = kNames<Situation>.size();
-static_assert(name_of(Situation::kMissingTerminator) == "missing_terminator");
+static_assert(name_of(Situation::kWriteOnly) == "write_only");
 
 // How one situation may be answered.
 struct Policy {
@@ -108,6 +110,7 @@ struct Policy {
   AnswerSet warn;
   Answer typical = Answer::silence();  // The reference slave's choice.
   Rule rule;
+  bool cites_entry = false;  // No standard asks for this. Its source is that of the entry which it is about.
 
   void allow_only(Answer answer) {
     pass = {answer};

@@ -15,6 +15,7 @@ LineTiming receiver_timing(const Profile& profile, LineSettings line, std::optio
 }  // namespace
 
 void Turn::serve() {
+  if (next != nullptr) return (*next)(*this);
   if (const auto* frame = std::get_if<Frame>(&event)) {
     reply_unit = frame->unit;
     // Over TCP, FF and 00 both mean the server itself.

@@ -22,8 +22,9 @@ struct Turn {
   Duration delay{};
   Duration pause{};  // Before the last byte.
   std::uint16_t transaction = 0;
+  const std::function<void(Turn&)>* next = nullptr;  // Another handler, for a slave that has several.
 
-  // What a healthy slave does.
+  // What the next handler does, or else a healthy slave.
   void serve();
   // Frames the reply into `wire`.
   void seal();

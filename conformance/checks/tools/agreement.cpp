@@ -34,9 +34,8 @@ void expect_agreement(CheckContext& context, const ItemNamer& name, const View& 
   for (std::size_t index = 0; index < values[0].size(); ++index) {
     if (values[0][index] != values[1][index] && !name(index).empty()) suspects.push_back(index);
   }
-  // No period divides this order, so a value that toggles cannot keep step with it.
-  constexpr std::string_view kOrder = "01101001100101101001011001101001";
-  for (const char which : kOrder) {
+
+  for (const char which : kIrregularOrder) {
     if (suspects.empty()) return;
     const std::size_t view = which == '1' ? 1 : 0;
     const auto again = (view == 0 ? first : second).look();
@@ -49,7 +48,7 @@ void expect_agreement(CheckContext& context, const ItemNamer& name, const View& 
     return value_text(context.profile, context.belief, {}, values[view][index]);
   };
   context.report(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), text(0), first.name,
-                             text(1), second.name, kOrder.size() + 2),
+                             text(1), second.name, kIrregularOrder.size() + 2),
                  Attribution::kDevice);
 }
 

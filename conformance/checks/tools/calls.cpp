@@ -156,7 +156,7 @@ Response call(CheckContext& context, Function function, const SubFunction& sub, 
   if (response.answer.is_refusal()) return response;
   if (changes_delimiter) context.transport.wire().set_delimiter(high_byte(data));
   if (sub.action == Action::kRestart) {
-    context.may_have_changed_anything = context.device.backup.has_scratch();
+    context.may_have_changed_anything = context.device.surroundings.has_scratch();
     context.model.forget_values();
     if (!context.recovery.await_device(kRestartTime))
       context.report("the device did not come back after a restart", Attribution::kDeviceOrLine);

@@ -12,9 +12,13 @@ namespace {
 
 Address first_open_address(const Profile& profile, Table table) {
   const std::vector<AddressRange> runs = profile.runs(table, [](const Entry& entry) {
-    return entry.is_present() && entry.needs.empty() && !entry.is_secret && entry.item_size == 1;
+    return entry.is_readable() && entry.needs.empty() && !entry.is_secret && entry.read_level == Level::kRead &&
+           entry.item_size == 1;
   });
-  return runs.empty() ? Address{0} : runs.front().first();
+  if (!runs.empty()) return runs.front().first();
+  const auto wide = profile.runs(
+      table, [](const Entry& entry) { return entry.is_readable() && entry.needs.empty() && entry.item_size > 1; });
+  return wide.empty() ? Address{0} : wide.front().first();
 }
 
 // Writes a cell's own value to it. For a function that the device should lack, any harmless cell will do.
@@ -42,7 +46,9 @@ Pdu sample_file_write(CheckContext& context) {
 Pdu sample_request(CheckContext& context, Function function) {
   switch (context.profile.layout(function)) {
     case Layout::kRead:
-      return read_request({table_of(function), first_open_address(context.profile, table_of(function))});
+      return read_request(
+          table_of(function),
+          item_of(context.profile, {table_of(function), first_open_address(context.profile, table_of(function))}));
     case Layout::kWriteSingle:
     case Layout::kWriteMultiple:
     case Layout::kMaskWrite:
@@ -135,7 +141,8 @@ std::vector<Pdu> refused_reads(CheckContext& context) {
     const Decision decision = decide(profile, context.belief, request);
     const AnswerSet allowed = decision.passing() | decision.tolerated();
     if (allowed.contains(Answer::served()) || allowed.contains(Answer::silence()) ||
-        context.faults.faulted_functions.contains(static_cast<Function>(request[0]))) {
+        context.faults.faulted_functions.contains(static_cast<Function>(request[0])) ||
+        !context.transport.allows(request)) {
       continue;
     }
     if (reasons.insert(decision.objections().back().situation).second) requests.push_back(request);

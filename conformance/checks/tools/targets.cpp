@@ -45,7 +45,8 @@ std::variant<AddressRange, std::string> find_target(CheckContext& context, Table
   for (const Candidate& candidate : candidates) {
     // Off the run's edge and off a byte boundary, so that a faulty write spills into cells that we watch.
     const std::size_t spare = candidate.run.count() - std::min(needs.count, candidate.run.count());
-    const AddressRange target = candidate.run.slice(std::min<std::size_t>(spare / 2, 3), needs.count);
+    const AddressRange target = candidate.run.slice(
+        std::min<std::size_t>(spare / 2, holds_bits(table) && !context.guard.is_disposable() ? 11 : 3), needs.count);
     const std::string obstacle = context.device.backup.try_prepare_write(table, target, needs.will_change);
     if (obstacle.empty()) return target;
     if (first_obstacle.empty()) first_obstacle = obstacle;

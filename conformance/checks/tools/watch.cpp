@@ -38,9 +38,11 @@ Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optio
     const auto values = compare(chunk, kOnlyTheTargetChanges, "writes to other addresses", std::nullopt);
     if (!values) continue;
     chunks_.push_back(chunk);
-    for (const Address address : chunk) {
-      const Cell cell = profile.stored({table, address});
-      if (!profile.entry(cell).is_key) context.ledger.save(cell, (*values)[chunk.offset_of(address)]);
+    // Saving takes a read for each cell. What is far from the target is in the run's snapshot anyway.
+    if (const auto near = context.guard.is_disposable() ? chunk : chunk.overlap(neighbourhood(table, target))) {
+      const AddressRange part = *near;
+      const auto start = values->begin() + static_cast<std::ptrdiff_t>(chunk.offset_of(part.first()));
+      context.device.backup.save(table, part, {start, start + static_cast<std::ptrdiff_t>(part.count())});
     }
   }
   context.device.gates.open(first.needs);
@@ -63,7 +65,7 @@ void Watch::verify(const Rule& rule, std::string_view what, std::optional<Functi
 }
 
 std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::string_view what,
-                                     std::optional<Function> function) {
+                                     std::optional<Function> function, bool may_look_again) {
   if (!context_.device.gates.open(context_.profile.entry({table_, chunk.first()}).needs)) return std::nullopt;
   std::vector<std::optional<std::uint16_t>> expected;
   for (const Address address : chunk) {
@@ -80,14 +82,20 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
     const std::uint16_t due = expected[index].value_or(seen);
     if (due == seen || !is_comparable(entry)) continue;
     std::vector<ExchangeRecord> exchanges = context_.transport.evidence().records(3);
-    const Duration settle_time = context_.timing.settle_time();
-    if (!is_really_wrong(cell, due, seen)) {
-      if (context_.timing.settle_time() == settle_time) continue;
-      // The whole reading was too early.
+    const SecondLook second = look_again(chunk, cell, due, seen);
+    if (second == SecondLook::kMoves) continue;
+    // Only the target's value can be late, so a neighbour that comes right was misread.
+    if (second == SecondLook::kRight && !target_.contains(cell.address)) report_misreading(cell, seen, due, exchanges);
+    if (second == SecondLook::kRight && may_look_again) {
+      // The whole reading was too early, or was faulty.
       for (const Address address : chunk)
         context_.belief.set(context_.profile.stored({table_, address}), expected[chunk.offset_of(address)]);
-      return compare(chunk, rule, what, function);
+      return compare(chunk, rule, what, function, false);
     }
+    const Stray stray = second == SecondLook::kSame ? stray_shown_by(cell, seen) : Stray::kNowhereElse;
+    // Restoring comes before the verdict, and must know it already.
+    if (function && stray != Stray::kNowhereElse && entry.steadiness != Steadiness::kPlain)
+      context_.guard.note_stray(*function, stray);
     if (!exchanges.empty()) exchanges.back().wrong = in_its_frame(span_of_item(table_, index));
     const bool is_target = target_.contains(cell.address);
 
@@ -97,9 +105,24 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
                                  describe(cell), value_text(context_.profile, context_.belief, entry, seen),
                                  value_text(context_.profile, context_.belief, entry, due))),
         attribution_of(entry.steadiness), describe(cell), function, std::move(exchanges), Circumstance::kNone,
-        failed_span({}, cell), stray_shown_by(cell, seen)});
+        failed_span({}, cell), stray});
   }
   return values;
+}
+
+void Watch::report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
+                              const std::vector<ExchangeRecord>& exchanges) const {
+  const Entry& entry = context_.profile.entry(cell);
+  const Function function = read_function(table_);
+  context_.session.raise(Violation{
+      .finding = make_finding({FindingKind::kWrongValue, fmt::format("{} {}", name_of(table_), entry.name)},
+                              context_.profile.spec(function).rule,
+                              fmt::format("{} read {} once, and {} before and after, with no write to it",
+                                          describe(cell), value_text(context_.profile, context_.belief, entry, seen),
+                                          value_text(context_.profile, context_.belief, entry, due))),
+      .attribution = context_.transport.may_get_late_replies() ? Attribution::kDeviceOrLine : Attribution::kDevice,
+      .function = function,
+      .exchanges = exchanges});
 }
 
 Stray Watch::stray_shown_by(Cell cell, std::uint16_t seen) const {
@@ -108,20 +131,24 @@ Stray Watch::stray_shown_by(Cell cell, std::uint16_t seen) const {
   return is_lost ? Stray::kNobodyKnowsWhere : Stray::kNowhereElse;
 }
 
-bool Watch::is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen) {
-  const bool must_hold = context_.profile.entry(cell).steadiness != Steadiness::kPlain;
-  // A stable value may be late, but only on a device that has a time of its own.
+Watch::SecondLook Watch::look_again(AddressRange chunk, Cell cell, std::uint16_t expected, std::uint16_t seen) {
+  const Entry& entry = context_.profile.entry(cell);
+  // Only a device that has a time of its own can be late.
   const bool may_be_late = target_.contains(cell.address) && !context_.link.has_virtual_time();
   const Instant start = context_.link.now();
-  for (const Duration wait : {50ms, 150ms, 400ms, 800ms, 1600ms, 2400ms}) {
-    if (!context_.link.has_virtual_time()) context_.transport.wait(may_be_late ? wait : 200ms);
-    context_.belief.set(context_.profile.stored(cell), std::nullopt);
-    const auto again = context_.device.cells.read_one(cell);
+  for (const Duration wait : {0ms, 50ms, 150ms, 400ms, 800ms, 1600ms, 2400ms}) {
+    if (!context_.link.has_virtual_time() && wait > 0ms) context_.transport.wait(may_be_late ? wait : 200ms);
+    const auto values = plain_read(context_.master, table_, chunk);
+    const auto again =
+        values ? std::optional{entry.significant((*values)[chunk.offset_of(cell.address)])} : std::nullopt;
+
     if (again == expected && may_be_late)
-      context_.timing.allow_for_settling(context_.link.now() - start + context_.timing.settle_time());
-    if ((again == expected && may_be_late) || (again != seen && !must_hold)) return false;
+      context_.timing.allow_for_settling(wait == 0ms ? 40ms
+                                                     : context_.link.now() - start + context_.timing.settle_time());
+    if (again == expected && (may_be_late || entry.steadiness != Steadiness::kPlain)) return SecondLook::kRight;
+    if (again != seen && entry.steadiness == Steadiness::kPlain) return SecondLook::kMoves;
   }
-  return true;
+  return SecondLook::kSame;
 }
 
 }  // namespace mbconform

@@ -18,10 +18,13 @@ class Watch {
 
  private:
   std::optional<Values> compare(AddressRange chunk, const Rule& rule, std::string_view what,
-                                std::optional<Function> function);
+                                std::optional<Function> function, bool may_look_again = true);
   [[nodiscard]] Stray stray_shown_by(Cell cell, std::uint16_t seen) const;
-  // A value that moves by itself, or comes right after a while, proves nothing.
-  bool is_really_wrong(Cell cell, std::uint16_t expected, std::uint16_t seen);
+  // What a cell that read wrongly does when it is read again, for a few seconds.
+  enum class SecondLook : std::uint8_t { kSame, kRight, kMoves };
+  SecondLook look_again(AddressRange chunk, Cell cell, std::uint16_t expected, std::uint16_t seen);
+  void report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
+                         const std::vector<ExchangeRecord>& exchanges) const;
 
   CheckContext& context_;
   Table table_;

@@ -17,6 +17,13 @@ SCRATCH = ("--set", "scratch_holding=50-199", "--set", "scratch_coils=32-199")
 LINE = ("--baud", "115200", "--timeout", "700")
 
 
+def changes_a_register(request: bytes) -> bool:
+    """Whether it is a function 10h whose first value is not the one that the slaves start with."""
+    if request[:2] != b"\x01\x10":
+        return False
+    return int.from_bytes(request[7:9], "big") != 0x1000 + int.from_bytes(request[2:4], "big")
+
+
 @contextmanager
 def started(words: list[str]) -> Iterator[str]:
     """Keeps a slave running, and yields the first line that it prints."""

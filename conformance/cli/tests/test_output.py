@@ -119,3 +119,13 @@ def test_a_dash_gives_standard_output_to_the_report(tmp_path, option, parse):
 def test_strict_makes_a_warning_fail():
     warning = ("run", "--fault", "trailing-bytes-ignored")
     assert (mbconform(*warning).returncode, mbconform(*warning, "--strict").returncode) == (0, 1)
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", "log.txt"])
+def test_a_report_to_a_file_that_is_open_already_is_added_to_it(tmp_path, name):
+    log = tmp_path / "log.txt"
+    log.write_text("earlier lines\n")
+    with log.open("a") as output:
+        subprocess.run(command("run", *FAILING, "--json", name), stdout=output, cwd=tmp_path, timeout=PATIENCE_S)
+    earlier, report = log.read_text().split("\n", 1)
+    assert (earlier, json.loads(report)["summary"]["fail"]) == ("earlier lines", 1)

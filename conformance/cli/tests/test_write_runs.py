@@ -1,24 +1,19 @@
 """A write run puts back what it changed in an independent slave."""
 
 import json
+import os
 import signal
 import subprocess
 import threading
+import time
 
 import pytest
 
 from program import PATIENCE_S, command, ids, mbconform, only, run_report
 from raw_master import writable_data
-from slaves import INDEPENDENT, LINE, SCRATCH
+from slaves import INDEPENDENT, LINE, SCRATCH, changes_a_register
 
 WRITE_RUN = (*LINE, "--allow", "write", *SCRATCH, *only("*.read-back", "write-*.ends", "mask-write.masks"))
-
-
-def changes_a_register(request):
-    """Whether it is a function 10h whose first value is not the one that the slaves start with."""
-    if request[:2] != b"\x01\x10":
-        return False
-    return int.from_bytes(request[7:9], "big") != 0x1000 + int.from_bytes(request[2:4], "big")
 
 
 @pytest.mark.parametrize("name", INDEPENDENT)
@@ -39,7 +34,7 @@ def test_an_interrupted_run_puts_the_data_back_and_says_it_is_incomplete(slaves,
         before = writable_data(cable.master_port)
         words = command("run", "--port", cable.master_port, *WRITE_RUN, "--json", "-")
         with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
-            # The signal comes while a change is on its way to the slave. A second would end the run at once.
+            # The signal comes while a change is on its way to the slave.
             def stop_at_the_first_change(request):
                 if changes_a_register(request):
                     cable.on_request = lambda request: None
@@ -86,6 +81,20 @@ def test_an_unfinished_journal_is_not_written_over_and_outlasts_a_restore_with_n
     assert journal.read_text() == kept
     journal.write_text(kept[:kept.index("finished:")])
     assert "not a whole journal" in mbconform("restore", journal).stderr
+
+
+def test_the_journal_of_another_device_that_had_the_same_terminal_is_not_named(slaves, journals):
+    with slaves.start("libmodbus") as first:
+        kill_during_a_change(first)
+    [journal] = journals.iterdir()
+    text = journal.read_text()
+    with slaves.start("libmodbus") as second:
+        journal.write_text(text.replace(first.master_port, second.master_port))
+        os.utime(journal, (time.time() - 60,) * 2)
+        later = mbconform("run", "--port", second.master_port, *LINE, *only("read-holding.support"))
+        refused = mbconform("restore", journal)
+    assert (later.returncode, "mbconform restore" in later.stderr) == (0, False)
+    assert (refused.returncode, "another device may be on it" in refused.stderr) == (2, True)
 
 
 def test_a_pulled_cable_is_no_fault_and_what_it_left_changed_is_said(slaves, journals):

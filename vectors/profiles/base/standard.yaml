@@ -9,6 +9,7 @@ title: The Modbus standards
 line: {baud: 19200, parity: even, source: "Serial Line V1.02, 2.5 and 3.2"}
 stray_writes: irreversible
 
+# Where the source is `entry`, no standard asks for the answer: it follows from what a profile says of a register.
 answers:
   unsupported_function:
     pass: [1]
@@ -17,7 +18,7 @@ answers:
   invalid_function:
     pass: [1, silence]
     rule: Function codes 00 and 80-FF are not requests; they get exception 01 or nothing.
-    source: Application Protocol V1.1b3, 4.1
+    source: Application Protocol V1.1b3, 4.1 and 7
   unknown_format:
     pass: [3, 2, 4, 5, 7, 8, served]
     rule: A function that the device implements gets a reply, and not exception 01.
@@ -35,7 +36,7 @@ answers:
   loopback_length:
     pass: [served, 3]
     rule: A loopback with other than two data bytes is echoed or gets exception 03.
-    source: Application Protocol V1.1b3, 6.8.1
+    source: Application Protocol V1.1b3, 6.8.1 and figure 18
   listen_only:
     pass: [silence]
     rule: The request that starts listen-only mode gets no reply, and nor does any other until a restart.
@@ -62,7 +63,7 @@ answers:
   zero_quantity:
     pass: [3]
     rule: A quantity of zero gets exception 03.
-    source: Application Protocol V1.1b3, 6.1-6.4, 6.11, 6.12 and 6.17
+    source: Application Protocol V1.1b3, figures 11-14, 21, 22 and 27
   above_limit:
     pass: [3, 2, served]
     rule: A quantity between the device's limit and the standard's is served, or gets exception 03 or 02.
@@ -90,25 +91,29 @@ answers:
     rule: A range that would pass address FFFF does not wrap round; it gets exception 02.
     source: Application Protocol V1.1b3, 4.4 and 7
   partial_item:
-    pass: [served, 2, 3]
-    rule: A request for part of a value that spans registers is served, or gets exception 02 or 03.
-    source: Application Protocol V1.1b3, 4.4
+    pass: [served, 2, 3, 4]
+    rule: A request for part of a value that spans registers is served, or gets exception 02, 03 or 04.
+    source: entry
   read_only:
     pass: [2, 3, 4]
     rule: A write to a read-only address gets exception 02, 03 or 04, and changes nothing.
-    source: Application Protocol V1.1b3, 7
+    source: entry
+  write_only:
+    pass: [2, 3, 4, served]
+    rule: A read of a write-only address is served, or gets exception 02, 03 or 04.
+    source: entry
   access_denied:
     pass: [2, 1, 3, 4]
     rule: A request that a password or a mode forbids gets an exception, and changes nothing.
-    source: Application Protocol V1.1b3, 7
+    source: entry
   coil_value:
     pass: [3]
     rule: Function 05 takes only FF00 and 0000; any other value gets exception 03 and leaves the coil alone.
-    source: Application Protocol V1.1b3, 6.5
+    source: Application Protocol V1.1b3, 6.5 and figure 15
   out_of_range:
     pass: [3, 4]
     rule: A value outside the register's stated range gets an exception, and is not stored.
-    source: Application Protocol V1.1b3, 7
+    source: entry
   unlisted_value:
     pass: [served, 4]
     warn: [3]
@@ -117,7 +122,7 @@ answers:
   file_reference:
     pass: [2, 3]
     rule: A file request's reference type must be 06; any other gets exception 02 or 03.
-    source: Application Protocol V1.1b3, 6.14 and 6.15
+    source: Application Protocol V1.1b3, 6.14, 6.15, figures 24 and 25
   file_empty_group:
     pass: [3, 2, 4, served]
     rule: A file request for no registers gets a reply of some kind.
@@ -125,11 +130,11 @@ answers:
   file_large:
     pass: [served, 2, 3, 4]
     rule: A file request that nearly fills a frame is served or refused.
-    source: Application Protocol V1.1b3, 6.14 and 6.15
+    source: Application Protocol V1.1b3, 6.14, 6.15 and 7
   file_oversize:
     pass: [3, 2, 4]
     rule: A file read whose reply would not fit 253 bytes gets an exception.
-    source: Application Protocol V1.1b3, 6.14
+    source: Application Protocol V1.1b3, 6.14 and 7
   fifo_length:
     pass: [3]
     rule: A queue of more than 31 registers gets exception 03.
@@ -138,7 +143,7 @@ answers:
     pass: [1, 3]
     warn: [2]
     rule: Function 2Bh with a reserved MEI type gets exception 01 or 03.
-    source: Application Protocol V1.1b3, 6.19
+    source: Application Protocol V1.1b3, 6.19 and 7
   id_code:
     pass: [3]
     rule: An identification access code other than 01 to 04 gets exception 03.
@@ -147,7 +152,7 @@ answers:
     pass: [3, 1]
     warn: [2, served]
     rule: A device whose conformity level offers only stream access refuses access code 04 with exception 01 or 03.
-    source: Application Protocol V1.1b3, 6.21
+    source: Application Protocol V1.1b3, 6.21 and 7
   id_object:
     pass: [2]
     rule: A request for one identification object that the device lacks gets exception 02.

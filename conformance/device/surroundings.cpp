@@ -1,0 +1,102 @@
+#include "conformance/device/surroundings.h"
+
+#include "conformance/device/aim_trial.h"
+#include "conformance/safety/neighbourhood.h"
+
+namespace mbconform {
+
+void Surroundings::add_blocks(Table table, bool of_scratch, std::size_t most) {
+  const auto is_wanted = [&](const Entry& entry) {
+    return entry.is_scratch == of_scratch && entry.is_writable() && entry.needs.empty() && !entry.is_key &&
+           entry.steadiness != Steadiness::kLive;
+  };
+  for (const AddressRange run : profile_.runs(table, is_wanted)) {
+    for (const AddressRange chunk : device_.cells.chunks(table, run)) {
+      if (most-- == 0) return;
+      if (auto values = plain_read(master_, table, chunk)) snapshot_.push_back({table, chunk, *std::move(values)});
+    }
+  }
+}
+
+void Surroundings::take_snapshot() {
+  constexpr std::size_t kMostReadsOfScratch = 8;
+  constexpr std::size_t kMostOtherReads = 6;
+  if (master_.guard.is_disposable() || master_.guard.allowed() == Level::kRead) return;
+  for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, true, kMostReadsOfScratch);
+  has_scratch_ = !snapshot_.empty();
+  for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, false, kMostOtherReads);
+  // A second look shows what moves by itself. It follows another read than the first did, in case a reply is stale.
+  for (auto block = snapshot_.rbegin(); block != snapshot_.rend(); ++block) {
+    if (block == snapshot_.rbegin()) plain_exchange(master_, master_.model.probe);
+    std::optional<Values> again = plain_read(master_, block->table, block->range);
+    if (again != block->values) {
+      block->values = again.value_or(block->values);
+      again = plain_read(master_, block->table, block->range);
+    }
+    for (std::size_t index = 0; index < block->values.size(); ++index) {
+      if (!again || (*again)[index] != block->values[index]) stop_watching({block->table, block->range.at(index)});
+    }
+  }
+}
+
+void Surroundings::prepare(const PlannedWrite& write) {
+  const Table table = write.cells.front().table;
+  if (!holds_bits(table)) values_sent_.insert(write.values.begin(), write.values.end());
+  const auto [lowest, highest] = std::minmax_element(write.cells.begin(), write.cells.end());
+  const std::vector<GateIndex>& gates = profile_.entry(*lowest).needs;
+  for (const AddressRange chunk :
+       device_.cells.chunks(table, neighbourhood(table, {lowest->address, highest->address}))) {
+    // Neighbours behind another gate would need another login.
+    const std::vector<GateIndex>& needs = profile_.entry({table, chunk.first()}).needs;
+    if (needs.empty() || needs == gates) device_.backup.save_neighbours(table, chunk);
+  }
+  const bool is_at_an_edge =
+      std::any_of(write.cells.begin(), write.cells.end(), [&](Cell cell) { return master_.guard.is_at_an_edge(cell); });
+  if (is_at_an_edge && master_.phase.faults_fail() && !master_.model.belief.listen_only &&
+      tried_.insert(write.function).second)
+    try_aim(master_, device_, write.function);
+}
+
+std::map<Cell, std::uint16_t> Surroundings::changes_since_snapshot() {
+  std::map<Cell, std::uint16_t> changes;
+  for (const Block& block : snapshot_) {
+    // The very same read, so that a fault in it shows as no change.
+    const std::optional<Values> now = plain_read(master_, block.table, block.range);
+    for (std::size_t index = 0; now && index < now->size(); ++index) {
+      const Cell cell{block.table, block.range.at(index)};
+      if ((*now)[index] != block.values[index] && is_watched(cell) && !master_.guard.distrusts_reads_of(block.table))
+        changes[cell] = profile_.entry(cell).significant(block.values[index]);
+    }
+  }
+  return changes;
+}
+
+void Surroundings::stop_watching(Cell cell) { unwatched_.insert(cell); }
+
+bool Surroundings::is_our_doing(Cell cell, std::uint16_t value) const {
+  // Small numbers and all ones are too common to be told from the device's own.
+  const bool is_telling = !holds_bits(cell.table) && value > 0xFF && value != 0xFFFF && values_sent_.contains(value);
+  return is_telling || master_.guard.has_strayed(cell.table);
+}
+
+void Surroundings::add_suspect(Cell cell, Suspect suspect) {
+  suspects_.try_emplace(cell, suspect);
+  master_.guard.keep_clear_of(cell);
+  stop_watching(cell);
+}
+
+std::map<Cell, Surroundings::Suspect> Surroundings::remaining_suspects(Duration time) {
+  const Instant end = master_.link.now() + time;
+  while (!suspects_.empty()) {
+    std::erase_if(suspects_, [&](const auto& item) {
+      const Reading now = device_.cells.confirm(item.first);
+      return now.kind == Reading::Kind::kMoving ||
+             (now.kind == Reading::Kind::kSteady && now.value != item.second.value);
+    });
+    if (master_.link.now() >= end) break;
+    if (!suspects_.empty()) master_.transport.wait(time / 4);
+  }
+  return suspects_;
+}
+
+}  // namespace mbconform

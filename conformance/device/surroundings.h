@@ -1,0 +1,61 @@
+#pragma once
+
+#include "conformance/device/readings.h"
+
+namespace mbconform {
+
+struct Device;
+
+// Watches the cells that a run does not mean to write, since a faulty write may land anywhere.
+class Surroundings {
+ public:
+  Surroundings(Master& master, Device& device) : master_{master}, device_{device}, profile_{master.model.profile} {}
+
+  // Before the first write: reads scratch, and as much of the rest of the two tables as a few requests can.
+  void take_snapshot();
+  [[nodiscard]] bool has_scratch() const { return has_scratch_; }
+
+  // Before each write: saves the cells around it, and tries the function's aim if it is at the edge of scratch.
+  void prepare(const PlannedWrite& write);
+
+  // The cells that differ from the snapshot, with the values that they had.
+  std::map<Cell, std::uint16_t> changes_since_snapshot();
+  // The cell changes by itself, or its change has been dealt with.
+  void stop_watching(Cell cell);
+  [[nodiscard]] bool is_watched(Cell cell) const { return !unwatched_.contains(cell); }
+
+  // Whether a write of ours has put `value` into the cell, as far as anyone can tell: writes to its table are known to
+  // go astray, or the value is a telling one that we sent.
+  [[nodiscard]] bool is_our_doing(Cell cell, std::uint16_t value) const;
+
+  // A cell that changed while its neighbour was written, though nothing else says that the write did it.
+  struct Suspect {
+    std::uint16_t original;
+    std::uint16_t value;
+  };
+  void add_suspect(Cell cell, Suspect suspect);
+  // Those that have not changed again, as a value that moves by itself would have. It may wait up to `time` for that.
+  std::map<Cell, Suspect> remaining_suspects(Duration time);
+  [[nodiscard]] const std::map<Cell, Suspect>& suspects() const { return suspects_; }
+
+ private:
+  struct Block {
+    Table table;
+    AddressRange range;
+    Values values;
+  };
+
+  void add_blocks(Table table, bool of_scratch, std::size_t most);
+
+  Master& master_;
+  Device& device_;
+  const Profile& profile_;
+  std::vector<Block> snapshot_;
+  bool has_scratch_ = false;
+  std::set<Cell> unwatched_;
+  std::set<Function> tried_;
+  std::set<std::uint16_t> values_sent_;
+  std::map<Cell, Suspect> suspects_;
+};
+
+}  // namespace mbconform
