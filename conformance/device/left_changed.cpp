@@ -41,7 +41,7 @@ std::vector<std::string> suspected_changes(const Profile& profile,
   changes.reserve(suspects.size());
   for (const auto& [cell, suspect] : suspects)
     changes.push_back(change_text(profile, cell, suspect.original) +
-                      ", and changed while a neighbour was written; it is not scratch");
+                      ", and changed while other addresses were written; it is not scratch, so it was left alone");
   return changes;
 }
 

@@ -120,10 +120,14 @@ class Restorer {
       const std::uint16_t old_value = changes.at(cell);
       if (profile_.entry(cell).is_scratch) {
         ledger_.add_pending_restore(cell, old_value);
-      } else if (device_.surroundings.is_our_doing(cell, value)) {
+        continue;
+      }
+      const Surroundings::Cause cause = device_.surroundings.cause_of_change(
+          cell, value, std::binary_search(changed_near.begin(), changed_near.end(), cell));
+      if (cause == Surroundings::Cause::kAWrite) {
         ledger_.add_repair(cell, old_value);
         repaired.push_back(cell);
-      } else if (std::binary_search(changed_near.begin(), changed_near.end(), cell) && !is_ours(cell)) {
+      } else if (cause == Surroundings::Cause::kPerhapsAWrite && !is_ours(cell)) {
         device_.surroundings.add_suspect(cell, {old_value, value});
       } else if (occasion_ == RestoreAfter::kRun) {
         master_.notes.add(change_text(profile_, cell, old_value) +

@@ -1,7 +1,11 @@
 #include "conformance/device/surroundings.h"
 
+#include <fmt/core.h>
+
 #include "conformance/device/aim_trial.h"
 #include "conformance/safety/neighbourhood.h"
+#include "core/pdu/build.h"
+#include "core/pdu/describe.h"
 
 namespace mbconform {
 
@@ -41,7 +45,10 @@ void Surroundings::take_snapshot() {
 
 void Surroundings::prepare(const PlannedWrite& write) {
   const Table table = write.cells.front().table;
-  if (!holds_bits(table)) values_sent_.insert(write.values.begin(), write.values.end());
+  for (std::size_t index = 0; index < write.values.size() && !holds_bits(table); ++index) {
+    if (profile_.entry(write.cells[index]).is_scratch)
+      values_sent_.insert_or_assign(write.values[index], Destination{write.function, write.cells[index]});
+  }
   const auto [lowest, highest] = std::minmax_element(write.cells.begin(), write.cells.end());
   const std::vector<GateIndex>& gates = profile_.entry(*lowest).needs;
   for (const AddressRange chunk :
@@ -73,10 +80,43 @@ std::map<Cell, std::uint16_t> Surroundings::changes_since_snapshot() {
 
 void Surroundings::stop_watching(Cell cell) { unwatched_.insert(cell); }
 
-bool Surroundings::is_our_doing(Cell cell, std::uint16_t value) const {
-  // Small numbers and all ones are too common to be told from the device's own.
-  const bool is_telling = !holds_bits(cell.table) && value > 0xFF && value != 0xFFFF && values_sent_.contains(value);
-  return is_telling || master_.guard.has_strayed(cell.table);
+// If the value was sent somewhere, this sends another there, and looks whether the cell follows.
+bool Surroundings::follows_a_write(Cell cell, std::uint16_t value) {
+  const auto sent = values_sent_.find(value);
+  if (holds_bits(cell.table) || sent == values_sent_.end()) return false;
+  const auto [function, target] = sent->second;
+  const auto other = static_cast<std::uint16_t>(value ^ 0x15U);
+  const Pdu request = write_request(function, target.address, other);
+  if (!profile_.entry(target).fixed_bounds().contains(profile_.entry(target).number(other)) ||
+      !device_.backup.save(target.table, AddressRange{target.address}) || plain_exchange(master_, request).empty())
+    return false;
+  std::vector<ExchangeRecord> exchanges = master_.transport.evidence().records(1);
+  if (plain_read(master_, cell.table, AddressRange{cell.address}) != Values{other}) return false;
+  if (!stray_write_ && !master_.guard.has_strayed(function)) {
+    exchanges.push_back(master_.transport.evidence().records(1).front());
+    const Rule& rule = profile_.spec(function).rule;
+    stray_write_ = {.finding = make_finding({FindingKind::kNeighbourChanged, rule.text}, rule,
+                                            fmt::format("\"{}\" also puts its value into {}",
+                                                        describe(parse_request(request)), describe(cell))),
+                    .function = function,
+                    .exchanges = std::move(exchanges)};
+  }
+  master_.guard.note_stray(function, Stray::kNobodyKnowsWhere);
+  return true;
+}
+
+Surroundings::Cause Surroundings::cause_of_change(Cell cell, std::uint16_t value, bool is_near_a_write) {
+  const bool has_strayed = master_.guard.has_strayed(cell.table);
+  if ((is_near_a_write && has_strayed) || follows_a_write(cell, value)) return Cause::kAWrite;
+  if (is_near_a_write) return Cause::kPerhapsAWrite;
+  // Far from any write, a change says little if other values of the table move by themselves.
+  if (std::any_of(unwatched_.begin(), unwatched_.end(),
+                  [&](Cell other) { return other.table == cell.table && !suspects_.contains(other); }))
+    return Cause::kTheDevice;
+  const bool is_wiped = !holds_bits(cell.table) && (value == 0 || value == 0xFFFF);
+  if (has_strayed)
+    return is_wiped || holds_bits(cell.table) || values_sent_.contains(value) ? Cause::kAWrite : Cause::kPerhapsAWrite;
+  return is_wiped ? Cause::kPerhapsAWrite : Cause::kTheDevice;
 }
 
 void Surroundings::add_suspect(Cell cell, Suspect suspect) {

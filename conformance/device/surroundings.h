@@ -24,11 +24,14 @@ class Surroundings {
   void stop_watching(Cell cell);
   [[nodiscard]] bool is_watched(Cell cell) const { return !unwatched_.contains(cell); }
 
-  // Whether a write of ours has put `value` into the cell, as far as anyone can tell: writes to its table are known to
-  // go astray, or the value is a telling one that we sent.
-  [[nodiscard]] bool is_our_doing(Cell cell, std::uint16_t value) const;
+  // What has changed a cell that no frame was aimed at, as far as anyone can tell.
+  enum class Cause : std::uint8_t { kTheDevice, kPerhapsAWrite, kAWrite };
+  // The cell now holds `value`. To find out, this may write to scratch, so call it while restoring.
+  Cause cause_of_change(Cell cell, std::uint16_t value, bool is_near_a_write);
+  // A write that was found in that way to land outside scratch, if no check had shown that of its function.
+  [[nodiscard]] const std::optional<Violation>& stray_write() const { return stray_write_; }
 
-  // A cell that changed while its neighbour was written, though nothing else says that the write did it.
+  // A cell that a write has perhaps changed. It is listed, and not written to.
   struct Suspect {
     std::uint16_t original;
     std::uint16_t value;
@@ -45,7 +48,13 @@ class Surroundings {
     Values values;
   };
 
+  struct Destination {
+    Function function;
+    Cell cell;
+  };
+
   void add_blocks(Table table, bool of_scratch, std::size_t most);
+  bool follows_a_write(Cell cell, std::uint16_t value);
 
   Master& master_;
   Device& device_;
@@ -54,7 +63,8 @@ class Surroundings {
   bool has_scratch_ = false;
   std::set<Cell> unwatched_;
   std::set<Function> tried_;
-  std::set<std::uint16_t> values_sent_;
+  std::map<std::uint16_t, Destination> values_sent_;  // To scratch registers.
+  std::optional<Violation> stray_write_;
   std::map<Cell, Suspect> suspects_;
 };
 

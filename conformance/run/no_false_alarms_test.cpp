@@ -71,7 +71,9 @@ TEST_P(NoFalseAlarm, OnSlavesThatChooseOtherwise) {
       run = lab.run();
       EXPECT_TRUE(lab.settings_now() == before) << "seed " << seed << testing::PrintToString(run.left_changed);
     }
-    EXPECT_THAT(problems_of(run), testing::IsEmpty()) << "seed " << seed;
+    EXPECT_THAT(problems_of(run), testing::IsEmpty()) << "seed " << seed << testing::PrintToString(run.left_changed);
+    EXPECT_TRUE(level >= Level::kIrreversible || run.left_changed.empty())
+        << "seed " << seed << testing::PrintToString(run.left_changed);
   }
 }
 

@@ -106,7 +106,8 @@ TEST_F(OddServer, AReplyThatComesTwiceIsOneFailureOfTheServers) {
   lab_.handler = [&](Turn& turn) {
     turn.serve();
     turn.seal();
-    if (!turn.wire.empty() && ++turn.memo % 10 == 0) lab_.connect().due.emplace(turn.now + 200ms, copy_of(turn.wire));
+    turn.delay = 1ms;
+    if (!turn.wire.empty() && ++turn.memo % 10 == 0) lab_.connect().due.emplace(turn.now + 50ms, copy_of(turn.wire));
   };
   const RunRecord run = lab_.run();
   EXPECT_THAT(problems_of(run), ElementsAre(HasSubstr("came twice")));

@@ -172,6 +172,8 @@ class Runner {
     const auto crash = std::find_if(crashes.begin(), crashes.end(),
                                     [&](const Violation& one) { return !verdicts_.has_reported(one); });
     if (crash != crashes.end()) record_.results.push_back(result_from("firmware.survives", Verdict::kFail, *crash));
+    if (const auto& stray = device_.surroundings.stray_write())
+      record_.results.push_back(result_from("write.stays-in-scratch", Verdict::kFail, *stray));
     if (const auto warning = whole_values_warning(master_.model.profile); warning && !record_.results.empty())
       record_.results.push_back(
           result_from("map.whole-values", options_.is_strict ? Verdict::kFail : Verdict::kWarn, *warning));

@@ -125,6 +125,22 @@ TEST(FaultyWrites, AValueOfOursThatLandsFarFromScratchIsPutBackAndSaid) {
   number_the_registers(lab);
   const RunRecord run = expect_no_change(lab, [&] { return lab.run({"write-register.*"}); });
   EXPECT_THAT(run.notes, Contains(AllOf(HasSubstr("holding register 7 ("), HasSubstr("it was put back"))));
+  EXPECT_THAT(results_with(run, Verdict::kFail), ElementsAre(HasSubstr("holding register 7 (0x0007)")));
+}
+
+TEST(FaultyWrites, AFarRegisterThatIsWipedIsListedButOneThatCountsIsNot) {
+  for (const std::uint16_t value : std::to_array<std::uint16_t>({0, 0x1008})) {
+    Lab lab{"generic", Level::kWrite, {"holding=0-199", "scratch_holding=100-119"}};
+    lab.handler = after_serving({kWriteRegister}, [value](Turn& turn, const Request&, Bytes) {
+      turn.slave.memory().cells.set(holding(7), value);
+    });
+    number_the_registers(lab);
+    const RunRecord run = lab.run({"write-register.read-back"});
+    EXPECT_THAT(value == 0 ? run.left_changed : run.notes,
+                Contains(HasSubstr("holding register 7 (0x0007), holding, held 4103")));
+    EXPECT_EQ(run.left_changed.empty(), value != 0);
+    EXPECT_EQ(lab.cells().get(holding(7)), value);
+  }
 }
 
 TEST(Restoring, TriesAnotherFunctionAPauseAndANewConnection) {
