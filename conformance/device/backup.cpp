@@ -6,11 +6,18 @@
 
 #include "conformance/device/chunks.h"
 #include "conformance/device/device.h"
+#include "conformance/safety/neighbourhood.h"
 #include "core/model/secrets.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
+
+AddressRange with_neighbours(const TableMap& map, Table table, AddressRange range) {
+  return neighbourhood(table, range)
+      .overlap({map.at(range.first()).range.first(), map.at(range.last()).range.last()})
+      .value_or(range);
+}
 
 bool is_in_a_table(const Effect& effect) { return effect.target.table != Table::kVariables; }
 
@@ -77,9 +84,8 @@ std::map<Cell, std::uint16_t> Backup::known_values(Table table, AddressRange chu
     const Cell cell = profile_.stored({table, address});
     const Entry& entry = profile_.entry(cell);
     const std::uint16_t value = entry.significant(values[chunk.offset_of(address)]);
-    const auto before = confirmed_.find(cell);
-    if (master_.guard.is_disposable() || entry.steadiness == Steadiness::kLive ||
-        (before != confirmed_.end() && before->second == value)) {
+
+    if (master_.guard.is_disposable() || entry.steadiness == Steadiness::kLive || has_confirmed(cell, value)) {
       known[cell] = value;
     } else if (!entry.is_key && !master_.ledger.lines().contains(cell) &&
                (entry.level.value_or(Level::kNever) != Level::kNever || device_.surroundings.is_watched(cell))) {
@@ -87,7 +93,7 @@ std::map<Cell, std::uint16_t> Backup::known_values(Table table, AddressRange chu
     }
   }
   if (!doubtful || master_.guard.distrusts_reads_of(table)) return known;
-  if (looks_like_an_alias(table, chunk, values)) {
+  if (looks_like_an_alias({table, doubtful->first()}) || looks_like_an_alias({table, doubtful->last()})) {
     master_.notes.add(
         fmt::format("{} {} reads as if the high byte of its address were ignored, so the table is not written",
                     name_of(table), describe(chunk)));
@@ -110,12 +116,23 @@ std::map<Cell, std::uint16_t> Backup::known_values(Table table, AddressRange chu
 }
 
 // Such a device gives the same wrong values alone and in a block, while its writes may go to the right address.
-bool Backup::looks_like_an_alias(Table table, AddressRange chunk, const Values& values) {
-  const auto changes =
-      std::inner_product(values.begin(), values.end() - 1, values.begin() + 1, 0, std::plus{}, std::not_equal_to{});
-  const auto alias = AddressRange::make(Address{low_byte(chunk.first().value)}, chunk.count());
-  return chunk.first().value > 0xFF && changes >= (holds_bits(table) ? 6 : 2) &&
-         profile_.entry({table, chunk.first()}).is_scratch && alias && plain_read(master_, table, *alias) == values;
+bool Backup::looks_like_an_alias(Cell cell) {
+  const Table table = cell.table;
+  const std::uint8_t page = high_byte(cell.address.value);
+  if (page == 0 || !profile_.entry(cell).is_scratch || !pages_tried_for_aliases_.insert({table, page}).second)
+    return false;
+  // A few values may be the same by chance.
+  const AddressRange wide = AddressRange{cell.address}.widened(holds_bits(table) ? 32 : 8);
+  const Address page_start{static_cast<std::uint16_t>(page << 8U)};
+  for (const AddressRange chunk : device_.cells.chunks(table, {std::max(wide.first(), page_start), wide.last()})) {
+    const auto values = chunk.contains(cell.address) ? plain_read(master_, table, chunk) : std::nullopt;
+    if (!values) continue;
+    const auto changes = std::inner_product(values->begin(), values->end() - 1, values->begin() + 1, 0, std::plus{},
+                                            std::not_equal_to{});
+    const auto alias = AddressRange::make(Address{low_byte(chunk.first().value)}, chunk.count());
+    return changes >= (holds_bits(table) ? 6 : 2) && alias && plain_read(master_, table, *alias) == values;
+  }
+  return false;
 }
 
 void Backup::report_inconsistency(Cell cell, const Reading& reading) {
@@ -164,7 +181,10 @@ std::string Backup::try_prepare_write(Table table, AddressRange range, bool will
     if (!refusal.empty()) return refusal;
   }
   const Entry& first = profile_.entry({table, range.first()});
-  if (!save(table, range)) return device_.gates.closed_reason(first.needs);
+  // A faulty write may spill. On a real device, Surroundings sees to that for every write.
+  const bool saves_neighbours = first.is_scratch && master_.guard.is_disposable();
+  if (!save(table, saves_neighbours ? with_neighbours(profile_.map(table), table, range) : range))
+    return device_.gates.closed_reason(first.needs);
   for (const Address address : range) {
     const Cell cell = profile_.stored({table, address});
     const Entry& entry = profile_.entry(cell);

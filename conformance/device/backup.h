@@ -28,18 +28,23 @@ class Backup {
   // The same, but it throws CheckSkipped.
   void prepare_write(Table table, AddressRange range, bool will_change);
   bool is_restorable(Cell cell);
+  // Whether the cell gave this value both alone and in a block, when it was last saved.
+  [[nodiscard]] bool has_confirmed(Cell cell, std::uint16_t value) const {
+    return confirmed_.contains(cell) && confirmed_.at(cell) == value;
+  }
 
  private:
   // Returns the cells of `chunk` whose values are known, having read again those that `values` does not confirm.
   std::map<Cell, std::uint16_t> known_values(Table table, AddressRange chunk, const Values& values);
   void report_inconsistency(Cell cell, const Reading& reading);
-  bool looks_like_an_alias(Table table, AddressRange chunk, const Values& values);
+  bool looks_like_an_alias(Cell cell);
   std::string verify_restorable(Cell cell);
 
   Master& master_;
   Device& device_;
   const Profile& profile_;
   std::set<Cell> restorable_;
+  std::set<std::pair<Table, std::uint8_t>> pages_tried_for_aliases_;
   std::map<Cell, std::uint16_t> confirmed_;  // A block read that gives the same again needs no more.
 };
 

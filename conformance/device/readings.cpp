@@ -172,6 +172,15 @@ std::optional<Values> plain_read(Master& master, Table table, AddressRange range
   return values;
 }
 
+std::optional<Values> plain_read_in_a_wider_block(Master& master, Table table, AddressRange range,
+                                                  std::size_t read_limit) {
+  const AddressRange block = block_around(master.model.profile, table, range, read_limit);
+  const auto values = plain_read(master, table, block);
+  if (!values) return std::nullopt;
+  const auto first = values->begin() + static_cast<std::ptrdiff_t>(block.offset_of(range.first()));
+  return Values(first, first + static_cast<std::ptrdiff_t>(range.count()));
+}
+
 bool keeps_value(Master& master, Cell cell, std::uint16_t value) {
   const Profile& profile = master.model.profile;
   const AddressRange item = item_of(profile, cell);

@@ -15,6 +15,10 @@ Pdu plain_exchange(Master& master, Bytes request);
 // Nothing unless the reply is a normal one of the right shape.
 std::optional<Values> plain_read(Master& master, Table table, AddressRange range);
 
+// The same, by a block that begins one item lower and ends one higher, as far as it can.
+std::optional<Values> plain_read_in_a_wider_block(Master& master, Table table, AddressRange range,
+                                                  std::size_t read_limit);
+
 // What is sure of one cell.
 struct Reading {
   enum class Kind : std::uint8_t {

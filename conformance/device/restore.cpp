@@ -29,6 +29,12 @@ std::vector<std::pair<Table, AddressRange>> runs_of(const std::vector<Cell>& cel
   return runs;
 }
 
+// Both kinds of read gave `old_value` once. If they disagree now, the cell has changed, and one of them hides it.
+Reading as_a_change_from(std::uint16_t old_value, Reading now) {
+  if (now.kind != Reading::Kind::kInconsistent) return now;
+  return {Reading::Kind::kSteady, now.value == old_value ? now.value_in_block : now.value};
+}
+
 class Restorer {
  public:
   Restorer(Master& master, Device& device, RestoreAfter occasion)
@@ -38,6 +44,7 @@ class Restorer {
     if (occasion_ == RestoreAfter::kRun) ledger_.retry_pending_restores();
     // A fault in a check that only reads has changed nothing.
     const bool looks_everywhere = occasion_ == RestoreAfter::kRun || (is_after_a_fault() && !ledger_.lines().empty());
+    if (occasion_ == RestoreAfter::kFault && ledger_.has_writes()) device_.surroundings.note_faulty_write();
     restore_variables();
     restore_live_values();
     restore_cells(false);
@@ -124,10 +131,10 @@ class Restorer {
       }
       const Surroundings::Cause cause = device_.surroundings.cause_of_change(
           cell, value, std::binary_search(changed_near.begin(), changed_near.end(), cell));
-      if (cause == Surroundings::Cause::kAWrite) {
+      if (cause == Surroundings::Cause::kAWrite || (cause == Surroundings::Cause::kPerhapsAWrite && is_ours(cell))) {
         ledger_.add_repair(cell, old_value);
         repaired.push_back(cell);
-      } else if (cause == Surroundings::Cause::kPerhapsAWrite && !is_ours(cell)) {
+      } else if (cause == Surroundings::Cause::kPerhapsAWrite) {
         device_.surroundings.add_suspect(cell, {old_value, value});
       } else if (occasion_ == RestoreAfter::kRun) {
         master_.notes.add(change_text(profile_, cell, old_value) +
@@ -152,7 +159,8 @@ class Restorer {
       if (!is_first_look && !cells.empty()) master_.transport.wait(kTimeToMove);
       const std::map<Cell, Reading> readings = confirm(cells);
       std::erase_if(cells, [&](Cell cell) {
-        const Reading now = readings.contains(cell) ? readings.at(cell) : Reading{};
+        Reading now = readings.contains(cell) ? readings.at(cell) : Reading{};
+        if (device_.backup.has_confirmed(cell, old_values.at(cell))) now = as_a_change_from(old_values.at(cell), now);
         const bool has_moved =
             now.kind == Reading::Kind::kMoving ||
             (now.kind == Reading::Kind::kSteady && !is_first_look &&
@@ -222,6 +230,23 @@ class Restorer {
     return readings;
   }
 
+  // A faulty read may hide a write. So at the first look, a cell that was sent another value and seems unchanged is
+  // read in another way too.
+  std::optional<Values> read_back(Table table, AddressRange chunk) {
+    std::optional<Values> values = plain_read(master_, table, chunk);
+    std::optional<Values> wider;
+    for (std::size_t index = 0;
+         values && !has_looked_ && !is_after_a_fault() && !master_.guard.is_disposable() && index < chunk.count();
+         ++index) {
+      const Cell cell{table, chunk.at(index)};
+      if (!ledger_.lines().at(cell).was_sent_another_value || (*values)[index] != original(cell)) continue;
+      if (!wider)
+        wider = plain_read_in_a_wider_block(master_, table, chunk, device_.cells.read_limit(table)).value_or(*values);
+      (*values)[index] = (*wider)[index];
+    }
+    return values;
+  }
+
   // Any other value may come from a faulty read, and a later check would be blamed for it.
   void believe_if_restored(Cell cell, std::optional<std::uint16_t> value) {
     master_.model.belief.set(cell, value == original(cell) ? value : std::nullopt);
@@ -233,7 +258,7 @@ class Restorer {
     for (const auto& [table, range] : runs_of(cells)) {
       for (const AddressRange chunk : device_.cells.chunks(table, range)) {
         const bool is_open = device_.gates.open(profile_.entry({table, chunk.first()}).needs);
-        const auto values = is_open ? plain_read(master_, table, chunk) : std::nullopt;
+        const auto values = is_open ? read_back(table, chunk) : std::nullopt;
         for (const Address address : chunk) {
           const Cell cell{table, address};
           const auto value = values
@@ -253,7 +278,8 @@ class Restorer {
     }
     const std::map<Cell, Reading> readings = confirm(doubtful);
     std::erase_if(doubtful, [&](Cell cell) {
-      const Reading now = readings.contains(cell) ? readings.at(cell) : Reading{};
+      Reading now = readings.contains(cell) ? readings.at(cell) : Reading{};
+      if (device_.backup.has_confirmed(cell, original(cell))) now = as_a_change_from(original(cell), now);
       const Ledger::Line& line = ledger_.lines().at(cell);
       if (now.kind == Reading::Kind::kUnreadable) return !line.was_sent_another_value;
       believe_if_restored(cell, now.value);

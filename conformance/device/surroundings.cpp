@@ -9,9 +9,17 @@
 
 namespace mbconform {
 
-void Surroundings::add_blocks(Table table, bool of_scratch, std::size_t most) {
+namespace {
+
+constexpr std::size_t kMostOtherReads = 6;
+
+}  // namespace
+
+void Surroundings::add_blocks(Table table, bool of_scratch, std::size_t most, bool behind_gates) {
+  const auto is_open_now = [&](GateIndex gate) { return is_open(profile_, master_.model.belief, gate) == Truth::kYes; };
   const auto is_wanted = [&](const Entry& entry) {
-    return entry.is_scratch == of_scratch && entry.is_writable() && entry.needs.empty() && !entry.is_key &&
+    return entry.is_scratch == of_scratch && entry.is_writable() && entry.needs.empty() != behind_gates &&
+           std::all_of(entry.needs.begin(), entry.needs.end(), is_open_now) && !entry.is_key &&
            entry.steadiness != Steadiness::kLive;
   };
   for (const AddressRange run : profile_.runs(table, is_wanted)) {
@@ -24,13 +32,17 @@ void Surroundings::add_blocks(Table table, bool of_scratch, std::size_t most) {
 
 void Surroundings::take_snapshot() {
   constexpr std::size_t kMostReadsOfScratch = 8;
-  constexpr std::size_t kMostOtherReads = 6;
+
   if (master_.guard.is_disposable() || master_.guard.allowed() == Level::kRead) return;
   for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, true, kMostReadsOfScratch);
   has_scratch_ = !snapshot_.empty();
   for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, false, kMostOtherReads);
-  // A second look shows what moves by itself. It follows another read than the first did, in case a reply is stale.
-  for (auto block = snapshot_.rbegin(); block != snapshot_.rend(); ++block) {
+  look_again_from(0);
+}
+
+// A second look shows what moves by itself. It follows another read than the first did, in case a reply is stale.
+void Surroundings::look_again_from(std::size_t first_block) {
+  for (auto block = snapshot_.rbegin(); block != snapshot_.rend() - static_cast<std::ptrdiff_t>(first_block); ++block) {
     if (block == snapshot_.rbegin()) plain_exchange(master_, master_.model.probe);
     std::optional<Values> again = plain_read(master_, block->table, block->range);
     if (again != block->values) {
@@ -46,11 +58,16 @@ void Surroundings::take_snapshot() {
 void Surroundings::prepare(const PlannedWrite& write) {
   const Table table = write.cells.front().table;
   for (std::size_t index = 0; index < write.values.size() && !holds_bits(table); ++index) {
-    if (profile_.entry(write.cells[index]).is_scratch)
-      values_sent_.insert_or_assign(write.values[index], Destination{write.function, write.cells[index]});
+    values_sent_.insert_or_assign(write.values[index], Destination{write.function, write.cells[index]});
   }
   const auto [lowest, highest] = std::minmax_element(write.cells.begin(), write.cells.end());
   const std::vector<GateIndex>& gates = profile_.entry(*lowest).needs;
+  // What is behind a gate can be read only now that a check has logged in.
+  if (!gates.empty() && !std::exchange(has_looked_behind_gates_, true)) {
+    const std::size_t first_block = snapshot_.size();
+    add_blocks(table, false, kMostOtherReads, true);
+    look_again_from(first_block);
+  }
   for (const AddressRange chunk :
        device_.cells.chunks(table, neighbourhood(table, {lowest->address, highest->address}))) {
     // Neighbours behind another gate would need another login.
@@ -67,6 +84,7 @@ void Surroundings::prepare(const PlannedWrite& write) {
 std::map<Cell, std::uint16_t> Surroundings::changes_since_snapshot() {
   std::map<Cell, std::uint16_t> changes;
   for (const Block& block : snapshot_) {
+    if (!device_.gates.open(profile_.entry({block.table, block.range.first()}).needs)) continue;
     // The very same read, so that a fault in it shows as no change.
     const std::optional<Values> now = plain_read(master_, block.table, block.range);
     for (std::size_t index = 0; now && index < now->size(); ++index) {
@@ -83,7 +101,8 @@ void Surroundings::stop_watching(Cell cell) { unwatched_.insert(cell); }
 // If the value was sent somewhere, this sends another there, and looks whether the cell follows.
 bool Surroundings::follows_a_write(Cell cell, std::uint16_t value) {
   const auto sent = values_sent_.find(value);
-  if (holds_bits(cell.table) || sent == values_sent_.end()) return false;
+  if (holds_bits(cell.table) || sent == values_sent_.end() || !profile_.entry(sent->second.cell).is_scratch)
+    return false;
   const auto [function, target] = sent->second;
   const auto other = static_cast<std::uint16_t>(value ^ 0x15U);
   const Pdu request = write_request(function, target.address, other);
@@ -114,9 +133,13 @@ Surroundings::Cause Surroundings::cause_of_change(Cell cell, std::uint16_t value
                   [&](Cell other) { return other.table == cell.table && !suspects_.contains(other); }))
     return Cause::kTheDevice;
   const bool is_wiped = !holds_bits(cell.table) && (value == 0 || value == 0xFFFF);
-  if (has_strayed)
-    return is_wiped || holds_bits(cell.table) || values_sent_.contains(value) ? Cause::kAWrite : Cause::kPerhapsAWrite;
-  return is_wiped ? Cause::kPerhapsAWrite : Cause::kTheDevice;
+  if (has_strayed && (is_wiped || holds_bits(cell.table) || values_sent_.contains(value))) {
+    master_.guard.note_far_stray(cell.table);
+    return Cause::kAWrite;
+  }
+  // A listed map says which of its values are live, so any other should hold still.
+  const bool should_hold = has_had_a_faulty_write_ && !profile_.unsurveyed[index_of(cell.table)];
+  return is_wiped || has_strayed || should_hold ? Cause::kPerhapsAWrite : Cause::kTheDevice;
 }
 
 void Surroundings::add_suspect(Cell cell, Suspect suspect) {

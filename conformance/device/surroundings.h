@@ -24,6 +24,9 @@ class Surroundings {
   void stop_watching(Cell cell);
   [[nodiscard]] bool is_watched(Cell cell) const { return !unwatched_.contains(cell); }
 
+  // Something has gone wrong in a check that wrote.
+  void note_faulty_write() { has_had_a_faulty_write_ = true; }
+
   // What has changed a cell that no frame was aimed at, as far as anyone can tell.
   enum class Cause : std::uint8_t { kTheDevice, kPerhapsAWrite, kAWrite };
   // The cell now holds `value`. To find out, this may write to scratch, so call it while restoring.
@@ -53,7 +56,8 @@ class Surroundings {
     Cell cell;
   };
 
-  void add_blocks(Table table, bool of_scratch, std::size_t most);
+  void add_blocks(Table table, bool of_scratch, std::size_t most, bool behind_gates = false);
+  void look_again_from(std::size_t first_block);
   bool follows_a_write(Cell cell, std::uint16_t value);
 
   Master& master_;
@@ -63,7 +67,9 @@ class Surroundings {
   bool has_scratch_ = false;
   std::set<Cell> unwatched_;
   std::set<Function> tried_;
-  std::map<std::uint16_t, Destination> values_sent_;  // To scratch registers.
+  bool has_looked_behind_gates_ = false;
+  bool has_had_a_faulty_write_ = false;
+  std::map<std::uint16_t, Destination> values_sent_;  // To registers.
   std::optional<Violation> stray_write_;
   std::map<Cell, Suspect> suspects_;
 };

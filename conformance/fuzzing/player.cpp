@@ -155,14 +155,14 @@ bool Player::is_a_refusal_to_split(const Violation& violation) {
   return recognise_whole_values(context_.master, context_.device, violation);
 }
 
-// A write that may have changed its neighbour is kept off the edges of scratch from now on.
+// A write that may have changed its neighbour, or missed its target, is kept off the edges of scratch from now on.
 void Player::note_wrong_value(const Violation& violation, std::span<const FrameStep> played) {
   has_left_a_wrong_value_ = true;
   const std::optional<Cell> cell = violation.finding.cell;
   for (const FrameStep& step : played) {
     const auto range = write_extent(parse_request(profile_, step.pdu)).value_or(Extent{}).range();
     if (!cell || !range || facts_of(step.function()).table != cell->table) continue;
-    if (!range->contains(cell->address) && neighbourhood(cell->table, *range).contains(cell->address))
+    if (neighbourhood(cell->table, *range).contains(cell->address))
       context_.guard.note_stray(step.function(), Stray::kPerhapsToANeighbour);
   }
 }

@@ -10,6 +10,8 @@ namespace {
 std::string for_a_refusal(const Request& request) {
   const std::optional<Table> table = facts_of(request.function).table;
   if (!table) return "";
+  if (request.function == Function::kReadWrite)
+    return "a lower 'limit' or 'write_limit' for the function in a profile would say so";
   if (!facts_of(request.function).only_reads)
     return "'access: read-only', 'min' and 'max', or 'item_size' in a profile would say why; or leave the address out "
            "of scratch";

@@ -244,6 +244,10 @@ std::vector<const Fault*> some_faults(Random& random, const std::string& profile
   std::vector<const Fault*> fitting;
   for (const Fault& fault : fault_catalogue()) {
     const bool fits = fault.profile == profile || (fault.change == nullptr && !fault.is_for_that_profile_only);
+    // These can change a value behind a password before any master could have read it.
+    if (!builtin(profile).gates.empty() &&
+        (fault.name == "write-hits-neighbour" || fault.name == "write-address-low-byte"))
+      continue;
     // Those that a write shows are listed more often, since they do the harm.
     const bool is_in_writing = fault.caught_by.front().find("write") != std::string::npos;
     if (fits && fault.mode == Mode::kRtu) fitting.insert(fitting.end(), is_in_writing ? 5 : 1, &fault);
@@ -288,6 +292,7 @@ TEST_P(AnyFaults, LeaveTheSlaveAsItBeganOrEachDifferenceIsListedAndNothingElse) 
   const bool fuzzes = GetParam() % 2 == 1;
   for (std::uint64_t round = 0; round < sample_or_all(3, 60); ++round) {
     const std::uint64_t seed = round * 8 + static_cast<std::uint64_t>(GetParam());
+
     Random random{seed};
     const std::string profile = round % 3 == 2 ? others[random.below(others.size())] : "generic";
     const std::vector<std::string> scratch{random.one_in(2) ? "scratch_holding=50-69" : "scratch_holding=1050-1099",
@@ -297,7 +302,9 @@ TEST_P(AnyFaults, LeaveTheSlaveAsItBeganOrEachDifferenceIsListedAndNothingElse) 
     lab.seed = lab.options.seed = seed;
     SCOPED_TRACE(fmt::format("seed {}, {}:{}", seed, profile, plant(some_faults(random, profile), lab)));
     const auto before = lab.settings_now();
+
     const RunRecord run = fuzzes ? lab.fuzz(300) : lab.run();
+
     expect_exact_list(changes_between(before, lab.settings_now()), run);
   }
 }

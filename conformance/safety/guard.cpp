@@ -61,6 +61,12 @@ bool Guard::has_strayed(Table table) const {
                      [&](const auto& item) { return facts_of(item.first).table == table; });
 }
 
+void Guard::note_far_stray(Table table) {
+  for (auto& [function, stray] : strays_) {
+    if (facts_of(function).table == table && stray == Stray::kPerhapsToANeighbour) stray = Stray::kNobodyKnowsWhere;
+  }
+}
+
 void Guard::set_aim_is_proven(Function function, bool is_proven) {
   proven_aims_.erase(function);
   if (is_proven) proven_aims_.insert(function);

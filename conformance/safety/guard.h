@@ -89,6 +89,8 @@ class Guard {
   [[nodiscard]] const std::set<std::uint8_t>& own_units() const { return own_units_; }
   void note_refused_read(Cell cell) { refused_reads_.insert(cell); }
   void note_stray(Function function, Stray stray) { strays_[function] = std::max(strays_[function], stray); }
+  // A write to the table has landed far away, so that goes for each function that is under suspicion.
+  void note_far_stray(Table table);
   [[nodiscard]] bool has_strayed(Function function) const { return strays_.contains(function); }
   // Whether any function that writes the table has.
   [[nodiscard]] bool has_strayed(Table table) const;

@@ -103,8 +103,8 @@ def test_a_silent_device_is_given_up_with_advice():
     with Cable() as cable:
         done = mbconform("run", "--port", cable.master_port, "--unit", 17)
     assert_refused(done, 3, "no reply from unit 17", "--unit", "--baud", "--parity", "wiring")
-    # Each try waits a second or more, so this bounds the wait without timing a busy machine.
-    assert 1 <= len(cable.requests) <= 10
+    # Each try waits for a timeout, so this bounds the wait without timing a busy machine.
+    assert 1 <= len(cable.requests) <= 20
 
 
 def test_a_run_without_a_port_writes_reports_that_do_not_pass(tmp_path):

@@ -77,7 +77,7 @@ def test_the_page_fits_and_leads_with_the_verdict(browser, reports, width, schem
                             {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
     browser.get((reports / "report.html").as_uri())
     assert browser.find_element("css selector", "header + #problems article.fail").is_displayed()
-    assert browser.find_element("tag name", "h1").text == "DOES NOT CONFORM"
+    assert browser.find_element("tag name", "h1").text == "DOES NOT CONFORM (self-test: no device was tested)"
     assert "<img src=x" in browser.find_element("tag name", "header").text
     assert browser.find_elements("css selector", "img, [src], link") == []
     assert browser.find_elements("css selector", ".map i.failed") and browser.find_elements("css selector", ".times b")
