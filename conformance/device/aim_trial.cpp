@@ -10,6 +10,21 @@
 namespace mbconform {
 namespace {
 
+// A way in which a write can show wrongly, and which the same write can undo. Either the write or the read is at fault.
+struct Distortion {
+  long shift = 0;
+  bool swaps_bytes = false;
+
+  [[nodiscard]] std::uint16_t of(std::uint16_t value) const {
+    return swaps_bytes ? static_cast<std::uint16_t>(low_byte(value) << 8U | high_byte(value)) : value;
+  }
+  [[nodiscard]] std::string text() const {
+    if (swaps_bytes) return "with its bytes swapped";
+    return fmt::format("{} {}", std::abs(shift) == 1 ? "one address" : "two addresses", shift < 0 ? "lower" : "higher");
+  }
+};
+constexpr auto kDistortions = std::to_array<Distortion>({{-1}, {1}, {-2}, {2}, {0, true}});
+
 class AimTrial {
  public:
   AimTrial(Master& master, Device& device, Function function)
@@ -23,16 +38,25 @@ class AimTrial {
   // Returns whether every write showed where it was aimed, or was refused.
   bool run() {
     if (!device_.backup.save(table_, window_)) return false;
-    const auto originals = look();
-    if (!originals) return false;
-    held_ = *originals;
+    held_ = look().value_or(Values{});
+    // This one read is trusted only as far as the saved values bear it out.
+    if (held_.empty()) return false;
+    for (const Address address : window_) {
+      const auto line = master_.ledger.lines().find({table_, address});
+      if (line != master_.ledger.lines().end() && !line->second.was_sent_another_value)
+        held_[window_.offset_of(address)] = line->second.original.value_or(held_[window_.offset_of(address)]);
+    }
+    originals_ = held_;
     // A write that spills a value shows only in a neighbour that holds another, so each coil gets both.
-    bool is_true = true;
-    for (const std::size_t count : {std::size_t{1}, most_items(), std::size_t{1}})
-      is_true = is_true && write(middle(count), changed(middle(count)));
-    const AddressRange written = middle(most_items());
-    const auto first = originals->begin() + static_cast<std::ptrdiff_t>(window_.offset_of(written.first()));
-    return is_true && write(written, {first, first + static_cast<std::ptrdiff_t>(written.count())});
+    for (const std::size_t count : {std::size_t{1}, most_items(), std::size_t{1}}) {
+      if (write(middle(count), changed(middle(count)))) continue;
+      // A coil that is written in place of the target may have had that value already.
+      if (holds_bits(table_) && held_ == originals_) write(middle(1), part_of(originals_, middle(1)));
+      if (was_served_ && held_ == originals_) expect_no_far_cell_to_follow(true);
+      return false;
+    }
+    if (was_served_) expect_no_far_cell_to_follow(false);
+    return write(middle(most_items()), part_of(originals_, middle(most_items())));
   }
 
  private:
@@ -55,6 +79,11 @@ class AimTrial {
     const std::size_t spare = scratch_.count() - most_items();
     const auto room_above = static_cast<std::size_t>(holds_bits(table_) ? 8 : spill_distance(table_));
     return scratch_.slice(std::min(spare / 2, spare - std::min(spare, room_above)), count);
+  }
+
+  [[nodiscard]] Values part_of(const Values& values, AddressRange range) const {
+    const auto first = values.begin() + static_cast<std::ptrdiff_t>(window_.offset_of(range.first()));
+    return {first, first + static_cast<std::ptrdiff_t>(range.count())};
   }
 
   std::optional<Values> look() { return plain_read(master_, table_, window_); }
@@ -91,20 +120,24 @@ class AimTrial {
   bool write(AddressRange range, const Values& values) {
     const Pdu request = request_for(range, values);
     const Pdu reply = plain_exchange(master_, request);
+    last_write_ = request;
+    was_served_ = Answer::of(reply).is_served();
     for (const Address address : window_)
       master_.model.belief.set(master_.model.profile.stored({table_, address}), std::nullopt);
     if (reply.empty()) return false;
     Values due = held_;
-    if (Answer::of(reply).is_served())
+    if (was_served_)
       std::copy(values.begin(), values.end(),
                 due.begin() + static_cast<std::ptrdiff_t>(window_.offset_of(range.first())));
     // Some devices show a new value late, and one read may be faulty.
     std::optional<Values> seen;
     for (const Duration wait : {0ms, 0ms, 200ms, 800ms, 4500ms}) {
       master_.transport.wait(wait);
-      if ((seen = look()) == due) break;
+      const std::optional<Values> earlier = std::exchange(seen, look());
+      if (seen == due || (seen && seen == earlier && seen != held_ && wait > 0ms)) break;
     }
-    if (seen) expect_neighbours_unchanged(request, range, *seen);
+    if (seen && seen != due && seen != held_) expect_no_distortion(range, values, *seen);
+    if (seen) expect_neighbours_unchanged(range, *seen);
     held_ = seen.value_or(held_);
     for (const Address address : window_)
       master_.model.belief.set(master_.model.profile.stored({table_, address}),
@@ -112,20 +145,87 @@ class AimTrial {
     return seen == due;
   }
 
-  void expect_neighbours_unchanged(Bytes request, AddressRange target, const Values& seen) {
+  // Writes one value after another for as long as some cell outside the window has held them all.
+  std::optional<Cell> find_follower() {
+    const AddressRange target = middle(1);
+    std::optional<std::set<Cell>> followers;
+    // A live coil can follow a few values by chance.
+    for (const char bit : kIrregularOrder.substr(0, holds_bits(table_) ? kIrregularOrder.size() : 2)) {
+      const std::uint16_t value = holds_bits(table_) ? static_cast<std::uint16_t>(bit - '0') : changed(target).front();
+      last_write_ = request_for(target, {value});
+      master_.model.belief.set(master_.model.profile.stored({table_, target.first()}), std::nullopt);
+      if (!Answer::of(plain_exchange(master_, last_write_)).is_served()) return std::nullopt;
+      held_[window_.offset_of(target.first())] = value;
+      std::set<Cell> holders = device_.surroundings.cells_that_hold(table_, value);
+      std::erase_if(holders, [&](Cell cell) {
+        return window_.contains(cell.address) || (followers && !followers->contains(cell));
+      });
+      if (holders.empty()) return std::nullopt;
+      followers = std::move(holders);
+    }
+    return followers ? std::optional{*followers->begin()} : std::nullopt;
+  }
+
+  void expect_no_far_cell_to_follow(bool misses_the_target) {
+    const std::optional<Cell> follower = find_follower();
+    if (!follower) return;
+    const Cell target{table_, middle(1).first()};
+    // No other function may be able to reach that cell.
+    if (const auto value = device_.surroundings.value_as_found(*follower); value && misses_the_target) {
+      plain_exchange(master_, request_for(middle(1), {*value}));
+      master_.ledger.note_undone(target);
+    }
+    master_.guard.note_stray(function_, Stray::kNobodyKnowsWhere);
+    device_.surroundings.note_stray_distance(table_, follower->address.value - target.address.value);
+    fail(
+        fmt::format("{} gets the value {}, each time", describe(*follower), misses_the_target ? "in its place" : "too"),
+        *follower);
+  }
+
+  // Writing the old values back in the usual way would do more harm, so this undoes the write at once.
+  void expect_no_distortion(AddressRange range, const Values& values, const Values& seen) {
+    for (const Distortion distortion : kDistortions) {
+      const auto first = range.first().plus(distortion.shift);
+      const auto shown = first ? AddressRange::make(*first, range.count()) : std::nullopt;
+      if (!shown || window_.overlap(*shown) != shown) continue;
+      Values distorted = held_;
+      Values undoing = part_of(originals_, *shown);
+      for (std::size_t index = 0; index < values.size(); ++index) {
+        distorted[window_.offset_of(shown->at(index))] = distortion.of(values[index]);
+        undoing[index] = distortion.of(undoing[index]);
+      }
+      if (seen != distorted) continue;
+      const std::vector<ExchangeRecord> exchanges = master_.transport.evidence().records(4);
+      plain_exchange(master_, request_for(range, undoing));
+      if (look() == originals_) {
+        for (const Address address : range) master_.ledger.note_undone({table_, address});
+      }
+      master_.guard.note_stray(function_, Stray::kNobodyKnowsWhere);
+      fail(fmt::format("a read shows the value {}; either the write or the read is at fault", distortion.text()),
+           {table_, range.first()}, exchanges);
+    }
+  }
+
+  void fail(const std::string& what, Cell cell, std::vector<ExchangeRecord> exchanges = {}) {
+    const Rule& rule = master_.model.profile.spec(function_).rule;
+    master_.session.raise(Violation{
+        .finding = make_finding(
+            {FindingKind::kNeighbourChanged, rule.text}, rule,
+            fmt::format("after \"{}\" ({}), {}", describe(parse_request(last_write_)), to_hex(last_write_), what)),
+        .attribution = Attribution::kCounted,
+        .function = function_,
+        .exchanges = std::move(exchanges),
+        .subject = failed_span({}, cell)});
+  }
+
+  void expect_neighbours_unchanged(AddressRange target, const Values& seen) {
     for (const Address address : window_) {
       const std::size_t index = window_.offset_of(address);
       if (target.contains(address) || seen[index] == held_[index]) continue;
       master_.guard.note_stray(function_, Stray::kToANeighbour);
-      const Rule& rule = master_.model.profile.spec(function_).rule;
-      master_.session.raise(
-          Violation{.finding = make_finding({FindingKind::kNeighbourChanged, rule.text}, rule,
-                                            fmt::format("after \"{}\" ({}), the neighbouring {} reads {}; expected {}",
-                                                        describe(parse_request(request)), to_hex(request),
-                                                        describe(Cell{table_, address}), seen[index], held_[index])),
-                    .attribution = Attribution::kCounted,
-                    .function = function_,
-                    .subject = failed_span({}, Cell{table_, address})});
+      fail(fmt::format("the neighbouring {} reads {}; expected {}", describe(Cell{table_, address}), seen[index],
+                       held_[index]),
+           {table_, address});
     }
   }
 
@@ -135,7 +235,10 @@ class AimTrial {
   Table table_;
   AddressRange scratch_;
   AddressRange window_;
-  Values held_;  // By the cells of the window.
+  Values originals_;  // By the cells of the window, as is `held_`.
+  Values held_;
+  Pdu last_write_;
+  bool was_served_ = false;
 };
 
 }  // namespace

@@ -104,6 +104,12 @@ std::map<Cell, std::uint16_t> Backup::known_values(Table table, AddressRange chu
     if (reading.kind == Reading::Kind::kInconsistent) report_inconsistency(cell, reading);
     if (reading.kind == Reading::Kind::kInconsistent) return {};
     if (reading.kind == Reading::Kind::kUnreadable) continue;
+    if (reading.kind == Reading::Kind::kMoving && profile_.entry(cell).is_scratch) {
+      master_.notes.add_once(
+          describe(cell) +
+          " is scratch, but gave several values with no write between. It is written only when its reads agree");
+      continue;
+    }
     // It has changed between two of our looks, with no write in between.
     const bool has_moved =
         reading.kind == Reading::Kind::kMoving ||

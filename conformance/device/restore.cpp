@@ -209,17 +209,23 @@ class Restorer {
   void restore_cells(bool logins) {
     std::vector<Cell> changed = differing(suspects(logins));
     if (!logins && !std::exchange(has_rewritten_pending_, true)) changed = with_pending(std::move(changed));
-    for (std::size_t pass = 0; pass < kPasses && !changed.empty(); ++pass) {
+    // Where every write goes astray, each pass would only move the damage on.
+    constexpr int kMostHarmfulPasses = 2;
+    int harmful_passes = 0;
+    for (std::size_t pass = 0; pass < kPasses && !changed.empty() && harmful_passes < kMostHarmfulPasses; ++pass) {
       // As a person would: a pause, and a new connection. A device that is gone is not tried any longer.
       if (pass > 0 && !master_.recovery.find_device_again()) break;
       silences_ = 0;
       for (const auto& [table, range] : runs_of(changed)) write_back(table, range, pass);
       if (pass > 0)
         master_.transport.wait(250ms * (1U << std::min<std::size_t>(pass, 4)));  // Some devices show a new value late.
-      changed = differing(suspects(logins));
+      const std::vector<Cell> earlier = std::exchange(changed, differing(suspects(logins)));
+      if (!std::includes(earlier.begin(), earlier.end(), changed.begin(), changed.end())) ++harmful_passes;
     }
     for (const Cell cell : changed) {
       ledger_.give_up_on(cell);
+      if (profile_.entry(cell).is_scratch && !master_.guard.is_disposable())
+        master_.guard.note_failed_restore(cell.table);
       given_up_.insert(cell);
     }
   }

@@ -11,11 +11,15 @@ namespace mbconform {
 
 namespace {
 
-constexpr std::size_t kMostOtherReads = 6;
+constexpr std::size_t kLeastOtherReads = 6;
 
 }  // namespace
 
-void Surroundings::add_blocks(Table table, bool of_scratch, std::size_t most, bool behind_gates) {
+void Surroundings::add_blocks(Table table, bool of_scratch, std::size_t least, bool behind_gates) {
+  // A fast link can read much more.
+  constexpr std::size_t kMostReads = 600;
+  const Instant end = master_.link.now() + 500ms;
+  std::size_t reads = 0;
   const auto is_open_now = [&](GateIndex gate) { return is_open(profile_, master_.model.belief, gate) == Truth::kYes; };
   const auto is_wanted = [&](const Entry& entry) {
     return entry.is_scratch == of_scratch && entry.is_writable() && entry.needs.empty() != behind_gates &&
@@ -24,19 +28,20 @@ void Surroundings::add_blocks(Table table, bool of_scratch, std::size_t most, bo
   };
   for (const AddressRange run : profile_.runs(table, is_wanted)) {
     for (const AddressRange chunk : device_.cells.chunks(table, run)) {
-      if (most-- == 0) return;
+      if (++reads > least && (master_.link.now() > end || reads > kMostReads)) return;
       if (auto values = plain_read(master_, table, chunk)) snapshot_.push_back({table, chunk, *std::move(values)});
     }
   }
 }
 
 void Surroundings::take_snapshot() {
-  constexpr std::size_t kMostReadsOfScratch = 8;
+  constexpr std::size_t kLeastReadsOfScratch = 8;
 
   if (master_.guard.is_disposable() || master_.guard.allowed() == Level::kRead) return;
-  for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, true, kMostReadsOfScratch);
+  for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, true, kLeastReadsOfScratch);
   has_scratch_ = !snapshot_.empty();
-  for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, false, kMostOtherReads);
+  must_look_behind_gates_ = true;
+  for (const Table table : {Table::kCoils, Table::kHolding}) add_blocks(table, false, kLeastOtherReads);
   look_again_from(0);
 }
 
@@ -63,9 +68,9 @@ void Surroundings::prepare(const PlannedWrite& write) {
   const auto [lowest, highest] = std::minmax_element(write.cells.begin(), write.cells.end());
   const std::vector<GateIndex>& gates = profile_.entry(*lowest).needs;
   // What is behind a gate can be read only now that a check has logged in.
-  if (!gates.empty() && !std::exchange(has_looked_behind_gates_, true)) {
+  if (!gates.empty() && master_.phase.faults_fail() && std::exchange(must_look_behind_gates_, false)) {
     const std::size_t first_block = snapshot_.size();
-    add_blocks(table, false, kMostOtherReads, true);
+    add_blocks(table, false, kLeastOtherReads, true);
     look_again_from(first_block);
   }
   for (const AddressRange chunk :
@@ -74,9 +79,9 @@ void Surroundings::prepare(const PlannedWrite& write) {
     const std::vector<GateIndex>& needs = profile_.entry({table, chunk.first()}).needs;
     if (needs.empty() || needs == gates) device_.backup.save_neighbours(table, chunk);
   }
-  const bool is_at_an_edge =
-      std::any_of(write.cells.begin(), write.cells.end(), [&](Cell cell) { return master_.guard.is_at_an_edge(cell); });
-  if (is_at_an_edge && master_.phase.faults_fail() && !master_.model.belief.listen_only &&
+  const bool is_scratch =
+      std::any_of(write.cells.begin(), write.cells.end(), [&](Cell cell) { return profile_.entry(cell).is_scratch; });
+  if (is_scratch && master_.phase.faults_fail() && !master_.model.belief.listen_only &&
       tried_.insert(write.function).second)
     try_aim(master_, device_, write.function);
 }
@@ -94,6 +99,26 @@ std::map<Cell, std::uint16_t> Surroundings::changes_since_snapshot() {
     }
   }
   return changes;
+}
+
+std::set<Cell> Surroundings::cells_that_hold(Table table, std::uint16_t value) {
+  std::set<Cell> cells;
+  for (const Block& block : snapshot_) {
+    if (block.table != table || !profile_.entry({table, block.range.first()}).needs.empty()) continue;
+    const Values now = plain_read(master_, table, block.range).value_or(Values{});
+    for (std::size_t index = 0; index < now.size(); ++index) {
+      if (const Cell cell{table, block.range.at(index)}; now[index] == value && is_watched(cell)) cells.insert(cell);
+    }
+  }
+  return cells;
+}
+
+std::optional<std::uint16_t> Surroundings::value_as_found(Cell cell) const {
+  for (const Block& block : snapshot_) {
+    if (block.table == cell.table && block.range.contains(cell.address))
+      return block.values[block.range.offset_of(cell.address)];
+  }
+  return std::nullopt;
 }
 
 void Surroundings::stop_watching(Cell cell) { unwatched_.insert(cell); }
@@ -126,7 +151,17 @@ bool Surroundings::follows_a_write(Cell cell, std::uint16_t value) {
 
 Surroundings::Cause Surroundings::cause_of_change(Cell cell, std::uint16_t value, bool is_near_a_write) {
   const bool has_strayed = master_.guard.has_strayed(cell.table);
-  if ((is_near_a_write && has_strayed) || follows_a_write(cell, value)) return Cause::kAWrite;
+  const auto source =
+      stray_distances_.contains(cell.table) ? cell.address.plus(-stray_distances_.at(cell.table)) : std::nullopt;
+  if ((source && profile_.entry({cell.table, *source}).is_scratch) || (is_near_a_write && has_strayed) ||
+      follows_a_write(cell, value))
+    return Cause::kAWrite;
+  // Small numbers are too common to be told from the device's own.
+  const bool is_a_value_of_ours = !holds_bits(cell.table) && value > 0xFF && values_sent_.contains(value);
+  if (has_strayed && is_a_value_of_ours) {
+    master_.guard.note_far_stray(cell.table);
+    return Cause::kAWrite;
+  }
   if (is_near_a_write) return Cause::kPerhapsAWrite;
   // Far from any write, a change says little if other values of the table move by themselves.
   if (std::any_of(unwatched_.begin(), unwatched_.end(),

@@ -11,15 +11,20 @@ class Surroundings {
  public:
   Surroundings(Master& master, Device& device) : master_{master}, device_{device}, profile_{master.model.profile} {}
 
-  // Before the first write: reads scratch, and as much of the rest of the two tables as a few requests can.
+  // Before the first write: reads scratch, and as much of the rest of the two tables as it can in a moment.
   void take_snapshot();
   [[nodiscard]] bool has_scratch() const { return has_scratch_; }
 
-  // Before each write: saves the cells around it, and tries the function's aim if it is at the edge of scratch.
+  // Before each write: saves the cells around it, and tries the function's aim before its first write to scratch.
   void prepare(const PlannedWrite& write);
 
   // The cells that differ from the snapshot, with the values that they had.
   std::map<Cell, std::uint16_t> changes_since_snapshot();
+  // The watched cells of the snapshot that hold `value` now.
+  std::set<Cell> cells_that_hold(Table table, std::uint16_t value);
+  [[nodiscard]] std::optional<std::uint16_t> value_as_found(Cell cell) const;
+  // Writes to the table land this far from where they are aimed, too.
+  void note_stray_distance(Table table, long distance) { stray_distances_[table] = distance; }
   // The cell changes by itself, or its change has been dealt with.
   void stop_watching(Cell cell);
   [[nodiscard]] bool is_watched(Cell cell) const { return !unwatched_.contains(cell); }
@@ -31,8 +36,9 @@ class Surroundings {
   enum class Cause : std::uint8_t { kTheDevice, kPerhapsAWrite, kAWrite };
   // The cell now holds `value`. To find out, this may write to scratch, so call it while restoring.
   Cause cause_of_change(Cell cell, std::uint16_t value, bool is_near_a_write);
-  // A write that was found in that way to land outside scratch, if no check had shown that of its function.
+  // A write that was found to land outside scratch where no check could report it.
   [[nodiscard]] const std::optional<Violation>& stray_write() const { return stray_write_; }
+  void keep_stray_write(const Violation& violation) { stray_write_ = stray_write_.value_or(violation); }
 
   // A cell that a write has perhaps changed. It is listed, and not written to.
   struct Suspect {
@@ -56,7 +62,7 @@ class Surroundings {
     Cell cell;
   };
 
-  void add_blocks(Table table, bool of_scratch, std::size_t most, bool behind_gates = false);
+  void add_blocks(Table table, bool of_scratch, std::size_t least, bool behind_gates = false);
   void look_again_from(std::size_t first_block);
   bool follows_a_write(Cell cell, std::uint16_t value);
 
@@ -67,7 +73,8 @@ class Surroundings {
   bool has_scratch_ = false;
   std::set<Cell> unwatched_;
   std::set<Function> tried_;
-  bool has_looked_behind_gates_ = false;
+  bool must_look_behind_gates_ = false;
+  std::map<Table, long> stray_distances_;
   bool has_had_a_faulty_write_ = false;
   std::map<std::uint16_t, Destination> values_sent_;  // To registers.
   std::optional<Violation> stray_write_;

@@ -178,29 +178,34 @@ class TableSurvey {
   }
 
   [[nodiscard]] bool is_paired(Address address) const {
-    return std::any_of(pairs_.begin(), pairs_.end(), [&](AddressRange range) { return range.contains(address); });
+    return std::any_of(whole_values_.begin(), whole_values_.end(),
+                       [&](const auto& run) { return run.first.contains(address); });
   }
 
-  // Whether the two registers from `first` on are served together, though neither is known as a single one.
-  bool is_a_pair(long first) {
-    const auto pair =
-        first >= 0 && first < 0xFFFF ? AddressRange::make(Address{static_cast<std::uint16_t>(first)}, 2) : std::nullopt;
-    return pair && has_budget() && found_.at(pair->first()).entry != kPresent &&
-           found_.at(pair->last()).entry != kPresent && ask(*pair).is_served();
+  // Whether `size` registers from `first` on are served together, though none is known as a single one.
+  bool is_a_value(long first, long size) {
+    const auto start = Address{0}.plus(first);
+    const auto value = start ? AddressRange::make(*start, static_cast<std::size_t>(size)) : std::nullopt;
+    return value && has_budget() && found_.at(value->first()).entry != kPresent &&
+           found_.at(value->last()).entry != kPresent && ask(*value).is_served();
   }
 
-  // A device may refuse any read that splits a 32-bit value. Returns whether `seed` is part of one.
+  // A device may refuse any read that splits a 32-bit value, or a 64-bit one. Returns whether `seed` is part of one.
   bool explore_pairs(Address seed) {
     if (holds_bits(table_) || found_.at(seed).entry == kPresent) return false;
-    long first = seed.value;
-    if ((!is_a_pair(first) && !is_a_pair(--first)) || exists(Address{static_cast<std::uint16_t>(first + 1)}))
-      return false;
-    long end = first + 2;
-    while (is_a_pair(first - 2)) first -= 2;
-    while (is_a_pair(end)) end += 2;
+    const bool may_be_wider = (spans_.empty() && !is_sweeping_) || !whole_values_.empty();
+    return explore_values(seed.value, 2) || explore_values(seed.value - 1, 2) ||
+           (may_be_wider && explore_values(seed.value, 4));
+  }
+
+  bool explore_values(long first, long size) {
+    if (!is_a_value(first, size) || exists(Address{static_cast<std::uint16_t>(first + size - 1)})) return false;
+    long end = first + size;
+    while (is_a_value(first - size, size)) first -= size;
+    while (is_a_value(end, size)) end += size;
     const AddressRange span{Address{static_cast<std::uint16_t>(first)}, Address{static_cast<std::uint16_t>(end - 1)}};
     mark_present(span);
-    pairs_.push_back(span);
+    whole_values_.emplace_back(span, static_cast<std::size_t>(size));
     spans_.push_back(span);
     return true;
   }
@@ -256,7 +261,7 @@ class TableSurvey {
     }
 
     set_addresses(master_.model.profile, table_, present, absent);
-    for (const AddressRange range : pairs_) set_whole_values(master_, table_, range, 2);
+    for (const auto& [range, size] : whole_values_) set_whole_values(master_, table_, range, size);
     return TableSummary{fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
                                     summary(present), requests_, has_budget() ? "" : ", all that the budget allows"),
                         has_budget()};
@@ -283,7 +288,7 @@ class TableSurvey {
   std::map<Address, bool> singles_;
   std::vector<AddressRange> spans_;
   std::size_t spans_followed_ = 0;
-  std::vector<AddressRange> pairs_;
+  std::vector<std::pair<AddressRange, std::size_t>> whole_values_;  // Runs of them, and their size.
   bool is_sweeping_ = false;
   TableMap found_{kUnknown};
 };

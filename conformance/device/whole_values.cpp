@@ -25,10 +25,26 @@ class WholeValueSearch {
         return true;
       }
     }
-    return false;
+    if (!answer_to(AddressRange{address}).is_refusal()) return false;
+    const AddressRange block = refused_singly_around(address);
+    if (block.count() < 3 || !is_whole_value(block)) return false;
+    set_whole_values(master_, table_, block, block.count());
+    return true;
   }
 
  private:
+  AddressRange refused_singly_around(Address address) {
+    constexpr std::size_t kLongestBlock = 125;
+    AddressRange block{address};
+    const auto joins = [&](std::optional<Address> next) {
+      return next && run_.contains(*next) && block.count() < kLongestBlock &&
+             answer_to(AddressRange{*next}).is_refusal();
+    };
+    while (joins(block.before())) block = {block.before().value_or(address), block.last()};
+    while (joins(block.after())) block = {block.first(), block.after().value_or(address)};
+    return block;
+  }
+
   Answer answer_to(AddressRange range) {
     const Function function = by_writing_ ? Function::kWriteRegisters : read_function(table_);
     if (range.count() > master_.model.profile.spec(function).limit) return Answer::silence();
@@ -102,7 +118,13 @@ void set_whole_values(Master& master, Table table, AddressRange range, std::size
   entry.item_size_was_found = true;
   profile.map(table).assign(range, profile.add(std::move(entry)));
   master.background.forget_violations([&](const Violation& violation) {
-    return is_a_refused_valid_request(violation) && facts_of(Function{violation.request[0]}).table == table;
+    if (violation.kind() != FindingKind::kWrongAnswer || violation.request.empty() ||
+        facts_of(Function{violation.request[0]}).table != table)
+      return false;
+    // While the survey goes on, an address may still be thought absent.
+    const auto read = read_extent(parse_request(violation.request)).value_or(Extent{}).range();
+    return is_a_refused_valid_request(violation) ||
+           (violation.finding.symptom.answer.is_refusal() && read && read->overlap(range));
   });
 }
 

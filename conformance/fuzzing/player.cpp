@@ -49,7 +49,10 @@ void Player::learn_functions(CheckContext& context, const std::set<Function>& fu
         diagnostic_that_shows(context, counter.cell);
       if (function == Function::kDiagnostics) establish_function(context, function);
     });
-    if (failure) context.recovery.await_device(0s);
+    if (!failure) continue;
+    // The guard holds the function back from now on, so no sequence may show this again.
+    if (failure->kind() == FindingKind::kNeighbourChanged) context.device.surroundings.keep_stray_write(*failure);
+    context.recovery.await_device(0s);
   }
   context.session.forget_warnings();
 }

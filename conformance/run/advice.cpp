@@ -44,6 +44,8 @@ std::string for_an_answer(const Violation& violation) {
       return "'access: read-write' or 'access: ignores-writes' in the profile would say so";
     if (symptom.situation == kOutOfRange) return "'accepts' in place of 'min' and 'max' in the profile would say so";
   }
+  if (symptom.situation == kBadStart && symptom.answer.is_refusal() && facts_of(request.function).only_reads)
+    return "'answers: bad_start' in a profile would say so, or 'access: write-only' if the address exists";
   return fmt::format("'answers: {}' in a profile would say so", name_of(*symptom.situation));
 }
 

@@ -448,6 +448,16 @@ TEST(BadLine, TextFromADeviceServerIsShownAndBlamesNoDevice) {
   }
 }
 
+TEST(BadLine, AHeartbeatOfOneByteThatFallsIntoEachSilenceIsNoReply) {
+  Lab lab{"generic", Level::kRead, {"holding=0-99"}};
+  lab.connect().on_send = [&](std::size_t count) {
+    lab.connect().due.clear();
+    for (int beat = 1; beat < 9 && count > 20; ++beat)
+      lab.connect().due.emplace(lab.connect().now() + beat * 800ms, hex("FE"));
+  };
+  expect_named(lab.run({"bus.bad-checksum", "bus.other-unit"}), "FE, which also come unasked");
+}
+
 TEST(BadLine, AnEchoThatABusyHostSeesLateIsIntact) {
   Lab lab{"pego-plusr-dl3"};
   lab.handler = [&](Turn& turn) {
@@ -472,7 +482,7 @@ TEST(BadLine, TheEvidenceOfALostRequestHasTheDamagedFrameBeforeIt) {
 TEST(BadLine, AWrongByteCountIsNotPutDownToTheRequestsCrc) {
   Lab lab{"generic"};
   lab.handler = after_serving({Function::kReadCoils}, [](Turn& turn, const Request&, Bytes pdu) {
-    if (word_at(pdu, 3) % 8 == 0 && turn.reply.size() < kMaxPdu) ++turn.reply.byte(0)[1];
+    if (pdu[4] % 8 == 0 && turn.reply.size() < kMaxPdu) ++turn.reply.byte(0)[1];
   });
   ASSERT_THAT(lab.answer_to("01 0000 0008"), StartsWith("01 02 "));
   EXPECT_THAT(results_with(lab.run({"rtu.crc-ends-in-zero"}), Verdict::kFail), testing::Each(Not(HasSubstr("CRC"))));

@@ -56,6 +56,17 @@ TEST(OddMaps, ValuesThatMayNotBeSplitAreFoundAndWarnedOf) {
   }
 }
 
+TEST(OddMaps, ValuesOfFourRegistersAreFoundToo) {
+  Lab lab{"generic"};
+  give_map(lab, {"holding=1001-1040"});
+  lab.handler = after_serving({kReadHolding}, [](Turn& turn, const Request& request, Bytes pdu) {
+    const Extent read = read_extent(request).value_or(Extent{});
+    if (read.start.value % 4 != 1 || read.quantity % 4 != 0) refuse(turn, pdu, 3);
+  });
+  ASSERT_EQ(lab.answer_to("03 03E9 0002"), "83 03");
+  EXPECT_THAT(problems_of(lab.run()), ElementsAre(HasSubstr("1001-1040 only as a block of 4")));
+}
+
 TEST(OddMaps, TheSurveyFindsThePlacesWhereMapsBegin) {
   for (const char* ranges : {"1-9", "1001-1004", "3001-3002", "4097-4100", "12288-12289", "30001-30010", "40001-40003",
                              "9001-9005", "57344-57350"}) {
@@ -99,20 +110,23 @@ TEST(OddMaps, AMapThatOnlyLacksItsLastAddressIsStillAFault) {
 }
 
 TEST(OddMaps, SettingsThatGoOnlyAsABlockAreWarnedOfAndPutBack) {
-  Lab lab{"generic", Level::kWrite, {"scratch_holding=100-114"}};
-  give_map(lab, {"holding=0-199"});
-  lab.handler = on_request(
-      {kWriteRegister, kWriteRegisters, kMaskWrite, kReadWrite}, [](Turn& turn, const Request& request, Bytes pdu) {
-        const bool is_served = decide(turn.slave.profile(), turn.slave.memory().cells, pdu).typical().is_served();
-        is_served&& write_extent(request).value_or(Extent{}).range() != range(100, 114) ? refuse(turn, pdu, 4)
-                                                                                        : turn.serve();
-      });
-  ASSERT_EQ(lab.answer_to("06 0064 0001"), "86 04");
-  const auto before = lab.settings_now();
-  const RunRecord run = lab.run();
-  EXPECT_THAT(problems_of(run), ElementsAre(HasSubstr("100-114 only as a block of 15")));
-  EXPECT_EQ(Summary{run}.exit_status(), 0);
-  EXPECT_TRUE(lab.settings_now() == before);
+  for (const char* scratch : {"scratch_holding=100-114", "scratch_holding=96-119"}) {
+    Lab lab{"generic", Level::kWrite, {scratch}};
+    give_map(lab, {"holding=0-199"});
+    lab.handler = on_request(
+        {kWriteRegister, kWriteRegisters, kMaskWrite, kReadWrite}, [](Turn& turn, const Request& request, Bytes pdu) {
+          const bool is_served = decide(turn.slave.profile(), turn.slave.memory().cells, pdu).typical().is_served();
+          const auto part =
+              write_extent(request).value_or(Extent{}).range().value_or(range(0, 0)).overlap(range(100, 114));
+          is_served&& part&& part != range(100, 114) ? refuse(turn, pdu, 4) : turn.serve();
+        });
+    ASSERT_EQ(lab.answer_to("06 0064 0001"), "86 04");
+    const auto before = lab.settings_now();
+    const RunRecord run = lab.run();
+    EXPECT_THAT(problems_of(run), ElementsAre(HasSubstr("100-114 only as a block of 15")));
+    EXPECT_EQ(Summary{run}.exit_status(), 0);
+    EXPECT_TRUE(lab.settings_now() == before);
+  }
 }
 
 Profile charger(const std::string& access) {

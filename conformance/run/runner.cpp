@@ -184,6 +184,13 @@ class Runner {
                                  .rule = {"A run leaves the device as it found it.", "mbconform"},
                                  .message = "some values could not be put back; they are listed under NOT PUT BACK"});
     }
+    const StrayByteTally& strays = master_.transport.wire().stray_bytes();
+    if (strays.count() > 0 &&
+        std::none_of(checks.begin(), checks.end(), [](const Check& check) { return check.is_about_the_run; }))
+      master_.notes.add(
+          fmt::format("{} replies or silences had a stray 00 or FF beside them, from the wiring or from a CRC that is "
+                      "appended twice; line.other-replies would judge that",
+                      strays.count()));
     record_.notes = master_.notes.texts();
     if (std::string found = functions_found(); !found.empty())
       record_.notes.insert(record_.notes.begin(), std::move(found));

@@ -65,7 +65,7 @@ TEST(FaultyReads, OldValuesAreNotTakenFromABlockOfWhichOnlyTheFirstIsFilledIn) {
 }
 
 TEST(FaultyReads, AReplyThatRepeatsTheReadBeforeNeitherHarmsNorIsListed) {
-  for (const int period : {40, 7}) {
+  for (const int period : {40, 7, 3}) {
     Lab lab{"generic", Level::kWrite, {"holding=0-199", "scratch_holding=50-99"}};
     lab.handler = after_serving({kReadHolding}, [period, last = std::make_shared<Pdu>()](Turn& turn, const Request&,
                                                                                          Bytes) {
@@ -143,6 +143,62 @@ TEST(FaultyWrites, AFarRegisterThatIsWipedIsListedButOneThatCountsIsNot) {
   }
 }
 
+TEST(FaultyWrites, ThatAlsoLandFarAwayAreFoundByTheTrialAndUndone) {
+  for (const auto& [function, distance] : {std::pair{kWriteRegister, 1000L}, {kWriteCoil, -30L}}) {
+    for (const bool fuzzes : {false, true}) {
+      Lab lab{"generic", Level::kWrite, {"scratch_holding=50-69", "scratch_coils=32-63"}};
+      lab.options.line.mode = Mode::kTcp;
+      lab.handler = after_serving({function}, [distance = distance](Turn& turn, const Request& request, Bytes) {
+        const Address far = write_extent(request).value_or(Extent{}).start.plus(distance).value_or(Address{});
+        turn.slave.memory().cells.set({facts_of(request.function).table.value_or(Table::kHolding), far},
+                                      written_value(request, 0));
+      });
+      const RunRecord run = expect_no_change(lab, [&] { return fuzzes ? lab.fuzz(500) : lab.run({"write-*"}); });
+      EXPECT_THAT(results_with(run, Verdict::kFail), Contains(HasSubstr("gets the value too")));
+    }
+  }
+}
+
+TEST(FaultyWrites, ThatLandFarAwayInPlaceOfTheirTargetAreUndoneTheSameWay) {
+  for (const bool fuzzes : {false, true}) {
+    Lab lab{"generic", Level::kWrite, {"scratch_holding=50-69", "scratch_coils=32-63"}};
+    lab.handler = on_request({kWriteCoil, kWriteCoils, kWriteRegister, kWriteRegisters},
+                             [](Turn& turn, const Request&, Bytes pdu) {
+                               Pdu moved{pdu};
+                               moved[2] += 25;
+                               serve_instead(turn, moved);
+                               if (Answer::of(turn.reply).is_served()) turn.reply[2] = pdu[2];
+                             });
+    ASSERT_EQ(lab.answer_to("06 0032 1234"), "06 00 32 12 34");
+    ASSERT_EQ(lab.answer_to("03 004B 0001"), "03 02 12 34");
+    const RunRecord run = expect_no_change(lab, [&] { return fuzzes ? lab.fuzz(300) : lab.run(); });
+    EXPECT_THAT(results_with(run, Verdict::kFail), Contains(HasSubstr("gets the value in its place")));
+  }
+}
+
+TEST(FaultyReads, ThatAreOneAddressOutOrSwapBytesDoNotSpoilRestoring) {
+  const std::vector<std::tuple<std::string, std::string, RequestHandler>> faults{
+      {"03 02 10 33", "one address lower",
+       [](Turn& turn, const Request& request, Bytes) {
+         const Extent read = read_extent(request).value_or(Extent{});
+         serve_instead(turn, Pdu{}.byte(3).word(read.start.value + 1U).word(read.quantity));
+       }},
+      {"03 02 32 10", "bytes swapped", [](Turn& turn, const Request&, Bytes) {
+         for (std::size_t index = 2; index + 1 < turn.reply.size(); index += 2)
+           std::swap(turn.reply[index], turn.reply[index + 1]);
+       }}};
+  for (const auto& [reply, words, tamper] : faults) {
+    for (const bool fuzzes : {false, true}) {
+      Lab lab{"generic", Level::kWrite, {"scratch_holding=50-69"}};
+      lab.handler = after_serving({kReadHolding}, tamper);
+      number_the_registers(lab);
+      ASSERT_EQ(lab.answer_to("03 0032 0001"), reply);
+      const RunRecord run = expect_no_change(lab, [&] { return fuzzes ? lab.fuzz(300) : lab.run(); });
+      EXPECT_THAT(results_with(run, Verdict::kFail), Contains(HasSubstr(words)));
+    }
+  }
+}
+
 TEST(Restoring, TriesAnotherFunctionAPauseAndANewConnection) {
   using Refusal = std::function<bool(Lab&, const Turn&, Instant since)>;
   const std::map<std::string, Refusal> refusals{
@@ -158,7 +214,7 @@ TEST(Restoring, TriesAnotherFunctionAPauseAndANewConnection) {
                              [&, &refuses = refuses](Turn& turn, const Request& request, Bytes pdu) {
                                if (changed_at && refuses(lab, turn, *changed_at)) return refuse(turn, pdu, 4);
                                turn.serve();
-                               if (!changed_at && written_value(request, 0) != 0x1000 + word_at(pdu, 1))
+                               if (!changed_at && written_value(request, 0) != 0x1000 + word_at(pdu.subspan(1), 0))
                                  changed_at = turn.now;
                              });
     number_the_registers(lab);

@@ -354,6 +354,8 @@ Hazard Guard::hazard_of_write(Cell cell) const {
     return {Level::kWrite, "it repairs what a faulty write has changed"};
   if (!options_.is_restoring() && distrusts_reads_of(cell.table))
     return {Level::kNever, "reads of this table disagree, so its old values cannot be known, and it is not written"};
+  if (!options_.is_restoring() && unrestorable_.contains(cell.table))
+    return {Level::kNever, "a value in this table could not be put back, so nothing more is written to it"};
   const Entry& entry = profile_.entry(cell);
   Level level = entry.level.value_or(Level::kNever);
   if (entry.presence == Presence::kAbsent) level = std::min(level, level_beside_the_map(cell).value_or(level));

@@ -102,6 +102,8 @@ class Guard {
   // Reads of the table disagree, so no old value in it can be known, and nothing more is written to it.
   void distrust_reads_of(Table table) { distrusted_.insert(table); }
   [[nodiscard]] bool distrusts_reads_of(Table table) const { return distrusted_.contains(table); }
+  // A value in its scratch could not be put back, so nothing more is written to the table.
+  void note_failed_restore(Table table) { unrestorable_.insert(table); }
   // It matters only where the profile says how to tell.
   void set_plant_is_idle(bool is_idle) { plant_is_idle_ = is_idle; }
 
@@ -144,6 +146,7 @@ class Guard {
   std::set<Function> proven_aims_;
   std::set<Cell> disturbed_;
   std::set<Table> distrusted_;
+  std::set<Table> unrestorable_;
   WriteCounts writes_;
   std::map<Cell, std::size_t> writes_to_;
 };

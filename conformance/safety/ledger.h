@@ -35,6 +35,8 @@ class Ledger {
   void add_pending_restore(Cell cell, std::uint16_t value);
   // The same for a cell that is not ours to write, but that a faulty write of ours has changed.
   void add_repair(Cell cell, std::uint16_t value);
+  // The writes to it have been undone in a way that writing its old value would spoil.
+  void note_undone(Cell cell) { lines_[cell].was_sent_another_value = false; }
   void note_unchanged(Cell cell) { lines_[cell].seems_unchanged = true; }
   // A power cycle has put everything back.
   void forget_pending_restores() { pending_restores_.clear(); }

@@ -120,6 +120,16 @@ std::string sign_of_foreign_text(Bytes bytes, Mode mode, Bytes sent, Medium medi
                                  : "another device or a program on the line");
 }
 
+std::string sign_of_chatter(Bytes bytes, Bytes chatter) {
+  if (chatter.empty() || bytes.size() < chatter.size() ||
+      !(same_bytes(bytes.first(chatter.size()), chatter) || same_bytes(bytes.last(chatter.size()), chatter)))
+    return "";
+  return fmt::format(
+      "it has the bytes {}, which also come unasked. Either something else is talking, such as a serial device server "
+      "with a heartbeat, or the device sends them by itself",
+      to_hex(chatter));
+}
+
 std::string suspects_on(const Link& link, Mode mode) {
   if (mode == Mode::kTcp) return "the network, a gateway, another client or a busy host";
   if (link.medium() == Medium::kPseudoTerminal) return "a busy host, or another program on the pseudo-terminal";

@@ -18,6 +18,8 @@ std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent, const Rec
 
 // They are text, but for a sound reply that may be among it.
 std::string sign_of_foreign_text(Bytes bytes, Mode mode, Bytes sent, Medium medium);
+// `chatter` are bytes that have come when nothing had been sent.
+std::string sign_of_chatter(Bytes bytes, Bytes chatter);
 
 // What else than the device could lose or damage bytes on this link, in words.
 std::string suspects_on(const Link& link, Mode mode);

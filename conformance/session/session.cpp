@@ -22,6 +22,10 @@ Duration clock_error(const Link& link) {
   return link.has_virtual_time() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
 }
 
+std::string cause_on_the_line(const Reception& reception) {
+  return reception.is_line_fault ? "; " + reception.damage : "";
+}
+
 // For a rule about odd frames, which the caller names.
 Violation broken(const Rule& rule, FindingKind kind, const std::string& message, Attribution attribution,
                  Severity severity = Severity::kFail) {
@@ -256,7 +260,8 @@ std::optional<Violation> Session::try_expect(std::span<const TxSegment> segments
         reception.is_silence()
             ? broken(policy.rule, FindingKind::kLostRequest, segments.front().meaning + ": no reply to the request",
                      attribution_of(reception, attribution), severity)
-            : broken(policy.rule, FindingKind::kUnwantedReply, last_sent.meaning + ": got a reply, expected silence",
+            : broken(policy.rule, FindingKind::kUnwantedReply,
+                     last_sent.meaning + ": got a reply, expected silence" + cause_on_the_line(reception),
                      attribution_of(reception, attribution), severity);
     if (!reception.is_silence() && master_.line.mode == Mode::kRtu &&
         std::holds_alternative<Damaged>(open_rtu_frame(last_sent.bytes)))
@@ -284,8 +289,9 @@ std::optional<Violation> Session::try_expect_silence(const TxSegment& segment, c
   if (reception.is_silence()) return std::nullopt;
   if (request.empty()) master_.transport.evidence().keep_last(1);
   return broken(rule, FindingKind::kUnwantedReply,
-                fmt::format("{}: got {}, expected silence", segment.meaning,
-                            reception.is_frame() ? describe(Answer::of(reception.pdu)) : "some bytes"),
+                fmt::format("{}: got {}, expected silence{}", segment.meaning,
+                            reception.is_frame() ? describe(Answer::of(reception.pdu)) : "some bytes",
+                            cause_on_the_line(reception)),
                 attribution_of(reception));
 }
 

@@ -105,6 +105,8 @@ Wire::Result Transport::transact_once(std::span<const TxSegment> segments, Bytes
     last_write_ = request.empty() ? segments.front().meaning : describe(parse_request(profile_, request));
   }
   result.reception.may_have_queued = may_queue;
+  if (expected == AnswerSet{Answer::silence()} || result.segments_sent < segments.size())
+    wire_.listen_for_chatter(result.reception);
   record(segments, request, expected, timeout, result);
   if (options_.line.mode == Mode::kTcp) {
     note_earlier_replies();

@@ -105,6 +105,19 @@ Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeou
 
 Reception Wire::listen(Duration time) { return receive({}, link_.now(), time); }
 
+void Wire::listen_for_chatter(Reception& reception) {
+  // What comes more rarely than this will not spoil three tries in a row.
+  constexpr Duration kLongestPeriod = 6s;
+  constexpr int kMostTimes = 2;
+  if (!reception.is_damaged() || reception.is_line_fault || !reception.slip.empty() || link_.has_virtual_time() ||
+      mode_ == Mode::kTcp || !chatter_.empty() || ++times_listened_for_chatter_ > kMostTimes)
+    return;
+  const Reception unasked = listen(kLongestPeriod);
+  if (!unasked.is_damaged() || !contains_bytes(reception.raw, unasked.raw)) return;
+  chatter_ = copy_of(unasked.raw);
+  diagnose_line({}, reception);
+}
+
 bool Wire::remove_echo(Bytes sent, Instant deadline, Reception& reception) {
   WireBytes& raw = reception.raw;
 
@@ -205,6 +218,7 @@ void Wire::diagnose_line(Bytes sent, Reception& reception) const {
   }
   if (!reception.is_damaged()) return;
   std::string sign = sign_of_foreign_text(reception.raw, mode_, last_sent_, link_.medium());
+  if (sign.empty()) sign = sign_of_chatter(reception.raw, chatter_);
   if (sign.empty()) sign = sign_of_a_clipped_reply(reception.raw, mode_, sent);
   if (sign.empty()) return;
   reception.damage = sign;

@@ -29,6 +29,9 @@ class Wire {
   // Lets time pass. Returns whatever came meanwhile.
   Reception listen(Duration time);
 
+  // `reception` came where silence was due. If the same bytes come again unasked, they are something else talking.
+  void listen_for_chatter(Reception& reception);
+
   // From now on, removes the adapter's copy of each request from what is received.
   void expect_echo() { has_echo_ = true; }
   // In ASCII mode, requests end with this byte, and replies with the other one or with LF.
@@ -72,6 +75,8 @@ class Wire {
   Duration least_time_{};
   StrayByteTally stray_bytes_;
   WireBytes last_sent_;
+  ByteString chatter_;
+  int times_listened_for_chatter_ = 0;
   RecentFunctions recent_functions_{};
   Transactions transactions_;
 };

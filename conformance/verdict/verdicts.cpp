@@ -132,7 +132,8 @@ CheckResult Verdicts::failure(const Attempt& attempt, Consequences consequences)
 }
 
 void Verdicts::note_fault(const Violation& violation, Consequences consequences, const std::string& reported_by) {
-  if (consequences.breaks && !violation.finding.is_superficial)
+  // A function that also changes other cells still works, and the guard knows where it may be used.
+  if (consequences.breaks && !violation.finding.is_superficial && violation.kind() != FindingKind::kNeighbourChanged)
     faults_.broken_functions[*consequences.breaks] = reported_by;
   if (violation.function) faults_.faulted_functions.insert(*violation.function);
 }
