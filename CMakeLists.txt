@@ -55,7 +55,12 @@ function(mbconform_glob sources tests)
 endfunction()
 
 # Makes one unity file of each folder's sources, or of each dozen in a large folder, so that an edit rebuilds little.
+# A build that is always whole is faster with MBCONFORM_LARGE_UNITS, which joins folders.
 function(mbconform_compile_by_folder target)
+  if(MBCONFORM_LARGE_UNITS)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 60)
+    return()
+  endif()
   foreach(source IN LISTS ARGN)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME name)

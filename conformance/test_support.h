@@ -136,7 +136,7 @@ inline TurnHandler every(int period, void (*tamper)(Turn&)) {
 }
 
 // A slave with both faults. Where `outer` would do what a healthy slave does, `inner` takes the turn.
-inline TurnHandler both(TurnHandler outer, TurnHandler inner) {
+inline TurnHandler both(const TurnHandler& outer, const TurnHandler& inner) {
   if (!outer || !inner) return outer ? outer : inner;
   return [outer, inner, memo = std::make_shared<std::int64_t>()](Turn& turn) {
     const TurnHandler* last = turn.next;

@@ -117,9 +117,10 @@ std::string learnt_table_text(const LearntDevice& learnt, Table table) {
   const std::string_view access = table == Table::kCoils || table == Table::kHolding ? ", access: maybe-writable" : "";
   std::string text;
   for (const AddressRange run :
-       learnt.profile.runs(table, [](const Entry& entry) { return entry.read_level > Level::kRead; }))
+       learnt.profile.runs(table, [](const Entry& entry) { return entry.read_level > Level::kRead; })) {
     text += fmt::format("  {}_avoided_{}: {{at: {}, presence: optional, read_level: never}}\n", name, run.first().value,
                         describe(run));
+  }
   std::vector<AddressRange> runs =
       learnt.profile.runs(table, [](const Entry& entry) { return entry.is_present() && entry.item_size == 1; });
   for (const Segment& segment : learnt.profile.map(table).segments()) {

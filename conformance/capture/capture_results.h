@@ -67,6 +67,7 @@ class CaptureResults {
     std::string topic;  // The name of the function, or "master".
     Symptom symptom;
     bool is_the_masters = false;
+    // NOLINTNEXTLINE(readability-implicit-bool-conversion): the compiler writes that comparison.
     friend auto operator<=>(const Key&, const Key&) = default;
   };
   struct Case {

@@ -51,9 +51,10 @@ void illegal_coil_value(CheckContext& context, Function function) {
   const AddressRange target = pick_target(context, Table::kCoils);
   Watch watch{context, Table::kCoils, target};
   for (const bool flips : {false, true}) {
-    if (flips)
+    if (flips) {
       context.device.cells.set({Table::kCoils, target.first()},
                                another_value(context, {Table::kCoils, target.first()}));
+    }
     for (const unsigned value : flips ? std::array{0x0001U, 0xFFFFU, 0xFE00U} : std::array{0x1234U, 0x0100U, 0x00FFU}) {
       watch.write(encode(Request{function, WriteSingle{target.first(), static_cast<std::uint16_t>(value)}}));
     }

@@ -166,9 +166,10 @@ void at_limit(CheckContext& context, Function function) {
   const std::size_t limit = context.profile.spec(function).limit;
   for (const std::size_t quantity : {limit - 1, limit})
     ask_if_allowed(context, read_request(table_of(function), run.head(quantity)));
-  if (run.count() < limit)
+  if (run.count() < limit) {
     context.note =
         fmt::format("the longest readable run has {} of the {} that one request may read", run.count(), limit);
+  }
 }
 
 void above_limit(CheckContext& context, Function function) {

@@ -120,9 +120,10 @@ void stays_open(CheckContext& context) {
   const std::size_t before = context.link.connections();
   context.transport.wait(500ms);
   context.session.expect_alive(context.rule);
-  if (context.link.connections() != before)
+  if (context.link.connections() != before) {
     context.report("the server closed the connection within half a second of a reply", Attribution::kDeviceOrChance,
                    Severity::kWarn);
+  }
 }
 
 }  // namespace

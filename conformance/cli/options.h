@@ -120,9 +120,10 @@ class Options {
  private:
   CLI::Option* target_option(const TargetOption& option) {
     TargetWords& words = arguments_.target;
-    if (option.value_name.empty())
+    if (option.value_name.empty()) {
       return command_.add_flag_callback(
           option.name, [&words, name = option.name] { words[name] = ""; }, option.help);
+    }
     return text(option.name, option.value_name, option.help,
                 [&words, name = option.name](const std::string& value) { words[name] = value; });
   }

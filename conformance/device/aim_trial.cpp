@@ -126,9 +126,10 @@ class AimTrial {
       master_.model.belief.set(master_.model.profile.stored({table_, address}), std::nullopt);
     if (reply.empty()) return false;
     Values due = held_;
-    if (was_served_)
+    if (was_served_) {
       std::copy(values.begin(), values.end(),
                 due.begin() + static_cast<std::ptrdiff_t>(window_.offset_of(range.first())));
+    }
     // Some devices show a new value late, and one read may be faulty.
     std::optional<Values> seen;
     for (const Duration wait : {0ms, 0ms, 200ms, 800ms, 4500ms}) {
@@ -139,9 +140,10 @@ class AimTrial {
     if (seen && seen != due && seen != held_) expect_no_distortion(range, values, *seen);
     if (seen) expect_neighbours_unchanged(range, *seen);
     held_ = seen.value_or(held_);
-    for (const Address address : window_)
+    for (const Address address : window_) {
       master_.model.belief.set(master_.model.profile.stored({table_, address}),
                                seen ? std::optional{held_[window_.offset_of(address)]} : std::nullopt);
+    }
     return seen == due;
   }
 

@@ -31,7 +31,7 @@ std::vector<Effect> table_effects_of(const FunctionSpec& spec) {
 }
 
 bool Backup::save(Table table, AddressRange range) {
-  Ledger& ledger = master_.ledger;
+  const Ledger& ledger = master_.ledger;
   const AddressRange whole{item_of(profile_, {table, range.first()}).first(),
                            item_of(profile_, {table, range.last()}).last()};
   for (const AddressRange chunk : device_.cells.chunks(table, whole)) {
@@ -103,22 +103,28 @@ std::map<Cell, std::uint16_t> Backup::known_values(Table table, AddressRange chu
   for (const auto& [cell, reading] : confirmed_readings(master_, table, *doubtful, device_.cells.read_limit(table))) {
     if (reading.kind == Reading::Kind::kInconsistent) report_inconsistency(cell, reading);
     if (reading.kind == Reading::Kind::kInconsistent) return {};
-    if (reading.kind == Reading::Kind::kUnreadable) continue;
-    if (reading.kind == Reading::Kind::kMoving && profile_.entry(cell).is_scratch) {
-      master_.notes.add_once(
-          describe(cell) +
-          " is scratch, but gave several values with no write between. It is written only when its reads agree");
-      continue;
-    }
-    // It has changed between two of our looks, with no write in between.
-    const bool has_moved =
-        reading.kind == Reading::Kind::kMoving ||
-        (confirmed_.contains(cell) && confirmed_[cell] != reading.value && !master_.guard.has_strayed(table));
-    if (has_moved && !profile_.entry(cell).is_scratch) device_.surroundings.stop_watching(cell);
-    known[cell] = confirmed_[cell] = reading.value;
-    if (!master_.ledger.lines().contains(cell)) master_.model.belief.set(cell, reading.value);
+    if (accept(cell, reading)) known[cell] = reading.value;
   }
   return known;
+}
+
+bool Backup::accept(Cell cell, const Reading& reading) {
+  if (reading.kind == Reading::Kind::kUnreadable) return false;
+  const bool is_scratch = profile_.entry(cell).is_scratch;
+  if (reading.kind == Reading::Kind::kMoving && is_scratch) {
+    master_.notes.add_once(
+        describe(cell) +
+        " is scratch, but gave several values with no write between. It is written only when its reads agree");
+    return false;
+  }
+  // It has changed between two of our looks, with no write in between.
+  const bool has_moved =
+      reading.kind == Reading::Kind::kMoving ||
+      (confirmed_.contains(cell) && confirmed_[cell] != reading.value && !master_.guard.has_strayed(cell.table));
+  if (has_moved && !is_scratch) device_.surroundings.stop_watching(cell);
+  confirmed_[cell] = reading.value;
+  if (!master_.ledger.lines().contains(cell)) master_.model.belief.set(cell, reading.value);
+  return true;
 }
 
 // Such a device gives the same wrong values alone and in a block, while its writes may go to the right address.

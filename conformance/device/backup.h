@@ -36,6 +36,8 @@ class Backup {
  private:
   // Returns the cells of `chunk` whose values are known, having read again those that `values` does not confirm.
   std::map<Cell, std::uint16_t> known_values(Table table, AddressRange chunk, const Values& values);
+  // Returns whether the reading counts as the old value.
+  bool accept(Cell cell, const Reading& reading);
   void report_inconsistency(Cell cell, const Reading& reading);
   bool looks_like_an_alias(Cell cell);
   std::string verify_restorable(Cell cell);

@@ -95,11 +95,12 @@ Reception first_probe(Master& master, Bytes request, std::optional<Duration> tim
 }
 
 std::string advice_after(const Master& master, const Reception& last_noise) {
-  if (last_noise.was_closed)
+  if (last_noise.was_closed) {
     return fmt::format(
         ": {}. Check the unit (--unit), whether it takes --rtu-over-tcp, and whether another client has its only "
         "connection",
         last_noise.damage);
+  }
   if (last_noise.is_line_fault || !last_noise.slip.empty()) return ": something comes back, but " + last_noise.damage;
   const std::string noise = to_hex(last_noise.raw.view().first(std::min<std::size_t>(last_noise.raw.size(), 12)));
   if (master.link.has_virtual_time() || master.link.boot_time() > 0s) {
@@ -206,8 +207,8 @@ void listen_to_the_bus(Master& master) {
 }
 
 bool is_an_echo(const Reception& reception, Bytes sent) {
-  const Bytes start = reception.raw.view().first(std::min(reception.raw.size(), kMostStrayBytes + sent.size()));
-  return contains_bytes(start, sent);
+  const Bytes first_bytes = reception.raw.view().first(std::min(reception.raw.size(), kMostStrayBytes + sent.size()));
+  return contains_bytes(first_bytes, sent);
 }
 
 bool try_contact(Master& master, Bytes request) {

@@ -25,9 +25,10 @@ void Interlock::watch_plant() {
     }
   }
   guard.set_plant_is_idle(!is_at_work_);
-  if (is_at_work_)
+  if (is_at_work_) {
     master_.notes.replace(Notes::Topic::kPlantAtWork,
                           "the device is at work or in use, so nothing is done that could stop it");
+  }
 }
 
 void Interlock::take_plant_for_idle() {

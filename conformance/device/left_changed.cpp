@@ -24,9 +24,10 @@ std::vector<std::string> unrestored_changes(const Master& master) {
 std::vector<std::string> possible_changes(const Master& master) {
   std::vector<std::string> changes;
   for (const auto& [cell, line] : master.ledger.lines()) {
-    if (line.was_sent_another_value && !line.seems_unchanged && !master.ledger.given_up_on().contains(cell))
+    if (line.was_sent_another_value && !line.seems_unchanged && !master.ledger.given_up_on().contains(cell)) {
       changes.push_back(change_text(master.model.profile, cell, line.original) +
                         (line.original ? ", and could not be read again" : ""));
+    }
   }
   const PortChanges& port = master.ledger.port;
   if (port.may_listen_only) changes.emplace_back("the device may be in listen-only mode");
@@ -39,9 +40,10 @@ std::vector<std::string> suspected_changes(const Profile& profile,
                                            const std::map<Cell, Surroundings::Suspect>& suspects) {
   std::vector<std::string> changes;
   changes.reserve(suspects.size());
-  for (const auto& [cell, suspect] : suspects)
+  for (const auto& [cell, suspect] : suspects) {
     changes.push_back(change_text(profile, cell, suspect.original) +
                       ", and changed while other addresses were written; it is not scratch, so it was left alone");
+  }
   return changes;
 }
 

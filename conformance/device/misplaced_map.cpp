@@ -150,9 +150,10 @@ std::string find_misplaced_map(Master& master, Device& device, Table table,
   if (!declared && given.size() > kMostRunsSampled) given.erase(given.begin() + kMostRunsSampled, given.end());
   std::vector<AddressRange> real;
   real.reserve(given.size());
-  for (const AddressRange range : given)
+  for (const AddressRange range : given) {
     real.emplace_back(range.first().plus(found->shift).value_or(Address{0}),
                       range.last().plus(found->shift).value_or(Address{0xFFFF}));
+  }
   const std::string seen = fmt::format("the device does not have {} {}, but it has that map {}", name_of(table),
                                        ranges_text(given), how_it_differs(table, *found));
   if (declared) return fmt::format("{}. Give --set {}={}", seen, name_of(found->table), ranges_text(real));

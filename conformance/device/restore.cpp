@@ -143,9 +143,10 @@ class Restorer {
     }
     if (!changes.empty()) restore_cells(false);
     for (const Cell cell : repaired) {
-      if (!ledger_.given_up_on().contains(cell))
+      if (!ledger_.given_up_on().contains(cell)) {
         master_.notes.add_once(change_text(profile_, cell, original(cell)) +
                                ", and a faulty write changed it, though it is not scratch; it was put back");
+      }
     }
   }
 
@@ -258,8 +259,8 @@ class Restorer {
     master_.model.belief.set(cell, value == original(cell) ? value : std::nullopt);
   }
 
-  // One block read clears a cell, unless reads may be faulty. To be found changed, it is also read by itself.
-  std::vector<Cell> differing(const std::vector<Cell>& cells) {
+  // One block read clears a cell, unless reads may be faulty.
+  std::vector<Cell> not_cleared_in_blocks(const std::vector<Cell>& cells) {
     std::vector<Cell> doubtful;
     for (const auto& [table, range] : runs_of(cells)) {
       for (const AddressRange chunk : device_.cells.chunks(table, range)) {
@@ -276,6 +277,12 @@ class Restorer {
         }
       }
     }
+    return doubtful;
+  }
+
+  // To be found changed, a cell is also read by itself.
+  std::vector<Cell> differing(const std::vector<Cell>& cells) {
+    std::vector<Cell> doubtful = not_cleared_in_blocks(cells);
     // At first, the cells that were written differ as expected. Writing their old values back does no harm either way.
     if (!is_after_a_fault() && !std::exchange(has_looked_, true)) {
       if (std::all_of(doubtful.begin(), doubtful.end(),

@@ -19,6 +19,7 @@ constexpr std::size_t kMostCrashes = 200;
 constexpr std::size_t kMostBlocksOfARun = 17;  // 2,048 registers, or 34,000 bits.
 
 constexpr Duration kTimeForFurtherStarts = 2s;
+constexpr Duration kLongestQuickRead = 25ms;
 constexpr std::size_t kMostRequestsOfASweep = 50'000;
 
 class TableSurvey {
@@ -79,12 +80,13 @@ class TableSurvey {
     }
   }
 
-  // Once a block has been found, this takes only a moment, which on a slow line is a few reads.
+  // Once a block has been found, this takes only a moment, and a slow line would get too few reads out of that.
   void look_further() {
     const Instant start = master_.link.now();
+    const bool is_fast = start - start_ < static_cast<long>(requests_) * kLongestQuickRead;
     const auto goes_on = [&] {
       return has_budget() && (spans_.empty() || time_ || master_.timing.is_thorough() ||
-                              master_.link.now() - start < kTimeForFurtherStarts);
+                              (is_fast && master_.link.now() - start < kTimeForFurtherStarts));
     };
     for (const Address address : usual_starts()) {
       if (goes_on()) explore_pairs(address);

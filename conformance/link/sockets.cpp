@@ -38,8 +38,8 @@ Descriptor first_usable_socket(const Endpoint& endpoint, std::string_view verb,
 }  // namespace
 
 std::optional<Endpoint> Endpoint::parse(std::string_view text) {
-  constexpr std::uint16_t kModbusPort = 502;
-  Endpoint endpoint{.port = kModbusPort};
+  constexpr std::uint16_t kDefaultPort = 502;
+  Endpoint endpoint{.port = kDefaultPort};
   if (const std::size_t colon = text.rfind(':'); colon != std::string_view::npos && !text.ends_with(']')) {
     const char* const end = text.data() + text.size();
     const auto [stop, error] = std::from_chars(text.data() + colon + 1, end, endpoint.port);

@@ -9,11 +9,11 @@
 namespace mbconform {
 namespace {
 
-constexpr std::size_t kMostConnections = 16;
+constexpr std::size_t kMostClients = 16;
 
-class Connection final : private Transmitter {
+class Client final : private Transmitter {
  public:
-  Connection(Descriptor socket, std::optional<Mode> mode) : socket_{std::move(socket)}, mode_{mode} {}
+  Client(Descriptor socket, std::optional<Mode> mode) : socket_{std::move(socket)}, mode_{mode} {}
 
   [[nodiscard]] const Descriptor& socket() const { return socket_; }
 
@@ -59,22 +59,22 @@ void serve_connections(SerialSlave& slave, const Endpoint& endpoint, std::option
   Endpoint own = endpoint;
   const Descriptor listener = listening_socket(own);
   on_listening(own);
-  std::list<Connection> connections;
+  std::list<Client> connections;
   while (!stop) {
     std::vector<pollfd> watched{{.fd = listener.number(), .events = POLLIN}};
     Instant wake = host_time() + 100ms;
-    for (const Connection& connection : connections) {
+    for (const Client& connection : connections) {
       watched.push_back({.fd = connection.socket().number(), .events = POLLIN});
       wake = std::min(wake, connection.deadline());
     }
     poll(watched.data(), watched.size(), static_cast<int>(std::max<Duration>(wake - host_time() + 1ms, 0s) / 1ms));
-    for (Connection& connection : connections) connection.attend(slave);
-    connections.remove_if([](const Connection& connection) { return !connection.socket().is_open(); });
+    for (Client& connection : connections) connection.attend(slave);
+    connections.remove_if([](const Client& connection) { return !connection.socket().is_open(); });
 
     Descriptor caller{accept4(listener.number(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC)};
     if (!caller.is_open()) continue;
     // The standard's advice: the one that has been idle longest makes room.
-    if (connections.size() == kMostConnections) {
+    if (connections.size() == kMostClients) {
       connections.erase(std::min_element(connections.begin(), connections.end(),
                                          [](const auto& a, const auto& b) { return a.last_used < b.last_used; }));
     }

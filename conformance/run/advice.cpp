@@ -12,14 +12,16 @@ std::string for_a_refusal(const Request& request) {
   if (!table) return "";
   if (request.function == Function::kReadWrite)
     return "a lower 'limit' or 'write_limit' for the function in a profile would say so";
-  if (!facts_of(request.function).only_reads)
+  if (!facts_of(request.function).only_reads) {
     return "'access: read-only', 'min' and 'max', or 'item_size' in a profile would say why; or leave the address out "
            "of scratch";
-  if (read_extent(request).value_or(Extent{}).quantity > 1)
+  }
+  if (read_extent(request).value_or(Extent{}).quantity > 1) {
     return fmt::format(
         "a lower 'limit' for the function, 'item_size' or 'access: write-only' in a profile would say so; --set "
         "avoid_{} keeps the run off an address",
         name_of(*table));
+  }
   return fmt::format(
       "'access: write-only' or 'presence: optional' in a profile would say so; --set avoid_{} keeps the run off the "
       "address",

@@ -174,9 +174,10 @@ class Runner {
     if (crash != crashes.end()) record_.results.push_back(result_from("firmware.survives", Verdict::kFail, *crash));
     if (const auto& stray = device_.surroundings.stray_write())
       record_.results.push_back(result_from("write.stays-in-scratch", Verdict::kFail, *stray));
-    if (const auto warning = whole_values_warning(master_.model.profile); warning && !record_.results.empty())
+    if (const auto warning = whole_values_warning(master_.model.profile); warning && !record_.results.empty()) {
       record_.results.push_back(
           result_from("map.whole-values", options_.is_strict ? Verdict::kFail : Verdict::kWarn, *warning));
+    }
     waive_known_faults(record_.results, master_.model.profile.known_faults);
     if (teardown_.has_left_values()) {
       record_.results.push_back({.id = "safety.restored",
@@ -186,11 +187,12 @@ class Runner {
     }
     const StrayByteTally& strays = master_.transport.wire().stray_bytes();
     if (strays.count() > 0 &&
-        std::none_of(checks.begin(), checks.end(), [](const Check& check) { return check.is_about_the_run; }))
+        std::none_of(checks.begin(), checks.end(), [](const Check& check) { return check.is_about_the_run; })) {
       master_.notes.add(
           fmt::format("{} replies or silences had a stray 00 or FF beside them, from the wiring or from a CRC that is "
                       "appended twice; line.other-replies would judge that",
                       strays.count()));
+    }
     record_.notes = master_.notes.texts();
     if (std::string found = functions_found(); !found.empty())
       record_.notes.insert(record_.notes.begin(), std::move(found));

@@ -309,7 +309,8 @@ std::vector<const Fault*> some_faults(Random& random, const std::string& profile
     if (fits && fault.mode == Mode::kRtu) fitting.insert(fitting.end(), is_in_writing ? 5 : 1, &fault);
   }
   std::vector<const Fault*> faults;
-  for (std::size_t count = 1 + random.below(4); faults.size() < count;) {
+  const std::size_t count = 1 + random.below(4);
+  while (faults.size() < count) {
     faults.push_back(fitting[random.below(fitting.size())]);
     std::erase(fitting, faults.back());
   }

@@ -204,7 +204,8 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
     own.hazard.raise(Level::kIrreversible, "it sends an unknown or a programming function code");
   }
   // Over TCP, unit 0 may be the server's own.
-  if (Unit{bytes[0]} == kBroadcast && !(options_.mode == Mode::kTcp && own_units_.contains(kBroadcast.value))) {
+  const bool zero_is_own = options_.mode == Mode::kTcp && own_units_.contains(kBroadcast.value);
+  if (Unit{bytes[0]} == kBroadcast && !zero_is_own) {
     if (own.hazard.level > Level::kRead && !facts.table) {
       own.hazard.raise(Level::kIrreversible, "it broadcasts a command, which may mean anything to another device");
     }
@@ -323,7 +324,7 @@ Hazard Guard::hazard_of_straying(Function function, Cell cell) const {
                                "this function's writes go astray, and here that could be out of scratch"};
   const bool is_restoring = options_.is_restoring();
   if (const auto stray = strays_.find(function);
-      stray != strays_.end() && !(is_restoring && stray->second == Stray::kPerhapsToANeighbour)) {
+      stray != strays_.end() && (!is_restoring || stray->second != Stray::kPerhapsToANeighbour)) {
     const bool spills = stray->second != Stray::kNobodyKnowsWhere;
     if (spills ? is_at_an_edge(cell) || ledger_.is_to_be_repaired(cell)
                : !is_restoring && profile_.entry(cell).is_scratch)

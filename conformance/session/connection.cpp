@@ -23,9 +23,10 @@ Duration Connection::prepare() {
 }
 
 void Connection::note_closing_after_one_reply() {
-  if (++closings_after_one_reply_ == kSightingsOfAHabit)
+  if (++closings_after_one_reply_ == kSightingsOfAHabit) {
     notes_.replace(Notes::Topic::kClosing,
                    "the server closes the connection after each reply, so each request gets a new one");
+  }
 }
 
 bool Connection::is_used_up() const {

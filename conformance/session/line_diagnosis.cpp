@@ -14,13 +14,13 @@
 namespace mbconform {
 namespace {
 
-bool is_text(std::uint8_t byte) { return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n'; }
+bool is_text_byte(std::uint8_t byte) { return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n'; }
 
 // So many letters in a row are no accident of noise or of data.
 bool reads_as_words(Bytes bytes) {
   constexpr std::size_t kLeastLength = 5;
   const auto is_no_hex_letter = [](std::uint8_t byte) { return std::isalpha(byte) != 0 && std::isxdigit(byte) == 0; };
-  return bytes.size() >= kLeastLength && std::all_of(bytes.begin(), bytes.end(), is_text) &&
+  return bytes.size() >= kLeastLength && std::all_of(bytes.begin(), bytes.end(), is_text_byte) &&
          std::count_if(bytes.begin(), bytes.end(), is_no_hex_letter) >= 2;
 }
 
@@ -48,9 +48,9 @@ Bytes text_beside_a_frame(Bytes bytes, Mode mode, Bytes sent) {
   }
   // The frame's own bytes beside the text may look like text too.
   constexpr std::size_t kMostOwnBytes = 6;
-  for (auto run = bytes.begin(); (run = std::find_if(run, bytes.end(), is_text)) != bytes.end();) {
+  for (auto run = bytes.begin(); (run = std::find_if(run, bytes.end(), is_text_byte)) != bytes.end();) {
     const auto first = static_cast<std::size_t>(run - bytes.begin());
-    run = std::find_if_not(run, bytes.end(), is_text);
+    run = std::find_if_not(run, bytes.end(), is_text_byte);
     const auto end = static_cast<std::size_t>(run - bytes.begin());
     for (std::size_t trim = 0; trim < kMostOwnBytes * kMostOwnBytes; ++trim) {
       const std::size_t head = trim / kMostOwnBytes;
@@ -103,7 +103,7 @@ std::string sign_of_another_master(Bytes bytes, Mode mode, Bytes sent, const Rec
   if (const std::string request = foreign_request_in(bytes, mode, sent, recent); !request.empty())
     return fmt::format("another master is polling this bus ({}); stop it, or take the device off that bus", request);
 
-  const std::string text{std::find_if_not(bytes.rbegin(), bytes.rend(), is_text).base(), bytes.end()};
+  const std::string text{std::find_if_not(bytes.rbegin(), bytes.rend(), is_text_byte).base(), bytes.end()};
   if (text.find('\r', text.find("AT")) == std::string::npos) return "";
   return R"(a program is sending modem commands on this port, probably ModemManager; give the adapter ENV{ID_MM_DEVICE_IGNORE}="1" in a udev rule)";
 }

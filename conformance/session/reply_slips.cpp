@@ -49,8 +49,7 @@ std::optional<Slip> find_rtu_slip(Bytes received, Bytes sent) {
       (received[1] | kExceptionBit) != (sent[1] | kExceptionBit))
     return std::nullopt;
   const std::size_t length = 1 + announced_reply_length(received.subspan(1)).value_or(sent.size() - 3);
-  const auto slip =
-      length <= received.size() ? slip_in_crc(received.first(length), received.subspan(length)) : std::nullopt;
+  auto slip = length <= received.size() ? slip_in_crc(received.first(length), received.subspan(length)) : std::nullopt;
   if (slip || received.size() <= kMaxRtuFrame || crc16(received) != 0) return slip;
   return too_long(received.size(), kMaxRtuFrame, "bytes with a right CRC");
 }
@@ -100,9 +99,10 @@ std::optional<Slip> find_ascii_slip(Bytes received, Bytes sent) {
 
 std::optional<Slip> slip_in_length(unsigned field, Bytes received) {
   const std::size_t right = received.size() - kMbapBeforeUnit;
-  if (field == right)
+  if (field == right) {
     return received.size() > kMaxMbapFrame ? std::optional{too_long(received.size(), kMaxMbapFrame, "bytes")}
                                            : std::nullopt;
+  }
   if (field == right - 2 && crc16(received.subspan(kMbapBeforeUnit)) == 0)
     return Slip{"extra checksum", "a CRC follows it, and Modbus TCP has none"};
   // The PDU's own byte count must agree, or the fault may be in the PDU.

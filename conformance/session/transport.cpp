@@ -72,14 +72,14 @@ Wire::Result Transport::transact(std::span<const TxSegment> segments, Bytes requ
     return transact_once(segments, request, expected, timeout);
   const bool is_odd = segments.size() > 1 || is_malformed(profile_, request);
   const bool reply_is_due = !expected.contains(Answer::silence());
-  const Wire::Result first = transact_once(segments, request, expected, timeout);
+  Wire::Result first = transact_once(segments, request, expected, timeout);
   const bool is_worth_resending = connection_.note(first.reception, is_odd, reply_is_due);
   const bool may_resend = segments.size() == 1 && (segments[0].meaning.empty() || first.reception.was_closed) &&
                           !request.empty() && expected != AnswerSet{Answer::silence()} &&
                           (guard_.hazard_of(segments[0].bytes).level == Level::kRead ||
                            is_repeatable_write(profile_, parse_request(profile_, request)));
   if (!is_worth_resending || !may_resend) return first;
-  const Wire::Result second = transact_once(segments, request, expected, timeout);
+  Wire::Result second = transact_once(segments, request, expected, timeout);
   if (second.reception.is_frame() && connection_.note_cure(first.reception))
     background_.add({.finding = hung_connection_finding(), .exchanges = evidence_.records(3)});
   connection_.note(second.reception, is_odd, reply_is_due);
@@ -165,9 +165,10 @@ void Transport::wait_until_ready(Bytes request) {
 
 void Transport::note_earlier_replies() {
   const Transactions::News news = wire_.take_news();
-  if (news.late_by)
+  if (news.late_by) {
     news.is_gateway_timeout ? timing_.allow_for_gateway_timeout(*news.late_by)
                             : timing_.allow_for_late_reply(*news.late_by);
+  }
   if (news.repeated && !std::exchange(has_had_a_reply_twice_, true))
     background_.add({.finding = repeated_reply_finding(*news.repeated), .exchanges = evidence_.records(2)});
 }

@@ -19,7 +19,7 @@ std::size_t StrayByteTally::count() const {
 }
 
 std::optional<std::uint8_t> StrayByteTally::marked_by_the_device() const {
-  constexpr std::size_t kEnoughToTell = 8;
+  constexpr std::size_t kEnoughReplies = 8;
   std::size_t clean_replies = 0;
   std::optional<std::uint8_t> marked;
   for (const auto& [function_byte, count] : counts_) {
@@ -31,7 +31,7 @@ std::optional<std::uint8_t> StrayByteTally::marked_by_the_device() const {
       return std::nullopt;
     }
   }
-  return count() >= kEnoughToTell && clean_replies >= kEnoughToTell ? marked : std::nullopt;
+  return count() >= kEnoughReplies && clean_replies >= kEnoughReplies ? marked : std::nullopt;
 }
 
 }  // namespace mbconform

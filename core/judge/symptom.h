@@ -60,6 +60,7 @@ struct Symptom {
 
   // The same symptom, in one function only.
   [[nodiscard]] Symptom in(const FunctionSpec& spec) const;
+  // NOLINTNEXTLINE(readability-implicit-bool-conversion): the compiler writes that comparison.
   friend std::strong_ordering operator<=>(const Symptom&, const Symptom&) = default;
 };
 

@@ -92,22 +92,29 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
         context_.belief.set(context_.profile.stored({table_, address}), expected[chunk.offset_of(address)]);
       return compare(chunk, rule, what, function, false);
     }
-    const Stray stray = second == SecondLook::kSame ? stray_shown_by(cell, seen) : Stray::kNowhereElse;
-    // Restoring comes before the verdict, and must know it already.
-    if (function && stray != Stray::kNowhereElse && entry.steadiness != Steadiness::kPlain)
-      context_.guard.note_stray(*function, stray);
     if (!exchanges.empty()) exchanges.back().wrong = in_its_frame(span_of_item(table_, index));
-    const bool is_target = target_.contains(cell.address);
-
-    context_.session.raise(Violation{
-        make_finding({is_target ? FindingKind::kWrongAfterWrite : FindingKind::kNeighbourChanged, rule.text}, rule,
-                     fmt::format("after {}, {}{} reads {}; expected {}", what, is_target ? "" : "the neighbouring ",
-                                 describe(cell), value_text(context_.profile, context_.belief, entry, seen),
-                                 value_text(context_.profile, context_.belief, entry, due))),
-        attribution_of(entry.steadiness), describe(cell), function, std::move(exchanges), Circumstance::kNone,
-        failed_span({}, cell), stray});
+    report_wrong_value(cell, {due, seen, second == SecondLook::kSame}, {rule, what, function}, std::move(exchanges));
   }
   return values;
+}
+
+void Watch::report_wrong_value(Cell cell, WrongValue value, const Occasion& occasion,
+                               std::vector<ExchangeRecord> exchanges) {
+  const Entry& entry = context_.profile.entry(cell);
+  const Stray stray = value.has_stayed ? stray_shown_by(cell, value.seen) : Stray::kNowhereElse;
+  // Restoring comes before the verdict, and must know it already.
+  if (occasion.function && stray != Stray::kNowhereElse && entry.steadiness != Steadiness::kPlain)
+    context_.guard.note_stray(*occasion.function, stray);
+  const bool is_target = target_.contains(cell.address);
+  context_.session.raise(Violation{
+      make_finding(
+          {is_target ? FindingKind::kWrongAfterWrite : FindingKind::kNeighbourChanged, occasion.rule.text},
+          occasion.rule,
+          fmt::format("after {}, {}{} reads {}; expected {}", occasion.what, is_target ? "" : "the neighbouring ",
+                      describe(cell), value_text(context_.profile, context_.belief, entry, value.seen),
+                      value_text(context_.profile, context_.belief, entry, value.due))),
+      attribution_of(entry.steadiness), describe(cell), occasion.function, std::move(exchanges), Circumstance::kNone,
+      failed_span({}, cell), stray});
 }
 
 void Watch::report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
@@ -142,9 +149,10 @@ Watch::SecondLook Watch::look_again(AddressRange chunk, Cell cell, std::uint16_t
     const auto again =
         values ? std::optional{entry.significant((*values)[chunk.offset_of(cell.address)])} : std::nullopt;
 
-    if (again == expected && may_be_late)
+    if (again == expected && may_be_late) {
       context_.timing.allow_for_settling(wait == 0ms ? 40ms
                                                      : context_.link.now() - start + context_.timing.settle_time());
+    }
     if (again == expected && (may_be_late || entry.steadiness != Steadiness::kPlain)) return SecondLook::kRight;
     if (again != seen && entry.steadiness == Steadiness::kPlain) return SecondLook::kMoves;
   }

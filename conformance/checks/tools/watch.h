@@ -23,6 +23,17 @@ class Watch {
   // What a cell that read wrongly does when it is read again, for a few seconds.
   enum class SecondLook : std::uint8_t { kSame, kRight, kMoves };
   SecondLook look_again(AddressRange chunk, Cell cell, std::uint16_t expected, std::uint16_t seen);
+  struct WrongValue {
+    std::uint16_t due;
+    std::uint16_t seen;
+    bool has_stayed;
+  };
+  struct Occasion {
+    Rule rule;
+    std::string_view what;
+    std::optional<Function> function;
+  };
+  void report_wrong_value(Cell cell, WrongValue value, const Occasion& occasion, std::vector<ExchangeRecord> exchanges);
   void report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
                          const std::vector<ExchangeRecord>& exchanges) const;
 
