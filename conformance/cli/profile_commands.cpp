@@ -7,6 +7,7 @@
 #include "conformance/authoring/show.h"
 #include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
+#include "conformance/link/descriptor.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/text_file.h"
 #include "reports/text.h"

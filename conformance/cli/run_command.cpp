@@ -5,6 +5,7 @@
 #include "conformance/cli/outputs.h"
 #include "conformance/fuzzing/campaign.h"
 #include "conformance/lab/rehearsal.h"
+#include "conformance/link/descriptor.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/stored_results.h"
 #include "conformance/load/yaml.h"
