@@ -1,5 +1,5 @@
 find_package(benchmark REQUIRED)
-find_package(Boost REQUIRED)
+find_package(Boost REQUIRED CONFIG)
 pkg_check_modules(peers REQUIRED IMPORTED_TARGET libisal libmodbus)
 mbconform_glob(sources tests)
 

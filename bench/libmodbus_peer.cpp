@@ -27,9 +27,11 @@ void LibmodbusPeer::keep_next_write(ByteString& copy) { next_write = &copy; }
 
 // The linker prefers these to the C library's, for libmodbus too. They have names of their own in C++, so that they do
 // not clash with the headers' checked versions.
+// NOLINTBEGIN(misc-use-internal-linkage): libmodbus must find them.
 ssize_t read_from_memory(int descriptor, void* into, std::size_t most) asm("read");
 ssize_t write_to_memory(int descriptor, const void* from, std::size_t count) asm("write");
 int select_memory(int end, fd_set* readable, fd_set* writable, fd_set* failed, timeval* timeout) asm("select");
+// NOLINTEND(misc-use-internal-linkage)
 
 ssize_t read_from_memory(int descriptor, void* into, std::size_t most) {
   if (descriptor != kMemoryLine) return syscall(SYS_read, descriptor, into, most);

@@ -22,7 +22,8 @@ inline void insist(bool holds, const char* what) {
 
 template <class Run>
 benchmark::internal::Benchmark* add_side(const std::string& row, const std::string& side, Run run) {
-  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library's registry owns it.
+  // The library's registry owns it. Before version 1.8, the library takes no std::string.
+  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks,readability-redundant-string-cstr)
   return benchmark::RegisterBenchmark((row + "/" + side).c_str(), std::move(run));
 }
 

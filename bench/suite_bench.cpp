@@ -1,6 +1,6 @@
 // Whole suites in process, from loading the profile to the last verdict.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/growth.h"
 #include "conformance/load/profile_loader.h"

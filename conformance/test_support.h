@@ -13,10 +13,10 @@
 
 namespace mbconform {
 
-inline const Profile& builtin(const std::string& name) {
-  static std::map<std::string, Profile> loaded;
+inline const Profile& builtin(std::string_view name) {
+  static std::map<std::string, Profile, std::less<>> loaded;
   const auto found = loaded.find(name);
-  return found != loaded.end() ? found->second : loaded.emplace(name, load_profile(name)).first->second;
+  return found != loaded.end() ? found->second : loaded.emplace(name, load_profile(std::string{name})).first->second;
 }
 
 inline Profile profile_from(std::string_view yaml) {

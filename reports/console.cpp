@@ -1,6 +1,6 @@
 #include "reports/console.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reports/digest.h"
 #include "reports/text.h"
@@ -94,7 +94,7 @@ std::string problem_section(Runs runs, Verdict verdict, ConsoleStyle style) {
 std::string conclusion(Runs runs, ConsoleStyle style) {
   const Summary summary{runs};
   std::string text;
-  std::size_t exchanges = 0;
+  std::uint64_t exchanges = 0;
   Duration line_time{};
   for (const RunRecord& run : runs) {
     exchanges += run.exchange_count;

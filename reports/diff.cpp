@@ -1,6 +1,6 @@
 #include "reports/diff.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

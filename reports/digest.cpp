@@ -1,6 +1,7 @@
 #include "reports/digest.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "reports/figures.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -98,7 +98,7 @@ void RunFigures::fill(RunRecord& run, const Profile& profile) const {
     ResponseTimes& row = run.response_times.emplace_back(
         ResponseTimes{fmt::format("{:02X} {}", code_of(function), profile.spec(function).name), histogram.count()});
     std::transform(ResponseTimes::kShares.begin(), ResponseTimes::kShares.end(), row.latencies.begin(),
-                   [&histogram = histogram](double share) { return histogram.percentile(share); });
+                   [&histogram](double share) { return histogram.percentile(share); });
   }
   for (const auto& [id, value] : id_objects_) run.identity.push_back(object_text(id, value));
   if (!server_id_.empty()) run.identity.push_back("server ID " + to_hex(server_id_));

@@ -1,6 +1,6 @@
 #include "reports/json.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "reports/digest.h"

@@ -1,7 +1,7 @@
 #include "reports/output_file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -47,8 +47,8 @@ std::optional<int> descriptor_named_by(fs::path path) {
 }
 
 bool is_open_as(const fs::path& path, int descriptor) {
-  struct stat named {};
-  struct stat opened {};
+  struct stat named{};
+  struct stat opened{};
   return stat(path.c_str(), &named) == 0 && fstat(descriptor, &opened) == 0 && S_ISREG(named.st_mode) &&
          named.st_dev == opened.st_dev && named.st_ino == opened.st_ino;
 }

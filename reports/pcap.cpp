@@ -8,6 +8,7 @@
 
 #include "core/framing/ascii_framer.h"
 #include "core/framing/mbap.h"
+#include "reports/timeval.h"
 
 namespace mbconform {
 namespace {
@@ -101,9 +102,8 @@ class Conversation {
     const auto of_addresses = static_cast<std::uint16_t>(~internet_checksum(packet.view().last(8)));
     if (is_tcp) put(segment, 16, internet_checksum(segment, of_addresses + protocol + segment.size()));
     packet.append(segment);
-    const auto microseconds = std::chrono::duration_cast<std::chrono::microseconds>(time_).count();
     const auto size = static_cast<bpf_u_int32>(packet.size());
-    const pcap_pkthdr header{{microseconds / 1'000'000, microseconds % 1'000'000}, size, size};
+    const pcap_pkthdr header{as_timeval(time_), size, size};
     pcap_dump(reinterpret_cast<u_char*>(file_), &header, packet.view().data());
   }
 
@@ -119,7 +119,7 @@ class Conversation {
 Duration start_of(const RunRecord& run) {
   std::tm time{};
   if (strptime(run.started.c_str(), "%Y-%m-%dT%H:%M:%S", &time) == nullptr) return 0s;
-  return std::chrono::seconds{std::clamp<std::time_t>(timegm(&time), 0, 0xFFFFFFFF)};
+  return std::chrono::seconds{std::clamp<std::int64_t>(timegm(&time), 0, 0xFFFFFFFF)};
 }
 
 }  // namespace

@@ -124,7 +124,7 @@ struct RunRecord {
   std::vector<std::string> left_changed;  // What could not be put back.
   std::vector<Rule> deviations;           // The manual's, from the standard.
   std::vector<CheckResult> results;
-  std::size_t exchange_count = 0;
+  std::uint64_t exchange_count = 0;
   Duration line_time{};
   Duration least_line_time{};  // That those exchanges could have taken.
   WriteCounts writes;          // On a real target.

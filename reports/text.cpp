@@ -1,6 +1,6 @@
 #include "reports/text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cctype>

@@ -1,6 +1,6 @@
 #include "conformance/authoring/learn.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/profile_loader.h"
 #include "conformance/run/preparation.h"

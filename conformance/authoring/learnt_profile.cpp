@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/authoring/learn.h"
 #include "conformance/load/numbers.h"

@@ -1,6 +1,7 @@
 #include "conformance/authoring/show.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/pdu/describe.h"
 #include "reports/text.h"

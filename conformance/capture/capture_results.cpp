@@ -1,6 +1,6 @@
 #include "conformance/capture/capture_results.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <utility>
@@ -186,8 +186,7 @@ void CaptureResults::fill(RunRecord& run) const {
   for (const auto& [key, known] : cases) {
     CheckResult& result = run.results.emplace_back(known.result);
     std::string slug = result.symptom.substr(0, result.symptom.find(" ("));
-    std::replace_if(
-        slug.begin(), slug.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '-');
+    std::replace_if(slug.begin(), slug.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '-');
     result.id = key.is_the_masters ? fmt::format("master.{}.{}", name_for(key.device), slug)
                                    : fmt::format("{}.{}.{}", name_for(key.device), key.topic, slug);
     result.message += fmt::format(" ({}at {} {})", known.times > 1 ? fmt::format("{} times, first ", known.times) : "",

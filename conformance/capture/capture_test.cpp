@@ -2,6 +2,7 @@
 
 #include "conformance/capture/exchange_matcher.h"
 #include "conformance/test_support.h"
+#include "reports/c_file.h"
 #include "reports/pcap.h"
 
 namespace mbconform {
@@ -15,8 +16,7 @@ using testing::StartsWith;
 RunRecord audit(std::string capture, const std::string& profile = "generic") {
   const CaptureOptions options{builtin(profile)};
   ExchangeMatcher matcher{options};
-  const std::unique_ptr<std::FILE, decltype(&std::fclose)> file{fmemopen(capture.data(), capture.size(), "r"),
-                                                                std::fclose};
+  const CFile file{fmemopen(capture.data(), capture.size(), "r")};
   RunRecord run{.notes = read_capture(file.get(), [&](const CaptureEvent& event) { matcher.see(event); })};
   matcher.finish(run);
   return run;

@@ -1,6 +1,7 @@
 #include "conformance/capture/captured_vectors.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/load/yaml.h"
 #include "core/base/hex.h"
@@ -14,8 +15,7 @@ constexpr std::size_t kMostVectors = 2000;
 
 std::string file_stem(const DeviceId& device) {
   std::string stem = fmt::format("{}{}unit-{}", device.server, device.server.empty() ? "" : "-", device.unit);
-  std::replace_if(
-      stem.begin(), stem.end(), [](char c) { return c == ':' || c == '.'; }, '-');
+  std::replace_if(stem.begin(), stem.end(), [](char c) { return c == ':' || c == '.'; }, '-');
   return stem;
 }
 

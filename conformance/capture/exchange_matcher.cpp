@@ -2,10 +2,11 @@
 
 #include "conformance/capture/exchange_matcher.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 
+#include "conformance/capture/fingerprint.h"
 #include "conformance/verdict/frame_rules.h"
 #include "core/pdu/describe.h"
 
@@ -17,10 +18,8 @@ constexpr std::size_t kMostHistories = 50'000;
 constexpr std::size_t kMostAnswerers = 5000;
 
 std::uint64_t key_of(const CaptureEvent& request) {
-  const std::hash<std::string_view> hash;
-  const Bytes pdu = request.frame.pdu;
-  return (hash({reinterpret_cast<const char*>(pdu.data()), pdu.size()}) ^ hash(request.server) * 257) +
-         request.frame.unit.value;
+  return fingerprint_of(request.frame.pdu,
+                        fingerprint_of(std::array{request.frame.unit.value}, fingerprint_of(request.server)));
 }
 
 Finding answered_broadcast(const SeenFrame& request) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "conformance/capture/exchange_matcher.h"
+#include "conformance/capture/fingerprint.h"
 #include "conformance/verdict/frame_rules.h"
 #include "core/base/hex.h"
 #include "core/framing/mbap.h"
@@ -45,9 +46,7 @@ void ExchangeMatcher::see_damage(const CaptureEvent& event) {
   results_.forget_values();
   corrupted_request_.reset();
   if (const auto request = event.transaction ? std::nullopt : whole_but_corrupted(event, Sender::kMaster)) {
-    const std::string_view wire{reinterpret_cast<const char*>(event.wire.data()), event.wire.size()};
-    corrupted_request_ = {
-        {std::string{event.server}, request->unit.value}, *request, std::hash<std::string_view>{}(wire)};
+    corrupted_request_ = {{std::string{event.server}, request->unit.value}, *request, fingerprint_of(event.wire)};
   }
   for (auto item = waiting_.lower_bound({event.connection, 0});
        item != waiting_.end() && item->first.first == event.connection; ++item) {

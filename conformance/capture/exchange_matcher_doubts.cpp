@@ -1,6 +1,6 @@
 // What may be the slave's fault or the capture's, and is settled only once all of it has been seen.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/capture/exchange_matcher.h"
 

@@ -21,7 +21,7 @@ bool matches_at(std::string_view text, std::size_t at, std::string_view pattern)
 Duration time_of_day(std::string_view text) {
   const auto number = [&](std::size_t at, std::size_t digits) {
     return at + digits <= text.size()
-               ? static_cast<long>(parse_digits<std::uint64_t>(text.substr(at, digits), 10).value_or(0))
+               ? static_cast<std::int64_t>(parse_digits<std::uint64_t>(text.substr(at, digits), 10).value_or(0))
                : 0;
   };
   return 1h * number(0, 2) + 1min * number(3, 2) + 1s * number(6, 2) + 1ms * number(9, 3);

@@ -1,6 +1,6 @@
 // pcap and pcapng: Modbus TCP and UDP on any port, RTU inside them, and serial link types.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pcap/pcap.h>
 
 #include <map>

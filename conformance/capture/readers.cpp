@@ -52,7 +52,7 @@ bool is_packet_file(std::string_view start) {
 // Every Modbus function of note is a control character.
 bool is_text(std::string_view start) {
   const auto is_control = [](char c) {
-    return c >= 0 && c < ' ' && std::strchr("\t\n\r\f\x1A\x1B", c == 0 ? 1 : c) == nullptr;
+    return static_cast<unsigned char>(c) < ' ' && std::strchr("\t\n\r\f\x1A\x1B", c == 0 ? 1 : c) == nullptr;
   };
   return 100 * static_cast<std::size_t>(std::count_if(start.begin(), start.end(), is_control)) <= start.size();
 }

@@ -12,8 +12,10 @@ namespace {
 std::vector<AddressRange> parts_of(CheckContext& context, AddressRange chunk) {
   std::vector<AddressRange> parts{chunk.tail(1),     chunk.slice(1, 9),  chunk.head(1),
                                   chunk.slice(3, 1), chunk.slice(5, 22), chunk.tail(11)};
-  for (int extra = 0; extra < 6; ++extra)
-    parts.push_back(chunk.slice(context.random.below(chunk.count()), 1 + context.random.below(40)));
+  for (int extra = 0; extra < 6; ++extra) {
+    const std::size_t count = 1 + context.random.below(40);
+    parts.push_back(chunk.slice(context.random.below(chunk.count()), count));
+  }
   // These cover a block of registers whole, in other company.
   for (std::size_t done = 0; done < std::min<std::size_t>(chunk.count(), 128); done += 7)
     parts.push_back(chunk.slice(done, 7));
@@ -104,8 +106,9 @@ void no_mirrors(CheckContext& context, Function function) {
     const unsigned period = 1U << bit;
     std::size_t mirrors = 0;
     const std::set<unsigned> offsets{period, 3 * period % 0x10000, 0x8000, 0x10000 - period};
-    while (mirrors < offsets.size() && is_mirrored_at(context, table, window, values, ends,
-                                                      *std::next(offsets.begin(), static_cast<long>(mirrors))))
+    while (mirrors < offsets.size() &&
+           is_mirrored_at(context, table, window, values, ends,
+                          *std::next(offsets.begin(), static_cast<std::ptrdiff_t>(mirrors))))
       ++mirrors;
     if (mirrors < offsets.size()) continue;
     // A vendor may mirror a table once, on purpose; and only a repeated end rules out a repeating test pattern.

@@ -1,6 +1,6 @@
 // Sharing a bus, in either mode: bad checksums, other units and their replies, and broadcast reads.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"

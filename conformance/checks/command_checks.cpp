@@ -1,6 +1,6 @@
 // Sub-functions that change something, judged by what can be read afterwards; and the fail timeout.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ranges>
 

@@ -1,6 +1,6 @@
 // The communication counters, by their differences: nobody knows where they stand, or whether a read counts itself.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"

@@ -1,6 +1,6 @@
 // Functions 0Bh and 0Ch.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"

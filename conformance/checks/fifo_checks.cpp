@@ -1,6 +1,6 @@
 // Function 18h.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/agreement.h"

@@ -1,6 +1,6 @@
 // Functions 14h and 15h.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/agreement.h"

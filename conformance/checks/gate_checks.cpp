@@ -268,9 +268,8 @@ void key_presses(CheckContext& context, Table table, const std::string& name) {
 
 void add_gate_checks(const Profile& profile, Checks& checks) {
   for (GateIndex gate = 0; gate < profile.gates.size(); ++gate) {
-    checks.push_back({"access." + profile.gates[gate].name, profile.gates[gate].rule, [gate](CheckContext& context) {
-                        GateTrial{context, gate}.run();
-                      }});
+    checks.push_back({"access." + profile.gates[gate].name, profile.gates[gate].rule,
+                      [gate](CheckContext& context) { GateTrial{context, gate}.run(); }});
   }
   for (const Segment& segment : profile.map(Table::kHolding).segments()) {
     const Entry& entry = profile.entry(segment);

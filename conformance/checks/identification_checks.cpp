@@ -1,6 +1,6 @@
 // Function 2Bh/0Eh.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/requests.h"

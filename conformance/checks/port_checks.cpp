@@ -1,6 +1,6 @@
 // What changes the port itself: restart, listen-only mode, the ASCII delimiter and the unit's address.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"

@@ -1,6 +1,7 @@
 // Functions 01 to 04: the map, its edges and holes, and the quantity.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/budget.h"
@@ -59,10 +60,9 @@ void whole_map(CheckContext& context, Function function) {
       across_gates.push_back(run.slice(done, limit));
   }
   // First as the device was found: if it is logged out, each guarded address must be refused by itself.
-  Budget{context, profile.gates.empty() ? 2s : 15s}.sweep(spread(addresses, most_single_reads(context)),
-                                                          "single addresses", [&](Address address) {
-                                                            ask_if_allowed(context, read_request({table, address}));
-                                                          });
+  Budget{context, profile.gates.empty() ? 2s : 15s}.sweep(
+      spread(addresses, most_single_reads(context)), "single addresses",
+      [&](Address address) { ask_if_allowed(context, read_request({table, address})); });
   for (const AddressRange range : across_gates) ask_if_allowed(context, read_request(table, range));
   const bool is_surveyed = context.facts.surveyed.contains(table);
   Budget{context, is_surveyed ? 1s : 6s}.sweep(
@@ -105,7 +105,7 @@ std::vector<Address> aliases_of(const std::vector<AddressRange>& runs) {
   for (const AddressRange run : spread(runs, 3)) {
     for (unsigned bit = 15; bit >= 4; --bit)
       aliases.push_back(Address{static_cast<std::uint16_t>(run.first().value ^ (1U << bit))});
-    for (const long offset : {0xFF00, 10000, 30000, 30001, 40000, 40001})
+    for (const std::int64_t offset : {0xFF00, 10000, 30000, 30001, 40000, 40001})
       aliases.push_back(run.first().plus(offset).value_or(Address{0xFFFF}));
   }
   return aliases;
@@ -129,9 +129,8 @@ void holes(CheckContext& context, Function function) {
   if (addresses.empty()) throw CheckSkipped{"every address of the table may exist"};
   // A gate would hide a hole that wrongly exists behind it.
   if (!present.empty()) context.device.gates.open(context.profile.entry({table, present.back().first()}).needs);
-  Budget{context, 5s}.sweep(addresses, "addresses", [&](Address address) {
-    ask_if_allowed(context, read_request({table, address}));
-  });
+  Budget{context, 5s}.sweep(addresses, "addresses",
+                            [&](Address address) { ask_if_allowed(context, read_request({table, address})); });
 }
 
 void wrap(CheckContext& context, Function function) {

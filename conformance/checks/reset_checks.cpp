@@ -1,6 +1,6 @@
 // What a device is like just after a power-up or a restart.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/calls.h"

@@ -1,6 +1,6 @@
 // Whether each function is served or refused, and requests of the wrong length.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/requests.h"

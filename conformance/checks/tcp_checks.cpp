@@ -1,6 +1,6 @@
 // Modbus TCP: the MBAP header, and the connection.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/odd_frames.h"

@@ -28,7 +28,8 @@ void reply_delay(CheckContext& context) {
 void clock_wrap(CheckContext& context) {
   const Duration character = context.line.timing().character;
   const auto frame_length = static_cast<int>(context.transport.frame(context.probe).bytes.size());
-  for (const Duration half_period : {Duration{1us} * (1L << 31), Duration{1ms} * (1L << 31)}) {
+  for (const Duration half_period :
+       {Duration{1us} * (std::int64_t{1} << 31), Duration{1ms} * (std::int64_t{1} << 31)}) {
     // The clock wraps inside the request, just after it, and during the reply.
     for (const int characters_before :
          {frame_length / 2, frame_length / 2, frame_length + 1, frame_length + 1, frame_length + 6, frame_length + 6}) {
@@ -60,8 +61,8 @@ void endurance(CheckContext& context) {
           if (is_served_read) {
             const std::size_t most =
                 std::min<std::size_t>(holds_bits(table) ? 40 : 6, context.device.cells.read_limit(table));
-            context.session.ask(
-                read_request(table, run->slice(context.random.below(run->count()), 1 + context.random.below(most))));
+            const std::size_t count = 1 + context.random.below(most);
+            context.session.ask(read_request(table, run->slice(context.random.below(run->count()), count)));
           } else {
             context.session.ask(function == Function::kDiagnostics
                                     ? sub_function_request(function, 0, context.random.word())

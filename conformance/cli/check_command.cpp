@@ -1,18 +1,18 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/capture/captured_vectors.h"
 #include "conformance/capture/exchange_matcher.h"
 #include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
 #include "conformance/load/profile_loader.h"
+#include "reports/c_file.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
 std::vector<std::string> read_capture_file(const std::string& path, ExchangeMatcher& matcher) {
-  const std::unique_ptr<std::FILE, decltype(&std::fclose)> file{
-      std::fopen(path == "-" ? "/dev/stdin" : path.c_str(), "rbe"), std::fclose};
+  const CFile file{std::fopen(path == "-" ? "/dev/stdin" : path.c_str(), "rbe")};
   try {
     if (!file) throw InputError{std::generic_category().message(errno)};
     return read_capture(file.get(), [&](const CaptureEvent& event) { matcher.see(event); });

@@ -1,6 +1,7 @@
 #include "conformance/cli/command_line.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/cli/options.h"
 #include "conformance/load/node.h"
@@ -38,8 +39,8 @@ void define_testing(CLI::App& command, Arguments& arguments, const std::string& 
 
 Shard shard_of(const std::string& text) {
   const std::size_t slash = std::min(text.find('/'), text.size());
-  const long number = parse_integer(text.substr(0, slash)).value_or(0);
-  const long count = parse_integer(text.substr(std::min(slash + 1, text.size()))).value_or(0);
+  const std::int64_t number = parse_integer(text.substr(0, slash)).value_or(0);
+  const std::int64_t count = parse_integer(text.substr(std::min(slash + 1, text.size()))).value_or(0);
   if (number < 1 || number > count || std::cmp_greater(count, Shard::kMost))
     throw InputError{fmt::format("--shard takes I/N, with I from 1 to N, not '{}'", text)};
   return {static_cast<std::size_t>(number), static_cast<std::size_t>(count)};

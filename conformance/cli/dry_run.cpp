@@ -1,6 +1,6 @@
 #include "conformance/cli/dry_run.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 // `scan` and `restore`.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"

@@ -1,6 +1,6 @@
 #include "conformance/cli/on_target.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/cli/outputs.h"
 #include "conformance/cli/signals.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/cli/commands.h"
 #include "conformance/load/input_error.h"
@@ -121,8 +121,7 @@ class Options {
   CLI::Option* target_option(const TargetOption& option) {
     TargetWords& words = arguments_.target;
     if (option.value_name.empty()) {
-      return command_.add_flag_callback(
-          option.name, [&words, name = option.name] { words[name] = ""; }, option.help);
+      return command_.add_flag_callback(option.name, [&words, name = option.name] { words[name] = ""; }, option.help);
     }
     return text(option.name, option.value_name, option.help,
                 [&words, name = option.name](const std::string& value) { words[name] = value; });

@@ -1,6 +1,6 @@
 #include "conformance/cli/plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/profile_loader.h"
 #include "conformance/target/reference_target.h"

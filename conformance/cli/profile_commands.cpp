@@ -1,6 +1,6 @@
 // `profile show`, `lint`, `import` and `learn`.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/authoring/learn.h"
 #include "conformance/authoring/lint.h"

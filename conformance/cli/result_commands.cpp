@@ -1,6 +1,7 @@
 // `baseline`, `diff` and `report`: what is done with stored results.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/cli/outputs.h"
 #include "conformance/load/numbers.h"

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/cli/dry_run.h"
 #include "conformance/cli/on_target.h"

@@ -7,7 +7,7 @@ namespace mbconform {
 namespace {
 
 // `timeout` sends its signal twice, to the program and to its group. Nobody presses a key twice so fast.
-constexpr long kLeastMillisecondsBetweenPresses = 30;
+constexpr int kLeastMillisecondsBetweenPresses = 30;
 
 std::atomic<bool> interrupted = false;
 // Only the handler uses these, and it cannot interrupt itself.
@@ -34,9 +34,9 @@ extern "C" void note_interrupt(int signal) {
 }  // namespace
 
 const std::atomic<bool>& interrupt_flag() {
-  struct sigaction hang_up {};
+  struct sigaction hang_up{};
   sigaction(SIGHUP, nullptr, &hang_up);
-  struct sigaction action {};
+  struct sigaction action{};
   action.sa_handler = note_interrupt;
   action.sa_flags = SA_RESTART;
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {

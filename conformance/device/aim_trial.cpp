@@ -1,6 +1,6 @@
 #include "conformance/device/aim_trial.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/safety/neighbourhood.h"
 #include "core/base/hex.h"
@@ -12,7 +12,7 @@ namespace {
 
 // A way in which a write can show wrongly, and which the same write can undo. Either the write or the read is at fault.
 struct Distortion {
-  long shift = 0;
+  std::int64_t shift = 0;
   bool swaps_bytes = false;
 
   [[nodiscard]] std::uint16_t of(std::uint16_t value) const {

@@ -1,6 +1,6 @@
 #include "conformance/device/backup.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
 #include "conformance/device/contact.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/chunks.h"
 #include "conformance/device/pace.h"

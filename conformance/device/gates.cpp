@@ -1,6 +1,6 @@
 #include "conformance/device/gates.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/device.h"
 #include "core/pdu/build.h"

@@ -39,7 +39,7 @@ void Interlock::take_plant_for_idle() {
 void Interlock::watch_plant_again() {
   if (profile_.idle.empty() || !has_watched_ || master_.link.has_virtual_time()) return;
   for (const auto& [cell, line] : master_.ledger.lines()) {
-    const auto is_this = [&cell = cell](const Condition& condition) { return condition.cell == cell; };
+    const auto is_this = [&cell](const Condition& condition) { return condition.cell == cell; };
     // Then it may be the run's own doing.
     if (line.was_addressed &&
         (cell.table == Table::kVariables || std::any_of(profile_.idle.begin(), profile_.idle.end(), is_this)))

@@ -1,6 +1,6 @@
 #include "conformance/device/left_changed.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/pdu/describe.h"
 

@@ -1,6 +1,6 @@
 #include "conformance/device/misplaced_map.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/chunks.h"
 #include "conformance/device/whole_values.h"
@@ -20,17 +20,17 @@ Table other_table(Table table) {
 // Where a map may really be.
 struct Placement {
   Table table;
-  long shift = 0;
+  std::int64_t shift = 0;
 };
 
 // The reference of a table's first address is 1, 10001, 40001 or 30001. Some makers count from one lower.
 std::vector<Placement> distant_placements(Table table) {
-  constexpr std::array kReferences{0L, 10000L, 40000L, 30000L};
+  constexpr std::array kReferences{0, 10000, 40000, 30000};
   std::vector<Placement> placements;
   for (const Table real : {table, other_table(table)}) {
     for (const Table named : {table, other_table(table)}) {
-      const long reference = kReferences[index_of(named)];
-      for (const long shift : {-reference - 1, -reference, reference, reference + 1}) {
+      const std::int64_t reference = kReferences[index_of(named)];
+      for (const std::int64_t shift : {-reference - 1, -reference, reference, reference + 1}) {
         if (real != table || std::abs(shift) > 1) placements.push_back({real, shift});
       }
     }
@@ -58,7 +58,7 @@ class MapSearch {
         absent = count_absent({table_});
     }
     if (absent == 0) return std::nullopt;
-    for (const long shift : {-1, 1}) {
+    for (const std::int64_t shift : {-1, 1}) {
       if (count_absent({table_, shift}) == 0 && ends_there({table_, shift})) return Placement{table_, shift};
     }
     if (absent < ends().size()) return std::nullopt;

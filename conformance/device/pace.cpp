@@ -1,6 +1,6 @@
 #include "conformance/device/pace.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reports/text.h"
 

@@ -1,6 +1,6 @@
 #include "conformance/device/real_edges.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/pdu/build.h"
 #include "core/pdu/describe.h"

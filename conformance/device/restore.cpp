@@ -1,6 +1,6 @@
 #include "conformance/device/restore.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 
@@ -70,7 +70,7 @@ class Restorer {
   // Variables come first: one may say that the plant is running, and then the rest is locked.
   void restore_variables() {
     for (const auto& [cell, line] : std::map{ledger_.lines()}) {
-      const auto is_this = [&cell = cell](const Counter& counter) { return counter.cell == cell; };
+      const auto is_this = [&cell](const Counter& counter) { return counter.cell == cell; };
       if (cell.table != Table::kVariables || !line.was_addressed ||
           std::any_of(profile_.counters.begin(), profile_.counters.end(), is_this) ||
           (line.original && device_.cells.set(cell, *line.original))) {

@@ -1,6 +1,6 @@
 #include "conformance/device/scratch.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/numbers.h"
 #include "core/pdu/build.h"

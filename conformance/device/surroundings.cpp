@@ -1,6 +1,6 @@
 #include "conformance/device/surroundings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/aim_trial.h"
 #include "conformance/safety/neighbourhood.h"

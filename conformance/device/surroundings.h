@@ -24,7 +24,7 @@ class Surroundings {
   std::set<Cell> cells_that_hold(Table table, std::uint16_t value);
   [[nodiscard]] std::optional<std::uint16_t> value_as_found(Cell cell) const;
   // Writes to the table land this far from where they are aimed, too.
-  void note_stray_distance(Table table, long distance) { stray_distances_[table] = distance; }
+  void note_stray_distance(Table table, std::int64_t distance) { stray_distances_[table] = distance; }
   // The cell changes by itself, or its change has been dealt with.
   void stop_watching(Cell cell);
   [[nodiscard]] bool is_watched(Cell cell) const { return !unwatched_.contains(cell); }
@@ -74,7 +74,7 @@ class Surroundings {
   std::set<Cell> unwatched_;
   std::set<Function> tried_;
   bool must_look_behind_gates_ = false;
-  std::map<Table, long> stray_distances_;
+  std::map<Table, std::int64_t> stray_distances_;
   bool has_had_a_faulty_write_ = false;
   std::map<std::uint16_t, Destination> values_sent_;  // To registers.
   std::optional<Violation> stray_write_;

@@ -1,6 +1,6 @@
 #include "conformance/device/survey.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/survey_starts.h"
 #include "conformance/device/whole_values.h"
@@ -68,11 +68,11 @@ class TableSurvey {
   void explore_between_blocks() {
     for (; spans_followed_ < spans_.size(); ++spans_followed_) {
       const AddressRange span = spans_[spans_followed_];
-      const long end = span.last().value;
+      const std::int64_t end = span.last().value;
       for (const auto beside : {span.after(), span.before()}) {
         if (beside && !explore_pairs(*beside) && is_paired(span.first())) explore(*beside);
       }
-      for (const long next :
+      for (const std::int64_t next :
            {end + 2, end + 3, end + 5, (end + 11) / 10 * 10, (end + 17) / 16 * 16, (end + 101) / 100 * 100}) {
         if (const auto start = Address{0}.plus(next))
           static_cast<void>(explore(*start) || (is_paired(span.first()) && explore_pairs(*start)));
@@ -83,7 +83,7 @@ class TableSurvey {
   // Once a block has been found, this takes only a moment, and a slow line would get too few reads out of that.
   void look_further() {
     const Instant start = master_.link.now();
-    const bool is_fast = start - start_ < static_cast<long>(requests_) * kLongestQuickRead;
+    const bool is_fast = start - start_ < static_cast<std::int64_t>(requests_) * kLongestQuickRead;
     const auto goes_on = [&] {
       return has_budget() && (spans_.empty() || time_ || master_.timing.is_thorough() ||
                               (is_fast && master_.link.now() - start < kTimeForFurtherStarts));
@@ -134,7 +134,7 @@ class TableSurvey {
   // One stray refusal would make a hole, and the right answer would then be blamed.
   void confirm_edges() {
     for (const auto& [address, is_there] : std::map{singles_}) {
-      const auto is_present = [&address = address, this](long side) {
+      const auto is_present = [&address, this](std::int64_t side) {
         const auto near = address.plus(side);
         return near && found_.at(*near).entry == kPresent;
       };
@@ -149,13 +149,13 @@ class TableSurvey {
 
   // From an address at which `exists` is `from_exists`, the last such in one direction, short of `bound`.
   Address last_like(Address from, Address bound, bool from_exists) {
-    const long direction = bound < from ? -1 : 1;
-    const long span = std::abs(bound.value - from.value);
-    const auto at = [&](long distance) { return from.plus(direction * distance).value_or(bound); };
-    long like = 0;
-    long unlike = span + 1;
-    for (long step = 1; unlike - like > 1 && has_budget(); step *= 2) {
-      const long distance = unlike > span ? std::min(like + step, span) : (like + unlike) / 2;
+    const std::int64_t direction = bound < from ? -1 : 1;
+    const std::int64_t span = std::abs(bound.value - from.value);
+    const auto at = [&](std::int64_t distance) { return from.plus(direction * distance).value_or(bound); };
+    std::int64_t like = 0;
+    std::int64_t unlike = span + 1;
+    for (std::int64_t step = 1; unlike - like > 1 && has_budget(); step *= 2) {
+      const std::int64_t distance = unlike > span ? std::min(like + step, span) : (like + unlike) / 2;
       (exists(at(distance)) == from_exists ? like : unlike) = distance;
     }
     return at(like);
@@ -185,7 +185,7 @@ class TableSurvey {
   }
 
   // Whether `size` registers from `first` on are served together, though none is known as a single one.
-  bool is_a_value(long first, long size) {
+  bool is_a_value(std::int64_t first, std::int64_t size) {
     const auto start = Address{0}.plus(first);
     const auto value = start ? AddressRange::make(*start, static_cast<std::size_t>(size)) : std::nullopt;
     return value && has_budget() && found_.at(value->first()).entry != kPresent &&
@@ -200,9 +200,9 @@ class TableSurvey {
            (may_be_wider && explore_values(seed.value, 4));
   }
 
-  bool explore_values(long first, long size) {
+  bool explore_values(std::int64_t first, std::int64_t size) {
     if (!is_a_value(first, size) || exists(Address{static_cast<std::uint16_t>(first + size - 1)})) return false;
-    long end = first + size;
+    std::int64_t end = first + size;
     while (is_a_value(first - size, size)) first -= size;
     while (is_a_value(end, size)) end += size;
     const AddressRange span{Address{static_cast<std::uint16_t>(first)}, Address{static_cast<std::uint16_t>(end - 1)}};

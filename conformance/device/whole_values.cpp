@@ -1,6 +1,7 @@
 #include "conformance/device/whole_values.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/model/refine.h"
 #include "core/pdu/build.h"

@@ -1,6 +1,6 @@
 #include "conformance/faults/catalogue.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/faults/behaviours.h"
 #include "conformance/load/builtin.h"

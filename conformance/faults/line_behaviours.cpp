@@ -92,7 +92,7 @@ void joins_across_silence(Turn& turn) {
   const auto pending = static_cast<std::uint64_t>(std::exchange(turn.memo, 0));
   if (damaged == nullptr) return turn.serve();
   WireBytes joined;
-  for (unsigned byte = 7; byte-- > 0 && pending != 0;) joined.byte(pending >> (8 * byte));
+  for (unsigned byte = 7; byte-- > 0 && pending != 0;) joined.byte(static_cast<std::uint8_t>(pending >> (8 * byte)));
   const FrameEvent event = open_rtu_frame(joined.append(damaged->bytes));
   if (const auto* frame = std::get_if<Frame>(&event); frame != nullptr && frame->unit == turn.slave.unit())
     return serve_instead(turn, frame->pdu);
@@ -144,7 +144,7 @@ Behaviours line_behaviours() {
       {"hangs-on-bad-digit", hangs_after(is_damaged(Damage::kBadCharacter))},
       {"hangs-on-empty-frame", hangs_after(is_damaged(Damage::kTooShort))},
       {"hangs-at-clock-wrap",
-       hangs_after([](const Turn& turn) { return turn.now.time_since_epoch() >= 1ms * (1L << 32); })},
+       hangs_after([](const Turn& turn) { return turn.now.time_since_epoch() >= 1ms * (std::int64_t{1} << 32); })},
       {"colon-does-not-restart", swallows_next(is_damaged(Damage::kUnterminated), 500ms)},
       {"skips-blanks", serves_damaged(Damage::kBadCharacter, true)},
       {"hangs-on-bad-first-frame",
@@ -159,9 +159,8 @@ Behaviours line_behaviours() {
        })},
       {"trailing-byte", after_sealing([](Turn& turn) { turn.wire.byte(0x55); })},
       {"gap-inside-reply", after_sealing([](Turn& turn) { turn.pause = 1500us; })},
-      {"wrong-unit-in-reply", after_sealing([](Turn& turn) {
-         turn.wire = encode_frame(turn.mode, {Unit{0xF7}, turn.reply});
-       })},
+      {"wrong-unit-in-reply",
+       after_sealing([](Turn& turn) { turn.wire = encode_frame(turn.mode, {Unit{0xF7}, turn.reply}); })},
       {"rare-wrong-function", after_sealing([](Turn& turn) {
          if (++turn.memo % 100 != 0) return;
          turn.reply[0] ^= 0x40U;

@@ -12,6 +12,7 @@
 #include "conformance/firmware/child_messages.h"
 #include "conformance/firmware/firmware_device.h"
 #include "conformance/link/virtual_link.h"
+#include "reports/timeval.h"
 
 namespace mbconform {
 namespace {
@@ -28,7 +29,7 @@ void start_watchdog(std::atomic<bool>& has_returned, Duration period) {
   watched_flag = &has_returned;
   has_returned = true;
   static_cast<void>(std::signal(SIGPROF, end_if_stuck));
-  const timeval tick{.tv_sec = period / 1s, .tv_usec = period % 1s / 1us};
+  const timeval tick = as_timeval(period);
   const itimerval timer{tick, tick};
   setitimer(ITIMER_PROF, &timer, nullptr);
 }

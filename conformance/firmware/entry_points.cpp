@@ -1,7 +1,7 @@
 #include "conformance/firmware/entry_points.h"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

@@ -1,6 +1,6 @@
 #include "conformance/firmware/firmware_link.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -11,6 +11,7 @@
 
 #include "conformance/link/command.h"
 #include "conformance/load/input_error.h"
+#include "reports/timeval.h"
 
 namespace mbconform {
 namespace {
@@ -54,7 +55,7 @@ void FirmwareLink::start() {
   close(sockets[1]);
   socket_ = sockets[0];
   if (child_ < 0) throw process_error();
-  const timeval timeout{.tv_sec = longest_block_ / 1s};
+  const timeval timeout = as_timeval(longest_block_);
   setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
   setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
 

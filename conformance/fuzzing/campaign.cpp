@@ -1,6 +1,6 @@
 #include "conformance/fuzzing/campaign.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/survey.h"
 #include "conformance/fuzzing/generator.h"

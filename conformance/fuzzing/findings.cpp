@@ -1,6 +1,6 @@
 #include "conformance/fuzzing/findings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reports/output_file.h"
 
@@ -33,6 +33,10 @@ bool still_fails(const std::filesystem::path& file, Player& player) {
 Findings::Findings(std::filesystem::path folder, const std::vector<std::string>& waived, FindingSetup setup)
     : folder_{std::move(folder)}, setup_{std::move(setup)} {
   for (const std::string& path : waived) {
+    if (std::error_code error; !std::filesystem::exists(path, error) && !error) {
+      throw InputError{
+          fmt::format("cannot read {}: it does not exist. If it is an empty folder, git has not kept it", path)};
+    }
     for (const StoredVector& vector : load_stored_vectors(path)) waived_.insert(vector.group);
   }
   if (folder_.empty()) return;

@@ -113,7 +113,8 @@ void Generator::mutate(Sequence& sequence, Random& random) const {
   if (choice < 6) {
     step = fresh_step(random);
   } else if (choice < 11) {
-    sequence.insert(position(sequence, at + random.below(2)), fresh_step(random));
+    const FrameStep added = fresh_step(random);
+    sequence.insert(position(sequence, at + random.below(2)), added);
   } else if (choice < 15) {
     sequence.erase(position(sequence, at));
   } else if (choice < 23) {

@@ -19,8 +19,8 @@ namespace {
 constexpr std::size_t kSweepPeriod = 16;
 constexpr std::size_t kBlocksOfASweep = 8;
 
-std::size_t fingerprint(const Sequence& sequence) {
-  std::size_t sum = 0;
+std::uint64_t fingerprint(const Sequence& sequence) {
+  std::uint64_t sum = 0;
   for (const FrameStep& step : sequence) sum = sum * 31 + crc16(step.pdu);
   return sum;
 }
@@ -198,7 +198,7 @@ std::optional<SequenceFailure> Player::play(const Sequence& sequence) {
 
 std::optional<SequenceFailure> Player::explore(Sequence& sequence) {
   begin(true);
-  const std::size_t mark = fingerprint(sequence);
+  const std::uint64_t mark = fingerprint(sequence);
   const std::size_t steps = sequence.size();
   values_.add_reads_of_targets(sequence);
   if (mark % kSweepPeriod == 0)

@@ -1,6 +1,6 @@
 // One step: whether it may be sent, and what must come of it.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/tools/odd_frames.h"
 #include "conformance/checks/tools/requests.h"
@@ -38,7 +38,7 @@ void Player::pause(const FrameStep& step) {
   if (!context_.link.has_virtual_time() || step.pause == Pause::kBrief) return context_.transport.wait(100ms);
   if (step.pause < Pause::kMicrosecondWrap) return idle_for(context_, step.pause == Pause::kSeconds ? 2s : 70s);
   const Duration tick = step.pause == Pause::kMicrosecondWrap ? Duration{1us} : Duration{1ms};
-  wait_for_wrap(context_, tick * (1L << 32), context_.line.timing().character * step.lead);
+  wait_for_wrap(context_, tick * (std::int64_t{1} << 32), context_.line.timing().character * step.lead);
 }
 
 // A real device gets only what the ledger alone can undo, with every value that it could reach saved.

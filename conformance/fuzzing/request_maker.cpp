@@ -59,9 +59,10 @@ Address RequestMaker::address(Table table, bool to_write, Random& random) const 
       return Address{near(range.first().value, random)};
     case 1:
       return Address{near(range.last().value, random)};
-    case 2:  // The same address, to a device that drops a bit.
-      return Address{
-          static_cast<std::uint16_t>(range.at(random.below(range.count())).value ^ 1U << random.between(6, 15))};
+    case 2: {  // The same address, to a device that drops a bit.
+      const Address present = range.at(random.below(range.count()));
+      return Address{static_cast<std::uint16_t>(present.value ^ 1U << random.between(6, 15))};
+    }
     case 3:  // Firmware often compares an index, not an address.
       return range.at(any_word(random));
     default:
@@ -121,7 +122,10 @@ Pdu RequestMaker::block_write(Function function, Random& random) const {
 
 Pdu RequestMaker::call(Function function, Random& random) const {
   const std::vector<SubFunction>& subs = profile_.spec(function).sub_functions;
-  if (subs.empty() || random.one_in(8)) return sub_function_request(function, any_word(random), any_word(random));
+  if (subs.empty() || random.one_in(8)) {
+    const std::uint16_t data = any_word(random);
+    return sub_function_request(function, any_word(random), data);
+  }
   const SubFunction* sub = &random.pick(subs);
   for (int tries = 0; tries < 8 && sub->supported == Truth::kNo; ++tries) sub = &random.pick(subs);
   if (sub->action == Action::kLoopback) {
@@ -154,7 +158,8 @@ Pdu RequestMaker::file_access(Function function, Random& random) const {
 
 Pdu RequestMaker::fresh(Random& random) const {
   if (!logins_.empty() && !passwords_.empty() && random.one_in(6)) {
-    return write_request(Function::kWriteRegister, random.pick(logins_).address, random.pick(passwords_));
+    const std::uint16_t password = random.pick(passwords_);
+    return write_request(Function::kWriteRegister, random.pick(logins_).address, password);
   }
   const Function function = any_function(random);
   const Table table = table_or_holding(function);
@@ -199,8 +204,8 @@ void RequestMaker::change(Pdu& request, Random& random) const {
   if (choice == 0) {
     request.truncate(1 + random.below(request.size()));
   } else if (choice == 1 || request.size() < 3) {
-    request.fill(random.one_in(4) ? random.below(FrameStep::kLongestPdu) : 1 + random.below(2),
-                 low_byte(any_word(random)));
+    const std::uint8_t filler = low_byte(any_word(random));
+    request.fill(random.one_in(4) ? random.below(FrameStep::kLongestPdu) : 1 + random.below(2), filler);
   } else if (choice <= 3) {
     request[random.below(request.size())] = low_byte(any_word(random));
   } else {

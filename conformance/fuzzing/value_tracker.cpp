@@ -91,9 +91,9 @@ void ValueTracker::add_reads_of_targets(Sequence& sequence) const {
   }
 }
 
-void ValueTracker::add_reads_of_map(Sequence& sequence, std::size_t most, std::size_t seed) const {
+void ValueTracker::add_reads_of_map(Sequence& sequence, std::size_t most, std::uint64_t seed) const {
   for (std::size_t index = 0; index < std::min(most, blocks_.size()); ++index) {
-    const Block& block = blocks_[(seed + index) % blocks_.size()];
+    const Block& block = blocks_[static_cast<std::size_t>((seed + index) % blocks_.size())];
     sequence.push_back({read_request(block.table, block.range)});
   }
 }

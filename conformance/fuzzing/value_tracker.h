@@ -24,7 +24,7 @@ class ValueTracker {
   // Appends reads of what the sequence wrote to, and of the neighbours.
   void add_reads_of_targets(Sequence& sequence) const;
   // Appends reads of everything that is compared, or of a sample of at most `most` blocks, chosen by `seed`.
-  void add_reads_of_map(Sequence& sequence, std::size_t most, std::size_t seed) const;
+  void add_reads_of_map(Sequence& sequence, std::size_t most, std::uint64_t seed) const;
 
  private:
   struct Block {

@@ -1,6 +1,6 @@
 #include "conformance/fuzzing/vector_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/numbers.h"
 #include "conformance/load/yaml.h"

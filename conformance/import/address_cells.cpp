@@ -24,7 +24,7 @@ std::string without_number_format(std::string text) {
 }
 
 // `hex` becomes true if the number shows that it is.
-std::optional<long> take_address_number(Scanner& in, bool& hex, std::size_t& digit_count) {
+std::optional<std::int64_t> take_address_number(Scanner& in, bool& hex, std::size_t& digit_count) {
   hex = in.take({"0x", "$", "&h", "16#", "#"}) || hex;
   Scanner ahead = in;
   const std::string_view as_hex = ahead.take_all_of(kHexDigits);
@@ -73,7 +73,7 @@ std::optional<WrittenAddress> parse_address(std::string_view text, bool column_i
     take_table_prefix(in, end);
     address.last = take_address_number(in, end.is_hex, end.digits).value_or(-1);
     // 40001-10 ends at 40010.
-    const auto power = static_cast<long>(std::pow(address.is_hex ? 16 : 10, end.digits));
+    const auto power = static_cast<std::int64_t>(std::pow(address.is_hex ? 16 : 10, end.digits));
     if (address.last >= 0 && end.digits < address.digits && address.last < address.first)
       address.last += address.first / power * power;
     const bool is_a_pair = lower.find_first_of("/,&+") != std::string::npos;
@@ -87,7 +87,7 @@ std::optional<WrittenAddress> parse_address(std::string_view text, bool column_i
   return in.rest().empty() || in.take({"(", "[", "*"}) ? std::optional{address} : std::nullopt;
 }
 
-std::optional<Table> table_of_reference(long prefix) {
+std::optional<Table> table_of_reference(std::int64_t prefix) {
   constexpr std::array<std::optional<Table>, 5> kTables{Table::kCoils, Table::kDiscrete, std::nullopt, Table::kInput,
                                                         Table::kHolding};
   return prefix >= 0 && prefix < std::ssize(kTables) ? kTables[static_cast<std::size_t>(prefix)] : std::nullopt;
@@ -131,7 +131,7 @@ std::optional<Table> parse_table(std::string_view text) {
   in.take({"=", ":"});
   bool hex = false;
   std::size_t digits = 0;
-  const long code = take_address_number(in, hex, digits).value_or(0);
+  const std::int64_t code = take_address_number(in, hex, digits).value_or(0);
   return code <= 0xFF && (in.rest().empty() || std::isalpha(static_cast<unsigned char>(in.rest()[0])) == 0 ||
                           in.take({"read", "write"}))
              ? facts_of(static_cast<Function>(code)).table

@@ -2,6 +2,7 @@
 // says.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 
@@ -14,7 +15,7 @@ namespace {
 
 struct Reference {
   Table table;
-  long number;
+  std::int64_t number;
 };
 
 // The address as a reference such as 40001 or 300001, if it could be one of its row's table.
@@ -26,7 +27,7 @@ std::optional<Reference> as_reference(const RegisterRow& row, const WrittenAddre
     return row.table.value_or(Table::kCoils) == Table::kCoils ? std::optional{Reference{Table::kCoils, address.first}}
                                                               : std::nullopt;
   }
-  const long power = address.digits == 5 ? 10'000 : 100'000;
+  const std::int64_t power = address.digits == 5 ? 10'000 : 100'000;
   const auto table = table_of_reference(address.first / power);
   return table && row.table.value_or(*table) == table ? std::optional{Reference{*table, address.first % power}}
                                                       : std::nullopt;
@@ -90,7 +91,7 @@ std::optional<Numbering> numbering_of(const RegisterRows& map, const ImportOptio
   if (may_be) return std::nullopt;
   if (count_rows(map, [](const RegisterRow& row) { return row.written.first == 0; }) > 0)
     return Numbering{false, 0, "there is an address 0"};
-  for (const long step : {1, -1}) {
+  for (const std::int64_t step : {1, -1}) {
     const auto is_apart = [&](const RegisterRow& row) {
       return row.also_written && row.written.first - row.also_written->first == step;
     };
@@ -163,7 +164,7 @@ void note_doubts(RegisterRows& map) {
   }
   const auto is_another = [](const RegisterRow& row) {
     // The same address in another form is at most one away, but for a reference's first digit.
-    const auto differs_by = [&](long power) {
+    const auto differs_by = [&](std::int64_t power) {
       return std::abs(row.written.first % power - row.also_written->first % power) > 1;
     };
     return row.also_written && differs_by(10'000) && differs_by(100'000);
@@ -182,7 +183,7 @@ std::string place_on_the_wire(RegisterRow& row, const Numbering& numbering) {
   if (numbering.has_references && !reference) return "it is not a reference to its table, as the others are";
   if (reference) row.table = reference->table;
   if (!row.table) return "nothing says which table it is in";
-  const long first = (reference ? reference->number : row.written.first) - numbering.base;
+  const std::int64_t first = (reference ? reference->number : row.written.first) - numbering.base;
   const auto start = Address{}.plus(first);
   const auto end = Address{}.plus(first + row.written.last - row.written.first);
   if (!start || !end) {

@@ -20,8 +20,8 @@ std::string plain(std::string_view text) {
                      {{"–", "-"}, {"—", "-"}, {"−", "-"}, {"…", ".."}, {"～", "~"}, {"×", "x"}, {"’", "'"}});
 }
 
-std::optional<long> whole_number(std::string_view digits, int base) {
-  return digits.size() <= 8 ? parse_digits<long>(digits, base) : std::nullopt;
+std::optional<std::int64_t> whole_number(std::string_view digits, int base) {
+  return digits.size() <= 8 ? parse_digits<std::int64_t>(digits, base) : std::nullopt;
 }
 
 std::string words_of(std::string_view text) {

@@ -16,7 +16,7 @@ std::string replace_all(std::string text, std::initializer_list<Replacement> rep
 // In lower case, with typographic signs as plain ones.
 std::string plain(std::string_view text);
 // Of up to eight digits.
-std::optional<long> whole_number(std::string_view digits, int base = 10);
+std::optional<std::int64_t> whole_number(std::string_view digits, int base = 10);
 
 // Takes a cell apart from its start, passing over blanks.
 class Scanner {

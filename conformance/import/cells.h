@@ -17,8 +17,8 @@ std::string words_of(std::string_view text);
 bool mentions(const std::string& words, std::string_view choices);
 
 struct WrittenAddress {
-  long first = 0;
-  long last = 0;
+  std::int64_t first = 0;
+  std::int64_t last = 0;
   bool is_hex = false;
   std::size_t digits = 0;
   std::optional<Table> table;   // From a prefix as in 4x0001 or HR12.
@@ -27,7 +27,7 @@ struct WrittenAddress {
 };
 std::optional<WrittenAddress> parse_address(std::string_view text, bool column_is_hex);
 
-std::optional<Table> table_of_reference(long prefix);
+std::optional<Table> table_of_reference(std::int64_t prefix);
 // By words alone: "Holding registers", "coil".
 std::optional<Table> table_named_in(std::string_view text);
 // The same in a title, where such a word may mean something else.

@@ -94,7 +94,7 @@ std::optional<std::size_t> chosen_place(const SheetRow& header, const std::strin
     if (header.cells[place] == choice || (words_of(choice) != " " && words_of(header.cells[place]) == words_of(choice)))
       return place;
   }
-  const long number = parse_integer(choice).value_or(0);
+  const std::int64_t number = parse_integer(choice).value_or(0);
   return number >= 1 && number <= std::ssize(header.cells) ? std::optional{static_cast<std::size_t>(number - 1)}
                                                            : std::nullopt;
 }

@@ -1,6 +1,7 @@
 // From rows with their addresses to a profile's text.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <set>

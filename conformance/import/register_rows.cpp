@@ -1,6 +1,7 @@
 #include "conformance/import/register_rows.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/load/input_error.h"
 #include "conformance/load/text_file.h"

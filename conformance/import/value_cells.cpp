@@ -17,7 +17,8 @@ std::optional<WrittenType> element_type(std::string lower) {
                        [&](std::string_view part) { return lower.find(part) != std::string::npos; });
   };
   const std::size_t digits_at = std::min(lower.find_first_of(kDigits), lower.size());
-  const long number = whole_number(Scanner{std::string_view{lower}.substr(digits_at)}.take_all_of(kDigits)).value_or(0);
+  const std::int64_t number =
+      whole_number(Scanner{std::string_view{lower}.substr(digits_at)}.take_all_of(kDigits)).value_or(0);
   if (has({"str", "ascii", "text", "utf"}) || (has({"char"}) && number > 1)) {
     return WrittenType{has({"utf"}) ? 0 : static_cast<std::size_t>(number + 1) / 2, false, true, false};
   }
@@ -28,7 +29,7 @@ std::optional<WrittenType> element_type(std::string lower) {
       !has({"int", "word", "short", "long", "bit", "bool", "byte", "signed", "enum", "bcd", "char", "flag", "acc",
             "wort"}))
     return std::nullopt;
-  long bits = is_a_float || has({"dword", "dint", "long", "doppelwort"}) || lower == "int2" ? 32 : 16;
+  std::int64_t bits = is_a_float || has({"dword", "dint", "long", "doppelwort"}) || lower == "int2" ? 32 : 16;
   if (has({"double", "lreal", "qword", "lword", "lint", "longlong"}) && !has({"doubleword", "doubleint"})) bits = 64;
   if (number == 16 || number == 32 || number == 48 || number == 64 || number == 128) bits = number;
   const bool is_unsigned =
@@ -46,7 +47,7 @@ std::size_t take_array_length(std::string& lower) {
   if (element_type(whole).value_or(WrittenType{}).is_text) return 1;
   const std::size_t open = whole.find('[');
   Scanner in{std::string_view{whole}.substr(open == std::string::npos ? 0 : open + 1)};
-  long count = whole_number(in.take_all_of(kDigits)).value_or(0);
+  std::int64_t count = whole_number(in.take_all_of(kDigits)).value_or(0);
   if (in.take({".."})) count = whole_number(in.take_all_of(kDigits)).value_or(0) - count + 1;
   if (count < 1 || count > 0xFFFF || !(open == std::string::npos ? in.take({"x", "*"}) : in.take({"]"}))) return 1;
   lower = in.take({"of"}) || open == std::string::npos ? std::string{in.rest()} : whole.substr(0, open);
@@ -128,7 +129,7 @@ std::vector<int> enumerated_values(std::string_view text) {
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (at > 0 && std::string_view{" ,;|/{\"("}.find(text[at - 1]) == std::string_view::npos) continue;
     Scanner in{text.substr(at, 40)};
-    const long value = whole_number(in.take_all_of(kDigits)).value_or(0x10000);
+    const std::int64_t value = whole_number(in.take_all_of(kDigits)).value_or(0x10000);
     in.take({"\""});
     const bool names_it = in.take({"="}) || (in.take({":", "- "}) && !in.rest().empty() &&
                                              kDigits.find(in.rest()[0]) == std::string_view::npos);

@@ -1,6 +1,6 @@
 // Debian has no library for the format, which is a zip archive of XML files.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pugixml.hpp>
 #include <zip.h>
 
@@ -92,7 +92,7 @@ class Workbook {
 
   Sheet read_sheet(std::string name, const pugi::xml_document& document) {
     Sheet sheet{std::move(name)};
-    std::size_t line = 0;
+    unsigned line = 0;
     for (const pugi::xml_node row : child_of(document.document_element(), "sheetData")) {
       std::vector<std::string> cells;
       for (const pugi::xml_node cell : row) {
@@ -105,7 +105,7 @@ class Workbook {
         spend((cells.back() = value_of(cell)).size());
       }
       spend(cells.size() * sizeof(std::string));
-      line = row.attribute("r").as_ullong(line + 1);
+      line = row.attribute("r").as_uint(line + 1);
       sheet.add(line, std::move(cells));
     }
     return sheet;

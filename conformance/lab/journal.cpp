@@ -28,7 +28,10 @@ fs::path new_journal_path() {
     throw OutputError{fmt::format("cannot keep a journal of old values in {}; give --journal FILE",
                                   folder.empty() ? "$XDG_STATE_HOME or $HOME, as neither is set" : folder.string())};
   }
-  return folder / fmt::format("journal-{:%Y%m%d-%H%M%S}-{}.yaml", fmt::localtime(std::time(nullptr)), getpid());
+  const std::time_t now = std::time(nullptr);
+  std::tm local_time{};
+  localtime_r(&now, &local_time);
+  return folder / fmt::format("journal-{:%Y%m%d-%H%M%S}-{}.yaml", local_time, getpid());
 }
 
 bool is_a_pseudo_terminal(const std::string& path) {
@@ -101,8 +104,8 @@ void Journal::record(const Master& master, const RunFacts& facts) {
 }
 
 bool target_is_newer(const JournalHeading& heading, const fs::path& journal) {
-  struct stat terminal {};
-  struct stat file {};
+  struct stat terminal{};
+  struct stat file{};
   return is_a_pseudo_terminal(heading.target) && stat(heading.target.c_str(), &terminal) == 0 &&
          stat(journal.c_str(), &file) == 0 &&
          std::tie(terminal.st_ctim.tv_sec, terminal.st_ctim.tv_nsec) >

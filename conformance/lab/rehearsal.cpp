@@ -1,6 +1,6 @@
 #include "conformance/lab/rehearsal.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/link/simulated_line.h"
 #include "conformance/load/numbers.h"

@@ -1,6 +1,6 @@
 #include "conformance/lab/scan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/contact.h"
 #include "conformance/load/profile_loader.h"

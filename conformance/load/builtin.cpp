@@ -1,6 +1,6 @@
 #include "conformance/load/builtin.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <mutex>

@@ -1,6 +1,6 @@
 #include "conformance/load/examples.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/builtin.h"
 #include "conformance/load/numbers.h"

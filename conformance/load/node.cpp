@@ -1,6 +1,6 @@
 #include "conformance/load/node.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <map>

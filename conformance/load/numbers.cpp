@@ -18,7 +18,7 @@ std::string_view trimmed(std::string_view text) {
   return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(kBlanks) - first + 1);
 }
 
-std::optional<long> parse_integer(std::string_view text) {
+std::optional<std::int64_t> parse_integer(std::string_view text) {
   text = trimmed(text);
   const bool is_negative = text.starts_with('-');
   if (is_negative || text.starts_with('+')) text = trimmed(text.substr(1));
@@ -26,7 +26,7 @@ std::optional<long> parse_integer(std::string_view text) {
   if (is_hex) text.remove_prefix(2);
   const auto magnitude = parse_digits<std::uint32_t>(text, is_hex ? 16 : 10);
   if (!magnitude) return std::nullopt;
-  return is_negative ? -long{*magnitude} : long{*magnitude};
+  return is_negative ? -std::int64_t{*magnitude} : std::int64_t{*magnitude};
 }
 
 std::optional<std::vector<AddressRange>> parse_ranges(std::string_view text) {

@@ -21,7 +21,7 @@ std::optional<Number> parse_digits(std::string_view text, int base = 10) {
 }
 
 // Decimal, or hex after "0x", with an optional sign. Leading zeros do not make it octal.
-std::optional<long> parse_integer(std::string_view text);
+std::optional<std::int64_t> parse_integer(std::string_view text);
 
 // "0-99, 256, 0x1000-0x10FF". An empty text, or "none", gives no ranges.
 std::optional<std::vector<AddressRange>> parse_ranges(std::string_view text);

@@ -1,6 +1,6 @@
 #include "conformance/load/option_values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/input_error.h"
 #include "conformance/load/numbers.h"

@@ -1,6 +1,6 @@
 // Finding a profile's file, and the files that it extends.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sha2.h>
 
 #include "conformance/load/builtin.h"

@@ -1,6 +1,7 @@
 // References that go round in a circle, so that no value or no login could satisfy them.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -13,7 +14,7 @@ namespace {
 struct Ordering {
   Cell low;
   Cell high;
-  long slack;
+  std::int64_t slack;
   std::string_view entry;
 };
 constexpr Cell kZero{Table::kVariables, Address{0xFFFF}};
@@ -44,7 +45,7 @@ std::vector<Ordering> orderings_of(const Profile& profile) {
 std::set<std::string_view> contradicting_entries(const std::vector<Ordering>& orderings) {
   // A longer chain than this is given the benefit of the doubt.
   constexpr std::size_t kMostRounds = 64;
-  std::map<Cell, long> value;
+  std::map<Cell, std::int64_t> value;
   std::map<Cell, const Ordering*> cause;
   std::optional<Cell> falling;
   for (std::size_t round = 0; round == 0 || (falling && round < kMostRounds); ++round) {

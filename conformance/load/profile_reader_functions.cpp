@@ -1,6 +1,6 @@
 // Functions, the answers that each situation allows, and the device's identity.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/numbers.h"
 #include "conformance/load/profile_reader.h"

@@ -1,6 +1,6 @@
 // The register map, the variables, and the gates and effects that refer to them by name.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/numbers.h"
 #include "conformance/load/profile_reader.h"
@@ -17,10 +17,10 @@ std::vector<AddressRange> repeated_ranges(const Node& node) {
   if (ranges.empty()) node["at"].reject("'at' names no address");
   for (const Node& repeat : node["repeat"].items()) {
     repeat.allow_keys({"times", "every"});
-    const long times = repeat.required("times").integer(1, 0x10000);
-    const long every = repeat.required("every").integer(1, 0xFFFF);
+    const std::int64_t times = repeat.required("times").integer(1, 0x10000);
+    const std::int64_t every = repeat.required("every").integer(1, 0xFFFF);
     std::vector<AddressRange> copies;
-    for (long copy = 0; copy < times; ++copy) {
+    for (std::int64_t copy = 0; copy < times; ++copy) {
       for (const AddressRange range : ranges) {
         const auto first = range.first().plus(copy * every);
         const auto last = range.last().plus(copy * every);

@@ -1,6 +1,6 @@
 #include "conformance/load/settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <functional>

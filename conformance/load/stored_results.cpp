@@ -1,6 +1,6 @@
 #include "conformance/load/stored_results.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/numbers.h"
 #include "conformance/load/text_file.h"

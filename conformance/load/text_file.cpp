@@ -1,6 +1,6 @@
 #include "conformance/load/text_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 #include <uchardet/uchardet.h>
 
@@ -52,11 +52,11 @@ std::string read_file(const std::filesystem::path& path, std::size_t most_mebiby
   std::ifstream stream{path, std::ios::binary};
   if (!stream)
     throw InputError{fmt::format("cannot read {}: {}", path.string(), std::generic_category().message(errno))};
-  const auto refuse_above = [&](std::size_t size) {
+  const auto refuse_above = [&](std::uintmax_t size) {
     if (size > most_mebibytes << 20U)
       throw InputError{fmt::format("{} is larger than {} MiB", path.string(), most_mebibytes)};
   };
-  if (const std::size_t size = std::filesystem::file_size(path, error); !error) refuse_above(size);
+  if (const std::uintmax_t size = std::filesystem::file_size(path, error); !error) refuse_above(size);
   std::string bytes;
   std::array<char, 0x10000> block{};
   while (stream.read(block.data(), block.size()) || stream.gcount() > 0) {

@@ -1,6 +1,6 @@
 // The manuals' examples that are not exchanges: checksums, masks and value encodings.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>

@@ -1,6 +1,6 @@
 // Mutants of functions, limits, answers, counters and identity.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/mutate/mutants.h"
 
@@ -50,7 +50,7 @@ void add_answer_mutants(const Profile& manual, const Policy& current, Situation 
   }
 }
 
-void add_limit_mutants(const Profile& device, Function function, std::uint16_t FunctionSpec::*limit, int most,
+void add_limit_mutants(const Profile& device, Function function, std::uint16_t FunctionSpec::* limit, int most,
                        Mutants& mutants) {
   const FunctionSpec& spec = device.spec(function);
   for (const int changed : {spec.*limit - 1, spec.*limit + 1}) {
@@ -82,12 +82,10 @@ void add_sub_function_mutants(const FunctionSpec& stated, const FunctionSpec& sp
     add(is_there ? "missing" : "served", [=](SubFunction& changed) { changed.supported = truth_of(!is_there); });
     mutants.back().is_forbidden = allowed_if_optional(stated.sub_functions[index].supported);
     if (!is_there || !sub.data || sub.data->low == sub.data->high) continue;
-    add("the lowest value is refused", [](SubFunction& changed) {
-      changed.data = {changed.data.value_or(ValueRange{}).low + 1, 0xFFFF};
-    });
-    add("the highest value is refused", [](SubFunction& changed) {
-      changed.data = {0, changed.data.value_or(ValueRange{}).high - 1};
-    });
+    add("the lowest value is refused",
+        [](SubFunction& changed) { changed.data = {changed.data.value_or(ValueRange{}).low + 1, 0xFFFF}; });
+    add("the highest value is refused",
+        [](SubFunction& changed) { changed.data = {0, changed.data.value_or(ValueRange{}).high - 1}; });
   }
 }
 

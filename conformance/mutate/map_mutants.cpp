@@ -1,6 +1,6 @@
 // Mutants of the map's edges, of each register's facts, and of the gates.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/mutate/mutants.h"
 #include "core/model/refine.h"
@@ -44,8 +44,7 @@ class EntryMutator {
     add_gates(&Entry::needs, "access");
     if (entry_.access != Access::kReadOnly) add_gates(&Entry::write_needs, "writing");
     if (entry_.steadiness == Steadiness::kFixed) {
-      add(
-          "has another value", [](Entry& entry) { entry.initial = entry.initial.value_or(0) ^ 1; }, true);
+      add("has another value", [](Entry& entry) { entry.initial = entry.initial.value_or(0) ^ 1; }, true);
     }
     if (entry_.reads && entry_.access == Access::kReadOnly) {
       add(
@@ -53,8 +52,7 @@ class EntryMutator {
           true);
     }
     if (entry_.masked_bits != 0) {
-      add(
-          "has one bit less", [](Entry& entry) { entry.masked_bits >>= 1U; }, true);
+      add("has one bit less", [](Entry& entry) { entry.masked_bits >>= 1U; }, true);
     }
   }
 
@@ -74,16 +72,14 @@ class EntryMutator {
     // Nobody can read back a live value, and a new line setting may be the last thing that the device hears.
     if (entry_.access == Access::kReadWrite && stated_.is_present() && stated_.steadiness != Steadiness::kLive &&
         stated_.level != Level::kNever) {
-      add(
-          "ignores writes", [](Entry& entry) { entry.access = Access::kIgnoresWrites; }, true);
+      add("ignores writes", [](Entry& entry) { entry.access = Access::kIgnoresWrites; }, true);
     }
     if (entry_.access == Access::kIgnoresWrites) {
-      add(
-          "stores writes", [](Entry& entry) { entry.access = Access::kReadWrite; }, true);
+      add("stores writes", [](Entry& entry) { entry.access = Access::kReadWrite; }, true);
     }
   }
 
-  void add_bound(std::optional<Operand> Entry::*bound, std::string_view which) {
+  void add_bound(std::optional<Operand> Entry::* bound, std::string_view which) {
     if (!(entry_.*bound)) return;
     for (const int step : {-1, 1}) {
       add(fmt::format("has its {} value moved by {}", which, step), [=](Entry& entry) {
@@ -94,7 +90,7 @@ class EntryMutator {
     }
   }
 
-  void add_gates(std::vector<GateIndex> Entry::*gates, std::string_view use) {
+  void add_gates(std::vector<GateIndex> Entry::* gates, std::string_view use) {
     const std::vector<GateIndex>& own = entry_.*gates;
     for (const GateIndex gate : own) {
       add(fmt::format("does not need {} for {}", device_.gates[gate].name, use),

@@ -1,6 +1,6 @@
 #include "conformance/run/advice.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/pdu/request.h"
 

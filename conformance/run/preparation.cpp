@@ -1,6 +1,6 @@
 #include "conformance/run/preparation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/address_base.h"
 #include "conformance/device/avoided.h"

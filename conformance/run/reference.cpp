@@ -1,6 +1,6 @@
 #include "conformance/run/reference.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/input_error.h"

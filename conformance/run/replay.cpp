@@ -1,6 +1,6 @@
 #include "conformance/run/replay.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/profile_loader.h"
@@ -15,9 +15,8 @@ std::vector<Assignment> assignments_of(const Profile& profile, const ExampleStat
   std::vector<Assignment> assignments = state.cells;
   for (const auto& [name, value] : state.variables) {
     const std::span<const Segment> variables = profile.map(Table::kVariables).segments();
-    const auto found = std::find_if(variables.begin(), variables.end(), [&name = name, &profile](const Segment& one) {
-      return profile.entry(one).name == name;
-    });
+    const auto found = std::find_if(variables.begin(), variables.end(),
+                                    [&name, &profile](const Segment& one) { return profile.entry(one).name == name; });
     if (found == variables.end())
       throw InputError{fmt::format("the profile {} has no variable '{}'", profile.name, name)};
     assignments.push_back({{Table::kVariables, found->range.first()}, value});

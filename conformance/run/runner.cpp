@@ -1,6 +1,6 @@
 #include "conformance/run/runner.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/device/whole_values.h"
 #include "conformance/run/advice.h"

@@ -1,6 +1,6 @@
 #include "conformance/run/selection.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 
 #include "conformance/load/input_error.h"

@@ -1,6 +1,6 @@
 #include "conformance/run/soak.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/tools/requests.h"
 #include "conformance/checks/tools/stray_bytes.h"
@@ -71,8 +71,8 @@ class Soak {
     Random& random = context_.random;
     if (blocks_.empty() || random.one_in(4)) return random.pick(others_);
     const auto& [table, block] = random.pick(blocks_);
-    return read_request(
-        table, block.slice(random.below(block.count()), 1 + random.below(random.one_in(4) ? block.count() : 10)));
+    const std::size_t count = 1 + random.below(random.one_in(4) ? block.count() : 10);
+    return read_request(table, block.slice(random.below(block.count()), count));
   }
 
   // Returns whether the device is still there.

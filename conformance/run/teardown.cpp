@@ -1,6 +1,6 @@
 #include "conformance/run/teardown.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ranges>
 

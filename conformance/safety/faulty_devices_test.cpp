@@ -1,6 +1,6 @@
 // Nothing is lost, whatever is wrong with the device, and what is listed as not put back is exactly that.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/test_support.h"
 #include "core/model/refine.h"
@@ -144,11 +144,11 @@ TEST(FaultyWrites, AFarRegisterThatIsWipedIsListedButOneThatCountsIsNot) {
 }
 
 TEST(FaultyWrites, ThatAlsoLandFarAwayAreFoundByTheTrialAndUndone) {
-  for (const auto& [function, distance] : {std::pair{kWriteRegister, 1000L}, {kWriteCoil, -30L}}) {
+  for (const auto& [function, distance] : {std::pair{kWriteRegister, 1000}, {kWriteCoil, -30}}) {
     for (const bool fuzzes : {false, true}) {
       Lab lab{"generic", Level::kWrite, {"scratch_holding=50-69", "scratch_coils=32-63"}};
       lab.options.line.mode = Mode::kTcp;
-      lab.handler = after_serving({function}, [distance = distance](Turn& turn, const Request& request, Bytes) {
+      lab.handler = after_serving({function}, [distance](Turn& turn, const Request& request, Bytes) {
         const Address far = write_extent(request).value_or(Extent{}).start.plus(distance).value_or(Address{});
         turn.slave.memory().cells.set({facts_of(request.function).table.value_or(Table::kHolding), far},
                                       written_value(request, 0));
@@ -210,13 +210,11 @@ TEST(Restoring, TriesAnotherFunctionAPauseAndANewConnection) {
     Lab lab{"generic", Level::kWrite, {"holding=0-199", "scratch_holding=100-119"}};
     lab.options.line.mode = Mode::kTcp;
     std::optional<Instant> changed_at;
-    lab.handler = on_request({kWriteRegister, kWriteRegisters},
-                             [&, &refuses = refuses](Turn& turn, const Request& request, Bytes pdu) {
-                               if (changed_at && refuses(lab, turn, *changed_at)) return refuse(turn, pdu, 4);
-                               turn.serve();
-                               if (!changed_at && written_value(request, 0) != 0x1000 + word_at(pdu.subspan(1), 0))
-                                 changed_at = turn.now;
-                             });
+    lab.handler = on_request({kWriteRegister, kWriteRegisters}, [&](Turn& turn, const Request& request, Bytes pdu) {
+      if (changed_at && refuses(lab, turn, *changed_at)) return refuse(turn, pdu, 4);
+      turn.serve();
+      if (!changed_at && written_value(request, 0) != 0x1000 + word_at(pdu.subspan(1), 0)) changed_at = turn.now;
+    });
     number_the_registers(lab);
     expect_no_change(lab, [&] { return lab.run({"write-register.read-back"}); });
     EXPECT_TRUE(changed_at);

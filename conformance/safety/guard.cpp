@@ -1,6 +1,6 @@
 #include "conformance/safety/guard.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/safety/neighbourhood.h"
 #include "core/base/hex.h"
@@ -339,7 +339,7 @@ Hazard Guard::hazard_of_straying(Function function, Cell cell) const {
 
 std::optional<Level> Guard::level_beside_the_map(Cell cell) const {
   if (!refused_reads_.contains(cell)) return std::nullopt;
-  for (const long side : {-1, 1}) {
+  for (const std::int64_t side : {-1, 1}) {
     const auto address = cell.address.plus(side);
     if (!address) continue;
     const Entry& neighbour = profile_.entry({cell.table, *address});

@@ -1,6 +1,6 @@
 #include "conformance/session/find_reply.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/framing/ascii_framer.h"
 #include "core/framing/checksum.h"

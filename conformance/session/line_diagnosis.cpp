@@ -1,6 +1,6 @@
 #include "conformance/session/line_diagnosis.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/session/find_reply.h"
 #include "core/base/hex.h"

@@ -1,6 +1,6 @@
 #include "conformance/session/reply_faults.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/session/reply_slips.h"
 #include "conformance/verdict/frame_rules.h"

@@ -1,6 +1,6 @@
 #include "conformance/session/reply_slips.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/hex.h"
 #include "core/framing/checksum.h"

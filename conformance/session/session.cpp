@@ -1,6 +1,6 @@
 #include "conformance/session/session.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "conformance/target/network_target.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/input_error.h"
 

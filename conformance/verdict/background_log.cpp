@@ -1,6 +1,6 @@
 #include "conformance/verdict/background_log.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace mbconform {
 

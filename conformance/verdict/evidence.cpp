@@ -1,6 +1,6 @@
 #include "conformance/verdict/evidence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/framing/mbap.h"
 #include "core/model/decision.h"

@@ -1,6 +1,6 @@
 #include "conformance/verdict/same_cause.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/pdu/describe.h"
 

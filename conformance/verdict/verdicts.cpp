@@ -1,6 +1,6 @@
 #include "conformance/verdict/verdicts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/verdict/attribution.h"
 #include "conformance/verdict/symptom_text.h"

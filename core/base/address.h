@@ -24,8 +24,8 @@ struct Address {
   std::uint16_t value = 0;
 
   // Empty outside 0 to 0xFFFF.
-  [[nodiscard]] constexpr std::optional<Address> plus(long offset) const {
-    const long sum = value + offset;
+  [[nodiscard]] constexpr std::optional<Address> plus(std::int64_t offset) const {
+    const std::int64_t sum = value + offset;
     if (sum < 0 || sum > 0xFFFF) return std::nullopt;
     return Address{static_cast<std::uint16_t>(sum)};
   }
@@ -85,7 +85,7 @@ class AddressRange {
     return AddressRange{higher(first_, other.first_), lower(last_, other.last_)};
   }
   // With up to `margin` more addresses on each side.
-  [[nodiscard]] constexpr AddressRange widened(long margin) const {
+  [[nodiscard]] constexpr AddressRange widened(std::int64_t margin) const {
     return {first_.plus(-margin).value_or(Address{0}), last_.plus(margin).value_or(Address{0xFFFF})};
   }
 

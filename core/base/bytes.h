@@ -82,10 +82,8 @@ class ByteBuffer {
 #pragma GCC unroll 4
     for (std::size_t at = 0; at < Capacity; at += sizeof carried) {
       const auto lanes = load<ByteLanes>(&bytes_[at]);
-      store(&bytes_[at], carried | __builtin_shufflevector(ByteLanes{}, lanes, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24,
-                                                           25, 26, 27, 28, 29, 30));
-      carried =
-          __builtin_shufflevector(lanes, ByteLanes{}, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
+      store(&bytes_[at], carried | moved_up(ByteLanes{}, lanes));
+      carried = moved_up(lanes, ByteLanes{});
     }
     size_ = std::min(size_ + 1, Capacity);
     return *this;

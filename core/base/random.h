@@ -6,6 +6,7 @@
 namespace mbconform {
 
 // SplitMix64. The standard's distributions differ between libraries, and a seed must mean the same everywhere.
+// For the same reason, never draw twice in the arguments of one call: x86-64 and ARM evaluate them in opposite orders.
 class Random {
  public:
   explicit constexpr Random(std::uint64_t seed) : state_{seed} {}
@@ -16,7 +17,7 @@ class Random {
     mixed = (mixed ^ (mixed >> 27U)) * 0x94D049BB133111EB;
     return mixed ^ (mixed >> 31U);
   }
-  constexpr std::size_t below(std::size_t bound) { return next() % bound; }
+  constexpr std::size_t below(std::size_t bound) { return static_cast<std::size_t>(next() % bound); }
   constexpr int between(int low, int high) {
     return low + static_cast<int>(below(static_cast<std::size_t>(high - low) + 1));
   }

@@ -109,7 +109,7 @@ constexpr std::size_t kLineSize = sizeof(__m512i);
   for (std::size_t at = kQuadSize; at + kQuadSize <= run.size(); at += kQuadSize) {
     sum ^= weighed(quad_at(&run[at]), weights + at / kWordSize);
   }
-  return reduce(WordPair(__builtin_shufflevector(sum, sum, 0, 1) ^ __builtin_shufflevector(sum, sum, 2, 3)));
+  return reduce(WordPair(__m128i{sum[0], sum[1]} ^ __m128i{sum[2], sum[3]}));
 }
 
 [[MBCONFORM_CARRYLESS_256]] std::uint16_t by_quads(Bytes bytes) {
@@ -148,8 +148,8 @@ Bytes bytes_from(Bytes run, std::size_t offset) {
     }
   }
   // All four pairs are taken out at once, which is sooner done than halving twice.
-  return reduce(WordPair(__builtin_shufflevector(sum, sum, 0, 1) ^ __builtin_shufflevector(sum, sum, 2, 3) ^
-                         __builtin_shufflevector(sum, sum, 4, 5) ^ __builtin_shufflevector(sum, sum, 6, 7)));
+  return reduce(
+      WordPair(__m128i{sum[0], sum[1]} ^ __m128i{sum[2], sum[3]} ^ __m128i{sum[4], sum[5]} ^ __m128i{sum[6], sum[7]}));
 }
 
 [[MBCONFORM_CARRYLESS_512]] std::uint16_t by_lines(Bytes bytes) {

@@ -1,6 +1,6 @@
 #include "core/framing/frame.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/framing/ascii_digits.h"
 #include "core/framing/checksum.h"

@@ -1,6 +1,6 @@
 // The shape of every reply, and the data of reads and writes.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/overloaded.h"
 #include "core/judge/inspector.h"

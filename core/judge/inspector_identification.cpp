@@ -1,6 +1,6 @@
 // The replies of function 2Bh/0Eh.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

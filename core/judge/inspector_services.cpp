@@ -1,6 +1,6 @@
 // The replies of diagnostics, the event log, function 11h, files and queues.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/judge/inspector.h"
 

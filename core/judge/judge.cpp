@@ -1,6 +1,6 @@
 #include "core/judge/judge.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/judge/inspector.h"
 #include "core/model/effects.h"

@@ -1,6 +1,6 @@
 #include "core/model/answer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/pdu/describe.h"
 

@@ -38,9 +38,7 @@ void Objector::examine() {
                  [&](const WriteMultiple& body) {
                    examine_write(body, spec_.limit, facts_of(request_.function).max_quantity);
                  },
-                 [&](const MaskWrite& body) {
-                   examine_addresses(table(), {body.address, 1}, Use::kWrite);
-                 },
+                 [&](const MaskWrite& body) { examine_addresses(table(), {body.address, 1}, Use::kWrite); },
                  [&](const ReadWrite& body) {
                    examine_read(body.read);
                    examine_write(body.write, spec_.write_limit, kMaxReadWriteWrites);

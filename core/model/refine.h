@@ -21,7 +21,7 @@ void set_address_base(Profile& profile, int base);
 
 // Makes a changed copy of the entries of `range`, for that range alone.
 template <class Change>
-void change_entries(Profile& profile, Table table, AddressRange range, Change change) {
+void change_entries(Profile& profile, Table table, AddressRange range, Change&& change) {
   const std::span<const Segment> covered = profile.map(table).overlapping(range);
   std::map<EntryIndex, EntryIndex> copies;
   for (const Segment& segment : std::vector<Segment>{covered.begin(), covered.end()}) {

@@ -1,6 +1,6 @@
 #include "core/model/secrets.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace mbconform {
 

@@ -1,6 +1,6 @@
 #include "core/pdu/describe.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/overloaded.h"
 
@@ -24,9 +24,7 @@ std::string body_text(const Request& request) {
   const Table table = facts_of(request.function).table.value_or(Table::kHolding);
   return std::visit(Overloaded{
                         [&](const Extent& body) { return "read " + extent_text(table, body); },
-                        [&](const WriteSingle& body) {
-                          return "write " + describe(Cell{table, body.address});
-                        },
+                        [&](const WriteSingle& body) { return "write " + describe(Cell{table, body.address}); },
                         [&](const WriteMultiple& body) {
                           return fmt::format("write {}, byte count {}", extent_text(table, body.extent),
                                              body.byte_count);
@@ -34,9 +32,7 @@ std::string body_text(const Request& request) {
                         [&](const SubFunctionCall& body) {
                           return fmt::format("{}, sub-function {:02X}", describe(request.function), body.code);
                         },
-                        [&](const MaskWrite& body) {
-                          return "mask-write " + describe(Cell{table, body.address});
-                        },
+                        [&](const MaskWrite& body) { return "mask-write " + describe(Cell{table, body.address}); },
                         [&](const ReadWrite& body) {
                           return fmt::format("write {}, then read {}", extent_text(table, body.write.extent),
                                              extent_text(table, body.read));

@@ -36,9 +36,8 @@ ReplyBody take_reply_body(Cursor& in, Layout layout) {
     case Layout::kEventCounter:
       return EventCounter{in.word(), in.word()};
     case Layout::kEventLog:
-      return take_counted(in, in.byte(), [](Cursor& log) {
-        return EventLog{{log.word(), log.word()}, log.word(), log.take_rest()};
-      });
+      return take_counted(in, in.byte(),
+                          [](Cursor& log) { return EventLog{{log.word(), log.word()}, log.word(), log.take_rest()}; });
     case Layout::kReadFifo:
       return take_counted(in, in.word(), [](Cursor& queue) { return FifoContents{queue.word(), queue.take_rest()}; });
     case Layout::kIdentification:
@@ -86,9 +85,7 @@ Pdu encode(const Reply& reply) {
                    out.byte(body.mei_type).byte(body.code).byte(body.conformity).byte(body.more_follows);
                    out.byte(body.next_object).byte(body.object_count).append(body.objects);
                  },
-                 [&](const Echo& echo) {
-                   out = encode(Request{reply.function, echo.body});
-                 },
+                 [&](const Echo& echo) { out = encode(Request{reply.function, echo.body}); },
              },
              reply.body);
   return out;

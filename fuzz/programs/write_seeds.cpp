@@ -1,7 +1,7 @@
 // write_seeds DIR: for each target, writes its seeds to DIR/NAME/ and its dictionary to DIR/NAME.dict.
 // DIR/sequence/ gets the seeds of a user's sequence fuzzer.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

@@ -2,7 +2,7 @@
 
 #include "fuzz/sequence/engine.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 
@@ -134,7 +134,7 @@ class Engine {
   void take_from_time_limit(Duration spent) {
     constexpr std::string_view kFlag = "-max_total_time=";
     for (std::string& word : words_) {
-      const long limit = word.starts_with(kFlag) ? parse_integer(word.substr(kFlag.size())).value_or(0) : 0;
+      const std::int64_t limit = word.starts_with(kFlag) ? parse_integer(word.substr(kFlag.size())).value_or(0) : 0;
       if (limit <= 0) continue;
       if (spent / 1s >= limit) std::_Exit(0);
       word = fmt::format("{}{}", kFlag, limit - spent / 1s);

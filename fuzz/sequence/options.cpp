@@ -1,6 +1,6 @@
 #include "fuzz/sequence/options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/load/node.h"
 

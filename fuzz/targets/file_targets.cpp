@@ -1,6 +1,6 @@
 // What users write: each text is read, or refused with an InputError that says where.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

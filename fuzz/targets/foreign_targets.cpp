@@ -1,6 +1,6 @@
 // Files that come from elsewhere: register maps, captures and stored results.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/capture/exchange_matcher.h"
 #include "conformance/import/import.h"
@@ -8,6 +8,7 @@
 #include "conformance/load/yaml.h"
 #include "core/base/hex.h"
 #include "fuzz/targets/targets.h"
+#include "reports/c_file.h"
 #include "reports/console.h"
 #include "reports/html/html.h"
 #include "reports/json.h"
@@ -72,8 +73,7 @@ RunRecord golden_run(Mode mode) {
 void check_capture(Bytes input) {
   static const CaptureOptions kOptions{load_profile("despatch-protocol-plus")};
   ByteString bytes = copy_of(input);
-  const std::unique_ptr<std::FILE, decltype(&std::fclose)> file{
-      bytes.empty() ? nullptr : fmemopen(bytes.data(), bytes.size(), "r"), std::fclose};
+  const CFile file{bytes.empty() ? nullptr : fmemopen(bytes.data(), bytes.size(), "r")};
   ExchangeMatcher matcher{kOptions};
   try {
     if (!file) return;
@@ -143,9 +143,8 @@ FuzzTarget register_map_target() {
 }
 FuzzTarget capture_target() { return {"capture", check_capture, capture_seeds, golden_words}; }
 FuzzTarget results_target() {
-  return {"results", check_results, result_seeds, [] {
-            return each_as_bytes({"null", "\\u001b", "1e12", "\"waived\"", "**", "65535"});
-          }};
+  return {"results", check_results, result_seeds,
+          [] { return each_as_bytes({"null", "\\u001b", "1e12", "\"waived\"", "**", "65535"}); }};
 }
 
 }  // namespace mbconform

@@ -198,9 +198,7 @@ FuzzTarget rtu_framer_target() {
 }
 FuzzTarget ascii_framer_target() {
   return {"ascii_framer", [](Bytes input) { AsciiTrial{}.run(input); }, ascii_seeds,
-          [] {
-            return std::vector<ByteString>{{kAsciiStart}, {kCarriageReturn, kLineFeed}, {'0', '0'}};
-          }};
+          [] { return std::vector<ByteString>{{kAsciiStart}, {kCarriageReturn, kLineFeed}, {'0', '0'}}; }};
 }
 FuzzTarget mbap_framer_target() {
   return {"mbap_framer", check_mbap_framer, [] { return wire_seeds(Mode::kTcp); }, golden_words};

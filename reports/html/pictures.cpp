@@ -1,6 +1,6 @@
 // The register map and the response times. They are boxes placed by percentage, so that their text keeps its size.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>

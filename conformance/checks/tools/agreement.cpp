@@ -1,6 +1,6 @@
 #include "conformance/checks/tools/agreement.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/model/secrets.h"
 #include "core/pdu/build.h"

@@ -1,6 +1,6 @@
 #include "conformance/checks/tools/calls.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/tools/requests.h"
 

@@ -1,6 +1,6 @@
 #include "conformance/checks/tools/observed_calls.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/tools/calls.h"
 

@@ -1,6 +1,6 @@
 #include "conformance/checks/tools/odd_frames.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/checks/tools/targets.h"
 #include "core/base/hex.h"

@@ -1,6 +1,6 @@
 #include "conformance/checks/tools/stray_bytes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/hex.h"
 #include "core/framing/checksum.h"

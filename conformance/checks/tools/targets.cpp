@@ -1,6 +1,6 @@
 #include "conformance/checks/tools/targets.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace mbconform {
 namespace {

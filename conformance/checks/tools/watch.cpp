@@ -1,6 +1,6 @@
 #include "conformance/checks/tools/watch.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/safety/neighbourhood.h"
 #include "conformance/verdict/attribution.h"
@@ -21,7 +21,7 @@ bool is_comparable(const Entry& entry) {
 
 }  // namespace
 
-Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optional<long> margin)
+Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optional<std::int64_t> margin)
     : context_{context}, table_{table}, target_{target} {
   const Profile& profile = context.profile;
   const Entry& first = profile.entry({table, target.first()});

@@ -9,7 +9,7 @@ class Watch {
  public:
   // Reads and saves the cells; any that this check saved earlier must still be as expected.
   // The margin defaults to two registers or sixteen bits.
-  Watch(CheckContext& context, Table table, AddressRange target, std::optional<long> margin = std::nullopt);
+  Watch(CheckContext& context, Table table, AddressRange target, std::optional<std::int64_t> margin = std::nullopt);
 
   // Sends the request, and then verifies. A served write is held to its function's rule, unless another is given.
   Response write(Bytes request, const Rule* rule_if_served = nullptr);
