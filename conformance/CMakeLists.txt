@@ -29,6 +29,8 @@ add_library(mbconform_conformance STATIC ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
                       PRIVATE yaml-cpp PkgConfig::libraries "${MBCONFORM_CSV}" Threads::Threads ${CMAKE_DL_LIBS})
 mbconform_compile_by_folder(mbconform_conformance ${sources})
+# The kernel's header in it clashes with <termios.h>.
+set_source_files_properties(link/terminal_speed.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(mbconform ${program_sources})
 add_executable(mbconform::mbconform ALIAS mbconform)

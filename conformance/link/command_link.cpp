@@ -1,7 +1,7 @@
 #include "conformance/link/command_link.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/wait.h>
 

@@ -67,6 +67,8 @@ class Link {
   virtual std::optional<Arrival> receive(WireBytes& into, Instant deadline) = 0;
   // How far off its times may be, where the link can tell.
   [[nodiscard]] virtual Duration resolution() const { return {}; }
+  // How many bytes that follow each other without a pause may be collected before receive() gets any of them.
+  [[nodiscard]] virtual int largest_batch() const { return 0; }
   [[nodiscard]] virtual Medium medium() const { return Medium::kSerialPort; }
   // Once the other side has ended the connection, and until a new one is made. receive() returns when it happens.
   [[nodiscard]] virtual std::optional<Closing> closing() const { return std::nullopt; }

@@ -1,6 +1,6 @@
 #include "conformance/link/port.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <linux/major.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -20,13 +20,25 @@ bool is_pseudo_terminal(dev_t device) {
   return number >= UNIX98_PTY_SLAVE_MAJOR && number < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
+// Merely opening some other devices sets them off, as it does a watchdog.
+bool may_be_a_serial_port(dev_t device, const std::filesystem::path& sysfs_folder) {
+  constexpr unsigned kFirstSerialMinor = 64;
+  const bool is_a_console =
+      major(device) == TTYAUX_MAJOR || (major(device) == TTY_MAJOR && minor(device) < kFirstSerialMinor);
+  std::error_code no_sysfs;
+  const std::filesystem::path subsystem = std::filesystem::read_symlink(sysfs_folder / "subsystem", no_sysfs);
+  return !is_a_console && (no_sysfs || subsystem.filename() == "tty");
+}
+
 std::unique_ptr<Port> open_either(const std::string& path, const PortOptions& options) {
-  struct stat status {};
+  struct stat status{};
   if (stat(path.c_str(), &status) != 0) throw open_error(path, errno);
-  if (!S_ISCHR(status.st_mode)) throw LinkError{fmt::format("cannot open {}: it is not a serial port", path)};
+  if (!S_ISCHR(status.st_mode)) throw open_error(path, ENOTTY);
   if (is_pseudo_terminal(status.st_rdev)) return open_pseudo_terminal(path, options.line);
-  // libserialport refuses links such as those in /dev/serial/by-id.
-  return open_serial_port(std::filesystem::canonical(path), options);
+  // By number, since a container may know the port by another name.
+  const std::string sysfs_folder = fmt::format("/sys/dev/char/{}:{}", major(status.st_rdev), minor(status.st_rdev));
+  if (!may_be_a_serial_port(status.st_rdev, sysfs_folder)) throw open_error(path, ENOTTY);
+  return open_serial_port(path, sysfs_folder, options);
 }
 
 // A device's own name, such as /dev/ttyUSB0, may be another's after unplugging. A link is someone's promise.
@@ -39,6 +51,8 @@ class ReopenablePort final : public Port {
 
   [[nodiscard]] bool is_pseudo_terminal() const override { return port_ && port_->is_pseudo_terminal(); }
   [[nodiscard]] Duration resolution() const override { return port_ ? port_->resolution() : Duration{}; }
+  [[nodiscard]] int largest_batch() const override { return port_ ? port_->largest_batch() : 0; }
+  [[nodiscard]] std::string doubt_about_settings() const override { return port_ ? port_->doubt_about_settings() : ""; }
   Instant send(Bytes bytes, LineError error) override { return port().send(bytes, error); }
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override { return port().receive(into, deadline); }
   void configure(LineSettings line) override {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <string>
 #include <vector>
@@ -10,7 +11,7 @@ namespace mbconform {
 
 struct PortOptions {
   LineSettings line;
-  std::optional<bool> dtr;  // Without these, the lines are as opening the port leaves them: raised.
+  std::optional<bool> dtr;  // Without these, both lines are raised.
   std::optional<bool> rts;
   bool uses_kernel_rs485 = false;  // The driver raises RTS while it sends.
 };
@@ -25,6 +26,8 @@ class Port : public Link {
   [[nodiscard]] virtual bool is_pseudo_terminal() const = 0;
   // Changes the settings without closing the port, which could reset the device. Throws a LinkError if it will not.
   virtual void configure(LineSettings line) = 0;
+  // Why the settings may not be in force, although the driver has accepted them. Usually empty.
+  [[nodiscard]] virtual std::string doubt_about_settings() const { return ""; }
   // On a pseudo-terminal of our own making, drops what the other side has not yet read.
   virtual void drop_unread() {}
 };
@@ -47,7 +50,8 @@ std::vector<PortListing> list_serial_ports();
 
 // The two kinds of port; open_port() chooses between them.
 std::unique_ptr<Port> open_pseudo_terminal(const std::string& path, LineSettings line);
-std::unique_ptr<Port> open_serial_port(const std::string& path, const PortOptions& options);
+std::unique_ptr<Port> open_serial_port(const std::string& path, const std::filesystem::path& sysfs_folder,
+                                       const PortOptions& options);
 
 // The link to `device` in /dev/serial/by-id, or nothing.
 std::string stable_name_of(const std::string& device);

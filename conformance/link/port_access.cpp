@@ -1,6 +1,6 @@
 #include "conformance/link/port_access.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <grp.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -15,7 +15,7 @@ namespace mbconform {
 namespace {
 
 std::string permission_advice(const std::string& path) {
-  struct stat status {};
+  struct stat status{};
   if (stat(path.c_str(), &status) != 0) return "";
   group entry{};
   group* found = nullptr;
@@ -70,8 +70,10 @@ std::string holder_of(const std::string& path) {
 }
 
 LinkError open_error(const std::string& path, int error) {
+  if (error == ENOTTY) return LinkError{fmt::format("cannot open {}: it is not a serial port", path)};
   std::string advice;
-  if (error == ENOENT) advice = "; 'mbconform list ports' shows the serial ports";
+  // A port such as /dev/ttyS3 often has a name but no hardware.
+  if (error == ENOENT || error == EIO) advice = "; 'mbconform list ports' shows the serial ports";
   if (error == EACCES || error == EPERM) advice = permission_advice(path);
   if (error == EBUSY) advice = busy_advice(path);
   return LinkError{fmt::format("cannot open {}: {}{}", path, std::generic_category().message(error), advice)};

@@ -26,16 +26,17 @@ class SimulatedPort final : public SimulatedLine {
 
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override {
     if (end_ && !closing()) deadline = std::min(deadline, end_->first);
+    const Instant latest = std::max(deadline, now());
     const Instant next = due.empty() ? Instant::max() : due.begin()->first;
     WireBytes bytes;
     if (const auto arrival = next > now() ? SimulatedLine::receive(bytes, std::min(deadline, next)) : std::nullopt) {
-      if (batch == 0s) {
+      if (batch == 0s && batch_bytes == 0) {
         into.append(bytes);
         return arrival;
       }
       hold_back(bytes, *arrival);
     }
-    if (due.empty() || due.begin()->first > std::max(deadline, now())) return std::nullopt;
+    if (due.empty() || due.begin()->first > latest) return std::nullopt;
     const auto item = due.extract(due.begin());
     if (item.key() > now()) SimulatedLine::receive(into, item.key());
     into.append(item.mapped());
@@ -43,6 +44,7 @@ class SimulatedPort final : public SimulatedLine {
   }
 
   [[nodiscard]] Duration resolution() const override { return batch; }
+  [[nodiscard]] int largest_batch() const override { return batch_bytes; }
   [[nodiscard]] Medium medium() const override { return carried_by; }
   [[nodiscard]] std::optional<Closing> closing() const override {
     return end_ && now() >= end_->first ? std::optional{end_->second} : std::nullopt;
@@ -65,14 +67,19 @@ class SimulatedPort final : public SimulatedLine {
   bool echoes = false;
   std::function<void(ByteString&)> on_echo;
   Duration batch{};                        // A USB adapter hands bytes over this often.
+  int batch_bytes = 0;                     // Another kind hands them over when it has this many, or the reply ends.
   std::multimap<Instant, ByteString> due;  // Bytes that will arrive, besides the device's.
 
  private:
   void hold_back(Bytes bytes, Arrival time) {
     std::map<Instant, ByteString> batches;
-    for (std::size_t index = 0; index < bytes.size(); ++index) {
-      const Instant end = time.start + (time.end - time.start) * static_cast<long>(index + 1) / std::ssize(bytes);
-      batches[Instant{(end.time_since_epoch() / batch + 1) * batch}].push_back(bytes[index]);
+    const std::ptrdiff_t count = std::ssize(bytes);
+    for (std::ptrdiff_t index = 0; index < count; ++index) {
+      const std::ptrdiff_t collected =
+          batch_bytes == 0 ? index + 1 : std::min(count, (index / batch_bytes + 1) * batch_bytes);
+      const Instant end = time.start + (time.end - time.start) * collected / count;
+      const Instant handed_over = batch == 0s ? end : Instant{(end.time_since_epoch() / batch + 1) * batch};
+      batches[handed_over].push_back(bytes[static_cast<std::size_t>(index)]);
     }
     due.insert(batches.begin(), batches.end());
   }

@@ -1,10 +1,7 @@
-// Pseudo-terminals, through termios: libserialport refuses them.
+// Pseudo-terminals, which have no speed, parity or modem lines.
 
-#include <fcntl.h>
-#include <fmt/core.h>
 #include <poll.h>
 #include <termios.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <cstdlib>
@@ -12,39 +9,31 @@
 
 #include "conformance/link/port.h"
 #include "conformance/link/port_access.h"
+#include "conformance/link/terminal.h"
 
 namespace mbconform {
 namespace {
 
-Descriptor open_terminal(const std::string& path) {
-  Descriptor terminal{open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
-  if (!terminal.is_open()) throw open_error(path, errno);
-  return terminal;
-}
-
-// A pseudo-terminal has no parity to set, and asking for it can fail.
-void make_raw(const Descriptor& terminal, const std::string& path) {
-  termios settings{};
-  if (tcgetattr(terminal.number(), &settings) != 0) throw open_error(path, errno);
-  cfmakeraw(&settings);
-  if (tcsetattr(terminal.number(), TCSANOW, &settings) != 0) throw open_error(path, errno);
-  tcflush(terminal.number(), TCIFLUSH);
+// The speed means nothing here, but a bridge on the other side may pass it on to a real line.
+void make_raw(const Descriptor& terminal, const std::string& path, std::uint32_t baud) {
+  set_terminal(terminal, path, {.baud = baud, .parity = Parity::kNone}, Medium::kPseudoTerminal);
+  require_raw(terminal, path);
 }
 
 class PseudoTerminal final : public Port {
  public:
   // Holding the other side open keeps this one alive while clients come and go.
-  PseudoTerminal(Descriptor own, LineSettings line, Descriptor other_side = {})
-      : own_{std::move(own)}, other_side_{std::move(other_side)}, character_{line.timing().character} {}
+  PseudoTerminal(std::string path, Descriptor own, LineSettings line, Descriptor other_side = {})
+      : path_{std::move(path)},
+        own_{std::move(own)},
+        other_side_{std::move(other_side)},
+        character_{line.timing().character} {}
 
   [[nodiscard]] bool is_pseudo_terminal() const override { return true; }
 
-  // The speed means nothing here, but a bridge on the other side may pass it on to a real line.
   void configure(LineSettings line) override {
+    make_raw(own_, path_, line.baud);
     character_ = line.timing().character;
-    termios settings{};
-    if (tcgetattr(own_.number(), &settings) == 0 && cfsetspeed(&settings, line.baud) == 0)
-      tcsetattr(own_.number(), TCSANOW, &settings);
   }
 
   void drop_unread() override { tcflush(other_side_.number(), TCIFLUSH); }
@@ -57,17 +46,14 @@ class PseudoTerminal final : public Port {
         if (other_side_.number() < 0) throw LinkError{"the other side of the pseudo-terminal has stopped reading"};
         drop_unread();  // Replies that no client collected.
       }
-      bytes = bytes.subspan(transferred(write(own_.number(), bytes.data(), bytes.size())));
+      bytes = bytes.subspan(unless_closed(write_terminal(own_, bytes)));
     }
     return end;
   }
 
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override {
-    std::array<std::uint8_t, 1024> block{};
     while (own_.wait_for(POLLIN, deadline)) {
-      const std::size_t count = transferred(read(own_.number(), block.data(), block.size()));
-      if (count == 0) continue;
-      into.append(std::span{block}.first(count));
+      if (unless_closed(read_terminal(own_, into)) == 0) continue;
       const Instant at = now();
       return Arrival{at, at};
     }
@@ -75,12 +61,12 @@ class PseudoTerminal final : public Port {
   }
 
  private:
-  static std::size_t transferred(ssize_t result) {
-    if (result > 0) return static_cast<std::size_t>(result);
-    if (result < 0 && (errno == EAGAIN || errno == EINTR)) return 0;
-    throw LinkError{"the link was lost: the other side of the pseudo-terminal closed"};
+  static std::size_t unless_closed(std::optional<std::size_t> count) {
+    if (!count) throw LinkError{"the link was lost: the other side of the pseudo-terminal closed"};
+    return *count;
   }
 
+  std::string path_;
   Descriptor own_;
   Descriptor other_side_;
   Duration character_;
@@ -92,10 +78,9 @@ std::unique_ptr<Port> open_pseudo_terminal(const std::string& path, LineSettings
   Descriptor terminal = open_terminal(path);
   // Only the lock: the kernel's exclusive mode would outlast us, as the other side keeps the terminal alive.
   lock_port(terminal.number(), path);
-  make_raw(terminal, path);
-  auto port = std::make_unique<PseudoTerminal>(std::move(terminal), line);
-  port->configure(line);
-  return port;
+  make_raw(terminal, path, line.baud);
+  tcflush(terminal.number(), TCIFLUSH);
+  return std::make_unique<PseudoTerminal>(path, std::move(terminal), line);
 }
 
 NewPseudoTerminal make_pseudo_terminal(LineSettings line) {
@@ -106,8 +91,11 @@ NewPseudoTerminal make_pseudo_terminal(LineSettings line) {
     throw open_error(multiplexer, errno);
   }
   Descriptor other_side = open_terminal(path.data());
-  make_raw(other_side, path.data());
-  return {std::make_unique<PseudoTerminal>(std::move(master), line, std::move(other_side)), path.data()};
+  // The kernel's own default. A program that asks a pseudo-terminal for parity gets an error unless it changes
+  // something else as well, so the line's speed is left for it to set.
+  constexpr std::uint32_t kUnsetSpeed = 38400;
+  make_raw(other_side, path.data(), kUnsetSpeed);
+  return {std::make_unique<PseudoTerminal>(path.data(), std::move(master), line, std::move(other_side)), path.data()};
 }
 
 }  // namespace mbconform

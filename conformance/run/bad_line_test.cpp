@@ -93,6 +93,16 @@ TEST(BadLine, RepliesInUsbBatchesArePutTogether) {
   }
 }
 
+TEST(BadLine, ALongReplyThatTheDriverCollectsWholeIsNotTakenForSilence) {
+  // 255 bytes take 2.3 s at this speed, which is longer than any reply is waited for.
+  Lab lab{"generic"};
+  lab.options.line.baud = 1200;
+  lab.connect().batch_bytes = 256;
+  const RunRecord run = lab.run({"read-holding.*"});
+  EXPECT_THAT(problems_of(run), IsEmpty());
+  EXPECT_THAT(results_with(run, Verdict::kPass), testing::Contains(HasSubstr("read-holding.edges")));
+}
+
 TEST(BadLine, StrayBytesAreTheWiringsUnlessTheyFollowOneKindOfReply) {
   Lab floating{"pego-plusr-dl3"};
   floating.handler = every(1, [](Turn& turn) { turn.wire.byte(0); });

@@ -31,6 +31,7 @@ Master::Master(Profile profile, Link& device_link, const MasterOptions& options)
                 background,
                 [this](const Crash& crash, Bytes request) { session.report_crash(crash, request); }},
       recovery{link, options.transport, model, transport, timing, guard, ledger} {
+  timing.allow_for_batches(line.timing().character * link.largest_batch());
   model.reset_belief(options.transport.unit);
 }
 

@@ -1,6 +1,6 @@
 #include "conformance/session/timing.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reports/text.h"
 
@@ -43,7 +43,8 @@ Duration Timing::extended_timeout() const {
   const Duration usual =
       std::max(kLeastExtendedTimeout, std::max(silence(), line_.reply_limit.value_or(0s)) * kToTellLateFromNever);
   return std::max(phase_.is_within(Phase::kSlowRetry) ? usual * kForSlowRetry : usual,
-                  latest_reply_ * kOverMeasuredTime);
+                  latest_reply_ * kOverMeasuredTime) +
+         batch_time_;
 }
 
 Duration Timing::silence() const {

@@ -38,6 +38,8 @@ class Timing {
   // How long after a write the next request must wait.
   [[nodiscard]] Duration wait_after_write(bool next_only_reads) const;
   [[nodiscard]] bool pauses_after_writes() const { return pauses_after_writes_; }
+  // How long the link may hold back the bytes of a long reply.
+  [[nodiscard]] Duration batch_time() const { return batch_time_; }
   // Whether everything is tried, and not only a sample that fits the line's time.
   [[nodiscard]] bool is_thorough() const { return is_thorough_; }
 
@@ -53,6 +55,7 @@ class Timing {
   void allow_for_latency(Duration latency);
   void allow_for_late_reply(Duration latency);
   void allow_for_gateway_timeout(Duration time);
+  void allow_for_batches(Duration time) { batch_time_ = time; }
   void allow_for_connect_delay(Duration time);
   void allow_for_settling(Duration time);
   void pause_after_writes();
@@ -66,6 +69,7 @@ class Timing {
   Duration pause_;
   Duration settle_time_;
   Duration connect_delay_;
+  Duration batch_time_{};
   Duration gateway_timeout_{};
   Duration slowest_reply_{};
   Duration latest_reply_{};  // Of those that came after the run had stopped waiting.

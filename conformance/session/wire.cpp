@@ -1,6 +1,6 @@
 #include "conformance/session/wire.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/session/reply_slips.h"
 #include "conformance/verdict/stops.h"
@@ -93,7 +93,7 @@ Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeou
     last_sent_.append(segment.bytes);
     std::shift_right(recent_functions_.begin(), recent_functions_.end(), 1);
     recent_functions_.front() = function_in(segment.bytes, mode_);
-    least_time_ += line_timing_.character * static_cast<long>(segment.bytes.size());
+    least_time_ += line_timing_.character * static_cast<std::int64_t>(segment.bytes.size());
     const bool is_last = ++result.segments_sent == segments.size();
     quiet_until_ = end + frame_gap_;
     result.reception = receive(segment.bytes, end, is_last ? timeout : segment.silence_after);
@@ -151,7 +151,7 @@ void Wire::note_closing(Instant sent_end, Reception& reception) const {
 Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
   const ReplyContext context = context_for(sent);
   const Instant give_up =
-      sent_end + timeout + kLongestReply + line_timing_.character * static_cast<long>(kMaxAsciiFrame);
+      sent_end + timeout + kLongestReply + line_timing_.character * static_cast<std::int64_t>(kMaxAsciiFrame);
   Reception reception;
   const bool echo_is_wrong = has_echo_ && !sent.empty() && !remove_echo(sent, sent_end + kLatestEcho, reception);
   Instant deadline = sent_end + timeout;
@@ -171,9 +171,9 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
     last_byte_at = arrival->end;
     quiet_until_ = arrival->end + frame_gap_;
     ready_at_ = arrival->end + timing_.pause();
-    deadline = is_complete ? quiet_until_ : std::min(arrival->end + reply_gap_, give_up);
+    deadline = is_complete ? quiet_until_ : std::min(arrival->end + reply_gap_ + timing_.batch_time(), give_up);
   }
-  least_time_ += last_byte_at ? line_timing_.character * static_cast<long>(reception.raw.size()) +
+  least_time_ += last_byte_at ? line_timing_.character * static_cast<std::int64_t>(reception.raw.size()) +
                                     (mode_ == Mode::kRtu ? 2 * line_timing_.frame_gap : 0s)
                               : timeout;
   if (link_.has_virtual_time() && mode_ == Mode::kRtu && reception.is_frame() &&

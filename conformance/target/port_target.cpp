@@ -1,6 +1,6 @@
 #include "conformance/target/port_target.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conformance/link/port_access.h"
 #include "conformance/load/option_values.h"
@@ -23,11 +23,16 @@ class PortTarget final : public Target {
 
   void complete(RunRecord& record) override {
     record.notes.push_back(note_);
+    if (Summary{record}.exit_status() == kExitConforms) return;
+    const auto add_hint = [&](const std::string& hint) {
+      (record.results.empty() ? record.stopped_because.append(". Also, ") : record.notes.emplace_back()) += hint;
+    };
     // A pseudo-terminal is often held open on purpose, so another holder is named only if something went wrong.
-    const std::string holder = Summary{record}.exit_status() != kExitConforms ? holder_of(path_) : "";
-    if (holder.empty()) return;
-    (record.results.empty() ? record.stopped_because.append(". Also, ") : record.notes.emplace_back()) +=
-        holder + " has the port open too, and takes replies away if it reads";
+    if (const std::string holder = holder_of(path_); !holder.empty())
+      add_hint(holder + " has the port open too, and takes replies away if it reads");
+    // Once the device has answered, the settings are proved.
+    if (const std::string doubt = port_->doubt_about_settings(); !doubt.empty() && record.results.empty())
+      add_hint(doubt);
   }
 
  private:
