@@ -1,7 +1,16 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(mbconform VERSION 0.1.0 DESCRIPTION "Conformance tests for Modbus slaves" LANGUAGES C CXX)
 
+set(oldest_GNU 11)
+set(oldest_Clang 16)
+if(CMAKE_CXX_COMPILER_VERSION VERSION_LESS "${oldest_${CMAKE_CXX_COMPILER_ID}}")
+  message(FATAL_ERROR "mbconform needs g++ ${oldest_GNU} or clang ${oldest_Clang} at least, and ${CMAKE_CXX_COMPILER} is "
+                      "version ${CMAKE_CXX_COMPILER_VERSION}: install a newer one, and name it with -DCMAKE_CXX_COMPILER.")
+endif()
+
 option(MBCONFORM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+# Built with the tests, so that they cannot rot.
+option(MBCONFORM_BENCHMARKS "Build the benchmarks, if the tests are built" ON)
 option(MBCONFORM_FUZZERS "Build our own libFuzzer programs; CMAKE_CXX_FLAGS must instrument the code" OFF)
 option(MBCONFORM_INSTALL "Have install rules, and a Debian package" ${PROJECT_IS_TOP_LEVEL})
 option(MBCONFORM_WERROR "Treat warnings as errors" OFF)
@@ -12,6 +21,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 # The libraries also go into the shared one that users' fuzzers load.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-fno-semantic-interposition)
+# A seed gives the same run on every processor, so ARM must not fuse a multiplication with an addition.
+add_compile_options(-ffp-contract=off)
+# Captures may be larger than 2 GB, also on a 32-bit system.
+add_compile_definitions(_FILE_OFFSET_BITS=64)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -29,12 +42,17 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wno-missing-
 # Optimising, gcc 12 raises these falsely inside the standard library. The sanitizers watch for the real thing.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict;-Wno-maybe-uninitialized;-Wno-stringop-overflow>")
+  # On ARM, it notes each call whose convention differs from gcc 6's.
+  add_compile_options(-Wno-psabi)
 elseif(MBCONFORM_FUZZERS)
   # Instrumented loops cannot be unrolled as their pragmas ask.
   add_compile_options(-Wno-pass-failed)
 endif()
 
 find_package(fmt REQUIRED)
+if(fmt_VERSION VERSION_LESS 8)
+  message(FATAL_ERROR "mbconform needs fmt 8 at least, and this system has ${fmt_VERSION}: install a newer one.")
+endif()
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -95,8 +113,7 @@ add_subdirectory(core)
 add_subdirectory(reports)
 add_subdirectory(conformance)
 add_subdirectory(fuzz)
-# Built with the tests, so that it cannot rot.
-if(MBCONFORM_TESTS)
+if(MBCONFORM_TESTS AND MBCONFORM_BENCHMARKS)
   add_subdirectory(bench)
 endif()
 

@@ -27,14 +27,19 @@ conclude() {
 
 # build PRESET
 build() {
+  if ! cmake --list-presets &>/dev/null; then
+    echo "mbconform needs CMake 3.22 at least, and this system has $(cmake --version | head -n 1): install a newer one." >&2
+    return 1
+  fi
   cmake --preset "$1" --log-level=WARNING >/dev/null && cmake --build --preset "$1" --parallel "$cores"
 }
 
-clang_tidy=(clang-tidy-16 --quiet --extra-arg=-fno-caret-diagnostics)
+clang_tidy() { "clang-tidy$(ci/clang-suffix)" --quiet --extra-arg=-fno-caret-diagnostics "$@"; }
+export -f clang_tidy
 
 # tidy OPTION...: clang-tidy on each of the NUL-separated files of standard input, one for each core at a time.
 # Unity files lie in the build folder, which may be where .clang-tidy would not be found.
-tidy() { xargs -0 -r -n 1 -P "$cores" "${clang_tidy[@]}" --config-file=.clang-tidy "$@"; }
+tidy() { xargs -0 -r -n 1 -P "$cores" bash -c 'clang_tidy "$@"' - --config-file=.clang-tidy "$@"; }
 
 # project_files TEST...: the project's own files that pass find's tests, NUL-separated. It needs no git.
 project_files() {

@@ -30,6 +30,10 @@ def must(*words: object) -> str:
     return done.stdout
 
 
+def clang_tool(name: str) -> str:
+    return name + must(ROOT / "ci/clang-suffix").strip()
+
+
 def write_seeds(folder: Path) -> Path:
     must(FUZZERS / "write_seeds", folder)
     return folder

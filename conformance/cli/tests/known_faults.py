@@ -1,11 +1,12 @@
-"""What libmodbus 3.1.6 and pymodbus 3.0.0 do wrong: the one table of the check ids that must report it.
+"""What Debian's versions of libmodbus and pymodbus do wrong: the one table of the check ids that must report it.
 
 AP is the Modbus Application Protocol V1.1b3, and SL is Modbus over Serial Line V1.02.
 """
 
+import subprocess
 from dataclasses import dataclass
 
-from pymodbus.utilities import computeCRC
+from pymodbus_names import VERSION, with_crc
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,7 @@ class Fault:
 
 def padded(head: str, length: int) -> str:
     """A frame of that length: the head, 55s, and a good CRC."""
-    body = bytes.fromhex(head).ljust(length - 2, b"\x55")
-    return (body + int(computeCRC(body)).to_bytes(2, "big")).hex(" ")
+    return with_crc(bytes.fromhex(head).ljust(length - 2, b"\x55")).hex(" ")
 
 
 def then_pause(request: str) -> Step:
@@ -54,6 +54,8 @@ RECOVERY = "SL 2.5.1.1: 3.5 characters of silence end a frame, and the next requ
 BYTE_COUNT = "AP 6.11, 6.12 and 6.17: a byte count that does not match the quantity gets exception 03"
 EVENT_LOG = "AP 6.10: each request logs a receive event and a send event"
 LISTENING = "AP 6.8.1: in listen-only mode nothing is answered"
+QUANTITY = "AP 6.1 to 6.4 and 6.11: a quantity outside the limits gets exception 03"
+SUB_FUNCTION = "AP 6.8.2, figure 18: an unsupported sub-function gets exception 01"
 
 BOTH = [
     Fault("rtu.stray-byte", "fail", RECOVERY, [then_pause("55"), LOST_READ]),
@@ -99,7 +101,7 @@ PYMODBUS = [
           [Step("01 08 00 00 A5 DB DB")], repeats="diagnostics.loopback-lengths"),
     Fault("diagnostics.bad-data", "warn", "AP 6.8.2, figure 18: a bad data value gets exception 03",
           [Step("01 08 00 02 12 34 4C BC", "01 08 00 02 00 00 41 CB")]),
-    Fault("diagnostics.unsupported", "fail", "AP 6.8.2, figure 18: an unsupported sub-function gets exception 01",
+    Fault("diagnostics.unsupported", "fail", SUB_FUNCTION,
           [Step("01 08 00 05 00 00 F0 0A", "01 88 04 47 C3")], "irreversible"),
     Fault("diagnostics.restart", "fail", "AP 6.8.1 and figure 18: a restart is echoed, or its data gets exception 03",
           [Step("01 08 00 01 12 34 BC BC", "01 08 00 01 FF 00 F0 3B")], "irreversible"),
@@ -138,16 +140,64 @@ PYMODBUS = [
           "irreversible", repeats="write-registers.byte-count"),
 ]
 
-FAULTS = {"libmodbus": BOTH + LIBMODBUS, "pymodbus": BOTH + PYMODBUS}
+PYMODBUS_3_8 = [
+    *(fault for fault in PYMODBUS if fault.check in (
+        "diagnostics.bad-data", "identification.single-objects", "identification.unknown-object", "counters.served")),
+    Fault("read-coils.long-request", "fail", RECOVERY,
+          [then_pause("01 01 00 00 00 01 01 CA 41"), LOST_READ, LOST_READ]),
+    Fault("bus.foreign-replies", "fail", RECOVERY,
+          [then_pause("5E 03 00 00 00 03 09 64"), then_pause("5E 03 06 00 02 00 03 00 04 14 85"), LOST_READ,
+           LOST_READ]),
+    Fault("bus.other-unit", "fail", "SL 2.4.2: a request to another unit is not answered",
+          [Step("5E 14 07 06 00 01 00 00 00 01 36 55", "01 A8 01 9E 00")]),
+    Fault("read-file.support", "fail", "AP 7: an exception has the request's function code, plus 80h",
+          [Step("01 14 07 06 00 01 00 00 00 01 05 24", "01 A8 01 9E 00")]),
+    Fault("read-fifo.support", "fail", "AP 6.18: the queue count is the number of registers",
+          [Step("01 18 FF FF 80 6F", "01 18 00 0A 00 08 00 00 00 01 00 02 00 03 10 01")]),
+    Fault("read-coils.zero-quantity", "fail", QUANTITY, [Step("01 01 00 00 00 00 3C 0A", "01 01 00 21 90")]),
+    Fault("read-coils.wrap", "fail", "AP 6.1: a range that leaves the map gets exception 02",
+          [Step("01 01 FF FF 00 02 BD EF", "01 01 00 21 90")]),
+    Fault("diagnostics.unsupported", "fail", SUB_FUNCTION, [Step("01 08 00 05 00 00 F0 0A")], "irreversible"),
+    Fault("write-coil.illegal-value", "fail", "AP 6.5: a value other than FF00 and 0000 gets exception 03",
+          [Step("01 05 00 2B 12 34 B0 B5", "01 05 00 2B FF 00 FC 32")], "irreversible"),
+    Fault("write-coils.zero-quantity", "fail", QUANTITY,
+          [Step("01 0F 00 2B 00 00 00 02 DB", "01 0F 00 2B 00 00 25 C3")], "irreversible"),
+]
+
+
+@dataclass(frozen=True)
+class Findings:
+    name: str
+    versions: tuple[str, ...]
+    faults: list[Fault]
+    # Whether a whole run reports nothing else.
+    is_complete: bool = True
+    remark: str = ""
+
+
+FINDINGS = [
+    Findings("libmodbus", ("3.1.6", "3.1.11"), BOTH + LIBMODBUS),
+    Findings("pymodbus", ("3.0.0",), BOTH + PYMODBUS),
+    Findings("pymodbus", ("3.8.6",), PYMODBUS_3_8, is_complete=False,
+             remark="Some frames leave this version silent until it is restarted, so a whole run on a port ends early. "
+                    "The table is only a\npart of what `--exec` finds.\n\n"),
+]
+INSTALLED = {"pymodbus": VERSION,
+             "libmodbus": subprocess.check_output(["pkgconf", "--modversion", "libmodbus"], text=True).strip()}
+# A version that is not listed above has no entry here.
+KNOWN = [findings for findings in FINDINGS if INSTALLED[findings.name] in findings.versions]
+FAULTS = {findings.name: findings.faults for findings in KNOWN}
+WHOLLY_KNOWN = [findings.name for findings in KNOWN if findings.is_complete]
 
 
 def page() -> str:
     """docs/findings.md, which running this file prints."""
     text = INTRODUCTION
-    for name, title in (("libmodbus", "libmodbus 3.1.6"), ("pymodbus", "pymodbus 3.0.0")):
-        text += f"\n## {title}\n\n```sh\n{COMMANDS[name]} --only CHECK\n```\n\n"
+    for findings in FINDINGS:
+        text += f"\n## {findings.name} {' and '.join(findings.versions)}\n\n{findings.remark}"
+        text += f"```sh\n{COMMANDS[findings.name]} --only CHECK\n```\n\n"
         text += "| Check | Verdict | Rule | Sent → received |\n| --- | --- | --- | --- |\n"
-        for fault in FAULTS[name]:
+        for fault in findings.faults:
             steps = "<br>".join(f"{shown(step.request)} → {shown(step.reply)}" for step in fault.steps)
             text += "" if fault.repeats else f"| `{fault.check}` | {fault.verdict} | {fault.rule} | {steps} |\n"
     return text + ENDING
@@ -165,10 +215,10 @@ COMMANDS = {
 }
 INTRODUCTION = """# What mbconform finds in libmodbus and pymodbus
 
-These are Debian 12's versions, as RTU slaves with 200 items in each table; later versions may differ. A test confirms
-each row with its literal bytes and without mbconform, and another that a run reports these and nothing else. AP is the
-Modbus Application Protocol V1.1b3, and SL is Modbus over Serial Line V1.02. Where a row has several frames, at least
-100 ms lies between them.
+These are the versions of Debian 12 and 13, as RTU slaves with 200 items in each table; other versions may differ. For
+the version that is installed, a test confirms each row with its literal bytes and without mbconform, and another that
+a run reports these and nothing else. AP is the Modbus Application Protocol V1.1b3, and SL is Modbus over Serial Line
+V1.02. Where a row has several frames, at least 100 ms lies between them.
 """
 ENDING = """
 ## Over Modbus TCP
@@ -180,7 +230,7 @@ The rules are those of Messaging on TCP/IP V1.0b.
 | --- | --- | --- | --- |
 | `tcp.other-protocol` | Both | 4.4.2.2: another protocol id is dropped | `0007 0001 0006 01 03 0000 0001` → served |
 | `tcp.bad-lengths` | libmodbus | 3.1.2: the length field ends a request | `0007 0000 0002 01 03 0000 0001` → served |
-| `tcp.split-request` | pymodbus | 3.1.2: segments are put together | `0007 0000 0006 01 03 0000 00`, `01` → nothing |
+| `tcp.split-request` | pymodbus 3.0.0 | 3.1.2: segments are joined | `0007 0000 0006 01 03 0000 00`, `01` → nothing |
 """
 
 if __name__ == "__main__":

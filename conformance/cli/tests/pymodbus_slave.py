@@ -6,45 +6,41 @@ import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
 from pymodbus.device import ModbusDeviceIdentification
-from pymodbus.framer.rtu_framer import ModbusRtuFramer
-from pymodbus.framer.socket_framer import ModbusSocketFramer
-from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
+
+from pymodbus_names import FRAMERS, IS_OLD, ModbusSerialServer, ModbusTcpServer
 
 ADDRESSES = range(200)
+
+
+def table(values: list[int]) -> ModbusSequentialDataBlock:
+    """pymodbus adds one to the address on the wire."""
+    return ModbusSequentialDataBlock(1, values)
 
 
 async def serve(port: str) -> None:
     # The same values as libmodbus_slave.c has.
     tables = ModbusSlaveContext(
-        co=ModbusSequentialDataBlock(0, [address % 3 == 0 for address in ADDRESSES]),
-        di=ModbusSequentialDataBlock(0, [address % 5 == 0 for address in ADDRESSES]),
-        hr=ModbusSequentialDataBlock(0, [0x1000 + address for address in ADDRESSES]),
-        ir=ModbusSequentialDataBlock(0, [0x2000 + address for address in ADDRESSES]),
-        zero_mode=True,
+        co=table([address % 3 == 0 for address in ADDRESSES]),
+        di=table([address % 5 == 0 for address in ADDRESSES]),
+        hr=table([0x1000 + address for address in ADDRESSES]),
+        ir=table([0x2000 + address for address in ADDRESSES]),
     )
     context = ModbusServerContext({1: tables}, single=False)
-    identity = ModbusDeviceIdentification({0: "Py", 1: "PM", 2: "3"})
+    # Broadcasts make the framer accept every unit; without ignore_missing_slaves, the others would get exception 0B.
+    options = {"identity": ModbusDeviceIdentification({0: "Py", 1: "PM", 2: "3"}), "ignore_missing_slaves": True}
     if port in ("", "--rtu-over-tcp"):
-        listener = ModbusTcpServer(context, ModbusRtuFramer if port else ModbusSocketFramer, identity,
-                                   ("127.0.0.1", 0), ignore_missing_slaves=True)
+        listener = ModbusTcpServer(context, framer=FRAMERS["rtu" if port else "tcp"], address=("127.0.0.1", 0),
+                                   **options)
         serving = asyncio.create_task(listener.serve_forever())
-        await listener.serving
-        print(f"127.0.0.1:{listener.server.sockets[0].getsockname()[1]}", flush=True)
+        while not (bound := listener.server if IS_OLD else listener.transport):
+            await asyncio.sleep(0.01)
+        print(f"127.0.0.1:{bound.sockets[0].getsockname()[1]}", flush=True)
         return await serving
-    server = ModbusSerialServer(
-        context,
-        ModbusRtuFramer,
-        identity,
-        port=port,
-        baudrate=115200,
-        parity="N",
-        broadcast_enable=True,
-        # Broadcasts make the framer accept every unit; without this, the others would get exception 0B.
-        ignore_missing_slaves=True,
-    )
-    await server.start()
+    server = ModbusSerialServer(context, framer=FRAMERS["rtu"], port=port, baudrate=115200, parity="N",
+                                broadcast_enable=True, **options)
+    await (server.start() if IS_OLD else server.listen())
     print("ready", flush=True)
-    await server.serve_forever()
+    await (server.serve_forever() if IS_OLD else server.serving)
 
 
 if __name__ == "__main__":

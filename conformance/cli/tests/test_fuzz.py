@@ -7,9 +7,10 @@ import yaml
 from jsonschema import validate
 
 from firmware import EXAMPLE, build, example
+from known_faults import WHOLLY_KNOWN
 from program import ROOT, mbconform
 from raw_master import writable_data
-from slaves import INDEPENDENT, LINE, SCRATCH
+from slaves import LINE, SCRATCH
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +82,7 @@ def test_bad_input_is_named(tmp_path, words, message):
     assert (done.returncode, message in done.stderr) == (2, True), done.stderr
 
 
-@pytest.mark.parametrize("name", INDEPENDENT)
+@pytest.mark.parametrize("name", WHOLLY_KNOWN)
 def test_it_finds_faults_in_independent_slaves_and_puts_their_values_back(slaves, tmp_path, name):
     with slaves.start(name) as cable:
         before = writable_data(cable.master_port)

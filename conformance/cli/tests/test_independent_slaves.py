@@ -7,10 +7,10 @@ from fnmatch import fnmatch
 
 import pytest
 
-from known_faults import FAULTS
+from known_faults import FAULTS, WHOLLY_KNOWN
 from program import ids, mbconform, only, run_report
 from raw_master import writable_data
-from slaves import INDEPENDENT, LINE, SCRATCH
+from slaves import LINE, SCRATCH
 
 LEVELS = {"read": (), "irreversible": ("--allow", "irreversible", *SCRATCH)}
 # One run takes minutes, so its checks are dealt out to several slaves; those that meet the same fault stay together.
@@ -61,9 +61,9 @@ def run_part(slaves, name, level, selection):
 @pytest.fixture(scope="module")
 def runs(slaves):
     parts = selections()
-    with ThreadPoolExecutor(len(INDEPENDENT) * len(LEVELS) * len(parts)) as pool:
+    with ThreadPoolExecutor(len(WHOLLY_KNOWN) * len(LEVELS) * len(parts)) as pool:
         started = {(name, level): [pool.submit(run_part, slaves, name, level, part) for part in parts]
-                   for name in INDEPENDENT for level in LEVELS}
+                   for name in WHOLLY_KNOWN for level in LEVELS}
     return {key: [future.result() for future in futures] for key, futures in started.items()}
 
 
@@ -76,7 +76,7 @@ def known(name, level):
 
 
 @pytest.mark.parametrize("level", LEVELS)
-@pytest.mark.parametrize("name", INDEPENDENT)
+@pytest.mark.parametrize("name", WHOLLY_KNOWN)
 class TestRun:
     def test_reports_every_known_fault(self, runs, name, level):
         due = {(fault.check, fault.verdict) for fault in known(name, level) if not fault.repeats}
@@ -94,7 +94,7 @@ class TestRun:
             assert run.data_after == run.data_before
 
 
-@pytest.mark.parametrize("name", INDEPENDENT)
+@pytest.mark.parametrize("name", WHOLLY_KNOWN)
 def test_a_read_run_sends_no_write(runs, name):
     requests = [request for run in runs[name, "read"] for request in run.requests if len(request) > 1]
     assert {0x01, 0x02, 0x03, 0x04, 0x08} <= {request[1] for request in requests}

@@ -19,11 +19,22 @@ def must(*words, cwd):
 
 
 @pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
+def package(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("deb")
+    must("cpack", "--config", PROGRAM.parent / "CPackConfig.cmake", "-B", ".", cwd=folder)
+    [path] = folder.glob("*.deb")
+    return path
+
+
+@pytest.fixture(scope="module")
+def prefix(package, tmp_path_factory):
     folder = tmp_path_factory.mktemp("a package")
-    must("cpack", "--config", PROGRAM.parent / "CPackConfig.cmake", "-B", "../deb", cwd=folder)
-    must("dpkg-deb", "--raw-extract", *folder.parent.glob("deb/*.deb"), "root", cwd=folder)
+    must("dpkg-deb", "--raw-extract", package, "root", cwd=folder)
     return folder / "root/usr"
+
+
+def test_lintian_finds_no_error(package):
+    must("lintian", "--fail-on", "error", package, cwd=package.parent)
 
 
 def test_the_package_runs_the_main_job_and_depends_on_what_it_links(prefix):
@@ -89,7 +100,7 @@ def test_the_fuzzer_finds_a_planted_bug_and_goes_on_once_it_is_waived(prefix, tm
 
 def test_the_core_library_can_be_linked(prefix, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(
-        "cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\nfind_package(mbconform REQUIRED)\n"
+        "cmake_minimum_required(VERSION 3.22)\nproject(user CXX)\nfind_package(mbconform REQUIRED)\n"
         "add_executable(user user.cpp)\ntarget_link_libraries(user mbconform::core)\n")
     (tmp_path / "user.cpp").write_text(
         '#include "core/framing/checksum.h"\n'

@@ -67,10 +67,10 @@ def test_a_finding_replays_and_waives(release, tmp_path):
 def test_a_journal_is_restored(release, tmp_path):
     journal = shutil.copy(release / "journal.yaml", tmp_path)
     with served("--listen", "127.0.0.1:0") as address:
-        client = ModbusTcpClient("127.0.0.1", int(address.split(":")[1]), timeout=20)
+        client = ModbusTcpClient("127.0.0.1", port=int(address.split(":")[1]), timeout=20)
         assert not client.write_registers(50, [1, 2, 3, 4], slave=1).isError()
         assert mbconform("restore", journal, "--tcp", address).returncode == 0
-        assert client.read_holding_registers(50, 4, slave=1).registers == [43187, 37285, 20235, 16337]
+        assert client.read_holding_registers(50, count=4, slave=1).registers == [43187, 37285, 20235, 16337]
         client.close()
 
 

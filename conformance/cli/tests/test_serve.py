@@ -4,16 +4,16 @@ import re
 import subprocess
 
 import pytest
+import serial
 from pymodbus.client import ModbusSerialClient
-from pymodbus.framer.ascii_framer import ModbusAsciiFramer
-from pymodbus.framer.rtu_framer import ModbusRtuFramer
 
 from cable import Cable
 from program import PATIENCE_S, command, ids, only, run_report
+from pymodbus_names import FRAMERS
 from raw_master import exchange
 from slaves import served
 
-FRAMERS = {"rtu": ModbusRtuFramer, "ascii": ModbusAsciiFramer}
+MODES = ("rtu", "ascii")
 
 
 def mbpoll(port, options, *values):
@@ -43,18 +43,25 @@ def test_mbpoll_is_refused_beyond_the_map():
         assert "Illegal data address" in mbpoll(port, "-t 4 -r 10").stderr
 
 
-@pytest.mark.parametrize("mode", FRAMERS)
+@pytest.mark.parametrize("mode", MODES)
 def test_pymodbus_reads_what_it_wrote(mode):
     bits = [True, False, True, True, False, False, True, True, True, False]
-    with served("--unit", 17, "--mode", mode) as port, ModbusSerialClient(port, FRAMERS[mode], timeout=10) as client:
+    with (served("--unit", 17, "--mode", mode) as port,
+          ModbusSerialClient(port, framer=FRAMERS[mode], timeout=10) as client):
         assert not client.write_registers(20, [1, 0x1311, 0xFFFF], slave=17).isError()
         assert not client.write_register(23, 0x0D0A, slave=17).isError()
-        assert client.read_holding_registers(20, 4, slave=17).registers == [1, 0x1311, 0xFFFF, 0x0D0A]
+        assert client.read_holding_registers(20, count=4, slave=17).registers == [1, 0x1311, 0xFFFF, 0x0D0A]
         assert not client.write_coils(30, bits, slave=17).isError()
         assert not client.write_coil(31, True, slave=17).isError()
-        assert client.read_coils(30, 10, slave=17).bits[:10] == [True, True, *bits[2:]]
-        assert len(client.read_input_registers(0, 125, slave=17).registers) == 125
-        assert client.read_holding_registers(200, 1, slave=17).exception_code == 2
+        assert client.read_coils(30, count=10, slave=17).bits[:10] == [True, True, *bits[2:]]
+        assert len(client.read_input_registers(0, count=125, slave=17).registers) == 125
+        assert client.read_holding_registers(200, count=1, slave=17).exception_code == 2
+
+
+def test_a_master_may_ask_the_new_port_for_the_very_settings_that_are_served():
+    with served("--parity", "even") as port, serial.Serial(port, 19200, parity="E", timeout=20) as line:
+        line.write(bytes.fromhex("01 03 00 00 00 00 45 CA"))
+        assert line.read(5) == bytes.fromhex("01 83 03 01 31")
 
 
 def test_it_serves_on_a_given_port():
@@ -71,7 +78,7 @@ def test_it_serves_on_a_given_port():
     assert slave.returncode == 130
 
 
-@pytest.mark.parametrize("mode", FRAMERS)
+@pytest.mark.parametrize("mode", MODES)
 def test_a_healthy_slave_passes(mode):
     line = ("--mode", mode, "--baud", 115200, "--unit", 17)
     with served(*line) as port:
@@ -81,7 +88,7 @@ def test_a_healthy_slave_passes(mode):
     assert {"read-holding.edges", "write-registers.read-back", "bus.other-unit"} <= ids(report, "pass")
 
 
-@pytest.mark.parametrize("mode", FRAMERS)
+@pytest.mark.parametrize("mode", MODES)
 def test_a_faulty_slave_fails(mode):
     line = ("--mode", mode, "--baud", 115200)
     with served(*line, "--fault", "zero-quantity-served") as port:

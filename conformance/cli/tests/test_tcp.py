@@ -7,20 +7,22 @@ import time
 
 import pytest
 from pymodbus.client import ModbusTcpClient
-from pymodbus.framer.rtu_framer import ModbusRtuFramer
-from pymodbus.framer.socket_framer import ModbusSocketFramer
 
 from program import PATIENCE_S, ids, mbconform, only, run_report
+from pymodbus_names import FRAMERS, IS_OLD
 from slaves import SCRATCH, served
 
 LISTEN = ("--listen", "127.0.0.1:0")
 PLAIN = only("read-*.map", "read-*.edges", "write-*.read-back")
+# pymodbus 3.8 serves a read of bits that it does not have, and a read of no registers.
+UNCHECKED_BITS = {"read-coils.map", "read-discrete.map"}
 
 
 @pytest.mark.parametrize("name, target, broken", [
     ("libmodbus", "--tcp", {"tcp.other-protocol", "tcp.bad-lengths"}),
-    ("pymodbus", "--tcp", {"tcp.other-protocol", "tcp.split-request"}),
-    ("pymodbus", "--rtu-over-tcp", set()),
+    ("pymodbus", "--tcp",
+     {"tcp.other-protocol", *({"tcp.split-request"} if IS_OLD else {"tcp.transaction-ids", *UNCHECKED_BITS})}),
+    ("pymodbus", "--rtu-over-tcp", set() if IS_OLD else {"bus.other-unit", *UNCHECKED_BITS}),
 ])
 def test_an_independent_server_is_blamed_only_for_what_it_does_wrong(slaves, name, target, broken):
     is_mbap = target == "--tcp"
@@ -36,7 +38,9 @@ def test_an_independent_server_is_blamed_only_for_what_it_does_wrong(slaves, nam
     ("libmodbus", ["0007 0001 0006 01 03 0000 0001"], "03 02 1000"),
     ("libmodbus", ["0007 0000 0002 01 03 0000 0001"], "03 02 1000"),
     ("pymodbus", ["0007 0001 0006 01 03 0000 0001"], "03 02 1000"),
-    ("pymodbus", ["0007 0000 0006 01 03 0000 00", "01"], ""),
+    ("pymodbus", ["0007 0000 0006 01 03 0000 00", "01"], "" if IS_OLD else "03 02 1000"),
+    ("pymodbus", ["0007 0000 0006 01 03 0000 0000"], "83 03" if IS_OLD else "03 00"),
+    ("pymodbus", ["0007 0000 0006 01 01 1000 0001"], "81 02" if IS_OLD else "01 00"),
 ])
 def test_those_faults_are_real(slaves, name, segments, reply):
     with slaves.listen(name) as address, socket.create_connection(address.split(":")) as connection:
@@ -47,13 +51,13 @@ def test_those_faults_are_real(slaves, name, segments, reply):
         assert (connection.recv(300)[7:] if is_ready else b"") == bytes.fromhex(reply)
 
 
-@pytest.mark.parametrize("framer", [ModbusSocketFramer, ModbusRtuFramer])
+@pytest.mark.parametrize("framer", ["tcp", "rtu"])
 def test_pymodbus_writes_and_reads_our_server(framer):
     with served(*LISTEN) as address:
-        client = ModbusTcpClient("127.0.0.1", int(address.split(":")[1]), framer, timeout=20)
+        client = ModbusTcpClient("127.0.0.1", port=int(address.split(":")[1]), framer=FRAMERS[framer], timeout=20)
         assert not client.write_registers(5, [0x1234, 0xABCD], slave=1).isError()
-        assert client.read_holding_registers(5, 2, slave=1).registers == [0x1234, 0xABCD]
-        assert client.read_holding_registers(500, 1, slave=1).exception_code == 2
+        assert client.read_holding_registers(5, count=2, slave=1).registers == [0x1234, 0xABCD]
+        assert client.read_holding_registers(500, count=1, slave=1).exception_code == 2
         client.close()
 
 

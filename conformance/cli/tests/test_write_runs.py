@@ -13,7 +13,9 @@ from program import PATIENCE_S, command, ids, mbconform, only, run_report
 from raw_master import writable_data
 from slaves import INDEPENDENT, LINE, SCRATCH, changes_a_register
 
-WRITE_RUN = (*LINE, "--allow", "write", *SCRATCH, *only("*.read-back", "write-*.ends", "mask-write.masks"))
+# pymodbus 3.8 answers reads of coils that it does not have, so the map must be given.
+WRITE_RUN = (*LINE, "--allow", "write", *SCRATCH, "--set", "coils=0-199",
+             *only("*.read-back", "write-*.ends", "mask-write.masks"))
 
 
 @pytest.mark.parametrize("name", INDEPENDENT)

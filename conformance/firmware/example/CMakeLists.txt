@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(example_slave LANGUAGES C)
 
 # Either fetch mbconform and build it here, or use one that is installed.
