@@ -94,16 +94,17 @@ def test_exec_reports_a_death_as_a_failure():
 
 def test_exec_restarts_a_command_that_dies_and_goes_on(tmp_path):
     (tmp_path / "slave.py").write_text("""import os, sys
-from pymodbus.utilities import computeCRC
+from pymodbus_names import with_crc
 port = os.open(sys.argv[1], os.O_RDWR)
 while request := os.read(port, 300):
     if request[1] == 3 and request[4:6] == bytes(2):
         os.abort()
     reply = bytes([1, request[1] | 0x80, 2 if request[1] == 3 else 1])
-    os.write(port, reply + computeCRC(reply).to_bytes(2, "big"))
+    os.write(port, with_crc(reply))
 """)
     tables = [word for table in ("coils", "discrete", "input") for word in ("--set", f"{table}=none")]
-    status, report = run_report("--exec", f"/usr/bin/python3 {tmp_path}/slave.py {{port}}", "--set", "holding=5",
+    slave = f"env PYTHONPATH='{Path(__file__).parent}' /usr/bin/python3 {tmp_path}/slave.py {{port}}"
+    status, report = run_report("--exec", slave, "--set", "holding=5",
                                 *tables, *only("read-holding.zero-quantity", "read-fifo.support"))
     [failure] = [result for result in report["results"] if "SIGABRT" in result["message"]]
     assert (status, failure["id"], report["complete"]) == (1, "read-holding.zero-quantity", True)
@@ -125,13 +126,12 @@ def test_exec_does_not_outlive_a_killed_run(tmp_path):
 
 
 def test_the_templates_share_two_commands_and_these_work(tmp_path):
-    lines = [re.findall(r"\bmbconform (?:run|fuzz) [^'\n]*", path.read_text())
+    lines = [re.findall(r"(?:mkdir [^&]*&& )?\bmbconform (?:run|fuzz) [^'\n]*", path.read_text())
              for path in (ROOT / "ci/templates").iterdir()]
     assert (len(lines), lines.count(lines[0])) == (3, 3)
     for path in (ROOT / "ci/templates").glob("*.yml"):
         assert yaml.safe_load(path.read_text())
-    for folder in ("build", "known-findings"):
-        (tmp_path / folder).mkdir()
+    (tmp_path / "build").mkdir()
     example(tmp_path).rename(tmp_path / "build/libslave.so")
     first = "mbconform run --firmware build/libslave.so --json - | mbconform baseline - -o baseline.yaml"
     variables = {"PATH": f"{PROGRAM.parent}:{os.environ['PATH']}", "COMMIT": "abc", "NUMBER": "7", "FUZZ_SECONDS": "1"}
