@@ -2,7 +2,8 @@
 
 import pymodbus
 
-VERSION = pymodbus.__version__
+# Debian 12's 3.0.0 calls itself 3.0.0.rc1.
+VERSION = ".".join(pymodbus.__version__.split(".")[:3])
 IS_OLD = VERSION.startswith("3.0.")
 
 if IS_OLD:

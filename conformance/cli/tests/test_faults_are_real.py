@@ -2,13 +2,14 @@
 
 import json
 import os
+import platform
 import shlex
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from known_faults import COMMANDS, FAULTS, READ, page
+from known_faults import COMMANDS, FAULTS, INSTALLED, READ, page
 from program import ROOT, mbconform
 from raw_master import exchange
 
@@ -21,6 +22,13 @@ def test_the_slave_breaks_the_rule(slaves, name, fault):
         for step in [READ, *fault.steps]:
             length, patience_s = (len(step.reply.split()), 20) if step.reply else (1, step.silence_s)
             assert exchange(cable.master_port, step.request, length, patience_s) == step.reply, fault.rule
+
+
+def test_the_installed_versions_are_known_so_that_no_test_drops_out():
+    unknown = {name: version for name, version in INSTALLED.items() if name not in FAULTS}
+    if unknown and platform.freedesktop_os_release().get("VERSION_CODENAME") not in ("bookworm", "trixie"):
+        pytest.skip(f"the faults of {unknown} are not listed, so they go untested")
+    assert unknown == {}
 
 
 def test_the_page_of_findings_is_current():
