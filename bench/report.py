@@ -16,7 +16,7 @@ SLOWDOWN_THAT_FAILS = 1.3
 RECHECKS = 5
 OURS = "ours"
 GROWTH = "growth_"
-LINE = "line_"
+LINE = ("line_", "loopback_")
 
 
 @dataclass(order=True)
@@ -25,7 +25,7 @@ class Sample:
     units: float
     exchanges: float
     megabytes: float
-    line: tuple[float, ...]  # Seconds on the line, their floor, and the most writes to one cell.
+    line: tuple[float, ...]  # Seconds on the line, their floor, the part spent waiting, and the most writes to one cell.
 
 
 Rows = dict[str, dict[str, Sample]]  # By row, then by side.
@@ -59,12 +59,12 @@ class Program:
                 row, side = run["name"].split("/")[:2]
                 sample = Sample(run["cpu_time"] / run["units"], run["units"], run.get("exchanges", 0),
                                 run.get("peak_MB", 0),
-                                tuple(run.get(key, 0) for key in ("line_s", "floor_s", "writes")))
+                                tuple(run.get(key, 0) for key in ("line_s", "floor_s", "waiting_s", "writes")))
                 self.rows[row][side] = min(sample, self.rows[row].get(side, sample))
 
     def run_round(self, rows: list[str]) -> None:
         names = [name for name in self.names if row_of(name) in rows]
-        alone = [name for name in names if name.startswith((GROWTH, LINE))]
+        alone = [name for name in names if name.startswith((GROWTH, *LINE))]
         suites = [name for name in names if name.startswith("suite_")]
         # Many short repetitions find the quiet moments of a busy machine.
         self.run([name for name in names if name not in alone + suites], repetitions=20, seconds=0.003)
@@ -122,9 +122,10 @@ def report_alone(rows: Rows) -> None:
 
 def report_line(rows: Rows) -> None:
     runs = {row: sides[OURS].line for row, sides in rows.items() if row.startswith(LINE)}
-    print_table(["Row", "On the line", "Times its floor", "Most writes to one cell"],
-                [[row, f"{time:.0f} s", f"{time / floor:.2f}", f"{writes:.0f}"]
-                 for row, (time, floor, writes) in runs.items()])
+    print_table(["Row", "On the line", "Times its floor", "Waiting", "Most writes to one cell"],
+                [[row, f"{time:.{0 if floor else 1}f} s", f"{time / floor:.2f}" if floor else "", f"{waiting / time:.0%}",
+                  f"{writes:.0f}"]
+                 for row, (time, floor, waiting, writes) in runs.items()])
 
 
 def common_times(rows: Rows, other: Rows) -> dict[str, tuple[float, float]]:

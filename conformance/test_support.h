@@ -32,10 +32,19 @@ inline std::vector<std::string> results_with(const RunRecord& run, Verdict verdi
   return found;
 }
 
+// The same for the first result of each cause.
+inline std::vector<std::string> causes_with(const RunRecord& run, Verdict verdict) {
+  std::vector<std::string> found;
+  for (const CheckResult& result : run.results) {
+    if (result.verdict == verdict && result.cause_id() == result.id) found.push_back(result.id + ": " + result.message);
+  }
+  return found;
+}
+
 inline std::vector<std::string> problems_of(const RunRecord& run) {
-  std::vector<std::string> problems = results_with(run, Verdict::kFail);
-  for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive}) {
-    for (const std::string& problem : results_with(run, verdict)) problems.push_back(problem);
+  std::vector<std::string> problems;
+  for (const Verdict verdict : {Verdict::kFail, Verdict::kWarn, Verdict::kInconclusive}) {
+    for (const std::string& problem : causes_with(run, verdict)) problems.push_back(problem);
   }
   if (!run.stopped_because.empty()) problems.push_back(run.stopped_because);
   return problems;
@@ -135,24 +144,7 @@ inline TurnHandler every(int period, void (*tamper)(Turn&)) {
   };
 }
 
-// A slave with both faults. Where `outer` would do what a healthy slave does, `inner` takes the turn.
-inline TurnHandler both(const TurnHandler& outer, const TurnHandler& inner) {
-  if (!outer || !inner) return outer ? outer : inner;
-  return [outer, inner, memo = std::make_shared<std::int64_t>()](Turn& turn) {
-    const TurnHandler* last = turn.next;
-    const TurnHandler hand_over = [&](Turn& from) {
-      Turn own{from.slave, from.event, from.mode, from.now, *memo};
-      own.transaction = from.transaction;
-      own.next = last;
-      inner(own);
-      std::tie(from.reply_unit, from.reply, from.wire, from.delay, from.pause) =
-          std::tie(own.reply_unit, own.reply, own.wire, own.delay, own.pause);
-    };
-    turn.next = &hand_over;
-    outer(turn);
-    turn.next = last;
-  };
-}
+inline TurnHandler both(const TurnHandler& outer, const TurnHandler& inner) { return combined({outer, inner}); }
 
 inline void refuse(Turn& turn, Bytes request, std::uint8_t code) {
   turn.reply_unit = std::get<Frame>(turn.event).unit;

@@ -13,13 +13,14 @@ struct Waiver {
   std::string symptom;
   std::string reason;
   std::string expires;         // The last day on which it holds, as 2027-01-31; empty if it always does.
-  std::set<std::string> also;  // Checks that the same fault stops.
+  std::set<std::string> also;  // Checks that the same fault fails in the same way, or stops.
   std::string example;         // The failure's message, for whoever reads the file.
 };
 
 struct ProfileBaseline {
   std::map<std::string, Waiver> waivers;  // By check.
   std::set<std::string> passed;
+  int checks_revision = 1;      // Of the release that made it.
   bool needs_a_target = false;  // It was made on a device or on firmware, so a self-test cannot meet it.
 };
 using Baseline = std::map<std::string, ProfileBaseline>;  // By profile.

@@ -34,8 +34,10 @@ std::string skipped_section(const RunRecord& run) {
 
 std::string waived_section(const RunRecord& run, ConsoleStyle style) {
   std::string text;
-  for (const CheckResult& result : run.results) {
-    if (result.verdict == Verdict::kWaived) text += (text.empty() ? "\n" : "") + console_line(result, style) + '\n';
+  for (const auto& [own_run, result, reach] : problems_in({&run, 1})) {
+    if (result->verdict != Verdict::kWaived) continue;
+    text += fmt::format("{}{}{}\n", text.empty() ? "\n" : "", console_line(*result, style),
+                        reach.checks.empty() ? "" : ". Also in " + printable(reach.checks));
   }
   return text;
 }
@@ -80,13 +82,11 @@ Verdict overall_verdict(const RunRecord& run) {
 
 std::string problem_section(Runs runs, Verdict verdict, ConsoleStyle style) {
   std::string text;
-  for (const RunRecord& run : runs) {
-    for (const CheckResult& result : run.results) {
-      if (result.verdict != verdict) continue;
-      text += fmt::format("\n{}  {}  ({}{})\n{}", verdict_label(verdict, style), printable(result.id),
-                          runs.size() > 1 ? printable(run.profile) + ", " + printable(run.target) + ", " : "",
-                          line_text(run), explanation(run, result));
-    }
+  for (const auto& [run, result, reach] : problems_in(runs)) {
+    if (result->verdict != verdict) continue;
+    text += fmt::format("\n{}  {}  ({}{})\n{}", verdict_label(verdict, style), printable(result->id),
+                        runs.size() > 1 ? printable(run->profile) + ", " + printable(run->target) + ", " : "",
+                        line_text(*run), explanation(*run, *result, reach));
   }
   return text;
 }

@@ -26,7 +26,9 @@ constexpr std::array kChangeTitles{"broke",        "fail in another way", "fixed
 
 Change change_between(const CheckResult& older, const CheckResult& newer) {
   if (newer.shows_a_fault()) {
-    if (!older.shows_a_fault()) return kBroke;
+    // Release 0.1.0 skipped a check that met a fault which another had reported.
+    if (!older.shows_a_fault())
+      return older.stopped_by.empty() || older.symptom != newer.symptom ? kBroke : kStillFails;
     return older.symptom == newer.symptom ? kStillFails : kFailsOtherwise;
   }
   const bool was_tested = older.has_passed() || older.shows_a_fault();

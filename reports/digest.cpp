@@ -24,6 +24,38 @@ std::string_view verdict_words(Runs runs) {
   return summary.count(Verdict::kWaived) > 0 ? "CONFORMS, BUT FOR WAIVED FAILURES" : "CONFORMS";
 }
 
+CauseReach reach_of(std::span<const CheckResult* const> results) {
+  constexpr std::size_t kMostChecks = 8;
+  constexpr std::size_t kMostFunctions = 16;
+  std::set<std::uint8_t> codes;
+  std::vector<std::string> checks;
+  for (const CheckResult* result : results) {
+    for (const Function function : result->functions) codes.insert(code_of(function));
+    if (result != results.front()) checks.push_back(check_of(result->id));
+  }
+  const auto list = []<class Item>(const std::vector<Item>& items, std::size_t most, auto text_of) {
+    std::string text;
+    for (const Item& item : std::span{items}.first(std::min(items.size(), most)))
+      text += (text.empty() ? "" : ", ") + text_of(item);
+    return items.size() > most ? fmt::format("{} and {} more", text, items.size() - most) : text;
+  };
+  return {list(std::vector<std::uint8_t>{codes.begin(), codes.end()}, kMostFunctions,
+               [](std::uint8_t code) { return fmt::format("{:02X}", code); }),
+          list(checks, kMostChecks, [](const std::string& id) { return id; })};
+}
+
+void add_problems(const RunRecord& run, Verdict verdict, std::vector<Problem>& problems) {
+  std::vector<std::vector<const CheckResult*>> causes;
+  std::map<std::string_view, std::size_t> places;
+  for (const CheckResult& result : run.results) {
+    if (result.verdict != verdict) continue;
+    const auto [place, is_new] = places.try_emplace(result.cause_id(), causes.size());
+    if (is_new) causes.emplace_back();
+    causes[place->second].push_back(&result);
+  }
+  for (const auto& results : causes) problems.push_back({&run, results.front(), reach_of(results)});
+}
+
 }  // namespace
 
 std::string self_test_remark(Runs runs) {
@@ -38,6 +70,7 @@ std::string headline(Runs runs) { return std::string{verdict_words(runs)} + self
 
 std::string counts_text(const Summary& summary) {
   std::string text = fmt::format("{} pass, {} fail", summary.count(Verdict::kPass), summary.count(Verdict::kFail));
+  if (summary.causes() > 0) text += fmt::format(" ({} cause{})", summary.causes(), summary.causes() > 1 ? "s" : "");
   for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive, Verdict::kWaived, Verdict::kSkip}) {
     if (summary.count(verdict) > 0) text += fmt::format(", {} {}", summary.count(verdict), name_of(verdict));
   }
@@ -111,11 +144,11 @@ std::vector<SkippedGroup> skipped_groups(const RunRecord& run) {
 std::vector<Problem> problems_in(Runs runs) {
   std::vector<Problem> problems;
   for (const Verdict verdict : {Verdict::kFail, Verdict::kInconclusive, Verdict::kWarn, Verdict::kWaived}) {
-    for (const RunRecord& run : runs) {
-      for (const CheckResult& result : run.results) {
-        if (result.verdict == verdict) problems.push_back({&run, &result});
-      }
-    }
+    const std::ptrdiff_t earlier = std::ssize(problems);
+    for (const RunRecord& run : runs) add_problems(run, verdict, problems);
+    if (verdict != Verdict::kFail) continue;
+    std::stable_sort(problems.begin() + earlier, problems.end(),
+                     [](const Problem& a, const Problem& b) { return a.result->gravity < b.result->gravity; });
   }
   return problems;
 }

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "reports/record.h"
+#include "reports/text.h"
 
 namespace mbconform {
 
@@ -12,7 +13,7 @@ namespace mbconform {
 std::string headline(Runs runs);
 // Says that no device was tested, if that is so. It begins with a blank.
 std::string self_test_remark(Runs runs);
-// "12 pass, 1 fail, 3 skip".
+// "12 pass, 5 fail (2 causes), 3 skip".
 std::string counts_text(const Summary& summary);
 // The profile, and what tells this run from others of that profile.
 std::string run_name(Runs runs, const RunRecord& run);
@@ -34,10 +35,11 @@ struct SkippedGroup {
 // The commonest reason first.
 std::vector<SkippedGroup> skipped_groups(const RunRecord& run);
 
-// Those that need attention, worst first.
+// One for each cause that needs attention: failures first, and of those the gravest.
 struct Problem {
   const RunRecord* run;
-  const CheckResult* result;
+  const CheckResult* result;  // The first with that cause.
+  CauseReach reach;
 };
 std::vector<Problem> problems_in(Runs runs);
 

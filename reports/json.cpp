@@ -70,6 +70,7 @@ Json run_json(const RunRecord& run) {
           {"title", printable(run.title)},
           {"profile_hash", printable(run.profile_hash)},
           {"version", printable(run.version)},
+          {"checks_revision", run.checks_revision},
           {"purpose", name_of(run.purpose)},
           {"self_test", run.is_self_test},
           {"started", printable(run.started)},
@@ -94,6 +95,7 @@ Json run_json(const RunRecord& run) {
           {"deviations", deviations},
           {"exchange_count", run.exchange_count},
           {"line_ms", to_milliseconds(run.line_time)},
+          {"waiting_ms", to_milliseconds(run.waiting_time)},
           {"writes", run.writes.frames},
           {"most_writes_to_one_cell", run.writes.most_to_one_cell},
           {"journal", printable(run.journal)},
@@ -116,6 +118,10 @@ Json result_json(const RunRecord& run, std::size_t run_index, const CheckResult&
                          {"latency_ms", exchange.latency ? Json(to_milliseconds(*exchange.latency)) : Json{}},
                          {"wrong_bytes", {exchange.wrong.first, exchange.wrong.end}}});
   }
+  Json functions = Json::array();
+  for (const Function function : result.functions) functions.push_back(code_of(function));
+  const bool has_a_cause =
+      result.verdict == Verdict::kFail || result.verdict == Verdict::kWaived || result.verdict == Verdict::kWarn;
   return {{"id", printable(result.id)},
           {"profile", printable(run.profile)},
           {"run", run_index},
@@ -125,6 +131,9 @@ Json result_json(const RunRecord& run, std::size_t run_index, const CheckResult&
           {"source", printable(result.rule.source)},
           {"message", printable(result.message)},
           {"symptom", printable(result.symptom)},
+          {"cause", has_a_cause ? Json(printable(result.cause_id())) : Json{}},
+          {"gravity", has_a_cause ? Json(name_of(result.gravity)) : Json{}},
+          {"functions", functions},
           {"stopped_by", printable(result.stopped_by)},
           {"rerun", printable(result.rerun)},
           {"line_ms", to_milliseconds(result.line_time)},
@@ -136,9 +145,13 @@ Json result_json(const RunRecord& run, std::size_t run_index, const CheckResult&
 
 std::string json_report(Runs runs, std::string_view version) {
   const Summary summary{runs};
-  Json report{{"schema", kResultSchema},          {"version", version},
-              {"verdict", headline(runs)},        {"complete", summary.is_complete()},
-              {"summary", summary_json(summary)}, {"runs", Json::array()},
+  Json report{{"schema", kResultSchema},
+              {"version", version},
+              {"verdict", headline(runs)},
+              {"complete", summary.is_complete()},
+              {"summary", summary_json(summary)},
+              {"causes", summary.causes()},
+              {"runs", Json::array()},
               {"results", Json::array()}};
   std::optional<FrameCounts> frames;
   for (const RunRecord& run : runs) {

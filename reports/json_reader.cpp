@@ -127,6 +127,7 @@ void read_latencies(const Part& part, std::span<const double> shares, std::span<
 void read_figures(const Part& part, RunRecord& run) {
   run.exchange_count = part["exchange_count"].count();
   run.line_time = part["line_ms"].milliseconds();
+  run.waiting_time = part["waiting_ms"].milliseconds();
   run.writes = {part["writes"].count(), part["most_writes_to_one_cell"].count()};
   if (const Part soak = part["soak"]) {
     run.soak = SoakFigures{soak["requests"].count(), soak["wrong"].count(), soak["damaged"].count(),
@@ -163,6 +164,7 @@ RunRecord read_run(const Part& part) {
                 .journal = part["journal"].text(),
                 .purpose = part["purpose"].choice(Purpose::kTest),
                 .version = part["version"].text(),
+                .checks_revision = part["checks_revision"].count(1),
                 .profile_hash = part["profile_hash"].text(),
                 .started = part["started"].text(),
                 .labels = part["labels"].texts(),
@@ -190,7 +192,11 @@ CheckResult read_result(const Part& part) {
                      .vector_file = part["vector_file"].text(),
                      .rerun = part["rerun"].text(),
                      .symptom = part["symptom"].text(),
-                     .stopped_by = part["stopped_by"].text()};
+                     .stopped_by = part["stopped_by"].text(),
+                     .cause = part["cause"].text(),
+                     .gravity = part["gravity"].choice(Gravity::kWrongData)};
+  for (const Part& function : part["functions"].items())
+    result.functions.insert(Function{function.count<std::uint8_t>()});
   if (part["found"]) result.found = part["found"].choice(Verdict::kPass);
   for (const Part& exchange : part["exchanges"].items()) {
     const auto [first, end] = exchange["wrong_bytes"].pair(0);

@@ -36,11 +36,14 @@ std::string markdown_row(std::string_view name, std::string_view value) {
   return value.empty() ? "" : fmt::format("| {} | {} |\n", name, as_markdown(value));
 }
 
-std::string markdown_problem(Runs runs, const RunRecord& run, const CheckResult& result) {
+std::string markdown_problem(Runs runs, const Problem& problem) {
+  const RunRecord& run = *problem.run;
+  const CheckResult& result = *problem.result;
   std::string text = fmt::format("\n### {}: {}{}\n\n| Problem | {} |\n| --- | --- |\n", name_of(result.verdict),
                                  as_markdown(result.id), runs.size() > 1 ? ", " + as_markdown(run_name(runs, run)) : "",
                                  as_markdown(result.message));
   text += markdown_row("Rule", result.rule.text) + markdown_row("Source", result.rule.source);
+  text += markdown_row("Functions", problem.reach.functions) + markdown_row("Also in", problem.reach.checks);
   for (const ExchangeRecord& exchange : result.exchanges) {
     text += markdown_row("Sent", wire_text(exchange.sent, run.line.mode)) + markdown_row("Expected", exchange.expected);
     text += markdown_row("Received", exchange.received.empty() ? exchange.received_meaning
@@ -69,7 +72,7 @@ std::string markdown_report(Runs runs) {
   }
   const std::vector<Problem> problems = problems_in(runs);
   for (const Problem& problem : std::span{problems}.first(std::min(problems.size(), kMostListed)))
-    text += markdown_problem(runs, *problem.run, *problem.result);
+    text += markdown_problem(runs, problem);
   if (problems.size() > kMostListed)
     text += fmt::format("\n{} more are in the HTML and JSON reports.\n", problems.size() - kMostListed);
   for (const RunRecord& run : runs) text += markdown_run(runs, run);

@@ -2,11 +2,25 @@
 
 namespace mbconform {
 
+std::string further_id(const std::string& check, std::size_t number) {
+  return number > 1 ? check + '+' + std::to_string(number) : check;
+}
+
+std::string check_of(const std::string& id) {
+  const std::size_t mark = id.find_last_not_of("0123456789");
+  return mark != std::string::npos && mark + 1 < id.size() && id[mark] == '+' ? id.substr(0, mark) : id;
+}
+
 Summary::Summary(Runs runs) {
   for (const RunRecord& run : runs) {
     is_complete_ = is_complete_ && run.stopped_because.empty();
     was_interrupted_ = was_interrupted_ || run.was_interrupted;
-    for (const CheckResult& result : run.results) ++counts_[static_cast<std::size_t>(result.verdict)];
+    std::set<std::string_view> causes;
+    for (const CheckResult& result : run.results) {
+      ++counts_[static_cast<std::size_t>(result.verdict)];
+      if (result.verdict == Verdict::kFail) causes.insert(result.cause_id());
+    }
+    causes_ += causes.size();
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include "core/base/bytes.h"
 #include "core/framing/line.h"
 #include "core/model/rule.h"
+#include "core/pdu/function.h"
 
 namespace mbconform {
 
@@ -36,6 +38,20 @@ struct ExchangeRecord {
   Instant sent_at;
 };
 
+// How bad a failure is, the worst first.
+enum class Gravity : std::uint8_t { kCrashOrHang, kWrongData, kLostRequest, kWrongException };
+template <>
+inline constexpr auto kNames<Gravity> =
+    std::to_array<std::string_view>({"crash-or-hang", "wrong-data", "lost-request", "wrong-exception"});
+
+// It rises when the checks come to find faults that they used to miss. Release 0.1.0 had revision 1.
+inline constexpr int kChecksRevision = 2;
+
+// A check that meets several faults has a result for each: ID, ID+2, ID+3 and so on.
+std::string further_id(const std::string& check, std::size_t number);
+// The check that a result's id belongs to.
+std::string check_of(const std::string& id);
+
 struct CheckResult {
   std::string id;
   Verdict verdict = Verdict::kSkip;
@@ -50,6 +66,15 @@ struct CheckResult {
   std::string stopped_by;         // The check that reports the fault for which this one was skipped.
   std::optional<Verdict> found;   // Where a baseline has changed the verdict.
   bool is_about_the_run = false;  // It judges what the other checks did, so it depends on which of them ran.
+  // Of a failure or a warning: the id of the first result with the same cause. Empty stands for its own.
+  std::string cause;
+  Gravity gravity = Gravity::kWrongData;
+  std::set<Function> functions;  // In which the fault showed.
+  int revision = 1;              // Of the checks, from which on they can find this.
+  // The checks that it takes to show the fault again, if that is more than its own. Empty for the whole run.
+  std::optional<std::vector<std::string>> needs_checks;
+
+  [[nodiscard]] const std::string& cause_id() const { return cause.empty() ? id : cause; }
 
   [[nodiscard]] Verdict own_verdict() const { return found.value_or(verdict); }
   [[nodiscard]] bool shows_a_fault() const {
@@ -126,7 +151,8 @@ struct RunRecord {
   std::vector<CheckResult> results;
   std::uint64_t exchange_count = 0;
   Duration line_time{};
-  Duration least_line_time{};  // That those exchanges could have taken.
+  Duration least_line_time{};  // That the bytes of those exchanges, and the gaps that end their frames, must take.
+  Duration waiting_time{};     // Spent in waiting out silences and pauses.
   WriteCounts writes;          // On a real target.
   std::optional<SoakFigures> soak;
   std::string journal;  // The file, if it still has something to put back.
@@ -134,6 +160,7 @@ struct RunRecord {
   bool is_self_test = false;  // The target was our own reference slave.
 
   std::string version;
+  int checks_revision = kChecksRevision;
   std::string profile_hash;
   std::string started;  // In UTC. Empty on virtual time, where the same run gives the same record.
   std::vector<std::string> labels;
@@ -157,12 +184,15 @@ class Summary {
   explicit Summary(const RunRecord& run) : Summary{Runs{&run, 1}} {}
 
   [[nodiscard]] std::size_t count(Verdict verdict) const { return counts_[static_cast<std::size_t>(verdict)]; }
+  // Of the failures.
+  [[nodiscard]] std::size_t causes() const { return causes_; }
   [[nodiscard]] bool is_complete() const { return is_complete_; }
   // 0 conforms, 1 does not, 3 no verdict, 130 interrupted.
   [[nodiscard]] int exit_status() const;
 
  private:
   std::array<std::size_t, kNames<Verdict>.size()> counts_{};
+  std::size_t causes_ = 0;
   bool is_complete_ = true;
   bool was_interrupted_ = false;
 };

@@ -127,12 +127,14 @@ std::string shell_quoted(std::string_view word) {
 }
 
 std::string rerun_command(const RunRecord& run, const CheckResult& result) {
-  return result.rerun.empty() ? fmt::format("{} --only {}", run.command, shell_quoted(result.id)) : result.rerun;
+  return result.rerun.empty() ? fmt::format("{} --only {}", run.command, shell_quoted(check_of(result.id)))
+                              : result.rerun;
 }
 
-std::string explanation(const RunRecord& run, const CheckResult& result) {
-  std::string text =
-      labelled("rule", result.rule.text) + labelled("source", result.rule.source) + labelled("problem", result.message);
+std::string explanation(const RunRecord& run, const CheckResult& result, const CauseReach& reach) {
+  std::string text = labelled("rule", result.rule.text) + labelled("source", result.rule.source) +
+                     labelled("problem", result.message) + labelled("functions", reach.functions) +
+                     labelled("also in", reach.checks);
   for (const ExchangeRecord& exchange : result.exchanges) {
     const std::string timing = exchange.latency ? ", after " + duration_text(*exchange.latency) : "";
     text += labelled("sent", with_meaning(wire_text(exchange.sent, run.line.mode), exchange.sent_meaning));

@@ -31,8 +31,14 @@ std::string line_text(const RunRecord& run);
 // One word for a POSIX shell.
 std::string shell_quoted(std::string_view word);
 
+// How far a cause reaches beyond the result that shows it. Either is empty if there is nothing to add.
+struct CauseReach {
+  std::string functions;
+  std::string checks;
+};
+
 // A result's rule, source, message, exchanges and rerun command, on indented lines.
-std::string explanation(const RunRecord& run, const CheckResult& result);
+std::string explanation(const RunRecord& run, const CheckResult& result, const CauseReach& reach = {});
 std::string rerun_command(const RunRecord& run, const CheckResult& result);
 
 }  // namespace mbconform

@@ -33,9 +33,11 @@ void overlapping_reads(CheckContext& context, Function function) {
     for (const AddressRange part : parts_of(context, chunk)) {
       if (has_compared && budget.is_spent()) return;
       const auto first = whole->begin() + static_cast<std::ptrdiff_t>(chunk.offset_of(part.first()));
-      expect_agreement(context, cell_namer(context.profile, table, part), view_by_reading(context, table, chunk, part),
-                       view_by_reading(context, table, part, part),
-                       Values(first, first + static_cast<std::ptrdiff_t>(part.count())));
+      context.step([&] {
+        expect_agreement(context, cell_namer(context.profile, table, part),
+                         view_by_reading(context, table, chunk, part), view_by_reading(context, table, part, part),
+                         Values(first, first + static_cast<std::ptrdiff_t>(part.count())));
+      });
       has_compared = true;
     }
   });

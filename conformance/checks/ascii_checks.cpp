@@ -19,8 +19,10 @@ TxSegment text_segment(std::string_view text, std::string meaning) {
 
 void expect_dropped(CheckContext& context, const std::string& text, std::string meaning) {
   const TxSegment segment = text_segment(text, std::move(meaning));
-  context.session.expect({&segment, 1}, context.probe, {.pass = {Answer::silence()}, .rule = context.rule},
-                         Attribution::kDeviceOrLine);
+  context.step([&] {
+    context.session.expect({&segment, 1}, context.probe, {.pass = {Answer::silence()}, .rule = context.rule},
+                           Attribution::kDeviceOrLine);
+  });
 }
 
 void bad_characters(CheckContext& context) {

@@ -208,10 +208,19 @@ void refused_broadcast(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const AddressRange target = pick_target(context, table);
   Watch watch{context, table, target};
-  const auto request = refused_write(context, function, target.first());
-  if (!request) throw CheckSkipped{"no write of this function is both sure to be refused and harmless if it is not"};
-  context.session.broadcast(*request, context.rule);
-  watch.verify(kRefusedChangesNothing, "a faulty broadcast", function);
+  // A test of the length may come before that of the address, so some are cut short.
+  const Pdu whole = write_request(function, target.first(), held_value(context, {table, target.first()}));
+  std::vector<Pdu> requests{Pdu{whole}.truncate(whole.size() - (function == Function::kWriteCoils ? 1 : 2))};
+  if (context.timing.is_thorough() && function != Function::kWriteCoils)
+    requests.push_back(Pdu{whole}.truncate(whole.size() - 1));
+  if (const auto request = refused_write(context, function, target.first()))
+    requests.insert(requests.begin(), *request);
+  for (const Pdu& request : requests) {
+    context.step([&] {
+      context.session.broadcast(request, context.rule);
+      watch.verify(kRefusedChangesNothing, "a faulty broadcast", function);
+    });
+  }
 }
 
 // Function 17h checks both of its ranges before it writes.
@@ -245,6 +254,7 @@ void add_bad_write_checks(const Profile& profile, Checks& checks) {
     family.add("short-request", Situation::kShortRequest, short_write);
     family.add("long-request", Situation::kLongRequest, long_write);
     family.add("refused-broadcast", kBroadcastIsSilent, refused_broadcast, kNeedsBroadcast);
+    if (profile.may_support(function)) checks.back().revision = 2;
 
     family.add("bad-checksum", kBadChecksumIsIgnored, write_with_bad_checksum, kNeedsSerialLine);
     family.add("other-unit", kOtherUnitIsIgnored, write_to_other_unit, kNeedsSerialLine);

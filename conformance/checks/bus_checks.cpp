@@ -16,7 +16,7 @@ namespace {
 std::vector<Pdu> other_reads(CheckContext& context) {
   std::vector<Pdu> requests;
   for (const Function function : read_functions(context.profile)) {
-    if (code_of(function) != context.probe[0] && context.profile.may_support(function))
+    if (code_of(function) != context.probe[0] && has_function(context, function))
       requests.push_back(sample_request(context, function));
   }
   std::erase_if(requests, [&](const Pdu& request) { return !context.transport.allows(request); });
@@ -34,6 +34,7 @@ Pdu unknown_request() { return bare_request(Function{0x63}).word(0); }
 
 // On a real line they share one wait for the timeout. If anything goes wrong, each gets its own, to show which did it.
 void expect_ignored(CheckContext& context, const std::vector<TxSegment>& segments) {
+  const std::size_t failures = context.session.noted().failures.size();
   std::optional<Violation> shared_violation;
   if (!context.timing.is_thorough()) {
     for (const TxSegment& segment : segments) {
@@ -47,10 +48,12 @@ void expect_ignored(CheckContext& context, const std::vector<TxSegment>& segment
     context.recovery.find_device_again();
   }
   for (const TxSegment& segment : segments) {
-    context.session.expect_silence(segment, context.rule);
-    context.session.expect_alive(context.rule);
+    context.step([&] {
+      context.session.expect_silence(segment, context.rule);
+      context.session.expect_alive(context.rule);
+    });
   }
-  context.session.raise(shared_violation);
+  if (context.session.noted().failures.size() == failures) context.session.raise(shared_violation);
 }
 
 void bad_checksum(CheckContext& context) {
@@ -101,7 +104,7 @@ void other_unit(CheckContext& context) {
 
 // Whether the device under test is the one that answers for `unit`. Its own count of requests can prove it.
 Truth is_same_device(CheckContext& context, Unit unit, const Reception& reception) {
-  if (context.guard.is_disposable() || reception.unit == context.transport.unit()) return Truth::kYes;
+  if (context.facts.is_alone || reception.unit == context.transport.unit()) return Truth::kYes;
   for (const Counter& counter : context.profile.counters) {
     const auto counting = [&](Traffic traffic) { return counter.counting[static_cast<std::size_t>(traffic)]; };
     if (counting(Traffic::kServed) != Counting::kCounts || counting(Traffic::kForeign) != Counting::kIgnores ||
@@ -122,33 +125,49 @@ Truth is_same_device(CheckContext& context, Unit unit, const Reception& receptio
   return unit.value > context.profile.line.last_unit.value ? Truth::kYes : Truth::kMaybe;
 }
 
-// Addresses that a careless comparison takes for the device's own, and the reserved ones.
-void similar_units(CheckContext& context) {
+// Addresses that a careless comparison takes for the device's own, those that vendors like to add, and the reserved
+// ones.
+std::set<unsigned> similar_addresses(const CheckContext& context) {
   const unsigned own = context.transport.unit().value;
-  std::set<unsigned> units{own ^ 0x80U, 0xFF};
-  if (context.guard.is_disposable()) units.insert({own ^ 0x01U, own ^ 0x10U, own + 1, 247});
-  // Vendors like to make one of the reserved addresses stand for any unit.
-  for (unsigned reserved = kLastStandardUnit.value + 1; reserved < 0xFF; ++reserved) units.insert(reserved);
+  std::set<unsigned> units{own ^ 0x80U, own ^ 0x01U, own + 1, 1, kLastStandardUnit.value};
+  if (context.guard.is_disposable()) units.insert(own ^ 0x10U);
+  for (const Unit unit : context.facts.answering_units) units.insert(unit.value);
+  const bool tries_all = context.facts.user_says_alone || context.timing.is_thorough();
+  for (unsigned other = tries_all ? 1 : kLastStandardUnit.value + 1; other <= 0xFF; ++other) units.insert(other);
+  std::erase_if(units, [&](unsigned unit) { return unit == own || unit == kBroadcast.value || unit > 0xFF; });
+  return units;
+}
+
+void expect_no_mirror(CheckContext& context, Unit unit, const Reception& reception) {
+  const Evidence evidence = context.transport.evidence();
+  const Truth is_same = is_same_device(context, unit, reception);
+  context.transport.evidence().restore(evidence);
+  context.transport.evidence().keep_last(1);
+  if (is_same == Truth::kYes)
+    context.report(fmt::format("the device answers for unit {} too", unit.value), Attribution::kDevice);
+  if (is_same == Truth::kMaybe) {
+    context.report(fmt::format("unit {} answers exactly as this device does. If no twin is there, the device is "
+                               "answering for it, and --alone makes that a failure",
+                               unit.value),
+                   Attribution::kDevice, Severity::kWarn);
+  }
+}
+
+void similar_units(CheckContext& context) {
+  absent_unit(context);  // A device that answers every unit has another fault.
+  const std::set<unsigned> units = similar_addresses(context);
+  // They share one wait for the timeout. A slow reply says whose it is.
+  std::set<std::uint8_t> heard;
   for (const unsigned value : units) {
-    const Unit unit{low_byte(value)};
-    if (unit == context.transport.unit() || unit == kBroadcast) continue;
-    const Reception reception =
-        context.transport.send(unit, context.probe, Expecting::kSilence,
-                               value == 0xFF ? std::nullopt : std::optional{context.timing.short_silence()});
-    if (!reception.is_frame()) continue;
-    const Evidence evidence = context.transport.evidence();
-    const Truth is_same = is_same_device(context, unit, reception);
-    context.transport.evidence().restore(evidence);
-    context.transport.evidence().keep_last(1);
-    if (is_same == Truth::kYes)
-      context.report(fmt::format("the device answers for unit {} too", unit.value), Attribution::kDevice);
-    if (is_same == Truth::kMaybe) {
-      context.report(
-          fmt::format(
-              "unit {} answers exactly as this device does; if no twin is there, the device is answering for it",
-              unit.value),
-          Attribution::kDevice, Severity::kWarn);
-    }
+    const auto wait = value == *units.rbegin() ? std::nullopt : std::optional{context.timing.short_silence()};
+    const Reception reception = context.transport.send(Unit{low_byte(value)}, context.probe, Expecting::kSilence, wait);
+    if (reception.has_pdu())
+      heard.insert(units.contains(reception.unit.value) ? reception.unit.value : low_byte(value));
+  }
+  if (!heard.empty()) context.transport.wait(context.timing.silence());
+  for (const std::uint8_t value : heard) {
+    const Reception reception = context.transport.send(Unit{value}, context.probe, Expecting::kSilence);
+    if (reception.has_pdu()) expect_no_mirror(context, Unit{value}, reception);
   }
   context.session.expect_alive(context.rule);
 }
@@ -183,9 +202,13 @@ void foreign_exception(CheckContext& context) {
 void broadcast_reads(CheckContext& context) {
   std::vector<Pdu> requests = refused_reads(context);
   for (const Function function : working_reads(context)) requests.push_back(sample_request(context, function));
+  // A test of the length may come before that of the address.
+  requests.push_back(Pdu{context.probe}.truncate(context.probe.size() - 1));
   for (const Pdu& request : requests) {
-    context.session.broadcast(request, context.rule);
-    context.session.expect_alive(context.rule);
+    context.step([&] {
+      context.session.broadcast(request, context.rule);
+      context.session.expect_alive(context.rule);
+    });
   }
 }
 
@@ -196,11 +219,7 @@ void add_bus_checks(const Profile& /*profile*/, Checks& checks) {
                              "Serial Line V1.02, 2.4.2 and 2.5.1.1"};
   checks.insert(
       checks.end(),
-      {{"bus.bad-checksum",
-        kBadChecksumIsIgnored,
-        bad_checksum,
-        kNeedsSerialLine,
-        {.explains = Circumstance::kBadChecksum}},
+      {{"bus.bad-checksum", kBadChecksumIsIgnored, bad_checksum, kNeedsSerialLine},
        {"bus.line-errors",
         {"A request with a parity or framing error should get no reply.", "Serial Line V1.02, 2.6.1"},
         line_errors,

@@ -25,7 +25,9 @@ void command(CheckContext& context, Function function, std::uint16_t code) {
   for (const int value : std::ranges::reverse_view(values))
     call_and_observe(context, function, sub, static_cast<std::uint16_t>(value));
   if (!is_stored || range.high == 0xFFFF) return;
-  call_and_observe(context, function, sub, static_cast<std::uint16_t>(range.high + 2));
+  call_and_observe(context, function, sub, static_cast<std::uint16_t>(range.high + (sub.may_take_one_more ? 2 : 1)));
+  if (!sub.may_take_one_more && range.high < 0xFFFE)
+    call_and_observe(context, function, sub, static_cast<std::uint16_t>(range.high + 2));
   // Whatever the device made of that, it must not be left staged.
   call(context, function, sub, static_cast<std::uint16_t>(range.low));
 }

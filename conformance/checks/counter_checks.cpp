@@ -22,7 +22,7 @@ void judge_rise(CheckContext& context, const Counter& counter, Traffic traffic, 
                    fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}",
                                name, rise, frames, name_of(traffic), due),
                    is_advice ? Severity::kWarn : Severity::kFail),
-      Attribution::kDeviceOrChance, name});
+      Attribution::kDeviceOrChance, fmt::format("{} {}", name, name_of(traffic))});
 }
 
 // Of the functions that reach a table, and that need no login.
@@ -31,7 +31,7 @@ std::vector<Pdu> one_served_of_each(CheckContext& context) {
   for (unsigned code = 1; code < kExceptionBit; ++code) {
     const auto function = static_cast<Function>(code);
     const std::optional<Table> table = facts_of(function).table;
-    if (!table || context.faults.faulted_functions.contains(function) || !has_function(context, function)) continue;
+    if (!table || !has_sound_function(context, function)) continue;
     if (!facts_of(function).only_reads && !try_pick_target(context, *table, {.will_change = false})) continue;
     const Pdu request = sample_request(context, function);
     const Cell cell{*table, Address{word_at(request.view().subspan(1), 0)}};
@@ -62,7 +62,7 @@ void counts(CheckContext& context, Traffic traffic) {
     if (context.transport.exchange_count() - start != 3 * first.size() + static_cast<std::size_t>(frames)) continue;
     for (std::size_t index = 0; index < first.size(); ++index) {
       const auto rise = static_cast<std::int16_t>(third[index] - second[index] - (second[index] - first[index]));
-      judge_rise(context, *panel.counters()[index], traffic, frames, rise);
+      context.step([&] { judge_rise(context, *panel.counters()[index], traffic, frames, rise); });
     }
     return;
   }

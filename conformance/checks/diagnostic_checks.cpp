@@ -14,20 +14,20 @@ void loopback(CheckContext& context, Function /*function*/) {
   // Both extremes, unlike bytes, and bytes that mean something to a terminal or an ASCII framer.
   for (const std::uint16_t data :
        std::to_array<std::uint16_t>({0x0000, 0xFFFF, 0xAA55, 0x8001, 0x1311, 0x0D0A, 0x3A03})) {
-    call(context, Action::kLoopback, data);
+    context.step([&] { call(context, Action::kLoopback, data); });
   }
   for (int extra = 0; extra < 8; ++extra) call(context, Action::kLoopback, context.random.word());
 }
 
 void loopback_lengths(CheckContext& context, Function function) {
-  call(context, Action::kLoopback);
+  context.step([&] { call(context, Action::kLoopback); });
   const bool costs_timeouts =
       context.profile.policy(Situation::kLoopbackLength, function).pass.contains(Answer::silence());
   for (const std::size_t length :
        costs_timeouts ? std::vector<std::size_t>{4} : std::vector<std::size_t>{4, 0, 3, 64, 248}) {
     Pdu request = bare_request(function).word(0);
     for (std::size_t index = 0; index < length; ++index) request.byte(0x41 + index % 23);
-    context.session.ask(request);
+    context.ask_as_a_step(request);
   }
 }
 
@@ -53,7 +53,7 @@ void unsupported(CheckContext& context, Function function) {
     const Pdu request = sub_function_request(
         function, code, sub != nullptr && sub->action == Action::kDelimiter ? kLineFeed << 8U : 0U);
     if (!context.transport.allows(request)) continue;
-    context.session.ask(request);
+    context.ask_as_a_step(request);
     sent.insert(code);
   }
   if (sent.empty()) context.guard.require({Level::kIrreversible, "it sends an unknown sub-function"});
@@ -67,7 +67,7 @@ void bad_data(CheckContext& context, Function function) {
     const bool has_operations = sub.action == Action::kStatistics && sub.supported == Truth::kYes;
     const Pdu request = sub_function_request(function, sub.code, 0x1234);
     if ((!is_read && !has_operations) || !context.transport.allows(request)) continue;
-    context.session.ask(request);
+    context.ask_as_a_step(request);
     has_sent = true;
   }
   if (!has_sent) throw CheckSkipped{"the device has no diagnostic that prescribes its data"};

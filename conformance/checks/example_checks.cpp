@@ -41,7 +41,9 @@ void send(CheckContext& context, const Example& example, Bytes frame) {
   const Pdu pdu = for_this_device(context, frame);
   const Request request = parse_request(context.profile, pdu);
   const SubFunction* sub = called_sub_function(context.profile, request);
-  if (context.faults.broken_functions.contains(request.function)) require_function(context, request.function);
+  // A function that the device lacks must be refused, which is a right answer to the example too.
+  if (!has_function(context, request.function) && context.profile.may_support(request.function))
+    require_function(context, request.function);
   if (write_extent(request)) {
     if (!example.illustrative.empty() && !context.guard.is_disposable()) {
       throw CheckSkipped{"an example that contradicts its device's map is never written to a real device"};

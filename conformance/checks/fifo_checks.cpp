@@ -46,7 +46,8 @@ void pointers(CheckContext& context, Function /*function*/) {
   }
   for (const Address pointer : addresses) {
     if (!context.transport.allows(fifo_request(pointer))) continue;
-    const auto first = queue_at(context, pointer);
+    std::optional<Values> first;
+    context.step([&] { first = queue_at(context, pointer); });
     if (!first || first->front() == 0 || first->front() > kMaxFifoLength || context.profile.fifo_is_in_holding)
       continue;
     if (queue_at(context, pointer) != Values(kMaxFifoLength + 1)) continue;

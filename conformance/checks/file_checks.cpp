@@ -27,7 +27,10 @@ std::optional<Values> read_groups(CheckContext& context, const Groups& groups) {
 
 std::optional<std::uint16_t> find_file(CheckContext& context, std::uint16_t length) {
   for (std::uint16_t file = 1; file <= std::min<std::uint16_t>(10, context.profile.last_file); ++file) {
-    if (read_groups(context, {{.file = file, .length = length}})) return file;
+    // A file whose reply is faulty is there all the same.
+    bool is_there = true;
+    context.step([&] { is_there = read_groups(context, {{.file = file, .length = length}}).has_value(); });
+    if (is_there) return file;
   }
   return std::nullopt;
 }
@@ -54,17 +57,22 @@ void groups_agree(CheckContext& context, Function /*function*/) {
                      }
                      return values;
                    }};
-  expect_agreement(
-      context, [&](std::size_t record) { return fmt::format("record {} of file {}", record, file); }, whole, parts);
+  context.step([&] {
+    expect_agreement(
+        context, [&](std::size_t record) { return fmt::format("record {} of file {}", record, file); }, whole, parts);
+  });
+  // If a reply to one group is faulty, that has kept several from being asked for.
+  if (!context.session.noted().failures.empty())
+    context.ask_as_a_step(file_request(Function::kReadFile, Groups(3, {.file = file, .length = 2})));
 }
 
 void read_sizes(CheckContext& context, Function /*function*/) {
   const std::uint16_t file = find_file(context, 1).value_or(1);
-  for (const std::uint16_t length : std::to_array<std::uint16_t>({121, 122, 124, 125, 0x0101, 0})) {
-    context.session.ask(file_request(Function::kReadFile, {.file = file, .length = length}));
+  for (const std::uint16_t length : std::to_array<std::uint16_t>({121, 122, 124, 125, 127, 0x0101, 0})) {
+    context.ask_as_a_step(file_request(Function::kReadFile, {.file = file, .length = length}));
   }
-  read_groups(context, Groups(35, {.file = file, .length = 1}));
-  read_groups(context, Groups(3, {.file = file, .length = 50}));
+  for (const auto& [count, length] : {std::pair<std::size_t, std::uint16_t>{35, 1}, {3, 50}, {35, 124}})
+    context.ask_as_a_step(file_request(Function::kReadFile, Groups(count, {.file = file, .length = length})));
 }
 
 // Nobody says where a file ends, but every way of asking must find the same end.
@@ -117,8 +125,8 @@ Groups bad_groups(const Profile& profile, FileGroup good) {
 void bad_reads(CheckContext& context, Function function) {
   const FileGroup good{.file = find_file(context, 2).value_or(1), .length = 2};
   for (const FileGroup& bad : bad_groups(context.profile, good)) {
-    context.session.ask(file_request(function, bad));
-    context.session.ask(file_request(function, Groups{good, bad}));
+    context.ask_as_a_step(file_request(function, bad));
+    context.ask_as_a_step(file_request(function, Groups{good, bad}));
   }
 }
 
@@ -127,7 +135,7 @@ void bad_byte_count(CheckContext& context, Function function) {
   append_file_group(group, {.file = find_file(context, 1).value_or(1), .length = 1});
   group.byte(0);
   for (const std::size_t length : {0U, 6U, 8U})
-    context.session.ask(encode(Request{function, FileAccess{group.view().first(length)}}));
+    context.ask_as_a_step(encode(Request{function, FileAccess{group.view().first(length)}}));
 }
 
 void expect_records(CheckContext& context, std::uint16_t file, const Values& due, std::string_view after) {
@@ -147,10 +155,12 @@ void writes(CheckContext& context, Function function) {
   const Pdu data = pack_items(Table::kHolding, due);
   const FileGroup first{.file = file, .record = 1, .length = 2, .data = data.view().subspan(2, 4)};
   for (const FileGroup& bad : bad_groups(context.profile, first)) {
-    context.session.ask(file_request(function, Groups{first, bad}));
-    expect_records(context, file, original, "a refused write");
+    context.step([&] {
+      context.session.ask(file_request(function, Groups{first, bad}));
+      expect_records(context, file, original, "a refused write");
+    });
   }
-  context.session.ask(file_request(function, first).truncate(5));
+  context.ask_as_a_step(file_request(function, first).truncate(5));
   const Groups both{first, {.file = file, .record = 5, .length = 1, .data = data.view().subspan(10, 2)}};
   if (!context.session.ask(file_request(function, both)).is_served())
     throw CheckSkipped{"the device's files are read-only"};
@@ -176,7 +186,7 @@ void write_sizes(CheckContext& context, Function function) {
   if (!context.session.ask(write(1)).is_served()) throw CheckSkipped{"the device's files are read-only"};
   if (!context.session.ask(write(kUndisputed)).is_served())
     context.report("a write of 119 records, which fits a frame, is refused", Attribution::kDevice);
-  context.session.ask(write(1).byte(0x01));
+  context.ask_as_a_step(write(1).byte(0x01));
   data.fill(6, 0);
   context.session.ask(write(kUndisputed + 3));
 }
@@ -187,6 +197,7 @@ void add_file_checks(const Profile& profile, Checks& checks) {
   const FunctionChecks reads{profile, Function::kReadFile, checks};
   reads.add("groups", groups_agree);
   reads.add("sizes", Situation::kFileOversize, read_sizes);
+  if (profile.may_support(Function::kReadFile)) checks.back().revision = 2;
   reads.add("ends",
             {"A group is served if all of its records exist, and not otherwise.",
              profile.spec(Function::kReadFile).rule.source},

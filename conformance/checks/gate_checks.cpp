@@ -162,7 +162,7 @@ class GateTrial {
       const Entry& entry = profile_.entry(cell);
       if (!tried.insert(&entry).second && budget.is_spent()) return;
       const bool guards_reads = guards(entry.needs, gate_);
-      if (guards_reads) context_.session.ask(read_request(cell));
+      if (guards_reads) context_.ask_as_a_step(read_request(cell));
       const bool has_written = saved_.contains(cell) && try_write(cell, guards_reads);
       const Truth side = is_open(profile_, context_.belief, gate_);
       if (side != Truth::kMaybe && (guards_reads || has_written)) sides_.insert(side);
@@ -187,8 +187,8 @@ class GateTrial {
     const Pdu request =
         write_request(function, cell.address, entry.data_for(tries_new_value ? another_value(context_, cell) : held));
     if (!context_.transport.allows(request)) return false;
-    context_.session.ask(request);
-    if (tries_new_value) refused_writes_[cell] = held;
+    // If it was wrongly served, that has been reported.
+    if (context_.ask_as_a_step(request).answer.is_refusal() && tries_new_value) refused_writes_[cell] = held;
     return true;
   }
 

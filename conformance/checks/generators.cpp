@@ -14,7 +14,9 @@ void FunctionChecks::add(std::string_view name, Rule rule, Body body, Needs need
 
 Checks generate_checks(const Profile& profile, Mode mode) {
   Checks checks;
-  // The plainest come first, so that a fault is reported by the check that explains it best.
+  // These come first, since a server that passes them lets the others wait out silences side by side.
+  if (mode == Mode::kTcp) add_connection_checks(profile, checks);
+  // Then the plainest, so that a cause is named after the check that explains it best.
   for (const auto add : {add_read_support_checks,
                          add_read_checks,
                          add_agreement_checks,
@@ -37,8 +39,15 @@ Checks generate_checks(const Profile& profile, Mode mode) {
                          add_example_checks,
                          add_timing_checks,
                          add_closing_checks}) {
+    const std::size_t first = checks.size();
     add(profile, checks);
+    // These pick their requests from several functions, by what each is found to do.
+    const bool is_revised = add == add_bus_checks || add == add_rtu_checks || add == add_tcp_checks ||
+                            add == add_counter_checks || add == add_event_checks || add == add_timing_checks ||
+                            add == add_closing_checks;
+    for (Check& check : std::span{checks}.subspan(is_revised ? first : checks.size())) check.revision = 2;
   }
+  for (Check& check : checks) check.is_generated = !check.is_about_the_run;
   if (mode == Mode::kTcp) std::erase_if(checks, [](const Check& check) { return check.needs.serial_line; });
   return checks;
 }

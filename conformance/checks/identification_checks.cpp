@@ -79,7 +79,7 @@ void single_objects(CheckContext& context, Function /*function*/) {
     expect_same_texts(context, known, objects_of(response));
   }
   for (const std::uint8_t id : std::to_array<std::uint8_t>({kReservedObject, 0x07, 0x7F, 0x03, 0x06, 0x90, 0xFF}))
-    identify(context, kSingleObjectCode, id);
+    context.step([&] { identify(context, kSingleObjectCode, id); });
 }
 
 void unknown_object(CheckContext& context, Function function) {
@@ -95,8 +95,9 @@ void unknown_object(CheckContext& context, Function function) {
 
 void bad_codes(CheckContext& context, Function /*function*/) {
   for (unsigned code = context.profile.identification.last_code + 1U; code <= kSingleObjectCode + 1U; ++code)
-    identify(context, low_byte(code), 0);
-  for (const std::uint8_t code : std::to_array<std::uint8_t>({0x00, 0x81, 0xFF})) identify(context, code, 0);
+    context.step([&] { identify(context, low_byte(code), 0); });
+  for (const std::uint8_t code : std::to_array<std::uint8_t>({0x00, 0x81, 0xFF}))
+    context.step([&] { identify(context, code, 0); });
 }
 
 void other_mei_type(CheckContext& context, Function function) {

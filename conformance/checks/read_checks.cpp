@@ -8,6 +8,7 @@
 #include "conformance/checks/tools/requests.h"
 #include "conformance/device/chunks.h"
 #include "conformance/device/survey.h"
+#include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
@@ -33,7 +34,7 @@ std::vector<AddressRange> possible_runs(const Profile& profile, Table table) {
 
 // A read that could reach an avoided address is passed over, so that the rest of the check still runs.
 Response ask_if_allowed(CheckContext& context, Bytes request) {
-  if (context.transport.allows(request)) return context.session.ask(request);
+  if (context.transport.allows(request)) return context.ask_as_a_step(request);
   context.note = "some reads were left out, since they could reach an address that must not be read";
   return {};
 }
@@ -222,6 +223,24 @@ void address_base(CheckContext& context) {
                  Attribution::kDevice, Severity::kWarn);
 }
 
+void one_run(CheckContext& context) {
+  for (const Table table : kWireTables) {
+    const std::vector<AddressRange> runs = context.profile.present_runs(table);
+    if (!context.profile.is_one_run[index_of(table)] || !context.facts.surveyed.contains(table) || runs.empty())
+      continue;
+    const auto holes =
+        context.profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
+
+    if (holes.empty() || holes.front().first() > runs.back().last() ||
+        !context.transport.allows(read_request({table, holes.front().first()})))
+      continue;
+    if (!context.session.ask(read_request({table, holes.front().first()})).answer.is_refusal()) continue;
+    context.report(fmt::format("{} is refused, though the table goes on to {}",
+                               describe(Cell{table, holes.front().first()}), runs.back().last().value),
+                   Attribution::kDevice, Severity::kWarn);
+  }
+}
+
 void undeclared_addresses(CheckContext& context) {
   if (context.facts.undeclared.empty()) return;
   context.report(
@@ -237,6 +256,15 @@ void add_read_checks(const Profile& profile, Checks& checks) {
   checks.push_back({"map.declared-ends",
                     {"A table ends where its profile, or --set, says that it does.", profile.title},
                     undeclared_addresses});
+  if (const auto* const table = std::find(profile.is_one_run.begin(), profile.is_one_run.end(), true);
+      table != profile.is_one_run.end()) {
+    const EntryIndex entry =
+        profile.unsurveyed[static_cast<std::size_t>(table - profile.is_one_run.begin())].value_or(Profile::kUnmapped);
+    checks.push_back({.id = "map.one-run",
+                      .rule = {"A table is one run of addresses from 0, with no holes.", profile.entries[entry].source},
+                      .body = one_run,
+                      .revision = 2});
+  }
   if (profile.address_base_is_unstated) {
     checks.push_back({"map.address-base",
                       {"The device numbers its addresses as the user says.", "--set address_base"},

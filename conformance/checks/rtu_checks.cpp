@@ -87,14 +87,15 @@ bool like_reads_pass(CheckContext& context, const Pdu& request) {
 void crc_ends_in_zero(CheckContext& context) {
   bool has_sent = false;
   for (const Table table : kWireTables) {
-    const std::vector<Pdu> reads =
-        has_function(context, read_function(table)) ? reads_whose_crc_ends_in_zero(context, table) : std::vector<Pdu>{};
+    const std::vector<Pdu> reads = has_sound_function(context, read_function(table))
+                                       ? reads_whose_crc_ends_in_zero(context, table)
+                                       : std::vector<Pdu>{};
     if (reads.empty()) continue;
     has_sent = true;
     const TxSegment segment = context.transport.frame(reads.front(), "a request whose CRC ends in 00");
     std::optional<Violation> violation = context.session.try_expect(
         {&segment, 1}, reads.front(), {.pass = {Answer::served()}, .rule = context.rule}, Attribution::kDeviceOrLine);
-    if (!violation) continue;
+    if (!violation || violation->is_only_framing) continue;
     // The CRC is to blame only if it alone makes the difference.
     violation->exchanges = context.transport.evidence().records(1);
     if (violation->kind() == FindingKind::kWrongValue || !like_reads_pass(context, reads.front()) ||
@@ -111,37 +112,9 @@ void crc_ends_in_zero(CheckContext& context) {
 void split_frame(CheckContext& context) {
   // Well clear of the threshold, and of what a busy host adds.
   const Duration silence = context.link.has_virtual_time() ? short_gap(context) : 4 * short_gap(context);
+  // A device that is still busy with something else would be silent too.
+  context.session.expect_alive(context.rule);
   expect_of_probe(context, split_probe(context, 1, silence), {Answer::silence()});
-}
-
-void inner_gap(CheckContext& context) {
-  // The byte after the gap must also have ended before the frame could.
-  const LineTiming timing = context.line.timing(context.profile.line.frame_gap_characters);
-  const Duration silence = (timing.inner_gap + timing.frame_gap - timing.character) / 2;
-  context.session.expect(split_probe(context, 1, silence), context.probe,
-                         context.profile.policy(Situation::kSplitFrame), Attribution::kDevice);
-}
-
-void short_gap_is_legal(CheckContext& context) {
-  // A timer that runs from the end of one byte to the end of the next sees the character too.
-  const LineTiming timing = context.line.timing();
-  Duration silence = (timing.inner_gap - timing.character) * 4 / 5;
-  if (const auto promised = context.profile.line.tolerated_gap_characters) {
-    silence =
-        std::min(timing.inner_gap, context.line.time_of_bits(*promised * context.line.character_bits())) * 95 / 100;
-  }
-  expect_of_probe(context, split_probe(context, 1, silence), {Answer::served()});
-}
-
-// A timer with a coarse tick misses this by a little, so it is only warned of.
-void least_gap(CheckContext& context) {
-  const Duration silence = context.line.timing(context.profile.line.frame_gap_characters).frame_gap * 105 / 100;
-  const std::array segments{
-      TxSegment{WireBytes{}.byte(0x55), "a stray byte, then just enough silence to end a frame", silence},
-      context.transport.frame(context.probe)};
-  context.session.expect(segments, context.probe,
-                         {.pass = {Answer::served()}, .warn = {Answer::silence()}, .rule = context.rule},
-                         Attribution::kDevice);
 }
 
 // Through a driver or a bridge, nobody can be sure that the bytes reach the device without a gap.
@@ -154,22 +127,45 @@ void joined_frames(CheckContext& context) {
   const TxSegment followed{WireBytes{frame}.append(frame.view().first(2)),
                            "a request with two bytes straight after it"};
   const TxSegment doubled{WireBytes{frame}.append(frame), "two requests with no gap between them"};
-  context.session.expect({&prefixed, 1}, context.probe, policy, Attribution::kDeviceOrChance);
-  context.session.expect({&followed, 1}, context.probe, policy, Attribution::kDeviceOrChance);
-  if (context.link.has_virtual_time())
-    context.session.expect({&doubled, 1}, context.probe, policy, Attribution::kDeviceOrChance);
+  for (const TxSegment* segment : {&prefixed, &followed, &doubled}) {
+    if (segment == &doubled && !context.link.has_virtual_time()) continue;
+    context.step([&] { context.session.expect({segment, 1}, context.probe, policy, Attribution::kDeviceOrChance); });
+  }
 }
 
 void longest_frames(CheckContext& context) {
   const Unit absent = absent_unit(context);
   for (const std::size_t length : {kMaxRtuFrame - 1, kMaxRtuFrame}) {
-    expect_recovery(context, {context.transport.frame(absent, context.model.padded_probe(length),
-                                                      "a frame of the greatest length, for another unit")});
+    context.step([&] {
+      expect_recovery(context, {context.transport.frame(absent, context.model.padded_probe(length),
+                                                        "a frame of the greatest length, for another unit")});
+    });
   }
-  context.session.ask(context.model.padded_probe(kMaxRtuFrame));
-  context.session.expect_alive(context.rule);
-  if (context.profile.diagnostic(Action::kLoopback) != nullptr && has_function(context, Function::kDiagnostics)) {
+  context.step([&] {
+    context.session.ask(context.model.padded_probe(kMaxRtuFrame));
+    context.session.expect_alive(context.rule);
+  });
+  if (context.profile.diagnostic(Action::kLoopback) != nullptr && has_sound_function(context, Function::kDiagnostics)) {
     context.session.ask(bare_request(Function::kDiagnostics).word(0).fill(kMaxPdu - 3, 0x55));
+  }
+}
+
+// A receiver that starts again when its buffer is full finds a sound frame in what follows.
+void request_after_a_burst(CheckContext& context) {
+  const bool is_exact = context.link.has_virtual_time();
+  Policy policy{.pass = {Answer::silence()}, .rule = context.rule};
+  if (!is_exact) policy.warn = {Answer::served()};
+  for (const std::size_t length :
+       is_exact ? std::vector<std::size_t>{256, 257, 255, 258, 260, 261, 264, 265, 300, 301, 512, 513, 514}
+                : std::vector<std::size_t>{256, 257}) {
+    const TxSegment segment{WireBytes{}
+                                .byte(context.transport.unit().value)
+                                .append(context.probe)
+                                .fill(length, 0x55)
+                                .truncate(length)
+                                .append(probe_frame(context)),
+                            fmt::format("{} bytes, and then a request with no gap before it", length)};
+    context.step([&] { context.session.expect({&segment, 1}, context.probe, policy, Attribution::kDeviceOrChance); });
   }
 }
 
@@ -179,19 +175,25 @@ void overlong_frames(CheckContext& context) {
   const auto scratch = context.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.is_scratch; });
   Watch watch{context, Table::kHolding,
               (scratch.empty() ? run.value_or(AddressRange{Address{0}}) : scratch.front()).head(250), 0};
-  context.session.ask(context.model.padded_probe(kMaxRtuFrame + 1));
+  context.ask_as_a_step(context.model.padded_probe(kMaxRtuFrame + 1));
   for (const Unit unit : {context.transport.unit(), absent_unit(context)}) {
     WireBytes burst = WireBytes{}.byte(unit.value).append(context.probe).fill(600, 0x55);
     const TxSegment segment{burst.truncate(600), "600 bytes without a gap"};
-    if (unit == context.transport.unit()) {
-      context.transport.send_bytes(segment);
-    } else {
-      context.session.expect_silence(segment, context.rule);
-    }
-    context.session.expect_alive(context.rule);
+    context.step([&] {
+      if (unit == context.transport.unit()) {
+        context.transport.send_bytes(segment);
+      } else {
+        context.session.expect_silence(segment, context.rule);
+      }
+      context.session.expect_alive(context.rule);
+    });
   }
-  expect_recovery(context, {context.transport.frame(absent_unit(context), context.model.padded_probe(kMaxRtuFrame + 1),
-                                                    "257 bytes for another unit")});
+  request_after_a_burst(context);
+  context.step([&] {
+    expect_recovery(context,
+                    {context.transport.frame(absent_unit(context), context.model.padded_probe(kMaxRtuFrame + 1),
+                                             "257 bytes for another unit")});
+  });
   watch.verify(kRefusedChangesNothing, "over-long frames");
 }
 
@@ -202,13 +204,12 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
   const Rule recovers{"A silence of 3.5 characters ends whatever came before it, and the next request is served.",
                       framing};
   // Any check may happen to send such a frame, so this one goes before the sweeps.
-  const auto is_a_sweep = [](const Check& check) { return !check.consequences.breaks; };
+  const auto is_a_sweep = [](const Check& check) { return check.needs.function.has_value(); };
   checks.insert(std::find_if(checks.begin(), checks.end(), is_a_sweep),
-                {"rtu.crc-ends-in-zero",
-                 {"Silence ends a frame, and nothing else does.", framing},
-                 crc_ends_in_zero,
-                 {},
-                 {.explains = Circumstance::kCrcEndsInZero}});
+                {.id = "rtu.crc-ends-in-zero",
+                 .rule = {"Silence ends a frame, and nothing else does.", framing},
+                 .body = crc_ends_in_zero,
+                 .revision = 2});
   checks.insert(
       checks.end(),
       {{"rtu.stray-byte", recovers, stray_byte},
@@ -220,21 +221,17 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
         joined_frames},
        {"rtu.split-frame",
         {"Bytes with more than 3.5 characters of silence between them are two frames, neither of them sound.", framing},
-        split_frame},
-       {"rtu.inner-gap", profile.policy(Situation::kSplitFrame).rule, inner_gap, kNeedsExactTiming},
-       {"rtu.short-gap",
-        {"A silence of less than 1.5 characters does not break a frame.", framing},
-        short_gap_is_legal,
-        kNeedsExactTiming},
-       {"rtu.least-gap", {"The stated silence is enough to end a frame.", framing}, least_gap, kNeedsExactTiming},
-       {"rtu.longest-frames",
-        {"A frame may have 256 bytes, and leaves the slave ready for the next.", "Serial Line V1.02, 2.5.1"},
-        longest_frames},
-       {"rtu.overlong-frames",
-        {"More than 256 bytes in a row are dropped, and harm neither the data nor the next request.",
-         "Serial Line V1.02, 2.5.1"},
-        overlong_frames,
-        {.level = {Level::kDisruptive, "it sends an over-long frame"}}}});
+        split_frame}});
+  add_gap_checks(profile, checks);
+  checks.insert(checks.end(),
+                {{"rtu.longest-frames",
+                  {"A frame may have 256 bytes, and leaves the slave ready for the next.", "Serial Line V1.02, 2.5.1"},
+                  longest_frames},
+                 {"rtu.overlong-frames",
+                  {"More than 256 bytes in a row are dropped, and harm neither the data nor the next request.",
+                   "Serial Line V1.02, 2.5.1"},
+                  overlong_frames,
+                  {.level = {Level::kDisruptive, "it sends an over-long frame"}}}});
   FunctionChecks{profile, Function::kWriteRegisters, checks}.add("fragment", recovers, write_fragment);
 }
 

@@ -11,10 +11,7 @@ namespace {
 
 // Whether the function has a support check of its own, or its sub-functions have.
 bool is_spoken_of(const Profile& profile, Function function) {
-  if (profile.layout(function) == Layout::kSubFunction) return true;
-  if (profile.layout(function) != Layout::kOpaque || profile.spec(function).supported == Truth::kYes) return true;
-  // A code that a parent profile names belongs to a related model.
-  return !profile.spec(function).is_unassigned;
+  return profile.layout(function) == Layout::kSubFunction || has_a_support_check(profile, function);
 }
 
 // Where a manual gives no ranges, each refusal is allowed; all of them together are not.
@@ -32,11 +29,13 @@ void expect_some_write_is_served(CheckContext& context, Function function) {
   }
   if (refused < kEnough)
     throw CheckSkipped{"the device refuses a write of the value that it holds, as its manual allows"};
+  context.facts.functions[function] = FunctionState::kUnusable;
   context.report(fmt::format("all {} writable parameters that were tried refuse even their own value", refused),
                  Attribution::kDevice);
 }
 
 void support(CheckContext& context, Function function) {
+  context.function = function;
   const bool is_listed = context.profile.spec(function).supported == Truth::kYes;
   const Response response = establish_function(context, function);
   const FunctionFacts& facts = facts_of(function);
@@ -54,17 +53,17 @@ void unassigned_functions(CheckContext& context) {
   std::size_t length = 2;
   for (const unsigned code : codes) {
     if (is_spoken_of(context.profile, static_cast<Function>(code))) continue;
-    context.session.ask(bare_request(static_cast<Function>(code)).fill(length, 0));
+    context.ask_as_a_step(bare_request(static_cast<Function>(code)).fill(length, 0));
     length = (length + 2) % 6;
   }
   if (!is_spoken_of(context.profile, Function{0x63}))
-    context.session.ask(bare_request(Function{0x63}).fill(kMaxPdu - 1, 0));
+    context.ask_as_a_step(bare_request(Function{0x63}).fill(kMaxPdu - 1, 0));
 }
 
 void invalid_functions(CheckContext& context) {
-  context.session.ask(bare_request(Function{0x00}).fill(4, 0));
+  context.ask_as_a_step(bare_request(Function{0x00}).fill(4, 0));
   // A device that ignores the top bit would serve this as a read.
-  context.session.ask(
+  context.ask_as_a_step(
       bare_request(static_cast<Function>(context.probe[0] | kExceptionBit)).append(context.probe.view().subspan(1)));
 }
 
@@ -75,12 +74,12 @@ void short_request(CheckContext& context, Function function) {
   if (function == Function::kDiagnostics) {
     for (const SubFunction& sub : context.profile.spec(function).sub_functions) {
       if (sub.action != Action::kShow || sub.supported != Truth::kYes) continue;
-      context.session.ask(sub_function_request(function, sub.code, 0).truncate(shortest));
+      context.ask_as_a_step(sub_function_request(function, sub.code, 0).truncate(shortest));
       break;
     }
   }
   for (std::size_t length = whole.size() - 1; length >= shortest; --length)
-    context.session.ask(Pdu{whole}.truncate(length));
+    context.ask_as_a_step(Pdu{whole}.truncate(length));
 }
 
 void long_request(CheckContext& context, Function function) {
@@ -94,15 +93,12 @@ std::vector<Function> add_support_of(const Profile& profile, bool that_look, Che
     const auto function = static_cast<Function>(code);
     const FunctionSpec& spec = profile.spec(function);
     const bool looks = facts_of(function).only_reads || function == Function::kDiagnostics;
-    const bool is_vendors_own = profile.layout(function) == Layout::kSubFunction && !looks;
-    if (looks != that_look || is_vendors_own || !is_spoken_of(profile, function)) continue;
+    if (looks != that_look || !has_a_support_check(profile, function)) continue;
     functions.push_back(function);
     checks.push_back(
         {spec.name + ".support",
          spec.supported == Truth::kNo ? profile.policy(Situation::kUnsupportedFunction, function).rule : spec.rule,
-         [function](CheckContext& context) { support(context, function); },
-         {},
-         {.breaks = function}});
+         [function](CheckContext& context) { support(context, function); }});
   }
   return functions;
 }

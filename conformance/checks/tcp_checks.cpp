@@ -27,6 +27,25 @@ void expect_new_connection_works(CheckContext& context) {
   context.session.expect_alive(context.rule);
 }
 
+// Sends a frame that should get no reply, and leaves its connection open while the run goes on with another. Returns
+// false if that cannot show the silence, so that the frame must be sent again and waited for.
+bool leave_unanswered(CheckContext& context, const TxSegment& segment,
+                      const std::function<bool(const Reception&)>& is_fine) {
+  constexpr Duration kMoment = 10ms;
+  OpenSilences& silences = context.transport.open_silences();
+  if (!silences.may_open(OpenSilences::Kind::kOddFrame) || context.timing.connect_delay() > 0s) return false;
+  const Reception reception = context.transport.transact({&segment, 1}, {}, {Answer::silence()}, kMoment).reception;
+  const bool is_open = reception.is_silence() && !reception.was_closed && !reception.is_gateway_silence;
+  if (is_open) silences.open(OpenSilences::Kind::kOddFrame, context.link.now() + context.timing.silence());
+  context.transport.connection().renew();
+  // A server that is held up by the frame would not look at the next ones in time.
+  const bool goes_on =
+      context.transport.send(context.probe, Expecting::kReply, context.timing.short_silence()).answers(context.probe);
+  if (!goes_on && is_open) silences.withdraw_last();
+  if (!goes_on) context.recovery.find_device_again();
+  return goes_on && (reception.is_silence() || is_fine(reception));
+}
+
 void transaction_ids(CheckContext& context) {
   std::vector<Pdu> requests = refused_reads(context);
   requests.push_back(context.probe);
@@ -34,33 +53,47 @@ void transaction_ids(CheckContext& context) {
     for (const unsigned id : {0x0000U, 0xFFFFU, 0x8001U, 0x0100U, 0x0100U}) {
       const TxSegment segment =
           with_field(context, request, kTransaction, id, fmt::format("a request with transaction id {:04X}", id));
-      context.session.expect({&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule},
-                             Attribution::kDevice);
+      context.step([&] {
+        context.session.expect({&segment, 1}, request, {.pass = {Answer::served()}, .rule = context.rule},
+                               Attribution::kDevice);
+      });
     }
   }
 }
 
 void other_protocol(CheckContext& context) {
   for (const unsigned protocol : {0x0001U, 0x0100U}) {
-    context.session.expect_silence(with_field(context, context.probe, kProtocol, protocol,
-                                              fmt::format("a request with protocol id {:04X}", protocol)),
-                                   context.rule);
-    expect_new_connection_works(context);
+    const auto segment = [&] {
+      return with_field(context, context.probe, kProtocol, protocol,
+                        fmt::format("a request with protocol id {:04X}", protocol));
+    };
+    context.step([&] {
+      if (leave_unanswered(context, segment(), [](const Reception&) { return false; })) return;
+      context.session.expect_silence(segment(), context.rule);
+      expect_new_connection_works(context);
+    });
   }
 }
 
 void bad_lengths(CheckContext& context) {
   const auto right = static_cast<unsigned>(1 + context.probe.size());
+  const auto is_not_served = [](const Reception& reception) {
+    return !reception.has_pdu() || !Answer::of(reception.pdu).is_served();
+  };
   for (const unsigned length : {0U, 1U, right - 1, right + 1, 255U, 0xFFFFU}) {
-    const Reception reception = context.transport.send_bytes(
-        with_field(context, context.probe, kLength, length,
-                   fmt::format("a request of {} bytes whose length field says {}", right, length)));
-    if (reception.is_frame() && Answer::of(reception.pdu).is_served()) {
-      context.transport.evidence().keep_last(1);
-      context.report(fmt::format("a request whose length field says {}, not {}, is served", length, right),
-                     Attribution::kDevice);
-    }
-    expect_new_connection_works(context);
+    const auto segment = [&] {
+      return with_field(context, context.probe, kLength, length,
+                        fmt::format("a request of {} bytes whose length field says {}", right, length));
+    };
+    context.step([&] {
+      if (leave_unanswered(context, segment(), is_not_served)) return;
+      if (!is_not_served(context.transport.send_bytes(segment()))) {
+        context.transport.evidence().keep_last(1);
+        context.report(fmt::format("a request whose length field says {}, not {}, is served", length, right),
+                       Attribution::kDevice);
+      }
+      expect_new_connection_works(context);
+    });
   }
 }
 
@@ -71,7 +104,14 @@ void split_request(CheckContext& context) {
   }
 }
 
+// A fault that every reply has would be taken for that of the check's own rule.
+void require_none_of(CheckContext& context, FindingKind kind) {
+  const std::optional<Violation> violation = context.session.try_ask(context.probe);
+  if (violation && violation->kind() == kind) throw CheckFailed{*violation};
+}
+
 void pipelined_requests(CheckContext& context) {
+  require_none_of(context, FindingKind::kDamaged);
   TxSegment both{.meaning = "two requests in one segment"};
   std::set<std::uint16_t> due;
   for (int count = 0; count < 2; ++count) {
@@ -79,8 +119,16 @@ void pipelined_requests(CheckContext& context) {
     due.insert(word_at(frame, 0));
     both.bytes.append(frame);
   }
-  WireBytes replies = context.transport.send_bytes(both).raw;
-  replies.append(context.transport.listen(context.timing.timeout()).raw);
+  WireBytes replies =
+      context.transport.transact({&both, 1}, {}, {Answer::served()}, context.timing.silence()).reception.raw;
+
+  const auto has_both = [&] {
+    const auto first = MbapHeader::of(replies);
+    return first && replies.size() >= 2 * first->frame_size();
+  };
+  for (const Instant end = context.link.now() + context.timing.timeout();
+       !has_both() && !replies.full() && !context.link.closing() && context.link.receive(replies, end);) {
+  }
   const std::set<std::uint16_t> asked = due;
   MbapFramer framer;
   for (const std::uint8_t byte : replies.view()) {
@@ -101,24 +149,38 @@ void pipelined_requests(CheckContext& context) {
 
 // A gateway passes these on, or answers for the absent unit, so only a reply's own unit can be judged.
 void other_unit_ids(CheckContext& context) {
+  require_none_of(context, FindingKind::kWrongUnit);
   for (const Unit unit : {Unit{0xFF}, Unit{94}}) {
-    if (unit == context.transport.unit()) continue;
+    const auto has_that_unit = [&](const Reception& reception) {
+      return reception.has_pdu() && reception.unit == unit;
+    };
+    const std::string meaning = fmt::format("a request for unit {}", unit.value);
+    if (unit == context.transport.unit() ||
+        leave_unanswered(context, context.transport.frame(unit, context.probe, meaning), has_that_unit))
+      continue;
     const Reception reception = context.transport.send(unit, context.probe, Expecting::kSilence);
     // A gateway may still be waiting for that unit. The probe queues behind it, and shows how long that takes.
     if (reception.is_silence() && !reception.is_gateway_silence) context.session.expect_alive(context.rule);
-    if (reception.is_silence() || (reception.is_frame() && reception.unit == unit)) continue;
+    if (reception.is_silence() || has_that_unit(reception)) continue;
     context.report(fmt::format("the reply to a request for unit {} {}", unit.value,
-                               reception.is_frame() ? fmt::format("has unit {}", reception.unit.value)
-                                                    : "is damaged: " + reception.damage),
+                               reception.has_pdu() ? fmt::format("has unit {}", reception.unit.value)
+                                                   : "is damaged: " + reception.damage),
                    attribution_of(reception));
   }
   context.session.expect_alive(context.rule);
 }
 
 void stays_open(CheckContext& context) {
+  constexpr Duration kIdleTime = 500ms;
   context.session.expect_alive(context.rule);
+  OpenSilences& silences = context.transport.open_silences();
+  // If it is closed after all, the check is run again, and waits.
+  if (silences.may_open(OpenSilences::Kind::kOddFrame) && context.transport.connection().will_be_kept()) {
+    silences.open(OpenSilences::Kind::kOddFrame, context.link.now() + kIdleTime);
+    return expect_new_connection_works(context);
+  }
   const std::size_t before = context.link.connections();
-  context.transport.wait(500ms);
+  context.transport.wait(kIdleTime);
   context.session.expect_alive(context.rule);
   if (context.link.connections() != before) {
     context.report("the server closed the connection within half a second of a reply", Attribution::kDeviceOrChance,

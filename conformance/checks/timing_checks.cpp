@@ -47,7 +47,7 @@ void endurance(CheckContext& context) {
   requests.pop_back();
   std::array<std::optional<AddressRange>, kTableCount> runs;
   for (const Table table : kWireTables) {
-    if (has_function(context, read_function(table))) runs[index_of(table)] = longest_readable_run(context, table);
+    if (has_sound_function(context, read_function(table))) runs[index_of(table)] = longest_readable_run(context, table);
   }
   // This check runs near the end, and takes the time that is left of 85 s for the whole run.
   Budget{context, std::clamp<Duration>(context.facts.started_at + 85s - context.link.now(), 3s, 10s)}.sweep(

@@ -124,7 +124,7 @@ void every_address(CheckContext& context, Function function) {
   if (parts.empty()) throw CheckSkipped{"needs a scratch range"};
   for (const std::size_t variant : {0U, 3U}) {
     for (const AddressRange part : parts)
-      context.session.ask(write_request(function, part.first(), other_values(context, table, part, variant)));
+      context.ask_as_a_step(write_request(function, part.first(), other_values(context, table, part, variant)));
     for (Watch& watch : watches) watch.verify(context.rule, "writes to every address", function);
     std::reverse(parts.begin(), parts.end());
   }

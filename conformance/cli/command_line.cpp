@@ -31,6 +31,8 @@ void define_testing(CLI::App& command, Arguments& arguments, const std::string& 
   options.number("--write-budget", "N",
                  "The most writes to any one register of a real device (default: 500; fuzz: 100)", 0U, 0xFFFFFFFFU,
                  arguments.write_budget);
+  command.add_flag("--alone", arguments.alone,
+                   "No other device is on the bus: try every unit, and fail a reply for another");
   command.add_flag("--strict", arguments.strict, "Make warnings fail");
   options.number("--seed", "N", "Vary the addresses and data that are picked (default: 0)", 0U, 0xFFFFFFFFU,
                  arguments.seed);
@@ -208,10 +210,16 @@ void define_mutate(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.profile("The profile to mutate (default: all built-in ones)");
   options.json("every mutant's outcome");
-  command.add_flag("-v,--verbose", arguments.verbose, "List every mutant");
+  options.number("--at-once", "N", "Put N faults or mutants into one slave, and count the causes reported", 1U, 12U,
+                 arguments.at_once);
+  options.number("--sets", "N", "With --at-once: how many such slaves for each profile (default: 25)", 1U, 100'000U,
+                 arguments.sets);
+  options.number("--seed", "N", "With --at-once: draw other sets (default: 0)", 0U, 0xFFFFFFFFU, arguments.seed);
+  command.add_flag("-v,--verbose", arguments.verbose, "List every mutant, or every set");
   command.footer(
-      "Example:\n  mbconform mutate --profile pego-plusr-dl3\n\n"
-      "Exit status: 0 if every forbidden mutant fails and every allowed one passes, else 1.");
+      "Examples:\n  mbconform mutate --profile pego-plusr-dl3\n  mbconform mutate --profile generic --at-once 4\n\n"
+      "Exit status: 0 if every forbidden mutant fails and every allowed one passes, else 1. With --at-once: 0 if every "
+      "fault is found and no two share a cause, else 1.");
 }
 
 void define_check(CLI::App& command, Arguments& arguments) {

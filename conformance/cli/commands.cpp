@@ -14,7 +14,7 @@ std::string chosen_profile(const Arguments& arguments) {
 
 Unit chosen_unit(const Arguments& arguments) {
   const Unit unit{static_cast<std::uint8_t>(arguments.unit.value_or(1))};
-  if (unit == kBroadcast && arguments.kind().mode != Mode::kTcp) {
+  if (unit == kBroadcast && arguments.mode() != Mode::kTcp) {
     throw InputError{
         "--unit 0 is the broadcast address, which no device on a serial line answers; only --tcp takes it"};
   }

@@ -26,6 +26,7 @@ struct Arguments {
   bool yes = false;
   bool dry_run = false;
   bool thorough = false;
+  bool alone = false;
   std::optional<Duration> soak;
   std::optional<std::string> journal;
   std::vector<std::string> settings;
@@ -55,12 +56,19 @@ struct Arguments {
   std::string out = "findings";
   std::vector<std::string> waived;
   std::optional<std::string> reset_command;
+  std::optional<std::size_t> at_once;
+  std::optional<std::size_t> sets;
   std::string subject;             // What to list.
   std::vector<std::string> words;  // What to decode.
   std::string program = "mbconform";
 
   [[nodiscard]] const TargetKind& kind() const { return chosen_kind(target); }
   [[nodiscard]] std::string address() const { return value_of(target, kind().option.name).value_or(""); }
+  // Where the target or the user settles it.
+  [[nodiscard]] std::optional<Mode> mode() const {
+    if (kind().mode || line.mode) return kind().mode ? kind().mode : line.mode;
+    return kind().usual_mode != nullptr ? kind().usual_mode(address()) : std::nullopt;
+  }
   [[nodiscard]] bool is_real() const { return kind().is_real; }
 };
 
@@ -82,6 +90,7 @@ int list_command(const Arguments& arguments);
 int vectors_command(const Arguments& arguments);
 int decode_command(const Arguments& arguments);
 int mutate_command(const Arguments& arguments);
+int fault_sets_command(const Arguments& arguments);
 
 // The profile that the user named, or else that of the fault, or else `generic`.
 std::string chosen_profile(const Arguments& arguments);

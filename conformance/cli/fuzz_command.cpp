@@ -35,12 +35,16 @@ int fuzz_command(const Arguments& arguments) {
   RunRecord record;
   {
     const ProgressLine progress;
-    // The time counts from the first sequence, so that a slow survey leaves some.
+    // The time counts from the start, but a device that is slow to survey still gets a quarter of it.
+    const WallClock::time_point start = WallClock::now();
+    const Duration time = std::chrono::seconds{arguments.seconds.value_or(0)};
+    if (arguments.seconds && !arguments.kind().has_virtual_time)
+      plan.options.most_survey_time = std::max<Duration>(time / 10, 500ms);
     std::optional<WallClock::time_point> end;
     WallClock::time_point next_progress;
     CampaignOptions options;
     options.is_over = [&](std::size_t sequences) {
-      if (!end && arguments.seconds) end = WallClock::now() + std::chrono::seconds{*arguments.seconds};
+      if (!end && arguments.seconds) end = std::max(start + time, WallClock::now() + time / 4);
       return (arguments.sequences && sequences >= *arguments.sequences) || (end && WallClock::now() >= *end);
     };
     if (arguments.reset_command) options.restart_device = [&] { return run_reset_command(*arguments.reset_command); };

@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "conformance/cli/commands.h"
+#include "conformance/load/input_error.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/mutate/mutation.h"
 #include "reports/output_file.h"
@@ -36,6 +37,8 @@ std::string_view outcome_of(const MutantResult& result) {
 }  // namespace
 
 int mutate_command(const Arguments& arguments) {
+  if (arguments.at_once) return fault_sets_command(arguments);
+  if (arguments.sets) throw InputError{"--sets needs --at-once"};
   const std::optional<OutputFile> json_file =
       arguments.json ? std::optional<OutputFile>{*arguments.json} : std::nullopt;
   std::FILE* console = json_file && json_file->is_standard_output() ? stderr : stdout;

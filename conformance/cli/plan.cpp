@@ -33,8 +33,8 @@ Plan make_plan(const Arguments& arguments, const std::string& profile_argument) 
   plan.profile = read_profile(plan.document);
   const Fault* fault = chosen_fault(arguments.target);
   LineChoices line = arguments.line;
+  line.mode = arguments.mode();
   if (fault != nullptr && fault->mode == Mode::kAscii) line.mode = line.mode.value_or(Mode::kAscii);
-  if (arguments.kind().mode) line.mode = arguments.kind().mode;
   plan.options = {
       .line = line_for(plan.profile, line),
       .unit = chosen_unit(arguments),
@@ -47,7 +47,8 @@ Plan make_plan(const Arguments& arguments, const std::string& profile_argument) 
       .pause = milliseconds_of(arguments.pause_ms),
       .settle_time = milliseconds_of(arguments.settle_ms),
       .connect_delay = milliseconds_of(arguments.connect_delay_ms),
-      .is_thorough = arguments.thorough};
+      .is_thorough = arguments.thorough,
+      .is_alone = arguments.alone};
   validate(arguments.target);
   if (plan.options.settings.absent_unit == plan.options.unit)
     throw InputError{"--set absent_unit names the unit under test"};
@@ -79,7 +80,8 @@ std::string target_options(const Arguments& arguments, const Plan& plan) {
   for (const std::string& setting : arguments.settings)
     add("--set", std::optional{without_secret(plan.profile, setting)});
   add_unless("--seed", arguments.seed, 0U);
-  return words + (arguments.thorough ? " --thorough" : "") + (arguments.strict ? " --strict" : "");
+  return words + (arguments.thorough ? " --thorough" : "") + (arguments.alone ? " --alone" : "") +
+         (arguments.strict ? " --strict" : "");
 }
 
 }  // namespace mbconform

@@ -51,8 +51,7 @@ int baseline_command(const Arguments& arguments) {
                baseline[profile].waivers.size(), baseline[profile].passed.size());
     for (const auto& [id, waiver] : baseline[profile].waivers) {
       if (!waiver.also.empty()) {
-        fmt::print(stderr, "  the fault of {} shows in {} more checks, and may hide others there\n", printable(id),
-                   waiver.also.size());
+        fmt::print(stderr, "  the fault of {} reaches {} more checks\n", printable(id), waiver.also.size());
       }
     }
   }

@@ -26,9 +26,10 @@ class TimeLeft {
     const RunRecord rehearsal = rehearse(plan.profile, checks, options);
     whole_ = rehearsal.line_time;
     from_check_.resize(checks.size() + 1);
-    for (std::size_t index = std::min(checks.size(), rehearsal.results.size()); index-- > 0;) {
-      from_check_[index] = from_check_[index + 1] + rehearsal.results[index].line_time;
-    }
+    std::map<std::string_view, Duration> times;
+    for (const CheckResult& result : rehearsal.results) times[result.id] = result.line_time;
+    for (std::size_t index = checks.size(); index-- > 0;)
+      from_check_[index] = from_check_[index + 1] + times[checks[index].id];
   }
 
   Duration at(std::size_t done) {
@@ -64,8 +65,11 @@ RunRecord carry_out(const Arguments& arguments, Plan& plan, const Checks& checks
   for (const std::string& pattern : arguments.only) record.filter += " --only " + shell_quoted(pattern);
   for (const std::string& pattern : arguments.skip) record.filter += " --skip " + shell_quoted(pattern);
   record.filter.erase(0, 1);
-  for (CheckResult& result : std::span{record.results}.subspan(std::min(checks.size(), record.results.size())))
-    result.rerun = fmt::format("{}{}{}", record.command, record.filter.empty() ? "" : " ", record.filter);
+  for (CheckResult& result : record.results) {
+    if (!result.needs_checks) continue;
+    result.rerun = record.command + (result.needs_checks->empty() && !record.filter.empty() ? " " + record.filter : "");
+    for (const std::string& id : *result.needs_checks) result.rerun += " --only " + shell_quoted(id);
+  }
   return record;
 }
 

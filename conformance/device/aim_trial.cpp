@@ -217,7 +217,8 @@ class AimTrial {
         .attribution = Attribution::kCounted,
         .function = function_,
         .exchanges = std::move(exchanges),
-        .subject = failed_span({}, cell)});
+        .subject = failed_span({}, cell),
+        .stimulus = master_.session.last_write_near(cell)});
   }
 
   void expect_neighbours_unchanged(AddressRange target, const Values& seen) {

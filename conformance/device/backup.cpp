@@ -162,7 +162,8 @@ void Backup::report_inconsistency(Cell cell, const Reading& reading) {
                       describe(cell), text(reading.value), text(reading.value_in_block))),
       .attribution = Attribution::kCounted,
       .function = function,
-      .subject = failed_span({}, cell)};
+      .subject = failed_span({}, cell),
+      .reads_disagree = true};
   if (!master_.phase.faults_fail()) master_.background.add(violation);
   master_.session.raise(std::move(violation));
 }

@@ -104,10 +104,11 @@ std::string advice_after(const Master& master, const Reception& last_noise) {
   if (last_noise.is_line_fault || !last_noise.slip.empty()) return ": something comes back, but " + last_noise.damage;
   const std::string noise = to_hex(last_noise.raw.view().first(std::min<std::size_t>(last_noise.raw.size(), 12)));
   if (master.link.has_virtual_time() || master.link.boot_time() > 0s) {
-    return fmt::format(
-        "{}. Check the unit (--unit) and the mode (--mode), and that {}", noise.empty() ? "" : ", only " + noise,
-        master.link.has_virtual_time() ? "the firmware's adapter passes each byte on and gives its next deadline"
-                                       : "the command opens {port}; --boot gives it longer to start");
+    return fmt::format("{}. Check the unit (--unit) and the mode (--mode), and that {}",
+                       noise.empty() ? "" : ", only " + noise,
+                       master.link.has_virtual_time()
+                           ? "the firmware's adapter passes each byte on and gives its next deadline"
+                           : "the command opens {port} or serves {tcp_port}; --boot gives it longer to start");
   }
   if (master.line.mode == Mode::kTcp) {
     return fmt::format(
@@ -232,8 +233,7 @@ void make_contact(Master& master) {
 
 void improve_probe(Master& master) {
   for (const Pdu& candidate : probe_candidates(master)) {
-    const std::size_t findings = master.background.violation_count();
-    if (master.session.ask(candidate).is_served() && master.background.violation_count() == findings) {
+    if (master.session.ask(candidate).is_served() && master.session.would_pass(candidate)) {
       master.model.probe = candidate;
       return;
     }

@@ -27,8 +27,7 @@ void measure_latency(Master& master) {
   const PhaseScope slowly{master.phase, Phase::kSlowRetry};
   const Reception reception = master.transport.send(master.model.probe, Expecting::kReply);
 
-  if (reception.is_frame() && !master.model.profile.line.reply_limit)
-    master.timing.allow_for_latency(reception.latency);
+  if (reception.has_pdu() && !master.model.profile.line.reply_limit) master.timing.allow_for_latency(reception.latency);
 }
 
 void find_connect_delay(Master& master) {
@@ -36,7 +35,7 @@ void find_connect_delay(Master& master) {
   if (!Connection::is_a_connection(master.link, master.line.mode)) return;
   Connection& connection = master.transport.connection();
   const auto is_answered = [&](std::optional<Duration> timeout) {
-    return master.transport.send(master.model.probe, Expecting::kReply, timeout).is_frame();
+    return master.transport.send(master.model.probe, Expecting::kReply, timeout).has_pdu();
   };
   connection.renew();
   if (is_answered(std::nullopt)) return;

@@ -151,7 +151,7 @@ Pdu plain_exchange(Master& master, Bytes request) {
     const Reception reception = master.transport.send(request, Expecting::kReply);
     if (const auto pause = pause_before_resending(reception, tries)) {
       master.transport.wait(*pause);
-    } else if (reception.is_frame() && (reception.pdu[0] | kExceptionBit) == (request[0] | kExceptionBit)) {
+    } else if (reception.answers(request)) {
       return reception.pdu;
     } else if (++losses == 2) {
       return {};

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "conformance/device/readings.h"
 #include "conformance/device/survey_starts.h"
 #include "conformance/device/whole_values.h"
 #include "conformance/load/numbers.h"
+#include "conformance/verdict/frame_rules.h"
 #include "core/model/refine.h"
 #include "core/pdu/build.h"
 #include "core/pdu/describe.h"
@@ -16,7 +18,8 @@ namespace {
 constexpr std::size_t kMostRequests = 800;
 constexpr Duration kMostTime = 15s;
 constexpr std::size_t kMostCrashes = 200;
-constexpr std::size_t kMostBlocksOfARun = 17;  // 2,048 registers, or 34,000 bits.
+constexpr std::size_t kMostUnsoundReplies = 100;  // In a table in which nothing has been found.
+constexpr std::size_t kMostBlocksOfARun = 17;     // 2,048 registers, or 34,000 bits.
 
 constexpr Duration kTimeForFurtherStarts = 2s;
 constexpr Duration kLongestQuickRead = 25ms;
@@ -24,10 +27,11 @@ constexpr std::size_t kMostRequestsOfASweep = 50'000;
 
 class TableSurvey {
  public:
-  TableSurvey(Master& master, Device& device, Table table, std::optional<Duration> time)
+  TableSurvey(Master& master, Device& device, Table table, std::optional<Duration> time, Duration most_time)
       : master_{master},
         cells_{device.cells},
         time_{time},
+        most_time_{most_time},
         table_{table},
 
         start_{master.link.now()} {}
@@ -102,7 +106,8 @@ class TableSurvey {
   }
 
   [[nodiscard]] bool has_budget() const {
-    if (master_.background.crashes().size() > kMostCrashes) return false;
+    if (master_.background.crashes().size() > kMostCrashes || master_.link.now() - began_ > most_time_) return false;
+    if (unsound_replies_ > kMostUnsoundReplies && spans_.empty()) return false;
     const bool is_deep = time_ || master_.timing.is_thorough();
     const std::size_t most_requests =
         is_sweeping_ || spans_.empty() ? kMostRequestsOfASweep : (is_deep ? 10 : 4) * kMostRequests;
@@ -124,11 +129,74 @@ class TableSurvey {
       return master_.transport.send(request, Expecting::kReply, master_.timing.short_silence()).is_silence();
     };
     const bool is_silent = silences_ >= 2 && !master_.link.has_virtual_time() && is_ignored() && is_ignored();
-    const Answer answer = is_silent ? Answer::silence() : master_.session.ask(request).answer;
+    const std::size_t crashes = master_.background.crashes().size();
+    const Response response = is_silent ? Response{} : master_.session.ask(request);
+    Answer answer = response.answer;
+    const std::size_t size = bytes_for_items(table_, range.count());
+    if (answer.is_served() &&
+        (response.pdu.size() != 2 + size || response.pdu[0] != request[0] || response.pdu[1] != size)) {
+      ++unsound_replies_;
+      answer = kDeviceFailure;
+    }
+    if (answer.is_silence() && master_.background.crashes().size() == crashes) expect_survival();
+    if (!response.answer.is_refusal() && range.count() > largest_harmless_ && has_damaged_the_device(range))
+      answer = kDeviceFailure;
     // The first silences are waited out in full, which is no part of the budget.
     if (answer.is_silence() && ++silences_ <= 2) start_ = master_.link.now();
     if (range.count() == 1) singles_[range.first()] = answer.is_served();
     return answer;
+  }
+
+  void expect_survival() {
+    Transport& transport = master_.transport;
+    // The request before the unanswered one may be the cause.
+    const std::vector<ExchangeRecord> exchanges = transport.evidence().records(4);
+    std::size_t culprit = transport.history().count() - 1;
+    while (culprit > 0 && transport.history().at(culprit - 1).request == transport.history().at(culprit).request)
+      --culprit;
+    if (!transport.send(master_.model.probe, Expecting::kReply).is_silence() || master_.recovery.find_device_again())
+      return;
+    const std::string request = describe(parse_request(transport.history().at(culprit).request));
+    report({.finding = make_finding(
+                {FindingKind::kHang}, kDeviceSurvives,
+                fmt::format("the survey's \"{}\" got no reply; after that, the device answered nothing more", request)),
+            .exchanges = exchanges,
+            .stimulus = master_.session.stimulus_of(culprit)});
+  }
+
+  // A long reply may overflow a buffer, and then the rest of the survey would learn a wrong map. The ends that have
+  // been found already show that.
+  bool has_damaged_the_device(AddressRange block) {
+    if (spans_.empty() || !master_.guard.is_disposable()) return false;
+    const Stimulus stimulus = master_.session.stimulus_of(master_.transport.history().count() - 1);
+    std::vector<ExchangeRecord> exchanges = master_.transport.evidence().records(1);
+    const AddressRange span = spans_.front();
+    for (const Address address : {span.first(), span.last(), span.after().value_or(span.last())}) {
+      const auto known = singles_.find(address);
+      const auto differs = [&] {
+        return plain_read(master_, table_, AddressRange{address}).has_value() != known->second;
+      };
+      if (known == singles_.end() || (!known->second && silences_ > 0) || !differs()) continue;
+      exchanges.push_back(master_.transport.evidence().records(1).front());
+      if (!master_.recovery.power_cycle() || differs()) return false;
+      report({.finding = make_finding(
+                  {FindingKind::kNamedRule, "lasting damage"}, kRequestsDoNoDamage,
+                  fmt::format(
+                      "after the survey's \"{}\", {} is answered otherwise than before, until the device is restarted",
+                      describe(parse_request(read_request(table_, block))), describe(Cell{table_, address}))),
+              .exchanges = exchanges,
+              .stimulus = stimulus,
+              .is_fallout = true});
+      return true;
+    }
+    largest_harmless_ = block.count();
+    return false;
+  }
+
+  void report(Violation violation) {
+    violation.function = read_function(table_);
+    master_.background.add_crash(std::move(violation));
+    if (!master_.recovery.power_cycle()) throw CheckUndecided{"the device stopped answering during the survey"};
   }
 
   // One stray refusal would make a hole, and the right answer would then be blamed.
@@ -253,6 +321,8 @@ class TableSurvey {
   }
 
   TableSummary conclude() {
+    // A function whose every reply is faulty says nothing of the addresses.
+    if (spans_.empty() && unsound_replies_ > 0) singles_.clear();
     for (const auto& [address, is_there] : singles_)
       found_.assign(AddressRange{address}, is_there || is_paired(address) ? kPresent : kAbsent);
     found_.merge();
@@ -264,9 +334,12 @@ class TableSurvey {
 
     set_addresses(master_.model.profile, table_, present, absent);
     for (const auto& [range, size] : whole_values_) set_whole_values(master_, table_, range, size);
-    return TableSummary{fmt::format("{}: {} ({} reads{}; other addresses were only sampled)", name_of(table_),
-                                    summary(present), requests_, has_budget() ? "" : ", all that the budget allows"),
-                        has_budget()};
+    return TableSummary{
+        fmt::format(
+            "{}: {} ({} reads{}{}; other addresses were only sampled)", name_of(table_), summary(present), requests_,
+            has_budget() ? "" : ", all that the budget allows",
+            unsound_replies_ > 0 ? fmt::format("; {} malformed replies were not believed", unsound_replies_) : ""),
+        has_budget(), unsound_replies_ > 0};
   }
 
   // Addresses in a long span that were not read are left out.
@@ -281,12 +354,16 @@ class TableSurvey {
   Master& master_;
   Cells& cells_;
   std::optional<Duration> time_;
+  Duration most_time_;
+  Instant began_ = master_.link.now();
   Table table_;
 
   std::size_t limit_ = cells_.read_limit(table_);
   Instant start_;
   std::size_t silences_ = 0;
   std::size_t requests_ = 0;
+  std::size_t unsound_replies_ = 0;
+  std::size_t largest_harmless_ = 1;  // Of the reads so far.
   std::map<Address, bool> singles_;
   std::vector<AddressRange> spans_;
   std::size_t spans_followed_ = 0;
@@ -298,8 +375,20 @@ class TableSurvey {
 }  // namespace
 
 TableSummary survey_table(Master& master, Device& device, Table table, const std::vector<AddressRange>& hints,
-                          std::optional<Duration> time) {
-  return TableSurvey{master, device, table, time}.run(hints);
+                          std::optional<Duration> time, Duration most_time) {
+  return TableSurvey{master, device, table, time, most_time}.run(hints);
+}
+
+std::vector<Pdu> witnesses_of(const Profile& profile, Table table) {
+  const std::vector<AddressRange> runs = profile.runs(table, [](const Entry& entry) {
+    return entry.is_readable() && entry.needs.empty() && !entry.is_secret && entry.item_size == 1 &&
+           entry.read_level == Level::kRead;
+  });
+  if (runs.empty() || !profile.may_support(read_function(table))) return {};
+  std::vector<Pdu> reads{read_request({table, runs.front().first()}), read_request({table, runs.back().last()})};
+  if (const auto after = runs.back().after(); after && profile.entry({table, *after}).presence == Presence::kAbsent)
+    reads.push_back(read_request({table, *after}));
+  return reads;
 }
 
 std::string empty_survey_message(Table table) {

@@ -20,6 +20,8 @@ TurnHandler on_request(std::vector<Function> functions, RequestHandler handler);
 // Lets the slave answer such requests, and then tampers if the reply is a normal one.
 TurnHandler after_serving(std::vector<Function> functions, RequestHandler tamper);
 
+// A slave with all of these faults. Where one would do what a healthy slave does, the next takes the turn.
+TurnHandler combined(std::vector<TurnHandler> handlers);
 // Has the slave serve another PDU than the one that came.
 void serve_instead(Turn& turn, Bytes pdu);
 

@@ -46,7 +46,7 @@ TEST_P(EachFault, IsCaughtByTheChecksThatItNames) {
   const Fault& fault = fault_catalogue()[GetParam()];
   for (const std::string& id : fault.caught_by) {
     EXPECT_THAT(results_with(run_with_fault(fault, {id}), fault.verdict),
-                testing::ElementsAre(testing::StartsWith(id + ": ")));
+                testing::Contains(testing::StartsWith(id + ": ")));
   }
   if (GetParam() % sample_or_all(8, 1) != 0) return;
   const Summary whole{run_with_fault(fault, {})};

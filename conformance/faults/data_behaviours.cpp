@@ -124,6 +124,27 @@ void writes_one_by_one(Turn& turn, const Request& request, Bytes pdu) {
   turn.reply = Pdu{pdu.first(5)};
 }
 
+void tests_addresses_first(Turn& turn, const Request& request, Bytes pdu) {
+  turn.serve();
+  if (decide(turn.slave.profile(), cells(turn), pdu).is_certain(Situation::kBadEnd) &&
+      Answer::of(turn.reply) == kIllegalValue && request.fit == Fit::kExact)
+    turn.reply[1] = 2;
+}
+
+void has_no_range_check(Turn& turn, const Request& /*request*/, Bytes pdu) {
+  turn.serve();
+  if (Answer::of(turn.reply) == kIllegalAddress) turn.reply = Pdu{}.byte(pdu[0]).byte(0);
+}
+
+// The end of a long reply lands in the table of holding registers, some of which are then gone.
+void overflows_its_buffer(Turn& turn, const Request& request, Bytes pdu) {
+  turn.serve();
+  if (!Answer::of(turn.reply).is_served()) return;
+  if (request.function == kReadCoils && turn.reply.size() > 250) turn.memo = 1;
+  if (request.function == kReadHolding && turn.memo != 0 && extent_of(request).start.value % 100 == 50)
+    turn.reply = Pdu{}.byte(pdu[0] | kExceptionBit).byte(2);
+}
+
 }  // namespace
 
 Behaviours data_behaviours() {
@@ -132,6 +153,13 @@ Behaviours data_behaviours() {
       {"quantity-low-byte", ignoring_byte({kReadHolding, kReadInput}, 3)},
       {"address-low-byte", ignoring_byte(kReads, 1)},
       {"write-address-low-byte", ignoring_byte(kWrites, 1)},
+      {"address-before-quantity", on_request(kReads, tests_addresses_first)},
+      {"empty-reply-outside-the-map", on_request({kReadCoils}, has_no_range_check)},
+      {"long-read-overflows", on_request({kReadCoils, kReadHolding}, overflows_its_buffer)},
+      {"bit-count-one-more", after_serving({kReadCoils, kReadDiscrete},
+                                           [](Turn& turn, const Request& request, Bytes) {
+                                             if (extent_of(request).quantity % 8 == 0) ++turn.reply.byte(0)[1];
+                                           })},
       {"range-wraps", on_request(kReads, wraps)},
       {"write-past-the-end", on_request({kWriteCoil, kWriteRegister}, writes_past_the_end)},
       {"last-address-unwritable", on_request({kWriteRegister}, refuses_the_last_address)},

@@ -115,6 +115,19 @@ Behaviours line_behaviours() {
   return {
       {"answers-broadcast", serves_as_own(is_broadcast, false)},
       {"refuses-broadcast-aloud", serves_as_own(is_broadcast, true)},
+      {"answers-short-broadcast", serves_as_own(
+                                      [](const Turn& turn) {
+                                        return is_broadcast(turn) &&
+                                               !facts_of(Function{frame_of(turn)->pdu[0]}).only_reads &&
+                                               parse_request(frame_of(turn)->pdu).fit == Fit::kShort;
+                                      },
+                                      true)},
+      {"second-unit",
+       serves_as_own([](const Turn& turn) { return is_foreign(turn) && frame_of(turn)->unit == Unit{77}; }, false)},
+      {"drops-shortest-requests",
+       [](Turn& turn) {
+         if (frame_of(turn) == nullptr || frame_of(turn)->pdu.size() > 1) turn.serve();
+       }},
       {"answers-every-unit", serves_as_own(is_foreign, false)},
       {"refuses-for-other-units", serves_as_own(is_foreign, true)},
       {"unit-seven-bits", serves_as_own(

@@ -87,6 +87,16 @@ Behaviours service_behaviours() {
                   [](Turn& turn, const Request&, Bytes pdu) {
                     serve_instead(turn, Pdu{pdu}.fill(5, 0).truncate(std::max<std::size_t>(pdu.size(), 5)));
                   })},
+      {"westlock-calibrates-to-zero", after_serving({kProgram},
+                                                    [](Turn& turn, const Request&, Bytes pdu) {
+                                                      if (pdu.size() == 5 && pdu[2] == 0)
+                                                        turn.slave.memory().cells.set({Table::kHolding, Address{1}}, 0);
+                                                    })},
+      {"statistics-node-type", on_diagnostic(Action::kStatistics,
+                                             [](Turn& turn, const Request&, Bytes) {
+                                               turn.serve();
+                                               if (turn.reply.size() > kStatisticsBytes) turn.reply[8] = 9;
+                                             })},
       {"statistics-without-data", on_diagnostic(Action::kStatistics, only_echoes)},
       {"clear-does-nothing", on_diagnostic(Action::kClearCounters, only_echoes)},
       {"restart-does-nothing", on_diagnostic(Action::kRestart,

@@ -138,6 +138,12 @@ bool FirmwareLink::power_cycle() {
   return true;
 }
 
+bool FirmwareLink::change_line(LineSettings line) {
+  setup_.line = line;
+  character_ = line.timing().character;
+  return power_cycle();
+}
+
 bool FirmwareLink::reset_device() {
   if (crash_) return power_cycle();
   restart_clock();

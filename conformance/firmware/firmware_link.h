@@ -27,6 +27,7 @@ class FirmwareLink final : public Link {
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override;
   bool power_cycle() override;
   bool reset_device() override;
+  bool change_line(LineSettings line) override;
   void age_device(Duration time) override {
     powered_at_ -= time;
     uptime_ += time;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "conformance/verdict/retry.h"
 #include "reports/output_file.h"
 
 namespace mbconform {

@@ -8,7 +8,6 @@
 #include "conformance/checks/tools/requests.h"
 #include "conformance/device/restore.h"
 #include "conformance/device/whole_values.h"
-#include "conformance/run/attempt.h"
 #include "conformance/safety/neighbourhood.h"
 #include "core/framing/checksum.h"
 
@@ -187,7 +186,7 @@ std::optional<SequenceFailure> Player::play(const Sequence& sequence) {
           note_wrong_value(*failure, std::span{sequence}.first(index + 1));
         return SequenceFailure{*std::move(failure), index};
       }
-      const std::vector<Violation>& warnings = context_.session.warnings();
+      const std::vector<Violation>& warnings = context_.session.noted().warnings;
       if (can_follow && is_strict_ && !warnings.empty()) return SequenceFailure{warnings.front(), index};
     } catch (const CheckSkipped& skip) {
       omission_ = skip.what();

@@ -74,7 +74,16 @@ class Link {
   [[nodiscard]] virtual std::optional<Closing> closing() const { return std::nullopt; }
   // Closes the port or the connection, and tries for a few seconds to open it again.
   virtual bool reconnect() { return false; }
+  // The number of the connection in use. They are counted from 1, as they are made.
   [[nodiscard]] virtual std::size_t connections() const { return 1; }
+  // Makes one more connection and uses it, but leaves the present one open. Returns whether it could.
+  virtual bool connect_again() { return false; }
+  // Uses a connection that was left open, and leaves the present one open.
+  virtual void switch_to(std::size_t /*connection*/) {}
+  // Closes a connection that was left open.
+  virtual void disconnect(std::size_t /*connection*/) {}
+  // On virtual time: restarts the device with these settings. Returns whether it could.
+  virtual bool change_line(LineSettings /*line*/) { return false; }
   // Restarts the device, where the link can.
   virtual bool power_cycle() { return false; }
   // The same, by the quickest means, which may leave some of the device's state.

@@ -1,6 +1,7 @@
 #include <poll.h>
 #include <sys/socket.h>
 
+#include <map>
 #include <thread>
 
 #include "conformance/link/tcp.h"
@@ -14,7 +15,7 @@ class TcpLink final : public Link {
       : endpoint_{std::move(endpoint)}, socket_{connected_socket(endpoint_)}, character_{line.timing().character} {}
 
   [[nodiscard]] Instant now() const override { return host_time(); }
-  [[nodiscard]] std::size_t connections() const override { return connections_; }
+  [[nodiscard]] std::size_t connections() const override { return number_; }
 
   [[nodiscard]] Medium medium() const override { return Medium::kNetwork; }
   [[nodiscard]] std::optional<Closing> closing() const override { return closing_; }
@@ -42,11 +43,9 @@ class TcpLink final : public Link {
   }
 
   bool reconnect() override {
-    // A server that takes one connection at a time needs a moment to notice that ours has gone.
-    const Duration moment = socket_.is_open() ? 20ms : 0ms;
-    socket_ = {};
+    if (socket_.is_open()) hang_up();
     for (int tries = 0; tries < 4 && !socket_.is_open(); ++tries) {
-      std::this_thread::sleep_for(moment + 500ms * tries);
+      std::this_thread::sleep_for(500ms * tries);
       try {
         connect();
       } catch (const LinkError&) {
@@ -56,11 +55,45 @@ class TcpLink final : public Link {
     return socket_.is_open();
   }
 
+  bool connect_again() override {
+    try {
+      Descriptor another = connected_socket(endpoint_);
+      aside_[number_] = std::move(socket_);
+      use(std::move(another), ++made_);
+      return true;
+    } catch (const LinkError&) {
+      return false;
+    }
+  }
+
+  void switch_to(std::size_t connection) override {
+    aside_[number_] = std::move(socket_);
+    use(std::move(aside_[connection]), connection);
+    aside_.erase(connection);
+  }
+
+  void disconnect(std::size_t connection) override { aside_.erase(connection); }
+
  private:
   void connect() {
-    socket_ = connected_socket(endpoint_);
-    ++connections_;
-    closing_.reset();
+    use(connected_socket(endpoint_), made_ + 1);
+    made_ = number_;
+  }
+
+  void use(Descriptor socket, std::size_t number) {
+    socket_ = std::move(socket);
+    number_ = number;
+    closing_ = socket_.is_open() ? std::nullopt : std::optional{Closing::kClosed};
+  }
+
+  // A server that takes one connection at a time needs a moment to notice that ours has gone. Most show that they have,
+  // by closing their end.
+  void hang_up() {
+    const Instant give_up = now() + 20ms;
+    shutdown(socket_.number(), SHUT_WR);
+    for (WireBytes dropped; socket_.is_open() && now() < give_up;) receive(dropped, give_up);
+    socket_ = {};
+    std::this_thread::sleep_for(2ms);
   }
 
   void note_closing(Closing how) {
@@ -71,7 +104,9 @@ class TcpLink final : public Link {
   Endpoint endpoint_;
   Descriptor socket_;
   Duration character_;
-  std::size_t connections_ = 1;
+  std::size_t number_ = 1;
+  std::size_t made_ = 1;
+  std::map<std::size_t, Descriptor> aside_;
   std::optional<Closing> closing_;
 };
 

@@ -72,6 +72,12 @@ void VirtualLink::age_device(Duration time) {
   if (next_poll_) *next_poll_ -= time;
 }
 
+bool VirtualLink::change_line(LineSettings line) {
+  if (!device_.set_line(line)) return false;
+  character_ = line.timing().character;
+  return power_cycle();
+}
+
 bool VirtualLink::power_cycle() {
   if (now_ > kLatestPowerUp) now_ = Instant{};
   powered_at_ = busy_until_ = now_;

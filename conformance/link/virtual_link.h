@@ -18,6 +18,7 @@ class VirtualLink final : public Link, private Transmitter {
   Instant send(Bytes bytes, LineError error) override;
   std::optional<Arrival> receive(WireBytes& into, Instant deadline) override;
   bool power_cycle() override;
+  bool change_line(LineSettings line) override;
   void age_device(Duration time) override;
 
   // Left alone, the device does nothing before this.

@@ -19,7 +19,7 @@ Profile ProfileReader::read() && {
                     "holding",          "input",        "variables",    "gates",        "idle",
                     "watchdog",         "unit_address", "address_base", "stray_writes", "tables_may_overlap",
                     "exception_status", "files",        "fifo",         "server_id",    "identification",
-                    "reference",        "known_faults"});
+                    "reference",        "known_faults", "port_switch"});
   profile_.name = root_["name"].text_or(std::filesystem::path{*root_.file}.stem().string());
   profile_.title = root_["title"].text_or(profile_.name);
   for (const Node& deviation : root_["deviations"].members()) {
@@ -74,6 +74,7 @@ void ProfileReader::read_line(const Node& node) {
 void ProfileReader::read_device_cells() {
   profile_.idle = read_clause(root_["idle"]);
   if (root_["unit_address"]) profile_.unit_cell = read_cell(root_["unit_address"]);
+  if (root_["port_switch"]) profile_.port_switch = read_cell(root_["port_switch"]);
   if (const Node& node = root_["watchdog"]) {
     node.allow_keys({"seconds", "effects", "rule", "source"});
     profile_.watchdog = {read_cell(node.required("seconds")), read_effects(node.required("effects")), read_rule(node)};

@@ -112,7 +112,8 @@ void ProfileReader::read_function(const Node& node) {
 }
 
 SubFunction ProfileReader::read_sub_function(const Node& node) const {
-  node.allow_keys({"code", "action", "level", "shows", "data", "effects", "keeps", "rule", "source"});
+  node.allow_keys(
+      {"code", "action", "level", "shows", "data", "effects", "keeps", "may_take_one_more", "words", "rule", "source"});
   SubFunction sub{.code = node.required("code").word(),
                   .name = node.key,
                   .rule = read_rule(node),
@@ -122,6 +123,16 @@ SubFunction ProfileReader::read_sub_function(const Node& node) const {
   if (sub.action == Action::kShow) sub.shows = read_cell(node.required("shows"));
   if (node["data"]) sub.data = read_value_range(node["data"]);
   for (const Node& kept : node["keeps"].items()) sub.keeps.push_back(read_cell(kept));
+  sub.may_take_one_more = node["may_take_one_more"].flag();
+  for (const Node& word : node["words"].members()) {
+    const std::int64_t number = parse_integer(word.key).value_or(-1);
+    if (sub.action != Action::kStatistics || number < 0 || std::cmp_greater_equal(number, kStatisticsBytes / 2))
+      word.reject(fmt::format("'words' is for the action statistics, whose words are numbered 0 to {}",
+                              kStatisticsBytes / 2 - 1));
+    if (word.ranges().empty()) word.reject("list the values that the word may have");
+    for (const AddressRange values : word.ranges())
+      sub.words[static_cast<std::size_t>(number)].push_back({values.first().value, values.last().value});
+  }
   return sub;
 }
 

@@ -67,7 +67,8 @@ void ProfileReader::place_entries() {
   root_["tables"].allow_keys({"coils", "discrete", "holding", "input"});
   for (const Table table : kAllTables) {
     const Node& options = root_["tables"][name_of(table)];
-    options.allow_keys({"same_as", "survey", "unlisted", "source"});
+    options.allow_keys({"same_as", "survey", "unlisted", "one_run", "source"});
+    profile_.is_one_run[index_of(table)] = options["one_run"].flag();
     const Node& entries = root_[name_of(table)];
     if (const Node& same_as = options["same_as"]) {
       const auto other = same_as.named<Table>(same_as.text());
@@ -299,8 +300,9 @@ Clause ProfileReader::read_clause(const Node& node) const {
 std::vector<Effect> ProfileReader::read_effects(const Node& node) const {
   std::vector<Effect> effects;
   for (const Node& item : node.items()) {
-    item.allow_keys({"set", "to", "when", "if", "bits"});
+    item.allow_keys({"set", "to", "when", "if", "bits", "may_become"});
     Effect effect{.target = read_cell(item.required("set")), .only_if = read_clause(item["if"])};
+    if (item["may_become"]) effect.may_become = read_cell(item["may_become"]);
     const Node& to = item.required("to");
     if (to.text() == "data") {
       effect.source = Effect::Source::kData;

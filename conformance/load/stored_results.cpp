@@ -72,8 +72,9 @@ Baseline read_baseline(const Node& document) {
   if (!document["whole"].flag()) document.reject("the baseline is cut short: it lacks its last line, 'whole: true'");
   Baseline baseline;
   for (const Node& profile : document["profiles"].members()) {
-    profile.allow_keys({"needs_target", "waivers", "passed"});
+    profile.allow_keys({"checks_revision", "needs_target", "waivers", "passed"});
     ProfileBaseline& own = baseline[profile.key];
+    own.checks_revision = profile["checks_revision"].integer_or(1, 1, 1000);
     own.needs_a_target = profile["needs_target"].flag();
     own.passed = ids_in(profile["passed"]);
     for (const Node& waiver : profile["waivers"].items()) {
@@ -90,7 +91,7 @@ std::string baseline_text(const Baseline& baseline) {
       "# 'symptom' tells this failure from another of the same check. The checks under 'passed' must go on running.\n"
       "schema: 1\nprofiles:\n";
   for (const auto& [profile, own] : baseline) {
-    text += fmt::format("  {}:\n{}    waivers:{}\n", yaml_word(profile),
+    text += fmt::format("  {}:\n    checks_revision: {}\n{}    waivers:{}\n", yaml_word(profile), own.checks_revision,
                         own.needs_a_target ? "    needs_target: true\n" : "", own.waivers.empty() ? " []" : "");
     for (const auto& [id, waiver] : own.waivers) text += waiver_text(id, waiver);
     text += fmt::format("    passed:{}\n", own.passed.empty() ? " []" : "");

@@ -1,20 +1,56 @@
 #include "conformance/run/attempt.h"
 
 namespace mbconform {
+namespace {
 
-Attempt attempt(const Check& check, CheckContext& context, const Verdicts& verdicts) {
-  constexpr std::size_t kExchangesOfAFailure = 6;
+// On a slow line, a short and sound read is too plain to be worth another.
+bool may_have_upset_the_device(const CheckContext& context) {
+  constexpr std::size_t kShortReply = 64;
+  const SentFrame& last = context.transport.history().last();
+  if (context.link.has_virtual_time() || context.line.mode == Mode::kTcp) return true;
+  return last.oddity != Oddity::kNone || is_malformed(context.profile, last.request) || last.reply_size == 0 ||
+         last.reply_size > kShortReply;
+}
+
+// What a check's last frames have done to the device is that check's fault, and not the next one's.
+void expect_ready_for_the_next(CheckContext& context) {
+  if (!context.undo.empty() || context.belief.listen_only || !may_have_upset_the_device(context)) return;
+
+  const std::vector<ExchangeRecord> before = context.transport.evidence().records(2);
+  for (const Pdu& witness : context.facts.witnesses) {
+    std::optional<Violation> failure = failure_of(context, 1, [&] {
+      std::optional<Violation> violation = context.session.try_ask(witness);
+      if (violation && !violation->is_only_framing && violation->finding.severity == Severity::kFail)
+        throw CheckFailed{*std::move(violation)};
+    });
+    if (!failure) continue;
+    failure->exchanges.insert(failure->exchanges.begin(), before.begin(), before.end());
+    failure->finding.message += "; it was answered rightly before this check";
+    failure->revision = 2;
+    throw CheckFailed{*std::move(failure)};
+  }
+}
+
+}  // namespace
+
+Attempt attempt(const Check& check, CheckContext& context) {
   constexpr std::size_t kExchangesOfAPass = 2;
   const PhaseScope phase{context.master.phase, Phase::kCheck};
   context.session.begin_check();
   context.device.interlock.begin_check();
-  CheckResult result{.id = check.id, .verdict = Verdict::kPass, .rule = check.rule};
+  CheckResult result{.id = check.id,
+                     .verdict = Verdict::kPass,
+                     .rule = check.rule,
+                     .is_about_the_run = check.is_about_the_run,
+                     .revision = check.revision};
+  const std::size_t frames = context.transport.history().count();
   std::optional<Violation> failure;
   try {
     failure = failure_of(context, kExchangesOfAFailure, [&] {
       check.run(context);
       result.message = context.note;
       result.exchanges = context.transport.evidence().records(kExchangesOfAPass);
+      if (check.is_generated && context.transport.history().count() > frames) expect_ready_for_the_next(context);
     });
   } catch (const CheckSkipped& skip) {
     result.verdict = Verdict::kSkip;
@@ -24,9 +60,10 @@ Attempt attempt(const Check& check, CheckContext& context, const Verdicts& verdi
     result.verdict = Verdict::kInconclusive;
     result.message = open.what();
   }
-  std::vector<Violation> failures = context.session.superficial_failures();
-  if (failure) failures.insert(failures.begin(), *std::move(failure));
-  return {std::move(result), verdicts.most_telling(failures), context.session.warnings()};
+  Session::Noted noted = context.session.exchange_noted({});
+  const bool lost_the_device = failure && failure->lost_the_device;
+  if (failure) noted.failures.push_back(*std::move(failure));
+  return {std::move(result), std::move(noted.failures), std::move(noted.warnings), lost_the_device};
 }
 
 }  // namespace mbconform

@@ -444,7 +444,7 @@ TEST(BadLine, ASlipThatNoWiringCouldMakeIsTheDevicesFault) {
   Lab lab{"pego-plusr-dl3"};
   lab.handler =
       every(1, [](Turn& turn) { std::swap(turn.wire[turn.wire.size() - 1], turn.wire[turn.wire.size() - 2]); });
-  EXPECT_THAT(results_with(lab.run(), Verdict::kFail), ElementsAre(HasSubstr("bytes of its CRC are swapped")));
+  EXPECT_THAT(causes_with(lab.run(), Verdict::kFail), ElementsAre(HasSubstr("bytes of its CRC are swapped")));
 }
 
 TEST(BadLine, TextFromADeviceServerIsShownAndBlamesNoDevice) {
@@ -496,7 +496,7 @@ TEST(BadLine, AWrongByteCountIsNotPutDownToTheRequestsCrc) {
   });
   ASSERT_THAT(lab.answer_to("01 0000 0008"), StartsWith("01 02 "));
   EXPECT_THAT(results_with(lab.run({"rtu.crc-ends-in-zero"}), Verdict::kFail), testing::Each(Not(HasSubstr("CRC"))));
-  EXPECT_THAT(results_with(lab.run(), Verdict::kFail), ElementsAre(StartsWith("read-coils.")));
+  EXPECT_THAT(causes_with(lab.run(), Verdict::kFail), ElementsAre(StartsWith("read-coils.")));
 }
 
 TEST(BadLine, AFailureThatShowsOnlySometimesSaysSo) {

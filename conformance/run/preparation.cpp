@@ -72,6 +72,30 @@ void warn_of_a_reserved_unit(Master& master) {
                                            : "above the profile's last unit"));
 }
 
+void find_witnesses(Master& master, RunFacts& facts) {
+  std::vector<Pdu> reads{master.model.probe};
+  // On a serial line they would take longer than the checks.
+  if (master.guard.is_disposable() && (master.link.has_virtual_time() || master.line.mode == Mode::kTcp)) {
+    for (const Table table : kWireTables) {
+      const std::vector<Pdu> more = witnesses_of(master.model.profile, table);
+      reads.insert(reads.end(), more.begin(), more.end());
+    }
+  }
+  const std::size_t crashes = master.background.crashes().size();
+  for (const Pdu& read : reads) {
+    if (!master.transport.allows(read) ||
+        decide(master.model.profile, master.model.belief, read).passing().contains(Answer::silence()))
+      continue;
+    if (master.session.would_pass(read)) {
+      facts.witnesses.push_back(read);
+    } else if (!master.recovery.find_device_again()) {
+      master.recovery.power_cycle();
+    }
+  }
+  // A check will meet those again, and say more.
+  master.background.keep_first_crashes(crashes);
+}
+
 void settle_scratch(Master& master, const Device& device, const Settings& settings, Table table) {
   const auto& scratch = settings.scratch[index_of(table)];
   if (!scratch) {
@@ -109,18 +133,27 @@ void prepare(Master& master, Device& device, const RunOptions& options, RunFacts
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
     if (!master.model.profile.unsurveyed[index_of(table)] || !master.model.profile.may_support(read_function(table)))
       continue;
-    const TableSummary summary = survey_table(
-        master, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}), survey_time);
+    const TableSummary summary =
+        survey_table(master, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}),
+                     survey_time, options.most_survey_time);
+    facts.survey_met_faults = facts.survey_met_faults || summary.met_faults;
     if (!summary.note.empty()) master.notes.add(summary.note);
     if (!summary.is_finished) facts.unfinished_surveys.push_back(summary.note);
-    if (!summary.note.empty() && !has_an_open_map) facts.surveyed.insert(table);
+    if (!summary.note.empty() && !has_an_open_map &&
+        (!summary.met_faults || !master.model.profile.present_runs(table).empty()))
+      facts.surveyed.insert(table);
+    if (master.link.has_virtual_time()) master.recovery.power_cycle();
   }
   leave_out_avoided_addresses(master, settings.avoided);
   facts.survey_time = master.link.now() - facts.started_at;
   for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(master, device, settings, table);
   master.ledger.clear();  // Finding scratch wrote only the values that were there.
+  master.recovery.power_cycle();
   improve_probe(master);
+  find_witnesses(master, facts);
   device.surroundings.take_snapshot();
+  facts.user_says_alone = options.is_alone;
+  facts.is_alone = options.is_alone || master.guard.is_disposable();
   facts.absent_unit = settings.absent_unit;
   if (settings.absent_unit) master.guard.add_own_unit(*settings.absent_unit);
 }

@@ -3,22 +3,15 @@
 #include <fmt/format.h>
 
 #include "conformance/device/whole_values.h"
-#include "conformance/run/advice.h"
-#include "conformance/run/attempt.h"
+#include "conformance/run/check_runner.h"
 #include "conformance/run/preparation.h"
 #include "conformance/run/teardown.h"
+#include "conformance/verdict/results.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
-
-constexpr int kMostReconnections = 3;
-
-std::uint64_t seed_for(std::uint64_t seed, std::string_view id) {
-  for (const char character : id) seed = Random{seed + static_cast<std::uint8_t>(character)}.next();
-  return seed;
-}
 
 class Runner {
  public:
@@ -26,7 +19,7 @@ class Runner {
       : options_{options},
         master_{profile, link, master_options(options)},
         device_{master_, options.credentials_are_known_good ? std::vector<Assignment>{} : options.settings.credentials},
-        verdicts_{link.has_virtual_time(), options.is_strict, suspects_on(link, options.line.mode)},
+        verdicts_{link.has_virtual_time(), suspects_on(link, options.line.mode)},
         record_{.profile = profile.name,
                 .title = profile.title,
                 .line = options.line,
@@ -35,7 +28,8 @@ class Runner {
                 .seed = options.seed,
                 .deviations = profile.deviations,
                 .is_self_test = options.is_self_test},
-        teardown_{master_, device_, record_} {
+        teardown_{master_, device_, record_},
+        check_runner_{master_, device_, facts_, verdicts_, teardown_, options} {
     if (options.keep_journal) master_.ledger.on_change = [this] { keep_journal(); };
   }
 
@@ -44,12 +38,7 @@ class Runner {
     try {
       progress("survey");
       options_.prepare ? options_.prepare(master_, device_, facts_) : prepare(master_, device_, options_, facts_);
-      for (const Check& check : checks) {
-        if (!record_.stopped_because.empty() || (verdicts_.faults().has_failed && options_.stops_at_first_failure))
-          break;
-        progress(check.id);
-        run_check(check);
-      }
+      run_all(checks);
     } catch (const Interrupted&) {
       record_.was_interrupted = true;
       record_.stopped_because = "interrupted";
@@ -72,7 +61,7 @@ class Runner {
 
  private:
   void progress(std::string_view what) const {
-    if (options_.on_progress) options_.on_progress(what, verdicts_.count());
+    if (options_.on_progress) options_.on_progress(what, verdicts_.outcomes().size());
   }
 
   void end_teardown() {
@@ -93,97 +82,70 @@ class Runner {
     }
   }
 
-  void run_check(const Check& check) {
-    const Instant start = master_.link.now();
-    std::vector<Attempt> attempts;
-    for (bool has_adapted = false; attempts.empty() || verdicts_.needs_repeating(attempts);) {
-      const bool is_slow = !has_adapted && needs_slow_retry(attempts);
-      const Duration timeout = master_.timing.extended_timeout();
-      attempts.push_back(is_slow ? attempt_slowly(check) : attempt_over_reconnections(check));
-      std::optional<Violation>& violation = attempts.back().violation;
-      if (violation && !attempts.back().lost_the_device && !verdicts_.has_reported(*violation) &&
-          attempts.size() == 1 && !options_.is_self_test && teardown_.explains(*violation)) {
-        attempts.clear();  // The profile knows better now.
+  void run_all(const Checks& checks) {
+    OpenSilences& silences = master_.transport.open_silences();
+    for (;;) {
+      const std::size_t next = verdicts_.outcomes().size();
+      const bool is_stopped =
+          !record_.stopped_because.empty() || (verdicts_.faults().has_failed && options_.stops_at_first_failure);
+      const bool is_last = is_stopped || next == checks.size() || checks[next].is_about_the_run;
+      // A fuzzer has confirmed its findings by itself, and cannot take its time back.
+      if (const auto wrong = silences.settle(is_last && !is_stopped && checks.front().is_generated);
+          wrong && !is_stopped && checks[*wrong].is_generated) {
+        start_again_from(*wrong);
         continue;
       }
-      if (violation && !options_.is_self_test) violation->advice = advice_for(*violation, master_.model.profile);
-      // If the device has shown that it is only slow, the run has allowed for that, and the check starts again.
-      if (is_slow && master_.timing.extended_timeout() > timeout) {
-        has_adapted = true;
-        attempts.clear();
-      }
-    }
-    verdicts_.conclude(attempts, check.consequences, master_.link.now() - start);
-    const std::optional<Violation>& violation = attempts.front().violation;
-    if (violation && violation->function && violation->stray != Stray::kNowhereElse)
-      master_.guard.note_stray(*violation->function, violation->stray);
-  }
-
-  Attempt attempt_slowly(const Check& check) {
-    const PhaseScope phase{master_.phase, Phase::kSlowRetry};
-    return attempt_over_reconnections(check);
-  }
-
-  // A lost port is never the device's fault. If it comes back, the values are put back and the check starts again.
-  Attempt attempt_over_reconnections(const Check& check) {
-    for (;;) {
-      CheckContext context{master_,
-                           device_,
-                           facts_,
-                           verdicts_.faults(),
-                           check.id,
-                           check.rule,
-                           Random{seed_for(options_.seed, check.id)}};
-      try {
-        return attempt_and_undo(check, context);
-      } catch (const Interrupted&) {
-        teardown_.after(context, true);
-        throw;
-      } catch (const BusIsShared&) {
-        teardown_.after(context, true);
-        throw;
-      } catch (const LinkError& error) {
-        if (++reconnections_ > kMostReconnections || !master_.link.reconnect()) throw;
-        master_.notes.add(fmt::format("during {}, {}; it was opened again", check.id, error.what()));
-        if (!teardown_.after(context, true)) throw;
-      }
+      if (is_stopped || next == checks.size()) return;
+      progress(checks[next].id);
+      silences.begin_check(next);
+      verdicts_.add(check_runner_.run(checks[next]));
     }
   }
 
-  Attempt attempt_and_undo(const Check& check, CheckContext& context) {
-    Attempt outcome = attempt(check, context, verdicts_);
-    const bool was_at_work = device_.interlock.plant_is_at_work();
-    if (!teardown_.after(context, outcome.violation.has_value())) outcome.note_loss_of_device();
-    if (!was_at_work && device_.interlock.plant_is_at_work()) outcome.note_start_of_plant();
-    return outcome;
+  // What was taken for silence has turned out to be a slow reply.
+  void start_again_from(std::size_t check) {
+    verdicts_.keep_first(check);
+    std::erase_if(facts_.functions, [](const auto& item) { return item.second == FunctionState::kUnusable; });
+    facts_.right_refusals.clear();
+    master_.background.forget_violations([](const Violation& one) { return one.was_overtaken; });
+    master_.recovery.find_device_again();
+  }
+
+  // What went wrong while no check was running, or is no check's own.
+  [[nodiscard]] std::vector<CheckOutcome> outcomes_outside_checks() const {
+    std::map<std::string, CheckOutcome> outcomes;
+    const auto add = [&](const std::string& id, const Violation& violation) {
+      CheckOutcome& outcome = outcomes[id];
+      outcome.result = {
+          .id = id, .is_about_the_run = true, .revision = id == "firmware.survives" ? 1 : kChecksRevision};
+      outcome.failures.push_back(violation);
+    };
+    for (const Violation& crash : master_.background.crashes())
+      add(crash.is_crash() ? "firmware.survives" : "device.survives", crash);
+    for (const Violation& violation : check_runner_.fallout()) add("device.survives", violation);
+    if (const auto& stray = device_.surroundings.stray_write()) add("write.stays-in-scratch", *stray);
+    std::vector<CheckOutcome> all;
+    for (auto& [id, outcome] : outcomes) all.push_back(std::move(outcome));
+    return all;
   }
 
   void finish(const Checks& checks) {
-    record_.results = verdicts_.results();
-    for (std::size_t index = 0; index < record_.results.size(); ++index)
-      record_.results[index].is_about_the_run = checks[index].is_about_the_run;
-    if (!record_.results.empty() || record_.was_interrupted) {
-      for (std::size_t index = record_.results.size(); index < checks.size(); ++index) {
-        record_.results.push_back(
-            {.id = checks[index].id, .rule = checks[index].rule, .message = "the run ended early"});
-      }
-    }
-    const std::vector<Violation>& crashes = master_.background.crashes();
-    const auto crash = std::find_if(crashes.begin(), crashes.end(),
-                                    [&](const Violation& one) { return !verdicts_.has_reported(one); });
-    if (crash != crashes.end()) record_.results.push_back(result_from("firmware.survives", Verdict::kFail, *crash));
-    if (const auto& stray = device_.surroundings.stray_write())
-      record_.results.push_back(result_from("write.stays-in-scratch", Verdict::kFail, *stray));
-    if (const auto warning = whole_values_warning(master_.model.profile); warning && !record_.results.empty()) {
-      record_.results.push_back(
-          result_from("map.whole-values", options_.is_strict ? Verdict::kFail : Verdict::kWarn, *warning));
-    }
+    std::vector<CheckOutcome> outcomes = verdicts_.outcomes();
+    const std::vector<CheckOutcome> others = outcomes_outside_checks();
+    for (std::size_t index = outcomes.size(); index < checks.size() && (index > 0 || record_.was_interrupted); ++index)
+      outcomes.push_back({{.id = checks[index].id, .rule = checks[index].rule, .message = "the run ended early"}});
+    if (const auto warning = whole_values_warning(master_.model.profile); warning && !outcomes.empty())
+      outcomes.push_back({.result = {.id = "map.whole-values", .is_about_the_run = true}, .warnings = {*warning}});
+    record_.results =
+        results_of(outcomes, others,
+                   {master_.model.profile, master_.line.mode, master_.session.right_answers(), options_.is_strict});
     waive_known_faults(record_.results, master_.model.profile.known_faults);
     if (teardown_.has_left_values()) {
       record_.results.push_back({.id = "safety.restored",
                                  .verdict = Verdict::kInconclusive,
                                  .rule = {"A run leaves the device as it found it.", "mbconform"},
-                                 .message = "some values could not be put back; they are listed under NOT PUT BACK"});
+                                 .message = "some values could not be put back; they are listed under NOT PUT BACK",
+                                 .needs_checks = std::vector<std::string>{}});
     }
     const StrayByteTally& strays = master_.transport.wire().stray_bytes();
     if (strays.count() > 0 &&
@@ -198,6 +160,7 @@ class Runner {
       record_.notes.insert(record_.notes.begin(), std::move(found));
     record_.exchange_count = master_.transport.exchange_count();
     record_.least_line_time = master_.transport.wire().least_time();
+    record_.waiting_time = master_.transport.wire().waiting_time() + master_.transport.open_silences().waiting_time();
     record_.writes = master_.guard.writes();
     RunFigures figures = master_.session.figures();
     for (const MapSpan& span : verdicts_.faults().failed_addresses) figures.add_failure(span);
@@ -226,7 +189,7 @@ class Runner {
   Verdicts verdicts_;
   RunRecord record_;
   Teardown teardown_;
-  int reconnections_ = 0;
+  CheckRunner check_runner_;
 };
 
 }  // namespace

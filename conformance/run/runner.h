@@ -22,6 +22,8 @@ struct RunOptions {
   std::optional<Duration> settle_time;
   std::optional<Duration> connect_delay;
   bool is_thorough = false;
+  bool is_alone = false;                        // No other device is on the bus.
+  Duration most_survey_time = Duration::max();  // For each table.
   const std::atomic<bool>* interrupt = nullptr;
   // Called before each check with its id and how many are done.
   std::function<void(std::string_view, std::size_t)> on_progress;

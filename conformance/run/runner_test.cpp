@@ -36,8 +36,8 @@ TEST(Runner, DamageOrSilenceThatComesAndGoesIsInconclusive) {
 TEST(Runner, DamageThatRepeatsWithOneRequestFailsOnce) {
   Lab lab{"generic"};
   lab.handler = find_fault("bad-crc-on-long-replies").behaviour;
-  EXPECT_THAT(problems_of(lab.run()),
-              ElementsAre(testing::AllOf(HasSubstr("bad CRC"), HasSubstr("3 of 3 tries"), HasSubstr("Also seen in"))));
+  EXPECT_THAT(problems_of(lab.run()), ElementsAre(testing::AllOf(HasSubstr("bad CRC"), HasSubstr("3 of 3 tries"),
+                                                                 HasSubstr("any reply of 65 bytes or more"))));
 }
 
 TEST(Runner, AWrongReplyWithAGoodChecksumFailsHoweverRare) {

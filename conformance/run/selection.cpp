@@ -9,8 +9,9 @@ namespace mbconform {
 namespace {
 
 bool any_matches(std::span<const std::string> patterns, const std::string& id) {
-  return std::any_of(patterns.begin(), patterns.end(),
-                     [&](const std::string& pattern) { return fnmatch(pattern.c_str(), id.c_str(), 0) == 0; });
+  return std::any_of(patterns.begin(), patterns.end(), [&](const std::string& pattern) {
+    return fnmatch(check_of(pattern).c_str(), id.c_str(), 0) == 0 || pattern == id;
+  });
 }
 
 void refuse_unused(const std::string& pattern, std::span<const Checks> suites) {
@@ -47,8 +48,8 @@ void Selection::apply(std::span<Checks> suites) {
 }
 
 bool Selection::leaves_out(std::size_t suite, const std::string& id) const {
-  const auto found = shard_of_[suite].find(id);
-  return is_filtered(id) || (found != shard_of_[suite].end() ? found->second : 1) != shard_.number;
+  const auto found = shard_of_[suite].find(check_of(id));
+  return is_filtered(check_of(id)) || (found != shard_of_[suite].end() ? found->second : 1) != shard_.number;
 }
 
 void Selection::trim(std::size_t suite, RunRecord& run) const {

@@ -4,7 +4,6 @@
 
 #include "conformance/checks/tools/requests.h"
 #include "conformance/checks/tools/stray_bytes.h"
-#include "conformance/run/attempt.h"
 #include "conformance/verdict/soak_tally.h"
 #include "core/pdu/build.h"
 #include "reports/figures.h"

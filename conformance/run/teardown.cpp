@@ -21,7 +21,8 @@ void tolerating_skips(const std::function<void()>& step) {
 
 }  // namespace
 
-bool Teardown::after(CheckContext& context, bool had_a_fault) {
+bool Teardown::after(CheckContext& context, Aftermath aftermath) {
+  const bool had_a_fault = aftermath != Aftermath::kNothing;
   const PhaseScope phase{master_.phase, Phase::kTeardown};
   note_unchanged_cells(master_);
   for (auto& undo : std::ranges::reverse_view(context.undo)) tolerating_skips(undo);
@@ -29,7 +30,9 @@ bool Teardown::after(CheckContext& context, bool had_a_fault) {
     master_.model.forget_values();
     master_.model.belief.listen_only = false;
   }
-  const bool is_there = (!had_a_fault && context.undo.empty()) || master_.recovery.find_device_again();
+  const bool is_there =
+      (!had_a_fault && context.undo.empty()) ||
+      (aftermath == Aftermath::kLoss ? master_.recovery.await_device(0s) : master_.recovery.find_device_again());
   const std::size_t given_up_before = master_.ledger.given_up_on().size();
   std::vector<std::string> irreversible;
   if (is_there && had_a_fault) tolerating_skips([&] { device_.interlock.watch_plant_again(); });
@@ -39,7 +42,9 @@ bool Teardown::after(CheckContext& context, bool had_a_fault) {
   if (!master_.guard.is_disposable()) list(irreversible);
   const bool is_restored =
       is_there && master_.ledger.lines().empty() && master_.ledger.given_up_on().size() == given_up_before;
-  if (is_restored || master_.recovery.power_cycle()) {
+  const bool is_restarted = (!is_restored || aftermath >= Aftermath::kFailure) && master_.recovery.power_cycle();
+  if (is_there && !is_restarted && aftermath >= Aftermath::kFailure) expect_in_step(context);
+  if (is_restored || is_restarted) {
     if (master_.guard.is_disposable()) master_.ledger.forget_pending_restores();
   } else if (is_there) {
     master_.ledger.abandon();
@@ -52,6 +57,26 @@ bool Teardown::after(CheckContext& context, bool had_a_fault) {
       record_.stopped_because += "; the last write was: " + master_.transport.last_write();
   }
   return is_there;
+}
+
+// A device that gets even the probe wrong would fail every later check.
+void Teardown::expect_in_step(const CheckContext& context) {
+  constexpr int kMostTries = 4;
+  const std::vector<Pdu>& witnesses = context.facts.witnesses;
+  if (witnesses.empty()) return;
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    const std::optional<Violation> violation = master_.session.try_ask(witnesses.front());
+    // The value may be wrong for reasons of its own, and a poor line is for the verdicts to weigh.
+    if (!violation || violation->attribution != Attribution::kDevice || violation->finding.is_superficial ||
+        violation->finding.severity == Severity::kWarn || violation->kind() == FindingKind::kWrongValue)
+      return;
+    master_.transport.wait(250ms * (1 << tries));
+    master_.recovery.find_device_again();
+  }
+  record_.stopped_because = fmt::format(
+      "since {0}, the device gives wrong answers to a read that it answered rightly before. Restart it, and run again "
+      "with --skip {0}",
+      context.id);
 }
 
 bool Teardown::explains(const Violation& violation) {

@@ -92,7 +92,8 @@ void Guard::require(Hazard hazard) const {
 
 std::string Guard::admit(Bytes wire) {
   if (!keeps_ledger_) return refusal_of(hazard_of(wire));
-  Reach reach = reach_of(wire);
+  // A disposable target may be sent anything, and only what has been saved can be put back.
+  Reach reach = reach_of(wire, is_disposable() && !has_limits_on_reads_);
   const bool has_a_budget = options_.write_budget && !is_disposable() && !options_.is_restoring();
   for (const Target& target : reach.targets) {
     if (const auto count = writes_to_.find(target.cell);
@@ -143,8 +144,8 @@ void Guard::add_tcp(Bytes wire, Reach& reach) const {
   }
 }
 
-Guard::Reach Guard::reach_of(Bytes wire) const {
-  Reach reach;
+Guard::Reach Guard::reach_of(Bytes wire, bool only_saved_cells) const {
+  Reach reach{.only_saved_cells = only_saved_cells};
   constexpr std::array kLongest{kMaxRtuFrame, kMaxAsciiFrame, kMaxMbapFrame};
   if (wire.size() > kLongest[static_cast<std::size_t>(options_.mode)]) {
     reach.hazard.raise(Level::kDisruptive, "it sends an over-long frame");
@@ -189,7 +190,7 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
   const Bytes pdu = bytes.subspan(1);
   const auto function = static_cast<Function>(pdu[0]);
   const FunctionFacts& facts = facts_of(function);
-  Reach own;
+  Reach own{.only_saved_cells = reach.only_saved_cells};
   if (profile_.layout(function) == Layout::kSubFunction) {
     add_call(function, pdu.subspan(1), own);
   } else if (function == Function::kIdentification) {
@@ -257,25 +258,41 @@ void Guard::add_write(const Request& request, Reach& reach) const {
   const Table table = facts_of(request.function).table.value_or(Table::kHolding);
   const Extent extent = write_extent(request).value_or(Extent{});
   const std::size_t count = items_reached(request, table, extent);
-  for (std::size_t index = 0; index < count; ++index) {
-    // A faulty device wraps round after address FFFF.
-    const Cell cell = profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}});
-    reach.hazard.raise(hazard_of_write(cell));
-    reach.hazard.raise(hazard_of_straying(request.function, cell));
-    const Entry& entry = profile_.entry(cell);
-    const auto value = written_value(request, index);
-
-    if (cell == profile_.unit_cell && (!value || !own_units_.contains(low_byte(*value)) || high_byte(*value) != 0)) {
-      reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
+  const auto range = AddressRange::make(extent.start, count);
+  const auto is_plain = [&](const Segment& segment) {
+    return profile_.entry(segment).effects.empty() && !profile_.entry(segment).starts_as_unit;
+  };
+  if (reach.only_saved_cells && range && std::ranges::all_of(profile_.map(table).overlapping(*range), is_plain)) {
+    const auto end = ledger_.lines().upper_bound(profile_.stored({table, range->last()}));
+    for (auto line = ledger_.lines().lower_bound(profile_.stored({table, range->first()})); line != end; ++line) {
+      if (!profile_.entry(line->first).is_key)
+        reach.targets.push_back(
+            {line->first, written_value(request, range->offset_of(line->first.address)), true, request.function});
     }
-    const auto original = ledger_.original(cell);
-    if (original && original != value && !entry.fixed_bounds().contains(entry.number(*original))) {
-      reach.hazard.raise(Level::kNever, "a register holds a value outside its range, which could not be put back");
-    }
-    if (entry.presence == Presence::kAbsent) continue;
-    if (!entry.is_key) reach.targets.push_back({cell, value, true, request.function});
-    for (const Effect& effect : entry.effects) reach.targets.push_back({effect.target, std::nullopt});
+    return;
   }
+  // A faulty device wraps round after address FFFF.
+  for (std::size_t index = 0; index < count; ++index)
+    add_written_cell(request, profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}}),
+                     index, reach);
+}
+
+void Guard::add_written_cell(const Request& request, Cell cell, std::size_t index, Reach& reach) const {
+  reach.hazard.raise(hazard_of_write(cell));
+  reach.hazard.raise(hazard_of_straying(request.function, cell));
+  const Entry& entry = profile_.entry(cell);
+  const auto value = written_value(request, index);
+
+  if (cell == profile_.unit_cell && (!value || !own_units_.contains(low_byte(*value)) || high_byte(*value) != 0)) {
+    reach.hazard.raise(Level::kNever, "it could move the device to an address that is taken or illegal");
+  }
+  const auto original = ledger_.original(cell);
+  if (original && original != value && !entry.fixed_bounds().contains(entry.number(*original))) {
+    reach.hazard.raise(Level::kNever, "a register holds a value outside its range, which could not be put back");
+  }
+  if (entry.presence == Presence::kAbsent) return;
+  if (!entry.is_key) reach.targets.push_back({cell, value, true, request.function});
+  for (const Effect& effect : entry.effects) reach.targets.push_back({effect.target, std::nullopt});
 }
 
 void Guard::add_read(Table table, Extent extent, Reach& reach) const {

@@ -89,6 +89,10 @@ class Guard {
   [[nodiscard]] const std::set<std::uint8_t>& own_units() const { return own_units_; }
   void note_refused_read(Cell cell) { refused_reads_.insert(cell); }
   void note_stray(Function function, Stray stray) { strays_[function] = std::max(strays_[function], stray); }
+  // On a disposable target nothing needs keeping safe, and each check is to pick its functions as it would alone.
+  void forget_strays() {
+    if (is_disposable()) strays_.clear();
+  }
   // A write to the table has landed far away, so that goes for each function that is under suspicion.
   void note_far_stray(Table table);
   [[nodiscard]] bool has_strayed(Function function) const { return strays_.contains(function); }
@@ -118,9 +122,10 @@ class Guard {
     Hazard hazard;
     std::vector<Target> targets;
     PortChanges port;
+    bool only_saved_cells = false;  // Of a long write, those in the ledger are enough.
   };
 
-  [[nodiscard]] Reach reach_of(Bytes wire) const;
+  [[nodiscard]] Reach reach_of(Bytes wire, bool only_saved_cells = false) const;
   void add_tcp(Bytes wire, Reach& reach) const;
   void count_writes(const Reach& reach);
   void add_ascii(Bytes wire, Reach& reach) const;
@@ -128,6 +133,7 @@ class Guard {
   void add_frame(Bytes bytes, Reach& reach) const;
   void add_call(Function function, Bytes data, Reach& reach) const;
   void add_write(const Request& request, Reach& reach) const;
+  void add_written_cell(const Request& request, Cell cell, std::size_t index, Reach& reach) const;
   void add_read(Table table, Extent extent, Reach& reach) const;
   [[nodiscard]] Hazard hazard_of_straying(Function function, Cell cell) const;
   [[nodiscard]] bool is_avoided(Table table, AddressRange range) const;

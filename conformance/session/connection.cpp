@@ -14,7 +14,8 @@ constexpr int kSightingsOfAHabit = 2;
 Duration Connection::prepare() {
   if (!exists_) return 0s;
   if (link_.closing() && !is_renewal_due_ && has_served_just_one()) note_closing_after_one_reply();
-  if ((std::exchange(is_renewal_due_, false) || link_.closing()) && !link_.reconnect())
+  if ((std::exchange(is_renewal_due_, false) || link_.closing()) && !silences_.set_connection_aside() &&
+      !link_.reconnect())
     throw LinkError{"the link was lost: the server takes no new connection"};
   if (std::exchange(number_, link_.connections()) == link_.connections()) return 0s;
   replies_ = 0;
@@ -42,10 +43,11 @@ bool Connection::note(const Reception& reception, bool is_malformed, bool reply_
   silences_in_a_row_ = is_unanswered && !reception.was_closed ? silences_in_a_row_ + 1 : 0;
   lost_a_second_request_ = reception.was_closed && has_served_just_one();
   if (!is_unanswered && ++replies_ > 1) closings_after_one_reply_ = 0;
-  last_was_an_exception_ = reception.is_frame() && Answer::of(reception.pdu).is_refusal();
+  last_was_an_exception_ = reception.has_pdu() && Answer::of(reception.pdu).is_refusal();
   // What a server has made of a bad frame may last as long as the connection, and so may bytes that are out of step.
   const bool may_be_out_of_step =
-      is_modbus_tcp_ && (is_malformed || reception.is_damaged() || (is_unanswered && reply_is_due));
+      is_modbus_tcp_ &&
+      (is_malformed || (reception.is_damaged() && !reception.is_legible) || (is_unanswered && reply_is_due));
   is_renewal_due_ = may_be_out_of_step || is_used_up();
   return is_worth_resending;
 }

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "conformance/link/link.h"
+#include "conformance/session/open_silences.h"
 #include "conformance/session/timing.h"
 #include "conformance/verdict/reception.h"
 
@@ -11,8 +12,9 @@ namespace mbconform {
 // Decides when to take a new TCP connection, and learns the server's habits. On any other link it does nothing.
 class Connection {
  public:
-  Connection(Link& link, Mode mode, const Timing& timing, Notes& notes)
+  Connection(Link& link, Mode mode, const Timing& timing, Notes& notes, OpenSilences& silences)
       : link_{link},
+        silences_{silences},
         timing_{timing},
         notes_{notes},
         exists_{is_a_connection(link, mode)},
@@ -31,6 +33,7 @@ class Connection {
   // was due.
   bool keep() { return std::exchange(is_renewal_due_, is_used_up()); }
 
+  [[nodiscard]] bool will_be_kept() const { return !is_renewal_due_ && !link_.closing(); }
   // After a frame. Returns whether the request is worth sending again, since the connection may be what lost it.
   bool note(const Reception& reception, bool is_malformed, bool reply_is_due);
   // It was sent again, and a new connection has answered it. Returns true when that first shows that the server's
@@ -46,6 +49,7 @@ class Connection {
   [[nodiscard]] bool is_used_up() const;
 
   Link& link_;
+  OpenSilences& silences_;
   const Timing& timing_;
   Notes& notes_;
   bool exists_;

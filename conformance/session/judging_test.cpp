@@ -36,7 +36,7 @@ TEST(Judge, HoldsAGenericDeviceToTheStandard) {
       {"03 0060 0005", "83 03", "fail"},
       {"03 0000 0000", "83 03", "pass"},
       {"03 0000 0000", "", "fail"},
-      {"03 0000 007E", "83 02", "pass"},  // Two faults: either code.
+      {"03 0000 007E", "83 02", "warn"},  // Two faults, and the diagrams test the quantity first.
       {"03 0000 007E", "83 03", "pass"},
       {"03 0000 0001", "03 02 0000 00", "fail"},
       {"03 0000 0001", "04 02 0000", "fail"},

@@ -25,15 +25,16 @@ const LateReplies::Unanswered* LateReplies::latest_suited_by(const Reception& re
   return found != unanswered_.rend() ? &*found : nullptr;
 }
 
-void LateReplies::note(Bytes request, bool reply_is_due, const Reception& reception, Instant sent_at, Instant now) {
+bool LateReplies::note(Bytes request, bool reply_is_due, const Reception& reception, Instant sent_at, Instant now) {
   if (!reception.is_silence()) {
     const Unanswered* earlier = latest_suited_by(reception, now);
-    if (earlier == nullptr || suits(request, reception.pdu)) return;
+    if (earlier == nullptr || suits(request, reception.pdu)) return false;
     if (earlier->reply_is_due) longest_ = std::max(longest_, now - earlier->sent_at);
     reply_is_due = false;  // Otherwise a fault that looks like this would keep every later reply in doubt.
   }
   if (unanswered_.size() == kMostOutstanding) unanswered_.pop_front();
   unanswered_.push_back({Pdu{request}, sent_at, reply_is_due});
+  return !reception.is_silence();
 }
 
 bool LateReplies::may_come(Instant now) const {

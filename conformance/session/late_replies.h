@@ -13,7 +13,8 @@ class LateReplies {
   explicit LateReplies(const Profile& profile) : profile_{profile} {}
 
   // A request is unanswered if nothing came, or if what came suits only an earlier one.
-  void note(Bytes request, bool reply_is_due, const Reception& reception, Instant sent_at, Instant now);
+  // Returns whether it is the latter.
+  bool note(Bytes request, bool reply_is_due, const Reception& reception, Instant sent_at, Instant now);
   // Whether a request that was sent lately is still unanswered.
   [[nodiscard]] bool may_come(Instant now) const;
   // Whether this may be a late reply, or one that a late reply has put out of step.

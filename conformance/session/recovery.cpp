@@ -16,7 +16,7 @@ bool Recovery::await_device(Duration timeout) {
   for (int tries = 0; tries < kLeastProbes || (!has_answered && link_.now() < give_up); ++tries) {
     const Reception reception = transport_.send(model_.probe, Expecting::kReply);
     has_answered = has_answered || !reception.is_silence();
-    if (!reception.is_frame() || (reception.pdu[0] & ~kExceptionBit) != model_.probe[0]) continue;
+    if (!reception.answers(model_.probe)) continue;
     if ((tries == 0 && !transport_.may_get_late_replies()) || await_silence(reception.latency)) return true;
   }
   return has_answered;
@@ -57,6 +57,7 @@ bool Recovery::power_cycle() {
   if (!guard_.is_disposable() || !link_.power_cycle()) return false;
   start_afresh();
   await_device(std::max(kLongestBoot, link_.boot_time()));
+  note_restart();
   return true;
 }
 
@@ -68,11 +69,17 @@ void Recovery::restart_after_crash() {
   } else if (!model_.probe.empty()) {
     await_device(link_.boot_time());
   }
+  note_restart();
+}
+
+void Recovery::note_restart() {
+  transport_.history().note_restart();
+  guard_.forget_strays();
 }
 
 bool Recovery::is_deaf_after(Bytes write) {
   if (timing_.pauses_after_writes() || !transport_.allows(write)) return false;
-  if (!transport_.send(write, Expecting::kReply).is_frame() ||
+  if (!transport_.send(write, Expecting::kReply).has_pdu() ||
       !transport_.send(model_.probe, Expecting::kReply).is_silence())
     return false;
   timing_.pause_after_writes();

@@ -39,6 +39,7 @@ class Recovery {
 
  private:
   bool await_silence(Duration latency);
+  void note_restart();
 
   Link& link_;
   Mode mode_;

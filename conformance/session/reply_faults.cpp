@@ -81,14 +81,10 @@ Violation crash_violation(const Crash& crash, const Profile& profile, Bytes requ
     symptom = symptom.in(profile.spec(*function));
     when = "on \"" + describe(parse_request(profile, request)) + '"';
   }
-  return {
-      .finding = make_finding(symptom,
-                              {"Whatever a slave receives, it neither crashes nor hangs, and serves the next request.",
-                               "Serial Line V1.02, 2.4.2"},
-                              fmt::format("{}, the firmware {}", when, crash.how)),
-      .occasion = to_hex(request),
-      .function = function,
-      .request = Pdu{request}};
+  return {.finding = make_finding(symptom, kDeviceSurvives, fmt::format("{}, the firmware {}", when, crash.how)),
+          .occasion = to_hex(request),
+          .function = function,
+          .request = Pdu{request}};
 }
 
 }  // namespace mbconform

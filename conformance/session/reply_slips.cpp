@@ -39,7 +39,9 @@ std::optional<Slip> slip_in_crc(Bytes body, Bytes tail) {
       {WireBytes{right}.append(frame), "sent twice", "the whole reply is sent twice"}};
   if (same_bytes(tail, right)) return std::nullopt;
   for (const auto& [bytes, name, text] : slips) {
-    if (same_bytes(tail, bytes)) return Slip{name, std::string{text}};
+    // A checksum that is missing or unset vouches for nothing.
+    const bool is_vouched_for = tail.size() >= 2 && !same_bytes(tail, low_byte_first(0));
+    if (same_bytes(tail, bytes)) return Slip{name, std::string{text}, false, copy_of(is_vouched_for ? body : Bytes{})};
   }
   return std::nullopt;
 }
@@ -60,21 +62,26 @@ std::optional<Slip> slip_in_lrc(Bytes bytes, std::string_view digits) {
   if (crc16(bytes) == 0) return Slip{"wrong checksum", "it ends with a CRC, where an ASCII frame has an LRC"};
   const std::uint8_t right = lrc(bytes.first(bytes.size() - 1));
   if (bytes.back() == right) return std::nullopt;
+  const ByteString body = copy_of(bytes.first(bytes.size() - 1));
   if (bytes.back() == low_byte(0U - right))
-    return Slip{"plain sum", "its LRC is the plain sum, and must be the sum's two's complement"};
+    return Slip{"plain sum", "its LRC is the plain sum, and must be the sum's two's complement", false, body};
   if (bytes.back() == low_byte(right - 1U))
-    return Slip{"inverted checksum", "its LRC is the sum's ones' complement, and must be its two's complement"};
+    return Slip{"inverted checksum", "its LRC is the sum's ones' complement, and must be its two's complement", false,
+                body};
   if (bytes.back() == lrc(ByteString{digits.begin(), digits.end() - 2}))
-    return Slip{"checksum of digits", "its LRC is computed over the hex digits, and must be over the bytes"};
+    return Slip{"checksum of digits", "its LRC is computed over the hex digits, and must be over the bytes", false,
+                body};
   return std::nullopt;
 }
 
-std::optional<Slip> slip_in_ending(std::string_view ending) {
+std::optional<Slip> slip_in_ending(std::string_view ending, const ByteString& body) {
   if (ending == "\r\n") return std::nullopt;
   std::string names;
   for (const char character : ending.substr(0, 8)) names += character == '\r' ? " CR" : " LF";
-  return Slip{"delimiter", ending.empty() ? "its CR LF is missing"
-                                          : fmt::format("it ends with{}, and must end with one CR LF", names)};
+  return Slip{
+      "delimiter",
+      ending.empty() ? "its CR LF is missing" : fmt::format("it ends with{}, and must end with one CR LF", names),
+      false, body};
 }
 
 std::optional<Slip> find_ascii_slip(Bytes received, Bytes sent) {
@@ -90,11 +97,12 @@ std::optional<Slip> find_ascii_slip(Bytes received, Bytes sent) {
                                       from_hex(std::string{sent.begin() + 1, sent.begin() + 3}).value_or(ByteString{})))
     return std::nullopt;
   if (lrc(bytes) != 0) return slip_in_lrc(bytes, digits);
-  if (colons != 1) return Slip{"colon", colons == 0 ? "its colon is missing" : "its colon is doubled"};
+  const ByteString body{bytes.begin(), bytes.end() - 1};
+  if (colons != 1) return Slip{"colon", colons == 0 ? "its colon is missing" : "its colon is doubled", false, body};
   if (digits.find_first_of("abcdef") != std::string::npos)
-    return Slip{"lower case", "its hex digits are in lower case, and must be in upper case"};
+    return Slip{"lower case", "its hex digits are in lower case, and must be in upper case", false, body};
   if (text.size() > kMaxAsciiFrame) return too_long(text.size(), kMaxAsciiFrame, "characters with a right LRC");
-  return slip_in_ending(std::string_view{text}.substr(end));
+  return slip_in_ending(std::string_view{text}.substr(end), body);
 }
 
 std::optional<Slip> slip_in_length(unsigned field, Bytes received) {
@@ -104,7 +112,8 @@ std::optional<Slip> slip_in_length(unsigned field, Bytes received) {
                                            : std::nullopt;
   }
   if (field == right - 2 && crc16(received.subspan(kMbapBeforeUnit)) == 0)
-    return Slip{"extra checksum", "a CRC follows it, and Modbus TCP has none"};
+    return Slip{"extra checksum", "a CRC follows it, and Modbus TCP has none", false,
+                copy_of(received.subspan(kMbapBeforeUnit, field))};
   // The PDU's own byte count must agree, or the fault may be in the PDU.
   if (announced_reply_length(received.subspan(kMbapBeforeUnit + 1)).value_or(right - 1) != right - 1)
     return std::nullopt;
@@ -112,7 +121,8 @@ std::optional<Slip> slip_in_length(unsigned field, Bytes received) {
   if (field == received.size()) why = ": it counts the header too";
   if (field == right - 1) why = ": it leaves out the unit";
   if (field == (right << 8U & 0xFFFFU)) why = ": its bytes are swapped, and the byte order must be high byte first";
-  return Slip{"length field", fmt::format("its length field says {}, but {} bytes follow{}", field, right, why)};
+  return Slip{"length field", fmt::format("its length field says {}, but {} bytes follow{}", field, right, why), false,
+              copy_of(received.subspan(kMbapBeforeUnit))};
 }
 
 std::optional<Slip> find_tcp_slip(Bytes received, Bytes sent) {

@@ -12,6 +12,7 @@ struct Slip {
   std::string_view name;
   std::string text;
   bool has_a_right_checksum = false;  // So noise cannot have made it.
+  ByteString body;                    // The unit and the PDU, if the slip leaves no doubt about them.
 };
 
 // Those that others tell apart.

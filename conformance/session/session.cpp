@@ -26,42 +26,79 @@ std::string cause_on_the_line(const Reception& reception) {
   return reception.is_line_fault ? "; " + reception.damage : "";
 }
 
+std::uint16_t length_of_pdu(Bytes frame, Mode mode) {
+  const std::size_t binary = mode == Mode::kAscii ? frame.size() / 2 : frame.size();
+  return static_cast<std::uint16_t>(binary -
+                                    std::min<std::size_t>(binary, mode == Mode::kTcp ? kMbapBeforeUnit + 1 : 3));
+}
+
 // For a rule about odd frames, which the caller names.
 Violation broken(const Rule& rule, FindingKind kind, const std::string& message, Attribution attribution,
-                 Severity severity = Severity::kFail) {
-  return {make_finding({kind, rule.text}, rule, message, severity), attribution, message};
+                 const Stimulus& stimulus, Severity severity = Severity::kFail) {
+  return {.finding = make_finding({kind, rule.text}, rule, message, severity),
+          .attribution = attribution,
+          .occasion = message,
+          .stimulus = stimulus};
 }
 
 }  // namespace
+
+Reception Session::send(const TxSegment& sent, Bytes request, const Decision& decision) {
+  Transport& transport = master_.transport;
+  const Timing& timing = master_.timing;
+  const AnswerSet passing = decision.passing();
+  if (passing.contains(Answer::silence()))
+    return transport.transact({&sent, 1}, request, passing, timing.silence()).reception;
+  if (master_.link.has_virtual_time())
+    return transport.transact({&sent, 1}, request, passing, timing.extended_timeout()).reception;
+
+  const Objection* objection = decision.against(Answer::silence());
+  const auto kind =
+      objection != nullptr ? std::variant<Situation, Function>{objection->situation} : Function{request[0]};
+  const bool may_hurry = known_silences_.contains(kind) &&
+                         transport.open_silences().may_open(OpenSilences::Kind::kOvertaken) &&
+                         !master_.phase.is_within(Phase::kSlowRetry) && !master_.phase.is(Phase::kTeardown) &&
+                         !master_.model.probe.empty() && !same_bytes(request, master_.model.probe) &&
+                         2 * timing.short_silence() < timing.extended_timeout();
+  if (may_hurry) {
+    const Duration timeout =
+        decision.tolerated().contains(Answer::silence()) ? timing.extended_timeout() : timing.longest_timeout();
+    if (std::optional<Reception> reception = transport.transact_briefly(sent, request, passing, timeout))
+      return *std::move(reception);
+    master_.recovery.await_device(0s);
+  }
+  const TxSegment again = may_hurry ? transport.frame(request) : sent;
+  Reception reception = transport.transact({&again, 1}, request, passing, timing.extended_timeout()).reception;
+  if (reception.is_silence() && !reception.was_closed && !reception.is_gateway_silence && !may_hurry)
+    known_silences_.insert(kind);
+  // Whatever kept the probe from overtaking it will do so again.
+  if (may_hurry) known_silences_.erase(kind);
+  return reception;
+}
 
 Session::Outcome Session::exchange(Bytes request) {
   const DeviceModel& model = master_.model;
   Transport& transport = master_.transport;
   const Decision decision = decide(model.profile, model.belief, request);
-  const AnswerSet passing = decision.passing();
-  const bool may_be_silent = passing.contains(Answer::silence());
+  const bool may_be_silent = decision.passing().contains(Answer::silence());
   const TxSegment sent = transport.frame(request);
-  const auto send = [&] {
-    const Duration timeout = may_be_silent ? master_.timing.silence() : master_.timing.extended_timeout();
-    return transport.transact({&sent, 1}, request, passing, timeout).reception;
-  };
   const bool follows_a_write = last_write_ && last_write_->exchange_count == transport.exchange_count();
-  Reception reception = send();
+  Reception reception = send(sent, request, decision);
   if (reception.is_silence() && !may_be_silent && follows_a_write &&
       master_.recovery.is_deaf_after(last_write_->request))
-    reception = send();
+    reception = send(sent, request, decision);
   for (int tries = 1; const auto pause = pause_before_resending(reception, tries); ++tries) {
     transport.wait(*pause);
-    reception = send();
+    reception = send(sent, request, decision);
   }
   if (is_busy(reception) && !master_.phase.is(Phase::kTeardown) &&
       (model.probe.empty() || is_busy(transport.send(model.probe, Expecting::kReply)))) {
     throw CheckUndecided{"the device says that it is busy (exception 06), whatever it is asked"};
   }
-  return assess(reception, request, decision);
+  return assess(reception, request, decision, sent.bytes);
 }
 
-Session::Outcome Session::assess(const Reception& reception, Bytes request, const Decision& decision) {
+Session::Outcome Session::assess(const Reception& reception, Bytes request, const Decision& decision, Bytes wire) {
   const Profile& profile = master_.model.profile;
   Transport& transport = master_.transport;
   const Mode mode = master_.line.mode;
@@ -69,9 +106,17 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
 
   Outcome outcome;
   const bool hides_data = reception.is_damaged() && transport.evidence().is_secret(request);
+  std::optional<Violation> flaw;
   if (auto finding = frame_finding(reception, parsed, transport.unit(), mode, hides_data)) {
-    outcome.violation = {*std::move(finding), attribution_of(reception)};
+    flaw = {*std::move(finding), attribution_of(reception)};
     transport.evidence().mark_wrong(wrong_part_of_frame(reception, mode));
+    // A fault in every frame must not hide those in the PDUs.
+    flaw->is_only_framing = reception.answers(request) && !master_.phase.is(Phase::kSequence) &&
+                            (reception.unit == transport.unit() || !reception.may_be_late);
+    flaw->finding.is_superficial = flaw->is_only_framing;
+  }
+  if (flaw && !flaw->is_only_framing) {
+    outcome.violation = std::exchange(flaw, std::nullopt);
     forget_targets(profile, master_.model.belief, parsed);
   } else {
     outcome = judge_sound(reception, request, decision);
@@ -83,18 +128,62 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
     master_.guard.note_refused_read(
         profile.stored({facts_of(parsed.function).table.value_or(Table::kHolding), read->start}));
   }
-  if (outcome.violation) {
-    outcome.violation->function = parsed.function;
-    outcome.violation->occasion = to_hex(request);
-    outcome.violation->request = Pdu{request};
-    if (reception.was_closed) {
-      outcome.violation->finding.message = fmt::format("{}: {}, with no reply; expected {}", describe(parsed),
-                                                       reception.damage, describe(decision.passing()));
-    }
-    if (mode == Mode::kRtu && transport.frame(request).bytes.view().back() == 0)
-      outcome.violation->circumstance = Circumstance::kCrcEndsInZero;
+  if (!outcome.violation && !flaw && !master_.guard.keeps_ledger()) return outcome;
+
+  RequestTraits traits =
+      traits_of(request, parsed, decision, reception.has_pdu() ? reception.pdu.view() : Bytes{}, wire, mode);
+  if (reception.is_damaged() && !reception.has_pdu()) traits.reply_length = length_of_pdu(reception.raw, mode);
+  if (!outcome.violation && !reception.is_silence()) right_answers_.add(traits, outcome.response.answer, !flaw);
+  if (flaw) describe_occasion(*flaw, reception, request, traits);
+  if (outcome.violation) describe_occasion(*outcome.violation, reception, request, traits);
+  if (outcome.violation && reception.was_closed) {
+    outcome.violation->finding.message = fmt::format("{}: {}, with no reply; expected {}", describe(parsed),
+                                                     reception.damage, describe(decision.passing()));
   }
+  if (flaw && outcome.violation) unless_noted(std::exchange(flaw, std::nullopt));
+  if (flaw) outcome.violation = std::move(flaw);
   return outcome;
+}
+
+void Session::describe_occasion(Violation& violation, const Reception& reception, Bytes request,
+                                const RequestTraits& traits) const {
+  const History& history = master_.transport.history();
+  violation.function = traits.function;
+  violation.occasion = to_hex(request);
+  violation.request = Pdu{request};
+  violation.was_overtaken = reception.was_overtaken;
+  violation.frame_number = history.count() - (reception.was_overtaken ? 2 : 1);
+  const Oddity oddity = history.at(violation.frame_number).oddity;
+  violation.stimulus = {oddity, traits, history.at(violation.frame_number - 1).oddity};
+  const std::optional<Cell> cell = violation.finding.cell;
+  if (violation.kind() == FindingKind::kWrongValue && cell && !traits.written)
+    violation.stimulus = last_write_near(*cell);
+  // Its frame is wrong, whatever was sent.
+  if (violation.is_only_framing) violation.stimulus.oddity = Oddity::kNone;
+}
+
+Stimulus Session::stimulus_of(std::size_t frame_number) const {
+  const DeviceModel& model = master_.model;
+  const SentFrame& frame = master_.transport.history().at(frame_number);
+  if (frame.request.empty()) return {frame.oddity};
+  return {frame.oddity,
+          traits_of(frame.request, parse_request(model.profile, frame.request),
+                    decide(model.profile, model.belief, frame.request), {}, frame.bytes, master_.line.mode)};
+}
+
+Stimulus Session::last_write_near(Cell cell) const {
+  constexpr std::size_t kMostLookedAt = 2000;
+  const History& history = master_.transport.history();
+  std::optional<std::size_t> last_write;
+  for (std::size_t age = 0; age < std::min(kMostLookedAt, history.count() - history.restarted_at()); ++age) {
+    const SentFrame& frame = history.last(age);
+    if (frame.request.empty() || facts_of(Function{frame.request[0]}).only_reads) continue;
+    const auto range = write_extent(parse_request(frame.request)).value_or(Extent{}).range();
+    last_write = last_write.value_or(history.count() - 1 - age);
+    if (range && facts_of(Function{frame.request[0]}).table == cell.table && range->contains(cell.address))
+      return stimulus_of(history.count() - 1 - age);
+  }
+  return last_write ? stimulus_of(*last_write) : Stimulus{};
 }
 
 Session::Outcome Session::judge_sound(const Reception& reception, Bytes request, const Decision& decision) {
@@ -128,13 +217,26 @@ Session::Outcome Session::judge_sound(const Reception& reception, Bytes request,
 
 std::optional<Violation> Session::unless_noted(std::optional<Violation> violation) {
   if (!violation || !master_.phase.faults_fail()) return std::nullopt;
-  if (ends_the_check(*violation, master_.phase.is(Phase::kSequence))) return violation;
-  std::vector<Violation>& noted = violation->finding.severity == Severity::kFail ? superficial_failures_ : warnings_;
-  if (std::none_of(noted.begin(), noted.end(), [&](const Violation& one) { return is_same_fault(one, *violation); })) {
-    violation->exchanges = master_.transport.evidence().records(1);
-    noted.push_back(*std::move(violation));
-  }
+  if (ends_the_step(*violation, master_.phase.is(Phase::kSequence))) return violation;
+  note(*std::move(violation), 1);
   return std::nullopt;
+}
+
+void Session::note(Violation violation, std::size_t exchanges) {
+  // Enough to tell two faults with one symptom apart.
+  constexpr std::ptrdiff_t kMostSightings = 24;
+  const bool is_a_warning = violation.finding.severity == Severity::kWarn;
+  std::vector<Violation>& noted = is_a_warning ? noted_.warnings : noted_.failures;
+  const auto is_alike = [&](const Violation& one) {
+    return is_same_fault(one, violation) && (is_a_warning || one.function == violation.function);
+  };
+  const auto is_the_same = [&](const Violation& one) { return is_alike(one) && one.occasion == violation.occasion; };
+  const std::ptrdiff_t most = is_a_warning ? 1 : (violation.is_only_framing ? 3 : kMostSightings);
+  if (std::count_if(noted.begin(), noted.end(), is_alike) >= most ||
+      std::any_of(noted.begin(), noted.end(), is_the_same))
+    return;
+  if (violation.exchanges.empty()) violation.exchanges = master_.transport.evidence().records(exchanges);
+  noted.push_back(std::move(violation));
 }
 
 void Session::raise(std::optional<Violation> violation) {
@@ -144,6 +246,9 @@ void Session::raise(std::optional<Violation> violation) {
 void Session::report_crash(const Crash& crash, Bytes request) {
   Violation violation = crash_violation(crash, master_.model.profile, request, master_.transport.exchange_count() > 0);
   violation.exchanges = master_.transport.evidence().records(3);
+  violation.frame_number = master_.transport.history().count() - 1;
+  // Of several segments, the odd one is the likelier cause.
+  violation.stimulus = stimulus_of(violation.frame_number - (master_.transport.history().last(1).is_continued ? 1 : 0));
   // It is logged first, in case the restart ends the run.
   const std::size_t earlier_crashes = master_.background.crashes().size();
   master_.background.add_crash(violation);
@@ -154,8 +259,8 @@ void Session::report_crash(const Crash& crash, Bytes request) {
 }
 
 void Session::begin_check() {
-  warnings_.clear();
-  superficial_failures_.clear();
+  noted_.warnings.clear();
+  noted_.failures.clear();
   master_.transport.evidence().keep_last(0);
 }
 
@@ -164,15 +269,17 @@ Response Session::ask(Bytes request) {
   const DeviceModel& model = master_.model;
   const bool was_listening_only = model.belief.listen_only;
   Outcome outcome = exchange(request);
+  const bool was_overtaken = outcome.violation && outcome.violation->was_overtaken;
   if (outcome.violation) {
     // The request shows a wrong answer by itself, but a changed value needs the write that came before.
     const std::optional<Cell> cell = outcome.violation->finding.cell;
     const bool is_a_changed_value = outcome.violation->kind() == FindingKind::kWrongValue &&
                                     (!cell || model.profile.entry(*cell).steadiness == Steadiness::kStable);
-    if (!is_a_changed_value) master_.transport.evidence().keep_last_and_its_cause();
+    if (!is_a_changed_value && !outcome.violation->is_only_framing)
+      master_.transport.evidence().keep_last_and_its_cause();
     raise(std::move(outcome.violation));
   }
-  if (was_listening_only || model.belief.listen_only) return outcome.response;
+  if (was_overtaken || was_listening_only || model.belief.listen_only) return outcome.response;
   const bool is_tcp = master_.line.mode == Mode::kTcp;
   if (outcome.response.answer.is_silence()) {
     expect_alive_on_this_connection({"After a request that it drops, a slave serves the next good one.",
@@ -189,6 +296,7 @@ void Session::expect_alive_on_this_connection(const Rule& rule) {
   if (master_.line.mode != Mode::kTcp) return expect_alive(rule);
   Transport& transport = master_.transport;
   const bool is_tainted = transport.connection().keep();
+  const Stimulus stimulus = stimulus_of(transport.history().count() - 1);
   // This is not sent again on a new connection, which would hide the fault.
   const TxSegment probe = transport.frame(master_.model.probe, "the next good request, on the same connection");
   const Reception reception =
@@ -197,14 +305,13 @@ void Session::expect_alive_on_this_connection(const Rule& rule) {
   if (is_tainted) transport.connection().renew();
   // A server may close a connection on which it has had a bad frame.
   if (reception.was_closed) return expect_alive(rule);
-  if (!reception.is_frame() || (reception.pdu[0] & ~kExceptionBit) != master_.model.probe[0]) {
+  if (!reception.answers(master_.model.probe)) {
     transport.evidence().keep_last(2);
-    raise(broken(rule, FindingKind::kDeaf,
-                 fmt::format("the next good request on the same connection got {}",
-                             reception.is_silence()
-                                 ? "no reply"
-                                 : "a reply that is not its own, as if bytes of the request before were left over"),
-                 attribution_of(reception)));
+    const std::string_view answer =
+        reception.is_silence() ? "no reply"
+                               : "a reply that is not its own, as if bytes of the request before were left over";
+    raise(broken(rule, FindingKind::kDeaf, fmt::format("the next good request on the same connection got {}", answer),
+                 attribution_of(reception), stimulus));
   }
 }
 
@@ -222,7 +329,8 @@ Response Session::ask_outside_a_check(Bytes request) {
       if (earlier) master_.background.count_recovery(*earlier);
       return outcome.response;
     }
-    if (!needs_resending_outside_a_check(*outcome.violation, tries, master_.link.has_virtual_time())) {
+    if ((outcome.violation->is_only_framing && master_.background.has(*outcome.violation)) ||
+        !needs_resending_outside_a_check(*outcome.violation, tries, master_.link.has_virtual_time())) {
       outcome.violation->exchanges = master_.transport.evidence().records(1);
       master_.background.add(*std::move(outcome.violation));
       return outcome.response;
@@ -256,20 +364,22 @@ std::optional<Violation> Session::try_expect(std::span<const TxSegment> segments
   if (is_early || !policy.pass.contains(answer)) {
     const Severity severity = !is_early && allowed.contains(answer) ? Severity::kWarn : Severity::kFail;
     const TxSegment& last_sent = segments[segments_sent - 1];
+    // An early reply is to the last segment sent. Otherwise the first one is the odd one.
+    const Stimulus stimulus = stimulus_of(transport.history().count() - (is_early ? 1 : segments_sent));
     Violation violation =
         reception.is_silence()
             ? broken(policy.rule, FindingKind::kLostRequest, segments.front().meaning + ": no reply to the request",
-                     attribution_of(reception, attribution), severity)
+                     attribution_of(reception, attribution), stimulus, severity)
             : broken(policy.rule, FindingKind::kUnwantedReply,
                      last_sent.meaning + ": got a reply, expected silence" + cause_on_the_line(reception),
-                     attribution_of(reception, attribution), severity);
-    if (!reception.is_silence() && master_.line.mode == Mode::kRtu &&
-        std::holds_alternative<Damaged>(open_rtu_frame(last_sent.bytes)))
-      violation.circumstance = Circumstance::kBadChecksum;
+                     attribution_of(reception, attribution), stimulus, severity);
+    // Such a request is sound, and is merely sent with a remark.
+    if (reception.is_silence() && segments.size() == 1 && stimulus.oddity == Oddity::kNone)
+      violation.function = Function{request[0]};
     if (auto failure = unless_noted(std::move(violation))) return failure;
   }
   if (reception.is_silence()) return try_expect_alive(policy.rule);
-  std::optional<Violation> violation = assess(reception, request, decision).violation;
+  std::optional<Violation> violation = assess(reception, request, decision, segments.back().bytes).violation;
   if (!violation || Answer::of(reception.pdu) == kBusy) return std::nullopt;
   // The odd bytes may have caused the wrong reply, so it is no more certain than they are.
   violation->attribution = std::max(violation->attribution, attribution);
@@ -290,30 +400,32 @@ std::optional<Violation> Session::try_expect_silence(const TxSegment& segment, c
   if (request.empty()) master_.transport.evidence().keep_last(1);
   return broken(rule, FindingKind::kUnwantedReply,
                 fmt::format("{}: got {}, expected silence{}", segment.meaning,
-                            reception.is_frame() ? describe(Answer::of(reception.pdu)) : "some bytes",
+                            reception.has_pdu() ? describe(Answer::of(reception.pdu)) : "some bytes",
                             cause_on_the_line(reception)),
-                attribution_of(reception));
+                attribution_of(reception), stimulus_of(master_.transport.history().count() - 1));
 }
 
 void Session::expect_silence(const TxSegment& segment, const Rule& rule, std::optional<Duration> time, Bytes request) {
   raise(try_expect_silence(segment, rule, time, request));
 }
 
-void Session::broadcast(Bytes request, const Rule& rule) {
+void Session::broadcast(Bytes request, const Rule& rule, std::optional<Duration> time) {
   DeviceModel& model = master_.model;
   require_serial_line(master_.line);
   const TxSegment sent =
       master_.transport.frame(kBroadcast, request, "broadcast: " + describe(parse_request(model.profile, request)));
   master_.guard.require(sent.bytes);
   note_broadcast(model.profile, model.belief, request);
-  expect_silence(sent, rule);
+  expect_silence(sent, rule, time);
 }
 
 std::optional<Violation> Session::try_expect_alive(const Rule& rule) {
+  const std::size_t before = master_.transport.history().count() - 1;
   std::optional<Violation> violation = exchange(master_.model.probe).violation;
   if (violation && violation->kind() == FindingKind::kNoReply) {
     master_.transport.evidence().keep_last(3);
-    violation = broken(rule, FindingKind::kDeaf, "the next good request got no reply", violation->attribution);
+    violation = broken(rule, FindingKind::kDeaf, "the next good request got no reply", violation->attribution,
+                       stimulus_of(before));
   }
   return unless_noted(std::move(violation));
 }

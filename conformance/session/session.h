@@ -1,5 +1,8 @@
 #pragma once
 
+#include <set>
+#include <variant>
+
 #include "conformance/session/recovery.h"
 #include "core/model/decision.h"
 #include "reports/figures.h"
@@ -27,7 +30,12 @@ class Session {
   // The same, with no probe.
   Response ask_once(Bytes request);
   // Whether the answer is allowed. Nothing is reported.
-  bool would_pass(Bytes request) { return !exchange(request).violation; }
+  bool would_pass(Bytes request) {
+    const std::optional<Violation> violation = try_ask(request);
+    return !violation || violation->is_only_framing;
+  }
+  // What is wrong with the answer, if anything is. Nothing is reported.
+  std::optional<Violation> try_ask(Bytes request) { return exchange(request).violation; }
 
   // Sends odd or foreign bytes, which may end in `request` for this device. `policy` says whether that may be served.
   void expect(std::span<const TxSegment> segments, Bytes request, const Policy& policy, Attribution attribution);
@@ -35,7 +43,7 @@ class Session {
   // `time` may cut the wait short, and `request` is the PDU that the bytes were made from, if any.
   void expect_silence(const TxSegment& segment, const Rule& rule, std::optional<Duration> time = {},
                       Bytes request = {});
-  void broadcast(Bytes request, const Rule& rule);
+  void broadcast(Bytes request, const Rule& rule, std::optional<Duration> time = {});
   // The device must answer the probe; if it does not, `rule` is what it broke.
   void expect_alive(const Rule& rule);
 
@@ -50,17 +58,28 @@ class Session {
   // Restarts the device, and fails the check if one is running.
   void report_crash(const Crash& crash, Bytes request);
 
-  // What has been noted since begin_check(), each fault once.
-  [[nodiscard]] const std::vector<Violation>& warnings() const { return warnings_; }
-  [[nodiscard]] const std::vector<Violation>& superficial_failures() const { return superficial_failures_; }
+  // What has been noted since begin_check(): each warning once, and a few sightings of each failure.
+  struct Noted {
+    std::vector<Violation> failures;
+    std::vector<Violation> warnings;
+  };
+  [[nodiscard]] const Noted& noted() const { return noted_; }
+  Noted exchange_noted(Noted other) { return std::exchange(noted_, std::move(other)); }
+  // Notes a failure that has ended a step of the check. Unless it has evidence, it gets the last `exchanges` exchanges.
+  void note(Violation violation, std::size_t exchanges);
+  // What the frame with this number in the history was.
+  [[nodiscard]] Stimulus stimulus_of(std::size_t frame_number) const;
+  // The same for the last write that could have reached the cell, if one is in the history.
+  [[nodiscard]] Stimulus last_write_near(Cell cell) const;
   // Forgets those, and the evidence.
   void begin_check();
-  void forget_warnings() { warnings_.clear(); }
+  void forget_warnings() { noted_.warnings.clear(); }
 
   // `observer` sees each sound answer before it is judged, and may change the profile.
   void observe_answers(std::function<void(Bytes request, Answer answer)> observer) { observer_ = std::move(observer); }
   // Of the replies that were right.
   [[nodiscard]] const RunFigures& figures() const { return figures_; }
+  [[nodiscard]] const RightAnswers& right_answers() const { return right_answers_; }
 
  private:
   struct Outcome {
@@ -75,7 +94,10 @@ class Session {
 
   Response ask_outside_a_check(Bytes request);
   Outcome exchange(Bytes request);
-  Outcome assess(const Reception& reception, Bytes request, const Decision& decision);
+  Reception send(const TxSegment& sent, Bytes request, const Decision& decision);
+  Outcome assess(const Reception& reception, Bytes request, const Decision& decision, Bytes wire);
+  void describe_occasion(Violation& violation, const Reception& reception, Bytes request,
+                         const RequestTraits& traits) const;
   Outcome judge_sound(const Reception& reception, Bytes request, const Decision& decision);
   // Notes a violation that the check goes on past. Returns any other.
   std::optional<Violation> unless_noted(std::optional<Violation> violation);
@@ -84,8 +106,10 @@ class Session {
 
   Master& master_;
   std::function<void(Bytes, Answer)> observer_;
-  std::vector<Violation> warnings_;
-  std::vector<Violation> superficial_failures_;
+  Noted noted_;
+  // Requests of these kinds have got no reply. Each is a situation, or else a function whose valid requests got none.
+  std::set<std::variant<Situation, Function>> known_silences_;
+  RightAnswers right_answers_;
   RunFigures figures_;
   std::optional<LastWrite> last_write_;
 };

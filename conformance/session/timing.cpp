@@ -47,6 +47,10 @@ Duration Timing::extended_timeout() const {
          batch_time_;
 }
 
+Duration Timing::longest_timeout() const {
+  return phase_.is_within(Phase::kSlowRetry) ? extended_timeout() : extended_timeout() * kForSlowRetry;
+}
+
 Duration Timing::silence() const {
   return std::max(timeout_, std::max(slowest_reply_, gateway_timeout_) * kOverMeasuredTime);
 }

@@ -25,6 +25,8 @@ class Timing {
   [[nodiscard]] Duration timeout() const { return timeout_; }
   // How long to listen for a reply that is due. It is beyond the timeout, to tell a late reply from none.
   [[nodiscard]] Duration extended_timeout() const;
+  // The same on a last, slow try.
+  [[nodiscard]] Duration longest_timeout() const;
   // How long to listen when no reply may come: the timeout, or more if the device has been slower than that.
   [[nodiscard]] Duration silence() const;
   // Long enough for any reply like those so far. Use it where a full silence is also waited out elsewhere.

@@ -12,6 +12,11 @@ namespace {
 
 // For the request after one that got no reply. Gateways give up on a silent device within about this time.
 constexpr Duration kLongestGatewayTimeout = 6s;
+// Only a target that can be restarted is sent much of its history again.
+constexpr std::size_t kFramesKeptOfADisposable = 60'000;
+constexpr std::size_t kFramesKeptOfADevice = 2'000;
+// A small server may close another client's connection to take ours, so a run that only reads has two at most.
+constexpr std::size_t kMostConnectionsAside = 9;
 
 }  // namespace
 
@@ -42,9 +47,11 @@ Transport::Transport(Link& link, const TransportOptions& options, const DeviceMo
       phase_{phase},
       background_{background},
       on_crash_{std::move(on_crash)},
-      connection_{link, options.line.mode, timing, notes},
+      open_silences_{link, guard.allowed() > Level::kRead ? kMostConnectionsAside : 1},
+      connection_{link, options.line.mode, timing, notes, open_silences_},
       wire_{link, guard, options.line, timing, phase},
       evidence_{model.profile, model.belief, options.line.mode},
+      history_{guard.is_disposable() ? kFramesKeptOfADisposable : kFramesKeptOfADevice},
       late_replies_{model.profile} {
   reset();
 }
@@ -61,15 +68,26 @@ void Transport::reset() {
 
 TxSegment Transport::frame(Unit to, Bytes request, std::string meaning) const {
   if (options_.line.mode == Mode::kTcp) return {encode_mbap(++transaction_, {to, request}), std::move(meaning)};
-  return {encode_frame(options_.line.mode, {to, request}, wire_.delimiter()), std::move(meaning)};
+  const Pdu made_from{meaning.empty() ? Bytes{} : request};
+  return {.bytes = encode_frame(options_.line.mode, {to, request}, wire_.delimiter()),
+          .meaning = std::move(meaning),
+          .made_from = made_from};
 }
 
 Wire::Result Transport::transact(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
                                  Duration timeout) {
-  if (options_.interrupt != nullptr && *options_.interrupt && !phase_.is(Phase::kTeardown)) throw Interrupted{};
-  prepare_writes(segments);
-  if (!Connection::is_a_connection(link_, options_.line.mode))
-    return transact_once(segments, request, expected, timeout);
+  prepare(segments);
+  Wire::Result result = Connection::is_a_connection(link_, options_.line.mode)
+                            ? transact_on_a_connection(segments, request, expected, timeout)
+                            : transact_once(segments, request, expected, timeout);
+  if (same_bytes(request, model_.probe) && !request.empty() && result.reception.answers(request) &&
+      !result.reception.may_be_late)
+    probe_reply_size_ = result.reception.pdu.size();
+  return result;
+}
+
+Wire::Result Transport::transact_on_a_connection(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
+                                                 Duration timeout) {
   const bool is_odd = segments.size() > 1 || is_malformed(profile_, request);
   const bool reply_is_due = !expected.contains(Answer::silence());
   Wire::Result first = transact_once(segments, request, expected, timeout);
@@ -80,13 +98,41 @@ Wire::Result Transport::transact(std::span<const TxSegment> segments, Bytes requ
                            is_repeatable_write(profile_, parse_request(profile_, request)));
   if (!is_worth_resending || !may_resend) return first;
   Wire::Result second = transact_once(segments, request, expected, timeout);
-  if (second.reception.is_frame() && connection_.note_cure(first.reception))
+  if (second.reception.has_pdu() && connection_.note_cure(first.reception))
     background_.add({.finding = hung_connection_finding(), .exchanges = evidence_.records(3)});
   connection_.note(second.reception, is_odd, reply_is_due);
   return second;
 }
 
-void Transport::prepare_writes(std::span<const TxSegment> segments) {
+std::optional<Reception> Transport::transact_briefly(const TxSegment& segment, Bytes request, AnswerSet expected,
+                                                     Duration timeout) {
+  prepare({&segment, 1});
+  Reception reception = transact_once({&segment, 1}, request, expected, timing_.short_silence()).reception;
+  const bool is_odd = is_malformed(profile_, request);
+  connection_.note(reception, is_odd, false);
+  if (reception.was_closed) return std::nullopt;
+  if (!reception.is_silence() || reception.is_gateway_silence) return reception;
+
+  Evidence evidence = evidence_;
+  const std::size_t connection = link_.connections();
+  const std::size_t late_replies = late_reply_count_;
+  const bool is_tainted = connection_.keep();
+  const TxSegment probe = frame(model_.probe);
+  const Reception overtaker =
+      transact_once({&probe, 1}, model_.probe, {Answer::served()}, timing_.extended_timeout()).reception;
+  const bool is_overtaken = overtaker.answers(model_.probe) && overtaker.pdu.size() == probe_reply_size_ &&
+                            link_.connections() == connection && late_reply_count_ == late_replies;
+  connection_.note(overtaker, is_tainted || !is_overtaken, true);
+  if (!is_overtaken) return std::nullopt;
+  open_silences_.open(OpenSilences::Kind::kOvertaken, link_.now() + timeout);
+  evidence.explain_silence("no reply, though the next request got one");
+  evidence_.restore(evidence);
+  reception.was_overtaken = true;
+  return reception;
+}
+
+void Transport::prepare(std::span<const TxSegment> segments) {
+  if (options_.interrupt != nullptr && *options_.interrupt && !phase_.is(Phase::kTeardown)) throw Interrupted{};
   if (!prepare_write_ || guard_.is_disposable()) return;
   for (const TxSegment& segment : segments) {
     for (const PlannedWrite& write : guard_.allowed_writes_in(segment.bytes)) prepare_write_(write);
@@ -111,8 +157,10 @@ Wire::Result Transport::transact_once(std::span<const TxSegment> segments, Bytes
   if (options_.line.mode == Mode::kTcp) {
     note_earlier_replies();
   } else if (!link_.has_virtual_time()) {
-    if (!request.empty() && expected != AnswerSet{Answer::silence()})
-      late_replies_.note(request, !expected.contains(Answer::silence()), result.reception, result.sent_at, link_.now());
+    if (!request.empty() && expected != AnswerSet{Answer::silence()} &&
+        late_replies_.note(request, !expected.contains(Answer::silence()), result.reception, result.sent_at,
+                           link_.now()))
+      note_late_reply();
     timing_.allow_for_late_reply(late_replies_.longest());
     result.reception.may_be_late = late_replies_.may_be_one(result.reception, link_.now());
   }
@@ -129,6 +177,19 @@ void Transport::record(std::span<const TxSegment> segments, Bytes request, Answe
                   is_last ? timeout : segments[index].silence_after, has_reply ? result.reception : Reception{},
                   result.sent_at);
     if (options_.on_exchange) options_.on_exchange(evidence_.records(1).front());
+    // A fuzzer keeps its own.
+    if (!guard_.keeps_ledger()) continue;
+    const TxSegment& segment = segments[index];
+    SentFrame& sent = history_.add();
+    sent.bytes.assign(segment.bytes.view().begin(), segment.bytes.view().end());
+    const Bytes pdu = is_last && !request.empty() ? request : segment.made_from.view();
+    sent.request.assign(pdu.begin(), pdu.end());
+    sent.meaning = segment.meaning;
+    sent.wait = is_last ? timeout : segment.silence_after;
+    sent.error = segment.error;
+    sent.oddity = oddity_of(segment, sent.request, unit_, options_.line.mode);
+    sent.is_continued = !has_reply;
+    sent.reply_size = has_reply ? result.reception.raw.size() : 0;
   }
   exchange_count_ += result.segments_sent;
 }
@@ -159,18 +220,28 @@ void Transport::wait_until_ready(Bytes request) {
     const Instant ready = *written_at_ + timing_.wait_after_write(only_reads);
     if (link_.now() < ready) wait(ready - link_.now());
   }
-  if (wire_.wait_for_quiet() && options_.line.mode == Mode::kTcp) connection_.renew();
+  if (wire_.wait_for_quiet()) {
+    note_late_reply();
+    if (options_.line.mode == Mode::kTcp) connection_.renew();
+  }
+  if (options_.line.mode == Mode::kTcp) note_earlier_replies();
   if (const Duration delay = connection_.prepare(); delay > 0s) wait(delay);
 }
 
 void Transport::note_earlier_replies() {
   const Transactions::News news = wire_.take_news();
   if (news.late_by) {
+    note_late_reply();
     news.is_gateway_timeout ? timing_.allow_for_gateway_timeout(*news.late_by)
                             : timing_.allow_for_late_reply(*news.late_by);
   }
   if (news.repeated && !std::exchange(has_had_a_reply_twice_, true))
     background_.add({.finding = repeated_reply_finding(*news.repeated), .exchanges = evidence_.records(2)});
+}
+
+void Transport::note_late_reply() {
+  ++late_reply_count_;
+  open_silences_.note_late_reply();
 }
 
 void Transport::notice_crash(Bytes request) {

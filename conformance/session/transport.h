@@ -4,6 +4,7 @@
 
 #include "conformance/session/connection.h"
 #include "conformance/session/device_model.h"
+#include "conformance/session/history.h"
 #include "conformance/session/late_replies.h"
 #include "conformance/session/wire.h"
 #include "conformance/verdict/background_log.h"
@@ -51,6 +52,11 @@ class Transport {
   Reception send(Bytes request, Expecting expecting, std::optional<Duration> timeout = {}) {
     return send(unit_, request, expecting, timeout);
   }
+  // For a request that is expected to get no reply, though one is due. It waits only briefly, and then sends the probe.
+  // If that is answered first, the request has been dropped, unless a reply still comes by `timeout`. Returns nothing
+  // if the request is to be sent again, and waited for in full.
+  std::optional<Reception> transact_briefly(const TxSegment& segment, Bytes request, AnswerSet expected,
+                                            Duration timeout);
   // Sends bytes to which any answer will do, or none.
   Reception send_bytes(const TxSegment& segment);
   // Lets time pass, and drops whatever comes.
@@ -68,6 +74,8 @@ class Transport {
   [[nodiscard]] const Wire& wire() const { return wire_; }
   [[nodiscard]] Connection& connection() { return connection_; }
   [[nodiscard]] Evidence& evidence() { return evidence_; }
+  [[nodiscard]] History& history() { return history_; }
+  [[nodiscard]] OpenSilences& open_silences() { return open_silences_; }
   [[nodiscard]] std::size_t exchange_count() const { return exchange_count_; }
   // In words. Empty if nothing has been written.
   [[nodiscard]] const std::string& last_write() const { return last_write_; }
@@ -75,10 +83,13 @@ class Transport {
   [[nodiscard]] bool may_get_late_replies() const { return late_replies_.may_come(link_.now()); }
 
  private:
+  Wire::Result transact_on_a_connection(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
+                                        Duration timeout);
   Wire::Result transact_once(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout);
-  void prepare_writes(std::span<const TxSegment> segments);
+  void prepare(std::span<const TxSegment> segments);
   void wait_until_ready(Bytes request);
   void note_earlier_replies();
+  void note_late_reply();
   void record(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout,
               const Wire::Result& result);
   void notice_crash(Bytes request);
@@ -93,13 +104,17 @@ class Transport {
   BackgroundLog& background_;
   OnCrash on_crash_;
   std::function<void(const PlannedWrite&)> prepare_write_;
+  OpenSilences open_silences_;
   Connection connection_;
   Wire wire_;
   Evidence evidence_;
+  History history_;
   LateReplies late_replies_;
   Unit unit_;
   mutable std::uint16_t transaction_ = 0;
   std::size_t exchange_count_ = 0;
+  std::size_t late_reply_count_ = 0;
+  std::size_t probe_reply_size_ = 0;  // Of the PDU, when the probe was last asked for its own sake.
   std::optional<Instant> written_at_;
   std::string last_write_;
   bool has_had_a_reply_twice_ = false;

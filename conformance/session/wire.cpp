@@ -19,6 +19,24 @@ constexpr Duration kLatestEcho = 1s;
 // Besides the time of its bytes. It ends a reply that trickles in for ever.
 constexpr Duration kLongestReply = 5s;
 
+// The unit and the PDU of a damaged reply to `sent` that no slip explains, if there is no doubt about them.
+Bytes sure_body(const Reception& reception, Bytes sent, Mode mode) {
+  const Bytes raw = reception.raw;
+  const auto header = mode == Mode::kTcp ? MbapHeader::of(raw) : std::nullopt;
+  if (!header || header->frame_size() != raw.size() || header->length < 2 || sent.size() < kMbapBeforeUnit + 2)
+    return {};
+  return (raw[kMbapBeforeUnit + 1] | kExceptionBit) == (sent[kMbapBeforeUnit + 1] | kExceptionBit)
+             ? raw.subspan(kMbapBeforeUnit)
+             : Bytes{};
+}
+
+void take_body(Bytes body, Reception& reception) {
+  if (body.size() < 2 || body.size() > 1 + kMaxPdu) return;
+  reception.unit = Unit{body[0]};
+  reception.pdu = Pdu{body.subspan(1)};
+  reception.is_legible = true;
+}
+
 Function function_in(Bytes wire, Mode mode) {
   if (mode != Mode::kAscii) return wire.size() > 1 ? Function{wire[1]} : Function{};
   constexpr std::size_t kAfterUnit = 3;
@@ -161,7 +179,7 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
   std::optional<Arrival> arrival =
       reception.raw.empty() ? link_.receive(reception.raw, deadline) : Arrival{link_.now(), link_.now()};
   for (; arrival; arrival = reception.raw.full() ? std::nullopt : link_.receive(reception.raw, deadline)) {
-    const bool is_complete = find_reply(reception.raw, context, reception);
+    const bool is_complete = find_reply(reception.raw, context, reception) || has_the_known_slip(reception, sent);
     if (reception.is_silence() && !is_complete) continue;
     if (last_byte_at) {
       longest_pause = std::max(longest_pause, arrival->start - *last_byte_at);
@@ -173,17 +191,20 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
     ready_at_ = arrival->end + timing_.pause();
     deadline = is_complete ? quiet_until_ : std::min(arrival->end + reply_gap_ + timing_.batch_time(), give_up);
   }
-  least_time_ += last_byte_at ? line_timing_.character * static_cast<std::int64_t>(reception.raw.size()) +
-                                    (mode_ == Mode::kRtu ? 2 * line_timing_.frame_gap : 0s)
-                              : timeout;
+  if (last_byte_at) least_time_ += line_timing_.character * static_cast<std::int64_t>(reception.raw.size());
+  if (!last_byte_at) waiting_time_ += std::max<Duration>(link_.now() - sent_end, 0s);
+  if (mode_ == Mode::kRtu) least_time_ += line_timing_.frame_gap * ((last_byte_at ? 1 : 0) + (sent.empty() ? 0 : 1));
   if (link_.has_virtual_time() && mode_ == Mode::kRtu && reception.is_frame() &&
       longest_pause > line_timing_.inner_gap) {
     reception.kind = Reception::Kind::kDamaged;
     reception.damage = "a silence of " + duration_text(longest_pause) + " inside the reply";
+    reception.is_legible = true;
   }
   if (!sent.empty()) note_closing(sent_end, reception);
   diagnose_line(sent, reception);
+  if (reception.is_damaged() && !sent.empty()) read_through_damage(sent, reception);
   if (echo_is_wrong) {
+    reception.is_legible = false;
     reception.kind = Reception::Kind::kDamaged;
     reception.damage =
         "the adapter's echo of the request is damaged or missing, so the bus did not carry it: suspect noise, a short "
@@ -192,6 +213,26 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
   }
   stray_bytes_.add(reception);
   return reception;
+}
+
+// A device that makes the same slip in each reply would cost the wait for the rest of a frame each time.
+bool Wire::has_the_known_slip(const Reception& reception, Bytes sent) const {
+  if (slip_sightings_ < 2 || mode_ == Mode::kAscii || sent.empty()) return false;
+  const std::optional<Slip> slip = find_slip(reception.raw, mode_, sent);
+  if (!slip || slip->name != last_slip_ || slip->body.size() < 2) return false;
+  // The reply to a loopback does not say how long it is.
+  return announced_reply_length(Bytes{slip->body}.subspan(1)).has_value() || reception.raw.size() == sent.size();
+}
+
+void Wire::read_through_damage(Bytes sent, Reception& reception) {
+  if (reception.is_legible && !reception.slip.empty())
+    slip_sightings_ = std::exchange(last_slip_, reception.slip) == reception.slip ? slip_sightings_ + 1 : 1;
+  if (reception.is_legible || reception.is_line_fault) return;
+  take_body(sure_body(reception, sent, mode_), reception);
+  // More bytes than a few could be the real reply, after a late one.
+  const bool is_followed_by_few =
+      mode_ != Mode::kRtu || reception.raw.size() <= reception.pdu.size() + 3 + kMostStrayBytes;
+  if (reception.has_trailing_bytes && is_followed_by_few && mode_ != Mode::kTcp) reception.is_legible = true;
 }
 
 void Wire::diagnose_line(Bytes sent, Reception& reception) const {
@@ -204,6 +245,7 @@ void Wire::diagnose_line(Bytes sent, Reception& reception) const {
   if (slip) {
     reception.slip = slip->name;
     reception.damage = slip->text;
+    take_body(slip->body, reception);
     reception.is_as_sent = slip->has_a_right_checksum || mode_ == Mode::kTcp;
     return;
   }

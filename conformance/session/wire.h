@@ -43,8 +43,10 @@ class Wire {
   [[nodiscard]] std::uint8_t delimiter() const { return delimiter_; }
   // The device sends without end. Only a virtual line can tell, since nothing else is on it.
   [[nodiscard]] bool is_jammed() const { return is_jammed_; }
-  // The least that the same exchanges could have taken: their bytes, the gaps that end frames, and silences waited out.
+  // The least that the same exchanges could have taken: their bytes, and the gaps that end frames.
   [[nodiscard]] Duration least_time() const { return least_time_; }
+  // Spent in listening, with nothing coming.
+  [[nodiscard]] Duration waiting_time() const { return waiting_time_; }
   [[nodiscard]] const StrayByteTally& stray_bytes() const { return stray_bytes_; }
 
   Transactions::News take_news() { return transactions_.take_news(link_.now()); }
@@ -54,6 +56,8 @@ class Wire {
   Reception receive(Bytes sent, Instant sent_end, Duration timeout);
   // Returns whether the echo came whole and right.
   bool remove_echo(Bytes sent, Instant deadline, Reception& reception);
+  [[nodiscard]] bool has_the_known_slip(const Reception& reception, Bytes sent) const;
+  void read_through_damage(Bytes sent, Reception& reception);
   void diagnose_line(Bytes sent, Reception& reception) const;
   void note_closing(Instant sent_end, Reception& reception) const;
   [[nodiscard]] ReplyContext context_for(Bytes sent);
@@ -73,6 +77,9 @@ class Wire {
   std::uint8_t delimiter_ = kLineFeed;
   std::uint8_t reply_delimiter_ = kLineFeed;
   Duration least_time_{};
+  Duration waiting_time_{};
+  std::string_view last_slip_;
+  int slip_sightings_ = 0;
   StrayByteTally stray_bytes_;
   WireBytes last_sent_;
   ByteString chatter_;

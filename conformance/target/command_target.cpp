@@ -11,9 +11,13 @@ Duration boot_time_from(const std::string& value) {
   return std::chrono::seconds{option_number("--boot", value, 1, 3600)};
 }
 
+bool is_a_server(const std::string& command) { return command.find(CommandLink::kTcpPortMark) != std::string::npos; }
+
 void require_port_mark(const std::string& command) {
-  if (command.find("{port}") == std::string::npos)
-    throw InputError{"--exec: the command needs {port}, which stands for the pseudo-terminal that it is to open"};
+  if (is_a_server(command) == (command.find(CommandLink::kPortMark) != std::string::npos))
+    throw InputError{
+        "--exec: the command needs {port}, which stands for the pseudo-terminal that it is to open, or else "
+        "{tcp_port}, for the port on which it is to listen"};
 }
 
 class CommandTarget final : public Target {
@@ -27,7 +31,8 @@ class CommandTarget final : public Target {
   void complete(RunRecord& record) override {
     record.target = "command " + command_;
     record.target_output = link_.finish();
-    record.notes.emplace_back("the command is on a pseudo-terminal, so speed, parity and wire timing went untested");
+    if (!is_a_server(command_))
+      record.notes.emplace_back("the command is on a pseudo-terminal, so speed, parity and wire timing went untested");
   }
 
  private:
@@ -39,10 +44,15 @@ class CommandTarget final : public Target {
 
 TargetKind command_target() {
   return {
-      .option = {"--exec", "'COMMAND {port}'", "Start this on a pseudo-terminal, and test it", require_port_mark},
+      .option = {"--exec", "'COMMAND {port}'",
+                 "Start this on a pseudo-terminal, and test it; with {tcp_port}, as a Modbus TCP server",
+                 require_port_mark},
       .open = open_as<CommandTarget>,
       .more_options = {{"--boot", "SECONDS", "How long that command may take to answer (default: 20)", boot_time_from}},
-      .is_real = false};
+      .is_real = false,
+      .usual_mode = [](const std::string& command) {
+        return is_a_server(command) ? std::optional{Mode::kTcp} : std::nullopt;
+      }};
 }
 
 }  // namespace mbconform

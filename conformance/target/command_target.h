@@ -4,7 +4,7 @@
 
 namespace mbconform {
 
-// A host build or an emulator, which the run starts on a pseudo-terminal.
+// A host build, an emulator or a server, which the run starts on a pseudo-terminal or a loopback port.
 TargetKind command_target();
 
 }  // namespace mbconform

@@ -57,6 +57,8 @@ struct TargetKind {
   bool has_virtual_time = false;
   bool address_is_a_path = false;
   std::optional<Mode> mode;  // If it has only one.
+  // Otherwise, the one that its address implies unless the user says.
+  std::optional<Mode> (*usual_mode)(const std::string& address) = nullptr;
 
   [[nodiscard]] Level default_level() const { return is_real ? Level::kRead : kUnrestricted; }
   // Under which a journal keeps its address.

@@ -6,20 +6,20 @@ namespace mbconform {
 
 // How one run of a check ended.
 struct Attempt {
-  CheckResult result;  // As it stands if there is no violation.
-  std::optional<Violation> violation;
+  CheckResult result;               // As it stands if there is no failure.
+  std::vector<Violation> failures;  // In the order in which they were met.
   std::vector<Violation> warnings;
   bool lost_the_device = false;
 
   // The device answered nothing when the check's changes were to be undone.
   void note_loss_of_device() {
     lost_the_device = true;
-    if (violation) violation->lost_the_device = true;
+    if (!failures.empty()) failures.back().lost_the_device = true;
   }
-  // Someone started the plant during the check. That explains any violation.
+  // Someone started the plant during the check. That explains any failure.
   void note_start_of_plant() {
-    if (!violation) return;
-    violation.reset();
+    if (failures.empty()) return;
+    failures.clear();
     result.verdict = Verdict::kInconclusive;
     result.message = "somebody put the device to work during this check";
   }

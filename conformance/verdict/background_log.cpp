@@ -2,15 +2,24 @@
 
 #include <fmt/format.h>
 
+#include "conformance/verdict/same_cause.h"
+
 namespace mbconform {
 
 void BackgroundLog::add(Violation violation) {
   constexpr std::size_t kMostKept = 20;
   if (violation.attribution == Attribution::kLine) {
     line_fault_ = violation.finding.message;
-  } else if (violation.attribution != Attribution::kDeviceOrChance && violations_.size() < kMostKept) {
+  } else if (violation.attribution != Attribution::kDeviceOrChance && !has(violation) &&
+             violations_.size() < kMostKept) {
     violations_.push_back(std::move(violation));
   }
+}
+
+bool BackgroundLog::has(const Violation& violation) const {
+  return std::any_of(violations_.begin(), violations_.end(), [&](const Violation& one) {
+    return violation.is_only_framing ? is_same_fault(one, violation) : is_same_occasion(one, violation);
+  });
 }
 
 void BackgroundLog::count_recovery(const Violation& violation) {

@@ -19,7 +19,8 @@ class BackgroundLog {
   }
   void keep_first_crashes(std::size_t count) { crashes_.resize(count); }
 
-  [[nodiscard]] std::size_t violation_count() const { return violations_.size(); }
+  // Whether the same request has gone wrong in the same way; or any request, if only the reply's framing was wrong.
+  [[nodiscard]] bool has(const Violation& violation) const;
   [[nodiscard]] const std::vector<Violation>& crashes() const { return crashes_; }
   // The first violation that no check has explained better.
   [[nodiscard]] std::optional<Violation> unexplained(const FaultsSoFar& faults) const;

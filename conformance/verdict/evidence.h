@@ -17,6 +17,8 @@ class Evidence {
            Instant sent_at);
   // Marks the bytes that are wrong in the latest reply.
   void mark_wrong(FrameSpan span) { ring_[(next_ + ring_.size() - 1) % ring_.size()].wrong = span; }
+  // Says what is known of the silence that the latest request got.
+  void explain_silence(std::string text) { ring_[(next_ + ring_.size() - 1) % ring_.size()].damage = std::move(text); }
   // Drops all but the last `count` exchanges, so that a failure shows only those that matter.
   void keep_last(std::size_t count) { count_ = std::min(count_, count); }
   // Keeps the last exchange, and the damaged, malformed or unanswered frames just before it, which may be its cause.

@@ -7,12 +7,26 @@
 
 namespace mbconform {
 
+// The way in which bytes on the line are no request to the device under test.
+enum class Oddity : std::uint8_t {
+  kNone,
+  kBadChecksum,  // A request with nothing else wrong.
+  kNoFrame,      // A stray byte, a fragment, noise, or frames that have run together.
+  kTooLong,
+  kOtherUnit,
+  kOthersReply,
+  kOthersException,
+  kToAll,
+};
+
 // Bytes to send without a break.
 struct TxSegment {
   WireBytes bytes;
   std::string meaning;       // For the record, where the bytes are not a plain request.
   Duration silence_after{};  // Before the next segment.
   LineError error = LineError::kNone;
+  Oddity oddity = Oddity::kNone;  // Where the bytes alone do not tell.
+  Pdu made_from;                  // The request in an odd frame, for telling faults apart.
 };
 
 // What came back after something was sent.
@@ -31,6 +45,8 @@ struct Reception {
   bool is_line_fault = false;       // The wiring or the adapter can cause this kind of damage.
   bool may_be_late = false;         // It may be the reply to an earlier request.
   bool is_as_sent = false;          // Nothing on the way can have caused the damage.
+  bool is_legible = false;          // Only its framing is damaged, and `unit` and `pdu` are sure.
+  bool was_overtaken = false;       // The silence was not waited out: a later request has been answered.
 
   // Over TCP.
   bool was_closed = false;          // The server closed or reset the connection, and sent no reply.
@@ -40,6 +56,11 @@ struct Reception {
   [[nodiscard]] bool is_silence() const { return kind == Kind::kSilence; }
   [[nodiscard]] bool is_frame() const { return kind == Kind::kFrame; }
   [[nodiscard]] bool is_damaged() const { return kind == Kind::kDamaged; }
+  [[nodiscard]] bool has_pdu() const { return is_frame() || is_legible; }
+  // Whether it has a PDU with the function of `request`, normal or not.
+  [[nodiscard]] bool answers(Bytes request) const {
+    return has_pdu() && (pdu[0] | kExceptionBit) == (request[0] | kExceptionBit);
+  }
 };
 
 }  // namespace mbconform

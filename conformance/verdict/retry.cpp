@@ -6,7 +6,7 @@
 namespace mbconform {
 
 bool is_busy(const Reception& reception) {
-  return reception.is_frame() && reception.pdu.size() == 2 && Answer::of(reception.pdu) == kBusy;
+  return reception.has_pdu() && reception.pdu.size() == 2 && Answer::of(reception.pdu) == kBusy;
 }
 
 std::optional<Duration> pause_before_resending(const Reception& reception, int tries) {
@@ -15,29 +15,33 @@ std::optional<Duration> pause_before_resending(const Reception& reception, int t
   return is_busy(reception) && tries < kMostTries ? std::optional{kFirstPause * tries} : std::nullopt;
 }
 
-bool ends_the_check(const Violation& violation, bool stops_at_any_failure) {
+bool ends_the_step(const Violation& violation, bool stops_at_any_failure) {
   if (violation.finding.severity != Severity::kFail) return false;
-  return stops_at_any_failure || !violation.finding.is_superficial || violation.attribution != Attribution::kDevice;
+  if (stops_at_any_failure || !violation.finding.is_superficial) return true;
+  return violation.attribution != Attribution::kDevice && !violation.is_only_framing;
 }
 
-bool needs_another_attempt(std::span<const Attempt> attempts, bool has_virtual_time) {
+bool needs_another_attempt(const Violation& failure, std::span<const Attempt> attempts, bool has_virtual_time) {
   const Attempt& last = attempts.back();
-  const std::optional<Violation>& first = attempts.front().violation;
-  if (!first || first->attribution == Attribution::kCounted || last.lost_the_device || attempts.size() >= kMostAttempts)
+  if (failure.attribution == Attribution::kCounted || failure.lost_the_device || last.lost_the_device ||
+      attempts.size() >= kMostAttempts)
     return false;
-  if (has_virtual_time) return last.violation && !is_proof(*last.violation, has_virtual_time);
+  const bool has_recurred = has_same_fault(last.failures, failure);
+  if (has_virtual_time) return has_recurred && !is_proof(failure, has_virtual_time);
   // On a real line even a proven failure is repeated, to tell its owner whether it always shows.
-  const auto is_more_than_chance = [](const Violation& one) { return one.attribution != Attribution::kDeviceOrChance; };
-  return last.violation || count_violations(attempts, is_more_than_chance) > 0;
+  return has_recurred || failure.attribution != Attribution::kDeviceOrChance;
 }
 
 bool needs_slow_retry(std::span<const Attempt> attempts) {
-  if (attempts.size() != kMostAttempts - 1 || !attempts.front().violation) return false;
-  const auto is_the_same_silence = [&](const Violation& one) {
-    return one.attribution == Attribution::kDeviceOrLine && one.kind() == FindingKind::kNoReply &&
-           is_same_occasion(one, *attempts.front().violation);
+  if (attempts.size() != kMostAttempts - 1) return false;
+  const auto is_open_silence = [](const Violation& one) {
+    return one.attribution == Attribution::kDeviceOrLine && one.kind() == FindingKind::kNoReply && !one.was_overtaken;
   };
-  return count_violations(attempts, is_the_same_silence) == attempts.size();
+  return std::any_of(attempts.front().failures.begin(), attempts.front().failures.end(), [&](const Violation& first) {
+    return count_attempts_with(attempts, [&](const Violation& one) {
+             return is_open_silence(one) && is_same_occasion(one, first);
+           }) == attempts.size();
+  });
 }
 
 bool needs_resending_outside_a_check(const Violation& violation, int tries, bool has_virtual_time) {

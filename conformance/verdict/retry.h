@@ -10,9 +10,10 @@ namespace mbconform {
 inline constexpr std::size_t kMostAttempts = 3;
 
 template <class Predicate>
-std::size_t count_violations(std::span<const Attempt> attempts, Predicate wanted) {
-  return static_cast<std::size_t>(std::count_if(
-      attempts.begin(), attempts.end(), [&](const Attempt& one) { return one.violation && wanted(*one.violation); }));
+std::size_t count_attempts_with(std::span<const Attempt> attempts, Predicate wanted) {
+  return static_cast<std::size_t>(std::count_if(attempts.begin(), attempts.end(), [&](const Attempt& one) {
+    return std::any_of(one.failures.begin(), one.failures.end(), wanted);
+  }));
 }
 
 // Whether the reply is exception 06.
@@ -20,12 +21,12 @@ bool is_busy(const Reception& reception);
 // How long to wait before a request is sent again, after `tries` of it. Nothing if it is not to be sent again.
 std::optional<Duration> pause_before_resending(const Reception& reception, int tries);
 
-// Whether the running check ends here. It goes on past a warning, and past a failure that leaves the device's state
-// known, unless `stops_at_any_failure`.
-bool ends_the_check(const Violation& violation, bool stops_at_any_failure);
+// Whether the running step of a check ends here. It goes on past a warning, and past a failure that leaves the device's
+// state known, unless `stops_at_any_failure`.
+bool ends_the_step(const Violation& violation, bool stops_at_any_failure);
 
-// For a check whose first violation, if it had one, is not a fault that has been reported already.
-bool needs_another_attempt(std::span<const Attempt> attempts, bool has_virtual_time);
+// For a failure of the first attempt, which is not a fault that is known already.
+bool needs_another_attempt(const Violation& failure, std::span<const Attempt> attempts, bool has_virtual_time);
 // Whether the last attempt should allow more time: the device has twice been silent at the same point.
 bool needs_slow_retry(std::span<const Attempt> attempts);
 

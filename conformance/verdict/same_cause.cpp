@@ -31,18 +31,9 @@ bool is_same_occasion(const Violation& one, const Violation& other) {
   return one.occasion == other.occasion && one.finding.symptom == other.finding.symptom;
 }
 
-void ReportedFaults::add(const Violation& violation, std::size_t result) { faults_.emplace_back(violation, result); }
-
-void ReportedFaults::add(Circumstance circumstance, std::size_t result) {
-  if (circumstance != Circumstance::kNone) explanations_.try_emplace(circumstance, result);
-}
-
-std::optional<std::size_t> ReportedFaults::find(const Violation& violation) const {
-  for (const auto& [known, result] : faults_) {
-    if (is_same_fault(known, violation)) return result;
-  }
-  const auto explained = explanations_.find(violation.circumstance);
-  return explained != explanations_.end() ? std::optional{explained->second} : std::nullopt;
+bool has_same_fault(std::span<const Violation> violations, const Violation& other) {
+  return std::any_of(violations.begin(), violations.end(),
+                     [&](const Violation& one) { return is_same_fault(one, other); });
 }
 
 Symptom broad_symptom(const Violation& violation) {

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <map>
-
 #include "conformance/verdict/violation.h"
 
 namespace mbconform {
 
-// Same cause or not.
+// Same symptom or not. causes.h goes further, for the violations of a whole run.
 
 // Whether two violations are sightings of one fault.
 bool is_same_fault(const Violation& one, const Violation& other);
@@ -14,18 +12,7 @@ bool is_same_fault(const Violation& one, const Violation& other);
 // Whether the same request, or the same step of a check, went wrong in the same way.
 bool is_same_occasion(const Violation& one, const Violation& other);
 
-// The faults that a run has reported, each with the index of its result.
-class ReportedFaults {
- public:
-  void add(const Violation& violation, std::size_t result);
-  // The result also explains whatever else goes wrong in that circumstance.
-  void add(Circumstance circumstance, std::size_t result);
-  [[nodiscard]] std::optional<std::size_t> find(const Violation& violation) const;
-
- private:
-  std::vector<std::pair<Violation, std::size_t>> faults_;
-  std::map<Circumstance, std::size_t> explanations_;
-};
+bool has_same_fault(std::span<const Violation> violations, const Violation& other);
 
 // For the fuzzer, whose sequences meet one fault in many ways.
 

@@ -8,7 +8,7 @@ namespace mbconform {
 
 // These end a check early.
 
-// Only failure_of() in run/attempt.h catches this.
+// Only failure_of() in checks/check.h catches this.
 class CheckFailed : public std::exception {
  public:
   explicit CheckFailed(Violation cause) : violation{std::move(cause)} {}

@@ -3,8 +3,7 @@
 #include <fmt/format.h>
 
 #include "conformance/verdict/attribution.h"
-#include "conformance/verdict/symptom_text.h"
-#include "reports/text.h"
+#include "conformance/verdict/results.h"
 
 namespace mbconform {
 namespace {
@@ -18,14 +17,14 @@ std::string tally(std::size_t sightings, std::size_t tries) {
 // A fault that has been seen may make the guard refuse the next try.
 std::size_t tries_made(std::span<const Attempt> attempts) {
   return static_cast<std::size_t>(std::count_if(attempts.begin(), attempts.end(), [](const Attempt& one) {
-    return one.violation || one.result.verdict != Verdict::kSkip;
+    return !one.failures.empty() || one.result.verdict != Verdict::kSkip;
   }));
 }
 
 // Something went wrong, but not in a way that blames the device.
 CheckResult inconclusive(std::span<const Attempt> attempts, const std::string& suspects) {
-  const Violation first = attempts.front().violation.value_or(Violation{});
-  const std::size_t sightings = count_violations(attempts, [](const Violation&) { return true; });
+  const Violation& first = attempts.front().failures.front();
+  const std::size_t sightings = count_attempts_with(attempts, [](const Violation&) { return true; });
   CheckResult result = result_from(attempts.front().result.id, Verdict::kInconclusive, first);
   result.message +=
       first.attribution == Attribution::kLine
@@ -37,134 +36,80 @@ CheckResult inconclusive(std::span<const Attempt> attempts, const std::string& s
 
 }  // namespace
 
-CheckResult result_from(const std::string& id, Verdict verdict, const Violation& violation) {
-  return {.id = id,
-          .verdict = verdict,
-          .rule = violation.finding.rule,
-          .message = violation.finding.message,
-          .exchanges = violation.exchanges,
-          .symptom = symptom_text(violation.finding, violation.lost_the_device)};
-}
-
-void waive_known_faults(std::span<CheckResult> results, const std::map<std::string, Rule>& known_faults) {
-  for (CheckResult& result : results) {
-    const auto known = known_faults.find(printable(result.symptom));
-    if (result.verdict != Verdict::kFail || known == known_faults.end()) continue;
-    result.verdict = Verdict::kWaived;
-    result.message += fmt::format(". The profile lists this as a known fault ({})", known->second.source);
+std::vector<Violation> Verdicts::to_repeat(std::span<const Attempt> attempts) const {
+  std::vector<Violation> open;
+  for (const Violation& failure : attempts.front().failures) {
+    if (!knows(failure) && !has_same_fault(open, failure) &&
+        needs_another_attempt(failure, attempts, has_virtual_time_))
+      open.push_back(failure);
   }
+  return open;
 }
 
-std::optional<Violation> Verdicts::most_telling(std::span<const Violation> failures) const {
-  if (failures.empty()) return std::nullopt;
-  const auto fresh =
-      std::find_if(failures.begin(), failures.end(), [&](const Violation& one) { return !has_reported(one); });
-  return fresh != failures.end() ? *fresh : failures.front();
+bool Verdicts::is_certain(const Violation& violation, std::span<const Attempt> attempts) const {
+  if (violation.lost_the_device || is_proof(violation, has_virtual_time_)) return true;
+  if (violation.attribution == Attribution::kLine) return false;
+  const auto is_the_same = [&](const Violation& one) {
+    return is_same_occasion(one, violation) && one.attribution != Attribution::kLine;
+  };
+  return knows(violation) || count_attempts_with(attempts, is_the_same) == kMostAttempts;
 }
 
-bool Verdicts::needs_repeating(std::span<const Attempt> attempts) const {
-  const std::optional<Violation>& first = attempts.front().violation;
-  return first && !has_reported(*first) && needs_another_attempt(attempts, has_virtual_time_);
+CheckOutcome Verdicts::conclude(std::span<const Attempt> attempts) const {
+  CheckOutcome outcome{attempts.back().result,
+                       {},
+                       attempts.front().failures.empty() ? attempts.back().warnings : attempts.front().warnings};
+  for (const Attempt& attempt : attempts) {
+    // A later attempt adds only the faults that the earlier ones have not settled.
+    const std::vector<Violation> settled = outcome.failures;
+    for (Violation failure : attempt.failures) {
+      if (has_same_fault(settled, failure) || !is_certain(failure, attempts)) continue;
+      const auto is_this_fault = [&](const Violation& one) { return is_same_fault(one, failure); };
+      failure.remark += failure.lost_the_device ? "; after that, the device answered nothing more"
+                                                : tally(count_attempts_with(attempts, is_this_fault),
+                                                        knows(failure) ? 1 : tries_made(attempts));
+      outcome.failures.push_back(std::move(failure));
+    }
+  }
+  if (attempts.back().lost_the_device && attempts.back().failures.empty()) {
+    outcome.failures.push_back(
+        {.finding = make_finding({}, outcome.result.rule, "the check's own requests were answered"),
+         .remark = "; after that, the device answered nothing more",
+         .died_in_teardown = true});
+  }
+  const auto is_more_than_chance = [](const Violation& one) { return one.attribution != Attribution::kDeviceOrChance; };
+  if (outcome.failures.empty() && !attempts.front().failures.empty() &&
+      (!attempts.back().failures.empty() || count_attempts_with(attempts, is_more_than_chance) > 0))
+    outcome.result = inconclusive(attempts, suspects_);
+  if (outcome.failures.empty() && outcome.result.verdict == Verdict::kInconclusive) outcome.warnings.clear();
+  return outcome;
+}
+
+void Verdicts::add(CheckOutcome outcome) {
+  for (const Violation& failure : outcome.failures) {
+    if (!failure.is_fallout) known_.emplace(failure.finding.symptom, failure.lost_the_device);
+    if (failure.function) faults_.faulted_functions.insert(*failure.function);
+    if (failure.subject && !failure.is_only_framing) faults_.failed_addresses.push_back(*failure.subject);
+    faults_.has_failed = true;
+  }
+  faults_.has_judged = faults_.has_judged || faults_.has_failed || outcome.result.verdict != Verdict::kSkip;
+  outcomes_.push_back(std::move(outcome));
+}
+
+void Verdicts::keep_first(std::size_t count) {
+  std::vector<CheckOutcome> kept = std::exchange(outcomes_, {});
+  kept.resize(std::min(count, kept.size()));
+  faults_ = {};
+  known_.clear();
+  for (CheckOutcome& outcome : kept) add(std::move(outcome));
 }
 
 void Verdicts::make_failures_void() {
-  for (CheckResult& result : results_) {
-    if (result.verdict != Verdict::kFail) continue;
-    result.verdict = Verdict::kInconclusive;
-    result.message += "; void, since something else was later found sending";
+  for (CheckOutcome& outcome : outcomes_) {
+    if (outcome.failures.empty()) continue;
+    outcome = {result_from(outcome.result.id, Verdict::kInconclusive, outcome.failures.front())};
+    outcome.result.message += "; void, since something else was later found sending";
   }
-}
-
-void Verdicts::conclude(std::span<const Attempt> attempts, Consequences consequences, Duration line_time) {
-  const auto proven = std::find_if(attempts.begin(), attempts.end(), [&](const Attempt& one) {
-    return one.lost_the_device || (one.violation && is_proof(*one.violation, has_virtual_time_));
-  });
-  const Attempt& telling = proven != attempts.end() ? *proven : attempts.back();
-  const Violation violation = telling.violation.value_or(Violation{});
-  const auto count = [&](auto wanted) { return count_violations(attempts, wanted); };
-  const std::size_t repeats = count(
-      [&](const Violation& one) { return is_same_occasion(one, violation) && one.attribution != Attribution::kLine; });
-  const bool may_be_the_device = telling.violation && violation.attribution != Attribution::kLine;
-
-  CheckResult result;
-  if (const auto earlier = may_be_the_device ? failures_.find(violation) : std::nullopt) {
-    result = same_as_earlier(telling, *earlier, consequences);
-  } else if (proven != attempts.end() || repeats == kMostAttempts) {
-    result = failure(telling, consequences);
-    result.message +=
-        attempts.back().lost_the_device
-            ? "; after that, the device answered nothing more"
-            : tally(count([&](const Violation& one) { return is_same_fault(one, violation); }), tries_made(attempts));
-    if (!violation.advice.empty()) result.message += ". " + violation.advice;
-  } else if (telling.violation ||
-             count([](const Violation& one) { return one.attribution != Attribution::kDeviceOrChance; }) > 0) {
-    result = inconclusive(attempts, suspects_);
-  } else {
-    result = without_failure(telling);
-  }
-  result.line_time = line_time;
-  faults_.has_judged = faults_.has_judged || result.verdict != Verdict::kSkip;
-  results_.push_back(std::move(result));
-}
-
-CheckResult Verdicts::same_as_earlier(const Attempt& attempt, std::size_t earlier, Consequences consequences) {
-  const Violation& violation = attempt.violation.value();
-  CheckResult result = result_from(attempt.result.id, Verdict::kSkip, violation);
-  result.stopped_by = results_[earlier].id;
-  result.message = violation.finding.is_superficial
-                       ? fmt::format("it met only the fault that {} reports", result.stopped_by)
-                       : stopped_by(result.stopped_by).what();
-  also_met_by_[earlier].push_back(result.id);
-  note_fault(violation, consequences, result.stopped_by);
-  return result;
-}
-
-CheckResult Verdicts::failure(const Attempt& attempt, Consequences consequences) {
-  // Without a violation, the device was lost while the check's changes were being undone.
-  const Violation violation = attempt.violation.value_or(
-      Violation{make_finding({}, attempt.result.rule, "the check's own requests were answered")});
-  if (attempt.violation) failures_.add(violation, results_.size());
-  failures_.add(consequences.explains, results_.size());
-  note_fault(violation, consequences, attempt.result.id);
-  faults_.has_failed = true;
-  if (violation.subject) faults_.failed_addresses.push_back(*violation.subject);
-  return result_from(attempt.result.id, Verdict::kFail, violation);
-}
-
-void Verdicts::note_fault(const Violation& violation, Consequences consequences, const std::string& reported_by) {
-  // A function that also changes other cells still works, and the guard knows where it may be used.
-  if (consequences.breaks && !violation.finding.is_superficial && violation.kind() != FindingKind::kNeighbourChanged)
-    faults_.broken_functions[*consequences.breaks] = reported_by;
-  if (violation.function) faults_.faulted_functions.insert(*violation.function);
-}
-
-CheckResult Verdicts::without_failure(const Attempt& attempt) {
-  CheckResult result = attempt.result;
-  if (result.verdict == Verdict::kInconclusive) return result;
-  for (const Violation& warning : attempt.warnings) {
-    const std::optional<std::size_t> earlier = warnings_.find(warning);
-    if (!earlier) {
-      warnings_.add(warning, results_.size());
-      return result_from(result.id, is_strict_ ? Verdict::kFail : Verdict::kWarn, warning);
-    }
-    also_met_by_[*earlier].push_back(result.id);
-    if (result.verdict == Verdict::kPass && &warning == &attempt.warnings.front())
-      result.message = fmt::format("but for what {} warns of", results_[*earlier].id);
-  }
-  return result;
-}
-
-std::vector<CheckResult> Verdicts::results() const {
-  constexpr std::size_t kMostNamed = 6;
-  std::vector<CheckResult> results = results_;
-  for (const auto& [index, ids] : also_met_by_) {
-    std::string& message = results[index].message;
-    for (std::size_t named = 0; named < std::min(ids.size(), kMostNamed); ++named) {
-      message += (named == 0 ? ". Also seen in " : ", ") + ids[named];
-    }
-    if (ids.size() > kMostNamed) message += fmt::format(" and {} more checks", ids.size() - kMostNamed);
-  }
-  return results;
 }
 
 }  // namespace mbconform

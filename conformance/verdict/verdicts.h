@@ -6,52 +6,45 @@
 
 namespace mbconform {
 
-// What follows for other checks if a check fails.
-struct Consequences {
-  std::optional<Function> breaks;               // Other checks of this function are pointless.
-  Circumstance explains = Circumstance::kNone;  // Whatever else goes wrong in this circumstance is the same fault.
+// What has been settled about one check.
+struct CheckOutcome {
+  CheckResult result;               // As it stands if there is no failure and no warning.
+  std::vector<Violation> failures;  // Only those that blame the device.
+  std::vector<Violation> warnings;
+  std::vector<Violation> variations;  // What went wrong when a failed request was varied.
 };
 
-// Turns the attempts at each check into its result, so that one fault gives one failure.
+// Turns the attempts at each check into its outcome.
 class Verdicts {
  public:
   // `suspects` are what else than the device could lose or damage bytes on this link, in words.
-  Verdicts(bool has_virtual_time, bool is_strict, std::string suspects = "the line")
-      : has_virtual_time_{has_virtual_time}, is_strict_{is_strict}, suspects_{std::move(suspects)} {}
+  explicit Verdicts(bool has_virtual_time, std::string suspects = "the line")
+      : has_virtual_time_{has_virtual_time}, suspects_{std::move(suspects)} {}
 
-  // Of the failures that one attempt met, the one to go by: the first that has not been reported yet.
-  [[nodiscard]] std::optional<Violation> most_telling(std::span<const Violation> failures) const;
-  [[nodiscard]] bool needs_repeating(std::span<const Attempt> attempts) const;
-  void conclude(std::span<const Attempt> attempts, Consequences consequences = {}, Duration line_time = {});
+  // The failures of the first attempt for which the check is to be run again. A fault that is known needs no repeating.
+  [[nodiscard]] std::vector<Violation> to_repeat(std::span<const Attempt> attempts) const;
+  [[nodiscard]] CheckOutcome conclude(std::span<const Attempt> attempts) const;
+  void add(CheckOutcome outcome);
+  // The later checks are to be run again.
+  void keep_first(std::size_t count);
   // Makes every failure inconclusive. Another master has been sending, and nobody knows since when.
   void make_failures_void();
 
-  [[nodiscard]] bool has_reported(const Violation& violation) const { return failures_.find(violation).has_value(); }
+  // Whether an earlier check has failed with the same symptom.
+  [[nodiscard]] bool knows(const Violation& violation) const {
+    return known_.contains({violation.finding.symptom, violation.lost_the_device});
+  }
   [[nodiscard]] const FaultsSoFar& faults() const { return faults_; }
-  [[nodiscard]] std::size_t count() const { return results_.size(); }
-  // Each failure names the later checks that met the same fault.
-  [[nodiscard]] std::vector<CheckResult> results() const;
+  [[nodiscard]] const std::vector<CheckOutcome>& outcomes() const { return outcomes_; }
 
  private:
-  CheckResult same_as_earlier(const Attempt& attempt, std::size_t earlier, Consequences consequences);
-  CheckResult failure(const Attempt& attempt, Consequences consequences);
-  CheckResult without_failure(const Attempt& attempt);
-  void note_fault(const Violation& violation, Consequences consequences, const std::string& reported_by);
+  [[nodiscard]] bool is_certain(const Violation& violation, std::span<const Attempt> attempts) const;
 
   bool has_virtual_time_;
-  bool is_strict_;
   std::string suspects_;
-  std::vector<CheckResult> results_;
+  std::vector<CheckOutcome> outcomes_;
   FaultsSoFar faults_;
-  ReportedFaults failures_;
-  ReportedFaults warnings_;
-  std::map<std::size_t, std::vector<std::string>> also_met_by_;  // By the index of a result.
+  std::set<std::pair<Symptom, bool>> known_;
 };
-
-// A result that shows the violation.
-CheckResult result_from(const std::string& id, Verdict verdict, const Violation& violation);
-
-// Waives the failures that have the symptom of one of a profile's known faults.
-void waive_known_faults(std::span<CheckResult> results, const std::map<std::string, Rule>& known_faults);
 
 }  // namespace mbconform

@@ -2,8 +2,10 @@
 
 #include "conformance/verdict/verdicts.h"
 
+#include "conformance/test_support.h"
 #include "conformance/verdict/attribution.h"
 #include "conformance/verdict/background_log.h"
+#include "conformance/verdict/results.h"
 #include "conformance/verdict/soak_tally.h"
 #include "conformance/verdict/stray_byte_tally.h"
 #include "core/test_support.h"
@@ -26,12 +28,19 @@ using Tries = std::vector<std::optional<Violation>>;
 constexpr std::nullopt_t kClean = std::nullopt;
 
 // Plays the runner's part, and returns how many of the tries it needed.
-std::size_t judge_check(Verdicts& verdicts, const std::string& id, const Tries& tries, Consequences consequences = {}) {
+std::size_t judge_check(Verdicts& verdicts, const std::string& id, const Tries& tries) {
   std::vector<Attempt> attempts;
-  while (attempts.empty() || verdicts.needs_repeating(attempts))
-    attempts.push_back({{.id = id, .verdict = Verdict::kPass}, tries.at(attempts.size())});
-  verdicts.conclude(attempts, consequences);
+  while (attempts.empty() || !verdicts.to_repeat(attempts).empty()) {
+    const std::optional<Violation>& failure = tries.at(attempts.size());
+    attempts.push_back(
+        {{.id = id, .verdict = Verdict::kPass}, failure ? std::vector{*failure} : std::vector<Violation>{}});
+  }
+  verdicts.add(verdicts.conclude(attempts));
   return attempts.size();
+}
+
+std::vector<CheckResult> results_from(const Verdicts& verdicts) {
+  return results_of(verdicts.outcomes(), {}, {builtin("generic"), Mode::kRtu, RightAnswers{}});
 }
 
 // A case of a row of the table in docs/checks.md. It lists exactly the tries that are made.
@@ -44,9 +53,9 @@ struct VerdictCase {
 
 void expect_verdicts(const std::vector<VerdictCase>& cases) {
   for (const VerdictCase& one : cases) {
-    Verdicts verdicts{one.has_virtual_time, false};
+    Verdicts verdicts{one.has_virtual_time};
     EXPECT_EQ(judge_check(verdicts, "check", one.tries), one.tries.size()) << one.name;
-    EXPECT_EQ(name_of(verdicts.results().at(0).verdict), name_of(one.verdict)) << one.name;
+    EXPECT_EQ(name_of(results_from(verdicts).at(0).verdict), name_of(one.verdict)) << one.name;
   }
 }
 
@@ -121,31 +130,30 @@ TEST(VerdictTable, AStrayByteIsTheDevicesOnlyIfItMarksEveryReplyOfOneKindAndNoOt
   }
 }
 
-TEST(Verdicts, OneFaultGivesOneFailureAndALaterCheckIsNotRepeatedForIt) {
-  Verdicts verdicts{false, false};
+TEST(Verdicts, ALaterCheckFailsWithTheSameCauseAndIsNotRepeatedForIt) {
+  Verdicts verdicts{false};
   const Violation wrong = seen(kWrongAnswer, Attribution::kDevice);
   judge_check(verdicts, "first", {wrong, wrong, wrong});
-  EXPECT_EQ(judge_check(verdicts, "second", {wrong}, {.breaks = Function::kReadInput}), 1U);
-  const std::vector<CheckResult> results = verdicts.results();
-  EXPECT_EQ(results[0].message, "it went wrong (3 of 3 tries). Also seen in second");
-  EXPECT_EQ(results[1].verdict, Verdict::kSkip);
-  EXPECT_EQ(results[1].stopped_by, "first");
-  EXPECT_EQ(verdicts.faults().broken_functions.at(Function::kReadInput), "first");
+  EXPECT_EQ(judge_check(verdicts, "second", {wrong}), 1U);
+  const std::vector<CheckResult> results = results_from(verdicts);
+  EXPECT_EQ(results[0].message, "it went wrong (3 of 3 tries)");
+  EXPECT_EQ(results[1].verdict, Verdict::kFail);
+  EXPECT_EQ(results[1].cause, "first");
 }
 
 TEST(Verdicts, TheWordsOfAFindingDecideNothing) {
-  Verdicts verdicts{true, false};
+  Verdicts verdicts{true};
   for (const FindingKind kind : {kNamedRule, kWrongValue}) {
     // Both have the signature "value x".
     const Violation violation{make_finding({kind, kind == kNamedRule ? "value x" : "x"}, {}, "the same words")};
-    judge_check(verdicts, "check", {violation});
-    EXPECT_EQ(verdicts.results().back().verdict, Verdict::kFail);
+    judge_check(verdicts, kind == kNamedRule ? "one" : "other", {violation});
+    EXPECT_EQ(results_from(verdicts).back().cause, results_from(verdicts).back().id);
   }
 }
 
 TEST(Retry, TheLastTryIsSlowOnlyAfterTheSameSilenceTwice) {
-  const Attempt silent{.violation = seen(kNoReply, Attribution::kDeviceOrLine)};
-  const Attempt damaged{.violation = seen(kDamaged, Attribution::kDeviceOrLine)};
+  const Attempt silent{.failures = {seen(kNoReply, Attribution::kDeviceOrLine)}};
+  const Attempt damaged{.failures = {seen(kDamaged, Attribution::kDeviceOrLine)}};
   EXPECT_TRUE(needs_slow_retry(std::array{silent, silent}));
   EXPECT_FALSE(needs_slow_retry(std::array{silent}));
   EXPECT_FALSE(needs_slow_retry(std::array{damaged, damaged}));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "conformance/verdict/stimulus.h"
 #include "core/judge/finding.h"
 #include "reports/record.h"
 
@@ -13,9 +14,6 @@ enum class Attribution : std::uint8_t {
   kDeviceOrChance,  // A live value or a busy host explains it too. It must repeat; if it does not, the check passes.
   kLine,            // The wiring explains it as well as the device does, however often it repeats.
 };
-
-// Something about the bytes sent that has a check of its own. If that check failed, it explains this violation too.
-enum class Circumstance : std::uint8_t { kNone, kBadChecksum, kCrcEndsInZero };
 
 // Where a function's writes have been seen to go, besides their target or in its place.
 enum class Stray : std::uint8_t {
@@ -32,14 +30,26 @@ struct Violation {
   std::string occasion;  // Names the request or the step. It is equal when the same one goes wrong again.
   std::optional<Function> function;
   std::vector<ExchangeRecord> exchanges;  // If empty, the latest exchanges are the evidence.
-  Circumstance circumstance = Circumstance::kNone;
+
   std::optional<MapSpan> subject;  // The addresses that it is about.
   Stray stray = Stray::kNowhereElse;
   Pdu request;                   // That went wrong, if it was a plain one.
   std::string advice;            // The profile key or the option that would describe what was seen.
-  bool lost_the_device = false;  // The device answered nothing afterwards.
+  std::string remark;            // Follows the message, and is no part of the symptom.
+  Stimulus stimulus;             // What is taken to have caused it.
+  std::size_t frame_number = 0;  // Of the last frame that had been sent, in the history.
+  int revision = 1;              // See CheckResult for these two.
+  std::optional<std::vector<std::string>> needs_checks;
+  bool lost_the_device = false;   // The device answered nothing afterwards.
+  bool died_in_teardown = false;  // The same, though the check itself had met nothing.
+  bool is_fallout = false;        // The stimulus had damaged the device, and a later request showed that.
+  bool is_only_framing = false;   // The reply's PDU could be read, and is judged apart.
+  bool was_overtaken = false;     // It is a silence, after which the device has answered the probe.
+  bool reads_disagree = false;    // Two ways to read one address give different values.
 
   [[nodiscard]] FindingKind kind() const { return finding.kind(); }
+  // Whether the device and the link are known to be as they were before it.
+  [[nodiscard]] bool leaves_no_trace() const { return !lost_the_device && (is_only_framing || was_overtaken); }
   [[nodiscard]] bool is_crash() const { return kind() == FindingKind::kCrash || kind() == FindingKind::kHalt; }
 };
 

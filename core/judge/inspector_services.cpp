@@ -50,6 +50,14 @@ Inspector::Result Inspector::inspect_call(const SubFunction& sub) {
   if (!same_bytes(reply_pdu_.first(start.size()), start)) {
     return malformed("echo", "the fields before the reply's data are wrong");
   }
+  for (const auto& [number, listed] : sub.words) {
+    const int value = gets_statistics ? word_at(reply_pdu_.subspan(start.size()), number) : listed.front().low;
+    if (std::any_of(listed.begin(), listed.end(), [&](ValueRange range) { return range.contains(value); })) continue;
+    // A later model may have more kinds of node than the guide lists.
+    return malformed("word",
+                     fmt::format("word {} of the statistics is {}, which the manual does not list", number, value),
+                     Severity::kWarn, {start.size() + 2 * number, start.size() + 2 * number + 2});
+  }
   if (!sub.shows) return std::nullopt;
   return learn(*sub.shows, profile_.entry(*sub.shows), word_at(reply_pdu_.subspan(kHeader), 0));
 }

@@ -50,10 +50,26 @@ std::string reason_of(const Profile& profile, const Objection* objection) {
   return fmt::format("; {} is {}", cell, entry.name);
 }
 
+// Where the quantity is past the standard's limit and leaves the map too, the documents disagree on the exception.
+std::optional<Finding> judge_order_of_tests(const Decision& decision, const Request& request, Answer answer) {
+  if (answer != kIllegalAddress || decision.is_certain(Situation::kBadStart)) return std::nullopt;
+  for (const Objection& objection : decision.objections()) {
+    if (objection.situation != Situation::kAboveStandardLimit || objection.policy->pass.contains(answer)) continue;
+    return make_finding(
+        {.kind = FindingKind::kWrongAnswer, .situation = objection.situation, .answer = answer},
+        {"The quantity is tested before the addresses, so one above the limit gets exception 03 even if it leaves the "
+         "map.",
+         "Application Protocol V1.1b3, figures 11-14, 21, 22 and 27"},
+        fmt::format("{}: got {}, expected {}", describe(request), describe(answer), describe(objection.policy->pass)),
+        Severity::kWarn, {1, 2});
+  }
+  return std::nullopt;
+}
+
 std::optional<Finding> judge_answer(const Profile& profile, const Decision& decision, const Request& request,
                                     Answer answer) {
   const AnswerSet passing = decision.passing();
-  if (passing.contains(answer)) return std::nullopt;
+  if (passing.contains(answer)) return judge_order_of_tests(decision, request, answer);
   const bool must_refuse = !passing.contains(Answer::served()) && !passing.contains(Answer::silence());
   const bool may_refuse = must_refuse || passing.contains(kIllegalAddress) || passing.contains(kIllegalValue);
   const bool is_tolerated = decision.tolerated().contains(answer) || (may_refuse && is_out_of_place(answer));

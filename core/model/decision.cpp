@@ -37,8 +37,8 @@ Answer Decision::typical(bool to_last) const {
   for (const Objection& objection : objections()) {
     if (!objection.is_certain || objection.policy->typical.is_served()) continue;
     answer = objection.policy->typical;
-    // A request for listen-only mode that is refused does not start it.
-    if (!to_last || acts_in_silence) break;
+    // A request for listen-only mode that is refused does not start it. The quantity is tested before the addresses.
+    if (!to_last || acts_in_silence || objection.situation == Situation::kAboveStandardLimit) break;
   }
   return answer;
 }

@@ -48,7 +48,8 @@ struct Effect {
   Operand operand;
   ValueRange when{0, 0xFFFF};  // Of the data written.
   Clause only_if;
-  std::uint16_t bits = 0xFFFF;  // Of the target; the others stay.
+  std::uint16_t bits = 0xFFFF;     // Of the target; the others stay.
+  std::optional<Cell> may_become;  // With an unknown source: the target stays as it is, or takes this cell's value.
 };
 
 enum class Presence : std::uint8_t { kPresent, kOptional, kAbsent };

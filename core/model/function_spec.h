@@ -42,7 +42,9 @@ struct SubFunction {
   std::optional<Cell> shows;
   std::optional<ValueRange> data;  // Without it, the action says what data is legal.
   std::vector<Effect> effects;
-  std::vector<Cell> keeps;  // Variables that it must leave alone.
+  std::vector<Cell> keeps;                               // Variables that it must leave alone.
+  bool may_take_one_more = false;                        // The manual leaves the value just above `data` in doubt.
+  std::map<std::size_t, std::vector<ValueRange>> words;  // Of statistics: the listed values of some, by their numbers.
 };
 
 struct FunctionSpec {

@@ -83,6 +83,8 @@ struct Profile {
   ServerIdSpec server_id;
   IdentificationSpec identification;
   ReferenceSpec reference;
+  std::array<bool, kTableCount> is_one_run{};  // The manual leaves the table's size open, but it has no holes.
+  std::optional<Cell> port_switch;             // While it holds 0, the device answers nothing.
 
   FunctionSpec& spec(Function function) { return functions[code_of(function)]; }
   [[nodiscard]] const FunctionSpec& spec(Function function) const { return functions[code_of(function)]; }

@@ -29,6 +29,7 @@ void shift_down(Effect& effect) {
   shift_down(effect.target);
   shift_down(effect.operand);
   shift_down(effect.only_if);
+  if (effect.may_become) shift_down(*effect.may_become);
 }
 
 void shift_references(Profile& profile) {
@@ -48,6 +49,7 @@ void shift_references(Profile& profile) {
   shift_down(profile.secret_cells);
   shift_down(profile.reference.start_states);
   if (profile.unit_cell) shift_down(*profile.unit_cell);
+  if (profile.port_switch) shift_down(*profile.port_switch);
   if (profile.watchdog) {
     shift_down(profile.watchdog->seconds);
     shift_down(profile.watchdog->effects);

@@ -21,6 +21,8 @@ class LineDevice {
   // Otherwise something else cuts frames for it, and gaps and line errors show nothing of the device.
   [[nodiscard]] virtual bool sees_timing() const { return true; }
   virtual void power_up() = 0;
+  // Sets its line, as from the next power-up. Returns whether it can.
+  virtual bool set_line(LineSettings /*line*/) { return false; }
   // Its connection has been closed, and a new one made.
   virtual void hang_up() {}
   // `at` is the end of the stop bit. Returns when poll() is next due, if ever.

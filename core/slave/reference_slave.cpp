@@ -97,7 +97,9 @@ std::uint16_t ReferenceSlave::value(const std::optional<Cell>& cell) const {
     count(Traffic::kForeign, false);
     return {};
   }
-  if (std::exchange(misses_next_request_, false)) return {};
+  if (std::exchange(misses_next_request_, false) ||
+      (profile_.port_switch && memory_.cells.get(*profile_.port_switch) == 0))
+    return {};
   expire_watchdog(now);
   return serve_own(request);
 }

@@ -34,6 +34,7 @@ void Turn::seal() {
 SerialSlave::SerialSlave(ReferenceSlave slave, LineSettings line, TurnHandler handler,
                          std::optional<Duration> least_gap)
     : slave_{std::move(slave)},
+      least_gap_{least_gap},
       timing_{receiver_timing(slave_.profile(), line, least_gap)},
       handler_{std::move(handler)},
       receiver_{new_receiver(line.mode)} {}
@@ -42,6 +43,11 @@ Receiver SerialSlave::new_receiver(Mode mode) const {
   const Profile& profile = slave_.profile();
   return {
       mode, timing_, {profile.line.ascii_timeout, profile.policy(Situation::kMissingTerminator).typical.is_served()}};
+}
+
+bool SerialSlave::set_line(LineSettings line) {
+  timing_ = receiver_timing(slave_.profile(), line, least_gap_);
+  return true;
 }
 
 void SerialSlave::power_up() {

@@ -39,6 +39,7 @@ class SerialSlave : public LineDevice {
               std::optional<Duration> least_gap = std::nullopt);
 
   void power_up() override;
+  bool set_line(LineSettings line) override;
   std::optional<Instant> receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) override;
   std::optional<Instant> poll(Instant now, Transmitter& line) override;
 
@@ -52,6 +53,7 @@ class SerialSlave : public LineDevice {
 
  private:
   ReferenceSlave slave_;
+  std::optional<Duration> least_gap_;
   LineTiming timing_;
   TurnHandler handler_;
   Receiver receiver_;

@@ -49,11 +49,12 @@ std::string cards_html(Runs runs) {
   const std::vector<Problem> problems = problems_in(runs);
   if (problems.empty()) return "";
   std::string html = R"(<section id="problems"><h2>What needs attention</h2>)";
-  for (const auto& [run, result] : std::span{problems}.first(std::min(problems.size(), kMostCards))) {
-    html += fmt::format(R"(<article class="{}"><h3>{} <code>{}</code> <small>{}</small></h3><p>{}</p><dl>{}{}</dl>)",
-                        name_of(result->verdict), badge(result->verdict), escaped(result->id),
-                        runs.size() > 1 ? escaped(run_name(runs, *run)) : "", escaped(result->message),
-                        term("Rule", result->rule.text), term("Source", result->rule.source));
+  for (const auto& [run, result, reach] : std::span{problems}.first(std::min(problems.size(), kMostCards))) {
+    html += fmt::format(
+        R"(<article class="{}"><h3>{} <code>{}</code> <small>{}</small></h3><p>{}</p><dl>{}{}</dl>)",
+        name_of(result->verdict), badge(result->verdict), escaped(result->id),
+        runs.size() > 1 ? escaped(run_name(runs, *run)) : "", escaped(result->message), term("Rule", result->rule.text),
+        term("Source", result->rule.source) + term("Functions", reach.functions) + term("Also in", reach.checks));
     for (const ExchangeRecord& exchange : result->exchanges) html += exchange_html(exchange, run->line.mode);
     html += fmt::format("<dl>{}</dl></article>\n", term("Rerun", rerun_command(*run, *result), true));
   }
@@ -82,7 +83,10 @@ std::string run_html(Runs runs, const RunRecord& run) {
                                  runs.size() > 1 ? escaped(run_name(runs, run)) : "What was tested");
   for (const RunFact& fact : facts_to_repeat(run))
     html += term(fact.name, fact.value, fact.name == "command" || fact.name == "profile hash");
-  html += term("traffic", fmt::format("{} exchanges in {}", run.exchange_count, duration_text(run.line_time)));
+  html +=
+      term("traffic",
+           fmt::format("{} exchanges in {}{}", run.exchange_count, duration_text(run.line_time),
+                       run.waiting_time > 0s ? ", of which " + duration_text(run.waiting_time) + " was waiting" : ""));
   html += term("soak", run.soak ? soak_text(*run.soak) : "") + "</dl>";
   std::vector<std::string> deviations;
   std::transform(run.deviations.begin(), run.deviations.end(), std::back_inserter(deviations),

@@ -96,3 +96,8 @@ faults:
     caught_by: [counters.refused]
     verdict: warn
     change: {variables: {slave_messages: {traffic: {refused: counts}}}}
+  despatch-port-stays-on:
+    title: The controller goes on answering after its port has been disabled.
+    verdict: warn
+    caught_by: [holding.communications_enable.values]
+    change: {port_switch: null}

@@ -39,3 +39,12 @@ faults:
   fifo-emptied-by-reading:
     title: Reading a queue empties it.
     caught_by: [read-fifo.lengths]
+  hole-in-a-table:
+    title: Two holding registers in the middle of the table are missing.
+    verdict: warn
+    caught_by: [map.one-run]
+    change: {reference: {holding: "0-39, 42-199"}}
+  statistics-node-type:
+    title: The statistics name a node type that does not exist.
+    verdict: warn
+    caught_by: [diagnostics.statistics]

@@ -39,3 +39,8 @@ faults:
     caught_by: [read-holding.map]
     verdict: warn
     change: {holding: {input_settings: {initial: 3}}}
+  pego-serves-any-quantity:
+    title: A read of more than ten registers is served.
+    verdict: warn
+    caught_by: [read-holding.above-limit]
+    change: {functions: {read-holding: {limit: 11}}}

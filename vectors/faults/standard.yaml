@@ -368,6 +368,28 @@ faults:
     title: Function 2Bh ignores the MEI type.
     caught_by: [identification.other-mei-type]
     change: {answers: {mei_type: {pass: [served]}}}
+  address-before-quantity:
+    title: A quantity above the limit that also leaves the map gets exception 02.
+    verdict: warn
+    caught_by: [read-holding.above-limit]
+  empty-reply-outside-the-map:
+    title: A read of coils that do not exist gets a normal reply with no data.
+    caught_by: [read-coils.edges]
+  long-read-overflows:
+    title: A read of nearly 2000 coils is answered rightly, and makes some holding registers disappear.
+    caught_by: []
+  bit-count-one-more:
+    title: The byte count of a bit read is quantity / 8 + 1.
+    caught_by: [read-coils.every-quantity, read-discrete.at-limit]
+  drops-shortest-requests:
+    title: A request of four bytes is taken to be too short.
+    caught_by: [exception-status.support, report-id.support]
+  answers-short-broadcast:
+    title: A broadcast write that is cut short gets an exception.
+    caught_by: [write-registers.refused-broadcast]
+  second-unit:
+    title: The device answers for unit 77 too.
+    caught_by: [bus.similar-units]
   hangs-on-bad-first-frame:
     title: A damaged frame straight after power-up hangs the receiver.
     caught_by: [reset.power-up-in-a-frame]

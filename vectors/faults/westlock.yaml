@@ -46,3 +46,11 @@ faults:
     caught_by: [program.long-call]
     verdict: warn
     change: {answers: {long_request: {pass: [served]}}}
+  westlock-calibrates-to-zero:
+    title: Calibration stores zero, and not the valve's position.
+    caught_by: [program.calibrate]
+  westlock-takes-any-timeout:
+    title: A slew timeout of 256 is taken.
+    verdict: warn
+    caught_by: [program.slew-timeout]
+    change: {functions: {program: {sub_functions: {slew-timeout: {data: [0, 256]}}}}}

@@ -111,6 +111,7 @@ variables:
     source: Section 5.3.1.10
 
 unit_address: controller_address
+port_switch: communications_enable
 idle: {run_key: 0, mode: 1-3}
 
 # The manual does not say whether level 2 includes level 1, or what setup mode locks besides the passwords.

@@ -22,11 +22,12 @@ answers:
     source: Section 1.5
   long_request: *malformed
   zero_quantity: &quantity
-    pass: [3, 2, silence, served]
-    rule: The master must ask for 1 to 10 registers; the manual gives no answer for other quantities.
+    pass: [3, 2, silence]
+    warn: [served]
+    rule: The master must ask for 1 to 10 registers. The manual names no answer for other quantities, but none should be served.
     source: Section 2.1
   above_limit: *quantity
-  above_standard_limit: {<<: *quantity, pass: [3, 2, silence]}
+  above_standard_limit: {<<: *quantity, warn: []}
   bad_start: &address
     pass: [2]
     rule: A register that is not implemented, or a read that runs past the end of its block, gets exception 02.

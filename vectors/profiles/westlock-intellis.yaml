@@ -74,16 +74,22 @@ functions:
     rule: Function 09 echoes its request.
     source: Chapter 2, Function 09
     answers:
-      unsupported_sub_function: &unstated
+      unsupported_sub_function:
         pass: [3, 1, 2, 4, served]
-        rule: The manual names no exception for a bad program code or value, but every sound request gets a reply.
+        rule: The manual names no exception for a bad program code, but every sound request gets a reply.
         source: Chapter 2, Function 09; Chapter 3
-      out_of_range: *unstated
+      out_of_range:
+        pass: [3, 1, 2, 4]
+        warn: [served]
+        rule: The manual names no exception for a value outside its stated range, but the value should not be taken.
+        source: Chapter 2, Function 09; Chapter 3
     sub_functions:
       calibrate:
         code: 0x00
         data: any
-        effects: [{set: low_calibration, to: unknown}, {set: high_calibration, to: unknown}]
+        effects:
+          - {set: low_calibration, to: unknown, may_become: valve_position}
+          - {set: high_calibration, to: unknown, may_become: valve_position}
         rule: The request is echoed, and the valve's position becomes its low or its high calibration value.
         source: Chapter 2, Program code 00h
       low-calibration:
@@ -112,7 +118,8 @@ functions:
         source: Chapter 2, Program code 05h
       fail-timeout:
         code: 0x06
-        data: [0, 255]  # The manual's "0 to 256" leaves 256 in doubt.
+        data: [0, 255]
+        may_take_one_more: true  # The manual's "0 to 256" leaves 256 in doubt.
         effects: [{set: new_fail_timeout, to: data}]
         rule: A fail timeout in seconds is echoed, and is not used until program code 07.
         source: Chapter 2, Program code 06h

@@ -47,9 +47,12 @@ void expect_agreement(CheckContext& context, const ItemNamer& name, const View& 
   const auto text = [&](std::size_t view) {
     return value_text(context.profile, context.belief, {}, values[view][index]);
   };
-  context.report(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), text(0), first.name,
-                             text(1), second.name, kIrregularOrder.size() + 2),
-                 Attribution::kDevice);
+  Violation violation =
+      context.own_violation(fmt::format("{} is {} in {} but {} in {}, in each of {} looks", name(index), text(0),
+                                        first.name, text(1), second.name, kIrregularOrder.size() + 2),
+                            Attribution::kDevice);
+  violation.reads_disagree = context.function && facts_of(*context.function).layout == Layout::kRead;
+  context.session.raise(std::move(violation));
 }
 
 }  // namespace mbconform

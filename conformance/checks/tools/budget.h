@@ -27,7 +27,7 @@ class Budget {
             fmt::format("{}sampled {} of {} {}", context_.note.empty() ? "" : "; ", done, items.size(), what);
         return;
       }
-      visit(item);
+      context_.step([&] { visit(item); });
       ++done;
     }
   }

@@ -50,7 +50,7 @@ void plan_to_restore_delimiter(CheckContext& context, std::uint16_t code, std::u
     for (const std::uint8_t ending : {delimiter, kLineFeed}) {
       context.transport.wire().set_delimiter(ending);
       const Pdu request = sub_function_request(Function::kDiagnostics, code, kLineFeed << 8U);
-      if (context.transport.send(request, Expecting::kReply).is_frame()) break;
+      if (context.transport.send(request, Expecting::kReply).has_pdu()) break;
     }
     context.transport.wire().set_delimiter(kLineFeed);
     context.transport.wire().set_reply_delimiter(kLineFeed);

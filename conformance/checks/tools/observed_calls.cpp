@@ -10,9 +10,26 @@ namespace {
 // What the command could touch: its targets, what it must keep, and the targets of its function's other commands.
 std::set<Cell> cells_to_observe(const FunctionSpec& spec, const SubFunction& sub) {
   std::set<Cell> cells{sub.keeps.begin(), sub.keeps.end()};
-  for (const Effect& effect : sub.effects) cells.insert(effect.target);
+  for (const Effect& effect : sub.effects) cells.insert({effect.target, effect.may_become.value_or(effect.target)});
   for (const Effect& effect : table_effects_of(spec)) cells.insert(effect.target);
   return cells;
+}
+
+// The source is a live value, such as a position, so this judges only while it holds still.
+void expect_old_or_copied(CheckContext& context, const SubFunction& sub, const Effect& effect,
+                          const std::map<Cell, std::uint16_t>& before) {
+  constexpr int kNoise = 8;
+  const Cell source = effect.may_become.value_or(Cell{});
+  const auto now = observe(context, effect.target);
+  const auto source_now = observe(context, source);
+  if (!now || !source_now || !before.contains(source) || !before.contains(effect.target) ||
+      now == before.at(effect.target))
+    return;
+  if (std::abs(*source_now - before.at(source)) > kNoise || std::abs(*now - *source_now) <= 2 * kNoise) return;
+  context.report(
+      fmt::format("after {}, {} is {}; it was {}, and {} is {}", sub.name, context.profile.entry(effect.target).name,
+                  *now, before.at(effect.target), context.profile.entry(source).name, *source_now),
+      Attribution::kDeviceOrChance);
 }
 
 }  // namespace
@@ -29,7 +46,11 @@ void call_and_observe(CheckContext& context, Function function, const SubFunctio
   }
   // No manual says what a device holds after it takes data that is out of range.
   if (call(context, function, sub, data).is_served() && sub.data && data > sub.data->high) return;
+  for (const Effect& effect : sub.effects) {
+    if (effect.may_become) expect_old_or_copied(context, sub, effect, before);
+  }
   for (const auto& [cell, old_value] : before) {
+    if (cell.table != Table::kVariables && context.profile.entry(cell).steadiness == Steadiness::kLive) continue;
     const auto due = context.belief.get(cell);
     const auto now = observe(context, cell);
     if (!due || !now || now == due) continue;

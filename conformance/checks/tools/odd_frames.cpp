@@ -13,6 +13,8 @@ namespace mbconform {
 
 TxSegment with_bad_checksum(const CheckContext& context, Bytes request, std::uint16_t flips) {
   TxSegment segment = context.transport.frame(request);
+  segment.oddity = Oddity::kBadChecksum;
+  segment.made_from = Pdu{request};
   WireBytes& bytes = segment.bytes;
   const std::string what = describe(parse_request(context.profile, request));
   if (context.line.mode == Mode::kRtu) {

@@ -5,6 +5,7 @@
 #include "conformance/checks/tools/targets.h"
 #include "conformance/device/chunks.h"
 #include "conformance/verdict/attribution.h"
+#include "conformance/verdict/retry.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -39,6 +40,45 @@ Pdu sample_file_write(CheckContext& context) {
   const FileGroup group{.file = 1, .length = 1, .data = zero};
   context.guard.require(context.transport.frame(file_request(Function::kWriteFile, group)).bytes);
   return file_request(Function::kWriteFile, group);
+}
+
+FunctionState state_after(const CheckContext& context, Function function, const Violation& failure) {
+  const FindingKind kind = failure.kind();
+  const Answer answer = failure.finding.symptom.answer;
+  const bool may_lack_it = context.profile.spec(function).supported != Truth::kYes;
+  const bool is_declined =
+      kind == FindingKind::kWrongAnswer && (answer == kIllegalFunction || (answer.is_refusal() && may_lack_it));
+  // On the host's clock, each reply that cannot be read costs a wait and a search for the device.
+  const bool is_unreadable = kind == FindingKind::kDamaged && !context.link.has_virtual_time();
+  return kind == FindingKind::kNoReply || is_declined || is_unreadable ||
+                 (kind == FindingKind::kMalformedException && may_lack_it)
+             ? FunctionState::kUnusable
+             : FunctionState::kFaulty;
+}
+
+// For a check that runs without the function's own support check, or before it.
+void establish_quietly(CheckContext& context, Function function) {
+  try {
+    for (int tries = 1; auto failure = context.quietly([&] { establish_function(context, function); }); ++tries) {
+      if (needs_resending_outside_a_check(*failure, tries, context.link.has_virtual_time())) continue;
+      failure->is_crash() ? context.master.background.add_crash(*std::move(failure))
+                          : context.master.background.add(*std::move(failure));
+      break;
+    }
+  } catch (const CheckSkipped&) {
+    // The check may need less than the plainest request does, unless that is the only way to find the function.
+    if (context.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) throw;
+  }
+  context.transport.evidence().keep_last(0);
+}
+
+// A check about something else must not fail for a fault in these.
+bool is_refused_rightly(CheckContext& context, Bytes request) {
+  const auto known = context.facts.right_refusals.find(copy_of(request));
+  if (known != context.facts.right_refusals.end()) return known->second;
+  const std::optional<Violation> violation = context.ask_quietly(request);
+  const bool is_right = !violation || violation->is_only_framing || violation->kind() == FindingKind::kLate;
+  return context.facts.right_refusals[copy_of(request)] = is_right;
 }
 
 }  // namespace
@@ -79,19 +119,45 @@ Pdu sample_request(CheckContext& context, Function function) {
 }
 
 Response establish_function(CheckContext& context, Function function) {
-  Response response = context.session.ask(sample_request(context, function));
+  const Pdu request = sample_request(context, function);
   Truth& supported = context.model.profile.spec(function).supported;
+  Response response;
+  if (std::optional<Violation> failure =
+          failure_of(context, kExchangesOfAFailure, [&] { response = context.session.ask(request); })) {
+    // A fuzzer asks again in each sequence, after a restart.
+    if (!context.master.phase.is(Phase::kSequence))
+      context.facts.functions[function] = state_after(context, function, *failure);
+    if (supported == Truth::kMaybe && failure->kind() == FindingKind::kMalformed &&
+        !context.master.phase.is(Phase::kSequence))
+      supported = Truth::kYes;
+    throw CheckFailed{*std::move(failure)};
+  }
+  context.facts.functions[function] = FunctionState::kSound;
   const bool says_no = response.answer == kIllegalFunction;
   if (supported == Truth::kMaybe && (!says_no || function != Function::kDiagnostics)) supported = truth_of(!says_no);
   return response;
 }
 
+bool has_a_support_check(const Profile& profile, Function function) {
+  if (profile.layout(function) == Layout::kSubFunction) return function == Function::kDiagnostics;
+  // A code that a parent profile names belongs to a related model.
+  return profile.layout(function) != Layout::kOpaque || profile.spec(function).supported == Truth::kYes ||
+         !profile.spec(function).is_unassigned;
+}
+
 void require_function(CheckContext& context, Function function) {
-  const auto broken = context.faults.broken_functions.find(function);
-  if (broken != context.faults.broken_functions.end()) throw stopped_by(broken->second);
-  // A device may have some diagnostics and lack the loopback, so each of those is tried by itself.
-  if (context.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) {
-    establish_function(context, function);
+  const Truth supported = context.profile.spec(function).supported;
+  if (!context.master.phase.is(Phase::kCheck)) {
+    // A device may have some diagnostics and lack the loopback, so each of those is tried by itself.
+    if (supported == Truth::kMaybe && function != Function::kDiagnostics) establish_function(context, function);
+  } else if (supported != Truth::kNo && !context.facts.functions.contains(function) &&
+             has_a_support_check(context.profile, function)) {
+    establish_quietly(context, function);
+  }
+  if (const auto state = context.facts.functions.find(function);
+      state != context.facts.functions.end() && state->second == FunctionState::kUnusable) {
+    const std::string check = context.profile.spec(function).name + ".support";
+    throw CheckSkipped{fmt::format("{} gets no usable reply; {} reports that", describe(function), check), check};
   }
   if (!context.profile.may_support(function))
     throw CheckSkipped{fmt::format("the device does not implement {}", describe(function))};
@@ -107,6 +173,12 @@ bool has_function(CheckContext& context, Function function) {
   }
 }
 
+bool has_sound_function(CheckContext& context, Function function) {
+  if (!has_function(context, function)) return false;
+  const auto state = context.facts.functions.find(function);
+  return state == context.facts.functions.end() || state->second == FunctionState::kSound;
+}
+
 std::vector<Function> read_functions(const Profile& profile) {
   std::vector<Function> functions;
   for (unsigned code = 1; code < kExceptionBit; ++code) {
@@ -119,7 +191,7 @@ std::vector<Function> read_functions(const Profile& profile) {
 
 std::vector<Function> working_reads(CheckContext& context) {
   std::vector<Function> functions = read_functions(context.profile);
-  std::erase_if(functions, [&](Function function) { return !has_function(context, function); });
+  std::erase_if(functions, [&](Function function) { return !has_sound_function(context, function); });
   return functions;
 }
 
@@ -127,13 +199,15 @@ std::vector<Pdu> refused_reads(CheckContext& context) {
   const Profile& profile = context.profile;
   std::vector<Pdu> candidates;
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
+    // One that it has, but that gets no usable reply.
+    if (!has_function(context, read_function(table)) && profile.may_support(read_function(table))) continue;
     const auto holes = profile.runs(table, [](const Entry& entry) { return entry.presence == Presence::kAbsent; });
     if (!holes.empty()) candidates.push_back(read_request({table, holes.back().first()}));
     candidates.push_back(read_request(table, Extent{first_open_address(profile, table), 0}));
   }
   for (const Function function :
        {Function::kExceptionStatus, Function::kEventCounter, Function::kReportId, Function::kIdentification}) {
-    candidates.push_back(sample_request(context, function));
+    if (!has_function(context, function)) candidates.push_back(sample_request(context, function));
   }
   std::vector<Pdu> requests;
   std::set<Situation> reasons;
@@ -141,11 +215,14 @@ std::vector<Pdu> refused_reads(CheckContext& context) {
     const Decision decision = decide(profile, context.belief, request);
     const AnswerSet allowed = decision.passing() | decision.tolerated();
     if (allowed.contains(Answer::served()) || allowed.contains(Answer::silence()) ||
-        context.faults.faulted_functions.contains(static_cast<Function>(request[0])) ||
+
         !context.transport.allows(request)) {
       continue;
     }
-    if (reasons.insert(decision.objections().back().situation).second) requests.push_back(request);
+    const Situation reason = decision.objections().back().situation;
+    if (reasons.contains(reason) || !is_refused_rightly(context, request)) continue;
+    reasons.insert(reason);
+    requests.push_back(request);
   }
   return requests;
 }
@@ -166,6 +243,7 @@ Unit absent_unit(CheckContext& context) {
   // Scattered, and away from the low numbers that buses are filled from. Some devices stop at 127.
   constexpr std::array<std::uint8_t, 8> kCandidates{94, 58, 109, 77, 43, 173, 211, 236};
   Reception reception;
+  int own_replies = 0;
   for (const std::uint8_t candidate : kCandidates) {
     if (Unit{candidate} == context.transport.unit()) continue;
     reception = context.transport.send(Unit{candidate}, context.probe, Expecting::kSilence);
@@ -173,15 +251,19 @@ Unit absent_unit(CheckContext& context) {
       context.guard.add_own_unit(Unit{candidate});
       return context.facts.absent_unit.emplace(Unit{candidate});
     }
-    const bool is_ours = reception.is_frame() && reception.unit == context.transport.unit();
-    if (is_ours || context.guard.is_disposable()) break;
+    const bool is_ours = reception.has_pdu() && reception.unit == context.transport.unit();
+    context.facts.answering_units.push_back(Unit{candidate});
+    // A device with a second address may have just this one.
+    if ((is_ours || context.facts.is_alone) && ++own_replies == 2) break;
   }
+  context.facts.answering_units.clear();
   context.transport.evidence().keep_last(2);
-  throw CheckFailed{
-      {make_finding({FindingKind::kNamedRule, "answers every unit"},
-                    {"A slave answers only requests that carry its own address.", "Serial Line V1.02, 2.1 and 2.3"},
-                    "requests for other units get a reply, so no absent unit can be found"),
-       attribution_of(reception)}};
+  throw CheckFailed{{.finding = make_finding({FindingKind::kNamedRule, "answers every unit"},
+                                             {"A slave answers only requests that carry its own address.",
+                                              "Serial Line V1.02, 2.1 and 2.3"},
+                                             "requests for other units get a reply, so no absent unit can be found"),
+                     .attribution = attribution_of(reception),
+                     .stimulus = {Oddity::kOtherUnit}}};
 }
 
 }  // namespace mbconform

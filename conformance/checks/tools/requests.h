@@ -16,9 +16,14 @@ inline std::size_t write_limit(const Profile& profile, Function function) {
 // For a write it saves the old value and logs in. Throws CheckSkipped if the level does not allow it.
 Pdu sample_request(CheckContext& context, Function function);
 
-// Skips the check unless the device has the function, asking it if the profile does not say.
+// Whether the check FUNCTION.support sends that request.
+bool has_a_support_check(const Profile& profile, Function function);
+
+// Skips the check unless the device has the function and its plainest request gets a usable reply.
 void require_function(CheckContext& context, Function function);
 bool has_function(CheckContext& context, Function function);
+// The same, and that reply is right.
+bool has_sound_function(CheckContext& context, Function function);
 // Sends the sample request and learns from its answer.
 Response establish_function(CheckContext& context, Function function);
 
@@ -27,7 +32,7 @@ std::vector<Function> working_reads(CheckContext& context);
 // The same, whether or not the device has them.
 std::vector<Function> read_functions(const Profile& profile);
 
-// Requests that only read, and that the device must refuse with an exception: one for each reason that can be had.
+// Requests that only read, and that the device rightly refuses with an exception: one for each reason that can be had.
 std::vector<Pdu> refused_reads(CheckContext& context);
 
 // The longest run of addresses that can be read now, after logging in if that is allowed.

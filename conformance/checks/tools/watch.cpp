@@ -51,11 +51,15 @@ Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optio
 Response Watch::write(Bytes request, const Rule* rule_if_served) {
   const Request parsed = parse_request(context_.profile, request);
   context_.transport.evidence().keep_last(1);
-  Response response = context_.session.ask(request);
-  const Rule& served = rule_if_served != nullptr ? *rule_if_served : context_.profile.spec(parsed.function).rule;
-  acknowledged_ = response.is_served() ? write_extent(parsed).value_or(Extent{}).range() : std::nullopt;
-  verify(response.is_served() ? served : kRefusedChangesNothing,
-         fmt::format("\"{}\" got {}", describe(parsed), describe(response.answer)), parsed.function);
+  Response response;
+  context_.step([&] {
+    acknowledged_.reset();
+    response = context_.session.ask(request);
+    const Rule& served = rule_if_served != nullptr ? *rule_if_served : context_.profile.spec(parsed.function).rule;
+    acknowledged_ = response.is_served() ? write_extent(parsed).value_or(Extent{}).range() : std::nullopt;
+    verify(response.is_served() ? served : kRefusedChangesNothing,
+           fmt::format("\"{}\" got {}", describe(parsed), describe(response.answer)), parsed.function);
+  });
   acknowledged_.reset();
   return response;
 }
@@ -107,14 +111,19 @@ void Watch::report_wrong_value(Cell cell, WrongValue value, const Occasion& occa
     context_.guard.note_stray(*occasion.function, stray);
   const bool is_target = target_.contains(cell.address);
   context_.session.raise(Violation{
-      make_finding(
+      .finding = make_finding(
           {is_target ? FindingKind::kWrongAfterWrite : FindingKind::kNeighbourChanged, occasion.rule.text},
           occasion.rule,
           fmt::format("after {}, {}{} reads {}; expected {}", occasion.what, is_target ? "" : "the neighbouring ",
                       describe(cell), value_text(context_.profile, context_.belief, entry, value.seen),
                       value_text(context_.profile, context_.belief, entry, value.due))),
-      attribution_of(entry.steadiness), describe(cell), occasion.function, std::move(exchanges), Circumstance::kNone,
-      failed_span({}, cell), stray});
+      .attribution = attribution_of(entry.steadiness),
+      .occasion = describe(cell),
+      .function = occasion.function,
+      .exchanges = std::move(exchanges),
+      .subject = failed_span({}, cell),
+      .stray = stray,
+      .stimulus = context_.session.last_write_near(cell)});
 }
 
 void Watch::report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
@@ -129,7 +138,9 @@ void Watch::report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
                                           value_text(context_.profile, context_.belief, entry, due))),
       .attribution = context_.transport.may_get_late_replies() ? Attribution::kDeviceOrLine : Attribution::kDevice,
       .function = function,
-      .exchanges = exchanges});
+      .exchanges = exchanges,
+      .subject = failed_span({}, cell),
+      .reads_disagree = true});
 }
 
 Stray Watch::stray_shown_by(Cell cell, std::uint16_t seen) const {

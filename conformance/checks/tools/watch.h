@@ -11,7 +11,8 @@ class Watch {
   // The margin defaults to two registers or sixteen bits.
   Watch(CheckContext& context, Table table, AddressRange target, std::optional<std::int64_t> margin = std::nullopt);
 
-  // Sends the request, and then verifies. A served write is held to its function's rule, unless another is given.
+  // As one step of the check, sends the request and then verifies. A served write is held to its function's rule,
+  // unless another is given.
   Response write(Bytes request, const Rule* rule_if_served = nullptr);
   // Reads the cells again: each must hold what the model expects after `what`.
   void verify(const Rule& rule, std::string_view what, std::optional<Function> function = std::nullopt);

@@ -95,6 +95,7 @@ functions:
         code: 0x15
         action: statistics
         level: disruptive
+        words: {0: 0-5, 3: 0-10, 4: "0, 32, 64, 96, 128"}  # The node type, the MAC state and the peer status.
         rule: Operation 0003 returns a byte count of 006C and 54 words; operation 0004 clears them and is echoed.
         source: Chapter 3, 21 Get/Clear Modbus Plus Statistics
 
@@ -113,10 +114,10 @@ variables:
 
 stray_writes: never
 tables:
-  coils: {survey: {access: read-write}, source: &map "Chapter 2, Data Addresses in Modbus Messages"}
-  discrete: {survey: {}, source: *map}
-  holding: {survey: {access: read-write, accepts: any}, source: *map}
-  input: {survey: {}, source: *map}
+  coils: {survey: {access: read-write}, one_run: true, source: &map "Chapter 2, Data Addresses in Modbus Messages"}
+  discrete: {survey: {}, one_run: true, source: *map}
+  holding: {survey: {access: read-write, accepts: any}, one_run: true, source: *map}
+  input: {survey: {}, one_run: true, source: *map}
 
 exception_status: {first_coil: 0, source: "Chapter 2, 07 Read Exception Status"}
 files: {last: 10, full: true, source: "Chapter 2, 20 Read General Reference"}

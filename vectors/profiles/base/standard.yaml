@@ -65,8 +65,9 @@ answers:
     rule: A quantity of zero gets exception 03.
     source: Application Protocol V1.1b3, figures 11-14, 21, 22 and 27
   above_limit:
-    pass: [3, 2, served]
-    rule: A quantity between the device's limit and the standard's is served, or gets exception 03 or 02.
+    pass: [3, 2]
+    warn: [served]
+    rule: A quantity between the device's limit and the standard's should get exception 03 or 02.
     source: Application Protocol V1.1b3, 7
   above_standard_limit:
     pass: [3]

@@ -1,0 +1,86 @@
+#include "conformance/checks/check.h"
+#include "conformance/verdict/retry.h"
+#include "conformance/verdict/same_cause.h"
+
+namespace mbconform {
+namespace {
+
+constexpr std::size_t kMostDeathsInACheck = 8;
+// On the host's clock, each lost reply and each restart costs seconds.
+constexpr Duration kMostTimeOfFailedSteps = 3s;
+
+// A write that went wrong on a real device may have landed anywhere, so its values are verified and put back first.
+bool is_safe_to_go_on(const CheckContext& context, const Violation& failure) {
+  if (context.guard.is_disposable() || !context.ledger.has_writes()) return true;
+  const bool is_a_refusal = failure.kind() == FindingKind::kWrongAnswer && failure.finding.symptom.answer.is_refusal();
+  return is_a_refusal && failure.finding.symptom.answer != kDeviceFailure &&
+         failure.attribution == Attribution::kDevice;
+}
+
+// Returns whether the device answers again. It notes in `failure` if that took a restart, or if it does not.
+bool bring_back_in_step(CheckContext& context, Violation& failure) {
+  using enum FindingKind;
+  const FindingKind kind = failure.kind();
+  const bool got_a_sound_reply = failure.attribution != Attribution::kDeviceOrLine &&
+                                 failure.attribution != Attribution::kLine && kind != kDamaged && kind != kDeaf &&
+                                 kind != kLostRequest && kind != kUnwantedReply && kind != kWrongFunction;
+  if (got_a_sound_reply || failure.is_crash() || failure.leaves_no_trace()) return true;
+  const PhaseScope phase{context.master.phase, Phase::kSurvey};
+  if (context.recovery.find_device_again()) return true;
+  failure.lost_the_device = true;
+  return context.recovery.power_cycle();
+}
+
+}  // namespace
+
+void CheckContext::step(const std::function<void()>& part) {
+  if (!master.phase.is(Phase::kCheck)) return part();
+  const Instant start = link.now();
+  std::optional<Violation> failure = failure_of(*this, kExchangesOfAFailure, part);
+  if (!failure) return;
+  const auto is_met = [&](const Violation& one) {
+    return is_same_fault(one, *failure) || has_same_fault(session.noted().failures, one);
+  };
+  if (!link.has_virtual_time()) time_of_failed_steps += link.now() - start;
+  const bool has_done_enough = (!sought.empty() && std::all_of(sought.begin(), sought.end(), is_met)) ||
+                               time_of_failed_steps > kMostTimeOfFailedSteps || deaths >= kMostDeathsInACheck;
+  // What a check has to undo, such as listen-only mode, may be what keeps the device silent.
+  if (has_done_enough || failure->lost_the_device || !undo.empty() || !is_safe_to_go_on(*this, *failure) ||
+      !bring_back_in_step(*this, *failure))
+    throw CheckFailed{*std::move(failure)};
+  if (failure->is_crash() || failure->lost_the_device) ++deaths;
+  session.note(*std::move(failure), 0);
+  transport.evidence().keep_last(0);
+}
+
+Response CheckContext::ask_as_a_step(Bytes request) {
+  Response response;
+  step([&] { response = session.ask(request); });
+  return response;
+}
+
+std::optional<Violation> CheckContext::quietly(const std::function<void()>& part) {
+  struct Muted {
+    Session& session;
+    Session::Noted own = session.exchange_noted({});
+    ~Muted() { session.exchange_noted(std::move(own)); }
+  } const muted{session};
+  std::optional<Violation> failure = failure_of(*this, kExchangesOfAFailure, part);
+  if (failure &&
+      (failure->lost_the_device || !is_safe_to_go_on(*this, *failure) || !bring_back_in_step(*this, *failure)))
+    throw CheckFailed{*std::move(failure)};
+  return failure;
+}
+
+std::optional<Violation> CheckContext::ask_quietly(Bytes request) {
+  for (int tries = 1;; ++tries) {
+    std::optional<Violation> violation = quietly([&] {
+      if (std::optional<Violation> found = session.try_ask(request)) throw CheckFailed{*std::move(found)};
+    });
+    if (!violation || violation->is_only_framing ||
+        !needs_resending_outside_a_check(*violation, tries, link.has_virtual_time()))
+      return violation;
+  }
+}
+
+}  // namespace mbconform

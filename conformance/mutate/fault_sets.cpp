@@ -1,0 +1,189 @@
+#include "conformance/mutate/fault_sets.h"
+
+#include <fmt/format.h>
+
+#include <mutex>
+
+#include "conformance/faults/behaviours.h"
+#include "conformance/faults/catalogue.h"
+#include "conformance/link/virtual_link.h"
+#include "conformance/load/input_error.h"
+#include "conformance/load/profile_loader.h"
+#include "conformance/mutate/trial.h"
+
+namespace mbconform {
+namespace {
+
+// One of the two is set.
+struct PlantedFault {
+  const Fault* fault = nullptr;
+  const Mutant* mutant = nullptr;
+
+  [[nodiscard]] const std::string& description() const { return fault != nullptr ? fault->name : mutant->description; }
+};
+
+using Failures = std::vector<CheckResult>;
+
+struct Drawn {
+  PlantedFault candidate;
+  const Failures* alone;  // What it gives in a slave that has no other fault.
+};
+
+// How closely two failures are alike: 0 not at all, 1 in their symptom, 2 in their check too, 3 in their last request
+// too.
+int likeness(const CheckResult& one, const CheckResult& other) {
+  if (one.symptom != other.symptom) return 0;
+  if (check_of(one.id) != check_of(other.id)) return 1;
+  const auto last_request = [](const CheckResult& result) {
+    return result.exchanges.empty() ? RecordedBytes{} : result.exchanges.back().sent;
+  };
+  return last_request(one) == last_request(other) ? 3 : 2;
+}
+
+int likeness(const CheckResult& one, const Failures& others) {
+  int best = 0;
+  for (const CheckResult& other : others) best = std::max(best, likeness(one, other));
+  return best;
+}
+
+class FaultSets {
+ public:
+  FaultSets(const Node& document, const FaultSetOptions& options)
+      : document_{document},
+        options_{options},
+        profile_{read_profile(document)},
+        trial_{profile_},
+        run_options_{trial_.options(Mode::kRtu)},
+        mutants_{generate_mutants(trial_.manual(), trial_.device())} {
+    std::erase_if(mutants_,
+                  [](const Mutant& mutant) { return mutant.mode != Mode::kRtu || mutant.is_forbidden == false; });
+    for (const Fault& fault : fault_catalogue()) {
+      if (fault.mode == Mode::kRtu && fault.verdict == Verdict::kFail &&
+          (fault.profile == profile_.name || (fault.profile == "generic" && fault.change == nullptr)))
+        faults_.push_back(&fault);
+    }
+  }
+
+  FaultSetResult run(std::size_t number) {
+    const std::vector<Drawn> set = draw(Random{Random{options_.seed}.next() + number});
+    FaultSetResult result;
+    for (const Drawn& drawn : set) result.faults.push_back({drawn.candidate.description()});
+    std::map<std::string, std::set<std::size_t>> faults_of_cause;
+    for (const CheckResult& failure : failures_of(set)) {
+      std::vector<int> likenesses;
+      for (const Drawn& drawn : set) likenesses.push_back(likeness(failure, *drawn.alone));
+      const auto best = std::max_element(likenesses.begin(), likenesses.end());
+      std::set<std::size_t>& faults = faults_of_cause[failure.cause_id()];
+      // A failure that is as like one fault's as another's is put down to neither.
+      if (*best > 0 && std::count(likenesses.begin(), likenesses.end(), *best) == 1)
+        faults.insert(static_cast<std::size_t>(best - likenesses.begin()));
+    }
+    result.causes = faults_of_cause.size();
+    for (const auto& [cause, faults] : faults_of_cause) {
+      for (const std::size_t fault : faults) result.faults[fault].causes.push_back(cause);
+      if (faults.size() > 1) result.wrong_merges.push_back(cause);
+    }
+    return result;
+  }
+
+ private:
+  std::vector<Drawn> draw(Random random) {
+    constexpr std::size_t kMostDraws = 400;
+    std::vector<Drawn> set;
+    for (std::size_t draws = 0; set.size() < options_.at_once; ++draws) {
+      if (draws == kMostDraws)
+        throw InputError{fmt::format("--at-once: found no {} faults of the profile {} that leave each other in sight",
+                                     options_.at_once, profile_.name)};
+      const bool is_named = random.one_in(2) || mutants_.empty();
+      const PlantedFault candidate = is_named ? PlantedFault{.fault = random.pick(faults_)}
+                                              : PlantedFault{.mutant = &mutants_[random.below(mutants_.size())]};
+      set.push_back({candidate, &failures_alone(candidate)});
+      if (set.back().alone->empty() || !are_independent(set)) set.pop_back();
+    }
+    return set;
+  }
+
+  [[nodiscard]] std::unique_ptr<SerialSlave> slave_with(std::span<const Drawn> set) const {
+    std::optional<Node> changed;
+    std::vector<TurnHandler> behaviours;
+    for (const auto& [candidate, alone] : set) {
+      if (candidate.fault == nullptr) continue;
+      behaviours.push_back(candidate.fault->behaviour);
+      if (candidate.fault->change != nullptr)
+        (changed ? *changed : changed.emplace(document_)).overlay(*candidate.fault->change);
+    }
+    Profile device = changed ? reference_profile(read_profile(*changed), trial_.settings()) : trial_.device();
+    for (const auto& [candidate, alone] : set) {
+      if (candidate.mutant != nullptr) candidate.mutant->change(device);
+    }
+    return std::make_unique<SerialSlave>(ReferenceSlave{std::move(device), run_options_.unit}, run_options_.line,
+                                         combined(std::move(behaviours)));
+  }
+
+  [[nodiscard]] Failures failures_of(std::span<const Drawn> set) const {
+    Failures results = trial_.run(*slave_with(set), run_options_).results;
+    std::erase_if(results, [](const CheckResult& result) { return result.verdict != Verdict::kFail; });
+    return results;
+  }
+
+  const Failures& failures_alone(PlantedFault candidate) {
+    const void* key = candidate.fault != nullptr ? static_cast<const void*>(candidate.fault) : candidate.mutant;
+    if (const std::scoped_lock lock{mutex_}; alone_.contains(key)) return alone_.at(key);
+    Failures failures = failures_of(std::array{Drawn{candidate, nullptr}});
+    const std::scoped_lock lock{mutex_};
+    return alone_.try_emplace(key, std::move(failures)).first->second;
+  }
+
+  // What a slave answers to the frames of a failure, straight after a power-up. No check is involved.
+  [[nodiscard]] std::vector<ByteString> replies_to(const CheckResult& failure, SerialSlave& slave) const {
+    VirtualLink link{slave, run_options_.line};
+    link.power_cycle();
+    std::vector<ByteString> replies;
+    for (const ExchangeRecord& exchange : failure.exchanges) {
+      WireBytes bytes;
+      for (const auto& byte : exchange.sent) bytes.byte(byte.value_or(0));
+      const Instant deadline = link.send(bytes, LineError::kNone) + (exchange.latency ? 5s : 50ms);
+      bytes.clear();
+      while (link.receive(bytes, deadline)) {
+      }
+      replies.push_back(copy_of(bytes));
+    }
+    return replies;
+  }
+
+  // No two give the very same failure, and each is left with a failure whose frames the others do not answer otherwise.
+  [[nodiscard]] bool are_independent(std::span<const Drawn> set) const {
+    for (const Drawn& earlier : set.first(set.size() - 1)) {
+      const auto is_shared = [&](const CheckResult& failure) { return likeness(failure, *earlier.alone) == 3; };
+      if (std::any_of(set.back().alone->begin(), set.back().alone->end(), is_shared)) return false;
+    }
+    const std::unique_ptr<SerialSlave> with_all = slave_with(set);
+    return std::all_of(set.begin(), set.end(), [&](const Drawn& drawn) {
+      const std::unique_ptr<SerialSlave> with_one = slave_with({&drawn, 1});
+      return std::any_of(drawn.alone->begin(), drawn.alone->end(), [&](const CheckResult& failure) {
+        return replies_to(failure, *with_one) == replies_to(failure, *with_all);
+      });
+    });
+  }
+
+  const Node& document_;
+  FaultSetOptions options_;
+  Profile profile_;
+  Trial trial_;
+  RunOptions run_options_;
+  std::vector<Mutant> mutants_;
+  std::vector<const Fault*> faults_;
+  std::mutex mutex_;
+  std::map<const void*, Failures> alone_;
+};
+
+}  // namespace
+
+std::vector<FaultSetResult> run_fault_sets(const Node& profile_document, const FaultSetOptions& options) {
+  FaultSets sets{profile_document, options};
+  std::vector<FaultSetResult> results(options.sets);
+  on_all_cores(results.size(), [&](std::size_t number) { results[number] = sets.run(number); });
+  return results;
+}
+
+}  // namespace mbconform

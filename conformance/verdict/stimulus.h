@@ -1,0 +1,67 @@
+#pragma once
+
+#include <vector>
+
+#include "conformance/verdict/reception.h"
+#include "core/model/decision.h"
+
+namespace mbconform {
+
+// What was sent, reduced to the things that may make a device go wrong.
+
+using Situations = std::uint64_t;
+
+constexpr Situations situations_of(std::initializer_list<Situation> all) {
+  static_assert(kSituationCount <= 64);
+  Situations bits = 0;
+  for (const Situation situation : all) bits |= Situations{1} << static_cast<unsigned>(situation);
+  return bits;
+}
+
+struct RequestTraits {
+  Function function{};
+  bool is_servable = false;  // Nothing that is known speaks against a normal reply.
+  bool crc_ends_in_zero = false;
+  std::uint16_t length = 0;        // Of its PDU.
+  std::uint16_t reply_length = 0;  // The same, or 0 if that is not known.
+  std::optional<std::uint16_t> sub_function;
+  std::optional<AddressRange> read;
+  std::optional<AddressRange> written;
+  Situations situations = 0;  // All that is certainly wrong with it.
+
+  [[nodiscard]] std::size_t quantity() const {
+    return std::max(read ? read->count() : 0, written ? written->count() : 0);
+  }
+  friend bool operator==(const RequestTraits&, const RequestTraits&) = default;
+};
+
+// `reply` is empty if none could be read. `wire` is the request's frame.
+RequestTraits traits_of(Bytes pdu, const Request& request, const Decision& decision, Bytes reply, Bytes wire,
+                        Mode mode);
+
+struct Stimulus {
+  Oddity oddity = Oddity::kNone;
+  std::optional<RequestTraits> request;
+  Oddity follows = Oddity::kNone;  // That of the frame before it.
+};
+
+// The requests that a run has seen answered rightly. They show what a fault does not depend on.
+class RightAnswers {
+ public:
+  struct Item {
+    RequestTraits request;
+    bool was_framed_rightly = true;
+  };
+
+  void add(RequestTraits request, Answer answer, bool was_framed_rightly);
+  [[nodiscard]] std::span<const Item> items() const { return items_; }
+  [[nodiscard]] bool has_served(Function function) const { return served_[code_of(function)]; }
+  // Whether one like it, but for its data, is among them.
+  [[nodiscard]] bool has(const RequestTraits& request) const;
+
+ private:
+  std::vector<Item> items_;
+  std::array<bool, 256> served_{};
+};
+
+}  // namespace mbconform
