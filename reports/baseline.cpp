@@ -111,6 +111,18 @@ class BaselineComparison {
     return nullptr;
   }
 
+  // Whether it is a failure of the very function that its check is about, all of whose checks passed.
+  [[nodiscard]] bool has_spread_to_its_function(const CheckResult& result) const {
+    const std::string family = result.id.substr(0, result.id.find('.') + 1);
+    const auto is_of_the_family = [&](const std::string& id) { return id.starts_with(family); };
+    const auto is_its_own = [&](Function function) { return std::string{facts_of(function).name} + '.' == family; };
+    return !may_be_newly_found(result) && std::any_of(result.functions.begin(), result.functions.end(), is_its_own) &&
+           std::none_of(baseline_.waivers.begin(), baseline_.waivers.end(), [&](const auto& item) {
+             return is_of_the_family(item.first) ||
+                    std::any_of(item.second.also.begin(), item.second.also.end(), is_of_the_family);
+           });
+  }
+
   void find_waivers() {
     std::map<std::string_view, const Waiver*> by_cause;
     for (const CheckResult& result : run_.results) {
@@ -121,8 +133,9 @@ class BaselineComparison {
     }
     // An older baseline has only the first symptom of a fault, and names the checks that the fault kept from running.
     for (const CheckResult& result : run_.results) {
-      if (result.verdict != Verdict::kFail || !may_be_newly_found(result)) continue;
-      if (by_cause.contains(result.cause_id())) waivers_.try_emplace(&result, by_cause.at(result.cause_id()));
+      if (result.verdict != Verdict::kFail || !is_older()) continue;
+      if (by_cause.contains(result.cause_id()) && !has_spread_to_its_function(result))
+        waivers_.try_emplace(&result, by_cause.at(result.cause_id()));
       for (const auto& [id, waiver] : baseline_.waivers) {
         if (terms_.is_left_out(id) && waiver.also.contains(check_of(result.id)) &&
             result.gravity != Gravity::kCrashOrHang)
@@ -139,7 +152,7 @@ class BaselineComparison {
            std::any_of(run_.results.begin(), run_.results.end(), [&](const CheckResult& result) {
              return result.shows_a_fault() &&
                     (printable(result.symptom) == baseline_.waivers.at(id).symptom ||
-                     (is_older() && (result.gravity == Gravity::kCrashOrHang || id == "line.other-replies")));
+                     (is_older() && (result.gravity <= Gravity::kWrongData || id == "line.other-replies")));
            });
   }
 

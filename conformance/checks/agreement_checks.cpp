@@ -114,9 +114,11 @@ void no_mirrors(CheckContext& context, Function function) {
       ++mirrors;
     if (mirrors < offsets.size()) continue;
     // A vendor may mirror a table once, on purpose; and only a repeated end rules out a repeating test pattern.
-    return context.report(
+    Violation violation = context.own_violation(
         fmt::format("the table repeats every {} addresses, as if only {} bits of the address counted", period, bit),
         Attribution::kDevice, ends && offsets.size() > 2 ? Severity::kFail : Severity::kWarn);
+    violation.reads_disagree = true;
+    return context.session.raise(std::move(violation));
   }
 }
 

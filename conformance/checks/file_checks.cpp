@@ -155,10 +155,8 @@ void writes(CheckContext& context, Function function) {
   const Pdu data = pack_items(Table::kHolding, due);
   const FileGroup first{.file = file, .record = 1, .length = 2, .data = data.view().subspan(2, 4)};
   for (const FileGroup& bad : bad_groups(context.profile, first)) {
-    context.step([&] {
-      context.session.ask(file_request(function, Groups{first, bad}));
-      expect_records(context, file, original, "a refused write");
-    });
+    context.session.ask(file_request(function, Groups{first, bad}));
+    expect_records(context, file, original, "a refused write");
   }
   context.ask_as_a_step(file_request(function, first).truncate(5));
   const Groups both{first, {.file = file, .record = 5, .length = 1, .data = data.view().subspan(10, 2)}};

@@ -187,8 +187,10 @@ class GateTrial {
     const Pdu request =
         write_request(function, cell.address, entry.data_for(tries_new_value ? another_value(context_, cell) : held));
     if (!context_.transport.allows(request)) return false;
-    // If it was wrongly served, that has been reported.
-    if (context_.ask_as_a_step(request).answer.is_refusal() && tries_new_value) refused_writes_[cell] = held;
+    const bool is_refused = context_.ask_as_a_step(request).answer.is_refusal();
+    // One that was wrongly served has been reported, and has changed the cell.
+    if (!is_refused) refused_writes_.erase(cell);
+    if (is_refused && tries_new_value) refused_writes_[cell] = held;
     return true;
   }
 

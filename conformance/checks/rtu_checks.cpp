@@ -103,6 +103,7 @@ void crc_ends_in_zero(CheckContext& context) {
       throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
     violation->finding.rule = context.rule;
     violation->finding.message += "; its CRC ends in 00, and like requests with another CRC are answered rightly";
+    violation->is_due_to_its_crc = true;
     violation->request = {};  // No profile can describe this.
     context.session.raise(std::move(violation));
   }

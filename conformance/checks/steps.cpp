@@ -9,8 +9,14 @@ constexpr std::size_t kMostDeathsInACheck = 8;
 // On the host's clock, each lost reply and each restart costs seconds.
 constexpr Duration kMostTimeOfFailedSteps = 3s;
 
+bool has_changed_data(const Violation& failure) {
+  return failure.kind() == FindingKind::kWrongAfterWrite || failure.kind() == FindingKind::kNeighbourChanged;
+}
+
 // A write that went wrong on a real device may have landed anywhere, so its values are verified and put back first.
 bool is_safe_to_go_on(const CheckContext& context, const Violation& failure) {
+  // A password or a mode may have changed with it, and then nothing that follows could be judged.
+  if (has_changed_data(failure) && !context.profile.gates.empty()) return false;
   if (context.guard.is_disposable() || !context.ledger.has_writes()) return true;
   const bool is_a_refusal = failure.kind() == FindingKind::kWrongAnswer && failure.finding.symptom.answer.is_refusal();
   return is_a_refusal && failure.finding.symptom.answer != kDeviceFailure &&
@@ -24,6 +30,9 @@ bool bring_back_in_step(CheckContext& context, Violation& failure) {
   const bool got_a_sound_reply = failure.attribution != Attribution::kDeviceOrLine &&
                                  failure.attribution != Attribution::kLine && kind != kDamaged && kind != kDeaf &&
                                  kind != kLostRequest && kind != kUnwantedReply && kind != kWrongFunction;
+  // What a wrong reply has shown, or a wrongly served write has left, must not fail the next step.
+  const bool only_read = failure.function && facts_of(*failure.function).only_reads && kind == kWrongAnswer;
+  if (context.profile.gates.empty() && !only_read && !failure.leaves_no_trace()) context.model.forget_values();
   if (got_a_sound_reply || failure.is_crash() || failure.leaves_no_trace()) return true;
   const PhaseScope phase{context.master.phase, Phase::kSurvey};
   if (context.recovery.find_device_again()) return true;

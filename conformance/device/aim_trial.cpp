@@ -218,7 +218,7 @@ class AimTrial {
         .function = function_,
         .exchanges = std::move(exchanges),
         .subject = failed_span({}, cell),
-        .stimulus = master_.session.last_write_near(cell)});
+        .stimulus = master_.session.last_write()});
   }
 
   void expect_neighbours_unchanged(AddressRange target, const Values& seen) {

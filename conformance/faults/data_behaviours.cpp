@@ -141,7 +141,7 @@ void overflows_its_buffer(Turn& turn, const Request& request, Bytes pdu) {
   turn.serve();
   if (!Answer::of(turn.reply).is_served()) return;
   if (request.function == kReadCoils && turn.reply.size() > 250) turn.memo = 1;
-  if (request.function == kReadHolding && turn.memo != 0 && extent_of(request).start.value % 100 == 50)
+  if (request.function == kReadHolding && turn.memo != 0 && extent_of(request).start.value >= 1000)
     turn.reply = Pdu{}.byte(pdu[0] | kExceptionBit).byte(2);
 }
 

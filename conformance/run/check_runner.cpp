@@ -6,6 +6,7 @@
 #include "conformance/run/attempt.h"
 #include "conformance/run/culprit.h"
 #include "conformance/run/variation.h"
+#include "conformance/verdict/causes.h"
 
 namespace mbconform {
 namespace {
@@ -96,7 +97,12 @@ bool CheckRunner::trace_to_earlier_checks(const Check& check, Violation failure,
     failure.remark = fmt::format(". It showed in {}, but only after the {} frames before that check", check.id,
                                  earlier.size() - culprit->index);
   }
-  fallout_.push_back(std::move(failure));
+  // What builds up over many frames shows in many ways, and nothing tells those apart.
+  const auto has_built_up = [](const Violation& one) {
+    return !one.is_fallout && gravity_of(one) != Gravity::kCrashOrHang;
+  };
+  if (!has_built_up(failure) || std::none_of(fallout_.begin(), fallout_.end(), has_built_up))
+    fallout_.push_back(std::move(failure));
   return true;
 }
 

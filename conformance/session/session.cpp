@@ -154,10 +154,17 @@ void Session::describe_occasion(Violation& violation, const Reception& reception
   violation.was_overtaken = reception.was_overtaken;
   violation.frame_number = history.count() - (reception.was_overtaken ? 2 : 1);
   const Oddity oddity = history.at(violation.frame_number).oddity;
-  violation.stimulus = {oddity, traits, history.at(violation.frame_number - 1).oddity};
+  RequestTraits own = traits;
+  if (violation.kind() != FindingKind::kWrongAnswer && Answer::of(reception.pdu).is_refusal() && reception.has_pdu())
+    own.is_servable = false;
+  violation.stimulus = {oddity, own, history.at(violation.frame_number - 1).oddity};
   const std::optional<Cell> cell = violation.finding.cell;
-  if (violation.kind() == FindingKind::kWrongValue && cell && !traits.written)
-    violation.stimulus = last_write_near(*cell);
+
+  if (violation.kind() == FindingKind::kWrongValue && cell && !traits.written) {
+    const Entry& entry = master_.model.profile.entry(*cell);
+    violation.reads_disagree = !master_.ledger.has_writes() && entry.steadiness == Steadiness::kStable && !entry.reads;
+    if (!violation.reads_disagree) violation.stimulus = last_write(cell);
+  }
   // Its frame is wrong, whatever was sent.
   if (violation.is_only_framing) violation.stimulus.oddity = Oddity::kNone;
 }
@@ -171,19 +178,19 @@ Stimulus Session::stimulus_of(std::size_t frame_number) const {
                     decide(model.profile, model.belief, frame.request), {}, frame.bytes, master_.line.mode)};
 }
 
-Stimulus Session::last_write_near(Cell cell) const {
+Stimulus Session::last_write(std::optional<Cell> cell) const {
   constexpr std::size_t kMostLookedAt = 2000;
   const History& history = master_.transport.history();
-  std::optional<std::size_t> last_write;
+  std::optional<std::size_t> latest;
   for (std::size_t age = 0; age < std::min(kMostLookedAt, history.count() - history.restarted_at()); ++age) {
     const SentFrame& frame = history.last(age);
     if (frame.request.empty() || facts_of(Function{frame.request[0]}).only_reads) continue;
     const auto range = write_extent(parse_request(frame.request)).value_or(Extent{}).range();
-    last_write = last_write.value_or(history.count() - 1 - age);
-    if (range && facts_of(Function{frame.request[0]}).table == cell.table && range->contains(cell.address))
+    latest = latest.value_or(history.count() - 1 - age);
+    if (!cell || (range && facts_of(Function{frame.request[0]}).table == cell->table && range->contains(cell->address)))
       return stimulus_of(history.count() - 1 - age);
   }
-  return last_write ? stimulus_of(*last_write) : Stimulus{};
+  return latest ? stimulus_of(*latest) : Stimulus{};
 }
 
 Session::Outcome Session::judge_sound(const Reception& reception, Bytes request, const Decision& decision) {

@@ -69,8 +69,8 @@ class Session {
   void note(Violation violation, std::size_t exchanges);
   // What the frame with this number in the history was.
   [[nodiscard]] Stimulus stimulus_of(std::size_t frame_number) const;
-  // The same for the last write that could have reached the cell, if one is in the history.
-  [[nodiscard]] Stimulus last_write_near(Cell cell) const;
+  // The same for the last request that was no read; or for the last write to `cell`, if the history has one.
+  [[nodiscard]] Stimulus last_write(std::optional<Cell> cell = std::nullopt) const;
   // Forgets those, and the evidence.
   void begin_check();
   void forget_warnings() { noted_.warnings.clear(); }

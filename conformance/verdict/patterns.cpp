@@ -13,10 +13,6 @@ namespace {
 
 using enum Situation;
 constexpr Situations kUnsupported = situations_of({kUnsupportedFunction});
-// One test in a slave's code mostly stands behind all of a family.
-constexpr std::array kSituationFamilies{situations_of({kBadStart, kBadEnd, kWrap}),
-                                        situations_of({kZeroQuantity, kAboveLimit, kAboveStandardLimit}),
-                                        situations_of({kShortRequest, kLongRequest})};
 
 struct Pattern {
   // Of two that fit equally well, the first is taken.
@@ -27,6 +23,7 @@ struct Pattern {
     kSituation,
     kSituationFamily,
     kShortFrame,
+    kFrameLength,
     kUnsupportedWithData,
     kCrcEndsInZero,
     kWholeFunction,
@@ -49,7 +46,8 @@ struct Pattern {
   // Such a pattern is about code that all functions pass through, so one right answer in any function refutes it.
   [[nodiscard]] bool is_about_frames() const {
     using enum Field;
-    return field <= kEveryRefused || field == kShortFrame || field == kCrcEndsInZero || field >= kLongReply;
+    return field <= kEveryRefused || field == kShortFrame || field == kFrameLength || field == kCrcEndsInZero ||
+           field >= kLongReply;
   }
 };
 using Field = Pattern::Field;
@@ -67,10 +65,16 @@ bool ends_a_run(const Profile& profile, const RequestTraits& request, std::int64
          profile.entry({*table, *after}).presence == Presence::kAbsent;
 }
 
-bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile) {
+// A request with several things wrong fits the pattern of each. But if it `was_right`, that may be thanks to any one of
+// them, so it refutes none.
+bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile, bool was_right) {
   const std::uint64_t value = pattern.value;
-  const auto is_only = [&](Situations some) { return request.situations != 0 && (request.situations & ~some) == 0; };
-  const bool has_items = request.is_servable && request.quantity() > 0;
+  const auto is_only = [&](Situations some) {
+    const Situations others = request.situations & ~some & ~(some == situations_of({kWrap}) ? kOutsideTheMap : 0);
+    return (request.situations & some) != 0 && (!was_right || others == 0);
+  };
+  const bool has_items =
+      request.quantity > 0 && (request.is_servable || (!was_right && (request.situations & ~kOutsideTheMap) == 0));
   const std::uint64_t code = code_of(request.function);
   switch (pattern.field) {
     case Field::kEveryRequest:
@@ -84,6 +88,8 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile)
       return is_only(value);
     case Field::kShortFrame:
       return request.length <= value;
+    case Field::kFrameLength:
+      return request.length == value;
     case Field::kUnsupportedWithData:
       return is_only(kUnsupported) && request.length > 1;
     case Field::kCrcEndsInZero:
@@ -93,17 +99,17 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile)
     case Field::kSubFunction:
       return request.sub_function && (code << 16U | *request.sub_function) == value;
     case Field::kJustPastTheEnd:
-      return is_only(kSituationFamilies[0]) && ends_a_run(profile, request, 1);
+      return is_only(kOutsideTheMap) && ends_a_run(profile, request, 1);
     case Field::kLastAddress:
       return has_items && ends_a_run(profile, request, 0);
     case Field::kHighAddress:
       return range_in_table(request).value_or(AddressRange{Address{}}).first().value > 0xFF && request.is_servable;
     case Field::kLargeQuantity:
-      return has_items && request.quantity() >= value;
+      return has_items && request.quantity >= value;
     case Field::kQuantityRemainder:
-      return has_items && request.quantity() % 8 == value;
+      return has_items && request.quantity % 8U == value;
     case Field::kQuantity:
-      return has_items && request.quantity() == value;
+      return has_items && request.quantity == value;
     case Field::kLongReply:
       return request.reply_length >= value;
     case Field::kLongFrame:
@@ -123,6 +129,7 @@ std::set<Pattern> patterns_for(std::span<const WrongAnswer> wrong, const Pattern
     for (Situations rest = request.situations; rest != 0; rest &= rest - 1)
       patterns.insert({Field::kSituation, rest & (0 - rest)});
     patterns.insert({{Field::kShortFrame, request.length},
+                     {Field::kFrameLength, request.length},
                      {Field::kLongFrame, request.length},
                      {Field::kWholeFunction, code_of(request.function)}});
     // That two functions are both missing says nothing of shared code.
@@ -131,10 +138,10 @@ std::set<Pattern> patterns_for(std::span<const WrongAnswer> wrong, const Pattern
     if (request.reply_length > 0) patterns.insert({Field::kLongReply, request.reply_length});
     if (request.sub_function)
       patterns.insert({Field::kSubFunction, std::uint64_t{code_of(request.function)} << 16U | *request.sub_function});
-    if (request.quantity() > 1) {
-      patterns.insert({{Field::kLargeQuantity, request.quantity()},
-                       {Field::kQuantityRemainder, request.quantity() % 8},
-                       {Field::kQuantity, request.quantity()}});
+    if (request.quantity > 1) {
+      patterns.insert({{Field::kLargeQuantity, request.quantity},
+                       {Field::kQuantityRemainder, request.quantity % 8U},
+                       {Field::kQuantity, request.quantity}});
     }
   }
   // Nor does it that two functions are both there.
@@ -153,11 +160,10 @@ struct PatternSupport {
 
   [[nodiscard]] bool explains(const RequestTraits& request, const Profile& profile) const {
     const std::size_t code = code_of(request.function);
-    if (!fits(pattern, request, profile)) return false;
+    if (!fits(pattern, request, profile, false)) return false;
     if (pattern.is_about_frames()) return refuted_in.none();
-    // A table that has one address too many or too few is no sign of a wrong comparison, unless the others have too.
-    if (pattern.field == Field::kJustPastTheEnd && refuted_in.any()) return false;
-    return !refuted_in[code] && (contrasted_in[code] || pattern.field <= Field::kSubFunction);
+
+    return !refuted_in[code] && (contrasted_in[code] || pattern.field <= Field::kJustPastTheEnd);
   }
 };
 
@@ -166,7 +172,7 @@ PatternSupport support_for(Pattern pattern, const PatternQuery& query) {
   for (const auto& [request, was_framed_rightly] : query.right.items()) {
     const std::size_t code = code_of(request.function);
     if (support.refuted_in[code] || (query.is_about_framing && !was_framed_rightly)) continue;
-    if (!fits(pattern, request, query.profile)) {
+    if (!fits(pattern, request, query.profile, true)) {
       support.contrasted_in[code] = support.contrasted_in[code] || request.is_servable;
       continue;
     }
@@ -214,7 +220,7 @@ class PatternSearch {
     std::vector<std::size_t> best_members;
     for (const PatternSupport& support : supports_) {
       std::vector<std::size_t> members = members_of(support);
-      if (!is_convincing(support.pattern, members) ||
+      if (!is_convincing(support, members) ||
           (best != nullptr && merit(support, members) <= merit(*best, best_members)))
         continue;
       best = &support;
@@ -246,23 +252,27 @@ class PatternSearch {
   }
 
   // A few requests fit many patterns by chance. They must differ in the things that the pattern says do not matter.
-  [[nodiscard]] bool is_convincing(Pattern pattern, std::span<const std::size_t> members) const {
+  [[nodiscard]] bool is_convincing(const PatternSupport& support, std::span<const std::size_t> members) const {
+    const Pattern pattern = support.pattern;
     if (std::all_of(members.begin(), members.end(), [&](std::size_t member) { return wrong_[member].is_a_variation; }))
       return false;
     const std::size_t ends = variety(members, [](const RequestTraits& one) {
       return index_of(facts_of(one.function).table.value_or(Table::kVariables)) * kAddressSpace +
              range_in_table(one).value_or(AddressRange{Address{}}).last().value;
     });
-    const std::size_t quantities = variety(members, [](const RequestTraits& one) { return one.quantity(); });
+    const std::size_t quantities = variety(members, [](const RequestTraits& one) { return one.quantity; });
     switch (pattern.field) {
       case Field::kQuantityRemainder:
         return quantities > 1;
       case Field::kCrcEndsInZero:
       case Field::kQuantity:
-      case Field::kJustPastTheEnd:
-      case Field::kLastAddress:
       case Field::kHighAddress:
         return ends > 1;
+      // Two tables may each have one address too many or too few, for reasons of their own.
+      case Field::kJustPastTheEnd:
+      case Field::kLastAddress:
+        return ends > 2 || (ends > 1 && (support.refuted_in.none() || function_count(members) == 1));
+      case Field::kFrameLength:
       case Field::kLongReply:
       case Field::kLongFrame:
         return function_count(members) > 2;
@@ -301,6 +311,8 @@ class PatternSearch {
         return situation_text(value) + functions_text(members);
       case Field::kShortFrame:
         return "any request " + frame_text(value) + (value > 1 ? " or fewer" : "");
+      case Field::kFrameLength:
+        return "any request " + frame_text(value);
       case Field::kUnsupportedWithData:
         return "every unsupported function whose request has data";
       case Field::kCrcEndsInZero:
@@ -310,7 +322,7 @@ class PatternSearch {
       case Field::kSubFunction:
         return fmt::format("sub-function {:04X}", value & 0xFFFFU);
       case Field::kJustPastTheEnd:
-        return "any request that ends one address past the map";
+        return "any request that ends one address past the map" + functions_text(members);
       case Field::kLastAddress:
         return "any request for the last address of a table" + functions_text(members);
       case Field::kHighAddress:

@@ -13,13 +13,17 @@ RequestTraits traits_of(Bytes pdu, const Request& request, const Decision& decis
                        .reply_length = static_cast<std::uint16_t>(reply.size()),
                        .read = read_extent(request).value_or(Extent{}).range(),
                        .written = write_extent(request).value_or(Extent{}).range()};
+  for (const Extent extent : {read_extent(request).value_or(Extent{}), write_extent(request).value_or(Extent{})}) {
+    traits.quantity = std::max(traits.quantity, extent.quantity);
+    if (extent.quantity > 0 && !extent.range()) traits.situations |= situations_of({Situation::kWrap});
+  }
   if (const auto* call = std::get_if<SubFunctionCall>(&request.body)) traits.sub_function = call->code;
   if (const auto table = facts_of(request.function).table;
       table && traits.read && traits.is_servable && reply.size() <= 2)
     traits.reply_length = static_cast<std::uint16_t>(2 + bytes_for_items(*table, traits.read->count()));
   for (const Objection& objection : decision.objections()) {
-    if (objection.is_certain && !objection.policy->pass.contains(Answer::served()))
-      traits.situations |= situations_of({objection.situation});
+    if (!objection.policy->pass.contains(Answer::served()))
+      (objection.is_certain ? traits.situations : traits.doubts) |= situations_of({objection.situation});
   }
   return traits;
 }

@@ -18,6 +18,18 @@ constexpr Situations situations_of(std::initializer_list<Situation> all) {
   return bits;
 }
 
+inline constexpr Situations kOutsideTheMap =
+    situations_of({Situation::kBadStart, Situation::kBadEnd, Situation::kWrap});
+// One test in a slave's code mostly stands behind all of a family.
+inline constexpr std::array kSituationFamilies{
+    kOutsideTheMap, situations_of({Situation::kZeroQuantity, Situation::kAboveLimit, Situation::kAboveStandardLimit}),
+    situations_of({Situation::kShortRequest, Situation::kLongRequest})};
+
+constexpr Situations with_their_families(Situations situations) {
+  for (const Situations family : kSituationFamilies) situations |= (situations & family) != 0 ? family : 0;
+  return situations;
+}
+
 struct RequestTraits {
   Function function{};
   bool is_servable = false;  // Nothing that is known speaks against a normal reply.
@@ -27,12 +39,9 @@ struct RequestTraits {
   std::optional<std::uint16_t> sub_function;
   std::optional<AddressRange> read;
   std::optional<AddressRange> written;
-  Situations situations = 0;  // All that is certainly wrong with it.
-
-  [[nodiscard]] std::size_t quantity() const {
-    return std::max(read ? read->count() : 0, written ? written->count() : 0);
-  }
-  friend bool operator==(const RequestTraits&, const RequestTraits&) = default;
+  std::uint16_t quantity = 0;  // The larger of those two, even if it makes no range.
+  Situations situations = 0;   // All that is certainly wrong with it.
+  Situations doubts = 0;       // All that may be.
 };
 
 // `reply` is empty if none could be read. `wire` is the request's frame.

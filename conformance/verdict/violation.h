@@ -40,12 +40,13 @@ struct Violation {
   std::size_t frame_number = 0;  // Of the last frame that had been sent, in the history.
   int revision = 1;              // See CheckResult for these two.
   std::optional<std::vector<std::string>> needs_checks;
-  bool lost_the_device = false;   // The device answered nothing afterwards.
-  bool died_in_teardown = false;  // The same, though the check itself had met nothing.
-  bool is_fallout = false;        // The stimulus had damaged the device, and a later request showed that.
-  bool is_only_framing = false;   // The reply's PDU could be read, and is judged apart.
-  bool was_overtaken = false;     // It is a silence, after which the device has answered the probe.
-  bool reads_disagree = false;    // Two ways to read one address give different values.
+  bool lost_the_device = false;    // The device answered nothing afterwards.
+  bool died_in_teardown = false;   // The same, though the check itself had met nothing.
+  bool is_fallout = false;         // The stimulus had damaged the device, and a later request showed that.
+  bool is_only_framing = false;    // The reply's PDU could be read, and is judged apart.
+  bool was_overtaken = false;      // It is a silence, after which the device has answered the probe.
+  bool reads_disagree = false;     // Two reads of one address give different values, with no write between.
+  bool is_due_to_its_crc = false;  // Like requests, whose CRCs do not end in 00, are answered rightly.
 
   [[nodiscard]] FindingKind kind() const { return finding.kind(); }
   // Whether the device and the link are known to be as they were before it.

@@ -377,7 +377,7 @@ faults:
     caught_by: [read-coils.edges]
   long-read-overflows:
     title: A read of nearly 2000 coils is answered rightly, and makes some holding registers disappear.
-    caught_by: []
+    caught_by: [read-coils.at-limit]
   bit-count-one-more:
     title: The byte count of a bit read is quantity / 8 + 1.
     caught_by: [read-coils.every-quantity, read-discrete.at-limit]

@@ -123,7 +123,7 @@ void Watch::report_wrong_value(Cell cell, WrongValue value, const Occasion& occa
       .exchanges = std::move(exchanges),
       .subject = failed_span({}, cell),
       .stray = stray,
-      .stimulus = context_.session.last_write_near(cell)});
+      .stimulus = context_.session.last_write(occasion.function ? std::nullopt : std::optional{cell})});
 }
 
 void Watch::report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,

@@ -1,0 +1,81 @@
+#include "conformance/verdict/cause_links.h"
+
+#include <numeric>
+#include <set>
+
+#include "conformance/verdict/patterns.h"
+
+namespace mbconform {
+
+CauseLinks::CauseLinks(std::span<const Sighting> all, const RightAnswers& right_answers, const Profile& own_profile,
+                       Mode line_mode)
+    : sightings{all},
+      right{right_answers},
+      profile{own_profile},
+      mode{line_mode},
+      leaders_(all.size()),
+      triggers_(all.size()) {
+  std::iota(leaders_.begin(), leaders_.end(), 0);
+}
+
+Function CauseLinks::function_of(std::size_t index) const {
+  const Violation& violation = at(index);
+  return violation.stimulus.request ? violation.stimulus.request->function : violation.function.value_or(Function{});
+}
+
+Place CauseLinks::place_of(Cell cell) const {
+  const Entry& entry = profile.entry(cell);
+  const Table table = profile.stored(cell).table;
+  return entry.is_present() && entry.name != name_of(table) ? Place{table, entry.name} : Place{table, "", cell.address};
+}
+
+std::size_t CauseLinks::leader_of(std::size_t index) {
+  while (leaders_[index] != index) index = leaders_[index] = leaders_[leaders_[index]];
+  return index;
+}
+
+void CauseLinks::join(const Members& members, const std::string& trigger) {
+  for (const std::size_t member : members) {
+    const std::size_t leader = leader_of(members.front());
+    leaders_[leader_of(member)] = leader;
+    if (!trigger.empty()) triggers_[member] = trigger;
+  }
+}
+
+void CauseLinks::join_by_function(const Members& members) {
+  std::map<Function, Members> by_pair;
+  std::set<Function> functions;
+  for (const std::size_t member : members) {
+    by_pair[first_of_pair(function_of(member))].push_back(member);
+    functions.insert(function_of(member));
+  }
+  for (const auto& [function, group] : by_pair) join(group);
+  if (functions.size() >= kSeveral) join(members);
+}
+
+std::vector<Cause> CauseLinks::causes() {
+  std::map<std::size_t, std::string> first_triggers;
+  for (std::size_t index = 0; index < sightings.size(); ++index) {
+    if (!triggers_[index].empty()) first_triggers.try_emplace(leader_of(index), triggers_[index]);
+  }
+  std::vector<Cause> causes;
+  for (std::size_t index = 0; index < sightings.size(); ++index)
+    causes.push_back({leader_of(index), first_triggers[leader_of(index)]});
+  return causes;
+}
+
+Symptom effect_of(const Violation& violation) {
+  using enum FindingKind;
+  const Symptom& symptom = violation.finding.symptom;
+  if (violation.lost_the_device) return {kHang};
+  // A sanitizer, or other data, turns one signal into another.
+  if (symptom.kind == kCrash) return {kCrash};
+  if (violation.is_fallout) return {kNamedRule, "lasting damage"};
+  if (symptom.kind == kLostRequest) return {kDeaf};
+  if (symptom.kind == kDeaf || symptom.kind == kUnwantedReply ||
+      (symptom.kind == kMalformed && !violation.finding.is_superficial))
+    return {symptom.kind};
+  return {.kind = symptom.kind, .subject = symptom.subject, .answer = symptom.answer};
+}
+
+}  // namespace mbconform

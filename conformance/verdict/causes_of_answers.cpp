@@ -1,0 +1,218 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "conformance/verdict/cause_links.h"
+#include "conformance/verdict/patterns.h"
+#include "core/pdu/describe.h"
+
+namespace mbconform {
+
+// Wrong answers are linked by a pattern in their requests, or by the address that they reach.
+
+namespace {
+
+constexpr Situations kAboutAPlace = situations_of(
+    {Situation::kBadStart, Situation::kBadEnd, Situation::kReadOnly, Situation::kAccessDenied, Situation::kOutOfRange});
+
+class AnswerLinker {
+ public:
+  explicit AnswerLinker(CauseLinks& links) : links_{links}, profile_{links.profile} {}
+
+  void run(const Members& members) {
+    std::map<Symptom, Members> by_effect;
+    for (const std::size_t member : members) by_effect[effect_of(links_.at(member))].push_back(member);
+    for (const auto& [effect, group] : by_effect) link(effect, group);
+    for (auto& [effect, places] : places_) link_places(places);
+    for (const std::size_t member : by_effect[{FindingKind::kMalformed}])
+      link_to_a_missing_refusal(member, by_effect[{.kind = FindingKind::kWrongAnswer, .answer = Answer::served()}]);
+  }
+
+ private:
+  // A cell that is to blame, and whether that showed in writing to it.
+  using Culprits = std::map<std::pair<Cell, bool>, std::size_t>;
+
+  [[nodiscard]] RequestTraits request_of(std::size_t index) const {
+    const Violation& violation = links_.at(index);
+    RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
+    const std::optional<Situation> situation = violation.finding.symptom.situation;
+    if (situation && situation != Situation::kUnsupportedFunction && !violation.is_fallout)
+      request.situations |= situations_of({*situation}) & request.doubts;
+    // A device that has never served a function may simply lack it, whatever else is wrong with the request.
+    if (profile_.spec(request.function).supported != Truth::kYes && !links_.right.has_served(request.function) &&
+        is_valid(request.function))
+      request.situations = situations_of({Situation::kUnsupportedFunction});
+    return request;
+  }
+
+  // The one cell that a wrong answer can be about, if there is one.
+  [[nodiscard]] std::optional<Cell> cell_to_blame(std::size_t index) const {
+    const Violation& violation = links_.at(index);
+    const RequestTraits request = request_of(index);
+    const auto table = facts_of(request.function).table;
+    const auto range = request.written ? request.written : request.read;
+    const bool may_be_local = violation.kind() == FindingKind::kWrongAnswer ||
+                              violation.kind() == FindingKind::kNoReply || violation.is_crash();
+    if (!table || !range || (request.situations & ~kAboutAPlace) != 0 || !may_be_local ||
+        links_.sightings[index].is_a_variation)
+      return std::nullopt;
+    if (request.situations != 0 && violation.finding.cell) return violation.finding.cell;
+    return request.quantity == 1 && request.read.value_or(*range) == *range
+               ? std::optional{Cell{*table, range->first()}}
+               : std::nullopt;
+  }
+
+  [[nodiscard]] bool reaches(std::size_t index, Cell cell, bool by_writing) const {
+    const RequestTraits request = request_of(index);
+    const auto table = facts_of(request.function).table;
+    const auto range = by_writing ? request.written : request.read;
+    return table && range && profile_.stored({*table, cell.address}) == profile_.stored(cell) &&
+           range->contains(cell.address);
+  }
+
+  [[nodiscard]] std::optional<std::size_t> culprit_for(const Members& group, const Culprits& culprits) const {
+    for (const auto& [culprit, sighting] : culprits) {
+      const auto is_reached = [&, key = culprit](std::size_t member) { return reaches(member, key.first, key.second); };
+      if (std::all_of(group.begin(), group.end(), is_reached)) return sighting;
+    }
+    return std::nullopt;
+  }
+
+  void link(const Symptom& effect, const Members& members) {
+    std::vector<WrongAnswer> wrong;
+    for (const std::size_t member : members)
+      wrong.push_back({request_of(member), links_.sightings[member].is_a_variation});
+    const bool is_an_answer = effect.kind == FindingKind::kWrongAnswer;
+    std::vector<PatternMatch> matches = find_patterns(
+        wrong, {profile_, links_.mode, links_.right,
+                effect.kind == FindingKind::kDamaged || effect.kind == FindingKind::kWrongUnit,
+                is_an_answer && effect.answer.is_served(), is_an_answer && effect.answer == kIllegalFunction});
+    std::set<std::size_t> rest{members.begin(), members.end()};
+    for (PatternMatch& match : matches) {
+      for (std::size_t& member : match.members) rest.erase(member = members[member]);
+    }
+    std::erase_if(rest, [&](std::size_t member) { return links_.sightings[member].is_a_variation; });
+
+    Culprits culprits;
+    for (const std::size_t member : rest) {
+      const std::optional<Cell> cell = cell_to_blame(member);
+      if (!cell) continue;
+      culprits.try_emplace({*cell, request_of(member).written.has_value()}, member);
+      const bool is_about_bounds =
+          request_of(member).situations == situations_of({Situation::kOutOfRange}) || effect.answer == kIllegalValue;
+      // A register that needs the wrong password is both served and refused wrongly.
+      const bool is_about_access = is_an_answer && !is_about_bounds && !links_.place_of(*cell).name.empty();
+      places_[is_about_access ? Symptom{effect.kind} : effect][links_.place_of(*cell)].push_back(member);
+    }
+    link_matches(matches, culprits);
+    Members unexplained;
+    for (const std::size_t member : rest) {
+      const std::optional<std::size_t> culprit = culprit_for({member}, culprits);
+      if (culprit) links_.join({*culprit, member});
+      if (!culprit && !cell_to_blame(member) && !link_to_a_match(member, matches)) unexplained.push_back(member);
+    }
+    link_unexplained(unexplained);
+    // A well-known slip is too particular to be made twice.
+    if (effect.kind == FindingKind::kDamaged && !effect.subject.empty()) links_.join(members);
+  }
+
+  void link_matches(std::vector<PatternMatch>& matches, const Culprits& culprits) {
+    std::map<Function, std::map<std::size_t, Members>> by_function;
+    for (PatternMatch& match : matches) {
+      // Requests that all reach a faulty address need no other explanation.
+      const std::optional<std::size_t> culprit = culprit_for(match.members, culprits);
+      if (culprit) match.members.push_back(*culprit);
+      links_.join(match.members, culprit ? "" : match.text);
+      if (request_of(match.members.front()).sub_function)
+        by_function[links_.function_of(match.members.front())][match.members.front()] = match.members;
+    }
+    for (const auto& [function, groups] : by_function) {
+      if (groups.size() >= kSeveral) links_.join_all(groups, "several sub-functions");
+    }
+  }
+
+  // Nothing shows that this one differs from those that a pattern explains: it has their function, and their symptom or
+  // their check. Returns whether there is such a pattern.
+  bool link_to_a_match(std::size_t member, const std::vector<PatternMatch>& matches) {
+    for (const PatternMatch& match : matches) {
+      const auto is_kin = [&](std::size_t other) {
+        const bool is_alike = links_.at(other).finding.symptom == links_.at(member).finding.symptom ||
+                              links_.sightings[other].check == links_.sightings[member].check;
+        return is_alike && links_.function_of(other) == links_.function_of(member);
+      };
+      if (std::none_of(match.members.begin(), match.members.end(), is_kin)) continue;
+      links_.join({match.members.front(), member});
+      return true;
+    }
+    return false;
+  }
+
+  void link_unexplained(const Members& members) {
+    std::map<Situations, Members> by_situation;
+    std::map<std::size_t, Members> by_check;
+    Members intermittent;
+    for (const std::size_t member : members) {
+      const RequestTraits request = request_of(member);
+      by_situation[with_their_families(request.situations)].push_back(member);
+      // They have in common whatever their check does, which may be something that no pattern knows of.
+      if (!links_.at(member).is_crash()) by_check[links_.sightings[member].check].push_back(member);
+      // A request that is mostly answered rightly says nothing of the cause, so only the effect can.
+      const FindingKind kind = links_.at(member).kind();
+      const bool is_particular = kind == FindingKind::kWrongFunction || kind == FindingKind::kDamaged ||
+                                 kind == FindingKind::kWrongUnit || kind == FindingKind::kLate;
+      if (is_particular && links_.right.has(request)) intermittent.push_back(member);
+    }
+    for (const auto& [situations, group] : by_situation) links_.join_by_function(group);
+    for (const auto& [check, group] : by_check) links_.join(group);
+    links_.join(intermittent);
+  }
+
+  // Those at one place have one cause. So have those at most of the places behind a gate, or at many places.
+  void link_places(std::map<Place, Members>& places) {
+    for (const auto& [place, members] : places)
+      links_.join(members, place.name.empty() ? "requests that reach " + describe(Cell{place.table, place.address})
+                                              : "requests for " + place.name);
+    for (GateIndex gate = 0; gate < profile_.gates.size(); ++gate) link_behind(gate, places);
+    const bool are_named = !places.empty() && !places.begin()->first.name.empty();
+    if (places.size() >= (are_named ? kManyRegisters : kSeveral))
+      links_.join_all(places, "requests for many addresses");
+  }
+
+  void link_behind(GateIndex gate, std::map<Place, Members>& places) {
+    std::set<std::string> guarded;
+    for (const Entry& entry : profile_.entries) {
+      if (entry.is_present() && std::count(entry.needs.begin(), entry.needs.end(), gate) +
+                                        std::count(entry.write_needs.begin(), entry.write_needs.end(), gate) >
+                                    0)
+        guarded.insert(entry.name);
+    }
+    std::map<Place, Members> behind = places;
+    std::erase_if(behind, [&](const auto& item) { return !guarded.contains(item.first.name); });
+    if (behind.size() < 2 || (2 * behind.size() <= guarded.size() && behind.size() < kManyRegisters)) return;
+    links_.join_all(behind, fmt::format("the registers that '{}' guards", profile_.gates[gate].name));
+
+    std::erase_if(places, [&](const auto& item) { return guarded.contains(item.first.name); });
+  }
+
+  // Where the model cannot tell that a request must be refused, a device that fails to refuse it gives a malformed
+  // reply.
+  void link_to_a_missing_refusal(std::size_t member, const Members& served) {
+    const RequestTraits request = request_of(member);
+    const Situations doubts = with_their_families(request.doubts & ~situations_of({Situation::kUnsupportedFunction}));
+    const auto cause = std::find_if(served.begin(), served.end(), [&](std::size_t other) {
+      return links_.function_of(other) == request.function && (request_of(other).situations & doubts) != 0;
+    });
+    if (cause != served.end() && !links_.right.has(request)) links_.join({*cause, member});
+  }
+
+  CauseLinks& links_;
+  const Profile& profile_;
+  std::map<Symptom, std::map<Place, Members>> places_;  // By their effects.
+};
+
+}  // namespace
+
+void link_wrong_answers(CauseLinks& links, const Members& members) { AnswerLinker{links}.run(members); }
+
+}  // namespace mbconform
