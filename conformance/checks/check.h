@@ -31,6 +31,7 @@ struct RunFacts {
   std::map<ByteString, bool> right_refusals;  // By the request.
   std::vector<Unit> answering_units;          // Other than the device's own.
   std::vector<Pdu> witnesses;                 // Reads that the device answered rightly before the first check.
+  std::vector<Pdu> written_witnesses;         // The same for writes, on virtual time.
   std::optional<bool> serves_two_connections;
   bool survey_met_faults = false;
   bool user_says_alone = false;

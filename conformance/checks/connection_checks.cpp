@@ -42,7 +42,10 @@ class TwoConnections {
   // A server that takes one connection gets round to the second when the first closes. It must not find that one gone.
   void close_the_other_and_listen() {
     context_.link.disconnect(other_);
-    if (!context_.link.closing()) context_.transport.listen(context_.timing.short_silence());
+    // What comes now says nothing of the server's speed, so the transport does not see it.
+    WireBytes late;
+    if (!context_.link.closing()) context_.link.receive(late, context_.link.now() + context_.timing.short_silence());
+    context_.transport.connection().renew();
   }
 
  private:

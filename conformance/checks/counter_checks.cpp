@@ -11,6 +11,15 @@
 namespace mbconform {
 namespace {
 
+// The kind of frame that the device would have to mistake, for such a rise to be right.
+Oddity mistake_behind(const Counter& counter, Traffic traffic, int frames, int rise) {
+  if (traffic == Traffic::kServedBroadcast) return rise == 0 ? Oddity::kToAll : Oddity::kNone;
+  if (rise != (is_counted(counter.counting[static_cast<std::size_t>(Traffic::kServed)]) ? frames : 0))
+    return Oddity::kNone;
+  if (traffic == Traffic::kForeign) return Oddity::kOtherUnit;
+  return traffic == Traffic::kBadChecksum ? Oddity::kBadChecksum : Oddity::kNone;
+}
+
 void judge_rise(CheckContext& context, const Counter& counter, Traffic traffic, int frames, int rise) {
   const Counting counting = counter.counting[static_cast<std::size_t>(traffic)];
   const int due = is_counted(counting) ? frames : 0;
@@ -18,11 +27,14 @@ void judge_rise(CheckContext& context, const Counter& counter, Traffic traffic, 
   const std::string& name = context.profile.entry(counter.cell).name;
   const bool is_advice = counting == Counting::kShouldCount || counting == Counting::kShouldIgnore;
   context.session.raise(Violation{
-      make_finding({FindingKind::kWrongCount, name}, counter.rule,
-                   fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}",
-                               name, rise, frames, name_of(traffic), due),
-                   is_advice ? Severity::kWarn : Severity::kFail),
-      Attribution::kDeviceOrChance, fmt::format("{} {}", name, name_of(traffic))});
+      .finding =
+          make_finding({FindingKind::kWrongCount, name}, counter.rule,
+                       fmt::format("{} rose by {} over {} {} frames, apart from the reads of the counters; expected {}",
+                                   name, rise, frames, name_of(traffic), due),
+                       is_advice ? Severity::kWarn : Severity::kFail),
+      .attribution = Attribution::kDeviceOrChance,
+      .occasion = fmt::format("{} {}", name, name_of(traffic)),
+      .stimulus = {mistake_behind(counter, traffic, frames, rise)}});
 }
 
 // Of the functions that reach a table, and that need no login.

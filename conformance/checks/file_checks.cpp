@@ -92,9 +92,11 @@ void file_ends(CheckContext& context, Function /*function*/) {
     (has(file, middle, 1) ? last : beyond) = middle;
   }
   if (has(file, last, 2)) {
-    context.report(
+    Violation violation = context.own_violation(
         fmt::format("record {} of file {} is refused by itself, but served after the one before it", last + 1, file),
         Attribution::kDeviceOrChance);
+    violation.stimulus.request = RequestTraits{.function = Function::kReadFile, .doubts = kOutsideTheMap};
+    context.session.raise(std::move(violation));
   }
   if (has(file, last - 1, 1) && !has(file, last - 1, 2)) {
     context.report(

@@ -16,7 +16,8 @@ Checks generate_checks(const Profile& profile, Mode mode) {
   Checks checks;
   // These come first, since a server that passes them lets the others wait out silences side by side.
   if (mode == Mode::kTcp) add_connection_checks(profile, checks);
-  // Then the plainest, so that a cause is named after the check that explains it best.
+  // Then the plainest, so that a cause is named after the check that explains it best. Those that restart the device
+  // come late, since a restart wipes out damage that has not shown yet.
   for (const auto add : {add_read_support_checks,
                          add_read_checks,
                          add_agreement_checks,
@@ -35,16 +36,18 @@ Checks generate_checks(const Profile& profile, Mode mode) {
                          add_counter_checks,
                          add_event_checks,
                          add_port_checks,
+                         add_gap_checks,
                          add_reset_checks,
                          add_example_checks,
                          add_timing_checks,
                          add_closing_checks}) {
+    if (add == add_gap_checks && mode != Mode::kRtu) continue;
     const std::size_t first = checks.size();
     add(profile, checks);
     // These pick their requests from several functions, by what each is found to do.
     const bool is_revised = add == add_bus_checks || add == add_rtu_checks || add == add_tcp_checks ||
                             add == add_counter_checks || add == add_event_checks || add == add_timing_checks ||
-                            add == add_closing_checks;
+                            add == add_gap_checks || add == add_closing_checks;
     for (Check& check : std::span{checks}.subspan(is_revised ? first : checks.size())) check.revision = 2;
   }
   for (Check& check : checks) check.is_generated = !check.is_about_the_run;

@@ -222,17 +222,15 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
         joined_frames},
        {"rtu.split-frame",
         {"Bytes with more than 3.5 characters of silence between them are two frames, neither of them sound.", framing},
-        split_frame}});
-  add_gap_checks(profile, checks);
-  checks.insert(checks.end(),
-                {{"rtu.longest-frames",
-                  {"A frame may have 256 bytes, and leaves the slave ready for the next.", "Serial Line V1.02, 2.5.1"},
-                  longest_frames},
-                 {"rtu.overlong-frames",
-                  {"More than 256 bytes in a row are dropped, and harm neither the data nor the next request.",
-                   "Serial Line V1.02, 2.5.1"},
-                  overlong_frames,
-                  {.level = {Level::kDisruptive, "it sends an over-long frame"}}}});
+        split_frame},
+       {"rtu.longest-frames",
+        {"A frame may have 256 bytes, and leaves the slave ready for the next.", "Serial Line V1.02, 2.5.1"},
+        longest_frames},
+       {"rtu.overlong-frames",
+        {"More than 256 bytes in a row are dropped, and harm neither the data nor the next request.",
+         "Serial Line V1.02, 2.5.1"},
+        overlong_frames,
+        {.level = {Level::kDisruptive, "it sends an over-long frame"}}}});
   FunctionChecks{profile, Function::kWriteRegisters, checks}.add("fragment", recovers, write_fragment);
 }
 

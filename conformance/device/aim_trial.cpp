@@ -47,6 +47,8 @@ class AimTrial {
         held_[window_.offset_of(address)] = line->second.original.value_or(held_[window_.offset_of(address)]);
     }
     originals_ = held_;
+    // That answer is not waited for, so the write changes no value.
+    if (master_.session.is_dropped_as_before(request_for(middle(1), part_of(held_, middle(1))))) return false;
     // A write that spills a value shows only in a neighbour that holds another, so each coil gets both.
     for (const std::size_t count : {std::size_t{1}, most_items(), std::size_t{1}}) {
       if (write(middle(count), changed(middle(count)))) continue;

@@ -1,6 +1,7 @@
 // Faults in reading and writing the four tables.
 
 #include "conformance/faults/behaviours.h"
+#include "core/model/decision.h"
 #include "core/model/effects.h"
 #include "core/pdu/build.h"
 
@@ -70,7 +71,8 @@ void trusts_the_byte_count(Turn& turn, const Request& request, Bytes pdu) {
   serve_instead(turn, Pdu{frame.view().subspan(1)}.fill(write.byte_count, 0).truncate(6U + write.byte_count));
 }
 
-void packs_by_address(Turn& turn, const Request& request, Bytes /*pdu*/) {
+void packs_by_address(Turn& turn, const Request& request, Bytes pdu) {
+  if (!decide(turn.slave.profile(), cells(turn), pdu).passing().contains(Answer::served())) return turn.serve();
   const Extent extent = extent_of(request);
   serve_instead(
       turn, encode(Request{request.function,
@@ -84,12 +86,12 @@ void writes_whole_bytes(Turn& turn, const Request& request, Bytes /*pdu*/) {
 }
 
 void reads_before_writing(Turn& turn, const Request& request, Bytes /*pdu*/) {
-  serve_instead(turn, read_request(Table::kHolding, read_extent(request).value_or(Extent{})));
-  const Pdu old_values = turn.reply;
+  const Extent read = read_extent(request).value_or(Extent{});
+  Pdu old_values = Pdu{}.byte(code_of(request.function)).byte(low_byte(2U * read.quantity));
+  for (const Address address : read.range().value_or(AddressRange{Address{}}).head(kMaxPdu / 2 - 1))
+    old_values.word(cells(turn).get({Table::kHolding, address}).value_or(0));
   turn.serve();
-  if (!Answer::of(turn.reply).is_served()) return;
-  turn.reply = old_values;
-  turn.reply[0] = code_of(request.function);
+  if (Answer::of(turn.reply).is_served()) turn.reply = old_values;
 }
 
 void forgets_writes(Turn& turn, const Request& request, Bytes /*pdu*/) {
@@ -171,7 +173,7 @@ Behaviours data_behaviours() {
                                          if (extent_of(request).quantity % 8 == 3)
                                            turn.reply[turn.reply.size() - 1] |= 0x80U;
                                        })},
-      {"bits-packed-by-address", after_serving({kReadCoils}, packs_by_address)},
+      {"bits-packed-by-address", on_request({kReadCoils}, packs_by_address)},
       {"coil-write-spills", after_serving({kWriteCoils}, writes_whole_bytes)},
       {"partial-write", storing_despite(kIllegalAddress, {kWriteRegisters})},
       {"partial-read-write", storing_despite(kIllegalAddress, {kReadWrite})},

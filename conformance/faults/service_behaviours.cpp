@@ -18,6 +18,7 @@ TurnHandler on_diagnostic(Action action, RequestHandler handler) {
 }
 
 void only_echoes(Turn& turn, const Request& /*request*/, Bytes pdu) {
+  if (turn.slave.memory().cells.listen_only) return turn.serve();
   turn.reply_unit = turn.slave.unit();
   turn.reply = Pdu{pdu};
 }
@@ -99,16 +100,15 @@ Behaviours service_behaviours() {
                                              })},
       {"statistics-without-data", on_diagnostic(Action::kStatistics, only_echoes)},
       {"clear-does-nothing", on_diagnostic(Action::kClearCounters, only_echoes)},
-      {"restart-does-nothing", on_diagnostic(Action::kRestart,
-                                             [](Turn& turn, const Request& request, Bytes pdu) {
-                                               turn.slave.memory().cells.listen_only ? turn.serve()
-                                                                                     : only_echoes(turn, request, pdu);
-                                             })},
+      {"restart-does-nothing", on_diagnostic(Action::kRestart, only_echoes)},
       {"delimiter-ignored", on_diagnostic(Action::kDelimiter, only_echoes)},
       {"acts-in-listen-only", on_request({}, acts_while_listening)},
-      {"event-counter-counts-itself",
-       after_serving({kEventCounter}, [](Turn& turn, const Request&,
-                                         Bytes) { turn.reply[4] += low_byte(static_cast<unsigned>(++turn.memo)); })},
+      {"event-counter-counts-itself", after_serving({kEventCounter},
+                                                    [](Turn& turn, const Request&, Bytes) {
+                                                      const auto count = static_cast<std::uint16_t>(
+                                                          word_at(turn.reply.view().subspan(3), 0) + ++turn.memo);
+                                                      turn.reply.truncate(3).word(count);
+                                                    })},
       {"log-count-wrong", adding_to_byte(kEventLog, 4, 1)},
       {"log-oldest-first", after_serving({kEventLog},
                                          [](Turn& turn, const Request&, Bytes) {

@@ -46,6 +46,13 @@ int likeness(const CheckResult& one, const Failures& others) {
   return best;
 }
 
+// One slip in shared code gives just that, so nothing that a slave answers could show it to be two.
+bool are_one_slip_in_two_functions(const CheckResult& one, const CheckResult& other) {
+  const auto is_shared = [&](Function function) { return other.functions.contains(function); };
+  return one.symptom == other.symptom && one.rule.text == other.rule.text && !one.functions.empty() &&
+         !other.functions.empty() && std::none_of(one.functions.begin(), one.functions.end(), is_shared);
+}
+
 class FaultSets {
  public:
   FaultSets(const Node& document, const FaultSetOptions& options)
@@ -154,7 +161,11 @@ class FaultSets {
   // No two give the very same failure, and each is left with a failure whose frames the others do not answer otherwise.
   [[nodiscard]] bool are_independent(std::span<const Drawn> set) const {
     for (const Drawn& earlier : set.first(set.size() - 1)) {
-      const auto is_shared = [&](const CheckResult& failure) { return likeness(failure, *earlier.alone) == 3; };
+      const auto is_shared = [&](const CheckResult& failure) {
+        return std::any_of(earlier.alone->begin(), earlier.alone->end(), [&](const CheckResult& other) {
+          return likeness(failure, other) == 3 || are_one_slip_in_two_functions(failure, other);
+        });
+      };
       if (std::any_of(set.back().alone->begin(), set.back().alone->end(), is_shared)) return false;
     }
     const std::unique_ptr<SerialSlave> with_all = slave_with(set);

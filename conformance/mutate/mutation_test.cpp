@@ -1,5 +1,6 @@
 #include "conformance/mutate/mutation.h"
 
+#include "conformance/mutate/fault_sets.h"
 #include "conformance/test_support.h"
 
 namespace mbconform {
@@ -22,6 +23,22 @@ TEST_P(Mutation, ASampleOfMutantsIsJudgedRightly) {
   const std::vector<MutantResult> results = run_mutants(builtin(GetParam()), 41);
   EXPECT_THAT(misjudged(results), testing::IsEmpty());
   EXPECT_THAT(results, testing::Contains(testing::Field(&MutantResult::is_forbidden, true)));
+}
+
+class FaultsAtOnce : public EachProfile {};
+INSTANTIATE_TEST_SUITE_P(Builtin, FaultsAtOnce, testing::Values("generic", "din-controller", "pego-plusr-dl3"),
+                         [](const auto& it) { return test_name(it.param); });
+
+// `mbconform mutate --at-once 4` runs more sets, on every profile.
+TEST_P(FaultsAtOnce, InASampleOfSetsEachIsFoundAndNoneIsMergedWithAnother) {
+  std::size_t causes = 0;
+  const FaultSetOptions options{.at_once = 4, .sets = 5};
+  for (const FaultSetResult& result : run_fault_sets(load_profile_document(GetParam()), options)) {
+    for (const FaultSetResult::Planted& fault : result.faults) EXPECT_FALSE(fault.causes.empty()) << fault.description;
+    EXPECT_THAT(result.wrong_merges, testing::IsEmpty());
+    causes += result.causes;
+  }
+  EXPECT_LE(10 * causes, 11 * options.at_once * options.sets);
 }
 
 TEST(OwnProfile, GetsEveryKindOfCheckAndKillsItsMutants) {

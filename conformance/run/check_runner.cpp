@@ -23,6 +23,13 @@ std::uint64_t seed_for(std::uint64_t seed, std::string_view id) {
   return seed;
 }
 
+// The symptom names what was expected, and the run may have learnt more of that since.
+bool recurs(const Violation& failure, const Violation& again) {
+  return is_same_fault(failure, again) ||
+         (!failure.request.empty() && again.function == failure.function && again.kind() == failure.kind() &&
+          again.finding.symptom.answer == failure.finding.symptom.answer);
+}
+
 // A write or a command is meant to change what later requests get.
 bool should_change_nothing(const Stimulus& stimulus) {
   return stimulus.oddity != Oddity::kNone || !stimulus.request || !stimulus.request->is_servable ||
@@ -84,7 +91,10 @@ bool CheckRunner::trace_to_earlier_checks(const Check& check, Violation failure,
   if (++searches_ > kMostSearches) return false;
   CheckContext context{master_, device_, facts_, verdicts_.faults(), check.id, check.rule, Random{options_.seed}};
   const std::optional<Culprit> culprit = find_culprit(
-      context, earlier, [&] { return has_same_fault(attempt_over_reconnections(check, {failure}).failures, failure); });
+      context, earlier, [&] {
+        const std::vector<Violation> again = attempt_over_reconnections(check, {failure}).failures;
+        return std::any_of(again.begin(), again.end(), [&](const Violation& one) { return recurs(failure, one); });
+      });
   master_.recovery.power_cycle();
   if (!culprit) return false;
   const auto owner = checks_by_first_frame_.upper_bound(first_frame + culprit->index);

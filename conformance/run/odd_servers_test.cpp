@@ -145,6 +145,29 @@ TEST_F(OddServer, OneWhoseConnectionHangsAfterARefusalIsFoundOnANewOne) {
   EXPECT_THAT(results_with(run, Verdict::kPass), Contains(HasSubstr("read-holding.map")));
 }
 
+TEST_F(OddServer, OneThatIgnoresUnsupportedFunctionsIsNotWaitedForAgainAndAgain) {
+  const Duration healthy = Lab{lab_.profile.name}.run({"*.support"}).line_time;
+  lab_.handler = on_request({}, [](Turn& turn, const Request& request, Bytes) {
+    if (code_of(request.function) <= 0x06) turn.serve();
+  });
+  const RunRecord run = lab_.run({"*.support"});
+  EXPECT_THAT(causes_with(run, Verdict::kFail), ElementsAre(HasSubstr("every unsupported function")));
+  EXPECT_GE(results_with(run, Verdict::kFail).size(), 10U);
+  // Three tries of each, waited out in full, would take 80 s.
+  EXPECT_LT(run.line_time - healthy, 20s);
+}
+
+TEST_F(OddServer, ASlowReplyIsNotTakenForNoneThoughOtherFunctionsGetNone) {
+  lab_.handler = on_request({}, [&](Turn& turn, const Request& request, Bytes) {
+    if (request.function == Function::kExceptionStatus) return;
+    turn.serve();
+    if (request.function == Function::kReportId) send_later(turn, 900ms);
+  });
+  const RunRecord run = lab_.run({"*.support"});
+  EXPECT_THAT(results_with(run, Verdict::kFail), ElementsAre(HasSubstr("exception-status.support")));
+  EXPECT_THAT(results_with(run, Verdict::kPass), Contains(HasSubstr("report-id.support")));
+}
+
 TEST_F(OddServer, DamageOnAConnectionIsNeverPutDownToWiring) {
   lab_.handler = every(9, [](Turn& turn) { turn.wire[2] = 0x55; });
   const std::vector<std::string> problems = problems_of(lab_.run({"read-*"}));

@@ -6,10 +6,12 @@
 #include "conformance/device/avoided.h"
 #include "conformance/device/contact.h"
 #include "conformance/device/misplaced_map.h"
+#include "conformance/device/readings.h"
 #include "conformance/device/real_edges.h"
 #include "conformance/device/scratch.h"
 #include "conformance/device/survey.h"
 #include "core/model/refine.h"
+#include "core/pdu/build.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -96,6 +98,23 @@ void find_witnesses(Master& master, RunFacts& facts) {
   master.background.keep_first_crashes(crashes);
 }
 
+void find_written_witnesses(Master& master, RunFacts& facts) {
+  if (!master.link.has_virtual_time() || !master.guard.is_disposable() || !master.model.profile.gates.empty()) return;
+  const std::size_t crashes = master.background.crashes().size();
+  for (const Function function :
+       {Function::kWriteCoil, Function::kWriteRegister, Function::kWriteCoils, Function::kWriteRegisters}) {
+    const Table table = facts_of(function).table.value_or(Table::kHolding);
+    const auto scratch = master.model.profile.runs(
+        table, [](const Entry& entry) { return entry.is_scratch && entry.item_size == 1 && entry.effects.empty(); });
+    const auto values = scratch.empty() ? std::nullopt : plain_read(master, table, scratch.front().head(1));
+    if (!values || !master.model.profile.may_support(function)) continue;
+    const Pdu write = write_request(function, scratch.front().first(), *values);
+    if (master.transport.allows(write) && master.session.would_pass(write)) facts.written_witnesses.push_back(write);
+    master.recovery.power_cycle();
+  }
+  master.background.keep_first_crashes(crashes);
+}
+
 void settle_scratch(Master& master, const Device& device, const Settings& settings, Table table) {
   const auto& scratch = settings.scratch[index_of(table)];
   if (!scratch) {
@@ -151,6 +170,7 @@ void prepare(Master& master, Device& device, const RunOptions& options, RunFacts
   master.recovery.power_cycle();
   improve_probe(master);
   find_witnesses(master, facts);
+  find_written_witnesses(master, facts);
   device.surroundings.take_snapshot();
   facts.user_says_alone = options.is_alone;
   facts.is_alone = options.is_alone || master.guard.is_disposable();

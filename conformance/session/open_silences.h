@@ -28,6 +28,7 @@ class OpenSilences {
   }
   // On the connection in use.
   void open(Kind kind, Instant until) { silences_.push_back({kind, until, check_, link_.connections()}); }
+  [[nodiscard]] bool is_open_on_this_connection() const { return end_on(link_.connections()) > link_.now(); }
   // Takes back the last one, which is to be waited out in full after all.
   void withdraw_last();
   // Something has come on the connection in use, which may be a late reply.

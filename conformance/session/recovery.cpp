@@ -33,8 +33,9 @@ bool Recovery::await_silence(Duration latency) {
 }
 
 bool Recovery::find_device_again() {
-  // What a server has made of a bad frame may last as long as the connection.
-  if (mode_ == Mode::kTcp) transport_.connection().renew();
+  // What a server has made of a bad frame may last as long as the connection. One that is still listened on has
+  // answered the probe since.
+  if (mode_ == Mode::kTcp && !transport_.open_silences().is_open_on_this_connection()) transport_.connection().renew();
   if (await_device(kRecoveryTime)) return true;
   transport_.send_bytes(
       transport_.frame(model_.padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));

@@ -96,12 +96,25 @@ Wire::Result Transport::transact_on_a_connection(std::span<const TxSegment> segm
                           !request.empty() && expected != AnswerSet{Answer::silence()} &&
                           (guard_.hazard_of(segments[0].bytes).level == Level::kRead ||
                            is_repeatable_write(profile_, parse_request(profile_, request)));
-  if (!is_worth_resending || !may_resend) return first;
+  if (!is_worth_resending || !may_resend || (!first.reception.was_closed && connection_still_answers())) return first;
   Wire::Result second = transact_once(segments, request, expected, timeout);
   if (second.reception.has_pdu() && connection_.note_cure(first.reception))
     background_.add({.finding = hung_connection_finding(), .exchanges = evidence_.records(3)});
   connection_.note(second.reception, is_odd, reply_is_due);
   return second;
+}
+
+bool Transport::connection_still_answers() {
+  if (model_.probe.empty() || phase_.is(Phase::kSurvey)) return false;
+  const Evidence evidence = evidence_;
+  connection_.keep();
+  const TxSegment probe = frame(model_.probe);
+  const bool answers = transact_once({&probe, 1}, model_.probe, {Answer::served()}, timing_.short_silence())
+                           .reception.answers(model_.probe);
+  connection_.renew();
+  if (guard_.keeps_ledger()) history_.drop_last();
+  evidence_.restore(evidence);
+  return answers;
 }
 
 std::optional<Reception> Transport::transact_briefly(const TxSegment& segment, Bytes request, AnswerSet expected,

@@ -86,7 +86,9 @@ class Transport {
   Wire::Result transact_on_a_connection(std::span<const TxSegment> segments, Bytes request, AnswerSet expected,
                                         Duration timeout);
   Wire::Result transact_once(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout);
-  void prepare(std::span<const TxSegment> segments);
+  // Asks the probe on the same connection, and leaves no trace of that.
+ bool connection_still_answers();
+ void prepare(std::span<const TxSegment> segments);
   void wait_until_ready(Bytes request);
   void note_earlier_replies();
   void note_late_reply();

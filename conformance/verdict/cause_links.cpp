@@ -54,13 +54,22 @@ void CauseLinks::join_by_function(const Members& members) {
 }
 
 std::vector<Cause> CauseLinks::causes() {
-  std::map<std::size_t, std::string> first_triggers;
+  std::map<std::size_t, std::map<std::string, std::size_t>> votes;  // By the leader, and then by the trigger.
   for (std::size_t index = 0; index < sightings.size(); ++index) {
-    if (!triggers_[index].empty()) first_triggers.try_emplace(leader_of(index), triggers_[index]);
+    if (!triggers_[index].empty()) ++votes[leader_of(index)][triggers_[index]];
+  }
+  // Where a cause's requests fit several descriptions, none is given unless it fits most.
+  std::map<std::size_t, std::string> triggers;
+  for (const auto& [leader, counts] : votes) {
+    std::size_t total = 0;
+    for (const auto& [trigger, count] : counts) total += count;
+    for (const auto& [trigger, count] : counts) {
+      if (4 * count > 3 * total) triggers[leader] = trigger;
+    }
   }
   std::vector<Cause> causes;
   for (std::size_t index = 0; index < sightings.size(); ++index)
-    causes.push_back({leader_of(index), first_triggers[leader_of(index)]});
+    causes.push_back({leader_of(index), triggers[leader_of(index)]});
   return causes;
 }
 

@@ -41,7 +41,10 @@ class CauseLinks {
     for (const auto& [key, members] : groups) all.insert(all.end(), members.begin(), members.end());
     join(all, trigger);
   }
-  // Those of one function have one cause. So have those of a pair of functions, or of several.
+  void forget_trigger(const Members& members) {
+ for (const std::size_t member : members) triggers_[member].clear();
+ }
+// Those of one function have one cause. So have those of a pair of functions, or of several.
   void join_by_function(const Members& members);
   [[nodiscard]] std::vector<Cause> causes();
 

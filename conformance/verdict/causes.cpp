@@ -27,7 +27,7 @@ Oddity oddity_behind(const Violation& violation, const RightAnswers& right) {
 Oddity plainest_like(Oddity oddity, bool was_answered) {
   using enum Oddity;
   if (oddity == kOthersReply || oddity == kOthersException) return kOtherUnit;
-  if (oddity == kNoFrame || oddity == kTooLong || oddity == kBadChecksum) return was_answered ? kBadChecksum : kNoFrame;
+  if (oddity == kNoFrame || oddity == kSplit || oddity == kTooLong || oddity == kBadChecksum) return was_answered ? kBadChecksum : kNoFrame;
   return oddity;
 }
 
@@ -52,7 +52,7 @@ void link_odd_frames(CauseLinks& links, const Members& members, const Members& w
     const auto explanation = groups.find({key.first, plainest});
     if (explanation != groups.end()) group.push_back(explanation->second.front());
     // Otherwise there are many ways to take bytes for a frame that is none, each with its own rule.
-    const bool goes_by_rule = explanation == groups.end() && plainest == Oddity::kBadChecksum;
+    const bool goes_by_rule = explanation == groups.end() && plainest == Oddity::kBadChecksum && key.second != Oddity::kSplit;
     std::map<Symptom, Members> by_rule;
     for (const std::size_t member : group)
       by_rule[goes_by_rule ? links.at(member).finding.symptom : Symptom{}].push_back(member);
@@ -60,23 +60,52 @@ void link_odd_frames(CauseLinks& links, const Members& members, const Members& w
   }
 }
 
+// A device that takes some frames for its own, or takes no notice of broadcasts, shows that in its replies, in its data
+// and in its counts. Returns the others of `counts`.
+Members link_mistaken_frames(CauseLinks& links, const Members& counts) {
+  std::map<Oddity, Members> mistaken;
+  for (std::size_t index = 0; index < links.sightings.size(); ++index) {
+    const Violation& violation = links.at(index);
+    const Oddity oddity = violation.stimulus.oddity;
+    const bool is_refused = violation.stimulus.request.value_or(RequestTraits{}).situations != 0;
+    const bool has_wrong_data = violation.kind() == FindingKind::kWrongAfterWrite && !is_refused;
+    if (oddity == Oddity::kToAll ? has_wrong_data : has_wrong_data || violation.kind() == FindingKind::kUnwantedReply)
+      mistaken[oddity].push_back(index);
+  }
+  links.join(mistaken[Oddity::kOtherUnit]);
+  Members others;
+  for (const std::size_t member : counts) {
+    const Oddity oddity = links.at(member).stimulus.oddity;
+    if (oddity == Oddity::kNone || mistaken[oddity].empty()) {
+      others.push_back(member);
+    } else {
+      links.join({mistaken[oddity].front(), member});
+    }
+  }
+  return others;
+}
+
+void link_counts(CauseLinks& links, const Members& members) {
+  std::map<std::string, Members> by_counter;
+  for (const std::size_t member : link_mistaken_frames(links, members))
+    by_counter[links.at(member).finding.symptom.subject].push_back(member);
+  for (const auto& [counter, group] : by_counter) links.join(group);
+  if (by_counter.size() >= kSeveral) links.join_all(by_counter);
+}
+
 // What checks report by their own rules.
 void link_others(CauseLinks& links, const Members& members) {
   std::map<std::pair<FindingKind, std::string>, Members> by_rule;
-  std::map<std::string, Members> by_counter;
+  std::map<Place, Members> by_place;
   for (const std::size_t member : members) {
-    const Symptom effect = effect_of(links.at(member));
-    if (effect.kind == FindingKind::kWrongCount) {
-      by_counter[effect.subject].push_back(member);
-    } else {
-      by_rule[{effect.kind,
-               effect.kind == FindingKind::kCheckRule ? links.at(member).finding.rule.text : effect.subject}]
-          .push_back(member);
-    }
+    const Violation& violation = links.at(member);
+    const Symptom effect = effect_of(violation);
+    by_rule[{effect.kind, effect.kind == FindingKind::kCheckRule ? violation.finding.rule.text : effect.subject}]
+        .push_back(member);
+    if (violation.finding.cell) by_place[links.place_of(*violation.finding.cell)].push_back(member);
   }
   for (const auto& [rule, group] : by_rule) links.join_by_function(group);
-  for (const auto& [counter, group] : by_counter) links.join(group);
-  if (by_counter.size() >= kSeveral) links.join_all(by_counter);
+  for (const auto& [place, group] : by_place) links.join(group);
 }
 
 }  // namespace
@@ -90,6 +119,7 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
   Members values;
   Members odd_frames;
   Members answers;
+  Members counts;
   Members others;
   for (std::size_t index = 0; index < sightings.size(); ++index) {
     const Violation& violation = links.at(index);
@@ -97,6 +127,8 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
         violation.is_due_to_its_crc || violation.stimulus.request.value_or(RequestTraits{}).crc_ends_in_zero;
     if (is_crc_to_blame && has_that_crc && gravity_of(violation) != Gravity::kCrashOrHang) {
       by_crc.push_back(index);
+    } else if (effect_of(violation).kind == FindingKind::kWrongCount) {
+      counts.push_back(index);
     } else if (is_a_wrong_value(violation)) {
       values.push_back(index);
     } else if (oddity_behind(violation, right) != Oddity::kNone || effect_of(violation).kind == FindingKind::kDeaf) {
@@ -109,6 +141,7 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
   link_wrong_answers(links, answers);
   link_wrong_values(links, values, answers);
   link_odd_frames(links, odd_frames, answers);
+  link_counts(links, counts);
   link_others(links, others);
   return links.causes();
 }

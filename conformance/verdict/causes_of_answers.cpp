@@ -22,11 +22,18 @@ class AnswerLinker {
 
   void run(const Members& members) {
     std::map<Symptom, Members> by_effect;
-    for (const std::size_t member : members) by_effect[effect_of(links_.at(member))].push_back(member);
+    std::map<Symptom, Members> fallout;
+    for (const std::size_t member : members)
+      (links_.at(member).is_fallout ? fallout : by_effect)[effect_of(links_.at(member))].push_back(member);
+    // A request that does damage is mostly answered rightly, so the right answers say nothing about it.
+    for (const auto& [effect, group] : fallout) links_.join_by_function(group);
     for (const auto& [effect, group] : by_effect) link(effect, group);
     for (auto& [effect, places] : places_) link_places(places);
-    for (const std::size_t member : by_effect[{FindingKind::kMalformed}])
-      link_to_a_missing_refusal(member, by_effect[{.kind = FindingKind::kWrongAnswer, .answer = Answer::served()}]);
+    for (const std::size_t member : members) {
+      const FindingKind kind = links_.at(member).kind();
+      if (kind == FindingKind::kMalformed || kind == FindingKind::kCheckRule)
+        link_to_a_missing_refusal(member, by_effect[{.kind = FindingKind::kWrongAnswer, .answer = Answer::served()}]);
+    }
   }
 
  private:
@@ -37,8 +44,9 @@ class AnswerLinker {
     const Violation& violation = links_.at(index);
     RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
     const std::optional<Situation> situation = violation.finding.symptom.situation;
-    if (situation && situation != Situation::kUnsupportedFunction && !violation.is_fallout)
+    if (situation && situation != Situation::kUnsupportedFunction)
       request.situations |= situations_of({*situation}) & request.doubts;
+    request.leniencies &= situation ? situations_of({*situation}) : 0;
     // A device that has never served a function may simply lack it, whatever else is wrong with the request.
     if (profile_.spec(request.function).supported != Truth::kYes && !links_.right.has_served(request.function) &&
         is_valid(request.function))
@@ -106,6 +114,7 @@ class AnswerLinker {
       places_[is_about_access ? Symptom{effect.kind} : effect][links_.place_of(*cell)].push_back(member);
     }
     link_matches(matches, culprits);
+    link_chance_matches(matches);
     Members unexplained;
     for (const std::size_t member : rest) {
       const std::optional<std::size_t> culprit = culprit_for({member}, culprits);
@@ -114,7 +123,7 @@ class AnswerLinker {
     }
     link_unexplained(unexplained);
     // A well-known slip is too particular to be made twice.
-    if (effect.kind == FindingKind::kDamaged && !effect.subject.empty()) links_.join(members);
+    if (effect.kind == FindingKind::kWrongUnit || (effect.kind == FindingKind::kDamaged && !effect.subject.empty())) links_.join(members);
   }
 
   void link_matches(std::vector<PatternMatch>& matches, const Culprits& culprits) {
@@ -132,6 +141,23 @@ class AnswerLinker {
     }
   }
 
+  // A fault that depends on data, or on the device's state, falls into several narrow patterns. None of them is true.
+  void link_chance_matches(const std::vector<PatternMatch>& matches) {
+    for (const PatternMatch& narrow : matches) {
+      const auto is_kin = [&](const PatternMatch& other) {
+        return &other != &narrow && request_of(other.members.front()).is_servable &&
+               links_.at(other.members.front()).finding.symptom == links_.at(narrow.members.front()).finding.symptom &&
+               first_of_pair(links_.function_of(other.members.front())) ==
+                   first_of_pair(links_.function_of(narrow.members.front()));
+      };
+      for (const PatternMatch& other : matches) {
+        if (!narrow.may_be_chance || !other.may_be_chance || !is_kin(other)) continue;
+        links_.join({narrow.members.front(), other.members.front()});
+        links_.forget_trigger(narrow.members);
+      }
+    }
+  }
+
   // Nothing shows that this one differs from those that a pattern explains: it has their function, and their symptom or
   // their check. Returns whether there is such a pattern.
   bool link_to_a_match(std::size_t member, const std::vector<PatternMatch>& matches) {
@@ -143,6 +169,7 @@ class AnswerLinker {
       };
       if (std::none_of(match.members.begin(), match.members.end(), is_kin)) continue;
       links_.join({match.members.front(), member});
+      if (match.may_be_chance) links_.forget_trigger(match.members);
       return true;
     }
     return false;
@@ -170,9 +197,11 @@ class AnswerLinker {
 
   // Those at one place have one cause. So have those at most of the places behind a gate, or at many places.
   void link_places(std::map<Place, Members>& places) {
-    for (const auto& [place, members] : places)
-      links_.join(members, place.name.empty() ? "requests that reach " + describe(Cell{place.table, place.address})
-                                              : "requests for " + place.name);
+    for (const auto& [place, members] : places) {
+      const std::string trigger = place.name.empty() ? "requests that reach " + describe(Cell{place.table, place.address})
+                                              : "requests for " + place.name;
+      links_.join(members, members.size() > 1 ? trigger : "");
+    }
     for (GateIndex gate = 0; gate < profile_.gates.size(); ++gate) link_behind(gate, places);
     const bool are_named = !places.empty() && !places.begin()->first.name.empty();
     if (places.size() >= (are_named ? kManyRegisters : kSeveral))
@@ -203,7 +232,8 @@ class AnswerLinker {
     const auto cause = std::find_if(served.begin(), served.end(), [&](std::size_t other) {
       return links_.function_of(other) == request.function && (request_of(other).situations & doubts) != 0;
     });
-    if (cause != served.end() && !links_.right.has(request)) links_.join({*cause, member});
+    const bool is_mostly_right = (request.read || request.written) && links_.right.has(request);
+    if (cause != served.end() && !is_mostly_right) links_.join({*cause, member});
   }
 
   CauseLinks& links_;

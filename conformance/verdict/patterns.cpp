@@ -13,6 +13,7 @@ namespace {
 
 using enum Situation;
 constexpr Situations kUnsupported = situations_of({kUnsupportedFunction});
+constexpr Situations kUnknownFunction = situations_of({kUnsupportedFunction, kInvalidFunction});
 
 struct Pattern {
   // Of two that fit equally well, the first is taken.
@@ -32,6 +33,7 @@ struct Pattern {
     kLastAddress,
     kHighAddress,
     kLargeQuantity,
+    kPartOfAByte,
     kQuantityRemainder,
     kQuantity,
     kLongReply,
@@ -71,7 +73,9 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
   const std::uint64_t value = pattern.value;
   const auto is_only = [&](Situations some) {
     const Situations others = request.situations & ~some & ~(some == situations_of({kWrap}) ? kOutsideTheMap : 0);
-    return (request.situations & some) != 0 && (!was_right || others == 0);
+    // A survey leaves most addresses in doubt.
+    const Situations likely = request.situations | request.leniencies | (was_right ? 0 : request.doubts & kOutsideTheMap);
+    return (likely & some) != 0 && (!was_right || others == 0);
   };
   const bool has_items =
       request.quantity > 0 && (request.is_servable || (!was_right && (request.situations & ~kOutsideTheMap) == 0));
@@ -106,6 +110,8 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
       return range_in_table(request).value_or(AddressRange{Address{}}).first().value > 0xFF && request.is_servable;
     case Field::kLargeQuantity:
       return has_items && request.quantity >= value;
+    case Field::kPartOfAByte:
+      return has_items && request.quantity % 8U != 0;
     case Field::kQuantityRemainder:
       return has_items && request.quantity % 8U == value;
     case Field::kQuantity:
@@ -122,11 +128,12 @@ std::set<Pattern> patterns_for(std::span<const WrongAnswer> wrong, const Pattern
   std::set<Pattern> patterns;
   for (const Field field :
        {Field::kEveryRequest, Field::kEveryServed, Field::kEveryRefused, Field::kUnsupportedWithData,
-        Field::kCrcEndsInZero, Field::kJustPastTheEnd, Field::kLastAddress, Field::kHighAddress})
+        Field::kCrcEndsInZero, Field::kJustPastTheEnd, Field::kLastAddress, Field::kHighAddress, Field::kPartOfAByte})
     patterns.insert({field});
   for (const Situations family : kSituationFamilies) patterns.insert({Field::kSituationFamily, family});
+  patterns.insert({Field::kSituationFamily, kUnknownFunction});
   for (const auto& [request, is_a_variation] : wrong) {
-    for (Situations rest = request.situations; rest != 0; rest &= rest - 1)
+    for (Situations rest = request.situations | request.leniencies; rest != 0; rest &= rest - 1)
       patterns.insert({Field::kSituation, rest & (0 - rest)});
     patterns.insert({{Field::kShortFrame, request.length},
                      {Field::kFrameLength, request.length},
@@ -147,7 +154,8 @@ std::set<Pattern> patterns_for(std::span<const WrongAnswer> wrong, const Pattern
   // Nor does it that two functions are both there.
   if (query.were_served)
     std::erase_if(patterns, [](Pattern one) {
-      return one.field == Field::kUnsupportedWithData || one == Pattern{Field::kSituation, kUnsupported};
+      return one.field == Field::kUnsupportedWithData || one == Pattern{Field::kSituation, kUnsupported} ||
+             one == Pattern{Field::kSituationFamily, kUnknownFunction};
     });
   return patterns;
 }
@@ -188,6 +196,12 @@ std::string situation_text(Situations situations) {
        {kSituationFamilies[1], "every quantity outside the limits"},
        {kSituationFamilies[2], "every request of the wrong length"},
        {situations_of({kUnsupportedSubFunction}), "every unsupported sub-function"},
+       {situations_of({kInvalidFunction}), "every code that is no function"},
+       {situations_of({kLongestFrame}), "every request of the greatest length"},
+       {situations_of({kLoopbackLength}), "every loopback of other than two bytes"},
+       {situations_of({kListenOnly}), "every request in listen-only mode"},
+       {situations_of({kFileOversize}), "every file read whose reply would not fit a frame"},
+       {situations_of({kIdObject}), "every request for an object that the device lacks"},
        {situations_of({kShortRequest}), "every request that is cut short"},
        {situations_of({kLongRequest}), "every request with bytes after its last field"},
        {situations_of({kZeroQuantity}), "a quantity of zero"},
@@ -228,7 +242,10 @@ class PatternSearch {
     }
     if (best == nullptr) return std::nullopt;
     for (const std::size_t member : best_members) is_taken_[member] = true;
-    return PatternMatch{best_members, text_of(*best, best_members)};
+    const Field field = best->pattern.field;
+    return PatternMatch{best_members, text_of(*best, best_members),
+                        field == Field::kQuantity || field == Field::kLastAddress ||
+                            (field == Field::kQuantityRemainder && best->pattern.value != 0)};
   }
 
  private:
@@ -262,6 +279,8 @@ class PatternSearch {
     });
     const std::size_t quantities = variety(members, [](const RequestTraits& one) { return one.quantity; });
     switch (pattern.field) {
+      case Field::kPartOfAByte:
+        return variety(members, [](const RequestTraits& one) { return one.quantity % 8U; }) > 2;
       case Field::kQuantityRemainder:
         return quantities > 1;
       case Field::kCrcEndsInZero:
@@ -272,10 +291,11 @@ class PatternSearch {
       case Field::kJustPastTheEnd:
       case Field::kLastAddress:
         return ends > 2 || (ends > 1 && (support.refuted_in.none() || function_count(members) == 1));
+      // So may two functions each have a limit that is too low.
       case Field::kFrameLength:
       case Field::kLongReply:
       case Field::kLongFrame:
-        return function_count(members) > 2;
+        return function_count(members) > (query_.is_about_framing ? 1U : 2U);
       default:
         return !pattern.is_about_frames() || function_count(members) > 1;
     }
@@ -308,6 +328,7 @@ class PatternSearch {
         if (support.refuted_in.any()) return "some unsupported functions, and not with others";
         return "every unsupported function";
       case Field::kSituationFamily:
+        if (value == kUnknownFunction) return "every unsupported function, and with codes that are no function";
         return situation_text(value) + functions_text(members);
       case Field::kShortFrame:
         return "any request " + frame_text(value) + (value > 1 ? " or fewer" : "");
@@ -329,6 +350,8 @@ class PatternSearch {
         return "addresses from 256 on" + functions_text(members);
       case Field::kLargeQuantity:
         return fmt::format("quantities of {} or more{}", value, functions_text(members));
+      case Field::kPartOfAByte:
+        return "quantities that are not a multiple of 8" + functions_text(members);
       case Field::kQuantityRemainder:
         return fmt::format("quantities that are {}a multiple of 8{}",
                            value == 0 ? "" : fmt::format("{} more than ", value), functions_text(members));

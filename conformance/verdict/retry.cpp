@@ -49,7 +49,7 @@ bool needs_resending_outside_a_check(const Violation& violation, int tries, bool
   const bool may_be_the_line = violation.attribution == Attribution::kDeviceOrLine ||
                                violation.attribution == Attribution::kLine ||
                                violation.kind() == FindingKind::kWrongUnit;
-  return may_be_the_line && tries < kMostTries && !has_virtual_time;
+  return may_be_the_line && !violation.was_overtaken && tries < kMostTries && !has_virtual_time;
 }
 
 int replays_needed(bool has_virtual_time) { return has_virtual_time ? 1 : 2; }

@@ -22,8 +22,12 @@ RequestTraits traits_of(Bytes pdu, const Request& request, const Decision& decis
       table && traits.read && traits.is_servable && reply.size() <= 2)
     traits.reply_length = static_cast<std::uint16_t>(2 + bytes_for_items(*table, traits.read->count()));
   for (const Objection& objection : decision.objections()) {
-    if (!objection.policy->pass.contains(Answer::served()))
-      (objection.is_certain ? traits.situations : traits.doubts) |= situations_of({objection.situation});
+    const Situations situation = situations_of({objection.situation});
+    if (!objection.policy->pass.contains(Answer::served())) {
+      (objection.is_certain ? traits.situations : traits.doubts) |= situation;
+    } else if (objection.is_certain && objection.situation != Situation::kUnlistedValue) {
+      traits.leniencies |= situation;
+    }
   }
   return traits;
 }

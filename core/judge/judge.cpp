@@ -52,14 +52,15 @@ std::string reason_of(const Profile& profile, const Objection* objection) {
 
 // Where the quantity is past the standard's limit and leaves the map too, the documents disagree on the exception.
 std::optional<Finding> judge_order_of_tests(const Decision& decision, const Request& request, Answer answer) {
-  if (answer != kIllegalAddress || decision.is_certain(Situation::kBadStart)) return std::nullopt;
+  // Function 17h has two ranges, and nothing says in which order they are tested.
+  if (answer != kIllegalAddress || decision.is_certain(Situation::kBadStart) || request.function == Function::kReadWrite) return std::nullopt;
   for (const Objection& objection : decision.objections()) {
     if (objection.situation != Situation::kAboveStandardLimit || objection.policy->pass.contains(answer)) continue;
     return make_finding(
         {.kind = FindingKind::kWrongAnswer, .situation = objection.situation, .answer = answer},
         {"The quantity is tested before the addresses, so one above the limit gets exception 03 even if it leaves the "
          "map.",
-         "Application Protocol V1.1b3, figures 11-14, 21, 22 and 27"},
+         "Application Protocol V1.1b3, figures 11-14, 21 and 22"},
         fmt::format("{}: got {}, expected {}", describe(request), describe(answer), describe(objection.policy->pass)),
         Severity::kWarn, {1, 2});
   }

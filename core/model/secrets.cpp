@@ -7,7 +7,10 @@ namespace mbconform {
 std::vector<std::uint16_t> secret_values(const Profile& profile, const DeviceState& state) {
   std::vector<std::uint16_t> values;
   for (const Cell cell : profile.secret_cells) {
-    if (const std::uint16_t value = state.get(cell).value_or(0); value != 0) values.push_back(value);
+    const int value = state.get(cell).value_or(0);
+    for (const int near : {value - 1, value, value + 1}) {
+      if (value != 0 && near != 0) values.push_back(static_cast<std::uint16_t>(near));
+    }
   }
   return values;
 }

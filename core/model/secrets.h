@@ -4,7 +4,8 @@
 
 namespace mbconform {
 
-// The known values of the secret registers. A faulty device may show one at any address. Zero is too common to hide.
+// The known values of the secret registers. A faulty device may show one at any address, and a check may then write it
+// back changed by one, so those values are among them. Zero is too common to hide.
 std::vector<std::uint16_t> secret_values(const Profile& profile, const DeviceState& state);
 
 // "300 (0x012C)", or stars if the entry or the value is secret.

@@ -43,8 +43,10 @@ rows:
      checks: [write-registers.all-or-nothing, holding.manual_high_limit.dependent]}
   - {section: "4.3", subject: "Modes, the run and stop keys in manual mode, and the profile number",
      checks: [holding.mode.values, holding.run_key.*, holding.profile_number.values, access.stopped]}
-  - {section: "4.3", subject: "Hold; running a timer or a profile; segment advance, and inputs 128 to 131 following it",
-     untested: "No timer or profile is run, and only 0 is written to the advance key."}
+  - {section: "4.3", subject: Hold,
+     untestable: "Run and hold are one key, and no register says which of the two states the controller is in."}
+  - {section: "4.3", subject: "Running a timer or a profile; segment advance, and inputs 128 to 131 following it",
+     untested: "It would take a program of our own in the oven's memory, run at its temperatures. No check does that."}
   - {section: "4.4", subject: What can be written while running, checks: [access.stopped]}
   - {section: "4.5", subject: "Ranges of the alarm, event and cycle registers", checks: [read-input.map]}
   - {section: "4.5", subject: "Alarms, inputs and acknowledgement follow the plant",
@@ -69,8 +71,11 @@ rows:
   - {section: "4.12", subject: A new address applies at once, checks: [unit.address-change]}
   - {section: "4.12", subject: Ranges of the other line settings,
      checks: [holding.baud_rate.values, holding.parity.values, holding.communications_enable.values]}
-  - {section: "4.12", subject: A new speed or parity applies at once; disabling silences the port,
-     untested: "Only the reply to the write is judged, and only on a disposable target."}
+  - {section: "4.12", subject: "Disabling silences the port, on a disposable target",
+     checks: [holding.communications_enable.values]}
+  - {section: "4.12", subject: A new speed or parity applies at once,
+     untestable: "A real device is never sent these, since a fault would cut the only way back. Firmware and commands get
+       bytes, which have no speed or parity."}
   - {section: "5.1", subject: Functions and sub-functions, checks: ["*.support", function.*, diagnostics.unsupported]}
   - {section: 5.2.1-5.2.4, subject: The four reads,
      checks: [read-*.every-quantity, read-*.overlapping-reads, bus.broadcast-reads]}

@@ -21,6 +21,8 @@ rows:
      subject: Normal and exception replies, checks: ["*.support", function.*]}
   - {section: "Chapter 1, Contents of the Error Checking Field; Error Checking Methods", subject: "Parity, LRC and CRC",
      checks: [bus.line-errors, bus.bad-checksum, write-*.bad-checksum]}
+  - {section: "Chapter 2, Data Addresses in Modbus Messages", subject: Each table is one run of addresses from zero,
+     checks: [map.one-run]}
   - {section: "Chapter 2, Modbus Function Formats", subject: Addresses from zero; byte counts,
      checks: [read-*.map, read-*.every-quantity, example.modicon.framing-example]}
   - {section: "Chapter 2, Field Contents on Modbus Plus", subject: Another network's frames,
@@ -96,7 +98,7 @@ rows:
   - {section: "Chapter 3, 21", subject: Layouts for getting and clearing the statistics,
      checks: [diagnostics.statistics, diagnostics.bad-data]}
   - {section: "Chapter 3, Modbus Plus Network Statistics",
-     subject: "Node type, MAC state and peer status have listed values", untested: The 54 words may hold anything.}
+     subject: "Node type, MAC state and peer status have listed values", checks: [diagnostics.statistics]}
   - {section: Appendix A, subject: Exception replies; codes 01 to 03,
      checks: ["*.support", read-*.holes, read-*.edges, write-coil.illegal-value]}
   - {section: Appendix A, subject: Codes 04 to 08, untestable: They need a hardware fault or a programming command.}

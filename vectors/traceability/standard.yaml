@@ -173,10 +173,11 @@ rows:
   - {section: "SL 2.5.1, 2.5.1.1", subject: Replies are unbroken; partial frames are errors,
      checks: [timing.endurance, rtu.fragments, write-registers.fragment]}
   - {section: SL 2.5.1.1, subject: A gap above 1.5 characters spoils a frame, checks: [rtu.inner-gap]}
-  - {section: SL 2.5.1.1, subject: "Both timers, up to 19200 baud, tried well clear of their limits",
-     checks: [rtu.short-gap, rtu.inner-gap, rtu.split-frame, timing.reply-delay]}
-  - {section: SL 2.5.1.1, subject: "Fixed timers above 19200 baud, when run with such a `--baud`",
-     checks: [rtu.short-gap, rtu.inner-gap, rtu.split-frame]}
+  - {section: SL 2.5.1.1, subject: "Both timers, up to 19200 baud",
+     checks: [rtu.short-gap, rtu.least-gap, rtu.inner-gap, rtu.split-frame, timing.reply-delay]}
+  - {section: SL 2.5.1.1, subject: Fixed timers above 19200 baud,
+     checks: [rtu.short-gap, rtu.least-gap, rtu.inner-gap, rtu.split-frame]}
+  - {section: SL 2.5.1.1, subject: Only silence ends a frame, checks: [rtu.crc-ends-in-zero, rtu.overlong-frames]}
   - {section: "SL 2.5.1.1, figure 14", subject: A byte between the two timers spoils the frame, checks: [rtu.inner-gap]}
   - {section: "SL 2.5.1.1, figure 14", subject: Silence is awaited after power-up,
      checks: [reset.power-up-in-a-frame]}
@@ -194,7 +195,9 @@ rows:
   - {section: "TCP 3.1.3, 4.4.2.5", subject: Transaction and protocol ids in a reply,
      checks: [tcp.transaction-ids]}
   - {section: "TCP 3.1.3, 4.4.2.5", subject: Unit id and connection of a reply,
-     checks: [tcp.other-unit-ids]}
+     checks: [tcp.other-unit-ids, tcp.two-connections]}
+  - {section: "TCP 4.2.1.1, 4.4.2", subject: Several clients at once,
+     checks: [tcp.two-connections, tcp.stalled-connection]}
   - {section: "TCP 3.1.3, 4.4.2.5", subject: The length field,
      checks: [tcp.transaction-ids]}
   - {section: TCP 4.4.2.2, subject: Another protocol id is dropped,

@@ -43,7 +43,7 @@ rows:
      checks: [program.short-call, program.long-call]}
   - {section: "Chapter 2, Program code 00h", subject: The echo, checks: [program.calibrate]}
   - {section: "Chapter 2, Program code 00h", subject: The position becomes a calibration value,
-     untested: Neither value is compared with the position.}
+     checks: [program.calibrate]}
   - {section: "Chapter 2, Program codes 02h and 03h", subject: "Calibration values, read back",
      checks: [program.low-calibration, program.high-calibration]}
   - {section: "Chapter 2, Program code 04h", subject: The echo of a slew timeout, checks: [program.slew-timeout]}

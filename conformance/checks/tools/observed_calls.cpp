@@ -58,9 +58,12 @@ void call_and_observe(CheckContext& context, Function function, const SubFunctio
     if (cell.table == Table::kVariables && (*due == old_value ? *now != 0 : *now != old_value)) continue;
 
     const bool cannot_repeat = *due == old_value && cell.table == Table::kVariables;
-    context.report(fmt::format("after {} with data {}, {} is {}; it was {}, and should be {}", sub.name, data,
-                               context.profile.entry(cell).name, *now, old_value, *due),
-                   cannot_repeat ? Attribution::kDevice : Attribution::kDeviceOrChance);
+    Violation violation =
+        context.own_violation(fmt::format("after {} with data {}, {} is {}; it was {}, and should be {}", sub.name,
+                                          data, context.profile.entry(cell).name, *now, old_value, *due),
+                              cannot_repeat ? Attribution::kDevice : Attribution::kDeviceOrChance);
+    violation.finding.cell = cell;
+    context.session.raise(std::move(violation));
   }
 }
 

@@ -28,6 +28,12 @@ Pdu sample_write(CheckContext& context, Function function) {
   const bool has_writable =
       !context.profile.runs(table, [](const Entry& entry) { return entry.is_present() && entry.is_writable(); })
            .empty();
+  // What cannot be read cannot be put back, but a disposable target does not need that.
+  if (context.guard.is_disposable() && !has_function(context, read_function(table))) {
+    const auto scratch = context.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; });
+    if (!scratch.empty())
+      return write_request(function, scratch.front().first(), function == Function::kWriteCoil ? 1 : 0);
+  }
   const Address address = has_writable ? pick_target(context, table, {.will_change = false}).first()
                                        : first_open_address(context.profile, table);
   if (!has_writable) context.device.backup.prepare_write(table, AddressRange{address}, false);

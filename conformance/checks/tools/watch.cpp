@@ -35,7 +35,10 @@ Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optio
       const bool is_plain = profile.entry(cell).steadiness == Steadiness::kPlain && profile.entry(cell).setting.empty();
       if (is_plain && !context.ledger.original(cell)) context.belief.set(cell, std::nullopt);
     }
-    const auto values = compare(chunk, kOnlyTheTargetChanges, "writes to other addresses", std::nullopt);
+    std::optional<Values> values;
+    const auto look = [&] { values = compare(chunk, kOnlyTheTargetChanges, "writes to other addresses", std::nullopt); };
+    // A disposable target may be written to though the neighbours cannot be read.
+    context.guard.is_disposable() ? context.step(look) : look();
     if (!values) continue;
     chunks_.push_back(chunk);
     // Saving takes a read for each cell. What is far from the target is in the run's snapshot anyway.

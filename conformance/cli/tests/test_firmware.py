@@ -45,14 +45,14 @@ def test_a_sanitizer_in_the_firmware_is_heard(tmp_path):
 
 @pytest.mark.parametrize("code, words", [("*(volatile int*)0=0", "SIGSEGV"), ("abort()", "SIGABRT"),
                                          ("exit(0)", "ended its process"), ("for(;;){}", "endless loop")])
-def test_a_crash_fails_one_check_with_its_exchange_and_the_run_goes_on(tmp_path, code, words):
+def test_a_crash_is_one_cause_with_its_exchange_and_the_run_goes_on(tmp_path, code, words):
     junit = tmp_path / "report.xml"
     status, report = run_report("--firmware", stub(tmp_path, f"-DON_REGISTER_5={code}"), "--junit", junit)
-    (failure,) = [result for result in report["results"] if result["verdict"] == "fail"]
+    (failure,) = [result for result in report["results"] if result["cause"] == result["id"]]
     assert (status, report["complete"], words in failure["message"]) == (1, True, True)
     assert (failure["exchanges"][-1]["sent"], failure["exchanges"][-1]["received"]) == ("01 03 00 05 00 03 15 CA", "")
     assert "bus.bad-checksum" in ids(report, "pass")
-    assert ElementTree.parse(junit).getroot().get("failures") == "1"
+    assert ElementTree.parse(junit).getroot().get("failures") == str(report["summary"]["fail"])
 
 
 def test_a_crash_at_power_up_is_a_failure_too(tmp_path):

@@ -8,7 +8,7 @@ from fnmatch import fnmatch
 import pytest
 
 from known_faults import FAULTS, WHOLLY_KNOWN
-from program import ids, mbconform, only, run_report
+from program import mbconform, only, run_report
 from raw_master import writable_data
 from slaves import LINE, SCRATCH
 
@@ -67,8 +67,13 @@ def runs(slaves):
     return {key: [future.result() for future in futures] for key, futures in started.items()}
 
 
-def reported(runs):
-    return {(check, verdict) for run in runs for verdict in ("fail", "warn") for check in ids(run.report, verdict)}
+def causes(runs):
+    """The checks and the verdict of each cause."""
+    found = {}
+    for number, run in enumerate(runs):
+        for result in (result for result in run.report["results"] if result["verdict"] in ("fail", "warn")):
+            found.setdefault((number, result["cause"]), set()).add((result["id"].split("+")[0], result["verdict"]))
+    return list(found.values())
 
 
 def known(name, level):
@@ -80,10 +85,11 @@ def known(name, level):
 class TestRun:
     def test_reports_every_known_fault(self, runs, name, level):
         due = {(fault.check, fault.verdict) for fault in known(name, level) if not fault.repeats}
-        assert due - reported(runs[name, level]) == set()
+        assert due - set().union(*causes(runs[name, level])) == set()
 
     def test_reports_nothing_else(self, runs, name, level):
-        assert reported(runs[name, level]) - {(fault.check, fault.verdict) for fault in known(name, level)} == set()
+        due = {(fault.check, fault.verdict) for fault in known(name, level)}
+        assert [cause for cause in causes(runs[name, level]) if not cause & due] == []
 
     def test_goes_on_to_the_end(self, runs, name, level):
         for run in runs[name, level]:

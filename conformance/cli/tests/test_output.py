@@ -13,7 +13,7 @@ import pytest
 from program import PATIENCE_S, command, mbconform, run_report
 from slaves import served
 
-FAILING = ("--fault", "ignores-checksum")
+FAILING = ("--fault", "ignores-checksum", "--only", "bus.bad-checksum", "--only", "read-*")
 PROGRESS = re.compile(r"\r\x1b\[K\[\d+/\d+\] generic")
 
 
