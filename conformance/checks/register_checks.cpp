@@ -31,7 +31,7 @@ void for_each_instance(CheckContext& context, Table table, const std::string& na
   // With all of them saved first, a write that lands in another instance shows when that one's turn comes.
   if (cells.size() <= kMostSavedFirst &&
       context.device.backup.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
-    for (const Cell cell : cells) context.device.backup.save(table, AddressRange{cell.address});
+    for (const Cell cell : cells) context.step([&] { context.device.backup.save(table, AddressRange{cell.address}); });
   }
   Budget{context, 60s}.sweep(cells, "instances", [&](Cell cell) {
     const Entry& entry = context.profile.entry(cell);

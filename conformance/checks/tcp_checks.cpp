@@ -33,10 +33,10 @@ bool leave_unanswered(CheckContext& context, const TxSegment& segment,
                       const std::function<bool(const Reception&)>& is_fine) {
   constexpr Duration kMoment = 10ms;
   OpenSilences& silences = context.transport.open_silences();
-  if (!silences.may_open(OpenSilences::Kind::kOddFrame) || context.timing.connect_delay() > 0s) return false;
+  if (!silences.may_open(OpenSilences::Kind::kSetAside) || context.timing.connect_delay() > 0s) return false;
   const Reception reception = context.transport.transact({&segment, 1}, {}, {Answer::silence()}, kMoment).reception;
   const bool is_open = reception.is_silence() && !reception.was_closed && !reception.is_gateway_silence;
-  if (is_open) silences.open(OpenSilences::Kind::kOddFrame, context.link.now() + context.timing.silence());
+  if (is_open) silences.open(OpenSilences::Kind::kSetAside, context.link.now() + context.timing.silence());
   context.transport.connection().renew();
   // A server that is held up by the frame would not look at the next ones in time.
   const bool goes_on =
@@ -175,8 +175,8 @@ void stays_open(CheckContext& context) {
   context.session.expect_alive(context.rule);
   OpenSilences& silences = context.transport.open_silences();
   // If it is closed after all, the check is run again, and waits.
-  if (silences.may_open(OpenSilences::Kind::kOddFrame) && context.transport.connection().will_be_kept()) {
-    silences.open(OpenSilences::Kind::kOddFrame, context.link.now() + kIdleTime);
+  if (silences.may_open(OpenSilences::Kind::kSetAside) && context.transport.connection().will_be_kept()) {
+    silences.open(OpenSilences::Kind::kSetAside, context.link.now() + kIdleTime);
     return expect_new_connection_works(context);
   }
   const std::size_t before = context.link.connections();

@@ -49,8 +49,8 @@ int likeness(const CheckResult& one, const Failures& others) {
 // One slip in shared code gives just that, so nothing that a slave answers could show it to be two.
 bool are_one_slip_in_two_functions(const CheckResult& one, const CheckResult& other) {
   const auto is_shared = [&](Function function) { return other.functions.contains(function); };
-  return one.symptom == other.symptom && one.rule.text == other.rule.text && !one.functions.empty() &&
-         !other.functions.empty() && std::none_of(one.functions.begin(), one.functions.end(), is_shared);
+  return one.symptom == other.symptom && !one.functions.empty() && !other.functions.empty() &&
+         std::none_of(one.functions.begin(), one.functions.end(), is_shared);
 }
 
 class FaultSets {
@@ -168,10 +168,17 @@ class FaultSets {
       };
       if (std::any_of(set.back().alone->begin(), set.back().alone->end(), is_shared)) return false;
     }
+    const std::unique_ptr<SerialSlave> healthy = slave_with({});
     const std::unique_ptr<SerialSlave> with_all = slave_with(set);
     return std::all_of(set.begin(), set.end(), [&](const Drawn& drawn) {
       const std::unique_ptr<SerialSlave> with_one = slave_with({&drawn, 1});
-      return std::any_of(drawn.alone->begin(), drawn.alone->end(), [&](const CheckResult& failure) {
+      Failures telling = *drawn.alone;
+      std::erase_if(telling, [&](const CheckResult& failure) {
+        return replies_to(failure, *with_one) == replies_to(failure, *healthy);
+      });
+      // A fault of timing, or one that builds up, changes none of those replies.
+      const Failures& witnesses = telling.empty() ? *drawn.alone : telling;
+      return std::any_of(witnesses.begin(), witnesses.end(), [&](const CheckResult& failure) {
         return replies_to(failure, *with_one) == replies_to(failure, *with_all);
       });
     });

@@ -168,6 +168,17 @@ TEST_F(OddServer, ASlowReplyIsNotTakenForNoneThoughOtherFunctionsGetNone) {
   EXPECT_THAT(results_with(run, Verdict::kPass), Contains(HasSubstr("report-id.support")));
 }
 
+TEST_F(OddServer, OneThatServesAQuantityAboveTheLimitIsNotSentALargerOne) {
+  int largest = 0;
+  lab_.handler = on_request({Function::kReadHolding}, [&](Turn& turn, const Request& request, Bytes) {
+    const int quantity = read_extent(request).value_or(Extent{}).quantity;
+    largest = std::max(largest, quantity);
+    quantity > 125 ? serve_instead(turn, hex("03 0000 007D")) : turn.serve();
+  });
+  EXPECT_THAT(results_with(lab_.run({"read-holding.above-limit"}), Verdict::kFail), Not(IsEmpty()));
+  EXPECT_EQ(largest, 126);
+}
+
 TEST_F(OddServer, DamageOnAConnectionIsNeverPutDownToWiring) {
   lab_.handler = every(9, [](Turn& turn) { turn.wire[2] = 0x55; });
   const std::vector<std::string> problems = problems_of(lab_.run({"read-*"}));

@@ -40,7 +40,7 @@ void OpenSilences::listen_on(std::size_t connection) {
   waiting_time_ += link_.now() - start;
   // A server may close a connection to make room for another, and then its reply to an odd frame is lost.
   const auto is_lost = [&](const Silence& silence) {
-    return silence.connection == connection && silence.kind == Kind::kOddFrame && link_.closing();
+    return silence.connection == connection && silence.kind == Kind::kSetAside && link_.closing();
   };
   if (!bytes.empty() || std::any_of(silences_.begin(), silences_.end(), is_lost)) refute(connection);
   std::erase_if(silences_, [&](const Silence& silence) { return silence.connection == connection; });

@@ -13,7 +13,7 @@ class OpenSilences {
  public:
   enum class Kind : std::uint8_t {
     kOvertaken,  // A reply was due. The device has answered a later request on the same line or connection.
-    kOddFrame,   // No reply was due. The frame has a connection of its own.
+    kSetAside,   // The frame has been left on a connection of its own.
   };
 
   // `most_aside` is how many connections may be left open, besides the one in use.

@@ -45,6 +45,8 @@ bool Recovery::find_device_again() {
 }
 
 void Recovery::start_afresh() {
+  // It is no habit of the server's that a restart closes the connection.
+  if (link_.closing()) transport_.connection().renew();
   model_.reset_belief(home_);
   forget_changes();
 }

@@ -64,9 +64,8 @@ bool Session::may_hurry(Bytes request, const Decision& decision) const {
 }
 
 std::optional<Reception> Session::send_briefly(const TxSegment& sent, Bytes request, const Decision& decision) {
-  const Duration timeout = decision.tolerated().contains(Answer::silence()) ? master_.timing.extended_timeout()
-                                                                            : master_.timing.longest_timeout();
-  std::optional<Reception> reception = master_.transport.transact_briefly(sent, request, decision.passing(), timeout);
+  std::optional<Reception> reception = master_.transport.transact_briefly(
+      sent, request, decision.passing(), !decision.tolerated().contains(Answer::silence()));
   if (reception) return reception;
   // Whatever kept the probe from overtaking it will do so again.
   known_silences_.erase(silence_kind_of(request, decision));

@@ -12,6 +12,7 @@ namespace {
 
 // For the request after one that got no reply. Gateways give up on a silent device within about this time.
 constexpr Duration kLongestGatewayTimeout = 6s;
+constexpr int kMostVainWaits = 2;
 // Only a target that can be restarted is sent much of its history again.
 constexpr std::size_t kFramesKeptOfADisposable = 60'000;
 constexpr std::size_t kFramesKeptOfADevice = 2'000;
@@ -108,9 +109,7 @@ bool Transport::connection_still_answers() {
   if (model_.probe.empty() || phase_.is(Phase::kSurvey)) return false;
   const Evidence evidence = evidence_;
   connection_.keep();
-  const TxSegment probe = frame(model_.probe);
-  const bool answers = transact_once({&probe, 1}, model_.probe, {Answer::served()}, timing_.short_silence())
-                           .reception.answers(model_.probe);
+  const bool answers = is_the_probes_reply(ask_probe(timing_.short_silence()));
   connection_.renew();
   if (guard_.keeps_ledger()) history_.drop_last();
   evidence_.restore(evidence);
@@ -118,7 +117,8 @@ bool Transport::connection_still_answers() {
 }
 
 std::optional<Reception> Transport::transact_briefly(const TxSegment& segment, Bytes request, AnswerSet expected,
-                                                     Duration timeout) {
+                                                     bool is_a_fault) {
+  const Duration timeout = is_a_fault ? timing_.longest_timeout() : timing_.extended_timeout();
   prepare({&segment, 1});
   Reception reception = transact_once({&segment, 1}, request, expected, timing_.short_silence()).reception;
   const bool is_odd = is_malformed(profile_, request);
@@ -130,18 +130,43 @@ std::optional<Reception> Transport::transact_briefly(const TxSegment& segment, B
   const std::size_t connection = link_.connections();
   const std::size_t late_replies = late_reply_count_;
   const bool is_tainted = connection_.keep();
-  const TxSegment probe = frame(model_.probe);
-  const Reception overtaker =
-      transact_once({&probe, 1}, model_.probe, {Answer::served()}, timing_.extended_timeout()).reception;
-  const bool is_overtaken = overtaker.answers(model_.probe) && overtaker.pdu.size() == probe_reply_size_ &&
-                            link_.connections() == connection && late_reply_count_ == late_replies;
+  // Where silence is allowed, the check must go on to see whether the connection still works.
+  const bool may_leave_it = is_a_fault && open_silences_.may_open(OpenSilences::Kind::kSetAside);
+  const Reception overtaker = ask_probe(may_leave_it ? timing_.short_silence() : timing_.extended_timeout());
+  const bool is_overtaken =
+      is_the_probes_reply(overtaker) && link_.connections() == connection && late_reply_count_ == late_replies;
   connection_.note(overtaker, is_tainted || !is_overtaken, true);
-  if (!is_overtaken) return std::nullopt;
-  open_silences_.open(OpenSilences::Kind::kOvertaken, link_.now() + timeout);
-  evidence.explain_silence("no reply, though the next request got one");
+  if (is_overtaken) {
+    open_silences_.open(OpenSilences::Kind::kOvertaken, link_.now() + timeout);
+    evidence.explain_silence("no reply, though the next request got one");
+  } else if (may_leave_it && overtaker.is_silence() && !overtaker.was_closed && !overtaker.is_gateway_silence &&
+             link_.connections() == connection && is_overtaken_on_a_new_connection(timeout)) {
+    evidence.explain_silence("no reply, though a request on another connection got one");
+  } else {
+    return std::nullopt;
+  }
   evidence_.restore(evidence);
   reception.was_overtaken = true;
   return reception;
+}
+
+// Some servers answer nothing more on a connection once they have dropped a request.
+bool Transport::is_overtaken_on_a_new_connection(Duration timeout) {
+  open_silences_.open(OpenSilences::Kind::kSetAside, link_.now() + timeout);
+  if (guard_.keeps_ledger()) history_.drop_last();
+  const Reception reception = ask_probe(timing_.short_silence());
+  connection_.note(reception, false, true);
+  if (!is_the_probes_reply(reception)) open_silences_.withdraw_last();
+  return is_the_probes_reply(reception);
+}
+
+Reception Transport::ask_probe(Duration timeout) {
+  const TxSegment probe = frame(model_.probe);
+  return transact_once({&probe, 1}, model_.probe, {Answer::served()}, timeout).reception;
+}
+
+bool Transport::is_the_probes_reply(const Reception& reception) const {
+  return reception.answers(model_.probe) && reception.pdu.size() == probe_reply_size_;
 }
 
 void Transport::prepare(std::span<const TxSegment> segments) {
@@ -156,7 +181,9 @@ Wire::Result Transport::transact_once(std::span<const TxSegment> segments, Bytes
                                       Duration timeout) {
   wait_until_ready(request);
   const bool may_queue = connection_.gateway_may_be_busy() && !model_.probe.empty();
-  if (may_queue && timeout >= timing_.extended_timeout()) timeout = std::max(timeout, kLongestGatewayTimeout);
+  const bool waits_for_a_gateway = may_queue && timeout >= timing_.extended_timeout() &&
+                                   (vain_waits_for_a_gateway_ < kMostVainWaits || phase_.is_within(Phase::kSlowRetry));
+  if (waits_for_a_gateway) timeout = std::max(timeout, kLongestGatewayTimeout);
   const std::size_t writes = guard_.writes().frames;
   Wire::Result result = wire_.transact(segments, timeout);
   if (guard_.writes().frames != writes) {
@@ -164,6 +191,8 @@ Wire::Result Transport::transact_once(std::span<const TxSegment> segments, Bytes
     last_write_ = request.empty() ? segments.front().meaning : describe(parse_request(profile_, request));
   }
   result.reception.may_have_queued = may_queue;
+  if (waits_for_a_gateway && result.reception.is_silence() && !result.reception.is_gateway_silence)
+    ++vain_waits_for_a_gateway_;
   if (expected == AnswerSet{Answer::silence()} || result.segments_sent < segments.size())
     wire_.listen_for_chatter(result.reception);
   record(segments, request, expected, timeout, result);

@@ -53,10 +53,10 @@ class Transport {
     return send(unit_, request, expecting, timeout);
   }
   // For a request that is expected to get no reply, though one is due. It waits only briefly, and then sends the probe.
-  // If that is answered first, the request has been dropped, unless a reply still comes by `timeout`. Returns nothing
-  // if the request is to be sent again, and waited for in full.
+  // If that is answered first, the request has been dropped, unless a reply still comes in time. That time is longer if
+  // the silence `is_a_fault`. Returns nothing if the request is to be sent again, and waited for in full.
   std::optional<Reception> transact_briefly(const TxSegment& segment, Bytes request, AnswerSet expected,
-                                            Duration timeout);
+                                            bool is_a_fault);
   // Sends bytes to which any answer will do, or none.
   Reception send_bytes(const TxSegment& segment);
   // Lets time pass, and drops whatever comes.
@@ -87,8 +87,11 @@ class Transport {
                                         Duration timeout);
   Wire::Result transact_once(std::span<const TxSegment> segments, Bytes request, AnswerSet expected, Duration timeout);
   // Asks the probe on the same connection, and leaves no trace of that.
- bool connection_still_answers();
- void prepare(std::span<const TxSegment> segments);
+  bool connection_still_answers();
+  bool is_overtaken_on_a_new_connection(Duration timeout);
+  Reception ask_probe(Duration timeout);
+  [[nodiscard]] bool is_the_probes_reply(const Reception& reception) const;
+  void prepare(std::span<const TxSegment> segments);
   void wait_until_ready(Bytes request);
   void note_earlier_replies();
   void note_late_reply();
@@ -116,6 +119,7 @@ class Transport {
   mutable std::uint16_t transaction_ = 0;
   std::size_t exchange_count_ = 0;
   std::size_t late_reply_count_ = 0;
+  int vain_waits_for_a_gateway_ = 0;
   std::size_t probe_reply_size_ = 0;  // Of the PDU, when the probe was last asked for its own sake.
   std::optional<Instant> written_at_;
   std::string last_write_;

@@ -27,7 +27,8 @@ Oddity oddity_behind(const Violation& violation, const RightAnswers& right) {
 Oddity plainest_like(Oddity oddity, bool was_answered) {
   using enum Oddity;
   if (oddity == kOthersReply || oddity == kOthersException) return kOtherUnit;
-  if (oddity == kNoFrame || oddity == kSplit || oddity == kTooLong || oddity == kBadChecksum) return was_answered ? kBadChecksum : kNoFrame;
+  if (oddity == kNoFrame || oddity == kSplit || oddity == kTooLong || oddity == kBadChecksum)
+    return was_answered ? kBadChecksum : kNoFrame;
   return oddity;
 }
 
@@ -52,7 +53,8 @@ void link_odd_frames(CauseLinks& links, const Members& members, const Members& w
     const auto explanation = groups.find({key.first, plainest});
     if (explanation != groups.end()) group.push_back(explanation->second.front());
     // Otherwise there are many ways to take bytes for a frame that is none, each with its own rule.
-    const bool goes_by_rule = explanation == groups.end() && plainest == Oddity::kBadChecksum && key.second != Oddity::kSplit;
+    const bool goes_by_rule =
+        explanation == groups.end() && plainest == Oddity::kBadChecksum && key.second != Oddity::kSplit;
     std::map<Symptom, Members> by_rule;
     for (const std::size_t member : group)
       by_rule[goes_by_rule ? links.at(member).finding.symptom : Symptom{}].push_back(member);
@@ -123,8 +125,9 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
   Members others;
   for (std::size_t index = 0; index < sightings.size(); ++index) {
     const Violation& violation = links.at(index);
+    const RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
     const bool has_that_crc =
-        violation.is_due_to_its_crc || violation.stimulus.request.value_or(RequestTraits{}).crc_ends_in_zero;
+        violation.is_due_to_its_crc || (request.crc_ends_in_zero && !violation.finding.symptom.answer.is_refusal());
     if (is_crc_to_blame && has_that_crc && gravity_of(violation) != Gravity::kCrashOrHang) {
       by_crc.push_back(index);
     } else if (effect_of(violation).kind == FindingKind::kWrongCount) {

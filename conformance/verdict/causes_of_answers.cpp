@@ -27,6 +27,11 @@ class AnswerLinker {
       (links_.at(member).is_fallout ? fallout : by_effect)[effect_of(links_.at(member))].push_back(member);
     // A request that does damage is mostly answered rightly, so the right answers say nothing about it.
     for (const auto& [effect, group] : fallout) links_.join_by_function(group);
+    for (const auto& [effect, group] : by_effect) {
+      const auto is_illegal = [&](std::size_t member) { return request_of(member).situations != 0; };
+      const bool is_an_answer = effect.kind == FindingKind::kWrongAnswer || effect.kind == FindingKind::kNoReply;
+      if (is_an_answer && std::any_of(group.begin(), group.end(), is_illegal)) wrong_refusals_.insert(effect);
+    }
     for (const auto& [effect, group] : by_effect) link(effect, group);
     for (auto& [effect, places] : places_) link_places(places);
     for (const std::size_t member : members) {
@@ -87,15 +92,20 @@ class AnswerLinker {
     return std::nullopt;
   }
 
+  [[nodiscard]] bool other_refusals_differ(const Symptom& effect) const {
+    return wrong_refusals_.contains(effect) && wrong_refusals_.size() > 1;
+  }
+
   void link(const Symptom& effect, const Members& members) {
     std::vector<WrongAnswer> wrong;
     for (const std::size_t member : members)
       wrong.push_back({request_of(member), links_.sightings[member].is_a_variation});
     const bool is_an_answer = effect.kind == FindingKind::kWrongAnswer;
-    std::vector<PatternMatch> matches = find_patterns(
-        wrong, {profile_, links_.mode, links_.right,
-                effect.kind == FindingKind::kDamaged || effect.kind == FindingKind::kWrongUnit,
-                is_an_answer && effect.answer.is_served(), is_an_answer && effect.answer == kIllegalFunction});
+    std::vector<PatternMatch> matches =
+        find_patterns(wrong, {profile_, links_.mode, links_.right,
+                              effect.kind == FindingKind::kDamaged || effect.kind == FindingKind::kWrongUnit,
+                              is_an_answer && effect.answer.is_served(),
+                              is_an_answer && effect.answer == kIllegalFunction, other_refusals_differ(effect)});
     std::set<std::size_t> rest{members.begin(), members.end()};
     for (PatternMatch& match : matches) {
       for (std::size_t& member : match.members) rest.erase(member = members[member]);
@@ -122,8 +132,25 @@ class AnswerLinker {
       if (!culprit && !cell_to_blame(member) && !link_to_a_match(member, matches)) unexplained.push_back(member);
     }
     link_unexplained(unexplained);
-    // A well-known slip is too particular to be made twice.
-    if (effect.kind == FindingKind::kWrongUnit || (effect.kind == FindingKind::kDamaged && !effect.subject.empty())) links_.join(members);
+    link_particular(effect, members);
+  }
+
+  // Some ways of going wrong are too particular to be found twice in one device.
+  void link_particular(const Symptom& effect, const Members& members) {
+    const bool is_a_slip = effect.kind == FindingKind::kDamaged && !effect.subject.empty();
+    if (is_a_slip || effect.kind == FindingKind::kWrongUnit) return links_.join(members);
+    std::map<std::string, Members> frames_by_rule;
+    std::map<Situations, Members> codes_by_situation;
+    for (const std::size_t member : members) {
+      if (links_.at(member).is_only_framing) frames_by_rule[links_.at(member).finding.rule.text].push_back(member);
+      // Exceptions 01 to 03 may mean that a function or an address is missing, or that a limit is low.
+      const Situations situations = request_of(member).situations;
+      if (situations != 0 && effect.answer.is_refusal() && effect.answer != kIllegalAddress &&
+          effect.answer != kIllegalValue && effect.answer != kIllegalFunction)
+        codes_by_situation[situations].push_back(member);
+    }
+    for (const auto& [rule, group] : frames_by_rule) links_.join(group);
+    for (const auto& [situations, group] : codes_by_situation) links_.join(group);
   }
 
   void link_matches(std::vector<PatternMatch>& matches, const Culprits& culprits) {
@@ -183,7 +210,8 @@ class AnswerLinker {
       const RequestTraits request = request_of(member);
       by_situation[with_their_families(request.situations)].push_back(member);
       // They have in common whatever their check does, which may be something that no pattern knows of.
-      if (!links_.at(member).is_crash()) by_check[links_.sightings[member].check].push_back(member);
+      if (!links_.at(member).is_crash() && request.situations != situations_of({Situation::kUnsupportedFunction}))
+        by_check[links_.sightings[member].check].push_back(member);
       // A request that is mostly answered rightly says nothing of the cause, so only the effect can.
       const FindingKind kind = links_.at(member).kind();
       const bool is_particular = kind == FindingKind::kWrongFunction || kind == FindingKind::kDamaged ||
@@ -198,8 +226,9 @@ class AnswerLinker {
   // Those at one place have one cause. So have those at most of the places behind a gate, or at many places.
   void link_places(std::map<Place, Members>& places) {
     for (const auto& [place, members] : places) {
-      const std::string trigger = place.name.empty() ? "requests that reach " + describe(Cell{place.table, place.address})
-                                              : "requests for " + place.name;
+      const std::string trigger = place.name.empty()
+                                      ? "requests that reach " + describe(Cell{place.table, place.address})
+                                      : "requests for " + place.name;
       links_.join(members, members.size() > 1 ? trigger : "");
     }
     for (GateIndex gate = 0; gate < profile_.gates.size(); ++gate) link_behind(gate, places);
@@ -238,6 +267,8 @@ class AnswerLinker {
 
   CauseLinks& links_;
   const Profile& profile_;
+  std::set<Symptom> wrong_refusals_;  // What has come in place of an exception that was due.
+
   std::map<Symptom, std::map<Place, Members>> places_;  // By their effects.
 };
 

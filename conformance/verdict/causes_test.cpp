@@ -51,7 +51,9 @@ TEST(Causes, SpareBitsInEveryPartByteHaveOne) {
 }
 
 TEST(Causes, OneSlipInEveryFrameDoesNotHideAnother) {
-  EXPECT_THAT(causes_with(FaultySlave{{"trailing-byte", "wrong-unit-in-reply"}}.run({"read-holding.*"}), Verdict::kFail),
+  const TurnHandler handler =
+      every(1, [](Turn& turn) { turn.wire = encode_frame(turn.mode, {Unit{247}, turn.reply}).byte(0x55); });
+  EXPECT_THAT(causes_with(FaultySlave{{}, {handler}}.run({"read-holding.*"}), Verdict::kFail),
               UnorderedElementsAre(HasSubstr("is damaged"), HasSubstr("from unit 247")));
 }
 

@@ -74,7 +74,8 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
   const auto is_only = [&](Situations some) {
     const Situations others = request.situations & ~some & ~(some == situations_of({kWrap}) ? kOutsideTheMap : 0);
     // A survey leaves most addresses in doubt.
-    const Situations likely = request.situations | request.leniencies | (was_right ? 0 : request.doubts & kOutsideTheMap);
+    const Situations likely =
+        request.situations | request.leniencies | (was_right ? 0 : request.doubts & kOutsideTheMap);
     return (likely & some) != 0 && (!was_right || others == 0);
   };
   const bool has_items =
@@ -151,7 +152,8 @@ std::set<Pattern> patterns_for(std::span<const WrongAnswer> wrong, const Pattern
                        {Field::kQuantity, request.quantity}});
     }
   }
-  // Nor does it that two functions are both there.
+  if (query.other_refusals_differ) patterns.erase({Field::kEveryRefused});
+  // That two functions are both there says nothing of shared code either.
   if (query.were_served)
     std::erase_if(patterns, [](Pattern one) {
       return one.field == Field::kUnsupportedWithData || one == Pattern{Field::kSituation, kUnsupported} ||

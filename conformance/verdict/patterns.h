@@ -24,9 +24,10 @@ struct PatternQuery {
   const Profile& profile;
   Mode mode;
   const RightAnswers& right;
-  bool is_about_framing = false;  // So a right PDU in a wrong frame is no right answer.
-  bool were_served = false;       // The wrong answers are normal replies, where exceptions were due.
-  bool were_declined = false;     // They are exception 01.
+  bool is_about_framing = false;       // So a right PDU in a wrong frame is no right answer.
+  bool were_served = false;            // The wrong answers are normal replies, where exceptions were due.
+  bool were_declined = false;          // They are exception 01.
+  bool other_refusals_differ = false;  // Some requests that must be refused go wrong in another way.
 };
 
 // Finds descriptions that fit several of `wrong` and none of the right answers, the widest first. No request is a

@@ -36,9 +36,13 @@ Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optio
       if (is_plain && !context.ledger.original(cell)) context.belief.set(cell, std::nullopt);
     }
     std::optional<Values> values;
-    const auto look = [&] { values = compare(chunk, kOnlyTheTargetChanges, "writes to other addresses", std::nullopt); };
+    std::optional<Violation> failure = failure_of(context, kExchangesOfAFailure, [&] {
+      values = compare(chunk, kOnlyTheTargetChanges, "writes to other addresses", std::nullopt);
+    });
     // A disposable target may be written to though the neighbours cannot be read.
-    context.guard.is_disposable() ? context.step(look) : look();
+    if (failure && (!context.guard.is_disposable() || !failure->finding.symptom.answer.is_refusal()))
+      throw CheckFailed{*std::move(failure)};
+    if (failure) context.session.note(*std::move(failure), 1);
     if (!values) continue;
     chunks_.push_back(chunk);
     // Saving takes a read for each cell. What is far from the target is in the run's snapshot anyway.

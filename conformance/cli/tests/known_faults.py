@@ -72,6 +72,10 @@ LIBMODBUS = [
     Fault("read-fifo.support", "fail", UNSUPPORTED, [Step("01 18 FF FF 80 6F")]),
     Fault("identification.support", "fail", UNSUPPORTED, [Step("01 2B 0E 01 00 70 77")]),
     Fault("read-coils.short-request", "warn", WRONG_LENGTH, [SHORT_READ]),
+    Fault("rtu.split-frame", "fail", "SL 2.5.1.1: 3.5 characters of silence end a frame, so its parts are not joined",
+          [then_pause("01 03 00 00 00 01 84"), Step("0A", READ.reply)]),
+    Fault("rtu.longest-frames", "warn", WRONG_LENGTH, [Step(padded("01 03 00 00 00 01", 256))],
+          repeats="read-coils.long-request"),
     Fault("bus.after-unanswered-request", "fail", RECOVERY, [FOREIGN_READ, LOST_READ]),
     Fault("rtu.longest-frames", "fail", RECOVERY, [then_pause(padded("5E 03 00 00 00 01", 255)), LOST_READ],
           repeats="rtu.stray-byte"),
@@ -85,6 +89,19 @@ PYMODBUS = [
     Fault("read-file.support", "fail", "AP 6.14: the reply has a group for each group asked for",
           [Step("01 14 07 06 00 01 00 00 00 01 05 24", "01 14 00 2F 00")]),
     Fault("read-coils.short-request", "fail", RECOVERY, [SHORT_READ, LOST_READ], repeats="rtu.stray-byte"),
+    Fault("read-coils.short-request", "warn", WRONG_LENGTH, [SHORT_READ], repeats="rtu.stray-byte"),
+    Fault("read-file.byte-count", "fail", "AP 6.14: a byte count below 07 gets exception 03",
+          [Step("01 14 00 2F 00", "01 14 00 2F 00"), Step("01 14 06 06 00 01 00 00 00 60 05")]),
+    Fault("bus.broadcast-reads", "fail", RECOVERY, [then_pause("00 03 00 00 00 24 44"), LOST_READ], "irreversible",
+          repeats="rtu.stray-byte"),
+    Fault("mask-write.refused-broadcast", "fail", RECOVERY, [then_pause("00 16 00 03 00 00 B9 D8"), LOST_READ],
+          "irreversible", repeats="rtu.stray-byte"),
+    Fault("write-coil.refused-broadcast", "fail", "AP 6.5: a value other than FF00 and 0000 leaves the coil as it is",
+          [Step("00 05 00 03 12 34 31 6C"), Step("01 01 00 00 00 14 3C 05", "01 01 03 41 92 04 00 F9")], "irreversible",
+          repeats="write-coil.illegal-value"),
+    Fault("counters.refused", "warn", "SL 6.1.1: counter 0E counts refused requests too",
+          [Step("01 03 00 00 00 00 45 CA", "01 83 03 01 31"), Step("01 08 00 0E 00 00 81 C8", "01 08 00 0E 00 00 81 C8")],
+          repeats="counters.served"),
     Fault("bus.foreign-replies", "fail", RECOVERY, [FOREIGN_READ, then_pause("5E 03 02 00 02 AD 88"), LOST_READ],
           repeats="rtu.stray-byte"),
     Fault("rtu.split-frame", "fail", RECOVERY, [then_pause("01 03 00 00 00 01 84"), Step("0A", READ.reply)],
@@ -216,9 +233,9 @@ COMMANDS = {
 INTRODUCTION = """# What mbconform finds in libmodbus and pymodbus
 
 These are the versions of Debian 12 and 13, as RTU slaves with 200 items in each table; other versions may differ. For
-the version that is installed, a test confirms each row with its literal bytes and without mbconform, and another that
-a run reports these and nothing else. AP is the Modbus Application Protocol V1.1b3, and SL is Modbus over Serial Line
-V1.02. Where a row has several frames, at least 100 ms lies between them.
+the version that is installed, a test confirms each row with its literal bytes and without mbconform. Except for
+pymodbus 3.8.6, another confirms that a run reports these and no other cause. AP is the Modbus Application Protocol
+V1.1b3, and SL is Modbus over Serial Line V1.02. Where a row has several frames, at least 100 ms lies between them.
 """
 ENDING = """
 ## Over Modbus TCP

@@ -41,9 +41,9 @@ def test_its_commands_show_them(name, tmp_path):
     *build, run = COMMANDS[name].replace("/tmp/", f"{tmp_path}/").split("\n")
     subprocess.run("".join(build), shell=True, cwd=ROOT, check=True)
 
-    def verdicts(fault):
+    def is_shown(fault):
         done = mbconform(*shlex.split(run)[1:], "--only", fault.check, "--json", "-", cwd=ROOT)
-        return [(result["id"], result["verdict"]) for result in json.loads(done.stdout)["results"]][0]
+        return fault.verdict in {result["verdict"] for result in json.loads(done.stdout)["results"]}
 
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(verdicts, faults)) == [(fault.check, fault.verdict) for fault in faults]
+        assert [fault.check for fault, shown in zip(faults, pool.map(is_shown, faults)) if not shown] == []

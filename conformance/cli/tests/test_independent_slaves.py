@@ -89,7 +89,8 @@ class TestRun:
 
     def test_reports_nothing_else(self, runs, name, level):
         due = {(fault.check, fault.verdict) for fault in known(name, level)}
-        assert [cause for cause in causes(runs[name, level]) if not cause & due] == []
+        unknown = [sorted(cause) for cause in causes(runs[name, level]) if not cause & due]
+        assert not unknown, str(unknown)
 
     def test_goes_on_to_the_end(self, runs, name, level):
         for run in runs[name, level]:

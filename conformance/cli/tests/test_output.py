@@ -13,7 +13,7 @@ import pytest
 from program import PATIENCE_S, command, mbconform, run_report
 from slaves import served
 
-FAILING = ("--fault", "ignores-checksum", "--only", "bus.bad-checksum", "--only", "read-*")
+FAILING = ("--fault", "ignores-checksum", "--only", "bus.bad-checksum", "--only", "read-coils.*")
 PROGRESS = re.compile(r"\r\x1b\[K\[\d+/\d+\] generic")
 
 

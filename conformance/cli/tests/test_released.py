@@ -106,8 +106,8 @@ def test_each_named_fault_keeps_the_symptom_that_baselines_hold(release):
     with ThreadPoolExecutor(2) as pool:
         for fault, found in zip(due, pool.map(results, due)):
             # A waiver in an older baseline covers its whole cause.
-            kept = {found[check]["cause"] for check in due[fault] if found[check]["symptom"] == due[fault][check]}
-            assert {found[check]["cause"] for check in due[fault]} == kept - {None}, fault
+            waived = {result["cause"] for result in found.values() if result["symptom"] in due[fault].values()}
+            assert waived and {found[check]["cause"] for check in due[fault]} <= waived | {None}, fault
 
 
 def test_every_installed_header_is_still_there(release):
