@@ -25,7 +25,7 @@ class Sample:
     units: float
     exchanges: float
     megabytes: float
-    line: tuple[float, ...]  # Seconds on the line, their floor, the part spent waiting, and the most writes to one cell.
+    line: tuple[float, ...]  # Seconds on the line, their floor, the waiting, and the most writes to one cell.
 
 
 Rows = dict[str, dict[str, Sample]]  # By row, then by side.
@@ -123,8 +123,8 @@ def report_alone(rows: Rows) -> None:
 def report_line(rows: Rows) -> None:
     runs = {row: sides[OURS].line for row, sides in rows.items() if row.startswith(LINE)}
     print_table(["Row", "On the line", "Times its floor", "Waiting", "Most writes to one cell"],
-                [[row, f"{time:.{0 if floor else 1}f} s", f"{time / floor:.2f}" if floor else "", f"{waiting / time:.0%}",
-                  f"{writes:.0f}"]
+                [[row, f"{time:.{0 if floor else 1}f} s", f"{time / floor:.2f}" if floor else "",
+                  f"{waiting / time:.0%}", f"{writes:.0f}"]
                  for row, (time, floor, waiting, writes) in runs.items()])
 
 

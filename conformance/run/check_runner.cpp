@@ -90,11 +90,10 @@ bool CheckRunner::trace_to_earlier_checks(const Check& check, Violation failure,
   if (has_same_fault(fallout_, failure)) return true;
   if (++searches_ > kMostSearches) return false;
   CheckContext context{master_, device_, facts_, verdicts_.faults(), check.id, check.rule, Random{options_.seed}};
-  const std::optional<Culprit> culprit = find_culprit(
-      context, earlier, [&] {
-        const std::vector<Violation> again = attempt_over_reconnections(check, {failure}).failures;
-        return std::any_of(again.begin(), again.end(), [&](const Violation& one) { return recurs(failure, one); });
-      });
+  const std::optional<Culprit> culprit = find_culprit(context, earlier, [&] {
+    const std::vector<Violation> again = attempt_over_reconnections(check, {failure}).failures;
+    return std::any_of(again.begin(), again.end(), [&](const Violation& one) { return recurs(failure, one); });
+  });
   master_.recovery.power_cycle();
   if (!culprit) return false;
   const auto owner = checks_by_first_frame_.upper_bound(first_frame + culprit->index);

@@ -25,7 +25,7 @@ class History {
 
   // Returns a frame for the caller to fill in.
   SentFrame& add();
- void drop_last() { frames_.pop_back(); }
+  void drop_last() { frames_.pop_back(); }
 
   // Each frame's number is the count of frames before it.
   [[nodiscard]] std::size_t count() const { return dropped_ + frames_.size(); }

@@ -143,20 +143,10 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
     outcome.violation->finding.message = fmt::format("{}: {}, with no reply; expected {}", describe(parsed),
                                                      reception.damage, describe(decision.passing()));
   }
-  if (flaw && reception.is_damaged()) note_wrong_unit_too(*flaw, reception, parsed);
+
   if (flaw && outcome.violation) unless_noted(std::exchange(flaw, std::nullopt));
   if (flaw) outcome.violation = std::move(flaw);
   return outcome;
-}
-
-// A slip in every frame must not hide a wrong unit in it.
-void Session::note_wrong_unit_too(Violation flaw, Reception reception, const Request& request) {
-  reception.kind = Reception::Kind::kFrame;
-  std::optional<Finding> finding = frame_finding(reception, request, master_.transport.unit(), master_.line.mode, true);
-  if (!finding || finding->kind() != FindingKind::kWrongUnit) return;
-  flaw.finding = *std::move(finding);
-  flaw.finding.is_superficial = true;
-  unless_noted(std::move(flaw));
 }
 
 void Session::describe_occasion(Violation& violation, const Reception& reception, Bytes request,

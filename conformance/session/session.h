@@ -69,7 +69,8 @@ class Session {
   void note(Violation violation, std::size_t exchanges);
   // What the frame with this number in the history was.
   [[nodiscard]] Stimulus stimulus_of(std::size_t frame_number) const;
-  // If the device has ignored requests of this kind, sends this one, and returns whether it soon proves to be dropped too.
+  // If the device has ignored requests of this kind, sends this one, and returns whether it soon proves to be dropped
+  // too.
   bool is_dropped_as_before(Bytes request);
   // The same for the last request that was no read; or for the last write to `cell`, if the history has one.
   [[nodiscard]] Stimulus last_write(std::optional<Cell> cell = std::nullopt) const;
@@ -99,7 +100,7 @@ class Session {
   Reception send(const TxSegment& sent, Bytes request, const Decision& decision);
   [[nodiscard]] bool may_hurry(Bytes request, const Decision& decision) const;
   std::optional<Reception> send_briefly(const TxSegment& sent, Bytes request, const Decision& decision);
-  void note_wrong_unit_too(Violation flaw, Reception reception, const Request& request);
+
   Outcome assess(const Reception& reception, Bytes request, const Decision& decision, Bytes wire);
   void describe_occasion(Violation& violation, const Reception& reception, Bytes request,
                          const RequestTraits& traits) const;

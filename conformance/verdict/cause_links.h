@@ -42,9 +42,9 @@ class CauseLinks {
     join(all, trigger);
   }
   void forget_trigger(const Members& members) {
- for (const std::size_t member : members) triggers_[member].clear();
- }
-// Those of one function have one cause. So have those of a pair of functions, or of several.
+    for (const std::size_t member : members) triggers_[member].clear();
+  }
+  // Those of one function have one cause. So have those of a pair of functions, or of several.
   void join_by_function(const Members& members);
   [[nodiscard]] std::vector<Cause> causes();
 

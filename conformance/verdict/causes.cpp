@@ -127,7 +127,7 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
     const Violation& violation = links.at(index);
     const RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
     const bool has_that_crc =
-        violation.is_due_to_its_crc || (request.crc_ends_in_zero && !violation.finding.symptom.answer.is_refusal());
+        violation.is_due_to_its_crc || (request.crc_ends_in_zero && right.has_served(request.function));
     if (is_crc_to_blame && has_that_crc && gravity_of(violation) != Gravity::kCrashOrHang) {
       by_crc.push_back(index);
     } else if (effect_of(violation).kind == FindingKind::kWrongCount) {

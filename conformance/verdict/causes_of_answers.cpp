@@ -93,7 +93,7 @@ class AnswerLinker {
   }
 
   [[nodiscard]] bool other_refusals_differ(const Symptom& effect) const {
-    return wrong_refusals_.contains(effect) && wrong_refusals_.size() > 1;
+    return wrong_refusals_.size() > wrong_refusals_.count(effect);
   }
 
   void link(const Symptom& effect, const Members& members) {
@@ -120,7 +120,9 @@ class AnswerLinker {
       const bool is_about_bounds =
           request_of(member).situations == situations_of({Situation::kOutOfRange}) || effect.answer == kIllegalValue;
       // A register that needs the wrong password is both served and refused wrongly.
-      const bool is_about_access = is_an_answer && !is_about_bounds && !links_.place_of(*cell).name.empty();
+      const Entry& entry = profile_.entry(*cell);
+      const bool is_about_access =
+          is_an_answer && !is_about_bounds && entry.needs.size() + entry.write_needs.size() > 0;
       places_[is_about_access ? Symptom{effect.kind} : effect][links_.place_of(*cell)].push_back(member);
     }
     link_matches(matches, culprits);

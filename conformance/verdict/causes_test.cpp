@@ -50,11 +50,9 @@ TEST(Causes, SpareBitsInEveryPartByteHaveOne) {
               ElementsAre(HasSubstr("quantities that are not a multiple of 8")));
 }
 
-TEST(Causes, OneSlipInEveryFrameDoesNotHideAnother) {
-  const TurnHandler handler =
-      every(1, [](Turn& turn) { turn.wire = encode_frame(turn.mode, {Unit{247}, turn.reply}).byte(0x55); });
-  EXPECT_THAT(causes_with(FaultySlave{{}, {handler}}.run({"read-holding.*"}), Verdict::kFail),
-              UnorderedElementsAre(HasSubstr("is damaged"), HasSubstr("from unit 247")));
+TEST(Causes, ASlipInEveryFrameHasOneAndHidesNoOther) {
+  EXPECT_THAT(causes_with(FaultySlave{{"trailing-byte", "low-read-limit"}}.run({"read-holding.*"}), Verdict::kFail),
+              ElementsAre(HasSubstr("is damaged"), HasSubstr("got exception 03")));
 }
 
 TEST(Causes, NoPatternIsClaimedForAFaultThatDependsOnTheData) {

@@ -280,7 +280,13 @@ class PatternSearch {
              range_in_table(one).value_or(AddressRange{Address{}}).last().value;
     });
     const std::size_t quantities = variety(members, [](const RequestTraits& one) { return one.quantity; });
+    const auto has_it_for_certain = [&](std::size_t member) {
+      return ((wrong_[member].request.situations | wrong_[member].request.leniencies) & pattern.value) != 0;
+    };
     switch (pattern.field) {
+      case Field::kSituation:
+      case Field::kSituationFamily:
+        return std::any_of(members.begin(), members.end(), has_it_for_certain);
       case Field::kPartOfAByte:
         return variety(members, [](const RequestTraits& one) { return one.quantity % 8U; }) > 2;
       case Field::kQuantityRemainder:

@@ -12,8 +12,8 @@ enum class Oddity : std::uint8_t {
   kNone,
   kBadChecksum,  // A request with nothing else wrong.
   kNoFrame,      // A stray byte, a fragment, noise, or frames that have run together.
-  kSplit,  // A request with a silence inside it.
- kTooLong,
+  kSplit,        // A request with a silence inside it.
+  kTooLong,
   kOtherUnit,
   kOthersReply,
   kOthersException,

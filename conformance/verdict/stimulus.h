@@ -42,7 +42,7 @@ struct RequestTraits {
   std::uint16_t quantity = 0;  // The larger of those two, even if it makes no range.
   Situations situations = 0;   // All that is certainly wrong with it.
   Situations doubts = 0;       // All that may be.
- Situations leniencies = 0;  // What is unusual about it, though it may be served.
+  Situations leniencies = 0;   // What is unusual about it, though it may be served.
 };
 
 // `reply` is empty if none could be read. `wire` is the request's frame.

@@ -53,7 +53,9 @@ std::string reason_of(const Profile& profile, const Objection* objection) {
 // Where the quantity is past the standard's limit and leaves the map too, the documents disagree on the exception.
 std::optional<Finding> judge_order_of_tests(const Decision& decision, const Request& request, Answer answer) {
   // Function 17h has two ranges, and nothing says in which order they are tested.
-  if (answer != kIllegalAddress || decision.is_certain(Situation::kBadStart) || request.function == Function::kReadWrite) return std::nullopt;
+  if (answer != kIllegalAddress || decision.is_certain(Situation::kBadStart) ||
+      request.function == Function::kReadWrite)
+    return std::nullopt;
   for (const Objection& objection : decision.objections()) {
     if (objection.situation != Situation::kAboveStandardLimit || objection.policy->pass.contains(answer)) continue;
     return make_finding(

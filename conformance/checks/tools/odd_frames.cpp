@@ -76,7 +76,8 @@ void expect_of_probe(CheckContext& context, const std::vector<TxSegment>& segmen
 std::vector<TxSegment> split_probe(const CheckContext& context, std::size_t tail, Duration silence) {
   const WireBytes whole = context.transport.frame(context.probe).bytes;
   return {{WireBytes{whole}.truncate(whole.size() - tail),
-           fmt::format("the start of a request, then {} of silence", duration_text(silence)), silence, LineError::kNone, Oddity::kSplit},
+           fmt::format("the start of a request, then {} of silence", duration_text(silence)), silence, LineError::kNone,
+           Oddity::kSplit},
           {WireBytes{whole.view().last(tail)},
            fmt::format("the end of a request, after {} of silence", duration_text(silence))}};
 }

@@ -30,7 +30,8 @@ def answer(pdu):
     if start + (value if function < 5 else 1) > SIZE:
         return bytes([function | 0x80, 2])
     if function == 1:
-        data = sum(bit << index for index, bit in enumerate(coils[start:start + value])).to_bytes(-(-value // 8), "little")
+        bits = sum(bit << index for index, bit in enumerate(coils[start:start + value]))
+        data = bits.to_bytes((value + 7) // 8, "little")
     elif function == 3:
         data = struct.pack(f">{value}H", *registers[start:start + value])
     else:

@@ -13,7 +13,8 @@ import pytest
 from program import PATIENCE_S, command, mbconform, run_report
 from slaves import served
 
-FAILING = ("--fault", "ignores-checksum", "--only", "bus.bad-checksum", "--only", "read-coils.*")
+FAULT = ("--fault", "ignores-checksum")
+FAILING = (*FAULT, "--only", "bus.bad-checksum", "--only", "read-coils.*")
 PROGRESS = re.compile(r"\r\x1b\[K\[\d+/\d+\] generic")
 
 
@@ -82,7 +83,7 @@ def test_the_rerun_command_repeats_a_failure(options):
 
 def test_the_rerun_command_repeats_a_failure_on_a_port_with_an_awkward_name(tmp_path):
     link = tmp_path / "the lab's port"
-    with served(*FAILING, "--unit", 17) as port:
+    with served(*FAULT, "--unit", 17) as port:
         link.symlink_to(port)
         assert_rerun_repeats_the_failure(mbconform("run", "--port", link, "--unit", 17, "--only", "bus.bad-*"))
 

@@ -18,10 +18,11 @@ CONNECTIONS = only("tcp.two-connections", "tcp.stalled-connection")
 
 
 def test_each_report_has_one_entry_for_a_cause(tmp_path):
-    done = mbconform("run", "--fault", "bit-count-one-more", "--json", tmp_path / "r.json", "--markdown", tmp_path / "r.md")
+    done = mbconform("run", "--fault", "bit-count-one-more", "--json", "r.json", "--markdown", "r.md", cwd=tmp_path)
     report = json.loads((tmp_path / "r.json").read_text())
     failures = [result for result in report["results"] if result["verdict"] == "fail"]
-    assert (len(failures) > 3, {result["cause"] for result in failures}, report["causes"]) == (True, {failures[0]["id"]}, 1)
+    assert (len(failures) > 3, report["causes"]) == (True, 1)
+    assert {result["cause"] for result in failures} == {failures[0]["id"]}
     assert done.stdout.count("FAIL  ") == 1
     assert f"{len(failures)} fail (1 cause)" in done.stdout
     for text in (done.stdout, (tmp_path / "r.md").read_text()):
