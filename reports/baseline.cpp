@@ -171,9 +171,10 @@ class BaselineComparison {
     const std::string check = check_of(result.id);
     const auto has_its_symptom = [&](const auto& item) { return item.second.symptom == printable(result.symptom); };
     if (baseline_.passed.contains(check) &&
-        std::any_of(baseline_.waivers.begin(), baseline_.waivers.end(), has_its_symptom))
+        std::any_of(baseline_.waivers.begin(), baseline_.waivers.end(), has_its_symptom)) {
       return "It passed when the baseline was made, so that fault has spread: fix it, or run 'mbconform baseline' "
              "again";
+    }
     const auto own = baseline_.waivers.find(check);
     if (own == baseline_.waivers.end()) return "This failure is new: fix it, or waive it with 'mbconform baseline'";
     return fmt::format(

@@ -35,7 +35,7 @@ class TwoConnections {
     const TxSegment segment = context_.transport.frame(context_.probe, std::move(meaning));
     if (context_.link.closing()) return {.was_closed = true};
     const std::size_t connection = context_.link.connections();
-    Reception reception = context_.transport.transact({&segment, 1}, {}, {Answer::served()}, timeout).reception;
+    const Reception reception = context_.transport.transact({&segment, 1}, {}, {Answer::served()}, timeout).reception;
     return context_.link.connections() == connection ? reception : Reception{.was_closed = true};
   }
 

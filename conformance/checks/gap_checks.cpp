@@ -46,9 +46,10 @@ void short_gap_is_legal(CheckContext& context) {
   // The state diagram restarts its timer at the end of each character, so that timer sees the next character too.
   const LineTiming timing = context.line.timing();
   Duration silence = (timing.inner_gap - timing.character) * 4 / 5;
-  if (const auto promised = context.profile.line.tolerated_gap_characters)
+  if (const auto promised = context.profile.line.tolerated_gap_characters) {
     silence =
         std::min(timing.inner_gap, context.line.time_of_bits(*promised * context.line.character_bits())) * 95 / 100;
+  }
   expect_of_probe(context, split_probe(context, 1, silence), {Answer::served()});
   for (const MeasuredGap& gap : gaps) {
     if (!is_short_of(gap.silence, gap.line.timing().inner_gap)) continue;

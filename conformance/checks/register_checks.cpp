@@ -99,9 +99,10 @@ bool values_that_cut_the_line(CheckContext& context, Cell cell, Function functio
         context.session.ask(write_request(function, cell.address, static_cast<std::uint16_t>(value))).is_served();
     // An adapter may pass bytes to a host build whose UART is off, so this only warns.
     if (is_taken && value == 0 && cell == context.profile.port_switch &&
-        !context.transport.send(context.probe, Expecting::kSilence).is_silence())
+        !context.transport.send(context.probe, Expecting::kSilence).is_silence()) {
       context.report("the device still answers after its port has been disabled", Attribution::kDevice,
                      Severity::kWarn);
+    }
   }
   context.recovery.power_cycle();
   return true;

@@ -41,10 +41,11 @@ std::string set_text(const FaultSetResult& result) {
   std::string text = fmt::format(
       "{} causes{}\n", result.causes,
       result.wrong_merges.empty() ? "" : fmt::format("; merged wrongly: {}", fmt::join(result.wrong_merges, ", ")));
-  for (const FaultSetResult::Planted& fault : result.faults)
+  for (const FaultSetResult::Planted& fault : result.faults) {
     text +=
         fmt::format("  {}: {}\n", printable(fault.description),
                     fault.causes.empty() ? "NOT FOUND" : printable(fmt::format("{}", fmt::join(fault.causes, ", "))));
+  }
   return text;
 }
 

@@ -51,6 +51,10 @@ void reads_past_the_file(Turn& turn, const Request& /*request*/, Bytes pdu) {
   serve_instead(turn, earlier);
 }
 
+void calibrates_to_zero(Turn& turn, const Request& /*request*/, Bytes pdu) {
+  if (pdu.size() == 5 && pdu[2] == 0) turn.slave.memory().cells.set({Table::kHolding, Address{1}}, 0);
+}
+
 }  // namespace
 
 Behaviours service_behaviours() {
@@ -88,11 +92,7 @@ Behaviours service_behaviours() {
                   [](Turn& turn, const Request&, Bytes pdu) {
                     serve_instead(turn, Pdu{pdu}.fill(5, 0).truncate(std::max<std::size_t>(pdu.size(), 5)));
                   })},
-      {"westlock-calibrates-to-zero", after_serving({kProgram},
-                                                    [](Turn& turn, const Request&, Bytes pdu) {
-                                                      if (pdu.size() == 5 && pdu[2] == 0)
-                                                        turn.slave.memory().cells.set({Table::kHolding, Address{1}}, 0);
-                                                    })},
+      {"westlock-calibrates-to-zero", after_serving({kProgram}, calibrates_to_zero)},
       {"statistics-node-type", on_diagnostic(Action::kStatistics,
                                              [](Turn& turn, const Request&, Bytes) {
                                                turn.serve();

@@ -57,9 +57,10 @@ bool CommandLink::reconnect() {
     try {
       connection_ = connect_to(endpoint_, line_);
     } catch (const LinkError&) {
-      if (now() > give_up)
+      if (now() > give_up) {
         throw LinkError{
             fmt::format("the command does not listen on {}; --boot gives it longer to start", endpoint_.text())};
+      }
       await_ending(10ms);
     }
   }

@@ -126,9 +126,10 @@ SubFunction ProfileReader::read_sub_function(const Node& node) const {
   sub.may_take_one_more = node["may_take_one_more"].flag();
   for (const Node& word : node["words"].members()) {
     const std::int64_t number = parse_integer(word.key).value_or(-1);
-    if (sub.action != Action::kStatistics || number < 0 || std::cmp_greater_equal(number, kStatisticsBytes / 2))
+    if (sub.action != Action::kStatistics || number < 0 || std::cmp_greater_equal(number, kStatisticsBytes / 2)) {
       word.reject(fmt::format("'words' is for the action statistics, whose words are numbered 0 to {}",
                               kStatisticsBytes / 2 - 1));
+    }
     if (word.ranges().empty()) word.reject("list the values that the word may have");
     for (const AddressRange values : word.ranges())
       sub.words[static_cast<std::size_t>(number)].push_back({values.first().value, values.last().value});

@@ -78,6 +78,7 @@ class FaultSets {
     std::map<std::string, std::set<std::size_t>> faults_of_cause;
     for (const CheckResult& failure : failures_of(set)) {
       std::vector<int> likenesses;
+      likenesses.reserve(set.size());
       for (const Drawn& drawn : set) likenesses.push_back(likeness(failure, *drawn.alone));
       const auto best = std::max_element(likenesses.begin(), likenesses.end());
       std::set<std::size_t>& faults = faults_of_cause[failure.cause_id()];
@@ -98,9 +99,10 @@ class FaultSets {
     constexpr std::size_t kMostDraws = 400;
     std::vector<Drawn> set;
     for (std::size_t draws = 0; set.size() < options_.at_once; ++draws) {
-      if (draws == kMostDraws)
+      if (draws == kMostDraws) {
         throw InputError{fmt::format("--at-once: found no {} faults of the profile {} that leave each other in sight",
                                      options_.at_once, profile_.name)};
+      }
       const bool is_named = random.one_in(2) || mutants_.empty();
       const PlantedFault candidate = is_named ? PlantedFault{.fault = random.pick(faults_)}
                                               : PlantedFault{.mutant = &mutants_[random.below(mutants_.size())]};
@@ -136,9 +138,9 @@ class FaultSets {
   const Failures& failures_alone(PlantedFault candidate) {
     const void* key = candidate.fault != nullptr ? static_cast<const void*>(candidate.fault) : candidate.mutant;
     if (const std::scoped_lock lock{mutex_}; alone_.contains(key)) return alone_.at(key);
-    Failures failures = failures_of(std::array{Drawn{candidate, nullptr}});
+    const Failures failures = failures_of(std::array{Drawn{candidate, nullptr}});
     const std::scoped_lock lock{mutex_};
-    return alone_.try_emplace(key, std::move(failures)).first->second;
+    return alone_.try_emplace(key, failures).first->second;
   }
 
   // What a slave answers to the frames of a failure, straight after a power-up. No check is involved.

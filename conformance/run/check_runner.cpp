@@ -61,22 +61,22 @@ CheckOutcome CheckRunner::run(const Check& check) {
 std::vector<Attempt> CheckRunner::first_attempts(const Check& check) {
   const History& history = master_.transport.history();
   const std::size_t restarted_at = history.restarted_at();
-  const std::size_t first_frame = history.count();
-  checks_by_first_frame_[first_frame] = check.id;
+  const std::size_t check_start = history.count();
+  checks_by_first_frame_[check_start] = check.id;
   std::vector<Attempt> attempts{attempt_over_reconnections(check)};
-  const bool has_been_restarted = history.restarted_at() == history.count() && history.count() > first_frame;
-  if (attempts.front().failures.empty() || !check.is_generated || !has_been_restarted || restarted_at == first_frame ||
+  const bool has_been_restarted = history.restarted_at() == history.count() && history.count() > check_start;
+  if (attempts.front().failures.empty() || !check.is_generated || !has_been_restarted || restarted_at == check_start ||
       options_.stops_at_first_failure)
     return attempts;
 
-  const std::vector<SentFrame> earlier = history.copy(restarted_at, first_frame);
+  const std::vector<SentFrame> earlier = history.copy(restarted_at, check_start);
   Attempt fresh = attempt_over_reconnections(check);
   std::vector<Violation> seen = fresh.failures;
   bool is_all_explained = true;
   for (Violation& failure : attempts.front().failures) {
     if (has_same_fault(seen, failure)) continue;
     seen.push_back(failure);
-    if (trace_to_earlier_checks(check, failure, first_frame - earlier.size(), earlier)) break;
+    if (trace_to_earlier_checks(check, failure, check_start - earlier.size(), earlier)) break;
     is_all_explained = false;
     failure.needs_checks.emplace();
   }

@@ -125,6 +125,7 @@ class Runner {
     for (const Violation& violation : check_runner_.fallout()) add("device.survives", violation);
     if (const auto& stray = device_.surroundings.stray_write()) add("write.stays-in-scratch", *stray);
     std::vector<CheckOutcome> all;
+    all.reserve(outcomes.size());
     for (auto& [id, outcome] : outcomes) all.push_back(std::move(outcome));
     return all;
   }

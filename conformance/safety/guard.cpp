@@ -265,16 +265,18 @@ void Guard::add_write(const Request& request, Reach& reach) const {
   if (reach.only_saved_cells && range && std::ranges::all_of(profile_.map(table).overlapping(*range), is_plain)) {
     const auto end = ledger_.lines().upper_bound(profile_.stored({table, range->last()}));
     for (auto line = ledger_.lines().lower_bound(profile_.stored({table, range->first()})); line != end; ++line) {
-      if (!profile_.entry(line->first).is_key)
+      if (!profile_.entry(line->first).is_key) {
         reach.targets.push_back(
             {line->first, written_value(request, range->offset_of(line->first.address)), true, request.function});
+      }
     }
     return;
   }
   // A faulty device wraps round after address FFFF.
-  for (std::size_t index = 0; index < count; ++index)
+  for (std::size_t index = 0; index < count; ++index) {
     add_written_cell(request, profile_.stored({table, Address{static_cast<std::uint16_t>(extent.start.value + index)}}),
                      index, reach);
+  }
 }
 
 void Guard::add_written_cell(const Request& request, Cell cell, std::size_t index, Reach& reach) const {

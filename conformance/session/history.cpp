@@ -63,9 +63,10 @@ Oddity oddity_of(const TxSegment& segment, Bytes request, Unit own, Mode mode) {
   if (segment.error != LineError::kNone) return Oddity::kNoFrame;
   if (mode == Mode::kTcp)
     return oddity_by([framer = MbapFramer{}](std::uint8_t byte) mutable { return framer.on_byte(byte); }, bytes, own);
-  if (mode == Mode::kAscii)
+  if (mode == Mode::kAscii) {
     return oddity_by([framer = AsciiFramer{}](std::uint8_t byte) mutable { return framer.on_byte(byte, Instant{}); },
                      bytes, own);
+  }
   const FrameEvent event = open_rtu_frame(bytes);
   return std::holds_alternative<Frame>(event) ? oddity_of_sound(std::get<Frame>(event), own) : Oddity::kNoFrame;
 }

@@ -65,12 +65,14 @@ std::optional<Slip> slip_in_lrc(Bytes bytes, std::string_view digits) {
   const ByteString body = copy_of(bytes.first(bytes.size() - 1));
   if (bytes.back() == low_byte(0U - right))
     return Slip{"plain sum", "its LRC is the plain sum, and must be the sum's two's complement", false, body};
-  if (bytes.back() == low_byte(right - 1U))
+  if (bytes.back() == low_byte(right - 1U)) {
     return Slip{"inverted checksum", "its LRC is the sum's ones' complement, and must be its two's complement", false,
                 body};
-  if (bytes.back() == lrc(ByteString{digits.begin(), digits.end() - 2}))
+  }
+  if (bytes.back() == lrc(ByteString{digits.begin(), digits.end() - 2})) {
     return Slip{"checksum of digits", "its LRC is computed over the hex digits, and must be over the bytes", false,
                 body};
+  }
   return std::nullopt;
 }
 
@@ -111,9 +113,10 @@ std::optional<Slip> slip_in_length(unsigned field, Bytes received) {
     return received.size() > kMaxMbapFrame ? std::optional{too_long(received.size(), kMaxMbapFrame, "bytes")}
                                            : std::nullopt;
   }
-  if (field == right - 2 && crc16(received.subspan(kMbapBeforeUnit)) == 0)
+  if (field == right - 2 && crc16(received.subspan(kMbapBeforeUnit)) == 0) {
     return Slip{"extra checksum", "a CRC follows it, and Modbus TCP has none", false,
                 copy_of(received.subspan(kMbapBeforeUnit, field))};
+  }
   // The PDU's own byte count must agree, or the fault may be in the PDU.
   if (announced_reply_length(received.subspan(kMbapBeforeUnit + 1)).value_or(right - 1) != right - 1)
     return std::nullopt;

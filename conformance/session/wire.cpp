@@ -166,6 +166,12 @@ void Wire::note_closing(Instant sent_end, Reception& reception) const {
                   duration_text(std::max<Duration>(link_.now() - sent_end, 0s)));
 }
 
+void Wire::count_time(Bytes sent, Instant sent_end, std::size_t received) {
+  least_time_ += line_timing_.character * static_cast<std::int64_t>(received);
+  if (received == 0) waiting_time_ += std::max<Duration>(link_.now() - sent_end, 0s);
+  if (mode_ == Mode::kRtu) least_time_ += line_timing_.frame_gap * ((received > 0 ? 1 : 0) + (sent.empty() ? 0 : 1));
+}
+
 Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
   const ReplyContext context = context_for(sent);
   const Instant give_up =
@@ -191,9 +197,7 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
     ready_at_ = arrival->end + timing_.pause();
     deadline = is_complete ? quiet_until_ : std::min(arrival->end + reply_gap_ + timing_.batch_time(), give_up);
   }
-  if (last_byte_at) least_time_ += line_timing_.character * static_cast<std::int64_t>(reception.raw.size());
-  if (!last_byte_at) waiting_time_ += std::max<Duration>(link_.now() - sent_end, 0s);
-  if (mode_ == Mode::kRtu) least_time_ += line_timing_.frame_gap * ((last_byte_at ? 1 : 0) + (sent.empty() ? 0 : 1));
+  count_time(sent, sent_end, last_byte_at ? reception.raw.size() : 0);
   if (link_.has_virtual_time() && mode_ == Mode::kRtu && reception.is_frame() &&
       longest_pause > line_timing_.inner_gap) {
     reception.kind = Reception::Kind::kDamaged;

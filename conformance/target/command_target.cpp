@@ -14,10 +14,11 @@ Duration boot_time_from(const std::string& value) {
 bool is_a_server(const std::string& command) { return command.find(CommandLink::kTcpPortMark) != std::string::npos; }
 
 void require_port_mark(const std::string& command) {
-  if (is_a_server(command) == (command.find(CommandLink::kPortMark) != std::string::npos))
+  if (is_a_server(command) == (command.find(CommandLink::kPortMark) != std::string::npos)) {
     throw InputError{
         "--exec: the command needs {port}, which stands for the pseudo-terminal that it is to open, or else "
         "{tcp_port}, for the port on which it is to listen"};
+  }
 }
 
 class CommandTarget final : public Target {

@@ -154,11 +154,12 @@ std::set<Pattern> patterns_for(std::span<const WrongAnswer> wrong, const Pattern
   }
   if (query.other_refusals_differ) patterns.erase({Field::kEveryRefused});
   // That two functions are both there says nothing of shared code either.
-  if (query.were_served)
+  if (query.were_served) {
     std::erase_if(patterns, [](Pattern one) {
       return one.field == Field::kUnsupportedWithData || one == Pattern{Field::kSituation, kUnsupported} ||
              one == Pattern{Field::kSituationFamily, kUnknownFunction};
     });
+  }
   return patterns;
 }
 

@@ -44,6 +44,7 @@ class ResultWriter {
   // Returns how many results that makes.
   std::size_t add_failures(const CheckOutcome& outcome, bool repeats_causes) {
     std::vector<const Violation*> failures;
+    failures.reserve(outcome.failures.size());
     for (const Violation& failure : outcome.failures) failures.push_back(&failure);
     std::stable_sort(failures.begin(), failures.end(),
                      [](const Violation* a, const Violation* b) { return rank_of(*a) < rank_of(*b); });
