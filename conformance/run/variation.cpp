@@ -68,6 +68,11 @@ class Variation {
   void vary_length() {
     const Pdu& probe = context_.probe;
     if (failure_.kind() != FindingKind::kNoReply || failure_.request.size() >= probe.size()) return;
+    // Each silence takes time, and the first function that got none has been varied in this way.
+    const auto is_unusable = [](const auto& item) { return item.second == FunctionState::kUnusable; };
+    if (!context_.link.has_virtual_time() &&
+        std::count_if(context_.facts.functions.begin(), context_.facts.functions.end(), is_unusable) > 1)
+      return;
     fails(Pdu{failure_.request}.fill(probe.size() - failure_.request.size(), 0));
     for (const Function other : {Function::kExceptionStatus, Function::kReportId}) {
       if (other != request_.function) fails(bare_request(other));

@@ -24,6 +24,10 @@ Duration clock_error(const Link& link) {
 }
 
 std::variant<Situation, Function> silence_kind_of(Bytes request, const Decision& decision) {
+  // A device that lacks a function does not look at the rest of the request.
+  const auto is_about_support = [](const Objection& one) { return one.situation == Situation::kUnsupportedFunction; };
+  const auto objections = decision.objections();
+  if (std::any_of(objections.begin(), objections.end(), is_about_support)) return Situation::kUnsupportedFunction;
   const Objection* objection = decision.against(Answer::silence());
   return objection != nullptr ? std::variant<Situation, Function>{objection->situation} : Function{request[0]};
 }
