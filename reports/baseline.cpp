@@ -169,9 +169,8 @@ class BaselineComparison {
              "it, so the fault may be an old one. Fix it, or waive it with 'mbconform baseline'";
     }
     const std::string check = check_of(result.id);
-    const auto has_its_symptom = [&](const auto& item) { return item.second.symptom == printable(result.symptom); };
-    if (baseline_.passed.contains(check) &&
-        std::any_of(baseline_.waivers.begin(), baseline_.waivers.end(), has_its_symptom)) {
+    const auto has_its_cause = [&](const auto& item) { return item.first->cause_id() == result.cause_id(); };
+    if (baseline_.passed.contains(check) && std::any_of(waivers_.begin(), waivers_.end(), has_its_cause)) {
       return "It passed when the baseline was made, so that fault has spread: fix it, or run 'mbconform baseline' "
              "again";
     }

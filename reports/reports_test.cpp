@@ -78,7 +78,7 @@ FAIL  bus.bad-checksum  (unit 17, 9600 8E1)
   received  11 86                               an exception, after 12 ms
   rerun     mbconform run --only bus.bad-checksum
 
-DOES NOT CONFORM: 1 pass, 1 fail, 1 inconclusive, 1 skip)"));
+DOES NOT CONFORM: 1 pass, 1 fail (1 cause), 1 inconclusive, 1 skip)"));
 }
 
 TEST(Console, HasNoEscapeCodesButItsOwnColours) {

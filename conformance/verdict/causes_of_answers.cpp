@@ -121,8 +121,8 @@ class AnswerLinker {
           request_of(member).situations == situations_of({Situation::kOutOfRange}) || effect.answer == kIllegalValue;
       // A register that needs the wrong password is both served and refused wrongly.
       const Entry& entry = profile_.entry(*cell);
-      const bool is_about_access =
-          is_an_answer && !is_about_bounds && entry.needs.size() + entry.write_needs.size() > 0;
+      const bool is_guarded = !entry.needs.empty() || (request_of(member).written && !entry.write_needs.empty());
+      const bool is_about_access = is_an_answer && !is_about_bounds && is_guarded;
       places_[is_about_access ? Symptom{effect.kind} : effect][links_.place_of(*cell)].push_back(member);
     }
     link_matches(matches, culprits);

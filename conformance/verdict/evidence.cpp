@@ -137,7 +137,7 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
 void Evidence::mask_strayed_secrets(const Item& item, ExchangeRecord& record) const {
   const auto holds_a_secret = [&](Bytes data) {
     for (std::size_t from_end = 2; from_end <= data.size(); from_end += 2) {
-      if (std::count(item.secrets.begin(), item.secrets.end(), word_at(data.last(from_end), 0)) > 0) return true;
+      if (is_near_a_secret(item.secrets, word_at(data.last(from_end), 0))) return true;
     }
     return false;
   };

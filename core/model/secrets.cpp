@@ -7,17 +7,18 @@ namespace mbconform {
 std::vector<std::uint16_t> secret_values(const Profile& profile, const DeviceState& state) {
   std::vector<std::uint16_t> values;
   for (const Cell cell : profile.secret_cells) {
-    const int value = state.get(cell).value_or(0);
-    for (const int near : {value - 1, value, value + 1}) {
-      if (value != 0 && near != 0) values.push_back(static_cast<std::uint16_t>(near));
-    }
+    if (const std::uint16_t value = state.get(cell).value_or(0); value != 0) values.push_back(value);
   }
   return values;
 }
 
+bool is_near_a_secret(const std::vector<std::uint16_t>& secrets, std::uint16_t value) {
+  return value != 0 && std::any_of(secrets.begin(), secrets.end(),
+                                   [&](int secret) { return value >= secret - 1 && value <= secret + 1; });
+}
+
 std::string value_text(const Profile& profile, const DeviceState& state, const Entry& entry, std::uint16_t raw) {
-  const std::vector<std::uint16_t> secrets = secret_values(profile, state);
-  if (entry.is_secret || std::find(secrets.begin(), secrets.end(), raw) != secrets.end()) return "****";
+  if (entry.is_secret || is_near_a_secret(secret_values(profile, state), raw)) return "****";
   return fmt::format("{} (0x{:04X})", entry.number(raw), raw);
 }
 
