@@ -23,10 +23,10 @@ Function CauseLinks::function_of(std::size_t index) const {
   return violation.stimulus.request ? violation.stimulus.request->function : violation.function.value_or(Function{});
 }
 
-Place CauseLinks::place_of(Cell cell) const {
+Locus CauseLinks::place_of(Cell cell) const {
   const Entry& entry = profile.entry(cell);
   const Table table = profile.stored(cell).table;
-  return entry.is_present() && entry.name != name_of(table) ? Place{table, entry.name} : Place{table, "", cell.address};
+  return entry.is_present() && entry.name != name_of(table) ? Locus{table, entry.name} : Locus{table, "", cell.address};
 }
 
 std::size_t CauseLinks::leader_of(std::size_t index) {

@@ -12,11 +12,11 @@ namespace mbconform {
 using Members = std::vector<std::size_t>;
 
 // A register that the profile names, with all its instances; or else one address.
-struct Place {
+struct Locus {
   Table table;
   std::string name;
   Address address;
-  friend auto operator<=>(const Place&, const Place&) = default;  // NOLINT(readability-implicit-bool-conversion)
+  friend auto operator<=>(const Locus&, const Locus&) = default;  // NOLINT(readability-implicit-bool-conversion)
 };
 
 // A slip in shared code shows in so many functions or addresses, or in so many named registers. Separate faults hardly
@@ -32,7 +32,7 @@ class CauseLinks {
 
   [[nodiscard]] const Violation& at(std::size_t index) const { return *sightings[index].violation; }
   [[nodiscard]] Function function_of(std::size_t index) const;
-  [[nodiscard]] Place place_of(Cell cell) const;
+  [[nodiscard]] Locus place_of(Cell cell) const;
 
   void join(const Members& members, const std::string& trigger = {});
   template <class Key>

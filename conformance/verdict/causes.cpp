@@ -98,7 +98,7 @@ void link_counts(CauseLinks& links, const Members& members) {
 // What checks report by their own rules.
 void link_others(CauseLinks& links, const Members& members) {
   std::map<std::pair<FindingKind, std::string>, Members> by_rule;
-  std::map<Place, Members> by_place;
+  std::map<Locus, Members> by_place;
   for (const std::size_t member : members) {
     const Violation& violation = links.at(member);
     const Symptom effect = effect_of(violation);

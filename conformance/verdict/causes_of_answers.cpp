@@ -226,7 +226,7 @@ class AnswerLinker {
   }
 
   // Those at one place have one cause. So have those at most of the places behind a gate, or at many places.
-  void link_places(std::map<Place, Members>& places) {
+  void link_places(std::map<Locus, Members>& places) {
     for (const auto& [place, members] : places) {
       const std::string trigger = place.name.empty()
                                       ? "requests that reach " + describe(Cell{place.table, place.address})
@@ -239,7 +239,7 @@ class AnswerLinker {
       links_.join_all(places, "requests for many addresses");
   }
 
-  void link_behind(GateIndex gate, std::map<Place, Members>& places) {
+  void link_behind(GateIndex gate, std::map<Locus, Members>& places) {
     std::set<std::string> guarded;
     for (const Entry& entry : profile_.entries) {
       if (entry.is_present() && std::count(entry.needs.begin(), entry.needs.end(), gate) +
@@ -247,7 +247,7 @@ class AnswerLinker {
                                     0)
         guarded.insert(entry.name);
     }
-    std::map<Place, Members> behind = places;
+    std::map<Locus, Members> behind = places;
     std::erase_if(behind, [&](const auto& item) { return !guarded.contains(item.first.name); });
     if (behind.size() < 2 || (2 * behind.size() <= guarded.size() && behind.size() < kManyRegisters)) return;
     links_.join_all(behind, fmt::format("the registers that '{}' guards", profile_.gates[gate].name));
@@ -271,7 +271,7 @@ class AnswerLinker {
   const Profile& profile_;
   std::set<Symptom> wrong_refusals_;  // What has come in place of an exception that was due.
 
-  std::map<Symptom, std::map<Place, Members>> places_;  // By their effects.
+  std::map<Symptom, std::map<Locus, Members>> places_;  // By their effects.
 };
 
 }  // namespace

@@ -50,17 +50,17 @@ void link_refused_writes(CauseLinks& links, const Members& members, const Member
 }
 
 // Either a function is at fault, wherever it writes, or an address is, whatever writes to it.
-void link_served_writes(CauseLinks& links, const Members& members, std::map<Place, Members>& by_place) {
-  std::map<Place, std::set<Function>> functions_at;
-  std::map<Function, std::set<Place>> places_of;
+void link_served_writes(CauseLinks& links, const Members& members, std::map<Locus, Members>& by_place) {
+  std::map<Locus, std::set<Function>> functions_at;
+  std::map<Function, std::set<Locus>> places_of;
   for (const std::size_t member : members) {
-    const Place place = links.place_of(wrong_cell_of(links.at(member)));
+    const Locus place = links.place_of(wrong_cell_of(links.at(member)));
     functions_at[place].insert(links.function_of(member));
     places_of[links.function_of(member)].insert(place);
   }
   std::map<Table, Members> by_table;
   for (const std::size_t member : members) {
-    const Place place = links.place_of(wrong_cell_of(links.at(member)));
+    const Locus place = links.place_of(wrong_cell_of(links.at(member)));
     const bool is_local =
         places_of[links.function_of(member)].size() < (place.name.empty() ? kSeveral : kManyRegisters) &&
         links.at(member).kind() != FindingKind::kNeighbourChanged &&
@@ -74,7 +74,7 @@ void link_served_writes(CauseLinks& links, const Members& members, std::map<Plac
 
 void link_wrong_values(CauseLinks& links, const Members& members, const Members& wrong_answers) {
   const std::map<Table, std::size_t> misread = link_misreadings(links, members);
-  std::map<Place, Members> by_place;
+  std::map<Locus, Members> by_place;
   std::map<Oddity, Members> by_oddity;
   Members refused;
   Members served;
