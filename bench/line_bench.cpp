@@ -42,20 +42,16 @@ void run_on_the_line(benchmark::State& state, const std::string& name, Level lev
 // The generic slave with only the eight common functions, as most devices have.
 std::unique_ptr<SerialSlave> common_slave(LineSettings line, const std::vector<std::string>& faults,
                                           TurnHandler more = {}) {
-  Node document = load_profile_document("generic");
-  std::vector<TurnHandler> behaviours{std::move(more)};
-  for (const std::string& name : faults) {
-    const Fault& fault = find_fault(name);
-    if (fault.change != nullptr) document.overlay(*fault.change);
-    behaviours.push_back(fault.behaviour);
-  }
-  Profile device = reference_profile(read_profile(document));
-  for (unsigned code = 1; code < kExceptionBit; ++code) {
-    const auto function = static_cast<Function>(code);
-    if (!facts_of(function).table || function > Function::kWriteRegisters) device.spec(function).supported = Truth::kNo;
-  }
-  return std::make_unique<SerialSlave>(ReferenceSlave{std::move(device), Unit{1}}, line,
-                                       combined(std::move(behaviours)), std::nullopt);
+  const auto drop_the_others = [](Profile& device) {
+    for (unsigned code = 1; code < kExceptionBit; ++code) {
+      const auto function = static_cast<Function>(code);
+      if (!facts_of(function).table || function > Function::kWriteRegisters)
+        device.spec(function).supported = Truth::kNo;
+    }
+  };
+  return make_slave(
+      load_profile_document("generic"),
+      {.line = line, .faults = find_faults(faults), .change = drop_the_others, .behaviours = {std::move(more)}});
 }
 
 void run_common_slave(benchmark::State& state, Link& link, LineSettings line, Level level, std::size_t causes) {

@@ -20,8 +20,8 @@ struct Waiver {
 struct ProfileBaseline {
   std::map<std::string, Waiver> waivers;  // By check.
   std::set<std::string> passed;
-  int checks_revision = 1;      // Of the release that made it.
-  bool needs_a_target = false;  // It was made on a device or on firmware, so a self-test cannot meet it.
+  int checks_revision = kFirstRevision;  // Of the release that made it.
+  bool needs_a_target = false;           // It was made on a device or on firmware, so a self-test cannot meet it.
 };
 using Baseline = std::map<std::string, ProfileBaseline>;  // By profile.
 

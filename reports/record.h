@@ -44,8 +44,10 @@ template <>
 inline constexpr auto kNames<Gravity> =
     std::to_array<std::string_view>({"crash-or-hang", "wrong-data", "lost-request", "wrong-exception"});
 
-// It rises when the checks come to find faults that they used to miss. Release 0.1.0 had revision 1.
-inline constexpr int kChecksRevision = 2;
+// The revision of the checks rises when they come to find faults that they used to miss.
+inline constexpr int kFirstRevision = 1;  // That of release 0.1.0.
+inline constexpr int kRevisionWithCauses = 2;
+inline constexpr int kChecksRevision = kRevisionWithCauses;
 
 // A check that meets several faults has a result for each: ID, ID+2, ID+3 and so on.
 std::string further_id(const std::string& check, std::size_t number);
@@ -69,8 +71,8 @@ struct CheckResult {
   // Of a failure or a warning: the id of the first result with the same cause. Empty stands for its own.
   std::string cause;
   Gravity gravity = Gravity::kWrongData;
-  std::set<Function> functions;  // In which the fault showed.
-  int revision = 1;              // Of the checks, from which on they can find this.
+  std::set<Function> functions;   // In which the fault showed.
+  int revision = kFirstRevision;  // Of the checks, from which on they can find this.
   // The checks that it takes to show the fault again, if that is more than its own. Empty for the whole run.
   std::optional<std::vector<std::string>> needs_checks;
 

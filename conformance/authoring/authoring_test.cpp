@@ -60,7 +60,7 @@ std::unique_ptr<SerialSlave> small_device(const Fault* fault,
       load_profile_document("generic"),
       {.line = line_for(generic),
        .settings = parse_settings(generic, {"holding=" + holding, "input=1000-1009", "coils=0-39", "discrete=none"}),
-       .fault = fault});
+       .faults = {fault}});
 }
 
 Profile learnt_from(LineDevice& device, Duration budget = 300s) {
@@ -141,7 +141,7 @@ TEST(Learning, GivesAProfileThatPassesThatDeviceWhateverItsFaults) {
     const auto device = [&] {
       return fault.profile == "generic" ? small_device(&fault)
                                         : make_slave(load_profile_document(fault.profile),
-                                                     {.line = line_for(builtin("generic")), .fault = &fault});
+                                                     {.line = line_for(builtin("generic")), .faults = {&fault}});
     };
     EXPECT_THAT(results_with(run_with(learnt_from(*device(), 20min), *device()), Verdict::kFail), IsEmpty())
         << fault.name;

@@ -254,7 +254,7 @@ void add_bad_write_checks(const Profile& profile, Checks& checks) {
     family.add("short-request", Situation::kShortRequest, short_write);
     family.add("long-request", Situation::kLongRequest, long_write);
     family.add("refused-broadcast", kBroadcastIsSilent, refused_broadcast, kNeedsBroadcast);
-    if (profile.may_support(function)) checks.back().revision = 2;
+    if (profile.may_support(function)) checks.back().revision = kRevisionWithCauses;
 
     family.add("bad-checksum", kBadChecksumIsIgnored, write_with_bad_checksum, kNeedsSerialLine);
     family.add("other-unit", kOtherUnitIsIgnored, write_to_other_unit, kNeedsSerialLine);

@@ -89,7 +89,9 @@ struct CheckContext {
   Response ask_as_a_step(Bytes request);
   // Runs a part whose failure is not this check's, and returns that failure. The check fails only if it cannot go on.
   std::optional<Violation> quietly(const std::function<void()>& part);
-  // Sends one request in that way. It is repeated if the line could be to blame.
+  // Sends one request in that way.
+  std::optional<Violation> ask_once_quietly(Bytes request);
+  // The same, but the request is repeated if the line could be to blame.
   std::optional<Violation> ask_quietly(Bytes request);
 };
 
@@ -129,7 +131,7 @@ struct Check {
 
   bool is_about_the_run = false;  // It judges what the other checks did, so every shard has it.
 
-  int revision = 1;  // Of the checks, when this one last became able to find more.
+  int revision = kFirstRevision;  // Of the checks, when this one last became able to find more.
   // It leaves the device ready for the next request, and its failures are looked into. A user's vector need not.
   bool is_generated = false;
 

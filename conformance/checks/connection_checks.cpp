@@ -133,13 +133,11 @@ void add_connection_checks(const Profile& /*profile*/, Checks& checks) {
                                 .rule = {"A reply returns on its request's connection. A server that takes no second "
                                          "connection goes on serving one.",
                                          "Messaging on TCP/IP V1.0b, 4.2.1.1 and 4.4.2.5"},
-                                .body = two_connections,
-                                .revision = 2},
+                                .body = two_connections},
                                {.id = "tcp.stalled-connection",
                                 .rule = {"A server that takes several connections serves each, whatever the others do.",
                                          "Messaging on TCP/IP V1.0b, 4.2.1.1 and 4.4.2"},
-                                .body = stalled_connection,
-                                .revision = 2}});
+                                .body = stalled_connection}});
 }
 
 }  // namespace mbconform

@@ -197,7 +197,7 @@ void add_file_checks(const Profile& profile, Checks& checks) {
   const FunctionChecks reads{profile, Function::kReadFile, checks};
   reads.add("groups", groups_agree);
   reads.add("sizes", Situation::kFileOversize, read_sizes);
-  if (profile.may_support(Function::kReadFile)) checks.back().revision = 2;
+  if (profile.may_support(Function::kReadFile)) checks.back().revision = kRevisionWithCauses;
   reads.add("ends",
             {"A group is served if all of its records exist, and not otherwise.",
              profile.spec(Function::kReadFile).rule.source},

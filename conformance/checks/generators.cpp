@@ -4,6 +4,49 @@
 
 namespace mbconform {
 
+namespace {
+
+struct CheckFamily {
+  void (*add)(const Profile&, Checks&);
+  // Families of a later revision pick their requests from several functions, by what each is found to do.
+  int revision = kFirstRevision;
+  std::optional<Mode> only_in;
+};
+
+// The plainest come early, so that a cause is named after the check that explains it best. Those that restart the
+// device come late, since a restart wipes out damage that has not shown yet.
+constexpr auto kCheckFamilies = std::to_array<CheckFamily>({
+    // A server that passes these lets the others wait out silences side by side.
+    {add_connection_checks, kRevisionWithCauses, Mode::kTcp},
+    {add_read_support_checks},
+    {add_read_checks},
+    {add_agreement_checks},
+    {add_diagnostic_checks},
+    {add_identification_checks},
+    {add_bus_checks, kRevisionWithCauses},
+    {add_rtu_checks, kRevisionWithCauses, Mode::kRtu},
+    {add_ascii_checks, kFirstRevision, Mode::kAscii},
+    {add_tcp_checks, kRevisionWithCauses, Mode::kTcp},
+    {add_write_support_checks},
+    {add_write_checks},
+    {add_bad_write_checks},
+    {add_register_checks},
+    {add_gate_checks},
+    {add_file_checks},
+    {add_fifo_checks},
+    {add_command_checks},
+    {add_counter_checks, kRevisionWithCauses},
+    {add_event_checks, kRevisionWithCauses},
+    {add_port_checks},
+    {add_gap_checks, kRevisionWithCauses, Mode::kRtu},
+    {add_reset_checks},
+    {add_example_checks},
+    {add_timing_checks, kRevisionWithCauses},
+    {add_closing_checks, kRevisionWithCauses},
+});
+
+}  // namespace
+
 void FunctionChecks::add(std::string_view name, Rule rule, Body body, Needs needs) const {
   if (!profile_.may_support(function_)) return;
   needs.function = function_;
@@ -14,43 +57,15 @@ void FunctionChecks::add(std::string_view name, Rule rule, Body body, Needs need
 
 Checks generate_checks(const Profile& profile, Mode mode) {
   Checks checks;
-  // These come first, since a server that passes them lets the others wait out silences side by side.
-  if (mode == Mode::kTcp) add_connection_checks(profile, checks);
-  // Then the plainest, so that a cause is named after the check that explains it best. Those that restart the device
-  // come late, since a restart wipes out damage that has not shown yet.
-  for (const auto add : {add_read_support_checks,
-                         add_read_checks,
-                         add_agreement_checks,
-                         add_diagnostic_checks,
-                         add_identification_checks,
-                         add_bus_checks,
-                         std::array{add_rtu_checks, add_ascii_checks, add_tcp_checks}[static_cast<std::size_t>(mode)],
-                         add_write_support_checks,
-                         add_write_checks,
-                         add_bad_write_checks,
-                         add_register_checks,
-                         add_gate_checks,
-                         add_file_checks,
-                         add_fifo_checks,
-                         add_command_checks,
-                         add_counter_checks,
-                         add_event_checks,
-                         add_port_checks,
-                         add_gap_checks,
-                         add_reset_checks,
-                         add_example_checks,
-                         add_timing_checks,
-                         add_closing_checks}) {
-    if (add == add_gap_checks && mode != Mode::kRtu) continue;
+  for (const CheckFamily& family : kCheckFamilies) {
+    if (family.only_in.value_or(mode) != mode) continue;
     const std::size_t first = checks.size();
-    add(profile, checks);
-    // These pick their requests from several functions, by what each is found to do.
-    const bool is_revised = add == add_bus_checks || add == add_rtu_checks || add == add_tcp_checks ||
-                            add == add_counter_checks || add == add_event_checks || add == add_timing_checks ||
-                            add == add_gap_checks || add == add_closing_checks;
-    for (Check& check : std::span{checks}.subspan(is_revised ? first : checks.size())) check.revision = 2;
+    family.add(profile, checks);
+    for (Check& check : std::span{checks}.subspan(first)) {
+      check.revision = std::max(check.revision, family.revision);
+      check.is_generated = !check.is_about_the_run;
+    }
   }
-  for (Check& check : checks) check.is_generated = !check.is_about_the_run;
   if (mode == Mode::kTcp) std::erase_if(checks, [](const Check& check) { return check.needs.serial_line; });
   return checks;
 }

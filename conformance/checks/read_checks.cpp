@@ -263,7 +263,7 @@ void add_read_checks(const Profile& profile, Checks& checks) {
     checks.push_back({.id = "map.one-run",
                       .rule = {"A table is one run of addresses from 0, with no holes.", profile.entries[entry].source},
                       .body = one_run,
-                      .revision = 2});
+                      .revision = kRevisionWithCauses});
   }
   if (profile.address_base_is_unstated) {
     checks.push_back({"map.address-base",

@@ -209,8 +209,7 @@ void add_rtu_checks(const Profile& profile, Checks& checks) {
   checks.insert(std::find_if(checks.begin(), checks.end(), is_a_sweep),
                 {.id = "rtu.crc-ends-in-zero",
                  .rule = {"Silence ends a frame, and nothing else does.", framing},
-                 .body = crc_ends_in_zero,
-                 .revision = 2});
+                 .body = crc_ends_in_zero});
   checks.insert(
       checks.end(),
       {{"rtu.stray-byte", recovers, stray_byte},

@@ -91,11 +91,15 @@ std::optional<Violation> CheckContext::quietly(const std::function<void()>& part
   return failure;
 }
 
+std::optional<Violation> CheckContext::ask_once_quietly(Bytes request) {
+  return quietly([&] {
+    if (std::optional<Violation> found = session.try_ask(request)) throw CheckFailed{*std::move(found)};
+  });
+}
+
 std::optional<Violation> CheckContext::ask_quietly(Bytes request) {
   for (int tries = 1;; ++tries) {
-    std::optional<Violation> violation = quietly([&] {
-      if (std::optional<Violation> found = session.try_ask(request)) throw CheckFailed{*std::move(found)};
-    });
+    std::optional<Violation> violation = ask_once_quietly(request);
     if (!violation || violation->is_only_framing ||
         !needs_resending_outside_a_check(*violation, tries, link.has_virtual_time()))
       return violation;

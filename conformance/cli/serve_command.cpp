@@ -19,7 +19,7 @@ int serve_command(const Arguments& arguments) {
   const Fault* fault = chosen_fault(arguments.target);
   // The one real kind of target that this command has is a port.
   const bool has_a_port = arguments.is_real();
-  SlaveChoices choices{plan.options.line, plan.options.unit, plan.options.settings, fault, 0ms};
+  SlaveChoices choices{plan.options.line, plan.options.unit, plan.options.settings, {fault}, 0ms};
   const std::atomic<bool>& stop = interrupt_flag();
   const auto announce = [&](const std::string& place, const std::string& how) {
     if (!has_a_port) OutputFile{"-"}.write(place + '\n');

@@ -53,16 +53,27 @@ const Fault& find_fault(std::string_view name) {
   throw InputError{unknown_name_message("fault", name, names) + " ('mbconform list faults' shows them)"};
 }
 
+std::vector<const Fault*> find_faults(const std::vector<std::string>& names) {
+  std::vector<const Fault*> faults;
+  faults.reserve(names.size());
+  for (const std::string& name : names) faults.push_back(&find_fault(name));
+  return faults;
+}
+
 std::unique_ptr<SerialSlave> make_slave(const Node& document, const SlaveChoices& choices) {
-  const Fault* fault = choices.fault;
   Node changed = document;
-  if (fault != nullptr && fault->is_for_that_profile_only && document["name"].text_or("") != fault->profile) {
-    throw InputError{fmt::format("the fault {} needs --profile {}", fault->name, fault->profile)};
+  std::vector<TurnHandler> behaviours = choices.behaviours;
+  for (const Fault* fault : choices.faults) {
+    if (fault == nullptr) continue;
+    if (fault->is_for_that_profile_only && document["name"].text_or("") != fault->profile)
+      throw InputError{fmt::format("the fault {} needs --profile {}", fault->name, fault->profile)};
+    if (fault->change != nullptr) changed.overlay(*fault->change);
+    behaviours.push_back(fault->behaviour);
   }
-  if (fault != nullptr && fault->change != nullptr) changed.overlay(*fault->change);
-  ReferenceSlave slave{reference_profile(read_profile(changed), choices.settings), choices.unit};
-  return std::make_unique<SerialSlave>(std::move(slave), choices.line,
-                                       fault != nullptr ? fault->behaviour : TurnHandler{}, choices.least_gap);
+  Profile device = reference_profile(read_profile(changed), choices.settings);
+  if (choices.change) choices.change(device);
+  return std::make_unique<SerialSlave>(ReferenceSlave{std::move(device), choices.unit}, choices.line,
+                                       combined(std::move(behaviours)), choices.least_gap);
 }
 
 }  // namespace mbconform

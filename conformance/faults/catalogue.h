@@ -22,15 +22,18 @@ struct Fault {
 const std::vector<Fault>& fault_catalogue();
 // Throws an InputError that suggests the nearest name.
 const Fault& find_fault(std::string_view name);
+std::vector<const Fault*> find_faults(const std::vector<std::string>& names);
 
 struct SlaveChoices {
   LineSettings line;
   Unit unit{1};
   Settings settings;
-  const Fault* fault = nullptr;
-  std::optional<Duration> least_gap;  // See SerialSlave.
+  std::vector<const Fault*> faults;      // A null one stands for none.
+  std::optional<Duration> least_gap;     // See SerialSlave.
+  std::function<void(Profile&)> change;  // Of the slave's own profile, after the faults have changed it.
+  std::vector<TurnHandler> behaviours;   // Each gets a turn before those of the faults do.
 };
-// The reference slave of a merged profile document, healthy or with a fault.
+// The reference slave of a merged profile document, healthy or with faults.
 std::unique_ptr<SerialSlave> make_slave(const Node& document, const SlaveChoices& choices);
 
 }  // namespace mbconform

@@ -11,7 +11,7 @@ RunRecord run_with_fault(const Fault& fault, const std::vector<std::string>& onl
   std::array suite{generate_checks(profile, fault.mode)};
   Selection{only}.apply(suite);
   return run_in_process(profile, suite[0],
-                        *make_slave(load_profile_document(fault.profile), {.line = options.line, .fault = &fault}),
+                        *make_slave(load_profile_document(fault.profile), {.line = options.line, .faults = {&fault}}),
                         options);
 }
 

@@ -30,7 +30,7 @@ Hunt hunt_fault(const std::string& name, std::size_t sequences) {
   const Fault& fault = find_fault(name);
   const Profile& profile = builtin(fault.profile);
   RunOptions options = in_process_options(profile, {.mode = fault.mode});
-  const auto slave = make_slave(load_profile_document(fault.profile), {.line = options.line, .fault = &fault});
+  const auto slave = make_slave(load_profile_document(fault.profile), {.line = options.line, .faults = {&fault}});
   options.settings.credentials = passwords_of(slave->slave().profile());
   VirtualLink link{*slave, options.line};
   return hunt(profile, link, options, sequences);

@@ -4,7 +4,6 @@
 
 #include <mutex>
 
-#include "conformance/faults/behaviours.h"
 #include "conformance/faults/catalogue.h"
 #include "conformance/link/virtual_link.h"
 #include "conformance/load/input_error.h"
@@ -72,11 +71,16 @@ class FaultSets {
   }
 
   FaultSetResult run(std::size_t number) {
-    const std::vector<Drawn> set = draw(Random{Random{options_.seed}.next() + number});
+    const std::vector<Drawn> set = draw(number);
+    return score(set, failures_of(set));
+  }
+
+ private:
+  static FaultSetResult score(std::span<const Drawn> set, const Failures& failures) {
     FaultSetResult result;
     for (const Drawn& drawn : set) result.faults.push_back({drawn.candidate.description()});
     std::map<std::string, std::set<std::size_t>> faults_of_cause;
-    for (const CheckResult& failure : failures_of(set)) {
+    for (const CheckResult& failure : failures) {
       std::vector<int> likenesses;
       likenesses.reserve(set.size());
       for (const Drawn& drawn : set) likenesses.push_back(likeness(failure, *drawn.alone));
@@ -94,9 +98,9 @@ class FaultSets {
     return result;
   }
 
- private:
-  std::vector<Drawn> draw(Random random) {
+  std::vector<Drawn> draw(std::size_t number) {
     constexpr std::size_t kMostDraws = 400;
+    Random random{seed_for(options_.seed, profile_.name) + number};
     std::vector<Drawn> set;
     for (std::size_t draws = 0; set.size() < options_.at_once; ++draws) {
       if (draws == kMostDraws) {
@@ -113,20 +117,14 @@ class FaultSets {
   }
 
   [[nodiscard]] std::unique_ptr<SerialSlave> slave_with(std::span<const Drawn> set) const {
-    std::optional<Node> changed;
-    std::vector<TurnHandler> behaviours;
-    for (const auto& [candidate, alone] : set) {
-      if (candidate.fault == nullptr) continue;
-      behaviours.push_back(candidate.fault->behaviour);
-      if (candidate.fault->change != nullptr)
-        (changed ? *changed : changed.emplace(document_)).overlay(*candidate.fault->change);
-    }
-    Profile device = changed ? reference_profile(read_profile(*changed), trial_.settings()) : trial_.device();
-    for (const auto& [candidate, alone] : set) {
-      if (candidate.mutant != nullptr) candidate.mutant->change(device);
-    }
-    return std::make_unique<SerialSlave>(ReferenceSlave{std::move(device), run_options_.unit}, run_options_.line,
-                                         combined(std::move(behaviours)));
+    SlaveChoices choices{.line = run_options_.line, .unit = run_options_.unit, .settings = trial_.settings()};
+    for (const Drawn& drawn : set) choices.faults.push_back(drawn.candidate.fault);
+    choices.change = [set](Profile& device) {
+      for (const Drawn& drawn : set) {
+        if (drawn.candidate.mutant != nullptr) drawn.candidate.mutant->change(device);
+      }
+    };
+    return make_slave(document_, choices);
   }
 
   [[nodiscard]] Failures failures_of(std::span<const Drawn> set) const {

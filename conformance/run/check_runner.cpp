@@ -18,11 +18,6 @@ constexpr Duration kTimeOfAVariation = 700ms;
 constexpr Duration kTimeOfAllInquiries = 5s;
 constexpr std::size_t kFramesResentToADevice = 3;
 
-std::uint64_t seed_for(std::uint64_t seed, std::string_view id) {
-  for (const char character : id) seed = Random{seed + static_cast<std::uint8_t>(character)}.next();
-  return seed;
-}
-
 // The symptom names what was expected, and the run may have learnt more of that since.
 bool recurs(const Violation& failure, const Violation& again) {
   return is_same_fault(failure, again) ||
@@ -53,7 +48,7 @@ CheckOutcome CheckRunner::run(const Check& check) {
   }
   if (check.is_generated && !options_.stops_at_first_failure && teardown_.device_is_usable()) look_into(check, outcome);
   outcome.result.line_time = master_.link.now() - start;
-  if (facts_.survey_met_faults) outcome.result.revision = kChecksRevision;
+  if (facts_.survey_met_faults) outcome.result.revision = kRevisionWithCauses;
   return outcome;
 }
 
@@ -193,9 +188,7 @@ void CheckRunner::trace_within_the_check(CheckContext& context, CheckOutcome& ou
       return;
   }
   const std::optional<Culprit> culprit = find_culprit(context, frames, [&] {
-    const std::optional<Violation> again = context.quietly([&] {
-      if (auto violation = context.session.try_ask(failure.request)) throw CheckFailed{*std::move(violation)};
-    });
+    const std::optional<Violation> again = context.ask_once_quietly(failure.request);
     return again && again->finding.symptom == failure.finding.symptom;
   });
   const bool is_grave = failure.is_crash() || failure.lost_the_device;

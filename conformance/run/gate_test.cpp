@@ -18,7 +18,7 @@ RunRecord run_faulty(const Fault& fault, const Baseline* baseline = nullptr, Sha
   Selection selection{{}, {}, shard};
   selection.apply(suite);
   RunRecord run = run_in_process(
-      profile, suite[0], *make_slave(load_profile_document(fault.profile), {.line = options.line, .fault = &fault}),
+      profile, suite[0], *make_slave(load_profile_document(fault.profile), {.line = options.line, .faults = {&fault}}),
       options);
   selection.trim(0, run);
   if (baseline != nullptr) {

@@ -10,8 +10,8 @@
 #include "conformance/device/real_edges.h"
 #include "conformance/device/scratch.h"
 #include "conformance/device/survey.h"
+#include "conformance/run/witnesses.h"
 #include "core/model/refine.h"
-#include "core/pdu/build.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -74,47 +74,6 @@ void warn_of_a_reserved_unit(Master& master) {
                                            : "above the profile's last unit"));
 }
 
-void find_witnesses(Master& master, RunFacts& facts) {
-  std::vector<Pdu> reads{master.model.probe};
-  // On a serial line they would take longer than the checks.
-  if (master.guard.is_disposable() && (master.link.has_virtual_time() || master.line.mode == Mode::kTcp)) {
-    for (const Table table : kWireTables) {
-      const std::vector<Pdu> more = witnesses_of(master.model.profile, table);
-      reads.insert(reads.end(), more.begin(), more.end());
-    }
-  }
-  const std::size_t crashes = master.background.crashes().size();
-  for (const Pdu& read : reads) {
-    if (!master.transport.allows(read) ||
-        decide(master.model.profile, master.model.belief, read).passing().contains(Answer::silence()))
-      continue;
-    if (master.session.would_pass(read)) {
-      facts.witnesses.push_back(read);
-    } else if (!master.recovery.find_device_again()) {
-      master.recovery.power_cycle();
-    }
-  }
-  // A check will meet those again, and say more.
-  master.background.keep_first_crashes(crashes);
-}
-
-void find_written_witnesses(Master& master, RunFacts& facts) {
-  if (!master.link.has_virtual_time() || !master.guard.is_disposable() || !master.model.profile.gates.empty()) return;
-  const std::size_t crashes = master.background.crashes().size();
-  for (const Function function :
-       {Function::kWriteCoil, Function::kWriteRegister, Function::kWriteCoils, Function::kWriteRegisters}) {
-    const Table table = facts_of(function).table.value_or(Table::kHolding);
-    const auto scratch = master.model.profile.runs(
-        table, [](const Entry& entry) { return entry.is_scratch && entry.item_size == 1 && entry.effects.empty(); });
-    const auto values = scratch.empty() ? std::nullopt : plain_read(master, table, scratch.front().head(1));
-    if (!values || !master.model.profile.may_support(function)) continue;
-    const Pdu write = write_request(function, scratch.front().first(), *values);
-    if (master.transport.allows(write) && master.session.would_pass(write)) facts.written_witnesses.push_back(write);
-    master.recovery.power_cycle();
-  }
-  master.background.keep_first_crashes(crashes);
-}
-
 void settle_scratch(Master& master, const Device& device, const Settings& settings, Table table) {
   const auto& scratch = settings.scratch[index_of(table)];
   if (!scratch) {
@@ -170,7 +129,6 @@ void prepare(Master& master, Device& device, const RunOptions& options, RunFacts
   master.recovery.power_cycle();
   improve_probe(master);
   find_witnesses(master, facts);
-  find_written_witnesses(master, facts);
   device.surroundings.take_snapshot();
   facts.user_says_alone = options.is_alone;
   facts.is_alone = options.is_alone || master.guard.is_disposable();

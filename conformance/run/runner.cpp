@@ -116,8 +116,9 @@ class Runner {
     std::map<std::string, CheckOutcome> outcomes;
     const auto add = [&](const std::string& id, const Violation& violation) {
       CheckOutcome& outcome = outcomes[id];
-      outcome.result = {
-          .id = id, .is_about_the_run = true, .revision = id == "firmware.survives" ? 1 : kChecksRevision};
+      outcome.result = {.id = id,
+                        .is_about_the_run = true,
+                        .revision = id == "firmware.survives" ? kFirstRevision : kRevisionWithCauses};
       outcome.failures.push_back(violation);
     };
     for (const Violation& crash : master_.background.crashes())

@@ -7,30 +7,24 @@ namespace mbconform {
 // For tests: the generic slave with named faults and with others, on virtual time.
 class FaultySlave {
  public:
-  explicit FaultySlave(const std::vector<std::string>& names, std::vector<TurnHandler> handlers = {}) {
-    Node document = load_profile_document("generic");
-    for (const std::string& name : names) {
-      const Fault& fault = find_fault(name);
-      handlers.push_back(fault.behaviour);
-      if (fault.change != nullptr) document.overlay(*fault.change);
-    }
-    device_ = reference_profile(read_profile(document));
-    handler_ = combined(std::move(handlers));
-  }
+  explicit FaultySlave(const std::vector<std::string>& names, std::vector<TurnHandler> handlers = {})
+      : faults_{find_faults(names)}, handlers_{std::move(handlers)} {}
 
   [[nodiscard]] RunRecord run(const std::vector<std::string>& only = {}) const {
     std::array suite{checks_};
     Selection{only}.apply(suite);
-    SerialSlave slave{ReferenceSlave{device_, options.unit}, options.line, handler_};
-    return run_in_process(builtin("generic"), suite[0], slave, options);
+    const auto slave =
+        make_slave(document_, {.line = options.line, .unit = options.unit, .faults = faults_, .behaviours = handlers_});
+    return run_in_process(builtin("generic"), suite[0], *slave, options);
   }
 
   RunOptions options = in_process_options(builtin("generic"));
 
  private:
   Checks checks_ = generate_checks(builtin("generic"), Mode::kRtu);
-  Profile device_;
-  TurnHandler handler_;
+  Node document_ = load_profile_document("generic");
+  std::vector<const Fault*> faults_;
+  std::vector<TurnHandler> handlers_;
 };
 
 // Takes over the requests whose PDU begins with these bytes, in hex.

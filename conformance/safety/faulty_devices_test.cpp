@@ -102,8 +102,9 @@ TEST(FaultyWrites, SpareBitsThatAreStoredNeverReachPastScratch) {
 
 TEST(FaultyWrites, ASlaveWithFourFaultsEndsAsItBegan) {
   Lab lab{"generic", Level::kDisruptive, {"scratch_holding=20-49", "scratch_coils=32-63"}};
-  lab.device =
-      make_slave(load_profile_document("generic"), {.fault = &find_fault("byte-count-unchecked")})->slave().profile();
+  lab.device = make_slave(load_profile_document("generic"), {.faults = {&find_fault("byte-count-unchecked")}})
+                   ->slave()
+                   .profile();
   const TurnHandler one_more_at_32 = after_serving({kReadHolding}, [](Turn& turn, const Request& request, Bytes) {
     const Extent read = read_extent(request).value_or(Extent{});
     if (read.start.value + read.quantity == 32) turn.reply.word(0x1020)[1] += 2;

@@ -112,7 +112,7 @@ TEST(Harm, AnOvenThatIsStartedDuringACheckIsNotBlamed) {
 TEST(Harm, ADeviceThatTakesAStagedAddressAtOnceIsFetchedBack) {
   const Lab lab{"westlock-intellis", Level::kIrreversible};
   const Fault& fault = find_fault("westlock-address-at-once");
-  const auto slave = make_slave(load_profile_document(fault.profile), {.line = lab.options.line, .fault = &fault});
+  const auto slave = make_slave(load_profile_document(fault.profile), {.line = lab.options.line, .faults = {&fault}});
   SimulatedPort port{*slave, lab.options.line};
   const RunRecord run = run_checks(lab.profile, generate_checks(lab.profile, Mode::kRtu), port, lab.options);
   EXPECT_THAT(run.notes, testing::Contains(HasSubstr("as soon as that address was staged")));

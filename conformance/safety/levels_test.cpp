@@ -81,7 +81,7 @@ void expect_within_level(const std::string& name, const Fault* fault, Level leve
                            .allowed = level,
                            .settings = parse_settings(profile, generous_settings(profile)),
                            .seed = seed};
-  const auto make = [&] { return make_slave(load_profile_document(name), {.line = options.line, .fault = fault}); };
+  const auto make = [&] { return make_slave(load_profile_document(name), {.line = options.line, .faults = {fault}}); };
   const std::array slaves{make(), make()};
   std::array ports{SimulatedPort{*slaves[0], options.line}, SimulatedPort{*slaves[1], options.line}};
   run_checks(profile, generate_checks(profile, Mode::kRtu), ports[0], options);

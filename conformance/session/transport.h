@@ -90,6 +90,7 @@ class Transport {
   bool connection_still_answers();
   bool is_overtaken_on_a_new_connection(Duration timeout);
   Reception ask_probe(Duration timeout);
+  void forget_probe();
   [[nodiscard]] bool is_the_probes_reply(const Reception& reception) const;
   void prepare(std::span<const TxSegment> segments);
   void wait_until_ready(Bytes request);

@@ -10,7 +10,7 @@ class ReferenceTarget final : public Target {
   explicit ReferenceTarget(const TargetSetup& setup)
       : fault_{chosen_fault(setup.words)},
         slave_{make_slave(setup.profile_document,
-                          {setup.options.line, setup.options.unit, setup.options.settings, fault_})},
+                          {setup.options.line, setup.options.unit, setup.options.settings, {fault_}})},
         link_{*slave_, setup.options.line} {
     setup.options.settings.credentials = passwords_of(slave_->slave().profile());
     setup.options.credentials_are_known_good = true;

@@ -71,7 +71,7 @@ class ResultWriter {
     result.cause = first_warnings_.try_emplace(warning.finding.symptom, result.id).first->second;
     if (warning.function) result.functions.insert(*warning.function);
     // Release 0.1.0 gave each warning only once.
-    if (result.cause != result.id) result.revision = kChecksRevision;
+    if (result.cause != result.id) result.revision = kRevisionWithCauses;
   }
 
   CheckResult& add(const CheckOutcome& outcome, const Violation& violation, Verdict verdict, std::size_t number) {

@@ -33,12 +33,12 @@ struct Violation {
 
   std::optional<MapSpan> subject;  // The addresses that it is about.
   Stray stray = Stray::kNowhereElse;
-  Pdu request;                   // That went wrong, if it was a plain one.
-  std::string advice;            // The profile key or the option that would describe what was seen.
-  std::string remark;            // Follows the message, and is no part of the symptom.
-  Stimulus stimulus;             // What is taken to have caused it.
-  std::size_t frame_number = 0;  // Of the last frame that had been sent, in the history.
-  int revision = 1;              // See CheckResult for these two.
+  Pdu request;                    // That went wrong, if it was a plain one.
+  std::string advice;             // The profile key or the option that would describe what was seen.
+  std::string remark;             // Follows the message, and is no part of the symptom.
+  Stimulus stimulus;              // What is taken to have caused it.
+  std::size_t frame_number = 0;   // Of the last frame that had been sent, in the history.
+  int revision = kFirstRevision;  // See CheckResult for these two.
   std::optional<std::vector<std::string>> needs_checks;
   bool lost_the_device = false;    // The device answered nothing afterwards.
   bool died_in_teardown = false;   // The same, though the check itself had met nothing.

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
 namespace mbconform {
 
@@ -32,5 +33,11 @@ class Random {
  private:
   std::uint64_t state_;
 };
+
+// A seed for one named part of a run, so that what it draws does not depend on the other parts.
+constexpr std::uint64_t seed_for(std::uint64_t seed, std::string_view name) {
+  for (const char character : name) seed = Random{seed + static_cast<std::uint8_t>(character)}.next();
+  return seed;
+}
 
 }  // namespace mbconform

@@ -19,14 +19,20 @@ bool is_comparable(const Entry& entry) {
   return entry.level && entry.level != Level::kNever;
 }
 
+// A read of bits that starts at a multiple of 8 is the one that a device is least likely to get wrong.
+AddressRange watched_range(Table table, AddressRange target, std::optional<std::int64_t> margin) {
+  const AddressRange range = target.widened(margin.value_or(spill_distance(table)));
+  if (!holds_bits(table)) return range;
+  return {Address{static_cast<std::uint16_t>(range.first().value / 8 * 8)}, range.last()};
+}
+
 }  // namespace
 
 Watch::Watch(CheckContext& context, Table table, AddressRange target, std::optional<std::int64_t> margin)
     : context_{context}, table_{table}, target_{target} {
   const Profile& profile = context.profile;
   const Entry& first = profile.entry({table, target.first()});
-  for (const AddressRange chunk :
-       context.device.cells.chunks(table, target.widened(margin.value_or(spill_distance(table))))) {
+  for (const AddressRange chunk : context.device.cells.chunks(table, watched_range(table, target, margin))) {
     // Neighbours behind another gate would need another login.
     if (profile.entry({table, chunk.first()}).needs != first.needs && !chunk.overlap(target)) continue;
     for (const Address address : chunk) {
