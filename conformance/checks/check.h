@@ -55,6 +55,7 @@ struct CheckContext {
   bool may_have_changed_anything = false;   // Every saved value is then verified, as it is after a failure.
   std::vector<Violation> sought;            // A check that is being repeated ends once it has met all of these.
   std::optional<Function> function;         // The one that the check is about.
+  Moment moment = Moment::kAny;
   Duration time_of_failed_steps{};
   std::size_t deaths = 0;
 

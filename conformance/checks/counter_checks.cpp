@@ -34,6 +34,7 @@ void judge_rise(CheckContext& context, const Counter& counter, Traffic traffic, 
                        is_advice ? Severity::kWarn : Severity::kFail),
       .attribution = Attribution::kDeviceOrChance,
       .occasion = fmt::format("{} {}", name, name_of(traffic)),
+      .miscount = Miscount{counter.cell, traffic, rise > due},
       .stimulus = {mistake_behind(counter, traffic, frames, rise)}});
 }
 

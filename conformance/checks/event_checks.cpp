@@ -19,10 +19,12 @@ std::uint16_t last_word(CheckContext& context, Bytes request) {
 void does_not_count_itself(CheckContext& context, Function function) {
   const std::uint16_t first = last_word(context, bare_request(function));
   const std::uint16_t second = last_word(context, bare_request(function));
-  if (second != first) {
-    context.report(fmt::format("the event count went from {} to {} between two reads of it", first, second),
-                   Attribution::kDeviceOrChance);
-  }
+  if (second == first) return;
+  Violation violation =
+      context.own_violation(fmt::format("the event count went from {} to {} between two reads of it", first, second),
+                            Attribution::kDeviceOrChance);
+  if (context.profile.event_count) violation.miscount = {*context.profile.event_count, Traffic::kServed};
+  context.session.raise(std::move(violation));
 }
 
 // The log's copy of a count must lie between two readings by the other function.

@@ -17,6 +17,7 @@ void power_up_in_a_frame(CheckContext& context) {
     throw CheckSkipped{"needs an in-process target, which can be switched off and on, and no --allow"};
   }
   context.recovery.start_afresh();
+  context.moment = Moment::kPowerUp;
   TxSegment end = split_probe(context, 3, 0s).back();
   end.meaning = "the end of a request, straight after a power-up";
   context.session.expect_silence(end, context.rule);

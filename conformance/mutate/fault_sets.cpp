@@ -178,10 +178,30 @@ class FaultSets {
       });
       // A fault of timing, or one that builds up, changes none of those replies.
       const Failures& witnesses = telling.empty() ? *drawn.alone : telling;
-      return std::any_of(witnesses.begin(), witnesses.end(), [&](const CheckResult& failure) {
-        return replies_to(failure, *with_one) == replies_to(failure, *with_all);
-      });
+      return std::any_of(witnesses.begin(), witnesses.end(),
+                         [&](const CheckResult& failure) {
+                           return replies_to(failure, *with_one) == replies_to(failure, *with_all);
+                         }) &&
+             makes_a_difference(drawn, set);
     });
+  }
+
+  // Whether taking it out of the set changes a reply that shows it, among the frames of the checks that it fails alone.
+  [[nodiscard]] bool makes_a_difference(const Drawn& drawn, std::span<const Drawn> set) const {
+    std::set<std::string> checks;
+    for (const CheckResult& failure : *drawn.alone) checks.insert(check_of(failure.id));
+    const Recording recording = trial_.record(*slave_with({&drawn, 1}), checks);
+    std::vector<Drawn> others{set.begin(), set.end()};
+    std::erase_if(others, [&](const Drawn& other) { return other.alone == drawn.alone; });
+    const auto heard_with = [&](std::span<const Drawn> some) { return recording.play_to(*slave_with(some)); };
+    const auto healthy = heard_with({});
+    const auto with_one = heard_with({&drawn, 1});
+    const auto with_all = heard_with(set);
+    const auto without_it = heard_with(others);
+    for (std::size_t index = 0; index < healthy.size(); ++index) {
+      if (with_one[index] != healthy[index] && with_all[index] != without_it[index]) return true;
+    }
+    return with_one == healthy;
   }
 
   const Node& document_;

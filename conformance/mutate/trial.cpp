@@ -46,6 +46,15 @@ RunRecord Trial::run(SerialSlave& slave, const RunOptions& options) const {
   return run_in_process(profile_, suites_[static_cast<std::size_t>(options.line.mode)], slave, options);
 }
 
+Recording Trial::record(SerialSlave& slave, const std::set<std::string>& checks) const {
+  const Checks& suite = suites_[static_cast<std::size_t>(Mode::kRtu)];
+  Checks chosen;
+  std::copy_if(suite.begin(), suite.end(), std::back_inserter(chosen),
+               [&](const Check& check) { return checks.contains(check.id); });
+  const RunOptions run_options = for_self_test(options(Mode::kRtu), slave);
+  return {slave, run_options.line, [&](Link& link) { run_checks(profile_, chosen, link, run_options); }};
+}
+
 void on_all_cores(std::size_t count, const std::function<void(std::size_t)>& work) {
   std::atomic<std::size_t> next = 0;
   std::vector<std::future<void>> workers;

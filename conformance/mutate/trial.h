@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "conformance/mutate/mutants.h"
+#include "conformance/mutate/recording.h"
 #include "conformance/run/reference.h"
 
 namespace mbconform {
@@ -20,6 +21,8 @@ class Trial {
 
   [[nodiscard]] RunOptions options(Mode mode) const;
   [[nodiscard]] RunRecord run(SerialSlave& slave, const RunOptions& options) const;
+  // Of a run of these checks alone, in RTU.
+  [[nodiscard]] Recording record(SerialSlave& slave, const std::set<std::string>& checks) const;
 
  private:
   const Profile& profile_;

@@ -34,6 +34,7 @@ Attempt attempt(const Check& check, CheckContext& context) {
   Session::Noted noted = context.session.exchange_noted({});
   const bool lost_the_device = failure && failure->lost_the_device;
   if (failure) noted.failures.push_back(*std::move(failure));
+  for (Violation& one : noted.failures) one.stimulus.moment = context.moment;
   return {std::move(result), std::move(noted.failures), std::move(noted.warnings), lost_the_device};
 }
 

@@ -52,14 +52,18 @@ RunOptions in_process_options(const Profile& profile, const LineChoices& choices
   return {.line = line_for(profile, choices), .allowed = kUnrestricted};
 }
 
-RunRecord run_in_process(const Profile& profile, const Checks& checks, SerialSlave& slave, RunOptions options) {
+RunOptions for_self_test(RunOptions options, SerialSlave& slave) {
   if (options.allowed == kUnrestricted || options.credentials_are_known_good) {
     options.settings.credentials = passwords_of(slave.slave().profile());
     options.credentials_are_known_good = true;
   }
   options.is_self_test = true;
+  return options;
+}
+
+RunRecord run_in_process(const Profile& profile, const Checks& checks, SerialSlave& slave, const RunOptions& options) {
   VirtualLink link{slave, options.line};
-  RunRecord record = run_checks(profile, checks, link, options);
+  RunRecord record = run_checks(profile, checks, link, for_self_test(options, slave));
   record.target = "reference slave";
   return record;
 }

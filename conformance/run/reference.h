@@ -23,7 +23,10 @@ std::vector<Assignment> passwords_of(const Profile& realised);
 // Options for a disposable slave in this process.
 RunOptions in_process_options(const Profile& profile, const LineChoices& choices = {});
 
-// Runs the checks against a slave on the virtual line. Passwords that `options` lacks are the slave's own.
-RunRecord run_in_process(const Profile& profile, const Checks& checks, SerialSlave& slave, RunOptions options);
+// `options` for a run on that slave. Passwords that they lack are the slave's own.
+RunOptions for_self_test(RunOptions options, SerialSlave& slave);
+
+// Runs the checks against a slave on the virtual line.
+RunRecord run_in_process(const Profile& profile, const Checks& checks, SerialSlave& slave, const RunOptions& options);
 
 }  // namespace mbconform

@@ -32,6 +32,12 @@ std::variant<Situation, Function> silence_kind_of(Bytes request, const Decision&
   return objection != nullptr ? std::variant<Situation, Function>{objection->situation} : Function{request[0]};
 }
 
+// The device was right to serve the request, or to refuse it.
+bool is_wrong_only_in_content(const Violation& violation) {
+  using enum FindingKind;
+  return violation.kind() == kMalformed || violation.kind() == kMalformedException || violation.kind() == kWrongValue;
+}
+
 std::uint16_t length_of_pdu(Bytes frame, Mode mode) {
   const std::size_t binary = mode == Mode::kAscii ? frame.size() / 2 : frame.size();
   return static_cast<std::uint16_t>(binary -
@@ -140,7 +146,8 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
   RequestTraits traits =
       traits_of(request, parsed, decision, reception.has_pdu() ? reception.pdu.view() : Bytes{}, wire, mode);
   if (reception.is_damaged() && !reception.has_pdu()) traits.reply_length = length_of_pdu(reception.raw, mode);
-  if (!outcome.violation && !reception.is_silence()) right_answers_.add(traits, outcome.response.answer, !flaw);
+  if (reception.answers(request) && (!outcome.violation || is_wrong_only_in_content(*outcome.violation)))
+    right_answers_.add({traits, !flaw, !outcome.violation}, outcome.response.answer);
   if (flaw) describe_occasion(*flaw, reception, request, traits);
   if (outcome.violation) describe_occasion(*outcome.violation, reception, request, traits);
   if (outcome.violation && reception.was_closed) {

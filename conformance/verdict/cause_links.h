@@ -65,6 +65,8 @@ Symptom effect_of(const Violation& violation);
 
 // Each links one kind of sighting. These have requests that were sent to the device, and got wrong answers or none.
 void link_wrong_answers(CauseLinks& links, const Members& members);
+// These have a `miscount`. Returns those that no fault of counting explains.
+Members link_wrong_counts(CauseLinks& links, const Members& members);
 // These are wrong values. Their stimulus is the write before them, if there was one.
 void link_wrong_values(CauseLinks& links, const Members& members, const Members& wrong_answers);
 

@@ -23,6 +23,13 @@ Oddity oddity_behind(const Violation& violation, const RightAnswers& right) {
   return is_lost_after_one ? stimulus.follows : stimulus.oddity;
 }
 
+// The device has died on a request that it answers at other times.
+bool is_due_to_its_moment(const Violation& violation, const RightAnswers& right) {
+  const Stimulus& stimulus = violation.stimulus;
+  return stimulus.moment != Moment::kAny && gravity_of(violation) == Gravity::kCrashOrHang &&
+         (!stimulus.request || right.has(*stimulus.request));
+}
+
 // A device that goes wrong on the plainest frame of a kind will do so on the others.
 Oddity plainest_like(Oddity oddity, bool was_answered) {
   using enum Oddity;
@@ -32,21 +39,7 @@ Oddity plainest_like(Oddity oddity, bool was_answered) {
   return oddity;
 }
 
-void link_odd_frames(CauseLinks& links, const Members& members, const Members& wrong_answers) {
-  std::map<std::pair<Symptom, Oddity>, Members> groups;
-  for (const std::size_t member : members) {
-    const Violation& violation = links.at(member);
-    Symptom effect = effect_of(violation);
-    if (effect.kind == FindingKind::kNoReply) effect = {FindingKind::kDeaf};
-    if (effect.kind == FindingKind::kNamedRule && !violation.is_fallout) effect = {FindingKind::kUnwantedReply};
-    groups[{effect, oddity_behind(violation, links.right)}].push_back(member);
-    // A frame that kills the device whichever unit it is for does so in the receiver.
-    const auto is_the_same_frame = [&](std::size_t other) {
-      return effect_of(links.at(other)) == effect && links.sightings[other].check == links.sightings[member].check;
-    };
-    const auto own = std::find_if(wrong_answers.begin(), wrong_answers.end(), is_the_same_frame);
-    if (own != wrong_answers.end() && gravity_of(violation) == Gravity::kCrashOrHang) links.join({*own, member});
-  }
+void link_by_oddity(CauseLinks& links, std::map<std::pair<Symptom, Oddity>, Members>& groups) {
   for (auto& [key, group] : groups) {
     const bool was_answered = key.first.kind == FindingKind::kUnwantedReply;
     const Oddity plainest = plainest_like(key.second, was_answered);
@@ -62,37 +55,31 @@ void link_odd_frames(CauseLinks& links, const Members& members, const Members& w
   }
 }
 
-// A device that takes some frames for its own, or takes no notice of broadcasts, shows that in its replies, in its data
-// and in its counts. Returns the others of `counts`.
-Members link_mistaken_frames(CauseLinks& links, const Members& counts) {
-  std::map<Oddity, Members> mistaken;
-  for (std::size_t index = 0; index < links.sightings.size(); ++index) {
-    const Violation& violation = links.at(index);
-    const Oddity oddity = violation.stimulus.oddity;
-    const bool is_refused = violation.stimulus.request.value_or(RequestTraits{}).situations != 0;
-    const bool has_wrong_data = violation.kind() == FindingKind::kWrongAfterWrite && !is_refused;
-    if (oddity == Oddity::kToAll ? has_wrong_data : has_wrong_data || violation.kind() == FindingKind::kUnwantedReply)
-      mistaken[oddity].push_back(index);
+void link_odd_frames(CauseLinks& links, const Members& members, const Members& wrong_answers) {
+  std::map<std::pair<Symptom, Oddity>, Members> groups;
+  std::map<std::pair<Symptom, Moment>, Members> at_moments;
+  for (const std::size_t member : members) {
+    const Violation& violation = links.at(member);
+    Symptom effect = effect_of(violation);
+    if (effect.kind == FindingKind::kNoReply) effect = {FindingKind::kDeaf};
+    if (effect.kind == FindingKind::kNamedRule && !violation.is_fallout) effect = {FindingKind::kUnwantedReply};
+    const Moment moment = violation.stimulus.moment;
+    (moment == Moment::kAny ? groups[{effect, oddity_behind(violation, links.right)}] : at_moments[{effect, moment}])
+        .push_back(member);
+    // A frame that kills the device whichever unit it is for does so in the receiver.
+    const auto is_the_same_frame = [&](std::size_t other) {
+      return effect_of(links.at(other)) == effect && links.sightings[other].check == links.sightings[member].check;
+    };
+    const auto own = std::find_if(wrong_answers.begin(), wrong_answers.end(), is_the_same_frame);
+    if (own != wrong_answers.end() && gravity_of(violation) == Gravity::kCrashOrHang) links.join({*own, member});
   }
-  links.join(mistaken[Oddity::kOtherUnit]);
-  Members others;
-  for (const std::size_t member : counts) {
-    const Oddity oddity = links.at(member).stimulus.oddity;
-    if (oddity == Oddity::kNone || mistaken[oddity].empty()) {
-      others.push_back(member);
-    } else {
-      links.join({mistaken[oddity].front(), member});
-    }
+  // A device that starts inside a frame gets a fragment. That is to blame if fragments do the same at other times.
+  for (auto& [key, group] : at_moments) {
+    const auto fragments = groups.find({key.first, Oddity::kNoFrame});
+    if (key.second == Moment::kPowerUp && fragments != groups.end()) group.push_back(fragments->second.front());
+    links.join(group);
   }
-  return others;
-}
-
-void link_counts(CauseLinks& links, const Members& members) {
-  std::map<std::string, Members> by_counter;
-  for (const std::size_t member : link_mistaken_frames(links, members))
-    by_counter[links.at(member).finding.symptom.subject].push_back(member);
-  for (const auto& [counter, group] : by_counter) links.join(group);
-  if (by_counter.size() >= kSeveral) links.join_all(by_counter);
+  link_by_oddity(links, groups);
 }
 
 // What checks report by their own rules.
@@ -130,11 +117,12 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
         violation.is_due_to_its_crc || (request.crc_ends_in_zero && right.has_served(request.function));
     if (is_crc_to_blame && has_that_crc && gravity_of(violation) != Gravity::kCrashOrHang) {
       by_crc.push_back(index);
-    } else if (effect_of(violation).kind == FindingKind::kWrongCount) {
+    } else if (violation.miscount && !violation.lost_the_device) {
       counts.push_back(index);
     } else if (is_a_wrong_value(violation)) {
       values.push_back(index);
-    } else if (oddity_behind(violation, right) != Oddity::kNone || effect_of(violation).kind == FindingKind::kDeaf) {
+    } else if (oddity_behind(violation, right) != Oddity::kNone || effect_of(violation).kind == FindingKind::kDeaf ||
+               is_due_to_its_moment(violation, right)) {
       odd_frames.push_back(index);
     } else {
       (violation.stimulus.request ? answers : others).push_back(index);
@@ -144,7 +132,7 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
   link_wrong_answers(links, answers);
   link_wrong_values(links, values, answers);
   link_odd_frames(links, odd_frames, answers);
-  link_counts(links, counts);
+  for (const std::size_t member : link_wrong_counts(links, counts)) others.push_back(member);
   link_others(links, others);
   return links.causes();
 }

@@ -33,7 +33,9 @@ class AnswerLinker {
       if (is_an_answer && std::any_of(group.begin(), group.end(), is_illegal)) wrong_refusals_.insert(effect);
     }
     for (const auto& [effect, group] : by_effect) link(effect, group);
-    for (auto& [effect, places] : places_) link_places(places);
+    link_gates(guarded_places_);
+    link_places(guarded_places_);
+    for (const auto& [effect, places] : places_) link_places(places);
     for (const std::size_t member : members) {
       const FindingKind kind = links_.at(member).kind();
       if (kind == FindingKind::kMalformed || kind == FindingKind::kCheckRule)
@@ -44,6 +46,7 @@ class AnswerLinker {
  private:
   // A cell that is to blame, and whether that showed in writing to it.
   using Culprits = std::map<std::pair<Cell, bool>, std::size_t>;
+  using Places = std::map<Locus, Members>;
 
   [[nodiscard]] RequestTraits request_of(std::size_t index) const {
     const Violation& violation = links_.at(index);
@@ -80,6 +83,8 @@ class AnswerLinker {
     const RequestTraits request = request_of(index);
     const auto table = facts_of(request.function).table;
     const auto range = by_writing ? request.written : request.read;
+    // No address can explain why a request was served that should have been refused for another reason.
+    if (links_.at(index).finding.symptom.answer.is_served() && (request.situations & ~kAboutAPlace) != 0) return false;
     return table && range && profile_.stored({*table, cell.address}) == profile_.stored(cell) &&
            range->contains(cell.address);
   }
@@ -93,7 +98,7 @@ class AnswerLinker {
   }
 
   [[nodiscard]] bool other_refusals_differ(const Symptom& effect) const {
-    return wrong_refusals_.size() > wrong_refusals_.count(effect);
+    return effect.kind != FindingKind::kMalformedException && wrong_refusals_.size() > wrong_refusals_.count(effect);
   }
 
   void link(const Symptom& effect, const Members& members) {
@@ -101,11 +106,13 @@ class AnswerLinker {
     for (const std::size_t member : members)
       wrong.push_back({request_of(member), links_.sightings[member].is_a_variation});
     const bool is_an_answer = effect.kind == FindingKind::kWrongAnswer;
-    std::vector<PatternMatch> matches =
-        find_patterns(wrong, {profile_, links_.mode, links_.right,
-                              effect.kind == FindingKind::kDamaged || effect.kind == FindingKind::kWrongUnit,
-                              is_an_answer && effect.answer.is_served(),
-                              is_an_answer && effect.answer == kIllegalFunction, other_refusals_differ(effect)});
+    std::vector<PatternMatch> matches = find_patterns(
+        wrong, {profile_, links_.mode, links_.right,
+                effect.kind == FindingKind::kDamaged || effect.kind == FindingKind::kWrongUnit,
+                effect.kind == FindingKind::kMalformed || effect.kind == FindingKind::kMalformedException ||
+                    effect.kind == FindingKind::kCheckRule,
+                is_an_answer && effect.answer.is_served(), is_an_answer && effect.answer == kIllegalFunction,
+                other_refusals_differ(effect)});
     std::set<std::size_t> rest{members.begin(), members.end()};
     for (PatternMatch& match : matches) {
       for (std::size_t& member : match.members) rest.erase(member = members[member]);
@@ -123,7 +130,7 @@ class AnswerLinker {
       const Entry& entry = profile_.entry(*cell);
       const bool is_guarded = !entry.needs.empty() || (request_of(member).written && !entry.write_needs.empty());
       const bool is_about_access = is_an_answer && !is_about_bounds && is_guarded;
-      places_[is_about_access ? Symptom{effect.kind} : effect][links_.place_of(*cell)].push_back(member);
+      (is_about_access ? guarded_places_ : places_[effect])[links_.place_of(*cell)].push_back(member);
     }
     link_matches(matches, culprits);
     link_chance_matches(matches);
@@ -132,6 +139,7 @@ class AnswerLinker {
       const std::optional<std::size_t> culprit = culprit_for({member}, culprits);
       if (culprit) links_.join({*culprit, member});
       if (!culprit && !cell_to_blame(member) && !link_to_a_match(member, matches)) unexplained.push_back(member);
+      link_to_a_match_at_its_cell(member, matches);
     }
     link_unexplained(unexplained);
     link_particular(effect, members);
@@ -141,6 +149,10 @@ class AnswerLinker {
   void link_particular(const Symptom& effect, const Members& members) {
     const bool is_a_slip = effect.kind == FindingKind::kDamaged && !effect.subject.empty();
     if (is_a_slip || effect.kind == FindingKind::kWrongUnit) return links_.join(members);
+    // Of the malformed replies, only those with spare bits set have a subject here.
+    if (effect.kind == FindingKind::kMalformed && !effect.subject.empty()) {
+      links_.join_by_function(members);
+    }
     std::map<std::string, Members> frames_by_rule;
     std::map<Situations, Members> codes_by_situation;
     for (const std::size_t member : members) {
@@ -204,6 +216,18 @@ class AnswerLinker {
     return false;
   }
 
+  // An address that is refused to one request is refused to another, whatever else is wrong with that.
+  void link_to_a_match_at_its_cell(std::size_t member, const std::vector<PatternMatch>& matches) {
+    const std::optional<Cell> cell = cell_to_blame(member);
+    for (const PatternMatch& match : matches) {
+      for (const std::size_t other : match.members) {
+        if (cell && cell_to_blame(other) == cell && request_of(other).situations == 0 &&
+            links_.function_of(other) == links_.function_of(member))
+          links_.join({other, member});
+      }
+    }
+  }
+
   void link_unexplained(const Members& members) {
     std::map<Situations, Members> by_situation;
     std::map<std::size_t, Members> by_check;
@@ -225,34 +249,56 @@ class AnswerLinker {
     links_.join(intermittent);
   }
 
-  // Those at one place have one cause. So have those at most of the places behind a gate, or at many places.
-  void link_places(std::map<Locus, Members>& places) {
+  // Those at one place have one cause. So have those at many places.
+  void link_places(const Places& places) {
     for (const auto& [place, members] : places) {
       const std::string trigger = place.name.empty()
                                       ? "requests that reach " + describe(Cell{place.table, place.address})
                                       : "requests for " + place.name;
       links_.join(members, members.size() > 1 ? trigger : "");
     }
-    for (GateIndex gate = 0; gate < profile_.gates.size(); ++gate) link_behind(gate, places);
     const bool are_named = !places.empty() && !places.begin()->first.name.empty();
     if (places.size() >= (are_named ? kManyRegisters : kSeveral))
       links_.join_all(places, "requests for many addresses");
   }
 
-  void link_behind(GateIndex gate, std::map<Locus, Members>& places) {
-    std::set<std::string> guarded;
+  // A gate is to blame if most of what it guards is served while it is closed, or is refused while it is open. Those
+  // places are taken out of `places`.
+  void link_gates(Places& places) {
+    std::multimap<std::size_t, GateIndex> by_size;
+    for (GateIndex gate = 0; gate < profile_.gates.size(); ++gate) by_size.emplace(names_behind(gate).size(), gate);
+    for (const auto& [size, gate] : by_size) {
+      Places blamed = places_that_blame(gate, places, true);
+      blamed.merge(places_that_blame(gate, places, false));
+      links_.join_all(blamed, fmt::format("the registers that '{}' guards", profile_.gates[gate].name));
+      std::erase_if(places, [&](const auto& item) { return blamed.contains(item.first); });
+    }
+  }
+
+  [[nodiscard]] std::set<std::string> names_behind(GateIndex gate) const {
+    std::set<std::string> names;
     for (const Entry& entry : profile_.entries) {
       if (entry.is_present() && std::count(entry.needs.begin(), entry.needs.end(), gate) +
                                         std::count(entry.write_needs.begin(), entry.write_needs.end(), gate) >
                                     0)
-        guarded.insert(entry.name);
+        names.insert(entry.name);
     }
-    std::map<Locus, Members> behind = places;
-    std::erase_if(behind, [&](const auto& item) { return !guarded.contains(item.first.name); });
-    if (behind.size() < 2 || (2 * behind.size() <= guarded.size() && behind.size() < kManyRegisters)) return;
-    links_.join_all(behind, fmt::format("the registers that '{}' guards", profile_.gates[gate].name));
+    return names;
+  }
 
-    std::erase_if(places, [&](const auto& item) { return guarded.contains(item.first.name); });
+  // None, unless they are enough.
+  [[nodiscard]] Places places_that_blame(GateIndex gate, Places places, bool by_being_served) const {
+    const std::set<std::string> guarded = names_behind(gate);
+    const auto blames_it = [&](std::size_t member) {
+      if (links_.at(member).finding.symptom.answer.is_served() != by_being_served) return false;
+      return !by_being_served || request_of(member).closed_gate == gate;
+    };
+    std::erase_if(places, [&](const auto& item) {
+      return !guarded.contains(item.first.name) || std::none_of(item.second.begin(), item.second.end(), blames_it);
+    });
+    const bool are_enough =
+        places.size() >= kManyRegisters || (places.size() > 1 && 2 * places.size() > guarded.size());
+    return are_enough ? places : Places{};
   }
 
   // Where the model cannot tell that a request must be refused, a device that fails to refuse it gives a malformed
@@ -271,7 +317,8 @@ class AnswerLinker {
   const Profile& profile_;
   std::set<Symptom> wrong_refusals_;  // What has come in place of an exception that was due.
 
-  std::map<Symptom, std::map<Locus, Members>> places_;  // By their effects.
+  std::map<Symptom, Places> places_;  // By their effects.
+  Places guarded_places_;
 };
 
 }  // namespace

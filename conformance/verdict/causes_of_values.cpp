@@ -49,11 +49,20 @@ void link_refused_writes(CauseLinks& links, const Members& members, const Member
   for (const auto& [function, group] : by_function) links.join(group);
 }
 
+// The value is at an address that the write before it did not name.
+bool has_strayed(const Violation& violation) {
+  const auto written = violation.stimulus.request.value_or(RequestTraits{}).written;
+  return violation.kind() == FindingKind::kNeighbourChanged ||
+         (written && violation.kind() == FindingKind::kWrongAfterWrite &&
+          !written->contains(wrong_cell_of(violation).address));
+}
+
 // Either a function is at fault, wherever it writes, or an address is, whatever writes to it.
 void link_served_writes(CauseLinks& links, const Members& members, std::map<Locus, Members>& by_place) {
   std::map<Locus, std::set<Function>> functions_at;
   std::map<Function, std::set<Locus>> places_of;
   for (const std::size_t member : members) {
+    if (has_strayed(links.at(member))) continue;
     const Locus place = links.place_of(wrong_cell_of(links.at(member)));
     functions_at[place].insert(links.function_of(member));
     places_of[links.function_of(member)].insert(place);
@@ -63,11 +72,43 @@ void link_served_writes(CauseLinks& links, const Members& members, std::map<Locu
     const Locus place = links.place_of(wrong_cell_of(links.at(member)));
     const bool is_local =
         places_of[links.function_of(member)].size() < (place.name.empty() ? kSeveral : kManyRegisters) &&
-        links.at(member).kind() != FindingKind::kNeighbourChanged &&
-        (!place.name.empty() || functions_at[place].size() > 1);
+        !has_strayed(links.at(member)) && (!place.name.empty() || functions_at[place].size() > 1);
     (is_local ? by_place[place] : by_table[place.table]).push_back(member);
   }
   for (const auto& [table, group] : by_table) links.join_by_function(group);
+}
+
+// A register that ignores writes does not look at their values either.
+void link_unchecked_values(CauseLinks& links, const std::map<Locus, Members>& by_place, const Members& wrong_answers) {
+  for (const std::size_t member : wrong_answers) {
+    const Violation& violation = links.at(member);
+    if (!violation.finding.cell || violation.finding.symptom.situation != Situation::kOutOfRange ||
+        !violation.finding.symptom.answer.is_served())
+      continue;
+    const auto found = by_place.find(links.place_of(*violation.finding.cell));
+    if (found != by_place.end() && links.at(found->second.front()).kind() == FindingKind::kWrongAfterWrite)
+      links.join({found->second.front(), member});
+  }
+}
+
+// Reads that are always wrong make each function seem to write wrongly, and at more than one address.
+bool do_all_writes_seem_wrong(const CauseLinks& links, const Members& members, Table table) {
+  std::set<Function> functions;
+  std::set<Cell> cells;
+  for (const std::size_t member : members) {
+    const Violation& violation = links.at(member);
+    if (violation.reads_disagree || wrong_cell_of(violation).table != table ||
+        violation.stimulus.oddity != Oddity::kNone)
+      continue;
+    functions.insert(links.function_of(member));
+    cells.insert(wrong_cell_of(violation));
+  }
+  using enum Function;
+  const auto writers =
+      holds_bits(table) ? std::array{kWriteCoil, kWriteCoils} : std::array{kWriteRegister, kWriteRegisters};
+  return cells.size() > 1 && std::all_of(writers.begin(), writers.end(), [&](Function function) {
+           return functions.contains(function) || !links.right.has_served(function);
+         });
 }
 
 }  // namespace
@@ -83,7 +124,8 @@ void link_wrong_values(CauseLinks& links, const Members& members, const Members&
     const Cell cell = wrong_cell_of(violation);
     const Entry& entry = links.profile.entry(cell);
     if (violation.reads_disagree) continue;
-    if (misread.contains(cell.table)) {
+    if (misread.contains(cell.table) &&
+        (!violation.reads_agree || do_all_writes_seem_wrong(links, members, cell.table))) {
       links.join({misread.at(cell.table), member});
     } else if (violation.kind() == FindingKind::kWrongValue &&
                (entry.reads || entry.steadiness != Steadiness::kStable)) {
@@ -97,6 +139,7 @@ void link_wrong_values(CauseLinks& links, const Members& members, const Members&
   link_refused_writes(links, refused, wrong_answers);
   link_served_writes(links, served, by_place);
   for (const auto& [place, group] : by_place) links.join(group);
+  link_unchecked_values(links, by_place, wrong_answers);
   if (by_place.size() >= kManyRegisters) links.join_all(by_place);
   // Each function has its own say on whether a broadcast is carried out.
   for (const auto& [oddity, group] : by_oddity)

@@ -30,6 +30,9 @@ struct Pattern {
     kWholeFunction,
     kSubFunction,
     kJustPastTheEnd,
+    kLeavesByOne,
+    kReachesTheTop,
+    kSeveralGroups,
     kLastAddress,
     kHighAddress,
     kLargeQuantity,
@@ -59,12 +62,20 @@ std::optional<AddressRange> range_in_table(const RequestTraits& request) {
 }
 
 bool ends_a_run(const Profile& profile, const RequestTraits& request, std::int64_t overshoot) {
-  const auto range = range_in_table(request);
   const auto table = facts_of(request.function).table;
-  const auto last = range ? range->last().plus(-overshoot) : std::nullopt;
-  const auto after = last ? last->plus(1) : std::nullopt;
-  return table && last && after && profile.entry({*table, *last}).is_present() &&
-         profile.entry({*table, *after}).presence == Presence::kAbsent;
+  const auto ends_one = [&](std::optional<AddressRange> range) {
+    const auto last = range ? range->last().plus(-overshoot) : std::nullopt;
+    const auto after = last ? last->plus(1) : std::nullopt;
+    return table && last && after && profile.entry({*table, *last}).is_present() &&
+           profile.entry({*table, *after}).presence == Presence::kAbsent;
+  };
+  return ends_one(request.written) || ends_one(request.read);
+}
+
+// The sum of its start and its quantity does not fit 16 bits.
+bool reaches_the_top(const RequestTraits& request) {
+  const auto ends_there = [](std::optional<AddressRange> range) { return range && range->last() == Address{0xFFFF}; };
+  return (request.situations & situations_of({kWrap})) != 0 || ends_there(request.read) || ends_there(request.written);
 }
 
 // A request with several things wrong fits the pattern of each. But if it `was_right`, that may be thanks to any one of
@@ -105,6 +116,12 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
       return request.sub_function && (code << 16U | *request.sub_function) == value;
     case Field::kJustPastTheEnd:
       return is_only(kOutsideTheMap) && ends_a_run(profile, request, 1);
+    case Field::kLeavesByOne:
+      return request.quantity > 1 && is_only(kOutsideTheMap) && ends_a_run(profile, request, 1);
+    case Field::kReachesTheTop:
+      return is_only(kOutsideTheMap) && reaches_the_top(request);
+    case Field::kSeveralGroups:
+      return request.has_several_groups;
     case Field::kLastAddress:
       return has_items && ends_a_run(profile, request, 0);
     case Field::kHighAddress:
@@ -129,7 +146,8 @@ std::set<Pattern> patterns_for(std::span<const WrongAnswer> wrong, const Pattern
   std::set<Pattern> patterns;
   for (const Field field :
        {Field::kEveryRequest, Field::kEveryServed, Field::kEveryRefused, Field::kUnsupportedWithData,
-        Field::kCrcEndsInZero, Field::kJustPastTheEnd, Field::kLastAddress, Field::kHighAddress, Field::kPartOfAByte})
+        Field::kCrcEndsInZero, Field::kJustPastTheEnd, Field::kLeavesByOne, Field::kReachesTheTop,
+        Field::kSeveralGroups, Field::kLastAddress, Field::kHighAddress, Field::kPartOfAByte})
     patterns.insert({field});
   for (const Situations family : kSituationFamilies) patterns.insert({Field::kSituationFamily, family});
   patterns.insert({Field::kSituationFamily, kUnknownFunction});
@@ -174,15 +192,17 @@ struct PatternSupport {
     if (!fits(pattern, request, profile, false)) return false;
     if (pattern.is_about_frames()) return refuted_in.none();
 
-    return !refuted_in[code] && (contrasted_in[code] || pattern.field <= Field::kJustPastTheEnd);
+    return !refuted_in[code] && (contrasted_in[code] || pattern.field <= Field::kReachesTheTop);
   }
 };
 
 PatternSupport support_for(Pattern pattern, const PatternQuery& query) {
   PatternSupport support{pattern};
-  for (const auto& [request, was_framed_rightly] : query.right.items()) {
+  for (const auto& [request, was_framed_rightly, had_right_content] : query.right.items()) {
     const std::size_t code = code_of(request.function);
-    if (support.refuted_in[code] || (query.is_about_framing && !was_framed_rightly)) continue;
+    if (support.refuted_in[code] || (query.is_about_framing && !was_framed_rightly) ||
+        (query.is_about_content && !had_right_content))
+      continue;
     if (!fits(pattern, request, query.profile, true)) {
       support.contrasted_in[code] = support.contrasted_in[code] || request.is_servable;
       continue;
@@ -284,6 +304,10 @@ class PatternSearch {
     const auto has_it_for_certain = [&](std::size_t member) {
       return ((wrong_[member].request.situations | wrong_[member].request.leniencies) & pattern.value) != 0;
     };
+    const auto is_a_write = [&](std::size_t member) { return wrong_[member].request.written.has_value(); };
+    const auto starts_past_the_end = [&](const WrongAnswer& one) {
+      return one.request.quantity == 1 && ends_a_run(query_.profile, one.request, 1);
+    };
     switch (pattern.field) {
       case Field::kSituation:
       case Field::kSituationFamily:
@@ -295,16 +319,20 @@ class PatternSearch {
       case Field::kCrcEndsInZero:
       case Field::kQuantity:
       case Field::kHighAddress:
+      case Field::kReachesTheTop:
         return ends > 1;
-      // Two tables may each have one address too many or too few, for reasons of their own.
+      // Two tables may each have one address too many or too few, for reasons of their own. Then reads show it too.
       case Field::kJustPastTheEnd:
       case Field::kLastAddress:
-        return ends > 2 || (ends > 1 && (support.refuted_in.none() || function_count(members) == 1));
+        return ends > 2 || (ends > 1 && (support.refuted_in.none() || function_count(members) == 1 ||
+                                         std::all_of(members.begin(), members.end(), is_a_write)));
+      case Field::kLeavesByOne:
+        return ends > 1 && std::none_of(wrong_.begin(), wrong_.end(), starts_past_the_end);
       // So may two functions each have a limit that is too low.
       case Field::kFrameLength:
       case Field::kLongReply:
       case Field::kLongFrame:
-        return function_count(members) > (query_.is_about_framing ? 1U : 2U);
+        return function_count(members) > (query_.is_about_framing || pattern.value == kMaxPdu ? 1U : 2U);
       default:
         return !pattern.is_about_frames() || function_count(members) > 1;
     }
@@ -353,6 +381,12 @@ class PatternSearch {
         return fmt::format("sub-function {:04X}", value & 0xFFFFU);
       case Field::kJustPastTheEnd:
         return "any request that ends one address past the map" + functions_text(members);
+      case Field::kLeavesByOne:
+        return "any request that starts inside the map and ends one address past it" + functions_text(members);
+      case Field::kReachesTheTop:
+        return "every range that reaches address FFFF" + functions_text(members);
+      case Field::kSeveralGroups:
+        return "any request with more than one group" + functions_text(members);
       case Field::kLastAddress:
         return "any request for the last address of a table" + functions_text(members);
       case Field::kHighAddress:

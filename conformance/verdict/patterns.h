@@ -25,6 +25,7 @@ struct PatternQuery {
   Mode mode;
   const RightAnswers& right;
   bool is_about_framing = false;       // So a right PDU in a wrong frame is no right answer.
+  bool is_about_content = false;       // Nor is a reply that is rightly served or refused, and wrong inside.
   bool were_served = false;            // The wrong answers are normal replies, where exceptions were due.
   bool were_declined = false;          // They are exception 01.
   bool other_refusals_differ = false;  // Some requests that must be refused go wrong in another way.

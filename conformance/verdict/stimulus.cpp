@@ -18,6 +18,11 @@ RequestTraits traits_of(Bytes pdu, const Request& request, const Decision& decis
     if (extent.quantity > 0 && !extent.range()) traits.situations |= situations_of({Situation::kWrap});
   }
   if (const auto* call = std::get_if<SubFunctionCall>(&request.body)) traits.sub_function = call->code;
+  if (const auto* access = std::get_if<FileAccess>(&request.body)) {
+    Cursor groups{access->groups};
+    next_file_group(groups, request.function);
+    traits.has_several_groups = !groups.at_end();
+  }
   if (const auto table = facts_of(request.function).table;
       table && traits.read && traits.is_servable && reply.size() <= 2)
     traits.reply_length = static_cast<std::uint16_t>(2 + bytes_for_items(*table, traits.read->count()));
@@ -25,6 +30,7 @@ RequestTraits traits_of(Bytes pdu, const Request& request, const Decision& decis
     const Situations situation = situations_of({objection.situation});
     if (!objection.policy->pass.contains(Answer::served())) {
       (objection.is_certain ? traits.situations : traits.doubts) |= situation;
+      if (objection.is_certain && !traits.closed_gate) traits.closed_gate = objection.gate;
     } else if (objection.is_certain && objection.situation != Situation::kUnlistedValue) {
       traits.leniencies |= situation;
     }
@@ -32,7 +38,8 @@ RequestTraits traits_of(Bytes pdu, const Request& request, const Decision& decis
   return traits;
 }
 
-void RightAnswers::add(RequestTraits request, Answer answer, bool was_framed_rightly) {
+void RightAnswers::add(Item item, Answer answer) {
+  RequestTraits& request = item.request;
   // A built-in profile's whole suite has fewer.
   constexpr std::size_t kMostKept = 100'000;
   served_[code_of(request.function)] = served_[code_of(request.function)] || answer.is_served();
@@ -40,15 +47,16 @@ void RightAnswers::add(RequestTraits request, Answer answer, bool was_framed_rig
     request.situations = situations_of({Situation::kUnsupportedFunction});
   request.is_servable = answer.is_served();
   if (!answer.is_served()) request.reply_length = 2;
-  if (items_.size() < kMostKept) items_.push_back({request, was_framed_rightly});
+  if (items_.size() < kMostKept) items_.push_back(item);
 }
 
 bool RightAnswers::has(const RequestTraits& request) const {
   return std::any_of(items_.begin(), items_.end(), [&](const Item& item) {
     const RequestTraits& other = item.request;
-    return std::tie(other.function, other.length, other.sub_function, other.read, other.written, other.is_servable) ==
-           std::tie(request.function, request.length, request.sub_function, request.read, request.written,
-                    request.is_servable);
+    return item.had_right_content &&
+           std::tie(other.function, other.length, other.sub_function, other.read, other.written, other.is_servable) ==
+               std::tie(request.function, request.length, request.sub_function, request.read, request.written,
+                        request.is_servable);
   });
 }
 

@@ -39,34 +39,41 @@ struct RequestTraits {
   std::optional<std::uint16_t> sub_function;
   std::optional<AddressRange> read;
   std::optional<AddressRange> written;
-  std::uint16_t quantity = 0;  // The larger of those two, even if it makes no range.
-  Situations situations = 0;   // All that is certainly wrong with it.
-  Situations doubts = 0;       // All that may be.
-  Situations leniencies = 0;   // What is unusual about it, though it may be served.
+  std::uint16_t quantity = 0;            // The larger of those two, even if it makes no range.
+  bool has_several_groups = false;       // Of file records.
+  std::optional<GateIndex> closed_gate;  // One that forbids it.
+  Situations situations = 0;             // All that is certainly wrong with it.
+  Situations doubts = 0;                 // All that may be.
+  Situations leniencies = 0;             // What is unusual about it, though it may be served.
 };
 
 // `reply` is empty if none could be read. `wire` is the request's frame.
 RequestTraits traits_of(Bytes pdu, const Request& request, const Decision& decision, Bytes reply, Bytes wire,
                         Mode mode);
 
+// A point in a device's life that only one check brings about.
+enum class Moment : std::uint8_t { kAny, kPowerUp, kClockWrap };
+
 struct Stimulus {
   Oddity oddity = Oddity::kNone;
   std::optional<RequestTraits> request;
   Oddity follows = Oddity::kNone;  // That of the frame before it.
+  Moment moment = Moment::kAny;
 };
 
-// The requests that a run has seen answered rightly. They show what a fault does not depend on.
+// The requests that a run has seen rightly served or refused. They show what a fault does not depend on.
 class RightAnswers {
  public:
   struct Item {
     RequestTraits request;
     bool was_framed_rightly = true;
+    bool had_right_content = true;
   };
 
-  void add(RequestTraits request, Answer answer, bool was_framed_rightly);
+  void add(Item item, Answer answer);
   [[nodiscard]] std::span<const Item> items() const { return items_; }
   [[nodiscard]] bool has_served(Function function) const { return served_[code_of(function)]; }
-  // Whether one like it, but for its data, is among them.
+  // Whether one like it, but for its data, has had a reply with the right content.
   [[nodiscard]] bool has(const RequestTraits& request) const;
 
  private:

@@ -23,6 +23,13 @@ enum class Stray : std::uint8_t {
   kNobodyKnowsWhere,
 };
 
+// A counter that shows a wrong count.
+struct Miscount {
+  Cell counter;
+  std::optional<Traffic> traffic;  // What it miscounts, if that is known.
+  bool is_too_high = true;
+};
+
 // A finding, with what a verdict on it needs.
 struct Violation {
   Finding finding;
@@ -33,6 +40,7 @@ struct Violation {
 
   std::optional<MapSpan> subject;  // The addresses that it is about.
   Stray stray = Stray::kNowhereElse;
+  std::optional<Miscount> miscount;
   Pdu request;                    // That went wrong, if it was a plain one.
   std::string advice;             // The profile key or the option that would describe what was seen.
   std::string remark;             // Follows the message, and is no part of the symptom.
@@ -46,6 +54,7 @@ struct Violation {
   bool is_only_framing = false;    // The reply's PDU could be read, and is judged apart.
   bool was_overtaken = false;      // It is a silence, after which the device has answered the probe.
   bool reads_disagree = false;     // Two reads of one address give different values, with no write between.
+  bool reads_agree = false;        // It is a wrong value, which the plainest read of its address shows too.
   bool is_due_to_its_crc = false;  // Like requests, whose CRCs do not end in 00, are answered rightly.
 
   [[nodiscard]] FindingKind kind() const { return finding.kind(); }

@@ -56,11 +56,19 @@ CounterPanel::CounterPanel(CheckContext& context) : context_{context} {
 }
 
 Values CounterPanel::read() {
+  const bool is_first = !std::exchange(has_read_, true);
   Values values;
-  for (const Pdu& request : requests_) {
-    const Response response = context_.session.ask(request);
-    if (!response.is_served()) throw CheckUndecided{"a counter could be read once, and then not"};
-    values.push_back(word_at(response.pdu.view().last(2), 0));
+  while (values.size() < requests_.size()) {
+    const Pdu& request = requests_[values.size()];
+    const Response response = is_first ? context_.ask_as_a_step(request) : context_.session.ask(request);
+    if (response.is_served()) {
+      values.push_back(word_at(response.pdu.view().last(2), 0));
+    } else if (is_first && !context_.session.noted().failures.empty()) {
+      counters_.erase(counters_.begin() + std::ssize(values));
+      requests_.erase(requests_.begin() + std::ssize(values));
+    } else {
+      throw CheckUndecided{"a counter could be read once, and then not"};
+    }
   }
   return values;
 }
@@ -86,10 +94,12 @@ void CounterPanel::expect_cleared(std::size_t exchanges_then) {
                                  ? context_.transport.exchange_count() - exchanges_then - (values.size() - index - 1)
                                  : 0;
     if (values[index] <= most) continue;
-    context_.report(fmt::format("{} is {} after the counters were cleared; expected {}{}",
-                                context_.profile.entry(counters_[index]->cell).name, values[index],
-                                most > 0 ? "at most " : "", most),
-                    Attribution::kDeviceOrChance);
+    Violation violation = context_.own_violation(fmt::format("{} is {} after the counters were cleared; expected {}{}",
+                                                             context_.profile.entry(counters_[index]->cell).name,
+                                                             values[index], most > 0 ? "at most " : "", most),
+                                                 Attribution::kDeviceOrChance);
+    violation.miscount = {counters_[index]->cell};
+    context_.step([&] { context_.session.raise(violation); });
   }
 }
 

@@ -10,7 +10,8 @@ class CounterPanel {
   explicit CounterPanel(CheckContext& context);
 
   [[nodiscard]] const std::vector<const Counter*>& counters() const { return counters_; }
-  // Always the same requests in the same order, so that their own share of each count is constant.
+  // Always the same requests in the same order, so that their own share of each count is constant. A counter that fails
+  // its first reading is left out from then on.
   Values read();
 
   // Raises the counters that traffic can raise, so that clearing them shows.
@@ -22,6 +23,7 @@ class CounterPanel {
   CheckContext& context_;
   std::vector<const Counter*> counters_;
   std::vector<Pdu> requests_;
+  bool has_read_ = false;
 };
 
 // Puts one frame of a kind on the line, and nothing else. Skips the check if it cannot.

@@ -42,7 +42,9 @@ std::optional<std::uint16_t> observe(CheckContext& context, Cell cell) {
 void call_and_observe(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
   std::map<Cell, std::uint16_t> before;
   for (const Cell cell : cells_to_observe(context.profile.spec(function), sub)) {
-    if (const auto value = observe(context, cell)) before[cell] = *value;
+    context.step([&] {
+      if (const auto value = observe(context, cell)) before[cell] = *value;
+    });
   }
   // No manual says what a device holds after it takes data that is out of range.
   if (call(context, function, sub, data).is_served() && sub.data && data > sub.data->high) return;

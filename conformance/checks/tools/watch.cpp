@@ -110,7 +110,8 @@ std::optional<Values> Watch::compare(AddressRange chunk, const Rule& rule, std::
       return compare(chunk, rule, what, function, false);
     }
     if (!exchanges.empty()) exchanges.back().wrong = in_its_frame(span_of_item(table_, index));
-    report_wrong_value(cell, {due, seen, second == SecondLook::kSame}, {rule, what, function}, std::move(exchanges));
+    report_wrong_value(cell, {due, seen, second == SecondLook::kSame, read_plainly(chunk, cell) == seen},
+                       {rule, what, function}, std::move(exchanges));
   }
   return values;
 }
@@ -123,6 +124,9 @@ void Watch::report_wrong_value(Cell cell, WrongValue value, const Occasion& occa
   if (occasion.function && stray != Stray::kNowhereElse && entry.steadiness != Steadiness::kPlain)
     context_.guard.note_stray(*occasion.function, stray);
   const bool is_target = target_.contains(cell.address);
+  Stimulus stimulus = context_.session.last_write(occasion.function ? std::nullopt : std::optional{cell});
+  // The model has moved on since the write, and may now think that it should have been refused.
+  if (acknowledged_ && stimulus.request) stimulus.request->situations = 0;
   context_.session.raise(Violation{
       .finding = make_finding(
           {is_target ? FindingKind::kWrongAfterWrite : FindingKind::kNeighbourChanged, occasion.rule.text},
@@ -136,7 +140,8 @@ void Watch::report_wrong_value(Cell cell, WrongValue value, const Occasion& occa
       .exchanges = std::move(exchanges),
       .subject = failed_span({}, cell),
       .stray = stray,
-      .stimulus = context_.session.last_write(occasion.function ? std::nullopt : std::optional{cell})});
+      .stimulus = stimulus,
+      .reads_agree = value.is_confirmed});
 }
 
 void Watch::report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
@@ -154,6 +159,15 @@ void Watch::report_misreading(Cell cell, std::uint16_t seen, std::uint16_t due,
       .exchanges = exchanges,
       .subject = failed_span({}, cell),
       .reads_disagree = true});
+}
+
+// A register by itself, or a bit with the rest of its byte.
+std::optional<std::uint16_t> Watch::read_plainly(AddressRange chunk, Cell cell) {
+  const AddressRange item = item_of(context_.profile, cell);
+  const AddressRange range = holds_bits(table_) ? chunk.slice(chunk.offset_of(cell.address) / 8 * 8, 8) : item;
+  const auto values = plain_read(context_.master, table_, range);
+  if (!values) return std::nullopt;
+  return context_.profile.entry(cell).significant((*values)[range.offset_of(cell.address)]);
 }
 
 Stray Watch::stray_shown_by(Cell cell, std::uint16_t seen) const {

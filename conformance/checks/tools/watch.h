@@ -24,10 +24,12 @@ class Watch {
   // What a cell that read wrongly does when it is read again, for a few seconds.
   enum class SecondLook : std::uint8_t { kSame, kRight, kMoves };
   SecondLook look_again(AddressRange chunk, Cell cell, std::uint16_t expected, std::uint16_t seen);
+  std::optional<std::uint16_t> read_plainly(AddressRange chunk, Cell cell);
   struct WrongValue {
     std::uint16_t due;
     std::uint16_t seen;
     bool has_stayed;
+    bool is_confirmed;  // By the plainest read of its address.
   };
   struct Occasion {
     Rule rule;
