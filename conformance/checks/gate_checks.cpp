@@ -142,11 +142,18 @@ class GateTrial {
     }
     // The neighbours come along, to save reads.
     for (const AddressRange chunk : context_.device.cells.chunks(cell.table, AddressRange{cell.address}.widened(24))) {
-      if (chunk.contains(cell.address) &&
-          (entry.is_key || context_.ledger.original(cell) || context_.device.backup.save(cell.table, chunk))) {
+      if (chunk.contains(cell.address) && (entry.is_key || context_.ledger.original(cell) || try_save(cell, chunk)))
         saved_.insert(cell);
-      }
     }
+  }
+
+  // If the read of the chunk fails, a neighbour may be the cause.
+  bool try_save(Cell cell, AddressRange chunk) {
+    std::optional<bool> is_saved;
+    for (const AddressRange range : {chunk, AddressRange{cell.address}}) {
+      if (!is_saved) context_.step([&] { is_saved = context_.device.backup.save(cell.table, range); });
+    }
+    return is_saved.value_or(false);
   }
 
   void try_state() {

@@ -179,6 +179,9 @@ void Session::describe_occasion(Violation& violation, const Reception& reception
     const Entry& entry = master_.model.profile.entry(*cell);
     violation.reads_disagree = !master_.ledger.has_writes() && entry.steadiness == Steadiness::kStable && !entry.reads;
     if (!violation.reads_disagree) violation.stimulus = last_write(cell);
+    // A real device might refuse such a value when it is put back, so the check must not go on to change it.
+    if (!master_.guard.is_disposable() && (entry.is_writable() || entry.steadiness == Steadiness::kStable))
+      violation.finding.is_superficial = false;
   }
   // Its frame is wrong, whatever was sent.
   if (violation.is_only_framing) violation.stimulus.oddity = Oddity::kNone;

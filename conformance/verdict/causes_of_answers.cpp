@@ -150,19 +150,21 @@ class AnswerLinker {
     const bool is_a_slip = effect.kind == FindingKind::kDamaged && !effect.subject.empty();
     if (is_a_slip || effect.kind == FindingKind::kWrongUnit) return links_.join(members);
     // Of the malformed replies, only those with spare bits set have a subject here.
-    if (effect.kind == FindingKind::kMalformed && !effect.subject.empty()) {
-      links_.join_by_function(members);
-    }
+    if (effect.kind == FindingKind::kMalformed && !effect.subject.empty()) links_.join_by_function(members);
+    std::map<std::uint16_t, Members> exceptions_by_length;
     std::map<std::string, Members> frames_by_rule;
     std::map<Situations, Members> codes_by_situation;
     for (const std::size_t member : members) {
       if (links_.at(member).is_only_framing) frames_by_rule[links_.at(member).finding.rule.text].push_back(member);
+      if (effect.kind == FindingKind::kMalformedException)
+        exceptions_by_length[request_of(member).reply_length].push_back(member);
       // Exceptions 01 to 03 may mean that a function or an address is missing, or that a limit is low.
       const Situations situations = request_of(member).situations;
       if (situations != 0 && effect.answer.is_refusal() && effect.answer != kIllegalAddress &&
           effect.answer != kIllegalValue && effect.answer != kIllegalFunction)
         codes_by_situation[situations].push_back(member);
     }
+    for (const auto& [length, group] : exceptions_by_length) links_.join(group);
     for (const auto& [rule, group] : frames_by_rule) links_.join(group);
     for (const auto& [situations, group] : codes_by_situation) links_.join(group);
   }
@@ -296,8 +298,8 @@ class AnswerLinker {
     std::erase_if(places, [&](const auto& item) {
       return !guarded.contains(item.first.name) || std::none_of(item.second.begin(), item.second.end(), blames_it);
     });
-    const bool are_enough =
-        places.size() >= kManyRegisters || (places.size() > 1 && 2 * places.size() > guarded.size());
+    const bool are_enough = places.size() >= (by_being_served ? kSeveral : kManyRegisters) ||
+                            (places.size() > 1 && 2 * places.size() > guarded.size());
     return are_enough ? places : Places{};
   }
 

@@ -52,9 +52,10 @@ void link_refused_writes(CauseLinks& links, const Members& members, const Member
 // The value is at an address that the write before it did not name.
 bool has_strayed(const Violation& violation) {
   const auto written = violation.stimulus.request.value_or(RequestTraits{}).written;
+  // One with no function was found changed before the write under test was sent.
   return violation.kind() == FindingKind::kNeighbourChanged ||
-         (written && violation.kind() == FindingKind::kWrongAfterWrite &&
-          !written->contains(wrong_cell_of(violation).address));
+         (violation.kind() == FindingKind::kWrongAfterWrite &&
+          (!violation.function || (written && !written->contains(wrong_cell_of(violation).address))));
 }
 
 // Either a function is at fault, wherever it writes, or an address is, whatever writes to it.
@@ -124,8 +125,9 @@ void link_wrong_values(CauseLinks& links, const Members& members, const Members&
     const Cell cell = wrong_cell_of(violation);
     const Entry& entry = links.profile.entry(cell);
     if (violation.reads_disagree) continue;
+    // What was expected of one with no function comes from an earlier read.
     if (misread.contains(cell.table) &&
-        (!violation.reads_agree || do_all_writes_seem_wrong(links, members, cell.table))) {
+        (!violation.reads_agree || !violation.function || do_all_writes_seem_wrong(links, members, cell.table))) {
       links.join({misread.at(cell.table), member});
     } else if (violation.kind() == FindingKind::kWrongValue &&
                (entry.reads || entry.steadiness != Steadiness::kStable)) {

@@ -119,7 +119,9 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
     case Field::kLeavesByOne:
       return request.quantity > 1 && is_only(kOutsideTheMap) && ends_a_run(profile, request, 1);
     case Field::kReachesTheTop:
-      return is_only(kOutsideTheMap) && reaches_the_top(request);
+      // Function 17h has two ranges, and its right refusal may be thanks to the other one.
+      return is_only(kOutsideTheMap) && reaches_the_top(request) &&
+             (!was_right || request.function != Function::kReadWrite);
     case Field::kSeveralGroups:
       return request.has_several_groups;
     case Field::kLastAddress:

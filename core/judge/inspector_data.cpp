@@ -147,14 +147,17 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
   const std::uint16_t value = entry.significant(raw);
   const auto known = belief_.get(profile_.stored(cell));
   belief_.set(profile_.stored(cell), value);
-  if (entry.steadiness == Steadiness::kFixed && entry.number(value) != entry.initial.value_or(0)) {
-    return wrong_value(cell, entry, raw, {"This address always reads the same, stated value.", entry.source},
-                       std::to_string(entry.initial.value_or(0)));
-  }
-  if (entry.reads && !entry.reads->contains(entry.number(value))) {
-    return wrong_value(cell, entry, raw, {"A reading lies within its stated range.", entry.source},
+  // Such a reading leaves no doubt about the device's state, so other requests can still be judged.
+  const auto odd_reading = [&](std::string rule, std::string_view due) {
+    Finding finding = wrong_value(cell, entry, raw, {std::move(rule), entry.source}, due);
+    finding.is_superficial = true;
+    return finding;
+  };
+  if (entry.steadiness == Steadiness::kFixed && entry.number(value) != entry.initial.value_or(0))
+    return odd_reading("This address always reads the same, stated value.", std::to_string(entry.initial.value_or(0)));
+  if (entry.reads && !entry.reads->contains(entry.number(value)))
+    return odd_reading("A reading lies within its stated range.",
                        fmt::format("{} to {}", entry.reads->low, entry.reads->high));
-  }
   if (entry.steadiness != Steadiness::kStable || !known || known == value) {
     // This is only a warning: the factory or the front panel may set a value that a write could not.
     // An odd time is not even that if a request may have put it there.

@@ -25,6 +25,18 @@ std::function<void()> broadcast_source(CheckContext& context, bool is_refused) {
   throw CheckSkipped{"a broadcast needs a write that the device takes, and addresses that are safe to change"};
 }
 
+// An exception is counted even if it is a wrong one. Other checks report that.
+std::function<void()> wrongly_refused_source(CheckContext& context) {
+  const Pdu request = read_request(Table::kHolding, Extent{Address{0}, 0});
+  const auto is_refused = [&context, request] {
+    const Reception reception = context.transport.send(request, Expecting::kReply);
+    return reception.answers(request) && Answer::of(reception.pdu).is_refusal();
+  };
+  if (context.facts.right_refusals.empty() || !context.transport.allows(request) || !is_refused())
+    throw CheckSkipped{"no read that the device must refuse is known"};
+  return is_refused;
+}
+
 TxSegment odd_segment(CheckContext& context, Traffic traffic) {
   if (traffic == Traffic::kForeign) return for_another_unit(context, absent_unit(context), context.probe);
   if (traffic == Traffic::kBadChecksum) return with_bad_checksum(context, context.probe);
@@ -112,7 +124,7 @@ std::function<void()> traffic_source(CheckContext& context, Traffic traffic) {
   }
   if (traffic == Traffic::kRefused) {
     const std::vector<Pdu> requests = refused_reads(context);
-    if (requests.empty()) throw CheckSkipped{"no read that the device must refuse is known"};
+    if (requests.empty()) return wrongly_refused_source(context);
     return [&context, requests, next = std::size_t{0}]() mutable {
       context.session.ask(requests[next++ % requests.size()]);
     };

@@ -124,7 +124,8 @@ void Watch::report_wrong_value(Cell cell, WrongValue value, const Occasion& occa
   if (occasion.function && stray != Stray::kNowhereElse && entry.steadiness != Steadiness::kPlain)
     context_.guard.note_stray(*occasion.function, stray);
   const bool is_target = target_.contains(cell.address);
-  Stimulus stimulus = context_.session.last_write(occasion.function ? std::nullopt : std::optional{cell});
+  const bool is_about_the_last_write = occasion.function && (acknowledged_ || !is_target);
+  Stimulus stimulus = context_.session.last_write(is_about_the_last_write ? std::nullopt : std::optional{cell});
   // The model has moved on since the write, and may now think that it should have been refused.
   if (acknowledged_ && stimulus.request) stimulus.request->situations = 0;
   context_.session.raise(Violation{
