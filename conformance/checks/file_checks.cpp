@@ -156,9 +156,13 @@ void writes(CheckContext& context, Function function) {
   for (const std::size_t record : {1U, 2U, 5U}) due[record] = static_cast<std::uint16_t>(~due[record] ^ record);
   const Pdu data = pack_items(Table::kHolding, due);
   const FileGroup first{.file = file, .record = 1, .length = 2, .data = data.view().subspan(2, 4)};
+  const Pdu old_data = pack_items(Table::kHolding, original);
+  const Pdu put_back = file_request(function, {.file = file, .length = 8, .data = old_data});
   for (const FileGroup& bad : bad_groups(context.profile, first)) {
-    context.session.ask(file_request(function, Groups{first, bad}));
-    expect_records(context, file, original, "a refused write");
+    if (context.ask_as_a_step(file_request(function, Groups{first, bad})).answer.is_refusal())
+      context.step([&] { expect_records(context, file, original, "a refused write"); });
+    if (!context.session.noted().failures.empty() && read_groups(context, {{.file = file, .length = 8}}) != original)
+      context.session.ask(put_back);
   }
   context.ask_as_a_step(file_request(function, first).truncate(5));
   const Groups both{first, {.file = file, .record = 5, .length = 1, .data = data.view().subspan(10, 2)}};
@@ -166,8 +170,6 @@ void writes(CheckContext& context, Function function) {
     throw CheckSkipped{"the device's files are read-only"};
   expect_records(context, file, due, "a write of two groups");
 
-  const Pdu old_data = pack_items(Table::kHolding, original);
-  const Pdu put_back = file_request(function, {.file = file, .length = 8, .data = old_data});
   context.session.broadcast(put_back, kBroadcastIsSilent);
   if (context.profile.spec(function).broadcast == BroadcastUse::kIgnored)
     expect_records(context, file, due, "a broadcast, which it must ignore");

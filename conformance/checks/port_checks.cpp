@@ -85,6 +85,9 @@ void listen_only(CheckContext& context, Function function) {
     const Pdu write = write_request(writers.front(), cell.address, another_value(context, cell));
     context.session.ask(write);
     if (context.line.mode != Mode::kTcp) context.session.broadcast(write, context.rule);
+    // The first function may have a fault that keeps it from storing anything.
+    if (writers.size() > 1 && context.link.has_virtual_time())
+      context.session.ask(write_request(writers[1], cell.address, another_value(context, cell)));
   }
   call(context, Action::kRestart);
   const ByteString events = read_events(context);

@@ -20,6 +20,13 @@ void expect_unchanged(CheckContext& context, Cell cell) {
   const Watch look{context, cell.table, AddressRange{cell.address}, 0};
 }
 
+// The registers that its range depends on.
+void read_bounds(CheckContext& context, const Entry& entry) {
+  for (const auto& bound : {entry.min, entry.max}) {
+    if (bound && bound->cell) context.device.cells.read_one(*bound->cell);
+  }
+}
+
 // Runs `test` on each cell that can be written. The test says whether it learnt anything.
 void for_each_instance(CheckContext& context, Table table, const std::string& name, AddressRange near,
                        const CellTest& test) {
@@ -29,15 +36,16 @@ void for_each_instance(CheckContext& context, Table table, const std::string& na
   std::vector<Cell> tested;
   const std::vector<Cell> cells = spread(cells_of(context.profile, table, name, near));
   // With all of them saved first, a write that lands in another instance shows when that one's turn comes.
-  if (cells.size() <= kMostSavedFirst &&
-      context.device.backup.try_prepare_write(table, AddressRange{cells.front().address}, false).empty()) {
+  bool saves_all = cells.size() <= kMostSavedFirst;
+  context.step([&] {
+    saves_all =
+        saves_all && context.device.backup.try_prepare_write(table, AddressRange{cells.front().address}, false).empty();
+  });
+  if (saves_all) {
     for (const Cell cell : cells) context.step([&] { context.device.backup.save(table, AddressRange{cell.address}); });
   }
   Budget{context, 60s}.sweep(cells, "instances", [&](Cell cell) {
-    const Entry& entry = context.profile.entry(cell);
-    for (const auto& bound : {entry.min, entry.max}) {
-      if (bound && bound->cell && context.guard.allowed() > Level::kRead) context.device.cells.read_one(*bound->cell);
-    }
+    if (context.guard.allowed() > Level::kRead) read_bounds(context, context.profile.entry(cell));
     // Preparing may write its old value back, which would hide a write that landed here.
     if (!is_first && context.ledger.original(cell)) expect_unchanged(context, cell);
     if (std::string why = context.device.backup.try_prepare_write(table, AddressRange{cell.address}, true);
@@ -115,6 +123,8 @@ bool values(CheckContext& context, Cell cell, bool is_first) {
   Watch watch{context, cell.table, AddressRange{cell.address}};
   bool has_learnt = false;
   const auto write = [&](Function function, int value) {
+    // After a failure, the model no longer knows what any register holds.
+    if (!context.session.noted().failures.empty()) read_bounds(context, entry);
     context.device.gates.open_for_writing(entry);
     return watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(value)), &context.rule)
         .is_served();

@@ -123,22 +123,24 @@ void joined_frames(CheckContext& context) {
   Policy policy{.pass = {Answer::silence()}, .rule = context.rule};
   if (!context.link.has_virtual_time()) policy.warn = {Answer::served()};
   const WireBytes frame = probe_frame(context);
-  const TxSegment prefixed{WireBytes{}.byte(absent_unit(context).value).byte(0x03).append(frame),
-                           "a request with two bytes straight before it"};
+  context.step([&] {
+    const TxSegment prefixed{WireBytes{}.byte(absent_unit(context).value).byte(0x03).append(frame),
+                             "a request with two bytes straight before it"};
+    context.session.expect({&prefixed, 1}, context.probe, policy, Attribution::kDeviceOrChance);
+  });
   const TxSegment followed{WireBytes{frame}.append(frame.view().first(2)),
                            "a request with two bytes straight after it"};
   const TxSegment doubled{WireBytes{frame}.append(frame), "two requests with no gap between them"};
-  for (const TxSegment* segment : {&prefixed, &followed, &doubled}) {
+  for (const TxSegment* segment : {&followed, &doubled}) {
     if (segment == &doubled && !context.link.has_virtual_time()) continue;
     context.step([&] { context.session.expect({segment, 1}, context.probe, policy, Attribution::kDeviceOrChance); });
   }
 }
 
 void longest_frames(CheckContext& context) {
-  const Unit absent = absent_unit(context);
   for (const std::size_t length : {kMaxRtuFrame - 1, kMaxRtuFrame}) {
     context.step([&] {
-      expect_recovery(context, {context.transport.frame(absent, context.model.padded_probe(length),
+      expect_recovery(context, {context.transport.frame(absent_unit(context), context.model.padded_probe(length),
                                                         "a frame of the greatest length, for another unit")});
     });
   }

@@ -70,10 +70,14 @@ std::vector<Pdu> further_candidates(const Master& master) {
 }
 
 // Bytes that begin with our unit and function are the device's own, however damaged the rest is.
-bool is_from_a_device(const Reception& reception, Bytes sent, Mode mode) {
+bool is_from_a_device(const Master& master, const Reception& reception, Bytes request) {
+  const Mode mode = master.line.mode;
+  const WireBytes frame = master.transport.frame(request).bytes;
+  const Bytes sent = frame;
   if (!reception.is_damaged()) return reception.is_frame();
   if (reception.raw.size() < 3 || reception.is_line_fault) return false;
   if (!reception.slip.empty()) return reception.slip != kNoHeaderSlip;
+  if (reception.answers(request)) return true;
   if (mode == Mode::kTcp)
     return reception.raw.size() > kMbapBeforeUnit + 1 && reception.raw[kMbapBeforeUnit] == sent[kMbapBeforeUnit];
   if (mode == Mode::kAscii) return same_bytes(reception.raw.view().first(3), sent.first(3));
@@ -175,7 +179,7 @@ class ContactSearch {
 
   bool try_read(const Pdu& request, std::optional<Duration> timeout) {
     const Reception reception = first_probe(master_, request, timeout);
-    if (!is_from_a_device(reception, master_.transport.frame(request).bytes, master_.line.mode)) {
+    if (!is_from_a_device(master_, reception, request)) {
       if ((!reception.raw.empty() && !reception.is_silence()) || reception.was_closed) noise_ = reception;
       has_missed_ = true;
       return false;
@@ -213,7 +217,7 @@ bool is_an_echo(const Reception& reception, Bytes sent) {
 }
 
 bool try_contact(Master& master, Bytes request) {
-  return is_from_a_device(first_probe(master, request), master.transport.frame(request).bytes, master.line.mode);
+  return is_from_a_device(master, first_probe(master, request), request);
 }
 
 void make_contact(Master& master) {

@@ -23,9 +23,17 @@ struct PlantedFault {
 
 using Failures = std::vector<CheckResult>;
 
+// What a fault does in a slave that has no other.
+struct Solo {
+  Failures failures;
+  Failures witnesses;  // Those whose frames, by themselves, get other replies than from a healthy slave.
+  std::optional<Recording> recording;  // Of the first checks that it fails.
+  std::vector<std::size_t> signs;      // Where a healthy slave answers the recording otherwise.
+};
+
 struct Drawn {
   PlantedFault candidate;
-  const Failures* alone;  // What it gives in a slave that has no other fault.
+  const Solo* alone;
 };
 
 // How closely two failures are alike: 0 not at all, 1 in their symptom, 2 in their check too, 3 in their last request
@@ -83,7 +91,7 @@ class FaultSets {
     for (const CheckResult& failure : failures) {
       std::vector<int> likenesses;
       likenesses.reserve(set.size());
-      for (const Drawn& drawn : set) likenesses.push_back(likeness(failure, *drawn.alone));
+      for (const Drawn& drawn : set) likenesses.push_back(likeness(failure, drawn.alone->failures));
       const auto best = std::max_element(likenesses.begin(), likenesses.end());
       std::set<std::size_t>& faults = faults_of_cause[failure.cause_id()];
       // A failure that is as like one fault's as another's is put down to neither.
@@ -110,8 +118,8 @@ class FaultSets {
       const bool is_named = random.one_in(2) || mutants_.empty();
       const PlantedFault candidate = is_named ? PlantedFault{.fault = random.pick(faults_)}
                                               : PlantedFault{.mutant = &mutants_[random.below(mutants_.size())]};
-      set.push_back({candidate, &failures_alone(candidate)});
-      if (set.back().alone->empty() || !are_independent(set)) set.pop_back();
+      set.push_back({candidate, &solo_of(candidate)});
+      if (set.back().alone->failures.empty() || !are_independent(set)) set.pop_back();
     }
     return set;
   }
@@ -133,12 +141,34 @@ class FaultSets {
     return results;
   }
 
-  const Failures& failures_alone(PlantedFault candidate) {
+  const Solo& solo_of(PlantedFault candidate) {
     const void* key = candidate.fault != nullptr ? static_cast<const void*>(candidate.fault) : candidate.mutant;
     if (const std::scoped_lock lock{mutex_}; alone_.contains(key)) return alone_.at(key);
-    const Failures failures = failures_of(std::array{Drawn{candidate, nullptr}});
+    Solo solo = try_alone(candidate);
     const std::scoped_lock lock{mutex_};
-    return alone_.try_emplace(key, failures).first->second;
+    return alone_.try_emplace(key, std::move(solo)).first->second;
+  }
+
+  [[nodiscard]] Solo try_alone(PlantedFault candidate) const {
+    constexpr std::size_t kMostRecordedChecks = 3;
+    const std::array set{Drawn{candidate, nullptr}};
+    const std::unique_ptr<SerialSlave> healthy = slave_with({});
+    const std::unique_ptr<SerialSlave> faulty = slave_with(set);
+    Solo solo{failures_of(set)};
+    std::set<std::string> checks;
+    for (const CheckResult& failure : solo.failures) {
+      if (replies_to(failure, *faulty) != replies_to(failure, *healthy)) solo.witnesses.push_back(failure);
+      if (checks.size() < kMostRecordedChecks) checks.insert(check_of(failure.id));
+    }
+    // A fault of timing, or one that builds up, changes none of those replies.
+    if (solo.witnesses.empty()) solo.witnesses = solo.failures;
+    if (checks.empty()) return solo;
+    const Recording& recording = solo.recording.emplace(trial_.record(*faulty, checks));
+    const std::array heard{recording.play_to(*healthy), recording.play_to(*faulty)};
+    for (std::size_t index = 0; index < heard[0].size(); ++index) {
+      if (heard[0][index] != heard[1][index]) solo.signs.push_back(index);
+    }
+    return solo;
   }
 
   // What a slave answers to the frames of a failure, straight after a power-up. No check is involved.
@@ -158,50 +188,41 @@ class FaultSets {
     return replies;
   }
 
-  // No two give the very same failure, and each is left with a failure whose frames the others do not answer otherwise.
+  // Whether its last fault fits the others. docs/detection.md gives the rules.
   [[nodiscard]] bool are_independent(std::span<const Drawn> set) const {
+    const Failures& newest = set.back().alone->failures;
     for (const Drawn& earlier : set.first(set.size() - 1)) {
       const auto is_shared = [&](const CheckResult& failure) {
-        return std::any_of(earlier.alone->begin(), earlier.alone->end(), [&](const CheckResult& other) {
-          return likeness(failure, other) == 3 || are_one_slip_in_two_functions(failure, other);
-        });
+        return std::any_of(earlier.alone->failures.begin(), earlier.alone->failures.end(),
+                           [&](const CheckResult& other) {
+                             return likeness(failure, other) == 3 || are_one_slip_in_two_functions(failure, other);
+                           });
       };
-      if (std::any_of(set.back().alone->begin(), set.back().alone->end(), is_shared)) return false;
+      if (std::any_of(newest.begin(), newest.end(), is_shared)) return false;
     }
-    const std::unique_ptr<SerialSlave> healthy = slave_with({});
     const std::unique_ptr<SerialSlave> with_all = slave_with(set);
-    return std::all_of(set.begin(), set.end(), [&](const Drawn& drawn) {
-      const std::unique_ptr<SerialSlave> with_one = slave_with({&drawn, 1});
-      Failures telling = *drawn.alone;
-      std::erase_if(telling, [&](const CheckResult& failure) {
-        return replies_to(failure, *with_one) == replies_to(failure, *healthy);
-      });
-      // A fault of timing, or one that builds up, changes none of those replies.
-      const Failures& witnesses = telling.empty() ? *drawn.alone : telling;
-      return std::any_of(witnesses.begin(), witnesses.end(),
-                         [&](const CheckResult& failure) {
-                           return replies_to(failure, *with_one) == replies_to(failure, *with_all);
-                         }) &&
-             makes_a_difference(drawn, set);
+    return set.size() == 1 || std::all_of(set.begin(), set.end(), [&](const Drawn& drawn) {
+             return is_answered_as_alone(drawn, *with_all) && makes_a_difference(drawn, set, *with_all);
+           });
+  }
+
+  // Whether it is left with a failure whose frames the other faults do not answer otherwise.
+  [[nodiscard]] bool is_answered_as_alone(const Drawn& drawn, SerialSlave& with_all) const {
+    const std::unique_ptr<SerialSlave> with_one = slave_with({&drawn, 1});
+    return std::any_of(drawn.alone->witnesses.begin(), drawn.alone->witnesses.end(), [&](const CheckResult& failure) {
+      return replies_to(failure, *with_one) == replies_to(failure, with_all);
     });
   }
 
-  // Whether taking it out of the set changes a reply that shows it, among the frames of the checks that it fails alone.
-  [[nodiscard]] bool makes_a_difference(const Drawn& drawn, std::span<const Drawn> set) const {
-    std::set<std::string> checks;
-    for (const CheckResult& failure : *drawn.alone) checks.insert(check_of(failure.id));
-    const Recording recording = trial_.record(*slave_with({&drawn, 1}), checks);
+  // Whether taking it out of the set changes a reply that shows it.
+  [[nodiscard]] bool makes_a_difference(const Drawn& drawn, std::span<const Drawn> set, SerialSlave& with_all) const {
+    const Solo& solo = *drawn.alone;
+    if (!solo.recording || solo.signs.empty()) return true;
     std::vector<Drawn> others{set.begin(), set.end()};
     std::erase_if(others, [&](const Drawn& other) { return other.alone == drawn.alone; });
-    const auto heard_with = [&](std::span<const Drawn> some) { return recording.play_to(*slave_with(some)); };
-    const auto healthy = heard_with({});
-    const auto with_one = heard_with({&drawn, 1});
-    const auto with_all = heard_with(set);
-    const auto without_it = heard_with(others);
-    for (std::size_t index = 0; index < healthy.size(); ++index) {
-      if (with_one[index] != healthy[index] && with_all[index] != without_it[index]) return true;
-    }
-    return with_one == healthy;
+    const std::array heard{solo.recording->play_to(with_all), solo.recording->play_to(*slave_with(others))};
+    return std::any_of(solo.signs.begin(), solo.signs.end(),
+                       [&](std::size_t index) { return heard[0][index] != heard[1][index]; });
   }
 
   const Node& document_;
@@ -212,7 +233,7 @@ class FaultSets {
   std::vector<Mutant> mutants_;
   std::vector<const Fault*> faults_;
   std::mutex mutex_;
-  std::map<const void*, Failures> alone_;
+  std::map<const void*, Solo> alone_;
 };
 
 }  // namespace

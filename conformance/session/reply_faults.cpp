@@ -48,7 +48,11 @@ std::optional<Finding> frame_finding(const Reception& reception, const Request& 
         {FindingKind::kDamaged, std::string{reception.slip}}, framing_rule(reception, mode),
         fmt::format("{}: the reply is damaged{}", describe(request), says_how ? ": " + reception.damage : ""));
   }
-  if (reception.is_silence() || reception.unit == unit) return std::nullopt;
+  return unit_finding(reception, request, unit);
+}
+
+std::optional<Finding> unit_finding(const Reception& reception, const Request& request, Unit unit) {
+  if (!reception.has_pdu() || reception.unit == unit) return std::nullopt;
   return make_finding(
       {FindingKind::kWrongUnit}, kReplyHasOwnUnit,
       fmt::format("{}: the reply is from unit {}, not {}", describe(request), reception.unit.value, unit.value));

@@ -14,7 +14,9 @@ namespace mbconform {
 // damage is, since that could show a secret.
 std::optional<Finding> frame_finding(const Reception& reception, const Request& request, Unit unit, Mode mode,
                                      bool hides_data);
-// The bytes to which that finding points.
+// Only the second of those, for any reply whose unit can be read.
+std::optional<Finding> unit_finding(const Reception& reception, const Request& request, Unit unit);
+// The bytes to which a frame's finding points.
 FrameSpan wrong_part_of_frame(const Reception& reception, Mode mode);
 
 // Modbus TCP.

@@ -155,6 +155,14 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
                                                      reception.damage, describe(decision.passing()));
   }
 
+  // A damaged frame may have the wrong unit besides.
+  if (auto finding =
+          flaw && reception.is_damaged() ? unit_finding(reception, parsed, transport.unit()) : std::nullopt) {
+    Violation second = *flaw;
+    second.finding = *std::move(finding);
+    second.finding.is_superficial = true;
+    unless_noted(std::move(second));
+  }
   if (flaw && outcome.violation) unless_noted(std::exchange(flaw, std::nullopt));
   if (flaw) outcome.violation = std::move(flaw);
   return outcome;

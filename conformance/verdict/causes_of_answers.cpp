@@ -36,10 +36,12 @@ class AnswerLinker {
     link_gates(guarded_places_);
     link_places(guarded_places_);
     for (const auto& [effect, places] : places_) link_places(places);
-    for (const std::size_t member : members) {
-      const FindingKind kind = links_.at(member).kind();
-      if (kind == FindingKind::kMalformed || kind == FindingKind::kCheckRule)
-        link_to_a_missing_refusal(member, by_effect[{.kind = FindingKind::kWrongAnswer, .answer = Answer::served()}]);
+    const Members served = by_effect[{.kind = FindingKind::kWrongAnswer, .answer = Answer::served()}];
+    for (const auto& [effect, group] : by_effect) {
+      if (effect != Symptom{FindingKind::kMalformed} && effect.kind != FindingKind::kCheckRule) continue;
+      for (const std::size_t member : group) {
+        if (!explained_by_quantities_.contains(member)) link_to_a_missing_refusal(member, served);
+      }
     }
   }
 
@@ -116,6 +118,7 @@ class AnswerLinker {
     std::set<std::size_t> rest{members.begin(), members.end()};
     for (PatternMatch& match : matches) {
       for (std::size_t& member : match.members) rest.erase(member = members[member]);
+      if (match.is_about_quantities) explained_by_quantities_.insert(match.members.begin(), match.members.end());
     }
     std::erase_if(rest, [&](std::size_t member) { return links_.sightings[member].is_a_variation; });
 
@@ -130,7 +133,8 @@ class AnswerLinker {
       const Entry& entry = profile_.entry(*cell);
       const bool is_guarded = !entry.needs.empty() || (request_of(member).written && !entry.write_needs.empty());
       const bool is_about_access = is_an_answer && !is_about_bounds && is_guarded;
-      (is_about_access ? guarded_places_ : places_[effect])[links_.place_of(*cell)].push_back(member);
+      (is_about_access ? guarded_places_ : places_[{effect, is_about_bounds}])[links_.place_of(*cell)].push_back(
+          member);
     }
     link_matches(matches, culprits);
     link_chance_matches(matches);
@@ -206,9 +210,12 @@ class AnswerLinker {
   bool link_to_a_match(std::size_t member, const std::vector<PatternMatch>& matches) {
     for (const PatternMatch& match : matches) {
       const auto is_kin = [&](std::size_t other) {
-        const bool is_alike = links_.at(other).finding.symptom == links_.at(member).finding.symptom ||
-                              links_.sightings[other].check == links_.sightings[member].check;
-        return is_alike && links_.function_of(other) == links_.function_of(member);
+        const Symptom& symptom = links_.at(other).finding.symptom;
+        const Symptom& own = links_.at(member).finding.symptom;
+        const bool is_alike = symptom == own || (links_.sightings[other].check == links_.sightings[member].check &&
+                                                 symptom.situation == own.situation);
+        return is_alike && links_.function_of(other) == links_.function_of(member) &&
+               request_of(other).sub_function == request_of(member).sub_function;
       };
       if (std::none_of(match.members.begin(), match.members.end(), is_kin)) continue;
       links_.join({match.members.front(), member});
@@ -259,9 +266,15 @@ class AnswerLinker {
                                       : "requests for " + place.name;
       links_.join(members, members.size() > 1 ? trigger : "");
     }
-    const bool are_named = !places.empty() && !places.begin()->first.name.empty();
-    if (places.size() >= (are_named ? kManyRegisters : kSeveral))
-      links_.join_all(places, "requests for many addresses");
+    std::map<Table, Places> unnamed;
+    for (const auto& [place, members] : places) {
+      if (place.name.empty()) unnamed[place.table][place] = members;
+    }
+    const std::string trigger = "requests for many addresses";
+    for (const auto& [table, some] : unnamed) {
+      if (some.size() >= kSeveral) links_.join_all(some, trigger);
+    }
+    if (places.size() >= kManyRegisters) links_.join_all(places, trigger);
   }
 
   // A gate is to blame if most of what it guards is served while it is closed, or is refused while it is open. Those
@@ -319,8 +332,9 @@ class AnswerLinker {
   const Profile& profile_;
   std::set<Symptom> wrong_refusals_;  // What has come in place of an exception that was due.
 
-  std::map<Symptom, Places> places_;  // By their effects.
+  std::map<std::pair<Symptom, bool>, Places> places_;  // By their effects, and by whether a value was out of range.
   Places guarded_places_;
+  std::set<std::size_t> explained_by_quantities_;
 };
 
 }  // namespace

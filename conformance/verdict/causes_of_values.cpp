@@ -98,7 +98,7 @@ bool do_all_writes_seem_wrong(const CauseLinks& links, const Members& members, T
   std::set<Cell> cells;
   for (const std::size_t member : members) {
     const Violation& violation = links.at(member);
-    if (violation.reads_disagree || wrong_cell_of(violation).table != table ||
+    if (!violation.reads_agree || !violation.function || wrong_cell_of(violation).table != table ||
         violation.stimulus.oddity != Oddity::kNone)
       continue;
     functions.insert(links.function_of(member));

@@ -86,7 +86,7 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
     const Situations others = request.situations & ~some & ~(some == situations_of({kWrap}) ? kOutsideTheMap : 0);
     // A survey leaves most addresses in doubt.
     const Situations likely =
-        request.situations | request.leniencies | (was_right ? 0 : request.doubts & kOutsideTheMap);
+        request.situations | request.leniencies | (was_right || others != 0 ? 0 : request.doubts & kOutsideTheMap);
     return (likely & some) != 0 && (!was_right || others == 0);
   };
   const bool has_items =
@@ -270,7 +270,8 @@ class PatternSearch {
     const Field field = best->pattern.field;
     return PatternMatch{best_members, text_of(*best, best_members),
                         field == Field::kQuantity || field == Field::kLastAddress ||
-                            (field == Field::kQuantityRemainder && best->pattern.value != 0)};
+                            (field == Field::kQuantityRemainder && best->pattern.value != 0),
+                        field >= Field::kLargeQuantity && field <= Field::kQuantity};
   }
 
  private:
@@ -313,6 +314,8 @@ class PatternSearch {
     switch (pattern.field) {
       case Field::kSituation:
       case Field::kSituationFamily:
+        // Each unknown function has its own code, so only most of them can show a path that they share.
+        if (pattern.value == kUnknownFunction && support.refuted_in.count() >= function_count(members)) return false;
         return std::any_of(members.begin(), members.end(), has_it_for_certain);
       case Field::kPartOfAByte:
         return variety(members, [](const RequestTraits& one) { return one.quantity % 8U; }) > 2;
@@ -326,8 +329,10 @@ class PatternSearch {
       // Two tables may each have one address too many or too few, for reasons of their own. Then reads show it too.
       case Field::kJustPastTheEnd:
       case Field::kLastAddress:
-        return ends > 2 || (ends > 1 && (support.refuted_in.none() || function_count(members) == 1 ||
-                                         std::all_of(members.begin(), members.end(), is_a_write)));
+        return ends > 2 ||
+               (ends > 1 &&
+                (support.refuted_in.none() || function_count(members) == 1 ||
+                 (pattern.field == Field::kJustPastTheEnd && std::all_of(members.begin(), members.end(), is_a_write))));
       case Field::kLeavesByOne:
         return ends > 1 && std::none_of(wrong_.begin(), wrong_.end(), starts_past_the_end);
       // So may two functions each have a limit that is too low.

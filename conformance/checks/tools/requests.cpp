@@ -52,8 +52,9 @@ FunctionState state_after(const CheckContext& context, Function function, const 
   const FindingKind kind = failure.kind();
   const Answer answer = failure.finding.symptom.answer;
   const bool may_lack_it = context.profile.spec(function).supported != Truth::kYes;
-  const bool is_declined =
-      kind == FindingKind::kWrongAnswer && (answer == kIllegalFunction || (answer.is_refusal() && may_lack_it));
+  // A device may have the other diagnostics and lack the loopback.
+  const bool is_declined = kind == FindingKind::kWrongAnswer && (function != Function::kDiagnostics || may_lack_it) &&
+                           (answer == kIllegalFunction || (answer.is_refusal() && may_lack_it));
   // On the host's clock, each reply that cannot be read costs a wait and a search for the device.
   const bool is_unreadable = kind == FindingKind::kDamaged && !context.link.has_virtual_time();
   return kind == FindingKind::kNoReply || is_declined || is_unreadable ||

@@ -47,9 +47,14 @@ std::variant<AddressRange, std::string> find_target(CheckContext& context, Table
     const std::size_t spare = candidate.run.count() - std::min(needs.count, candidate.run.count());
     const AddressRange target = candidate.run.slice(
         std::min<std::size_t>(spare / 2, holds_bits(table) && !context.guard.is_disposable() ? 11 : 3), needs.count);
-    const std::string obstacle = context.device.backup.try_prepare_write(table, target, needs.will_change);
-    if (obstacle.empty()) return target;
-    if (first_obstacle.empty()) first_obstacle = obstacle;
+    // One address that cannot be read must not keep a check from the others.
+    std::optional<std::string> obstacle;
+    for (const AddressRange place : {target, candidate.run.slice(spare * 3 / 4, needs.count)}) {
+      if (obstacle) break;
+      context.step([&] { obstacle = context.device.backup.try_prepare_write(table, place, needs.will_change); });
+      if (obstacle == "") return place;
+    }
+    if (first_obstacle.empty()) first_obstacle = obstacle.value_or("the addresses that suit this check cannot be read");
   }
   if (!first_obstacle.empty()) return first_obstacle;
   const bool takes_scratch = context.profile.entries[Profile::kUnmapped].level == Level::kNever;
