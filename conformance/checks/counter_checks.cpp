@@ -13,7 +13,8 @@ namespace {
 
 // The kind of frame that the device would have to mistake, for such a rise to be right.
 Oddity mistake_behind(const Counter& counter, Traffic traffic, int frames, int rise) {
-  if (traffic == Traffic::kServedBroadcast) return rise == 0 ? Oddity::kToAll : Oddity::kNone;
+  const bool counts_refusals = is_counted(counter.counting[static_cast<std::size_t>(Traffic::kRefused)]);
+  if (traffic == Traffic::kServedBroadcast) return rise == 0 || counts_refusals ? Oddity::kToAll : Oddity::kNone;
   if (rise != (is_counted(counter.counting[static_cast<std::size_t>(Traffic::kServed)]) ? frames : 0))
     return Oddity::kNone;
   if (traffic == Traffic::kForeign) return Oddity::kOtherUnit;

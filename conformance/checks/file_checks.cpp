@@ -158,12 +158,14 @@ void writes(CheckContext& context, Function function) {
   const FileGroup first{.file = file, .record = 1, .length = 2, .data = data.view().subspan(2, 4)};
   const Pdu old_data = pack_items(Table::kHolding, original);
   const Pdu put_back = file_request(function, {.file = file, .length = 8, .data = old_data});
+  Values held = original;
   for (const FileGroup& bad : bad_groups(context.profile, first)) {
     if (context.ask_as_a_step(file_request(function, Groups{first, bad})).answer.is_refusal())
-      context.step([&] { expect_records(context, file, original, "a refused write"); });
-    if (!context.session.noted().failures.empty() && read_groups(context, {{.file = file, .length = 8}}) != original)
-      context.session.ask(put_back);
+      context.step([&] { expect_records(context, file, held, "a refused write"); });
+    if (!context.session.noted().failures.empty())
+      held = read_groups(context, {{.file = file, .length = 8}}).value_or(held);
   }
+  if (held != original) context.session.ask(put_back);
   context.ask_as_a_step(file_request(function, first).truncate(5));
   const Groups both{first, {.file = file, .record = 5, .length = 1, .data = data.view().subspan(10, 2)}};
   if (!context.session.ask(file_request(function, both)).is_served())

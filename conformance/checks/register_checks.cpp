@@ -135,6 +135,8 @@ bool values(CheckContext& context, Cell cell, bool is_first) {
          may_lock_out || holds_bits(cell.table) ? std::vector<int>{} : illegal_values(context, entry, is_first)) {
       write(function, value);
       has_learnt = true;
+      // If a password has been stored, the run is no longer logged in.
+      if (!entry.setting.empty() && !context.session.noted().failures.empty()) return true;
     }
     if (entry.level == Level::kNever) continue;
     for (const int value : legal_values(context, cell)) has_learnt = write(function, value) || has_learnt;

@@ -89,8 +89,14 @@ void bad_lengths(CheckContext& context) {
       if (leave_unanswered(context, segment(), is_not_served)) return;
       if (!is_not_served(context.transport.send_bytes(segment()))) {
         context.transport.evidence().keep_last(1);
-        context.report(fmt::format("a request whose length field says {}, not {}, is served", length, right),
-                       Attribution::kDevice);
+        Violation violation =
+            context.own_violation(fmt::format("a request whose length field says {}, not {}, is served", length, right),
+                                  Attribution::kDevice);
+        // By its length field, this is a request that is cut short.
+        if (length == right - 1)
+          violation.stimulus.request = {.function = Function{context.probe[0]},
+                                        .doubts = situations_of({Situation::kShortRequest})};
+        context.session.raise(std::move(violation));
       }
       expect_new_connection_works(context);
     });

@@ -4,7 +4,6 @@
 
 #include "conformance/faults/behaviours.h"
 #include "core/base/hex.h"
-#include "core/model/decision.h"
 
 namespace mbconform {
 namespace {
@@ -115,13 +114,7 @@ Behaviours line_behaviours() {
   };
   return {
       {"answers-broadcast", serves_as_own(is_broadcast, false)},
-      {"refuses-broadcast-aloud",
-       serves_as_own(
-           [](const Turn& turn) {
-             return is_broadcast(turn) &&
-                    decide(turn.slave.profile(), turn.slave.memory().cells, frame_of(turn)->pdu).typical().is_refusal();
-           },
-           true)},
+      {"refuses-broadcast-aloud", serves_as_own(is_broadcast, true)},
       {"answers-short-broadcast", serves_as_own(
                                       [](const Turn& turn) {
                                         return is_broadcast(turn) &&

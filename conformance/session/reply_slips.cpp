@@ -135,7 +135,16 @@ std::optional<Slip> find_tcp_slip(Bytes received, Bytes sent) {
   if (received.size() < kMbapBeforeUnit + 2) return std::nullopt;
   const MbapHeader header = MbapHeader::of(received).value();
   if (header.transaction == word_at(sent, 0)) return slip_in_length(header.length, received);
-  if (received[0] != sent[1] || received[1] != sent[0]) return std::nullopt;
+  if (received[0] != sent[1] || received[1] != sent[0]) {
+    // Only the PDU can vouch for a reply with two wrong fields.
+    const Bytes pdu = received.subspan(kMbapBeforeUnit + 1);
+    const bool is_its_reply = (pdu[0] | kExceptionBit) == (sent[kMbapBeforeUnit + 1] | kExceptionBit) &&
+                              announced_reply_length(pdu).value_or(sent.size() - kMbapBeforeUnit - 1) == pdu.size();
+    std::optional<Slip> slip = is_its_reply ? slip_in_length(header.length, received) : std::nullopt;
+    if (slip)
+      slip->text += fmt::format("; and its transaction id is {:04X}, not {:04X}", header.transaction, word_at(sent, 0));
+    return slip;
+  }
   return Slip{"byte order", fmt::format("its transaction id is {:04X}, not {:04X}: the bytes are swapped",
                                         header.transaction, word_at(sent, 0))};
 }

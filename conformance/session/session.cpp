@@ -191,6 +191,9 @@ void Session::describe_occasion(Violation& violation, const Reception& reception
     if (!master_.guard.is_disposable() && (entry.is_writable() || entry.steadiness == Steadiness::kStable))
       violation.finding.is_superficial = false;
   }
+  // On a real device, a write with a wrong echo may have landed anywhere. Elsewhere its effect can still be tested.
+  if (violation.kind() == FindingKind::kMalformed && traits.written && !traits.read && master_.guard.is_disposable())
+    violation.finding.is_superficial = true;
   // Its frame is wrong, whatever was sent.
   if (violation.is_only_framing) violation.stimulus.oddity = Oddity::kNone;
 }

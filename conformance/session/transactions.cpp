@@ -20,6 +20,8 @@ void keep_lately(std::vector<Item>& items, Item item) {
 void Transactions::note(Bytes sent, Instant sent_at, const Reception& reception) {
   if (sent.size() <= kMbapBeforeUnit) return;
   const std::uint16_t transaction = word_at(sent, 0);
+  if (reception.has_pdu() && wrong_ids_ < kWrongIdsOfAFault)
+    wrong_ids_ = reception.is_damaged() && word_at(reception.raw, 0) != transaction ? wrong_ids_ + 1 : 0;
   if (reception.is_frame()) {
     keep_lately(answered_, EarlierReply::of(encode_mbap(transaction, {reception.unit, reception.pdu})));
   } else if (reception.is_silence() && !reception.is_gateway_silence) {

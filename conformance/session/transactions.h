@@ -9,6 +9,7 @@ class Transactions {
  public:
   // Tells `context` which replies to pass over.
   void fill(ReplyContext& context) {
+    if (wrong_ids_ >= kWrongIdsOfAFault) return;
     context.unanswered = unanswered_;
     context.answered = answered_;
     context.passed_over = &passed_over_;
@@ -26,6 +27,10 @@ class Transactions {
   News take_news(Instant now);
 
  private:
+  // The ids of a server that gets so many in a row wrong say nothing about which request a reply is for.
+  static constexpr int kWrongIdsOfAFault = 2;
+
+  int wrong_ids_ = 0;
   std::vector<std::uint16_t> unanswered_;
   std::vector<Instant> sent_at_;  // Of each of those.
   std::vector<EarlierReply> answered_;

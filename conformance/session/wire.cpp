@@ -206,7 +206,7 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
   }
   if (!sent.empty()) note_closing(sent_end, reception);
   diagnose_line(sent, reception);
-  if (reception.is_damaged() && !sent.empty()) read_through_damage(sent, reception);
+  if (reception.is_damaged() && !sent.empty()) read_through_damage(reception);
   if (echo_is_wrong) {
     reception.is_legible = false;
     reception.kind = Reception::Kind::kDamaged;
@@ -228,11 +228,11 @@ bool Wire::has_the_known_slip(const Reception& reception, Bytes sent) const {
   return announced_reply_length(Bytes{slip->body}.subspan(1)).has_value() || reception.raw.size() == sent.size();
 }
 
-void Wire::read_through_damage(Bytes sent, Reception& reception) {
+void Wire::read_through_damage(Reception& reception) {
   if (reception.is_legible && !reception.slip.empty())
     slip_sightings_ = std::exchange(last_slip_, reception.slip) == reception.slip ? slip_sightings_ + 1 : 1;
   if (reception.is_legible || reception.is_line_fault) return;
-  take_body(sure_body(reception, sent, mode_), reception);
+  take_body(sure_body(reception, last_sent_, mode_), reception);
   // More bytes than a few could be the real reply, after a late one.
   const bool is_followed_by_few =
       mode_ != Mode::kRtu || reception.raw.size() <= reception.pdu.size() + 3 + kMostStrayBytes;

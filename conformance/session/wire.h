@@ -58,7 +58,7 @@ class Wire {
   bool remove_echo(Bytes sent, Instant deadline, Reception& reception);
   [[nodiscard]] bool has_the_known_slip(const Reception& reception, Bytes sent) const;
   void count_time(Bytes sent, Instant sent_end, std::size_t received);
-  void read_through_damage(Bytes sent, Reception& reception);
+  void read_through_damage(Reception& reception);
   void diagnose_line(Bytes sent, Reception& reception) const;
   void note_closing(Instant sent_end, Reception& reception) const;
   [[nodiscard]] ReplyContext context_for(Bytes sent);

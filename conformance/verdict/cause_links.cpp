@@ -81,6 +81,10 @@ Symptom effect_of(const Violation& violation) {
   if (symptom.kind == kCrash) return {kCrash};
   if (violation.is_fallout) return {kNamedRule, "lasting damage"};
   if (symptom.kind == kLostRequest) return {kDeaf};
+  // An echo of the right length has another cause than one that is cut short.
+  const RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
+  if (symptom.kind == kMalformed && request.sub_function && request.reply_length == request.length)
+    return {kMalformed, symptom.subject};
   if (symptom.kind == kDeaf || symptom.kind == kUnwantedReply ||
       (symptom.kind == kMalformed && !violation.finding.is_superficial))
     return {symptom.kind};

@@ -40,7 +40,7 @@ class AnswerLinker {
     for (const auto& [effect, group] : by_effect) {
       if (effect != Symptom{FindingKind::kMalformed} && effect.kind != FindingKind::kCheckRule) continue;
       for (const std::size_t member : group) {
-        if (!explained_by_quantities_.contains(member)) link_to_a_missing_refusal(member, served);
+        if (!explained_as_valid_.contains(member)) link_to_a_missing_refusal(member, served);
       }
     }
   }
@@ -118,7 +118,7 @@ class AnswerLinker {
     std::set<std::size_t> rest{members.begin(), members.end()};
     for (PatternMatch& match : matches) {
       for (std::size_t& member : match.members) rest.erase(member = members[member]);
-      if (match.is_about_quantities) explained_by_quantities_.insert(match.members.begin(), match.members.end());
+      if (match.is_about_valid_requests) explained_as_valid_.insert(match.members.begin(), match.members.end());
     }
     std::erase_if(rest, [&](std::size_t member) { return links_.sightings[member].is_a_variation; });
 
@@ -153,7 +153,7 @@ class AnswerLinker {
   void link_particular(const Symptom& effect, const Members& members) {
     const bool is_a_slip = effect.kind == FindingKind::kDamaged && !effect.subject.empty();
     if (is_a_slip || effect.kind == FindingKind::kWrongUnit) return links_.join(members);
-    // Of the malformed replies, only those with spare bits set have a subject here.
+    // Of the malformed replies, only those with spare bits set or with a wrong echo have a subject here.
     if (effect.kind == FindingKind::kMalformed && !effect.subject.empty()) links_.join_by_function(members);
     std::map<std::uint16_t, Members> exceptions_by_length;
     std::map<std::string, Members> frames_by_rule;
@@ -282,11 +282,19 @@ class AnswerLinker {
   void link_gates(Places& places) {
     std::multimap<std::size_t, GateIndex> by_size;
     for (GateIndex gate = 0; gate < profile_.gates.size(); ++gate) by_size.emplace(names_behind(gate).size(), gate);
+    std::map<GateIndex, Members> by_gate;
     for (const auto& [size, gate] : by_size) {
       Places blamed = places_that_blame(gate, places, true);
       blamed.merge(places_that_blame(gate, places, false));
       links_.join_all(blamed, fmt::format("the registers that '{}' guards", profile_.gates[gate].name));
       std::erase_if(places, [&](const auto& item) { return blamed.contains(item.first); });
+      if (!blamed.empty()) by_gate[gate] = blamed.begin()->second;
+    }
+    if (by_gate.size() < kSeveral) return;
+    // The fault is in code that all gates share, so it explains the other places that were served too.
+    links_.join_all(by_gate);
+    for (const auto& [place, members] : places) {
+      if (request_of(members.front()).closed_gate) links_.join({by_gate.begin()->second.front(), members.front()});
     }
   }
 
@@ -334,7 +342,7 @@ class AnswerLinker {
 
   std::map<std::pair<Symptom, bool>, Places> places_;  // By their effects, and by whether a value was out of range.
   Places guarded_places_;
-  std::set<std::size_t> explained_by_quantities_;
+  std::set<std::size_t> explained_as_valid_;
 };
 
 }  // namespace

@@ -36,18 +36,18 @@ using CounterError = std::pair<Cell, bool>;
 
 // Each counter has a test of its own for each kind of frame. Errors share a cause only if there are several alike.
 void link_alike(CauseLinks& links, const std::map<CounterError, std::map<Traffic, Members>>& errors) {
-  std::map<Traffic, std::map<Cell, Members>> by_traffic;
+  std::map<Traffic, std::map<Cell, Members>> too_high;
   std::map<Cell, Members> too_low;
   for (const auto& [error, kinds] : errors) {
     for (const auto& [traffic, group] : kinds) {
       links.join(group);
-      by_traffic[traffic][error.first] = group;
-      if (!error.second) too_low[error.first].insert(too_low[error.first].end(), group.begin(), group.end());
+      Members& alike = error.second ? too_high[traffic][error.first] : too_low[error.first];
+      alike.insert(alike.end(), group.begin(), group.end());
     }
     if (kinds.size() >= kSeveral) links.join_all(kinds);
   }
   if (too_low.size() >= kSeveral) links.join_all(too_low);
-  for (const auto& [traffic, counters] : by_traffic) {
+  for (const auto& [traffic, counters] : too_high) {
     if (counters.size() >= kSeveral) links.join_all(counters);
   }
 }

@@ -92,10 +92,11 @@ void link_unchecked_values(CauseLinks& links, const std::map<Locus, Members>& by
   }
 }
 
-// Reads that are always wrong make each function seem to write wrongly, and at more than one address.
+// Reads that are always wrong make each function seem to write wrongly, and not only at one address that it names.
 bool do_all_writes_seem_wrong(const CauseLinks& links, const Members& members, Table table) {
   std::set<Function> functions;
   std::set<Cell> cells;
+  bool has_a_stray = false;
   for (const std::size_t member : members) {
     const Violation& violation = links.at(member);
     if (!violation.reads_agree || !violation.function || wrong_cell_of(violation).table != table ||
@@ -103,11 +104,12 @@ bool do_all_writes_seem_wrong(const CauseLinks& links, const Members& members, T
       continue;
     functions.insert(links.function_of(member));
     cells.insert(wrong_cell_of(violation));
+    has_a_stray = has_a_stray || has_strayed(violation);
   }
   using enum Function;
   const auto writers =
       holds_bits(table) ? std::array{kWriteCoil, kWriteCoils} : std::array{kWriteRegister, kWriteRegisters};
-  return cells.size() > 1 && std::all_of(writers.begin(), writers.end(), [&](Function function) {
+  return (cells.size() > 1 || has_a_stray) && std::all_of(writers.begin(), writers.end(), [&](Function function) {
            return functions.contains(function) || !links.right.has_served(function);
          });
 }

@@ -48,6 +48,12 @@ struct Pattern {
   // NOLINTNEXTLINE(readability-implicit-bool-conversion): the compiler writes that comparison.
   friend std::strong_ordering operator<=>(const Pattern&, const Pattern&) = default;
 
+  [[nodiscard]] bool is_about_a_missing_test() const {
+    using enum Field;
+    return ((field == kSituation || field == kSituationFamily) && (value & kUnknownFunction) == 0) ||
+           (field >= kJustPastTheEnd && field <= kReachesTheTop);
+  }
+
   // Such a pattern is about code that all functions pass through, so one right answer in any function refutes it.
   [[nodiscard]] bool is_about_frames() const {
     using enum Field;
@@ -85,8 +91,8 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
   const auto is_only = [&](Situations some) {
     const Situations others = request.situations & ~some & ~(some == situations_of({kWrap}) ? kOutsideTheMap : 0);
     // A survey leaves most addresses in doubt.
-    const Situations likely =
-        request.situations | request.leniencies | (was_right || others != 0 ? 0 : request.doubts & kOutsideTheMap);
+    const Situations likely = request.situations | request.leniencies |
+                              (was_right || (others & ~kOutsideTheMap) != 0 ? 0 : request.doubts & kOutsideTheMap);
     return (likely & some) != 0 && (!was_right || others == 0);
   };
   const bool has_items =
@@ -119,9 +125,7 @@ bool fits(Pattern pattern, const RequestTraits& request, const Profile& profile,
     case Field::kLeavesByOne:
       return request.quantity > 1 && is_only(kOutsideTheMap) && ends_a_run(profile, request, 1);
     case Field::kReachesTheTop:
-      // Function 17h has two ranges, and its right refusal may be thanks to the other one.
-      return is_only(kOutsideTheMap) && reaches_the_top(request) &&
-             (!was_right || request.function != Function::kReadWrite);
+      return is_only(kOutsideTheMap) && reaches_the_top(request);
     case Field::kSeveralGroups:
       return request.has_several_groups;
     case Field::kLastAddress:
@@ -266,12 +270,18 @@ class PatternSearch {
       best_members = std::move(members);
     }
     if (best == nullptr) return std::nullopt;
+    const std::string text = text_of(*best, best_members);
+    // A test that so many functions lack is shared, though one of them may refuse some such requests for another
+    // reason.
+    if (best->pattern.is_about_a_missing_test() && function_count(best_members) > 2)
+      best_members = members_of({best->pattern});
     for (const std::size_t member : best_members) is_taken_[member] = true;
     const Field field = best->pattern.field;
-    return PatternMatch{best_members, text_of(*best, best_members),
-                        field == Field::kQuantity || field == Field::kLastAddress ||
-                            (field == Field::kQuantityRemainder && best->pattern.value != 0),
-                        field >= Field::kLargeQuantity && field <= Field::kQuantity};
+    return PatternMatch{
+        best_members, text,
+        field == Field::kQuantity || field == Field::kLastAddress || field == Field::kHighAddress ||
+            (field == Field::kQuantityRemainder && best->pattern.value != 0),
+        field == Field::kWholeFunction || (field >= Field::kLargeQuantity && field <= Field::kQuantity)};
   }
 
  private:
@@ -321,6 +331,9 @@ class PatternSearch {
         return variety(members, [](const RequestTraits& one) { return one.quantity % 8U; }) > 2;
       case Field::kQuantityRemainder:
         return quantities > 1;
+      // In a tiny table, any read of two items reaches a faulty address.
+      case Field::kLargeQuantity:
+        return pattern.value > 2 || function_count(members) == 1;
       case Field::kCrcEndsInZero:
       case Field::kQuantity:
       case Field::kHighAddress:

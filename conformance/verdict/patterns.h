@@ -18,7 +18,7 @@ struct PatternMatch {
   std::vector<std::size_t> members;  // By their indexes.
   std::string text;                  // Such as "quantities that are a multiple of 8".
   bool may_be_chance = false;        // It is so narrow that a part of a wider fault may fit it.
-  bool is_about_quantities = false;
+  bool is_about_valid_requests = false;
 };
 
 struct PatternQuery {

@@ -89,7 +89,7 @@ void CounterPanel::raise_all() {
   if (counters_.empty()) return;
   for (std::size_t count = 0; count < 2 * counters_.size() + 12; ++count) context_.session.ask(context_.probe);
   for (const Pdu& request : refused_reads(context_)) context_.session.ask(request);
-  if (context_.line.mode != Mode::kTcp) traffic_source(context_, Traffic::kBadChecksum)();
+  if (context_.line.mode != Mode::kTcp) context_.step(traffic_source(context_, Traffic::kBadChecksum));
 }
 
 void CounterPanel::expect_cleared(std::size_t exchanges_then) {
