@@ -23,6 +23,20 @@ Function CauseLinks::function_of(std::size_t index) const {
   return violation.stimulus.request ? violation.stimulus.request->function : violation.function.value_or(Function{});
 }
 
+RequestTraits CauseLinks::request_of(std::size_t index) const {
+  const Violation& violation = at(index);
+  RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
+  const std::optional<Situation> situation = violation.finding.symptom.situation;
+  if (situation && situation != Situation::kUnsupportedFunction)
+    request.situations |= situations_of({*situation}) & request.doubts;
+  request.leniencies &= situation ? situations_of({*situation}) : 0;
+  // A device that has never served a function may simply lack it, whatever else is wrong with the request.
+  if (profile.spec(request.function).supported != Truth::kYes && !right.has_served(request.function) &&
+      is_valid(request.function))
+    request.situations = situations_of({Situation::kUnsupportedFunction});
+  return request;
+}
+
 Locus CauseLinks::place_of(Cell cell) const {
   const Entry& entry = profile.entry(cell);
   const Table table = profile.stored(cell).table;

@@ -32,6 +32,8 @@ class CauseLinks {
 
   [[nodiscard]] const Violation& at(std::size_t index) const { return *sightings[index].violation; }
   [[nodiscard]] Function function_of(std::size_t index) const;
+  // With what its wrong answer has shown about it.
+  [[nodiscard]] RequestTraits request_of(std::size_t index) const;
   [[nodiscard]] Locus place_of(Cell cell) const;
 
   void join(const Members& members, const std::string& trigger = {});

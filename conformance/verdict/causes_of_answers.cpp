@@ -1,11 +1,10 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
 #include "conformance/verdict/cause_links.h"
+#include "conformance/verdict/causes_of_places.h"
 #include "conformance/verdict/patterns.h"
-#include "core/pdu/describe.h"
 
 namespace mbconform {
 
@@ -28,14 +27,12 @@ class AnswerLinker {
     // A request that does damage is mostly answered rightly, so the right answers say nothing about it.
     for (const auto& [effect, group] : fallout) links_.join_by_function(group);
     for (const auto& [effect, group] : by_effect) {
-      const auto is_illegal = [&](std::size_t member) { return request_of(member).situations != 0; };
+      const auto is_illegal = [&](std::size_t member) { return links_.request_of(member).situations != 0; };
       const bool is_an_answer = effect.kind == FindingKind::kWrongAnswer || effect.kind == FindingKind::kNoReply;
       if (is_an_answer && std::any_of(group.begin(), group.end(), is_illegal)) wrong_refusals_.insert(effect);
     }
     for (const auto& [effect, group] : by_effect) link(effect, group);
-    link_gates(guarded_places_);
-    link_places(guarded_places_);
-    for (const auto& [effect, places] : places_) link_places(places);
+    places_.link();
     const Members served = by_effect[{.kind = FindingKind::kWrongAnswer, .answer = Answer::served()}];
     for (const auto& [effect, group] : by_effect) {
       if (effect != Symptom{FindingKind::kMalformed} && effect.kind != FindingKind::kCheckRule) continue;
@@ -48,26 +45,11 @@ class AnswerLinker {
  private:
   // A cell that is to blame, and whether that showed in writing to it.
   using Culprits = std::map<std::pair<Cell, bool>, std::size_t>;
-  using Places = std::map<Locus, Members>;
-
-  [[nodiscard]] RequestTraits request_of(std::size_t index) const {
-    const Violation& violation = links_.at(index);
-    RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
-    const std::optional<Situation> situation = violation.finding.symptom.situation;
-    if (situation && situation != Situation::kUnsupportedFunction)
-      request.situations |= situations_of({*situation}) & request.doubts;
-    request.leniencies &= situation ? situations_of({*situation}) : 0;
-    // A device that has never served a function may simply lack it, whatever else is wrong with the request.
-    if (profile_.spec(request.function).supported != Truth::kYes && !links_.right.has_served(request.function) &&
-        is_valid(request.function))
-      request.situations = situations_of({Situation::kUnsupportedFunction});
-    return request;
-  }
 
   // The one cell that a wrong answer can be about, if there is one.
   [[nodiscard]] std::optional<Cell> cell_to_blame(std::size_t index) const {
     const Violation& violation = links_.at(index);
-    const RequestTraits request = request_of(index);
+    const RequestTraits request = links_.request_of(index);
     const auto table = facts_of(request.function).table;
     const auto range = request.written ? request.written : request.read;
     const bool may_be_local = violation.kind() == FindingKind::kWrongAnswer ||
@@ -82,7 +64,7 @@ class AnswerLinker {
   }
 
   [[nodiscard]] bool reaches(std::size_t index, Cell cell, bool by_writing) const {
-    const RequestTraits request = request_of(index);
+    const RequestTraits request = links_.request_of(index);
     const auto table = facts_of(request.function).table;
     const auto range = by_writing ? request.written : request.read;
     // No address can explain why a request was served that should have been refused for another reason.
@@ -100,13 +82,15 @@ class AnswerLinker {
   }
 
   [[nodiscard]] bool other_refusals_differ(const Symptom& effect) const {
-    return effect.kind != FindingKind::kMalformedException && wrong_refusals_.size() > wrong_refusals_.count(effect);
+    // How a refusal is written, and when, does not depend on which one it is.
+    return effect.kind != FindingKind::kMalformedException && effect.kind != FindingKind::kLate &&
+           wrong_refusals_.size() > wrong_refusals_.count(effect);
   }
 
   void link(const Symptom& effect, const Members& members) {
     std::vector<WrongAnswer> wrong;
     for (const std::size_t member : members)
-      wrong.push_back({request_of(member), links_.sightings[member].is_a_variation});
+      wrong.push_back({links_.request_of(member), links_.sightings[member].is_a_variation});
     const bool is_an_answer = effect.kind == FindingKind::kWrongAnswer;
     std::vector<PatternMatch> matches = find_patterns(
         wrong, {profile_, links_.mode, links_.right,
@@ -126,15 +110,8 @@ class AnswerLinker {
     for (const std::size_t member : rest) {
       const std::optional<Cell> cell = cell_to_blame(member);
       if (!cell) continue;
-      culprits.try_emplace({*cell, request_of(member).written.has_value()}, member);
-      const bool is_about_bounds =
-          request_of(member).situations == situations_of({Situation::kOutOfRange}) || effect.answer == kIllegalValue;
-      // A register that needs the wrong password is both served and refused wrongly.
-      const Entry& entry = profile_.entry(*cell);
-      const bool is_guarded = !entry.needs.empty() || (request_of(member).written && !entry.write_needs.empty());
-      const bool is_about_access = is_an_answer && !is_about_bounds && is_guarded;
-      (is_about_access ? guarded_places_ : places_[{effect, is_about_bounds}])[links_.place_of(*cell)].push_back(
-          member);
+      culprits.try_emplace({*cell, links_.request_of(member).written.has_value()}, member);
+      places_.add(member, *cell);
     }
     link_matches(matches, culprits);
     link_chance_matches(matches);
@@ -147,6 +124,21 @@ class AnswerLinker {
     }
     link_unexplained(unexplained);
     link_particular(effect, members);
+    link_whole_functions(effect, members);
+  }
+
+  // A function that is missing, or that goes wrong in several of its sub-functions, does so whatever else is asked.
+  void link_whole_functions(const Symptom& effect, const Members& members) {
+    std::map<Function, std::map<std::optional<std::uint16_t>, Members>> groups;
+    for (const std::size_t member : members)
+      groups[links_.function_of(member)][links_.request_of(member).sub_function].push_back(member);
+    for (const auto& [function, by_sub_function] : groups) {
+      if (effect.answer == kIllegalFunction && !links_.right.has_served(function)) {
+        links_.join_all(by_sub_function);
+      } else if (by_sub_function.size() - by_sub_function.count(std::nullopt) >= kSeveral) {
+        links_.join_all(by_sub_function);
+      }
+    }
   }
 
   // Some ways of going wrong are too particular to be found twice in one device.
@@ -161,9 +153,9 @@ class AnswerLinker {
     for (const std::size_t member : members) {
       if (links_.at(member).is_only_framing) frames_by_rule[links_.at(member).finding.rule.text].push_back(member);
       if (effect.kind == FindingKind::kMalformedException)
-        exceptions_by_length[request_of(member).reply_length].push_back(member);
+        exceptions_by_length[links_.request_of(member).reply_length].push_back(member);
       // Exceptions 01 to 03 may mean that a function or an address is missing, or that a limit is low.
-      const Situations situations = request_of(member).situations;
+      const Situations situations = links_.request_of(member).situations;
       if (situations != 0 && effect.answer.is_refusal() && effect.answer != kIllegalAddress &&
           effect.answer != kIllegalValue && effect.answer != kIllegalFunction)
         codes_by_situation[situations].push_back(member);
@@ -174,17 +166,11 @@ class AnswerLinker {
   }
 
   void link_matches(std::vector<PatternMatch>& matches, const Culprits& culprits) {
-    std::map<Function, std::map<std::size_t, Members>> by_function;
     for (PatternMatch& match : matches) {
       // Requests that all reach a faulty address need no other explanation.
       const std::optional<std::size_t> culprit = culprit_for(match.members, culprits);
       if (culprit) match.members.push_back(*culprit);
       links_.join(match.members, culprit ? "" : match.text);
-      if (request_of(match.members.front()).sub_function)
-        by_function[links_.function_of(match.members.front())][match.members.front()] = match.members;
-    }
-    for (const auto& [function, groups] : by_function) {
-      if (groups.size() >= kSeveral) links_.join_all(groups, "several sub-functions");
     }
   }
 
@@ -192,7 +178,7 @@ class AnswerLinker {
   void link_chance_matches(const std::vector<PatternMatch>& matches) {
     for (const PatternMatch& narrow : matches) {
       const auto is_kin = [&](const PatternMatch& other) {
-        return &other != &narrow && request_of(other.members.front()).is_servable &&
+        return &other != &narrow && links_.request_of(other.members.front()).is_servable &&
                links_.at(other.members.front()).finding.symptom == links_.at(narrow.members.front()).finding.symptom &&
                first_of_pair(links_.function_of(other.members.front())) ==
                    first_of_pair(links_.function_of(narrow.members.front()));
@@ -215,7 +201,7 @@ class AnswerLinker {
         const bool is_alike = symptom == own || (links_.sightings[other].check == links_.sightings[member].check &&
                                                  symptom.situation == own.situation);
         return is_alike && links_.function_of(other) == links_.function_of(member) &&
-               request_of(other).sub_function == request_of(member).sub_function;
+               links_.request_of(other).sub_function == links_.request_of(member).sub_function;
       };
       if (std::none_of(match.members.begin(), match.members.end(), is_kin)) continue;
       links_.join({match.members.front(), member});
@@ -230,7 +216,7 @@ class AnswerLinker {
     const std::optional<Cell> cell = cell_to_blame(member);
     for (const PatternMatch& match : matches) {
       for (const std::size_t other : match.members) {
-        if (cell && cell_to_blame(other) == cell && request_of(other).situations == 0 &&
+        if (cell && cell_to_blame(other) == cell && links_.request_of(other).situations == 0 &&
             links_.function_of(other) == links_.function_of(member))
           links_.join({other, member});
       }
@@ -242,7 +228,7 @@ class AnswerLinker {
     std::map<std::size_t, Members> by_check;
     Members intermittent;
     for (const std::size_t member : members) {
-      const RequestTraits request = request_of(member);
+      const RequestTraits request = links_.request_of(member);
       by_situation[with_their_families(request.situations)].push_back(member);
       // They have in common whatever their check does, which may be something that no pattern knows of.
       if (!links_.at(member).is_crash() && request.situations != situations_of({Situation::kUnsupportedFunction}))
@@ -258,79 +244,13 @@ class AnswerLinker {
     links_.join(intermittent);
   }
 
-  // Those at one place have one cause. So have those at many places.
-  void link_places(const Places& places) {
-    for (const auto& [place, members] : places) {
-      const std::string trigger = place.name.empty()
-                                      ? "requests that reach " + describe(Cell{place.table, place.address})
-                                      : "requests for " + place.name;
-      links_.join(members, members.size() > 1 ? trigger : "");
-    }
-    std::map<Table, Places> unnamed;
-    for (const auto& [place, members] : places) {
-      if (place.name.empty()) unnamed[place.table][place] = members;
-    }
-    const std::string trigger = "requests for many addresses";
-    for (const auto& [table, some] : unnamed) {
-      if (some.size() >= kSeveral) links_.join_all(some, trigger);
-    }
-    if (places.size() >= kManyRegisters) links_.join_all(places, trigger);
-  }
-
-  // A gate is to blame if most of what it guards is served while it is closed, or is refused while it is open. Those
-  // places are taken out of `places`.
-  void link_gates(Places& places) {
-    std::multimap<std::size_t, GateIndex> by_size;
-    for (GateIndex gate = 0; gate < profile_.gates.size(); ++gate) by_size.emplace(names_behind(gate).size(), gate);
-    std::map<GateIndex, Members> by_gate;
-    for (const auto& [size, gate] : by_size) {
-      Places blamed = places_that_blame(gate, places, true);
-      blamed.merge(places_that_blame(gate, places, false));
-      links_.join_all(blamed, fmt::format("the registers that '{}' guards", profile_.gates[gate].name));
-      std::erase_if(places, [&](const auto& item) { return blamed.contains(item.first); });
-      if (!blamed.empty()) by_gate[gate] = blamed.begin()->second;
-    }
-    if (by_gate.size() < kSeveral) return;
-    // The fault is in code that all gates share, so it explains the other places that were served too.
-    links_.join_all(by_gate);
-    for (const auto& [place, members] : places) {
-      if (request_of(members.front()).closed_gate) links_.join({by_gate.begin()->second.front(), members.front()});
-    }
-  }
-
-  [[nodiscard]] std::set<std::string> names_behind(GateIndex gate) const {
-    std::set<std::string> names;
-    for (const Entry& entry : profile_.entries) {
-      if (entry.is_present() && std::count(entry.needs.begin(), entry.needs.end(), gate) +
-                                        std::count(entry.write_needs.begin(), entry.write_needs.end(), gate) >
-                                    0)
-        names.insert(entry.name);
-    }
-    return names;
-  }
-
-  // None, unless they are enough.
-  [[nodiscard]] Places places_that_blame(GateIndex gate, Places places, bool by_being_served) const {
-    const std::set<std::string> guarded = names_behind(gate);
-    const auto blames_it = [&](std::size_t member) {
-      if (links_.at(member).finding.symptom.answer.is_served() != by_being_served) return false;
-      return !by_being_served || request_of(member).closed_gate == gate;
-    };
-    std::erase_if(places, [&](const auto& item) {
-      return !guarded.contains(item.first.name) || std::none_of(item.second.begin(), item.second.end(), blames_it);
-    });
-    const bool are_enough = places.size() >= (by_being_served ? kSeveral : kManyRegisters) ||
-                            (places.size() > 1 && 2 * places.size() > guarded.size());
-    return are_enough ? places : Places{};
-  }
-
   // Where the model cannot tell that a request must be refused, a device that fails to refuse it gives a malformed
   // reply.
   void link_to_a_missing_refusal(std::size_t member, const Members& served) {
-    const RequestTraits request = request_of(member);
+    const RequestTraits request = links_.request_of(member);
     const Situations doubts = with_their_families(request.doubts & ~situations_of({Situation::kUnsupportedFunction}));
     const auto cause = std::find_if(served.begin(), served.end(), [&](std::size_t other) {
-      return links_.function_of(other) == request.function && (request_of(other).situations & doubts) != 0;
+      return links_.function_of(other) == request.function && (links_.request_of(other).situations & doubts) != 0;
     });
     const bool is_mostly_right = (request.read || request.written) && links_.right.has(request);
     if (cause != served.end() && !is_mostly_right) links_.join({*cause, member});
@@ -339,9 +259,7 @@ class AnswerLinker {
   CauseLinks& links_;
   const Profile& profile_;
   std::set<Symptom> wrong_refusals_;  // What has come in place of an exception that was due.
-
-  std::map<std::pair<Symptom, bool>, Places> places_;  // By their effects, and by whether a value was out of range.
-  Places guarded_places_;
+  PlaceLinker places_{links_};
   std::set<std::size_t> explained_as_valid_;
 };
 

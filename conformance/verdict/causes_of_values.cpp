@@ -51,25 +51,25 @@ void link_refused_writes(CauseLinks& links, const Members& members, const Member
 
 // The value is at an address that the write before it did not name.
 bool has_strayed(const Violation& violation) {
-  const auto written = violation.stimulus.request.value_or(RequestTraits{}).written;
-  // One with no function was found changed before the write under test was sent.
-  return violation.kind() == FindingKind::kNeighbourChanged ||
-         (violation.kind() == FindingKind::kWrongAfterWrite &&
-          (!violation.function || (written && !written->contains(wrong_cell_of(violation).address))));
+  return violation.kind() == FindingKind::kNeighbourChanged || violation.stray == Stray::kToANeighbour;
 }
+
+// It was found before the write under test was sent, so any earlier write may have caused it.
+bool is_left_over(const Violation& violation) { return !violation.function; }
 
 // Either a function is at fault, wherever it writes, or an address is, whatever writes to it.
 void link_served_writes(CauseLinks& links, const Members& members, std::map<Locus, Members>& by_place) {
   std::map<Locus, std::set<Function>> functions_at;
   std::map<Function, std::set<Locus>> places_of;
   for (const std::size_t member : members) {
-    if (has_strayed(links.at(member))) continue;
+    if (has_strayed(links.at(member)) || is_left_over(links.at(member))) continue;
     const Locus place = links.place_of(wrong_cell_of(links.at(member)));
     functions_at[place].insert(links.function_of(member));
     places_of[links.function_of(member)].insert(place);
   }
   std::map<Table, Members> by_table;
   for (const std::size_t member : members) {
+    if (is_left_over(links.at(member))) continue;
     const Locus place = links.place_of(wrong_cell_of(links.at(member)));
     const bool is_local =
         places_of[links.function_of(member)].size() < (place.name.empty() ? kSeveral : kManyRegisters) &&
@@ -77,6 +77,16 @@ void link_served_writes(CauseLinks& links, const Members& members, std::map<Locu
     (is_local ? by_place[place] : by_table[place.table]).push_back(member);
   }
   for (const auto& [table, group] : by_table) links.join_by_function(group);
+  for (const std::size_t member : members) {
+    if (!is_left_over(links.at(member))) continue;
+    const Locus place = links.place_of(wrong_cell_of(links.at(member)));
+    const Members& others = by_table[place.table];
+    if (by_place.contains(place) || others.empty()) {
+      by_place[place].push_back(member);
+    } else {
+      links.join({others.front(), member});
+    }
+  }
 }
 
 // A register that ignores writes does not look at their values either.
@@ -87,7 +97,8 @@ void link_unchecked_values(CauseLinks& links, const std::map<Locus, Members>& by
         !violation.finding.symptom.answer.is_served())
       continue;
     const auto found = by_place.find(links.place_of(*violation.finding.cell));
-    if (found != by_place.end() && links.at(found->second.front()).kind() == FindingKind::kWrongAfterWrite)
+    if (found != by_place.end() && links.at(found->second.front()).kind() != FindingKind::kWrongValue &&
+        !is_left_over(links.at(found->second.front())))
       links.join({found->second.front(), member});
   }
 }
@@ -99,7 +110,7 @@ bool do_all_writes_seem_wrong(const CauseLinks& links, const Members& members, T
   bool has_a_stray = false;
   for (const std::size_t member : members) {
     const Violation& violation = links.at(member);
-    if (!violation.reads_agree || !violation.function || wrong_cell_of(violation).table != table ||
+    if (!violation.reads_agree || is_left_over(violation) || wrong_cell_of(violation).table != table ||
         violation.stimulus.oddity != Oddity::kNone)
       continue;
     functions.insert(links.function_of(member));
@@ -127,9 +138,9 @@ void link_wrong_values(CauseLinks& links, const Members& members, const Members&
     const Cell cell = wrong_cell_of(violation);
     const Entry& entry = links.profile.entry(cell);
     if (violation.reads_disagree) continue;
-    // What was expected of one with no function comes from an earlier read.
+    // What was expected of a left-over one comes from an earlier read.
     if (misread.contains(cell.table) &&
-        (!violation.reads_agree || !violation.function || do_all_writes_seem_wrong(links, members, cell.table))) {
+        (!violation.reads_agree || is_left_over(violation) || do_all_writes_seem_wrong(links, members, cell.table))) {
       links.join({misread.at(cell.table), member});
     } else if (violation.kind() == FindingKind::kWrongValue &&
                (entry.reads || entry.steadiness != Steadiness::kStable)) {

@@ -333,9 +333,10 @@ class PatternSearch {
         return quantities > 1;
       // In a tiny table, any read of two items reaches a faulty address.
       case Field::kLargeQuantity:
-        return pattern.value > 2 || function_count(members) == 1;
-      case Field::kCrcEndsInZero:
       case Field::kQuantity:
+        return (pattern.value > 2 || function_count(members) == 1) &&
+               (ends > 1 || pattern.field == Field::kLargeQuantity);
+      case Field::kCrcEndsInZero:
       case Field::kHighAddress:
       case Field::kReachesTheTop:
         return ends > 1;
