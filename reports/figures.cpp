@@ -46,8 +46,12 @@ void CoverageMap::add(const MapSpan& span) {
   std::vector<std::uint8_t>& table = tables_[index_of(span.table)];
   table.resize(kAddressSpace);
   const auto mark = static_cast<std::uint8_t>(static_cast<int>(span.coverage) + 1);
-  for (std::uint8_t& cell : std::span{table}.subspan(span.range.first().value, span.range.count()))
-    cell = std::max(cell, mark);
+  std::span<std::uint8_t> cells = std::span{table}.subspan(span.range.first().value, span.range.count());
+  // gcc vectorises a loop at -O2 only if it knows its length.
+  for (constexpr std::size_t kBlock = 16; cells.size() >= kBlock; cells = cells.subspan(kBlock)) {
+    for (std::uint8_t& cell : cells.first<kBlock>()) cell = std::max(cell, mark);
+  }
+  for (std::uint8_t& cell : cells) cell = std::max(cell, mark);
 }
 
 std::vector<MapSpan> CoverageMap::spans() const {

@@ -21,12 +21,22 @@ void VirtualLink::plan_poll(std::optional<Instant> uptime) {
   next_poll_ = uptime ? std::optional{*uptime + powered_at_.time_since_epoch()} : std::nullopt;
 }
 
+bool VirtualLink::send_at_once(Bytes rest) {
+  const Duration time = character_ * std::ssize(rest);
+  const std::optional<Instant> due = device_.receive_rest(rest, character_, uptime() + time);
+  if (!due) return false;
+  now_ += time;
+  plan_poll(due);
+  return true;
+}
+
 Instant VirtualLink::send(Bytes bytes, LineError error) {
   for (std::size_t index = 0; index < bytes.size(); ++index) {
     const Instant end = now_ + character_;
     if (next_poll_ && *next_poll_ < end) poll_until(end - 1ns, false);
     now_ = end;
     plan_poll(device_.receive(bytes[index], index == bytes.size() / 2 ? error : LineError::kNone, uptime(), *this));
+    if (index == 0 && error == LineError::kNone && send_at_once(bytes.subspan(1))) break;
   }
   return now_;
 }

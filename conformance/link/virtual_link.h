@@ -34,6 +34,8 @@ class VirtualLink final : public Link, private Transmitter {
   };
 
   void transmit(Bytes bytes, Instant start) override;
+  // Returns whether the device has taken them so.
+  bool send_at_once(Bytes rest);
   void poll_until(Instant limit, bool stops_at_a_reply);
   void plan_poll(std::optional<Instant> uptime);
   void drop_backlog();

@@ -12,15 +12,20 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
 
-// "fail" and each symptom, or else the verdict.
-std::set<std::string> outcome_of(const RunRecord& run, const std::string& check) {
-  std::set<std::string> outcome;
+// The verdict of the check's first result, and its symptom.
+std::string outcome_of(const RunRecord& run, const std::string& check) {
+  const auto result =
+      std::find_if(run.results.begin(), run.results.end(), [&](const CheckResult& one) { return one.id == check; });
+  if (result == run.results.end()) return "no result";
+  return std::string{name_of(result->verdict)} + (result->verdict == Verdict::kFail ? ": " + result->symptom : "");
+}
+
+std::vector<std::string> symptoms_of(const RunRecord& run) {
+  std::vector<std::string> symptoms;
   for (const CheckResult& result : run.results) {
-    if (check_of(result.id) != check) continue;
-    if (result.verdict == Verdict::kFail) outcome.insert(result.gravity == Gravity::kCrashOrHang ? "dies" : "fail");
-    if (result.id == check && result.verdict != Verdict::kFail) outcome.emplace(name_of(result.verdict));
+    if (result.verdict == Verdict::kFail) symptoms.push_back(result.symptom);
   }
-  return outcome;
+  return symptoms;
 }
 
 std::vector<std::string> draw_faults(std::uint64_t seed) {
@@ -48,6 +53,17 @@ TEST_P(RandomFaults, EachCheckAloneGivesWhatItGivesInTheWholeRun) {
     if (result.is_about_the_run || check_of(result.id) != result.id || !is_in_the_sample) continue;
     EXPECT_EQ(outcome_of(slave.run({result.id}), result.id), outcome_of(whole, result.id))
         << result.id << " with " << testing::PrintToString(faults) << ": " << result.message;
+  }
+}
+
+TEST_P(RandomFaults, TheRerunOfEachCauseShowsItsSymptom) {
+  const std::vector<std::string> faults = draw_faults(GetParam());
+  const FaultySlave slave{faults};
+  for (const CheckResult& result : slave.run().results) {
+    if (result.verdict != Verdict::kFail || result.cause != result.id) continue;
+    EXPECT_THAT(symptoms_of(slave.run(result.needs_checks.value_or(std::vector{check_of(result.id)}))),
+                Contains(result.symptom))
+        << result.id << " with " << testing::PrintToString(faults);
   }
 }
 
@@ -111,6 +127,37 @@ TEST(Independence, ALowLimitDoesNotHideAHangAtAnotherQuantity) {
   EXPECT_THAT(causes_with(run, Verdict::kFail),
               ElementsAre(HasSubstr("quantities of 1969 or more"),
                           AllOf(HasSubstr("read 256 discrete inputs"), HasSubstr("answered nothing more"))));
+}
+
+TEST(Independence, ACounterThatCannotBeReadDoesNotHideAFaultInAnother) {
+  const TurnHandler no_bus_errors =
+      on_pdu("08 00 0C", [](Turn& turn) { refuse(turn, std::get<Frame>(turn.event).pdu, 0x04); });
+  EXPECT_THAT(
+      causes_with(FaultySlave{{"counters-eight-bits"}, {no_bus_errors}}.run({"counters.sixteen-bits"}), Verdict::kFail),
+      Contains(HasSubstr("over 260 served frames")));
+}
+
+TEST(Independence, AnAddressThatCannotBeReadDoesNotKeepWritesFromBeingTested) {
+  const TurnHandler fails_at_3 =
+      on_request({Function::kReadHolding}, [](Turn& turn, const Request& request, Bytes pdu) {
+        const auto range = read_extent(request).value_or(Extent{}).range();
+        range && range->contains(Address{3}) ? refuse(turn, pdu, 0x04) : turn.serve();
+      });
+  FaultySlave slave{{"mask-write-formula"}, {fails_at_3}};
+  slave.options.settings = parse_settings(builtin("generic"), {"holding=0-199", "scratch_holding=0-199"});
+  EXPECT_THAT(causes_with(slave.run({"mask-write.masks"}), Verdict::kFail), Contains(HasSubstr("after \"mask-write")));
+}
+
+TEST(Independence, AReadingOutsideItsRangeDoesNotStopAChecksOtherRequests) {
+  const TurnHandler reads_too_high =
+      after_serving({Function::kReadHolding}, [](Turn& turn, const Request& request, Bytes) {
+        if (read_extent(request).value_or(Extent{}).start == Address{0}) turn.reply[2] = 0x7F;
+      });
+  const TurnHandler refuses_calibration =
+      on_pdu("09 00 00", [](Turn& turn) { refuse(turn, std::get<Frame>(turn.event).pdu, 0x03); });
+  const FaultySlave slave{{}, {reads_too_high, refuses_calibration}, "westlock-intellis"};
+  EXPECT_THAT(causes_with(slave.run({"program.calibrate"}), Verdict::kFail),
+              testing::UnorderedElementsAre(HasSubstr("expected 0 to 1023"), HasSubstr("got exception 03")));
 }
 
 TEST(Independence, TheSurveyTakesNoEmptyReplyForAnAddress) {

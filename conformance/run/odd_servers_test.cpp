@@ -45,6 +45,25 @@ TEST_F(OddServer, AGivenConnectDelayComesBeforeTheFirstRequestOfEachConnection) 
   EXPECT_GT(lab_.connect().connections(), 1U);
 }
 
+TEST_F(OddServer, ATransactionIdThatIsAlwaysZeroHasOneCauseAndNoReplyIsTakenForARepeat) {
+  lab_.handler = [](Turn& turn) {
+    turn.serve();
+    turn.transaction = 0;
+  };
+  EXPECT_THAT(problems_of(lab_.run()), ElementsAre(HasSubstr("its transaction id is 0000")));
+}
+
+TEST_F(OddServer, AWrongTransactionIdAndAWrongLengthAreBothNamed) {
+  lab_.handler = [](Turn& turn) {
+    turn.serve();
+    turn.transaction = 0;
+    turn.seal();
+    if (!turn.wire.empty()) turn.wire[5] += 2;
+  };
+  EXPECT_THAT(causes_with(lab_.run({"read-holding.*"}), Verdict::kFail),
+              ElementsAre(AllOf(HasSubstr("its length field says"), HasSubstr("its transaction id is 0000"))));
+}
+
 TEST_F(OddServer, OneThatClosesAfterEachReplyGetsNoFailure) {
   lab_.handler = [&](Turn& turn) {
     if (turn.memo == static_cast<std::int64_t>(lab_.connect().connections())) return;

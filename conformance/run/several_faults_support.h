@@ -4,25 +4,31 @@
 
 namespace mbconform {
 
-// For tests: the generic slave with named faults and with others, on virtual time.
+// For tests: a reference slave with named faults and with others, on virtual time.
 class FaultySlave {
  public:
-  explicit FaultySlave(const std::vector<std::string>& names, std::vector<TurnHandler> handlers = {})
-      : faults_{find_faults(names)}, handlers_{std::move(handlers)} {}
+  explicit FaultySlave(const std::vector<std::string>& names, std::vector<TurnHandler> handlers = {},
+                       const std::string& profile = "generic")
+      : options{in_process_options(builtin(profile))},
+        profile_{builtin(profile)},
+        document_{load_profile_document(profile)},
+        faults_{find_faults(names)},
+        handlers_{std::move(handlers)} {}
 
   [[nodiscard]] RunRecord run(const std::vector<std::string>& only = {}) const {
     std::array suite{checks_};
     Selection{only}.apply(suite);
     const auto slave =
         make_slave(document_, {.line = options.line, .unit = options.unit, .faults = faults_, .behaviours = handlers_});
-    return run_in_process(builtin("generic"), suite[0], *slave, options);
+    return run_in_process(profile_, suite[0], *slave, options);
   }
 
-  RunOptions options = in_process_options(builtin("generic"));
+  RunOptions options;
 
  private:
-  Checks checks_ = generate_checks(builtin("generic"), Mode::kRtu);
-  Node document_ = load_profile_document("generic");
+  const Profile& profile_;
+  Node document_;
+  Checks checks_ = generate_checks(profile_, Mode::kRtu);
   std::vector<const Fault*> faults_;
   std::vector<TurnHandler> handlers_;
 };

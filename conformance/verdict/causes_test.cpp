@@ -83,6 +83,74 @@ TEST(Causes, WhatADeviceAnswersStoresAndCountsForAnotherUnitHasOne) {
   EXPECT_THAT(causes_with(FaultySlave{{"refuses-for-other-units"}}.run(), Verdict::kFail), SizeIs(1));
 }
 
+// The four reads share one test of the range. `is_let_through` says which ranges outside the map it misses.
+TurnHandler with_a_leaky_range_check(std::function<bool(const Profile&, Table, Extent)> is_let_through) {
+  using enum Function;
+  return on_request(
+      {kReadCoils, kReadDiscrete, kReadHolding, kReadInput},
+      [is_let_through = std::move(is_let_through)](Turn& turn, const Request& request, Bytes pdu) {
+        turn.serve();
+        const Table table = facts_of(request.function).table.value_or(Table::kHolding);
+        const Extent extent = read_extent(request).value_or(Extent{});
+        if (Answer::of(turn.reply) != kIllegalAddress || !is_let_through(turn.slave.profile(), table, extent)) return;
+        const std::size_t size = bytes_for_items(table, extent.quantity);
+        turn.reply = Pdu{}.byte(pdu[0]).byte(size).fill(size, 0);
+      });
+}
+
+TEST(Causes, ARangeCheckThatIsOffByOneHasOneInAllTables) {
+  const TurnHandler handler = with_a_leaky_range_check([](const Profile& profile, Table table, Extent extent) {
+    const auto is_there = [&](std::int64_t offset) {
+      const auto address = extent.start.plus(offset);
+      return address && profile.entry({table, *address}).is_present();
+    };
+    return is_there(0) && is_there(extent.quantity - 2);
+  });
+  EXPECT_THAT(causes_with(FaultySlave{{}, {handler}}.run({"read-*"}), Verdict::kFail),
+              ElementsAre(HasSubstr("starts inside the map and ends one address past it")));
+}
+
+TEST(Causes, ARangeWhoseEndIsAddedInSixteenBitsHasOne) {
+  const TurnHandler handler = with_a_leaky_range_check([](const Profile&, Table, Extent extent) {
+    return extent.quantity > 1 && extent.start.value + extent.quantity > 0xFFFF;
+  });
+  EXPECT_THAT(causes_with(FaultySlave{{}, {handler}}.run({"read-*"}), Verdict::kFail), SizeIs(1));
+}
+
+TEST(Causes, ARefusalOfSeveralFileGroupsIsSaidToBeThat) {
+  const TurnHandler handler = on_request({Function::kReadFile}, [](Turn& turn, const Request&, Bytes pdu) {
+    pdu.size() > 9 ? refuse(turn, pdu, 0x01) : turn.serve();
+  });
+  EXPECT_THAT(causes_with(FaultySlave{{}, {handler}}.run({"read-file.*"}), Verdict::kFail),
+              testing::Contains(HasSubstr("any request with more than one group")));
+}
+
+struct TwoFaults {
+  std::string one;
+  std::string other;
+  std::string profile = "generic";
+};
+class LookAlikes : public testing::TestWithParam<TwoFaults> {};
+INSTANTIATE_TEST_SUITE_P(Pairs, LookAlikes,
+                         testing::Values(TwoFaults{"exception-without-code", "range-wraps"},
+                                         TwoFaults{"slow-exceptions", "range-wraps", "despatch-protocol-plus"},
+                                         TwoFaults{"despatch-level1-opens-level2", "despatch-written-while-running",
+                                                   "despatch-protocol-plus"},
+                                         TwoFaults{"hangs-on-bad-first-frame", "hangs-at-clock-wrap"},
+                                         TwoFaults{"bits-packed-by-address", "coil-write-spills"},
+                                         TwoFaults{"loopback-cut-short", "loopback-seven-bits"},
+                                         TwoFaults{"wrong-unit-in-reply", "gap-inside-reply"},
+                                         TwoFaults{"file-reference-unchecked", "file-write-not-stored"},
+                                         TwoFaults{"ignores-checksum", "clear-does-nothing"},
+                                         TwoFaults{"answers-every-unit", "frames-by-length"},
+                                         TwoFaults{"whole-write-echoed", "write-lands-far-away"}),
+                         [](const auto& it) { return test_name(it.param.one); });
+
+TEST_P(LookAlikes, NeitherHidesNorSplitsTheOther) {
+  const FaultySlave slave{{GetParam().one, GetParam().other}, {}, GetParam().profile};
+  EXPECT_THAT(causes_with(slave.run(), Verdict::kFail), SizeIs(2));
+}
+
 TEST(Causes, EachFailureNamesTheFirstResultOfItsCause) {
   const RunRecord run = FaultySlave{{"bit-count-one-more", "any-coil-value", "ignores-checksum"}}.run();
   std::set<std::string> seen;

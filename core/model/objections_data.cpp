@@ -126,6 +126,8 @@ void Objector::examine_gates(const std::vector<GateIndex>& gates, Cell cell) {
     examine_value(entry, cell,
                   masks != nullptr && old ? apply_masks(*old, masks->and_mask, masks->or_mask)
                                           : written_value(request_, written.offset_of(address)));
+    // Without bounds, the other values can add nothing to that.
+    if (!entry.min && !entry.max && decision.is_certain(Situation::kUnlistedValue)) return;
   }
 }
 

@@ -40,10 +40,17 @@ bool DeviceState::contradicts(Cell first, std::span<const std::uint16_t> values)
   const std::size_t begin = first.index();
   if (std::equal(values.begin(), values.end(), &values_[begin])) return false;
   unsigned differing = 0;
-  for (std::size_t offset = 0; offset < values.size(); ++offset) {
+  const auto compare = [&](std::size_t offset) {
     differing |= static_cast<unsigned>(known_[begin + offset]) &
                  static_cast<unsigned>(values_[begin + offset] != values[offset]);
+  };
+  // gcc vectorises a loop at -O2 only if it knows its length.
+  constexpr std::size_t kBlock = 16;
+  std::size_t done = 0;
+  for (; done + kBlock <= values.size(); done += kBlock) {
+    for (std::size_t index = 0; index < kBlock; ++index) compare(done + index);
   }
+  for (; done < values.size(); ++done) compare(done);
   return differing != 0;
 }
 

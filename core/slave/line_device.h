@@ -27,6 +27,11 @@ class LineDevice {
   virtual void hang_up() {}
   // `at` is the end of the stop bit. Returns when poll() is next due, if ever.
   virtual std::optional<Instant> receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) = 0;
+  // A faster way to give it the rest of a frame: sound bytes that follow the last one, one in each `character` up to
+  // `end`. Returns when poll() is next due; or nothing if it has not taken them, and must get them one by one.
+  virtual std::optional<Instant> receive_rest(Bytes /*bytes*/, Duration /*character*/, Instant /*end*/) {
+    return std::nullopt;
+  }
   virtual std::optional<Instant> poll(Instant now, Transmitter& line) = 0;
 };
 

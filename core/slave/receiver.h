@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tuple>
+
 #include "core/framing/ascii_framer.h"
 #include "core/framing/mbap.h"
 #include "core/framing/rtu_framer.h"
@@ -16,6 +18,8 @@ class Receiver {
     if (mode_ == Mode::kRtu) return rtu_.on_byte(byte, at, error);
     return mode_ == Mode::kAscii ? ascii_.on_byte(byte, at, error) : mbap_.on_byte(byte);
   }
+  // For bytes that follow the last one without a pause, so that they end no frame.
+  void continue_rtu_frame(Bytes bytes, Instant end) { std::ignore = rtu_.on_bytes(bytes, end); }
   [[nodiscard]] std::optional<FrameEvent> on_idle(Instant now) {
     return mode_ == Mode::kRtu ? rtu_.on_idle(now) : ascii_.on_idle(now);
   }

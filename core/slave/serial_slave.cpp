@@ -62,6 +62,14 @@ std::optional<Instant> SerialSlave::receive(std::uint8_t byte, LineError error, 
   return receiver_.deadline();
 }
 
+std::optional<Instant> SerialSlave::receive_rest(Bytes bytes, Duration character, Instant end) {
+  // Otherwise a frame could end, or be spoilt, between two of the bytes.
+  if (receiver_.mode() != Mode::kRtu || character != timing_.character || timing_.frame_gap < 2 * character)
+    return std::nullopt;
+  receiver_.continue_rtu_frame(bytes, end);
+  return receiver_.deadline();
+}
+
 std::optional<Instant> SerialSlave::poll(Instant now, Transmitter& line) {
   handle(receiver_, receiver_.on_idle(now), now, line);
   return receiver_.deadline();

@@ -41,6 +41,7 @@ class SerialSlave : public LineDevice {
   void power_up() override;
   bool set_line(LineSettings line) override;
   std::optional<Instant> receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) override;
+  std::optional<Instant> receive_rest(Bytes bytes, Duration character, Instant end) override;
   std::optional<Instant> poll(Instant now, Transmitter& line) override;
 
   void hang_up() override { receiver_ = new_receiver(receiver_.mode()); }

@@ -37,6 +37,14 @@ std::function<void()> wrongly_refused_source(CheckContext& context) {
   return is_refused;
 }
 
+std::optional<Pdu> request_that_shows(CheckContext& context, const Counter& counter) {
+  if (const SubFunction* sub = diagnostic_that_shows(context, counter.cell))
+    return sub_function_request(Function::kDiagnostics, sub->code, 0);
+  if (counter.cell == context.profile.event_count && has_function(context, Function::kEventCounter))
+    return bare_request(Function::kEventCounter);
+  return std::nullopt;
+}
+
 TxSegment odd_segment(CheckContext& context, Traffic traffic) {
   if (traffic == Traffic::kForeign) return for_another_unit(context, absent_unit(context), context.probe);
   if (traffic == Traffic::kBadChecksum) return with_bad_checksum(context, context.probe);
@@ -56,14 +64,12 @@ TxSegment odd_segment(CheckContext& context, Traffic traffic) {
 
 CounterPanel::CounterPanel(CheckContext& context) : context_{context} {
   for (const Counter& counter : context.profile.counters) {
-    if (const SubFunction* sub = diagnostic_that_shows(context, counter.cell)) {
-      requests_.push_back(sub_function_request(Function::kDiagnostics, sub->code, 0));
-    } else if (counter.cell == context.profile.event_count && has_function(context, Function::kEventCounter)) {
-      requests_.push_back(bare_request(Function::kEventCounter));
-    } else {
-      continue;
-    }
-    counters_.push_back(&counter);
+    context.step([&] {
+      const std::optional<Pdu> request = request_that_shows(context, counter);
+      if (!request) return;
+      requests_.push_back(*request);
+      counters_.push_back(&counter);
+    });
   }
 }
 
