@@ -122,6 +122,13 @@ void restage_address(CheckContext& context, const SubFunction& sub) {
   }
 }
 
+// Whether a check has to do this depends on those before it, so a flaw that it can go on past is not its own.
+void try_restart(CheckContext& context) {
+  const auto restart = [&] { call(context, Action::kRestart); };
+  if (!context.master.phase.is(Phase::kCheck)) return restart();
+  if (std::optional<Violation> failure = context.quietly(restart)) throw CheckFailed{*std::move(failure)};
+}
+
 }  // namespace
 
 void require_call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
@@ -129,7 +136,7 @@ void require_call(CheckContext& context, Function function, const SubFunction& s
   // Whether there is a restart to end listen-only mode may be unknown as yet.
   if (sub.action == Action::kListenOnly && sub.supported != Truth::kNo) {
     const SubFunction& restart = diagnostic(context, Action::kRestart);
-    if (restart.supported == Truth::kMaybe) call(context, Action::kRestart);
+    if (restart.supported == Truth::kMaybe) try_restart(context);
   }
   context.guard.require(context.transport.frame(sub_function_request(function, sub.code, data)).bytes);
   require_function(context, function);

@@ -76,6 +76,9 @@ void establish_quietly(CheckContext& context, Function function) {
     // The check may need less than the plainest request does, unless that is the only way to find the function.
     if (context.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) throw;
   }
+  // Nothing has looked at what that write did. After the function's own check, the values would have been put back.
+  if (!facts_of(function).only_reads && context.guard.is_disposable() && context.profile.gates.empty())
+    context.model.forget_values();
   context.transport.evidence().keep_last(0);
 }
 
