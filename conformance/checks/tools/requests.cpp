@@ -4,6 +4,7 @@
 
 #include "conformance/checks/tools/targets.h"
 #include "conformance/device/chunks.h"
+#include "conformance/safety/neighbourhood.h"
 #include "conformance/verdict/attribution.h"
 #include "conformance/verdict/retry.h"
 #include "core/pdu/describe.h"
@@ -63,6 +64,20 @@ FunctionState state_after(const CheckContext& context, Function function, const 
              : FunctionState::kFaulty;
 }
 
+// It may have spilt. After the function's own check, the values would have been put back.
+void learn_what_the_write_did(CheckContext& context) {
+  const RequestTraits write = context.session.last_write().request.value_or(RequestTraits{});
+  const std::optional<Table> table = facts_of(write.function).table;
+  if (!table || !write.written || !context.profile.entry({*table, write.written->first()}).is_scratch) return;
+  for (const AddressRange chunk : context.device.cells.chunks(*table, neighbourhood(*table, *write.written))) {
+    const std::optional<Values> values = plain_read(context.master, *table, chunk);
+    for (const Address address : chunk) {
+      context.belief.set(context.profile.stored({*table, address}),
+                         values ? std::optional{(*values)[chunk.offset_of(address)]} : std::nullopt);
+    }
+  }
+}
+
 // For a check that runs without the function's own support check, or before it.
 void establish_quietly(CheckContext& context, Function function) {
   try {
@@ -76,9 +91,7 @@ void establish_quietly(CheckContext& context, Function function) {
     // The check may need less than the plainest request does, unless that is the only way to find the function.
     if (context.profile.spec(function).supported == Truth::kMaybe && function != Function::kDiagnostics) throw;
   }
-  // Nothing has looked at what that write did. After the function's own check, the values would have been put back.
-  if (!facts_of(function).only_reads && context.guard.is_disposable() && context.profile.gates.empty())
-    context.model.forget_values();
+  if (!facts_of(function).only_reads && context.guard.is_disposable()) learn_what_the_write_did(context);
   context.transport.evidence().keep_last(0);
 }
 
