@@ -383,6 +383,7 @@ class PatternSearch {
         return "every request that must be refused";
       case Field::kSituation:
         if (value != kUnsupported) return situation_text(value) + functions_text(members);
+        if (function_count(members) == 1) return "";
         if (support.refuted_in.any()) return "some unsupported functions, and not with others";
         return "every unsupported function";
       case Field::kSituationFamily:

@@ -28,13 +28,12 @@ std::function<void()> broadcast_source(CheckContext& context, bool is_refused) {
 // An exception is counted even if it is a wrong one. Other checks report that.
 std::function<void()> wrongly_refused_source(CheckContext& context) {
   const Pdu request = read_request(Table::kHolding, Extent{Address{0}, 0});
-  const auto is_refused = [&context, request] {
-    const Reception reception = context.transport.send(request, Expecting::kReply);
-    return reception.answers(request) && Answer::of(reception.pdu).is_refusal();
-  };
-  if (context.facts.right_refusals.empty() || !context.transport.allows(request) || !is_refused())
+  const std::optional<Violation> failure =
+      context.transport.allows(request) ? context.ask_quietly(request) : std::nullopt;
+  if (!failure ||
+      (failure->kind() != FindingKind::kMalformedException && !failure->finding.symptom.answer.is_refusal()))
     throw CheckSkipped{"no read that the device must refuse is known"};
-  return is_refused;
+  return [&context, request] { context.transport.send(request, Expecting::kReply); };
 }
 
 std::optional<Pdu> request_that_shows(CheckContext& context, const Counter& counter) {

@@ -19,10 +19,11 @@ bool is_comparable(const Entry& entry) {
   return entry.level && entry.level != Level::kNever;
 }
 
-// A read of bits that starts at a multiple of 8 is the one that a device is least likely to get wrong.
+// A read of bits that starts at a multiple of 8 is the one that a device is least likely to get wrong. With no margin,
+// the caller wants just the target to be read.
 AddressRange watched_range(Table table, AddressRange target, std::optional<std::int64_t> margin) {
   const AddressRange range = target.widened(margin.value_or(spill_distance(table)));
-  if (!holds_bits(table)) return range;
+  if (!holds_bits(table) || margin == 0) return range;
   return {Address{static_cast<std::uint16_t>(range.first().value / 8 * 8)}, range.last()};
 }
 
