@@ -93,9 +93,10 @@ void bad_lengths(CheckContext& context) {
             context.own_violation(fmt::format("a request whose length field says {}, not {}, is served", length, right),
                                   Attribution::kDevice);
         // By its length field, this is a request that is cut short.
-        if (length == right - 1)
+        if (length == right - 1) {
           violation.stimulus.request = {.function = Function{context.probe[0]},
                                         .doubts = situations_of({Situation::kShortRequest})};
+        }
         context.session.raise(std::move(violation));
       }
       expect_new_connection_works(context);

@@ -144,9 +144,9 @@ class FaultSets {
   const Solo& solo_of(PlantedFault candidate) {
     const void* key = candidate.fault != nullptr ? static_cast<const void*>(candidate.fault) : candidate.mutant;
     if (const std::scoped_lock lock{mutex_}; alone_.contains(key)) return alone_.at(key);
-    Solo solo = try_alone(candidate);
+    const Solo solo = try_alone(candidate);
     const std::scoped_lock lock{mutex_};
-    return alone_.try_emplace(key, std::move(solo)).first->second;
+    return alone_.try_emplace(key, solo).first->second;
   }
 
   [[nodiscard]] Solo try_alone(PlantedFault candidate) const {

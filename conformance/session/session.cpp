@@ -38,6 +38,16 @@ bool is_wrong_only_in_content(const Violation& violation) {
   return violation.kind() == kMalformed || violation.kind() == kMalformedException || violation.kind() == kWrongValue;
 }
 
+// A damaged frame that can be read may have that fault too.
+std::optional<Violation> wrong_unit_besides(Violation flaw, const Reception& reception, const Request& request,
+                                            Unit unit) {
+  std::optional<Finding> finding = reception.is_damaged() ? unit_finding(reception, request, unit) : std::nullopt;
+  if (!finding) return std::nullopt;
+  flaw.finding = *std::move(finding);
+  flaw.finding.is_superficial = true;
+  return flaw;
+}
+
 std::uint16_t length_of_pdu(Bytes frame, Mode mode) {
   const std::size_t binary = mode == Mode::kAscii ? frame.size() / 2 : frame.size();
   return static_cast<std::uint16_t>(binary -
@@ -155,14 +165,7 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
                                                      reception.damage, describe(decision.passing()));
   }
 
-  // A damaged frame may have the wrong unit besides.
-  if (auto finding =
-          flaw && reception.is_damaged() ? unit_finding(reception, parsed, transport.unit()) : std::nullopt) {
-    Violation second = *flaw;
-    second.finding = *std::move(finding);
-    second.finding.is_superficial = true;
-    unless_noted(std::move(second));
-  }
+  if (flaw) unless_noted(wrong_unit_besides(*flaw, reception, parsed, transport.unit()));
   if (flaw && outcome.violation) unless_noted(std::exchange(flaw, std::nullopt));
   if (flaw) outcome.violation = std::move(flaw);
   return outcome;

@@ -49,8 +49,11 @@ std::size_t CauseLinks::leader_of(std::size_t index) {
 }
 
 void CauseLinks::join(const Members& members, const std::string& trigger) {
+  // A crash or a hang is never folded into a lesser fault, whatever else they have in common.
+  std::map<bool, std::size_t> firsts;
   for (const std::size_t member : members) {
-    const std::size_t leader = leader_of(members.front());
+    const std::size_t first = firsts.try_emplace(gravity_of(at(member)) == Gravity::kCrashOrHang, member).first->second;
+    const std::size_t leader = leader_of(first);
     leaders_[leader_of(member)] = leader;
     if (!trigger.empty()) triggers_[member] = trigger;
   }

@@ -133,11 +133,9 @@ class AnswerLinker {
     for (const std::size_t member : members)
       groups[links_.function_of(member)][links_.request_of(member).sub_function].push_back(member);
     for (const auto& [function, by_sub_function] : groups) {
-      if (effect.answer == kIllegalFunction && !links_.right.has_served(function)) {
+      const bool is_missing = effect.answer == kIllegalFunction && !links_.right.has_served(function);
+      if (is_missing || by_sub_function.size() - by_sub_function.count(std::nullopt) >= kSeveral)
         links_.join_all(by_sub_function);
-      } else if (by_sub_function.size() - by_sub_function.count(std::nullopt) >= kSeveral) {
-        links_.join_all(by_sub_function);
-      }
     }
   }
 

@@ -1,5 +1,7 @@
 // One cause gets one entry, and two causes never share one.
 
+#include "conformance/verdict/causes.h"
+
 #include "conformance/run/several_faults_support.h"
 
 namespace mbconform {
@@ -77,6 +79,16 @@ TEST(Causes, AHangIsNotFoldedIntoASilenceThatLooksLikeIt) {
   EXPECT_THAT(causes_with(run, Verdict::kFail),
               UnorderedElementsAre(HasSubstr("every unsupported function"),
                                    AllOf(HasSubstr("function 63"), HasSubstr("answered nothing more"))));
+}
+
+TEST(Causes, AHangStaysApartFromALesserFaultAtTheSameAddress) {
+  const Violation changed{.finding = {.cell = Cell{Table::kHolding, Address{7}}, .symptom = {FindingKind::kCheckRule}}};
+  Violation hang = changed;
+  hang.lost_the_device = true;
+  const std::array sightings{Sighting{&changed}, Sighting{&changed}, Sighting{&hang}};
+  const std::vector<Cause> causes = find_causes(sightings, {}, builtin("generic"), Mode::kRtu);
+  EXPECT_EQ(causes[0].number, causes[1].number);
+  EXPECT_NE(causes[0].number, causes[2].number);
 }
 
 TEST(Causes, WhatADeviceAnswersStoresAndCountsForAnotherUnitHasOne) {

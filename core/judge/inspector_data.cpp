@@ -155,9 +155,10 @@ Inspector::Result Inspector::learn(Cell cell, const Entry& entry, std::uint16_t 
   };
   if (entry.steadiness == Steadiness::kFixed && entry.number(value) != entry.initial.value_or(0))
     return odd_reading("This address always reads the same, stated value.", std::to_string(entry.initial.value_or(0)));
-  if (entry.reads && !entry.reads->contains(entry.number(value)))
+  if (entry.reads && !entry.reads->contains(entry.number(value))) {
     return odd_reading("A reading lies within its stated range.",
                        fmt::format("{} to {}", entry.reads->low, entry.reads->high));
+  }
   if (entry.steadiness != Steadiness::kStable || !known || known == value) {
     // This is only a warning: the factory or the front panel may set a value that a write could not.
     // An odd time is not even that if a request may have put it there.
