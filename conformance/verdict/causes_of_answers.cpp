@@ -40,6 +40,7 @@ class AnswerLinker {
         if (!explained_as_valid_.contains(member)) link_to_a_missing_refusal(member, served);
       }
     }
+    link_empty_replies(by_effect[{FindingKind::kMalformed}], served);
   }
 
  private:
@@ -240,6 +241,22 @@ class AnswerLinker {
     for (const auto& [situations, group] : by_situation) links_.join_by_function(group);
     for (const auto& [check, group] : by_check) links_.join(group);
     links_.join(intermittent);
+  }
+
+  // A function that is only a stub gives one empty reply to valid requests and to all others.
+  void link_empty_replies(const Members& malformed, const Members& served) {
+    constexpr std::uint16_t kFunctionAndByteCount = 2;
+    std::map<Function, Members> stubs;
+    for (const std::size_t member : malformed) {
+      if (links_.request_of(member).reply_length == kFunctionAndByteCount)
+        stubs[links_.function_of(member)].push_back(member);
+    }
+    for (const std::size_t member : served) {
+      const auto stub = stubs.find(links_.function_of(member));
+      if (stub != stubs.end() && links_.request_of(member).reply_length == kFunctionAndByteCount)
+        stub->second.push_back(member);
+    }
+    for (const auto& [function, group] : stubs) links_.join(group);
   }
 
   // Where the model cannot tell that a request must be refused, a device that fails to refuse it gives a malformed

@@ -3,9 +3,15 @@
 #include <fmt/format.h>
 
 #include "conformance/checks/tools/calls.h"
+#include "core/model/secrets.h"
 
 namespace mbconform {
 namespace {
+
+// With secrets masked.
+std::string shown(const CheckContext& context, Cell cell, std::uint16_t value) {
+  return value_text(context.profile, context.belief, context.profile.entry(cell), value);
+}
 
 // What the command could touch: its targets, what it must keep, and the targets of its function's other commands.
 std::set<Cell> cells_to_observe(const FunctionSpec& spec, const SubFunction& sub) {
@@ -28,7 +34,8 @@ void expect_old_or_copied(CheckContext& context, const SubFunction& sub, const E
   if (std::abs(*source_now - before.at(source)) > kNoise || std::abs(*now - *source_now) <= 2 * kNoise) return;
   context.report(
       fmt::format("after {}, {} is {}; it was {}, and {} is {}", sub.name, context.profile.entry(effect.target).name,
-                  *now, before.at(effect.target), context.profile.entry(source).name, *source_now),
+                  shown(context, effect.target, *now), shown(context, effect.target, before.at(effect.target)),
+                  context.profile.entry(source).name, shown(context, source, *source_now)),
       Attribution::kDeviceOrChance);
 }
 
@@ -62,7 +69,8 @@ void call_and_observe(CheckContext& context, Function function, const SubFunctio
     const bool cannot_repeat = *due == old_value && cell.table == Table::kVariables;
     Violation violation =
         context.own_violation(fmt::format("after {} with data {}, {} is {}; it was {}, and should be {}", sub.name,
-                                          data, context.profile.entry(cell).name, *now, old_value, *due),
+                                          data, context.profile.entry(cell).name, shown(context, cell, *now),
+                                          shown(context, cell, old_value), shown(context, cell, *due)),
                               cannot_repeat ? Attribution::kDevice : Attribution::kDeviceOrChance);
     violation.finding.cell = cell;
     context.session.raise(std::move(violation));
