@@ -48,6 +48,14 @@ std::optional<Violation> wrong_unit_besides(Violation flaw, const Reception& rec
   return flaw;
 }
 
+// The guard lets a write go beside the map only where a read of that one address was refused.
+void note_if_a_read_was_refused(Master& master, const Request& request, Answer answer) {
+  const auto* read = std::get_if<Extent>(&request.body);
+  if (read == nullptr || read->quantity != 1 || !answer.is_refusal()) return;
+  master.guard.note_refused_read(
+      master.model.profile.stored({facts_of(request.function).table.value_or(Table::kHolding), read->start}));
+}
+
 std::uint16_t length_of_pdu(Bytes frame, Mode mode) {
   const std::size_t binary = mode == Mode::kAscii ? frame.size() / 2 : frame.size();
   return static_cast<std::uint16_t>(binary -
@@ -146,11 +154,7 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
   }
   if (!master_.link.has_virtual_time() && outcome.response.is_served() && is_repeatable_write(profile, parsed))
     last_write_ = {Pdu{request}, transport.exchange_count()};
-  const auto* read = std::get_if<Extent>(&parsed.body);
-  if (read != nullptr && read->quantity == 1 && outcome.response.answer.is_refusal()) {
-    master_.guard.note_refused_read(
-        profile.stored({facts_of(parsed.function).table.value_or(Table::kHolding), read->start}));
-  }
+  note_if_a_read_was_refused(master_, parsed, outcome.response.answer);
   if (!outcome.violation && !flaw && !master_.guard.keeps_ledger()) return outcome;
 
   RequestTraits traits =
