@@ -135,7 +135,7 @@ void DirectionDetector::follow_counter(std::optional<std::uint64_t> counter) {
 bool DirectionDetector::may_be_the_reply(Bytes wire) const {
   const Bytes request = last_frame_.wire;
   return last_frame_.sender == Sender::kMaster && wire.size() > kMinRtuFrame && wire[0] == request[0] &&
-         (wire[1] | kExceptionBit) == (request[1] | kExceptionBit) &&
+         is_same_function(wire[1], request[1]) &&
          !same_bytes(wire, request.first(std::min(wire.size(), request.size())));
 }
 

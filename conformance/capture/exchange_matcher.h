@@ -92,7 +92,7 @@ class ExchangeMatcher {
 };
 
 inline bool has_its_function(const SeenFrame& request, Unit unit, Bytes pdu) {
-  return unit == request.unit && (pdu[0] | kExceptionBit) == (request.pdu[0] | kExceptionBit);
+  return unit == request.unit && is_same_function(pdu[0], request.pdu[0]);
 }
 
 }  // namespace mbconform

@@ -86,6 +86,7 @@ struct CheckContext {
   // Runs a part of the check that the other parts do not depend on. If it fails, the failure is noted, the device is
   // brought back in step, and the check goes on, unless that could do harm or would take too long.
   void step(const std::function<void()>& part);
+  [[nodiscard]] bool has_gone_past_a_failure() const { return !session.noted().failures.empty(); }
   // Sends one request as a step. If that fails, the response is silence.
   Response ask_as_a_step(Bytes request);
   // Runs a part whose failure is not this check's, and returns that failure. The check fails only if it cannot go on.

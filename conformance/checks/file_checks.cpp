@@ -62,7 +62,7 @@ void groups_agree(CheckContext& context, Function /*function*/) {
         context, [&](std::size_t record) { return fmt::format("record {} of file {}", record, file); }, whole, parts);
   });
   // If a reply to one group is faulty, that has kept several from being asked for.
-  if (!context.session.noted().failures.empty())
+  if (context.has_gone_past_a_failure())
     context.ask_as_a_step(file_request(Function::kReadFile, Groups(3, {.file = file, .length = 2})));
 }
 
@@ -162,8 +162,7 @@ void writes(CheckContext& context, Function function) {
   for (const FileGroup& bad : bad_groups(context.profile, first)) {
     if (context.ask_as_a_step(file_request(function, Groups{first, bad})).answer.is_refusal())
       context.step([&] { expect_records(context, file, held, "a refused write"); });
-    if (!context.session.noted().failures.empty())
-      held = read_groups(context, {{.file = file, .length = 8}}).value_or(held);
+    if (context.has_gone_past_a_failure()) held = read_groups(context, {{.file = file, .length = 8}}).value_or(held);
   }
   if (held != original) context.session.ask(put_back);
   context.ask_as_a_step(file_request(function, first).truncate(5));

@@ -124,7 +124,7 @@ bool values(CheckContext& context, Cell cell, bool is_first) {
   bool has_learnt = false;
   const auto write = [&](Function function, int value) {
     // After a failure, the model no longer knows what any register holds.
-    if (!context.session.noted().failures.empty()) read_bounds(context, entry);
+    if (context.has_gone_past_a_failure()) read_bounds(context, entry);
     context.device.gates.open_for_writing(entry);
     return watch.write(write_request(function, cell.address, static_cast<std::uint16_t>(value)), &context.rule)
         .is_served();
@@ -136,7 +136,7 @@ bool values(CheckContext& context, Cell cell, bool is_first) {
       write(function, value);
       has_learnt = true;
       // If a password has been stored, the run is no longer logged in.
-      if (!entry.setting.empty() && !context.session.noted().failures.empty()) return true;
+      if (!entry.setting.empty() && context.has_gone_past_a_failure()) return true;
     }
     if (entry.level == Level::kNever) continue;
     for (const int value : legal_values(context, cell)) has_learnt = write(function, value) || has_learnt;

@@ -26,7 +26,8 @@ using Failures = std::vector<CheckResult>;
 // What a fault does in a slave that has no other.
 struct Solo {
   Failures failures;
-  Failures witnesses;  // Those whose frames, by themselves, get other replies than from a healthy slave.
+  // Those whose frames, by themselves, get other replies than from a healthy slave; each with those replies.
+  std::vector<std::pair<CheckResult, std::vector<ByteString>>> witnesses;
   std::optional<Recording> recording;  // Of the first checks that it fails.
   std::vector<std::size_t> signs;      // Where a healthy slave answers the recording otherwise.
 };
@@ -155,13 +156,15 @@ class FaultSets {
     const std::unique_ptr<SerialSlave> healthy = slave_with({});
     const std::unique_ptr<SerialSlave> faulty = slave_with(set);
     Solo solo{failures_of(set)};
+    decltype(solo.witnesses) others;
     std::set<std::string> checks;
     for (const CheckResult& failure : solo.failures) {
-      if (replies_to(failure, *faulty) != replies_to(failure, *healthy)) solo.witnesses.push_back(failure);
+      const std::vector<ByteString> replies = replies_to(failure, *faulty);
+      (replies != replies_to(failure, *healthy) ? solo.witnesses : others).emplace_back(failure, replies);
       if (checks.size() < kMostRecordedChecks) checks.insert(check_of(failure.id));
     }
     // A fault of timing, or one that builds up, changes none of those replies.
-    if (solo.witnesses.empty()) solo.witnesses = solo.failures;
+    if (solo.witnesses.empty()) solo.witnesses = std::move(others);
     if (checks.empty()) return solo;
     const Recording& recording = solo.recording.emplace(trial_.record(*faulty, checks));
     const std::array heard{recording.play_to(*healthy), recording.play_to(*faulty)};
@@ -208,10 +211,8 @@ class FaultSets {
 
   // Whether it is left with a failure whose frames the other faults do not answer otherwise.
   [[nodiscard]] bool is_answered_as_alone(const Drawn& drawn, SerialSlave& with_all) const {
-    const std::unique_ptr<SerialSlave> with_one = slave_with({&drawn, 1});
-    return std::any_of(drawn.alone->witnesses.begin(), drawn.alone->witnesses.end(), [&](const CheckResult& failure) {
-      return replies_to(failure, *with_one) == replies_to(failure, with_all);
-    });
+    return std::any_of(drawn.alone->witnesses.begin(), drawn.alone->witnesses.end(),
+                       [&](const auto& witness) { return replies_to(witness.first, with_all) == witness.second; });
   }
 
   // Whether taking it out of the set changes a reply that shows it.

@@ -12,12 +12,16 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
 
-// The verdict of the check's first result, and its symptom.
-std::string outcome_of(const RunRecord& run, const std::string& check) {
-  const auto result =
-      std::find_if(run.results.begin(), run.results.end(), [&](const CheckResult& one) { return one.id == check; });
-  if (result == run.results.end()) return "no result";
-  return std::string{name_of(result->verdict)} + (result->verdict == Verdict::kFail ? ": " + result->symptom : "");
+// The verdict of the check's first result, or its symptom; and "fail" or "dies" for each of the check's failures.
+std::set<std::string> outcome_of(const RunRecord& run, const std::string& check) {
+  std::set<std::string> outcome;
+  for (const CheckResult& result : run.results) {
+    if (check_of(result.id) != check) continue;
+    if (result.verdict == Verdict::kFail) outcome.insert(result.gravity == Gravity::kCrashOrHang ? "dies" : "fail");
+    if (result.id == check)
+      outcome.emplace(result.verdict == Verdict::kFail ? result.symptom : name_of(result.verdict));
+  }
+  return outcome;
 }
 
 std::vector<std::string> symptoms_of(const RunRecord& run) {

@@ -72,12 +72,11 @@ bool has_had_a_long_frame(const History& history, std::size_t first_frame) {
 void expect_right_as_before(CheckContext& context, std::span<const Pdu> witnesses,
                             const std::vector<ExchangeRecord>& before) {
   for (const Pdu& witness : witnesses) {
-    std::optional<Violation> violation;
-    std::optional<Violation> failure = failure_of(context, 1, [&] { violation = context.session.try_ask(witness); });
-    if (violation && !violation->is_only_framing && violation->finding.severity == Severity::kFail) {
-      failure = std::move(violation);
-      failure->exchanges = context.transport.evidence().records(1);
-    }
+    std::optional<Violation> failure = failure_of(context, 1, [&] {
+      std::optional<Violation> violation = context.session.try_ask(witness);
+      if (violation && !violation->is_only_framing && violation->finding.severity == Severity::kFail)
+        throw CheckFailed{*std::move(violation)};
+    });
     if (!failure) continue;
     failure->exchanges.insert(failure->exchanges.begin(), before.begin(), before.end());
     failure->finding.message += "; it was answered rightly before this check";

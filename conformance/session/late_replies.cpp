@@ -11,7 +11,7 @@ constexpr Duration kLatestReply = 8s;
 }  // namespace
 
 bool LateReplies::suits(Bytes request, Bytes reply) {
-  if (reply.empty() || (reply[0] | kExceptionBit) != (request[0] | kExceptionBit)) return false;
+  if (reply.empty() || !is_same_function(reply[0], request[0])) return false;
   blanks_.resize(2);
   DeviceState& belief = blanks_.front();
   belief.rewind_to(blanks_.back());

@@ -48,7 +48,7 @@ std::optional<Slip> slip_in_crc(Bytes body, Bytes tail) {
 
 std::optional<Slip> find_rtu_slip(Bytes received, Bytes sent) {
   if (received.size() < 3 || sent.size() < kMinRtuFrame || received[0] != sent[0] ||
-      (received[1] | kExceptionBit) != (sent[1] | kExceptionBit))
+      !is_same_function(received[1], sent[1]))
     return std::nullopt;
   const std::size_t length = 1 + announced_reply_length(received.subspan(1)).value_or(sent.size() - 3);
   auto slip = length <= received.size() ? slip_in_crc(received.first(length), received.subspan(length)) : std::nullopt;
@@ -138,7 +138,7 @@ std::optional<Slip> find_tcp_slip(Bytes received, Bytes sent) {
   if (received[0] != sent[1] || received[1] != sent[0]) {
     // Only the PDU can vouch for a reply with two wrong fields.
     const Bytes pdu = received.subspan(kMbapBeforeUnit + 1);
-    const bool is_its_reply = (pdu[0] | kExceptionBit) == (sent[kMbapBeforeUnit + 1] | kExceptionBit) &&
+    const bool is_its_reply = is_same_function(pdu[0], sent[kMbapBeforeUnit + 1]) &&
                               announced_reply_length(pdu).value_or(sent.size() - kMbapBeforeUnit - 1) == pdu.size();
     std::optional<Slip> slip = is_its_reply ? slip_in_length(header.length, received) : std::nullopt;
     if (slip)

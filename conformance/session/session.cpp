@@ -39,13 +39,14 @@ bool is_wrong_only_in_content(const Violation& violation) {
 }
 
 // A damaged frame that can be read may have that fault too.
-std::optional<Violation> wrong_unit_besides(Violation flaw, const Reception& reception, const Request& request,
+std::optional<Violation> wrong_unit_besides(const Violation& flaw, const Reception& reception, const Request& request,
                                             Unit unit) {
   std::optional<Finding> finding = reception.is_damaged() ? unit_finding(reception, request, unit) : std::nullopt;
   if (!finding) return std::nullopt;
-  flaw.finding = *std::move(finding);
-  flaw.finding.is_superficial = true;
-  return flaw;
+  Violation second = flaw;
+  second.finding = *std::move(finding);
+  second.finding.is_superficial = true;
+  return second;
 }
 
 // The guard lets a write go beside the map only where a read of that one address was refused.

@@ -25,9 +25,7 @@ Bytes sure_body(const Reception& reception, Bytes sent, Mode mode) {
   const auto header = mode == Mode::kTcp ? MbapHeader::of(raw) : std::nullopt;
   if (!header || header->frame_size() != raw.size() || header->length < 2 || sent.size() < kMbapBeforeUnit + 2)
     return {};
-  return (raw[kMbapBeforeUnit + 1] | kExceptionBit) == (sent[kMbapBeforeUnit + 1] | kExceptionBit)
-             ? raw.subspan(kMbapBeforeUnit)
-             : Bytes{};
+  return is_same_function(raw[kMbapBeforeUnit + 1], sent[kMbapBeforeUnit + 1]) ? raw.subspan(kMbapBeforeUnit) : Bytes{};
 }
 
 void take_body(Bytes body, Reception& reception) {

@@ -1,4 +1,3 @@
-
 #include <algorithm>
 #include <set>
 
@@ -93,13 +92,17 @@ class AnswerLinker {
     for (const std::size_t member : members)
       wrong.push_back({links_.request_of(member), links_.sightings[member].is_a_variation});
     const bool is_an_answer = effect.kind == FindingKind::kWrongAnswer;
-    std::vector<PatternMatch> matches = find_patterns(
-        wrong, {profile_, links_.mode, links_.right,
-                effect.kind == FindingKind::kDamaged || effect.kind == FindingKind::kWrongUnit,
-                effect.kind == FindingKind::kMalformed || effect.kind == FindingKind::kMalformedException ||
-                    effect.kind == FindingKind::kCheckRule,
-                is_an_answer && effect.answer.is_served(), is_an_answer && effect.answer == kIllegalFunction,
-                other_refusals_differ(effect)});
+    const PatternQuery query{
+        .profile = profile_,
+        .mode = links_.mode,
+        .right = links_.right,
+        .is_about_framing = effect.kind == FindingKind::kDamaged || effect.kind == FindingKind::kWrongUnit,
+        .is_about_content = effect.kind == FindingKind::kMalformed || effect.kind == FindingKind::kMalformedException ||
+                            effect.kind == FindingKind::kCheckRule,
+        .were_served = is_an_answer && effect.answer.is_served(),
+        .were_declined = is_an_answer && effect.answer == kIllegalFunction,
+        .other_refusals_differ = other_refusals_differ(effect)};
+    std::vector<PatternMatch> matches = find_patterns(wrong, query);
     std::set<std::size_t> rest{members.begin(), members.end()};
     for (PatternMatch& match : matches) {
       for (std::size_t& member : match.members) rest.erase(member = members[member]);
@@ -213,9 +216,10 @@ class AnswerLinker {
   // An address that is refused to one request is refused to another, whatever else is wrong with that.
   void link_to_a_match_at_its_cell(std::size_t member, const std::vector<PatternMatch>& matches) {
     const std::optional<Cell> cell = cell_to_blame(member);
+    if (!cell) return;
     for (const PatternMatch& match : matches) {
       for (const std::size_t other : match.members) {
-        if (cell && cell_to_blame(other) == cell && links_.request_of(other).situations == 0 &&
+        if (cell_to_blame(other) == cell && links_.request_of(other).situations == 0 &&
             links_.function_of(other) == links_.function_of(member))
           links_.join({other, member});
       }

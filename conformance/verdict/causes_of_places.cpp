@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 #include "core/pdu/describe.h"
 
@@ -62,13 +61,15 @@ void PlaceLinker::link_places(const Places& places) {
 // A gate is to blame if most of what it guards is served while it is closed, or is refused while it is open. Those
 // places are taken out of `places`.
 void PlaceLinker::link_gates(Places& places) {
+  if (places.empty()) return;
+  std::vector<std::set<std::string>> guarded;
   std::multimap<std::size_t, GateIndex> by_size;
   for (GateIndex gate = 0; gate < links_.profile.gates.size(); ++gate)
-    by_size.emplace(names_behind(links_.profile, gate).size(), gate);
+    by_size.emplace(guarded.emplace_back(names_behind(links_.profile, gate)).size(), gate);
   std::map<GateIndex, Members> by_gate;
   for (const auto& [size, gate] : by_size) {
-    Places blamed = places_that_blame(gate, places, true);
-    blamed.merge(places_that_blame(gate, places, false));
+    Places blamed = places_that_blame(gate, guarded[gate], places, true);
+    blamed.merge(places_that_blame(gate, guarded[gate], places, false));
     links_.join_all(blamed, fmt::format("the registers that '{}' guards", links_.profile.gates[gate].name));
     std::erase_if(places, [&](const auto& item) { return blamed.contains(item.first); });
     if (!blamed.empty()) by_gate[gate] = blamed.begin()->second;
@@ -82,8 +83,8 @@ void PlaceLinker::link_gates(Places& places) {
 }
 
 // None, unless they are enough.
-PlaceLinker::Places PlaceLinker::places_that_blame(GateIndex gate, Places places, bool by_being_served) const {
-  const std::set<std::string> guarded = names_behind(links_.profile, gate);
+PlaceLinker::Places PlaceLinker::places_that_blame(GateIndex gate, const std::set<std::string>& guarded, Places places,
+                                                   bool by_being_served) const {
   const auto blames_it = [&](std::size_t member) {
     if (links_.at(member).finding.symptom.answer.is_served() != by_being_served) return false;
     return !by_being_served || links_.request_of(member).closed_gate == gate;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "conformance/verdict/cause_links.h"
 
 namespace mbconform {
@@ -18,11 +20,12 @@ class PlaceLinker {
 
   void link_places(const Places& places);
   void link_gates(Places& places);
-  [[nodiscard]] Places places_that_blame(GateIndex gate, Places places, bool by_being_served) const;
+  [[nodiscard]] Places places_that_blame(GateIndex gate, const std::set<std::string>& guarded, Places places,
+                                         bool by_being_served) const;
 
   CauseLinks& links_;
-  std::map<std::pair<Symptom, bool>, Places>
-      open_places_;  // By their effects, and by whether a value was out of range.
+  // By their effects, and by whether a value was out of range.
+  std::map<std::pair<Symptom, bool>, Places> open_places_;
   // A register that needs the wrong password is both served and refused wrongly, so these are not kept apart by effect.
   Places guarded_places_;
 };

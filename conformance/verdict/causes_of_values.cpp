@@ -129,6 +129,10 @@ bool do_all_writes_seem_wrong(const CauseLinks& links, const Members& members, T
 
 void link_wrong_values(CauseLinks& links, const Members& members, const Members& wrong_answers) {
   const std::map<Table, std::size_t> misread = link_misreadings(links, members);
+  std::set<Table> always_misread;
+  for (const auto& [table, sighting] : misread) {
+    if (do_all_writes_seem_wrong(links, members, table)) always_misread.insert(table);
+  }
   std::map<Locus, Members> by_place;
   std::map<Oddity, Members> by_oddity;
   Members refused;
@@ -140,7 +144,7 @@ void link_wrong_values(CauseLinks& links, const Members& members, const Members&
     if (violation.reads_disagree) continue;
     // What was expected of a left-over one comes from an earlier read.
     if (misread.contains(cell.table) &&
-        (!violation.reads_agree || is_left_over(violation) || do_all_writes_seem_wrong(links, members, cell.table))) {
+        (!violation.reads_agree || is_left_over(violation) || always_misread.contains(cell.table))) {
       links.join({misread.at(cell.table), member});
     } else if (violation.kind() == FindingKind::kWrongValue &&
                (entry.reads || entry.steadiness != Steadiness::kStable)) {

@@ -59,9 +59,7 @@ struct Reception {
   [[nodiscard]] bool is_damaged() const { return kind == Kind::kDamaged; }
   [[nodiscard]] bool has_pdu() const { return is_frame() || is_legible; }
   // Whether it has a PDU with the function of `request`, normal or not.
-  [[nodiscard]] bool answers(Bytes request) const {
-    return has_pdu() && (pdu[0] | kExceptionBit) == (request[0] | kExceptionBit);
-  }
+  [[nodiscard]] bool answers(Bytes request) const { return has_pdu() && is_same_function(pdu[0], request[0]); }
 };
 
 }  // namespace mbconform

@@ -41,7 +41,7 @@ class RtuSplitter {
   }
   static bool may_answer(Bytes reply, Bytes request) {
     return reply.size() >= 2 && request.size() >= 2 && Unit{request[0]} != kBroadcast && reply[0] == request[0] &&
-           (reply[1] | kExceptionBit) == (request[1] | kExceptionBit);
+           is_same_function(reply[1], request[1]);
   }
 
   [[gnu::flatten, gnu::always_inline]] Frame take(std::size_t length, Sender sender) {

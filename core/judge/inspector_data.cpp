@@ -55,7 +55,7 @@ Inspector::Result Inspector::inspect_header() const {
                          "Modbus Application Protocol V1.1b3, 4.1 and 7"},
                         fmt::format("{}: {}", describe(request_), message), Severity::kFail, wrong);
   };
-  if ((reply_pdu_[0] | kExceptionBit) != (request_pdu_[0] | kExceptionBit)) {
+  if (!is_same_function(reply_pdu_[0], request_pdu_[0])) {
     return finding(FindingKind::kWrongFunction, fmt::format("the reply has function code {:02X}", reply_pdu_[0]),
                    {0, 1});
   }

@@ -40,6 +40,10 @@ enum class Function : std::uint8_t {
 inline constexpr std::uint8_t kExceptionBit = 0x80;
 constexpr std::uint8_t code_of(Function function) { return static_cast<std::uint8_t>(function); }
 constexpr bool is_valid(Function function) { return code_of(function) != 0 && code_of(function) < kExceptionBit; }
+// Whether two function bytes name one function, though either may be that of an exception.
+constexpr bool is_same_function(std::uint8_t one, std::uint8_t other) {
+  return (one | kExceptionBit) == (other | kExceptionBit);
+}
 
 enum class ExceptionCode : std::uint8_t {
   kIllegalFunction = 1,

@@ -80,7 +80,7 @@ Values CounterPanel::read() {
     const Response response = is_first ? context_.ask_as_a_step(request) : context_.session.ask(request);
     if (response.is_served()) {
       values.push_back(word_at(response.pdu.view().last(2), 0));
-    } else if (is_first && !context_.session.noted().failures.empty()) {
+    } else if (is_first && context_.has_gone_past_a_failure()) {
       counters_.erase(counters_.begin() + std::ssize(values));
       requests_.erase(requests_.begin() + std::ssize(values));
     } else {
