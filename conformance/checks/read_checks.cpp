@@ -45,6 +45,19 @@ void read_through_gates(CheckContext& context, Table table, AddressRange range, 
   ask_if_allowed(context, read_request(table, range));
 }
 
+// One pattern alone would not show a bit that is stuck at its value.
+void read_inverted_inputs(CheckContext& context, Table table, std::span<const AddressRange> chunks) {
+  KnownInputs& known = context.transport.known_inputs();
+  if (known.ranges()[index_of(table)].empty()) return;
+  const auto invert = [&] {
+    known.invert();
+    context.model.forget_values();
+  };
+  invert();
+  context.undo.emplace_back(invert);
+  for (const AddressRange chunk : chunks) read_through_gates(context, table, chunk, chunk.first());
+}
+
 void whole_map(CheckContext& context, Function function) {
   const Table table = table_of(function);
   const Profile& profile = context.profile;
@@ -69,6 +82,7 @@ void whole_map(CheckContext& context, Function function) {
   Budget{context, is_surveyed ? 1s : 6s}.sweep(
       spread(chunks), is_surveyed ? "blocks, all of which the survey read" : "blocks",
       [&](AddressRange chunk) { read_through_gates(context, table, chunk, chunk.first()); });
+  read_inverted_inputs(context, table, chunks);
 }
 
 void edges(CheckContext& context, Function function) {

@@ -13,14 +13,6 @@ bool has_changed_data(const Violation& failure) {
   return failure.kind() == FindingKind::kWrongAfterWrite || failure.kind() == FindingKind::kNeighbourChanged;
 }
 
-// A device that does not refuse one item too many may not survive a few more.
-bool may_have_overflowed_a_buffer(const Violation& failure) {
-  constexpr Situations kTooMuch = situations_of(
-      {Situation::kAboveLimit, Situation::kAboveStandardLimit, Situation::kFileOversize, Situation::kOversizeFrame});
-  const RequestTraits request = failure.stimulus.request.value_or(RequestTraits{});
-  return ((request.situations | request.doubts) & kTooMuch) != 0 && !failure.finding.symptom.answer.is_refusal();
-}
-
 // A write that went wrong on a real device may have landed anywhere, so its values are verified and put back first.
 bool is_safe_to_go_on(const CheckContext& context, const Violation& failure) {
   // A password or a mode may have changed with it, and then nothing that follows could be judged.

@@ -26,6 +26,7 @@ void reply_delay(CheckContext& context) {
 
 // Firmware keeps time in 32 bits of microseconds or milliseconds, with or without a sign.
 void clock_wrap(CheckContext& context) {
+  if (const std::string obstacle = context.link.clock_jump_obstacle(); !obstacle.empty()) throw CheckSkipped{obstacle};
   context.moment = Moment::kClockWrap;
   const Duration character = context.line.timing().character;
   const auto frame_length = static_cast<int>(context.transport.frame(context.probe).bytes.size());

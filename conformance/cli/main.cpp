@@ -6,7 +6,8 @@
 #include <csignal>
 
 #include "conformance/cli/command_line.h"
-#include "conformance/firmware/child_messages.h"
+#include "conformance/firmware/arduino_source.h"
+#include "conformance/firmware/process/children.h"
 #include "conformance/load/input_error.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
@@ -15,6 +16,10 @@ namespace mbconform {
 namespace {
 
 int run_program(std::span<char*> words) {
+  if (words.size() == 3 && std::string_view{words[1]} == kLauncherOption)
+    launch_workers(kLaunchersSocket, loader_of(words[2]));
+  if (words.size() == 3 && std::string_view{words[1]} == "--adapt-arduino-source")
+    return adapt_arduino_file(words[2]), kExitConforms;
   Arguments arguments{.program = words.empty() ? "mbconform" : words[0]};
   CLI::App app{"Tests whether a Modbus slave does what its manual and the standard say.", "mbconform"};
   app.set_version_flag("--version", fmt::format("mbconform {}", version()));
@@ -55,10 +60,12 @@ int report(const std::exception& error, int status) {
 }  // namespace
 }  // namespace mbconform
 
-// Firmware that was built with ASan brings its library along, which would refuse to be loaded after ours.
-// NOLINTBEGIN(readability-identifier-naming): the names are ASan's.
-extern "C" const char* __asan_default_options() { return "verify_asan_link_order=0"; }
-extern "C" void __asan_on_error() { mbconform::end_muted_child(); }
+// These are for the process in which firmware runs. A library that the firmware links may bring ASan along, which would
+// refuse to be loaded after ours. Firmware never ends, so it has no leaks. NOLINTBEGIN(readability-identifier-naming):
+// the names are the sanitizers'.
+extern "C" const char* __asan_default_options() { return "verify_asan_link_order=0:detect_leaks=0"; }
+extern "C" void __asan_on_error() { mbconform::on_asan_error(); }
+extern "C" void __ubsan_on_report() { mbconform::on_ubsan_report(false); }
 // NOLINTEND(readability-identifier-naming)
 
 int main(int count, char** words) {

@@ -111,7 +111,7 @@ std::string advice_after(const Master& master, const Reception& last_noise) {
     return fmt::format("{}. Check the unit (--unit) and the mode (--mode), and that {}",
                        noise.empty() ? "" : ", only " + noise,
                        master.link.has_virtual_time()
-                           ? "the firmware's adapter passes each byte on and gives its next deadline"
+                           ? "the firmware's adapter passes each byte on unchanged"
                            : "the command opens {port} or serves {tcp_port}; --boot gives it longer to start");
   }
   if (master.line.mode == Mode::kTcp) {
@@ -125,6 +125,27 @@ std::string advice_after(const Master& master, const Reception& last_noise) {
       "mode "
       "(--mode), and the wiring and power: on RS-485, try swapping A and B. 'mbconform scan' searches the settings",
       noise.empty() ? "" : fmt::format(", only bytes that make no frame ({})", noise));
+}
+
+// On virtual time this costs nothing, and nobody else is on the line.
+std::optional<Unit> unit_that_answers(Master& master, Bytes request) {
+  if (!master.link.has_virtual_time() || !master.guard.is_disposable()) return std::nullopt;
+  for (Unit unit{1}; unit.value <= kLastStandardUnit.value && master.background.crashes().empty(); ++unit.value) {
+    if (master.transport.send(unit, request, Expecting::kReply).is_frame()) return unit;
+  }
+  return std::nullopt;
+}
+
+LinkError no_contact(Master& master, Bytes request, const Reception& last_noise) {
+  const std::string start =
+      fmt::format("no reply from unit {} at {}", master.transport.unit().value, master.line.text());
+  if (const std::optional<Unit> unit = unit_that_answers(master, request))
+    return LinkError{
+        fmt::format("{0}, but the firmware answers as unit {1}. Run it with --unit {1}", start, unit->value)};
+  const std::optional<AdapterFault> fault = master.link.adapter_fault();
+  if (!fault) return LinkError{start + advice_after(master, last_noise)};
+  if (fault->explains_its_crashes) master.background.keep_first_crashes(0);
+  return LinkError{fmt::format("{}. {}", start, fault->advice)};
 }
 
 // Tries reads until the device answers one, and makes that the probe.
@@ -171,6 +192,7 @@ class ContactSearch {
     return false;
   }
 
+  [[nodiscard]] Bytes likeliest_read() const { return likely_.front(); }
   [[nodiscard]] bool has_missed() const { return has_missed_; }
   [[nodiscard]] const Reception& noise() const { return noise_; }
 
@@ -223,10 +245,8 @@ bool try_contact(Master& master, Bytes request) {
 void make_contact(Master& master) {
   ContactSearch search{master};
   listen_to_the_bus(master);
-  if (!search.try_likely_reads() && !search.try_other_starts()) {
-    throw LinkError{fmt::format("no reply from unit {} at {}{}", master.transport.unit().value, master.line.text(),
-                                advice_after(master, search.noise()))};
-  }
+  if (!search.try_likely_reads() && !search.try_other_starts())
+    throw no_contact(master, search.likeliest_read(), search.noise());
   if (search.has_missed()) {
     find_connect_delay(master);
     measure_latency(master);

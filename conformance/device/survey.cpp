@@ -17,7 +17,7 @@ namespace {
 // docs/checks.md states these budgets.
 constexpr std::size_t kMostRequests = 800;
 constexpr Duration kMostTime = 15s;
-constexpr std::size_t kMostCrashes = 200;
+constexpr std::size_t kMostCrashes = 100;
 constexpr std::size_t kMostUnsoundReplies = 100;  // In a table in which nothing has been found.
 constexpr std::size_t kMostBlocksOfARun = 17;     // 2,048 registers, or 34,000 bits.
 
@@ -106,7 +106,9 @@ class TableSurvey {
   }
 
   [[nodiscard]] bool has_budget() const {
-    if (master_.background.crashes().size() > kMostCrashes || master_.link.now() - began_ > most_time_) return false;
+    if (master_.background.crashes().size() > earlier_crashes_ + kMostCrashes ||
+        master_.link.now() - began_ > most_time_)
+      return false;
     if (unsound_replies_ > kMostUnsoundReplies && spans_.empty()) return false;
     const bool is_deep = time_ || master_.timing.is_thorough();
     const std::size_t most_requests =
@@ -356,6 +358,7 @@ class TableSurvey {
   std::optional<Duration> time_;
   Duration most_time_;
   Instant began_ = master_.link.now();
+  std::size_t earlier_crashes_ = master_.background.crashes().size();
   Table table_;
 
   std::size_t limit_ = cells_.read_limit(table_);

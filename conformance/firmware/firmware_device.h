@@ -1,40 +1,36 @@
 #pragma once
 
-#include <atomic>
+#include <memory>
 
-#include "conformance/firmware/entry_points.h"
-#include "core/base/address.h"
-#include "core/framing/frame.h"
-#include "core/slave/line_device.h"
+#include "conformance/firmware/board.h"
 
 namespace mbconform {
 
-// Firmware in this process, as a device on a line. For firmware that takes whole frames, it finds their ends.
-class FirmwareDevice final : public LineDevice {
+// Firmware in this process, as a device on a line. There is a kind for each style of adapter.
+class FirmwareDevice : public LineDevice {
  public:
-  FirmwareDevice(EntryPoints firmware, LineSettings line, Unit unit);
-  FirmwareDevice(const FirmwareDevice&) = delete;
-  FirmwareDevice& operator=(const FirmwareDevice&) = delete;
+  void power_up() final;
+  [[nodiscard]] bool takes_values() const final { return firmware_.entry_points.set != nullptr; }
+  int set_value(Cell cell, std::uint16_t value) final;
 
-  [[nodiscard]] bool sees_timing() const override { return firmware_.takes_bytes(); }
-  void power_up() override;
-  std::optional<Instant> receive(std::uint8_t byte, LineError error, Instant at, Transmitter& line) override;
-  std::optional<Instant> poll(Instant now, Transmitter& line) override;
+  [[nodiscard]] const HostUse& host_use() const { return board_.use; }
 
-  // Set whenever the firmware returns from a call, so that a watchdog can tell slow work from an endless loop.
-  std::atomic<bool> has_returned = false;
+ protected:
+  FirmwareDevice(Firmware firmware, LineSettings line, Unit unit, Fiber* fiber = nullptr)
+      : firmware_{std::move(firmware)}, board_{line, unit, fiber} {}
+
+  // At power-up, once the memory has been restored.
+  virtual void start();
+
+  [[nodiscard]] const EntryPoints& entry_points() const { return firmware_.entry_points; }
+  Board& board() { return board_; }
 
  private:
-  std::optional<Instant> collect(std::uint8_t byte, LineError error, Instant at, Transmitter& line);
-  void hand_over_frame(Instant now, Transmitter& line);
-  void flush(Instant now, Transmitter& line);
-
-  EntryPoints firmware_;
-  mbc_host host_;
-  Duration frame_gap_;
-  ByteBuffer<1024> outgoing_;
-  WireBytes frame_;
-  bool frame_is_damaged_ = false;
+  Firmware firmware_;
+  Board board_;
+  bool has_run_ = false;
 };
+
+std::unique_ptr<FirmwareDevice> make_firmware_device(Firmware firmware, LineSettings line, Unit unit);
 
 }  // namespace mbconform

@@ -1,103 +1,80 @@
 #include "conformance/firmware/firmware_link.h"
 
 #include <fmt/format.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <csignal>
-#include <cstring>
-#include <system_error>
-#include <utility>
-
-#include "conformance/link/command.h"
+#include "conformance/firmware/adapter_advice.h"
 #include "conformance/load/input_error.h"
-#include "reports/timeval.h"
 
 namespace mbconform {
 namespace {
 
-// Firmware that has hung once gets less time, so that a run which meets the fault often still ends soon.
-constexpr Duration kLongestCall = 500ms;
-constexpr Duration kLongestLaterCall = 25ms;
-constexpr Duration kLongestBlock = 15s;
-constexpr Duration kLongestLaterBlock = 2s;
 constexpr int kCrashesShown = 3;
-
-Crash ending_of(int status) {
-  if (WIFSIGNALED(status)) return crash_of(status);
-  if (WEXITSTATUS(status) == kEndlessLoopStatus) return {Crash::Kind::kHalted, "is stuck in an endless loop"};
-  return {Crash::Kind::kAborted,
-          fmt::format("ended its process with status {}, by exit() or through a sanitizer", WEXITSTATUS(status))};
-}
-
-LinkError process_error() {
-  return LinkError{"cannot start a process for the firmware: " + std::generic_category().message(errno)};
-}
+constexpr Duration kTimeToStart = 5s;
 
 }  // namespace
 
-FirmwareLink::FirmwareLink(std::function<EntryPoints()> load, LineSettings line, Unit unit)
-    : setup_{std::move(load), line, unit, kLongestCall},
-      character_{line.timing().character},
-      longest_block_{kLongestBlock} {
-  start();
+FirmwareLink::FirmwareLink(FirmwareSource source, LineSettings line, Unit unit)
+    : source_lines_{source.file}, process_{std::move(source)}, life_{.line = line, .unit = unit, .is_muted = true} {
+  learn_its_line();
+  if (!crash_ && shows_timing()) try_clock_jumps();
+  life_.is_muted = false;
+  latest_crash_.reset();
+  crashes_ = 0;
+  power_cycle();
+  powered_at_ = Instant{};
 }
 
-void FirmwareLink::start() {
-  std::array<int, 2> sockets{};
-  if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, sockets.data()) != 0) throw process_error();
-  static_cast<void>(std::fflush(nullptr));  // Or the child would write our buffers again.
-  child_ = fork();
-  if (child_ == 0) {
-    close(sockets[0]);
-    serve_parent(sockets[1], setup_);
-  }
-  close(sockets[1]);
-  socket_ = sockets[0];
-  if (child_ < 0) throw process_error();
-  const timeval timeout = as_timeval(longest_block_);
-  setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
-  setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
-
-  Greeting greeting;
-  errno = 0;
-  if (!receive_message(socket_, greeting)) {
-    note_death();
-    throw InputError{fmt::format("while it was being loaded, the firmware {}", crash_->how)};
-  }
-  sees_timing_ = greeting.sees_timing;
-  if (greeting.complaint.empty()) return;
-  stop();
-  throw InputError{std::string{greeting.complaint.view().begin(), greeting.complaint.view().end()}};
+void FirmwareLink::idle(Duration time) {
+  WireBytes ignored;
+  receive(ignored, now() + time);
 }
 
-int FirmwareLink::stop() {
-  int status = 0;
-  if (child_ > 0) {
-    // A process that is already on its way out keeps its own status.
-    kill(child_, SIGKILL);
-    while (waitpid(child_, &status, 0) < 0 && errno == EINTR) {
-    }
-  }
-  if (socket_ >= 0) close(socket_);
-  child_ = 0;
-  socket_ = -1;
-  return status;
+void FirmwareLink::learn_its_line() {
+  power_cycle();
+  idle(kTimeToStart);
+  has_its_own_line_ = host_use_.own_line.has_value();
+  life_.line = host_use_.own_line.value_or(life_.line);
 }
 
-void FirmwareLink::note_death() {
-  const bool is_blocked = errno == EAGAIN;
-  const int status = stop();
-  crash_ = is_blocked ? Crash{Crash::Kind::kHalted, "is blocked: it waits for something that never comes"}
-                      : ending_of(status);
-  if (is_blocked) longest_block_ = kLongestLaterBlock;
-  if (WIFEXITED(status) && WEXITSTATUS(status) == kEndlessLoopStatus) setup_.longest_call = kLongestLaterCall;
-  if (++crashes_ >= kCrashesShown) mute();
+// Neither jump makes a clock of 32 bits wrap, so a fault at the wrap is left for its check.
+void FirmwareLink::try_clock_jumps() {
+  life_.longest_call = kLongestLaterCall;
+  power_cycle();
+  idle(kTimeToStart);
+  for (const Duration tick : {Duration{1us}, Duration{1ms}}) {
+    if (crash_) break;
+    age_device(tick * (std::int64_t{1} << 30));
+    idle(1s);
+    if (!crash_ || !process_.death().is_stuck()) continue;
+    clock_jump_obstacle_ = fmt::format(
+        "mbconform makes the clock jump over long silences, and after such a jump the firmware {}. If it works through "
+        "each "
+        "tick that it has missed, let it skip those that are more than a second old",
+        crash_->how);
+  }
+  life_.longest_call = kLongestCall;
+}
+
+std::optional<Report> FirmwareLink::carry_out(Order order, Order::Kind kind) {
+  order.kind = kind;
+  std::optional<Report> report = crash_ ? std::nullopt : process_.carry_out(order);
+  if (report && kind != Order::Kind::kSend) {
+    host_use_.add(report->host_use);
+    quiet_until_ = report->quiet_until;
+  }
+  if (report || crash_) return report;
+  latest_crash_ = crash_ = crash_of(process_.death(), source_lines_);
+  if (process_.death().has_status(kEndlessLoopStatus)) life_.longest_call = kLongestLaterCall;
+  if (++crashes_ >= kCrashesShown) set_muted(true);
+  return std::nullopt;
+}
+
+void FirmwareLink::send_unsent() {
+  if (unsent_) carry_out(*std::exchange(unsent_, std::nullopt), Order::Kind::kSend);
 }
 
 Instant FirmwareLink::send(Bytes bytes, LineError error) {
-  errno = 0;
-  if (unsent_ && !crash_ && !send_message(socket_, *unsent_)) note_death();
+  send_unsent();
   unsent_ = new_order();
   unsent_->error = error;
   unsent_->bytes.append(bytes);
@@ -107,45 +84,66 @@ Instant FirmwareLink::send(Bytes bytes, LineError error) {
 
 std::optional<Arrival> FirmwareLink::receive(WireBytes& into, Instant deadline) {
   const Instant until{deadline - powered_at_};
-  Report report{.now = std::max(uptime_, until), .quiet_until = quiet_until_};
-  if (!crash_ && (unsent_ || until >= quiet_until_)) {
+  std::optional<Report> report;
+  if (unsent_ || until >= quiet_until_) {
     Order order = unsent_ ? *std::exchange(unsent_, std::nullopt) : new_order();
     order.listen_until = until;
-    errno = 0;
-    if (!send_message(socket_, order) || !receive_message(socket_, report)) note_death();
+    report = carry_out(order, Order::Kind::kSendAndListen);
   }
-  uptime_ = report.now;
-  quiet_until_ = report.quiet_until;
-  if (!report.arrival) return std::nullopt;
-  into.append(report.bytes);
+  uptime_ = report ? report->now : std::max(uptime_, until);
+  if (!report || !report->arrival) return std::nullopt;
+  into.append(report->bytes);
   const Duration offset = powered_at_.time_since_epoch();
-  return Arrival{report.arrival->start + offset, report.arrival->end + offset};
+  return Arrival{report->arrival->start + offset, report->arrival->end + offset};
+}
+
+std::vector<int> FirmwareLink::set_values(Cell first, std::span<const std::uint16_t> values) {
+  constexpr std::size_t kMostInAnOrder = 256;
+  send_unsent();
+  std::vector<int> codes;
+  while (codes.size() < values.size()) {
+    Order order = new_order();
+    order.first_cell = {first.table, Address{static_cast<std::uint16_t>(first.address.value + codes.size())}};
+    for (const std::uint16_t value :
+         values.subspan(codes.size(), std::min(kMostInAnOrder, values.size() - codes.size())))
+      order.bytes.word(value);
+    const std::optional<Report> report = carry_out(order, Order::Kind::kSetValues);
+    if (!report || report->bytes.empty()) break;
+    for (const std::uint8_t code : report->bytes.view()) codes.push_back(static_cast<std::int8_t>(code));
+  }
+  return codes;
+}
+
+std::optional<AdapterFault> FirmwareLink::adapter_fault() const {
+  return find_adapter_fault(greeting_.style, host_use_, process_.death(), latest_crash_);
 }
 
 void FirmwareLink::restart_clock() {
   powered_at_ = now() > kLatestPowerUp ? Instant{} : now();
-  uptime_ = Instant{};
-  quiet_until_ = Instant::max();  // Firmware is first polled after its first byte.
+  uptime_ = quiet_until_ = Instant{};
   unsent_.reset();
 }
 
 bool FirmwareLink::power_cycle() {
-  stop();
   restart_clock();
+  character_ = life_.line.timing().character;
   is_reset_due_ = false;
   crash_.reset();
-  start();
+  const std::optional<Greeting> greeting = process_.begin(life_);
+  if (!greeting)
+    throw InputError{"while it was being loaded, the firmware " + crash_of(process_.death(), source_lines_).how};
+  greeting_ = *greeting;
   return true;
 }
 
 bool FirmwareLink::change_line(LineSettings line) {
-  setup_.line = line;
-  character_ = line.timing().character;
+  if (has_its_own_line_) return false;
+  life_.line = line;
   return power_cycle();
 }
 
 bool FirmwareLink::reset_device() {
-  if (crash_) return power_cycle();
+  if (crash_ || !greeting_.restores_its_memory) return power_cycle();
   restart_clock();
   return is_reset_due_ = true;
 }

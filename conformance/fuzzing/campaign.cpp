@@ -4,10 +4,14 @@
 
 #include "conformance/device/survey.h"
 #include "conformance/fuzzing/generator.h"
+#include "conformance/fuzzing/search.h"
 #include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
+
+// In sequences: a new process for firmware, or the timeouts and the restoring on a real line.
+constexpr unsigned kCostOfARestart = 8;
 
 std::unique_ptr<Player> player_for(CheckContext& context, bool is_strict, const std::set<Function>& functions) {
   Player::learn_functions(context, functions);
@@ -27,12 +31,12 @@ class Campaign {
     const Generator generator{context.profile, context.model.credentials};
     // On a real line, a short sequence is quicker to shrink. In a child process, a long one shares the cost of a reset.
     const std::size_t most_steps = context.link.has_virtual_time() ? 3 * kLongestSequence : 3;
+    const auto steering = std::make_unique<Steering>();
+    Search search{*player, findings_, *steering, kCostOfARestart};
     for (; !options_.is_over(sequences_) && !player->device_is_lost(); ++sequences_) {
       Sequence sequence = generator.fresh(most_steps, context.random);
-      if (std::optional<SequenceFailure> failure = player->explore(sequence)) {
-        findings_.add(*player, {sequence, std::move(failure->violation)},
-                      [&] { return is_out_of_time(context.master); });
-      }
+      search.prepare(sequence);
+      search.play(sequence, [&] { return is_out_of_time(context.master); });
       if (options_.on_progress) options_.on_progress(sequences_, findings_.groups().size());
     }
     player->finish();
@@ -88,7 +92,7 @@ void send_vector(CheckContext& context, const StoredVector& vector) {
   std::set<Function> functions;
   for (const FrameStep& step : sequence) functions.insert(step.function());
   const std::unique_ptr<Player> player = player_for(context, vector.is_a_warning, functions);
-  std::optional<SequenceFailure> failure = player->replay(sequence);
+  std::optional<SequenceFailure> failure = replay_finding(*player, sequence, vector.group);
   if (failure) return context.session.raise(std::move(failure->violation));
   if (!player->omission().empty()) throw CheckSkipped{player->omission()};
   const auto waits_long = [](const FrameStep& step) { return step.pause > Pause::kBrief; };

@@ -15,7 +15,7 @@ std::string kind_of(Function function) {
 }
 
 std::string kind_of(const FrameStep& step) {
-  const std::string kind = step.pause >= Pause::kMicrosecondWrap ? "clock-wrap " : "";
+  const std::string kind = meets_a_clock_wrap(step) ? "clock-wrap " : "";
   if (step.flaw != Flaw::kNone)
     return kind + std::string{step.flaw == Flaw::kBadChecksum ? name_of(step.flaw) : "damage"};
   if (step.to == Addressee::kOther) return kind + "other-unit";
@@ -23,11 +23,29 @@ std::string kind_of(const FrameStep& step) {
   return kind.empty() ? kind_of(step.function()) : "clock-wrap";
 }
 
-std::vector<StepOutline> outline_of(const Sequence& sequence) {
+std::vector<StepOutline> outline_of(std::span<const FrameStep> sequence) {
   std::vector<StepOutline> steps;
   for (const FrameStep& step : sequence) {
     steps.push_back({kind_of(step), step.is_plain(), facts_of(step.function()).only_reads, step.pause != Pause::kNone,
-                     step.pause >= Pause::kMicrosecondWrap});
+                     meets_a_clock_wrap(step)});
+  }
+  return steps;
+}
+
+// Without the writes that only gave the address the value which a later write then spoilt.
+Sequence without_preparing_writes(const Case& found) {
+  const std::optional<Cell> cell = found.violation.finding.cell;
+  if (found.violation.kind() != FindingKind::kWrongValue || !cell) return found.sequence;
+  const auto range_written = [](const FrameStep& step) {
+    return write_extent(parse_request(step.pdu)).value_or(Extent{}).range();
+  };
+  Sequence steps;
+  for (auto step = found.sequence.begin(); step != found.sequence.end(); ++step) {
+    const std::optional<AddressRange> range = range_written(*step);
+    const bool prepares = step->is_plain() && !meets_a_clock_wrap(*step) &&
+                          facts_of(step->function()).table == cell->table && range && range->contains(cell->address) &&
+                          std::any_of(step + 1, found.sequence.end(), range_written);
+    if (!prepares) steps.push_back(*step);
   }
   return steps;
 }
@@ -37,7 +55,7 @@ class Shrinker {
   Shrinker(Player& player, Case found, const std::function<bool()>& is_out_of_time)
       : player_{player},
         best_{std::move(found)},
-        symptom_{broad_symptom(best_.violation)},
+
         is_out_of_time_{is_out_of_time} {}
 
   Case run() && {
@@ -53,11 +71,9 @@ class Shrinker {
  private:
   bool keep_if_it_fails(Sequence candidate) {
     if (candidate.empty() || is_out_of_time_() || player_.device_is_lost()) return false;
-    std::optional<SequenceFailure> failure = player_.replay(candidate);
-    if (!failure || broad_symptom(failure->violation) != symptom_) return false;
-    candidate.resize(failure->step + 1);
-    best_ = {std::move(candidate), std::move(failure->violation)};
-    return true;
+    std::optional<Case> smaller = case_like(best_.violation, player_, std::move(candidate));
+    if (smaller) best_ = *std::move(smaller);
+    return smaller.has_value();
   }
 
   template <class Change>
@@ -135,15 +151,33 @@ class Shrinker {
 
   Player& player_;
   Case best_;
-  Symptom symptom_;
+
   const std::function<bool()>& is_out_of_time_;
 };
 
 }  // namespace
 
-std::string group_of(const Case& found) { return group_of(found.violation, outline_of(found.sequence)); }
+std::string group_of(const Case& found) {
+  if (!found.violation.site.place.empty()) return group_of_site(found.violation);
+  return group_of(found.violation, outline_of(without_preparing_writes(found)));
+}
 
-std::string sighting_of(const Case& found) { return sighting_of(found.violation, outline_of(found.sequence)); }
+std::string group_by_steps(const Case& found) { return group_of(found.violation, outline_of(found.sequence)); }
+
+std::string sighting_of(const Violation& violation, std::span<const FrameStep> played) {
+  const std::string sighting = sighting_of(violation, outline_of(played.last(std::min<std::size_t>(played.size(), 2))));
+  const bool may_be_due_to_a_wrap =
+      !violation.is_crash() && std::any_of(played.begin(), played.end(), meets_a_clock_wrap);
+  return may_be_due_to_a_wrap ? sighting + " after a wrap" : sighting;
+}
+
+std::optional<Case> case_like(const Violation& wanted, Player& player, Sequence steps) {
+  std::optional<SequenceFailure> failure = player.replay(
+      steps, [&](const Violation& one, std::span<const FrameStep>) { return is_broadly_the_same(one, wanted); });
+  if (!failure) return std::nullopt;
+  steps.resize(failure->step + 1);
+  return Case{std::move(steps), std::move(failure->violation)};
+}
 
 std::optional<Case> reproduce(Player& player, const Case& found) {
   // The search knew values from the power-up state, or from earlier sequences. A replay has to read them.
@@ -153,12 +187,22 @@ std::optional<Case> reproduce(Player& player, const Case& found) {
     player.value_tracker().add_reads_of_map(openings.emplace_back(), kAddressSpace, 0);
   for (Sequence& sequence : openings) {
     sequence.insert(sequence.end(), found.sequence.begin(), found.sequence.end());
-    std::optional<SequenceFailure> failure = player.replay(sequence);
-    if (!failure || broad_symptom(failure->violation) != broad_symptom(found.violation)) continue;
-    sequence.resize(failure->step + 1);
-    return Case{std::move(sequence), std::move(failure->violation)};
+    if (std::optional<Case> again = case_like(found.violation, player, std::move(sequence))) return again;
   }
   return std::nullopt;
+}
+
+std::optional<SequenceFailure> replay_finding(Player& player, const Sequence& sequence, const std::string& group) {
+  std::optional<SequenceFailure> first = player.replay(sequence, any_failure);
+  const auto is_its_own = [&](const Violation& violation, std::span<const FrameStep> played) {
+    const Case found{{played.begin(), played.end()}, violation};
+    return group_of(found) == group || group_by_steps(found) == group;
+  };
+  if (!first || group.empty() || player.stop() ||
+      is_its_own(first->violation, std::span{sequence}.first(first->step + 1)))
+    return first;
+  std::optional<SequenceFailure> own = player.replay(sequence, is_its_own);
+  return own ? own : first;
 }
 
 Case shrink(Player& player, Case found, const std::function<bool()>& is_out_of_time) {

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "conformance/fuzzing/plainest_cause.h"
 #include "conformance/verdict/retry.h"
+#include "conformance/verdict/same_cause.h"
 #include "reports/output_file.h"
 
 namespace mbconform {
@@ -16,15 +18,24 @@ std::optional<Case> confirm(Player& player, const Case& found) {
   return again;
 }
 
-bool still_fails(const std::filesystem::path& file, Player& player) {
+std::optional<Violation> violation_of(const StoredVector& vector, Player& player) {
+  try {
+    std::optional<SequenceFailure> failure =
+        replay_finding(player, sequence_of(vector, passwords_by_key(player.master())), vector.group);
+    return failure ? std::optional{std::move(failure->violation)} : std::nullopt;
+  } catch (const CheckSkipped&) {
+    return std::nullopt;
+  }
+}
+
+bool still_shows(const std::filesystem::path& file, const Violation& violation, Player& player) {
   try {
     const std::vector<StoredVector> vectors = load_stored_vectors(file);
     return std::any_of(vectors.begin(), vectors.end(), [&](const StoredVector& vector) {
-      return player.replay(sequence_of(vector, passwords_by_key(player.master()))).has_value();
+      const std::optional<Violation> shown = violation_of(vector, player);
+      return shown && is_broadly_the_same(*shown, violation);
     });
   } catch (const InputError&) {
-    return false;
-  } catch (const CheckSkipped&) {
     return false;
   }
 }
@@ -38,7 +49,7 @@ Findings::Findings(std::filesystem::path folder, const std::vector<std::string>&
       throw InputError{
           fmt::format("cannot read {}: it does not exist. If it is an empty folder, git has not kept it", path)};
     }
-    for (const StoredVector& vector : load_stored_vectors(path)) waived_.insert(vector.group);
+    for (StoredVector& vector : load_stored_vectors(path)) waived_.push_back(std::move(vector));
   }
   if (folder_.empty()) return;
   // The folder is made only for a finding, but that must then be possible.
@@ -49,34 +60,78 @@ Findings::Findings(std::filesystem::path folder, const std::vector<std::string>&
   static_cast<void>(OutputFile{first_missing.parent_path() / "finding.yaml"});
 }
 
-void Findings::save(Group& group, Player& player) const {
-  if (folder_.empty() || group.verdict != Verdict::kFail) return;
-  // A file that is there stays, since the user may have added to it.
-  std::error_code error;
+bool Findings::is_taken(const std::string& id) const {
+  return std::any_of(groups_.begin(), groups_.end(), [&](const auto& item) { return item.second.id == id; });
+}
+
+// Two crashes in one function have one group, and so the second gets a number.
+void Findings::name_and_save(Group& group, Player& player) const {
+  const bool has_a_place = !group.smallest.violation.site.place.empty();
+  const std::string plain_id = finding_id(group_of(group.smallest));
   for (int number = 1;; ++number) {
-    const std::string id = finding_id(group_of(group.smallest)) + (number > 1 ? fmt::format("-{}", number) : "");
-    group.file = folder_ / (id + ".yaml");
-    if (std::filesystem::exists(group.file, error)) {
-      if (!group.remark.empty() || still_fails(group.file, player)) return;
-      continue;
-    }
+    const std::string id = number > 1 ? fmt::format("{}-{}", plain_id, number) : plain_id;
+    if (has_a_place && is_taken(id)) continue;
+    const std::filesystem::path file = folder_ / (id + ".yaml");
+    const bool is_saved = !folder_.empty() && group.verdict == Verdict::kFail;
+    std::error_code error;
+    // A file that is there stays, since the user may have added to it.
+    const bool is_there = is_saved && std::filesystem::exists(file, error);
+    if (is_there && group.remark.empty() && !still_shows(file, group.smallest.violation, player)) continue;
+    group.id = has_a_place ? id : plain_id;
+    if (is_saved) group.file = file;
+    if (!is_saved || is_there) return;
     std::filesystem::create_directories(folder_, error);
-    return OutputFile{group.file}.write(finding_text(id, group.smallest, player.master(), setup_));
+    return OutputFile{file}.write(finding_text(id, group.smallest, player.master(), setup_));
   }
 }
 
-const Findings::Group* Findings::add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time) {
-  const std::string sighting = sighting_of(found);
-  if (const auto seen = group_of_sighting_.find(sighting); seen != group_of_sighting_.end()) {
-    Group& group = groups_.at(seen->second);
-    ++group.sightings;
-    return &group;
+std::optional<std::string> Findings::waiver_of(const Group& group, Player& player) {
+  const Case& found = group.smallest;
+  // Two crashes in one function have one group, so that counts only for a crash that will not come again.
+  const bool goes_by_its_group = found.violation.site.place.empty() || !group.remark.empty();
+  for (const std::string& text : {goes_by_its_group ? group_of(found) : "", group_by_steps(found), group.first_group}) {
+    const auto has_it = [&](const StoredVector& vector) { return vector.group == text; };
+    if (!text.empty() && std::any_of(waived_.begin(), waived_.end(), has_it)) return finding_id(text);
   }
+  if (found.violation.site.place.empty()) return std::nullopt;
+  // A crash's line changes as the code is edited, so the waived findings are sent again to see where they crash now.
+  if (!waivers_of_places_) {
+    waivers_of_places_.emplace();
+    for (const StoredVector& vector : waived_) {
+      const std::optional<Violation> shown = vector.is_about_a_crash ? violation_of(vector, player) : std::nullopt;
+      if (shown) waivers_of_places_->try_emplace(shown->site.place, vector.id);
+    }
+  }
+  const auto waiver = waivers_of_places_->find(found.violation.site.place);
+  return waiver != waivers_of_places_->end() ? std::optional{waiver->second} : std::nullopt;
+}
+
+bool Findings::count_if_known(const Violation& violation, std::span<const FrameStep> played) {
+  const auto seen = sightings_.find(sighting_of(violation, played));
+  if (seen != sightings_.end() && seen->second.count + 1 != seen->second.next_shrinking) {
+    ++seen->second.count;
+    ++seen->second.group->sightings;
+    return true;
+  }
+  constexpr std::size_t kFreeShrinkings = 16;
+  constexpr std::size_t kSequencesForAnother = 200;
+  const auto like_it = groups_of_wrong_values_.find(violation.finding.symptom);
+  if (like_it == groups_of_wrong_values_.end() ||
+      wrong_values_shrunk_ < kFreeShrinkings + sequences_ / kSequencesForAnother)
+    return false;
+  ++like_it->second->sightings;
+  return true;
+}
+
+std::optional<Findings::Group> Findings::shrunk(Player& player, const Case& found,
+                                                const std::function<bool()>& is_out_of_time) const {
   Group group{found};
   if (std::optional<Case> again = confirm(player, found)) {
     group.smallest = shrink(player, *std::move(again), is_out_of_time);
+    group.first_group = group_by_steps(group.smallest);
+    if (player.master().link.has_virtual_time()) group.smallest = plainest_cause(player, std::move(group.smallest));
   } else if (player.stop_trusting_resets()) {
-    return nullptr;
+    return std::nullopt;
   } else if (player.device_is_lost()) {
     group.remark = "; the device was not restarted, so this was not shrunk";
   } else if (found.violation.attribution == Attribution::kCounted ||
@@ -89,20 +144,41 @@ const Findings::Group* Findings::add(Player& player, const Case& found, const st
                        : fmt::format("; it did not happen again. Suspect {}, and then the device",
                                      suspects_on(player.master().link, player.master().line.mode));
   }
+  return group;
+}
+
+const Findings::Group* Findings::add(Player& player, const Case& found, const std::function<bool()>& is_out_of_time) {
+  std::optional<Group> group = shrunk(player, found, is_out_of_time);
+  if (!group) return nullptr;
+  std::string key = found.violation.site.place;
   // A sequence that was not shrunk has steps that do not matter, so it is grouped by its symptom alone.
-  const std::string key =
-      group.remark.empty() ? group_of(group.smallest) : group_of(found.violation, {}) + group.remark;
-  if (waived_.contains(group_of(group.smallest))) group.verdict = Verdict::kWaived;
-  if (group.verdict != Verdict::kInconclusive) group_of_sighting_[sighting] = key;
-  const auto [entry, is_new] = groups_.try_emplace(key, std::move(group));
-  if (is_new) save(entry->second, player);
-  ++entry->second.sightings;
-  return &entry->second;
+  if (key.empty())
+    key = group->remark.empty() ? group_of(group->smallest) : group_of(found.violation, {}) + group->remark;
+  const auto [entry, is_new] = groups_.try_emplace(key, *std::move(group));
+  Group& kept = entry->second;
+  if (const std::optional<std::string> waiver = is_new ? waiver_of(kept, player) : std::nullopt) {
+    kept.verdict = Verdict::kWaived;
+    if (!is_taken(*waiver)) kept.id = *waiver;
+  }
+  if (kept.id.empty()) name_and_save(kept, player);
+  ++kept.sightings;
+  if (kept.verdict == Verdict::kInconclusive) return &kept;
+  Sighting& sighting = sightings_[sighting_of(found.violation, found.sequence)];
+  sighting.group = &kept;
+  ++sighting.count;
+  // One address may get its wrong values from several faults. On virtual time it costs little to look again now and
+  // then.
+  if (player.master().link.has_virtual_time() && found.violation.kind() == FindingKind::kWrongValue) {
+    sighting.next_shrinking = 3 * sighting.count;
+    groups_of_wrong_values_.try_emplace(found.violation.finding.symptom, &kept);
+    ++wrong_values_shrunk_;
+  }
+  return &kept;
 }
 
 CheckResult Findings::result_of(const Group& group) {
   const Violation& violation = group.smallest.violation;
-  return {.id = finding_id(group_of(group.smallest)),
+  return {.id = group.id,
           .verdict = group.verdict,
           .rule = violation.finding.rule,
           .message = fmt::format("{}{} (seen {} time{})", violation.finding.message, group.remark, group.sightings,

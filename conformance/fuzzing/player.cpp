@@ -24,6 +24,20 @@ std::uint64_t fingerprint(const Sequence& sequence) {
   return sum;
 }
 
+// For as long as it lives, the session asks `passes_over` about each failure that needs no recovery.
+class PassingOver {
+ public:
+  PassingOver(Session& session, Session::PassesOver passes_over)
+      : session_{session}, earlier_{session.exchange_passes_over(std::move(passes_over))} {}
+  PassingOver(const PassingOver&) = delete;
+  PassingOver& operator=(const PassingOver&) = delete;
+  ~PassingOver() { session_.exchange_passes_over(std::move(earlier_)); }
+
+ private:
+  Session& session_;
+  Session::PassesOver earlier_;
+};
+
 }  // namespace
 
 Player::Player(CheckContext& context, bool is_strict)
@@ -37,6 +51,7 @@ Player::Player(CheckContext& context, bool is_strict)
 
 void Player::learn_functions(CheckContext& context, const std::set<Function>& functions) {
   const PhaseScope phase{context.master.phase, Phase::kSequence};
+  const PassingOver passing_over{context.session, [](const Violation&) { return true; }};
   for (const Function function : functions) {
     if (context.profile.spec(function).supported != Truth::kMaybe ||
         context.profile.layout(function) == Layout::kOpaque)
@@ -59,7 +74,7 @@ void Player::learn_functions(CheckContext& context, const std::set<Function>& fu
 std::optional<PowerUpState> Player::learn_power_up_state() {
   if (!context_.guard.is_disposable() || !context_.link.has_virtual_time() || !context_.link.power_cycle())
     return std::nullopt;
-  PowerUpState state{.boot_time = 10ms};
+  PowerUpState state{.boot_time = 10ms, .follows_clock_jumps = context_.link.clock_jump_obstacle().empty()};
   Sequence reads;
   values_.add_reads_of_map(reads, kAddressSpace, 0);
   const auto boots_in = [&](Duration time) {
@@ -90,24 +105,25 @@ bool Player::stop_trusting_resets() {
   context_.recovery.start_afresh();
   power_up_->values = context_.belief;
   belief_is_from_power_up_ = false;
-  context_.notes.add("some values outlast mbc_firmware_reset, so each sequence has to read them first");
+  context_.notes.add("some values outlast a reset of the firmware, so each sequence has to read them first");
   return true;
 }
 
 void Player::begin(bool assumes_power_up_state) {
   omission_.clear();
+  stop_.reset();
   context_.session.begin_check();
   context_.device.interlock.begin_check();
   if (power_up_) {
     assumes_power_up_state ? context_.link.reset_device() : context_.link.power_cycle();
     if (!assumes_power_up_state) {
       context_.recovery.start_afresh();
-    } else if (belief_is_from_power_up_) {
+    } else if (std::exchange(belief_is_from_power_up_, true)) {
       context_.belief.rewind_to(power_up_->values);
     } else {
       context_.belief = power_up_->values;
     }
-    belief_is_from_power_up_ = assumes_power_up_state;
+
     context_.recovery.forget_changes();
     context_.transport.wait(power_up_->boot_time);
     values_.begin_sequence();
@@ -143,7 +159,7 @@ void Player::notice_hang(Violation& violation) {
   const bool is_alive = context_.recovery.find_device_again();
 
   // A crash has restarted it, and is for another sequence to find.
-  belief_is_from_power_up_ = belief_is_from_power_up_ && background.crashes().size() == crashes;
+
   background.keep_first_crashes(crashes);
   if (is_alive) return;
   violation.finding.set_symptom({FindingKind::kHang});
@@ -173,21 +189,50 @@ void Player::finish() {
   if (needs_recovery_ && !power_up_ && !device_is_lost_) device_is_lost_ = !recover();
 }
 
-std::optional<SequenceFailure> Player::play(const Sequence& sequence) {
+std::optional<Violation> Player::take_failure(Violation failure, std::span<const FrameStep> played,
+                                              const IsSought& is_sought) {
+  needs_recovery_ = true;
+  notice_hang(failure);
+  if (!can_go_on_after(failure, played.back())) stop_ = {played.size() - 1, failure.kind()};
+
+  if (is_a_refusal_to_split(failure)) return std::nullopt;
+  if (failure.kind() == FindingKind::kWrongValue) note_wrong_value(failure, played);
+  if (is_sought(failure, played)) return failure;
+  // What a wrong reply has shown, or a wrong write has left, must not fail the next step.
+  if (!stop_ && (failure.kind() == FindingKind::kWrongValue || !facts_of(played.back().function()).only_reads ||
+                 !played.back().is_plain()))
+    context_.model.forget_values();
+  return std::nullopt;
+}
+
+std::optional<Violation> Player::take_warnings(std::span<const FrameStep> played, const IsSought& is_sought) {
+  if (!is_strict_ || context_.session.noted().warnings.empty()) return std::nullopt;
+  for (const Violation& warning : context_.session.exchange_noted({}).warnings) {
+    if (is_sought(warning, played)) return warning;
+  }
+  return std::nullopt;
+}
+
+std::optional<SequenceFailure> Player::play(const Sequence& sequence, const IsSought& is_sought) {
+  std::span<const FrameStep> played;
+  const PassingOver passing_over{context_.session, [&](const Violation& failure) {
+                                   // On a real device, nothing more is written before a wrong value has been put right.
+                                   const bool must_stop =
+                                       failure.kind() == FindingKind::kWrongValue && !context_.guard.is_disposable();
+                                   return !must_stop && !is_sought(failure, played);
+                                 }};
   bool can_follow = true;
-  for (std::size_t index = 0; index < sequence.size() && can_follow && !device_is_lost_; ++index) {
+  for (std::size_t index = 0; index < sequence.size() && can_follow && !stop_ && !device_is_lost_; ++index) {
+    played = std::span{sequence}.first(index + 1);
     try {
-      if (auto failure = failure_of(context_, kLongestSequence, [&] { can_follow = play(sequence[index]); })) {
-        needs_recovery_ = true;
-        belief_is_from_power_up_ = belief_is_from_power_up_ && !failure->is_crash();
-        notice_hang(*failure);
-        if (is_a_refusal_to_split(*failure)) return std::nullopt;
-        if (failure->kind() == FindingKind::kWrongValue)
-          note_wrong_value(*failure, std::span{sequence}.first(index + 1));
-        return SequenceFailure{*std::move(failure), index};
+      std::optional<Violation> failure =
+          failure_of(context_, kLongestSequence, [&] { can_follow = play(sequence[index]); });
+      if (failure) {
+        failure = take_failure(*std::move(failure), played, is_sought);
+      } else if (can_follow) {
+        failure = take_warnings(played, is_sought);
       }
-      const std::vector<Violation>& warnings = context_.session.noted().warnings;
-      if (can_follow && is_strict_ && !warnings.empty()) return SequenceFailure{warnings.front(), index};
+      if (failure) return SequenceFailure{*std::move(failure), index};
     } catch (const CheckSkipped& skip) {
       omission_ = skip.what();
     }
@@ -195,23 +240,21 @@ std::optional<SequenceFailure> Player::play(const Sequence& sequence) {
   return std::nullopt;
 }
 
-std::optional<SequenceFailure> Player::explore(Sequence& sequence) {
-  begin(true);
+void Player::add_reads(Sequence& sequence) const {
   const std::uint64_t mark = fingerprint(sequence);
-  const std::size_t steps = sequence.size();
   values_.add_reads_of_targets(sequence);
   if (mark % kSweepPeriod == 0)
     values_.add_reads_of_map(sequence, context_.link.has_virtual_time() ? kBlocksOfASweep : 1, mark / kSweepPeriod);
-  // Silence counts only if the device then answers.
-  if (sequence.size() == steps) sequence.push_back({context_.probe});
-  std::optional<SequenceFailure> failure = play(sequence);
-  if (failure) sequence.resize(failure->step + 1);
-  return failure;
 }
 
-std::optional<SequenceFailure> Player::replay(const Sequence& sequence) {
+std::optional<SequenceFailure> Player::explore(const Sequence& sequence, const IsSought& is_sought) {
+  begin(true);
+  return play(sequence, is_sought);
+}
+
+std::optional<SequenceFailure> Player::replay(const Sequence& sequence, const IsSought& is_sought) {
   begin(false);
-  return play(sequence);
+  return play(sequence, is_sought);
 }
 
 }  // namespace mbconform

@@ -11,10 +11,17 @@ struct SequenceFailure {
   std::size_t step = 0;
 };
 
+// Whether a failure on the last of these steps is one that the caller wants. A sequence goes on past any other, if it
+// can.
+using IsSought = std::function<bool(const Violation&, std::span<const FrameStep> played)>;
+
+inline bool any_failure(const Violation& /*failure*/, std::span<const FrameStep> /*played*/) { return true; }
+
 // What a disposable target is like after a power cycle. Knowing it saves reading it for each sequence.
 struct PowerUpState {
   DeviceState values;
   Duration boot_time{};
+  bool follows_clock_jumps = true;
 };
 
 // Sends sequences, with the profile as the oracle. On a real target it leaves out what it could not put back, and
@@ -34,11 +41,19 @@ class Player {
   // For when a failure does not repeat. Returns whether wrongly assumed values may have been its cause.
   bool stop_trusting_resets();
 
-  // For the search: it takes the power-up state for granted, and appends the reads that show what the sequence did.
-  // Afterwards, the sequence ends with the step that broke a rule, if one did.
-  std::optional<SequenceFailure> explore(Sequence& sequence);
-  // Sends just these steps, and assumes nothing.
-  std::optional<SequenceFailure> replay(const Sequence& sequence);
+  // Appends the reads that show what the sequence did.
+  void add_reads(Sequence& sequence) const;
+  // These two return the first failure that is sought. For the search: it takes the power-up state for granted.
+  std::optional<SequenceFailure> explore(const Sequence& sequence, const IsSought& is_sought);
+  // It assumes nothing.
+  std::optional<SequenceFailure> replay(const Sequence& sequence, const IsSought& is_sought);
+
+  // A failure after which the last sequence could not have gone on.
+  struct Stop {
+    std::size_t step;
+    FindingKind kind;
+  };
+  [[nodiscard]] std::optional<Stop> stop() const { return stop_; }
 
   // Restarts a device that the last sequence has left dead.
   void finish();
@@ -55,7 +70,10 @@ class Player {
  private:
   // player.cpp
   void begin(bool assumes_power_up_state);
-  std::optional<SequenceFailure> play(const Sequence& sequence);
+  std::optional<SequenceFailure> play(const Sequence& sequence, const IsSought& is_sought);
+  std::optional<Violation> take_failure(Violation failure, std::span<const FrameStep> played,
+                                        const IsSought& is_sought);
+  std::optional<Violation> take_warnings(std::span<const FrameStep> played, const IsSought& is_sought);
   bool recover();
   void notice_hang(Violation& violation);
   bool is_a_refusal_to_split(const Violation& violation);
@@ -69,6 +87,7 @@ class Player {
   bool send_broadcast(const FrameStep& step, const Request& request);
   bool send_flawed(const FrameStep& step, Unit unit, const Request& request);
   [[nodiscard]] bool moves_the_port(const Request& request) const;
+  [[nodiscard]] bool can_go_on_after(const Violation& failure, const FrameStep& step) const;
   void allow_for_side_effects(const Request& request);
   [[nodiscard]] std::optional<Duration> hurried_silence(const FrameStep& step) const;
 
@@ -83,6 +102,7 @@ class Player {
   bool belief_is_from_power_up_ = false;
   bool trusts_resets_ = true;
   std::string omission_;
+  std::optional<Stop> stop_;
   std::function<bool()> restart_device_;
   bool device_is_lost_ = false;
 };

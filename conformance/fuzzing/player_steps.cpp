@@ -7,6 +7,7 @@
 #include "conformance/checks/tools/targets.h"
 #include "conformance/fuzzing/flawed_frames.h"
 #include "conformance/fuzzing/player.h"
+#include "conformance/verdict/retry.h"
 #include "core/judge/judge.h"
 #include "core/model/effects.h"
 
@@ -35,7 +36,8 @@ bool changes_the_port(const SubFunction* sub) {
 
 void Player::pause(const FrameStep& step) {
   if (step.pause == Pause::kNone) return;
-  if (!context_.link.has_virtual_time() || step.pause == Pause::kBrief) return context_.transport.wait(100ms);
+  const bool may_jump = context_.link.has_virtual_time() && (!power_up_ || power_up_->follows_clock_jumps);
+  if (!may_jump || step.pause == Pause::kBrief) return context_.transport.wait(100ms);
   if (step.pause < Pause::kMicrosecondWrap) return idle_for(context_, step.pause == Pause::kSeconds ? 2s : 70s);
   const Duration tick = step.pause == Pause::kMicrosecondWrap ? Duration{1us} : Duration{1ms};
   wait_for_wrap(context_, tick * (std::int64_t{1} << 32), context_.line.timing().character * step.lead);
@@ -77,6 +79,18 @@ bool Player::moves_the_port(const Request& request) const {
     const Entry& entry = profile_.entry(segment);
     return entry.is_present() && (entry.starts_as_unit || entry.level == Level::kNever);
   });
+}
+
+bool Player::can_go_on_after(const Violation& failure, const FrameStep& step) const {
+  if (needs_no_recovery(failure) && failure.kind() != FindingKind::kWrongValue) return true;
+  // A real device has to be found again and restored, and a password or a mode may have changed.
+  if (!power_up_ || !profile_.gates.empty() || failure.is_crash() || failure.kind() == FindingKind::kHang) return false;
+  const Request request = parse_request(profile_, step.pdu);
+  if (changes_the_port(called_sub_function(profile_, request)) || moves_the_port(request)) return false;
+  // What is carried out, though it should have been refused, may have damaged the device's memory.
+  const Symptom& symptom = failure.finding.symptom;
+  const bool is_not_refused = symptom.kind == FindingKind::kWrongAnswer && symptom.answer.is_served();
+  return !may_have_overflowed_a_buffer(failure) && (!is_not_refused || facts_of(request.function).only_reads);
 }
 
 // The profile cannot say what these did to the data.

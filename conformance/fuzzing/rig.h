@@ -9,6 +9,7 @@ struct SurveyResult {
   Profile profile;
   Pdu probe;
   PowerUpState power_up;
+  KnownInputs::Ranges known_inputs;
   std::vector<Sequence> crashes;  // Requests of the survey that the firmware did not survive.
   std::vector<std::string> notes;
 };

@@ -49,6 +49,8 @@ struct FrameStep {
   [[nodiscard]] bool is_plain() const { return to == Addressee::kDevice && flaw == Flaw::kNone; }
 };
 
+inline bool meets_a_clock_wrap(const FrameStep& step) { return step.pause >= Pause::kMicrosecondWrap; }
+
 using Sequence = std::vector<FrameStep>;
 
 // The form in which libFuzzer keeps a sequence. Any bytes are one, of at most kLongestSequence steps.

@@ -53,7 +53,7 @@ std::string step_text(const FrameStep& step, Unit unit, const Passwords& passwor
   if (step.flaw != Flaw::kNone) text += fmt::format("{}flaw: {}", separator, name_of(step.flaw));
   if (step.flaw != Flaw::kNone && step.flaw < Flaw::kNoise) text += fmt::format("{}amount: {}", separator, step.amount);
   if (step.pause != Pause::kNone) text += fmt::format("{}pause: {}", separator, name_of(step.pause));
-  if (step.pause >= Pause::kMicrosecondWrap) text += fmt::format("{}lead: {}", separator, step.lead);
+  if (meets_a_clock_wrap(step)) text += fmt::format("{}lead: {}", separator, step.lead);
   if (step.hurries && !step.is_plain()) text += fmt::format("{}hurry: true", separator);
   return text;
 }
@@ -128,6 +128,7 @@ StoredVector read_stored_vector(const Node& node, const std::shared_ptr<const No
   for (const Node& setting : finding["settings"].items()) vector.setup.settings.push_back(setting.text());
   // The file has the kind of its finding only as the start of its group.
   vector.is_about_an_early_reply = vector.group.starts_with(signature_of({FindingKind::kEarly}));
+  vector.is_about_a_crash = vector.group.starts_with("crash") || vector.group.starts_with("hang");
   read_sequence(vector, nullptr);
   if (node["origin"].text_or("") != "captured") return vector;
   const ByteString response = node.required("response").hex();

@@ -25,6 +25,7 @@ struct StoredVector {
   std::string group;  // Of a finding.
   bool is_a_warning = false;
   bool is_about_an_early_reply = false;
+  bool is_about_a_crash = false;
   FindingSetup setup;
   std::optional<Answer> captured;  // What a good device answered.
   bool has_a_response = false;

@@ -2,7 +2,9 @@
 
 #include <optional>
 #include <stdexcept>
+#include <vector>
 
+#include "core/base/address.h"
 #include "core/framing/frame.h"
 
 namespace mbconform {
@@ -36,7 +38,16 @@ struct Crash {
     kHalted,   // It exited, or it is stuck.
   };
   Kind kind;
-  std::string how;  // As in "crashed with SIGSEGV (Segmentation fault)".
+  std::string how;       // As in "crashed with SIGSEGV (Segmentation fault)".
+  std::string ending;    // Of its process, in such words, where `how` says more. Baselines hold these.
+  std::string place;     // In its code. It is equal for crashes at one line, and empty if that is not known.
+  std::string function;  // That the place is in.
+  bool is_found_by_a_sanitizer = false;
+};
+
+struct AdapterFault {
+  std::string advice;
+  bool explains_its_crashes = false;
 };
 
 // What carries the bytes, which settles what could have damaged them.
@@ -90,6 +101,14 @@ class Link {
   virtual bool reset_device() { return power_cycle(); }
   // On virtual time: makes the device's clock jump, as if it had been idle that long. The link's own does not move.
   virtual void age_device(Duration /*time*/) {}
+  // Why the device cannot follow such a jump, or nothing.
+  [[nodiscard]] virtual std::string clock_jump_obstacle() const { return {}; }
+  // Whether the device can be given values that no master can write.
+  [[nodiscard]] virtual bool takes_values() const { return false; }
+  // Gives it those from `first` on. Returns its own code for each, or fewer if it has crashed.
+  virtual std::vector<int> set_values(Cell /*first*/, std::span<const std::uint16_t> /*values*/) { return {}; }
+  // For firmware that has not answered yet: what its adapter has done wrong, if the link has seen that.
+  [[nodiscard]] virtual std::optional<AdapterFault> adapter_fault() const { return std::nullopt; }
 };
 
 }  // namespace mbconform

@@ -4,16 +4,15 @@ namespace mbconform {
 namespace {
 
 constexpr std::size_t kLongestBacklog = 4096;
-// Firmware that paces its own bytes rounds their times to microseconds.
-constexpr Duration kRounding = 2us;
 
 }  // namespace
 
 void VirtualLink::poll_until(Instant limit, bool stops_at_a_reply) {
   while (next_poll_ && *next_poll_ <= limit) {
-    if (stops_at_a_reply && has_burst() && bursts_[next_burst_].time.start < *next_poll_) return;
+    const Instant horizon = stops_at_a_reply && has_burst() ? std::min(limit, bursts_[next_burst_].time.start) : limit;
+    if (horizon < *next_poll_) return;
     now_ = std::max(now_, *next_poll_);
-    plan_poll(device_.poll(uptime(), *this));
+    plan_poll(device_.poll_ahead(uptime(), Instant{std::max(horizon, now_) - powered_at_}, *this));
   }
 }
 
@@ -47,14 +46,16 @@ std::optional<Arrival> VirtualLink::receive(WireBytes& into, Instant deadline) {
     now_ = std::max(now_, deadline);
     return std::nullopt;
   }
+  // Firmware that paces its own bytes leaves short gaps between them, which mean nothing.
+  const Duration slack = std::max<Duration>(2us, character_ / 8);
   Arrival time = bursts_[next_burst_].time;
   do {
     const Burst burst = bursts_[next_burst_++];
     into.append(Bytes{backlog_}.subspan(burst.offset, burst.count));
     time.end = burst.time.end;
     if (!has_burst()) drop_backlog();
-    poll_until(time.end + kRounding, false);
-  } while (has_burst() && bursts_[next_burst_].time.start <= time.end + kRounding && !into.full());
+    poll_until(time.end + slack, false);
+  } while (has_burst() && bursts_[next_burst_].time.start <= time.end + slack && !into.full());
   now_ = std::max(now_, time.end);
   return time;
 }
@@ -82,6 +83,16 @@ void VirtualLink::age_device(Duration time) {
   if (next_poll_) *next_poll_ -= time;
 }
 
+std::vector<int> VirtualLink::set_values(Cell first, std::span<const std::uint16_t> values) {
+  std::vector<int> codes;
+  codes.reserve(values.size());
+  for (const std::uint16_t value : values) {
+    codes.push_back(device_.set_value(first, value));
+    ++first.address.value;
+  }
+  return codes;
+}
+
 bool VirtualLink::change_line(LineSettings line) {
   if (!device_.set_line(line)) return false;
   character_ = line.timing().character;
@@ -92,7 +103,8 @@ bool VirtualLink::power_cycle() {
   if (now_ > kLatestPowerUp) now_ = Instant{};
   powered_at_ = busy_until_ = now_;
   drop_backlog();
-  next_poll_.reset();
+  // It may have started a timer.
+  next_poll_ = now_;
   device_.power_up();
   return true;
 }

@@ -20,6 +20,8 @@ class VirtualLink final : public Link, private Transmitter {
   bool power_cycle() override;
   bool change_line(LineSettings line) override;
   void age_device(Duration time) override;
+  [[nodiscard]] bool takes_values() const override { return device_.takes_values(); }
+  std::vector<int> set_values(Cell first, std::span<const std::uint16_t> values) override;
 
   // Left alone, the device does nothing before this.
   [[nodiscard]] Instant quiet_until() const;

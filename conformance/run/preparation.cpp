@@ -9,6 +9,7 @@
 #include "conformance/device/readings.h"
 #include "conformance/device/real_edges.h"
 #include "conformance/device/scratch.h"
+#include "conformance/device/settable_inputs.h"
 #include "conformance/device/survey.h"
 #include "conformance/run/witnesses.h"
 #include "core/model/refine.h"
@@ -125,6 +126,7 @@ void prepare(Master& master, Device& device, const RunOptions& options, RunFacts
   leave_out_avoided_addresses(master, settings.avoided);
   facts.survey_time = master.link.now() - facts.started_at;
   for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(master, device, settings, table);
+  find_settable_inputs(master, device);
   master.ledger.clear();  // Finding scratch wrote only the values that were there.
   master.recovery.power_cycle();
   improve_probe(master);

@@ -17,10 +17,12 @@ void DeviceModel::forget_values() {
 }
 
 void DeviceModel::reset_belief(Unit unit) {
-  // A time that was written may outlast a power cycle.
-  const bool has_been_sent_a_time = belief.has_been_sent_a_time;
-  belief = DeviceState{};
-  belief.has_been_sent_a_time = has_been_sent_a_time;
+  // In place, since a new state takes a megabyte. A time that was written may outlast a power cycle.
+  for (std::size_t table = 0; table < kTableCount; ++table) belief.forget(static_cast<Table>(table));
+  belief.forget_gates();
+  belief.conformity.reset();
+  belief.listen_only = false;
+  belief.delimiter = kLineFeed;
   for (const Assignment& credential : credentials) belief.set(credential.cell, credential.value);
   for (const Segment& segment : profile.map(Table::kVariables).segments()) {
     if (profile.entry(segment).starts_as_unit) belief.set({Table::kVariables, segment.range.first()}, unit.value);

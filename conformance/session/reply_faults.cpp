@@ -76,8 +76,9 @@ Finding late_finding(const Request& request, Duration latency, Timing::Limit lim
 
 Violation crash_violation(const Crash& crash, const Profile& profile, Bytes request, bool has_sent_anything) {
   // The details after the first phrase differ from one system to another.
+  const std::string& ending = crash.ending.empty() ? crash.how : crash.ending;
   Symptom symptom{crash.kind == Crash::Kind::kAborted ? FindingKind::kCrash : FindingKind::kHalt,
-                  crash.how.substr(0, crash.how.find_first_of("(,:"))};
+                  ending.substr(0, ending.find_first_of("(,:"))};
   std::string when = has_sent_anything ? "after the last bytes shown" : "at its start";
   std::optional<Function> function;
   if (!request.empty()) {
@@ -88,7 +89,10 @@ Violation crash_violation(const Crash& crash, const Profile& profile, Bytes requ
   return {.finding = make_finding(symptom, kDeviceSurvives, fmt::format("{}, the firmware {}", when, crash.how)),
           .occasion = to_hex(request),
           .function = function,
-          .request = Pdu{request}};
+          .site = {crash.place, crash.function},
+          .request = Pdu{request},
+          // Release 0.1.0 did not see errors on the heap.
+          .revision = crash.is_found_by_a_sanitizer ? kRevisionWithCauses : kFirstRevision};
 }
 
 }  // namespace mbconform

@@ -143,7 +143,7 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
     flaw = {*std::move(finding), attribution_of(reception)};
     transport.evidence().mark_wrong(wrong_part_of_frame(reception, mode));
     // A fault in every frame must not hide those in the PDUs.
-    flaw->is_only_framing = reception.answers(request) && !master_.phase.is(Phase::kSequence) &&
+    flaw->is_only_framing = reception.answers(request) && (!master_.phase.is(Phase::kSequence) || passes_over_) &&
                             (reception.unit == transport.unit() || !reception.may_be_late);
     flaw->finding.is_superficial = flaw->is_only_framing;
   }
@@ -191,7 +191,7 @@ void Session::describe_occasion(Violation& violation, const Reception& reception
   violation.stimulus = {oddity, own, history.at(violation.frame_number - 1).oddity};
   const std::optional<Cell> cell = violation.finding.cell;
 
-  if (violation.kind() == FindingKind::kWrongValue && cell && !traits.written) {
+  if (violation.kind() == FindingKind::kWrongValue && cell && !traits.written && !violation.reads_disagree) {
     const Entry& entry = master_.model.profile.entry(*cell);
     violation.reads_disagree = !master_.ledger.has_writes() && entry.steadiness == Steadiness::kStable && !entry.reads;
     if (!violation.reads_disagree) violation.stimulus = last_write(cell);
@@ -236,14 +236,22 @@ Session::Outcome Session::judge_sound(const Reception& reception, Bytes request,
   Outcome outcome{reception.is_silence() ? Response{}
                                          : Response{Answer::of(reception.pdu), reception.pdu, reception.latency}};
   if (observer_) observer_(request, outcome.response.answer);
-  const auto finding =
+  std::optional<Finding> finding =
       judge(profile, belief, observer_ ? decide(profile, belief, request) : decision, request, outcome.response.pdu);
+  const bool is_about_a_known_input = !finding && outcome.response.is_served() && master_.link.takes_values();
+  if (is_about_a_known_input)
+    finding = master_.transport.known_inputs().judge(parse_request(profile, request), reception.pdu);
   if (finding) {
     if (!reception.is_silence())
       master_.transport.evidence().mark_wrong(in_its_frame(finding->wrong, reception.pdu.size()));
     outcome.violation = {.finding = *finding,
                          .attribution = attribution_of(reception),
                          .subject = failed_span(parse_request(profile, request), finding->cell)};
+  }
+  if (finding && is_about_a_known_input) {
+    outcome.violation->reads_disagree = true;
+    outcome.violation->revision = kRevisionWithCauses;
+    outcome.violation->advice = "If the firmware changes this value by itself, let mbc_firmware_set return -1 for it";
   }
   if (finding || reception.is_silence()) return outcome;
   // A fuzzer keeps no ledger, and has no time for figures either.
@@ -261,7 +269,10 @@ Session::Outcome Session::judge_sound(const Reception& reception, Bytes request,
 
 std::optional<Violation> Session::unless_noted(std::optional<Violation> violation) {
   if (!violation || !master_.phase.faults_fail()) return std::nullopt;
-  if (ends_the_step(*violation, master_.phase.is(Phase::kSequence))) return violation;
+  const bool is_in_a_sequence = master_.phase.is(Phase::kSequence);
+  if (is_in_a_sequence && passes_over_ && needs_no_recovery(*violation) && passes_over_(*violation))
+    return std::nullopt;
+  if (ends_the_step(*violation, is_in_a_sequence)) return violation;
   note(*std::move(violation), 1);
   return std::nullopt;
 }

@@ -80,6 +80,11 @@ class Session {
 
   // `observer` sees each sound answer before it is judged, and may change the profile.
   void observe_answers(std::function<void(Bytes request, Answer answer)> observer) { observer_ = std::move(observer); }
+  // In a sequence, `passes_over` is asked about each failure that needs no recovery. If it says so, that is not raised.
+  using PassesOver = std::function<bool(const Violation&)>;
+  PassesOver exchange_passes_over(PassesOver passes_over) {
+    return std::exchange(passes_over_, std::move(passes_over));
+  }
   // Of the replies that were right.
   [[nodiscard]] const RunFigures& figures() const { return figures_; }
   [[nodiscard]] const RightAnswers& right_answers() const { return right_answers_; }
@@ -112,6 +117,7 @@ class Session {
 
   Master& master_;
   std::function<void(Bytes, Answer)> observer_;
+  PassesOver passes_over_;
   Noted noted_;
   // Requests of these kinds have got no reply. Each is a situation, or else a function whose valid requests got none.
   std::set<std::variant<Situation, Function>> known_silences_;

@@ -53,7 +53,8 @@ Transport::Transport(Link& link, const TransportOptions& options, const DeviceMo
       wire_{link, guard, options.line, timing, phase},
       evidence_{model.profile, model.belief, options.line.mode},
       history_{guard.is_disposable() ? kFramesKeptOfADisposable : kFramesKeptOfADevice},
-      late_replies_{model.profile} {
+      late_replies_{model.profile},
+      known_inputs_{link, model.profile} {
   reset();
 }
 
@@ -64,6 +65,7 @@ void Transport::follow_to(Unit unit) {
 
 void Transport::reset() {
   wire_.reset();
+  known_inputs_.note_restart();
   follow_to(options_.unit);
 }
 
@@ -121,7 +123,9 @@ Wire::Result Transport::transact_once(std::span<const TxSegment> segments, Bytes
                                    (vain_waits_for_a_gateway_ < kMostVainWaits || phase_.is_within(Phase::kSlowRetry));
   if (waits_for_a_gateway) timeout = std::max(timeout, kLongestGatewayTimeout);
   const std::size_t writes = guard_.writes().frames;
+  known_inputs_.before(request);
   Wire::Result result = wire_.transact(segments, timeout);
+  if (result.reception.has_pdu()) known_inputs_.note_reply();
   if (guard_.writes().frames != writes) {
     written_at_ = link_.now();
     last_write_ = request.empty() ? segments.front().meaning : describe(parse_request(profile_, request));

@@ -5,6 +5,7 @@
 #include "conformance/session/connection.h"
 #include "conformance/session/device_model.h"
 #include "conformance/session/history.h"
+#include "conformance/session/known_inputs.h"
 #include "conformance/session/late_replies.h"
 #include "conformance/session/wire.h"
 #include "conformance/verdict/background_log.h"
@@ -75,6 +76,7 @@ class Transport {
   [[nodiscard]] Connection& connection() { return connection_; }
   [[nodiscard]] Evidence& evidence() { return evidence_; }
   [[nodiscard]] History& history() { return history_; }
+  [[nodiscard]] KnownInputs& known_inputs() { return known_inputs_; }
   [[nodiscard]] OpenSilences& open_silences() { return open_silences_; }
   [[nodiscard]] std::size_t exchange_count() const { return exchange_count_; }
   // In words. Empty if nothing has been written.
@@ -116,6 +118,7 @@ class Transport {
   Evidence evidence_;
   History history_;
   LateReplies late_replies_;
+  KnownInputs known_inputs_;
   Unit unit_;
   mutable std::uint16_t transaction_ = 0;
   std::size_t exchange_count_ = 0;

@@ -8,18 +8,24 @@ namespace {
 class FirmwareTarget final : public Target {
  public:
   explicit FirmwareTarget(const TargetSetup& setup)
-      : path_{setup.address}, link_{[this] { return load_firmware(path_); }, setup.options.line, setup.options.unit} {}
+      : path_{setup.address}, given_line_{setup.options.line}, link_{{path_}, given_line_, setup.options.unit} {
+    setup.options.line = link_.line();
+  }
 
   Link& link() override { return link_; }
 
   void complete(RunRecord& record) override {
     record.target = "firmware " + path_;
+    if (link_.line().text() != given_line_.text())
+      record.notes.push_back("the firmware sets its port to " + link_.line().text() +
+                             ", so the run used that, and not " + given_line_.text());
     if (!link_.shows_timing())
       record.notes.emplace_back("the firmware takes whole frames, so its framing and timing went untested");
   }
 
  private:
   std::string path_;
+  LineSettings given_line_;
   FirmwareLink link_;
 };
 

@@ -110,12 +110,16 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
   Members answers;
   Members counts;
   Members others;
+  std::map<std::string, Members> by_crash_site;
   for (std::size_t index = 0; index < sightings.size(); ++index) {
     const Violation& violation = links.at(index);
     const RequestTraits request = violation.stimulus.request.value_or(RequestTraits{});
     const bool has_that_crc =
         violation.is_due_to_its_crc || (request.crc_ends_in_zero && right.has_served(request.function));
-    if (is_crc_to_blame && has_that_crc && gravity_of(violation) != Gravity::kCrashOrHang) {
+    // Memory that an earlier frame has damaged may crash the firmware anywhere.
+    if (!violation.site.place.empty() && !violation.is_fallout) {
+      by_crash_site[violation.site.place].push_back(index);
+    } else if (is_crc_to_blame && has_that_crc && gravity_of(violation) != Gravity::kCrashOrHang) {
       by_crc.push_back(index);
     } else if (violation.miscount && !violation.lost_the_device) {
       counts.push_back(index);
@@ -129,6 +133,7 @@ std::vector<Cause> find_causes(std::span<const Sighting> sightings, const RightA
     }
   }
   links.join(by_crc, "any request whose CRC ends in 00");
+  for (const auto& [place, group] : by_crash_site) links.join(group);
   link_wrong_answers(links, answers);
   link_wrong_values(links, values, answers);
   link_odd_frames(links, odd_frames, answers);

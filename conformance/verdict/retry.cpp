@@ -21,6 +21,18 @@ bool ends_the_step(const Violation& violation, bool stops_at_any_failure) {
   return violation.attribution != Attribution::kDevice && !violation.is_only_framing;
 }
 
+bool needs_no_recovery(const Violation& violation) {
+  return violation.finding.severity == Severity::kFail &&
+         (!ends_the_step(violation, false) || violation.kind() == FindingKind::kEarly);
+}
+
+bool may_have_overflowed_a_buffer(const Violation& failure) {
+  constexpr Situations kTooMuch = situations_of(
+      {Situation::kAboveLimit, Situation::kAboveStandardLimit, Situation::kFileOversize, Situation::kOversizeFrame});
+  const RequestTraits request = failure.stimulus.request.value_or(RequestTraits{});
+  return ((request.situations | request.doubts) & kTooMuch) != 0 && !failure.finding.symptom.answer.is_refusal();
+}
+
 bool needs_another_attempt(const Violation& failure, std::span<const Attempt> attempts, bool has_virtual_time) {
   const Attempt& last = attempts.back();
   if (failure.attribution == Attribution::kCounted || failure.lost_the_device || last.lost_the_device ||

@@ -24,6 +24,10 @@ std::optional<Duration> pause_before_resending(const Reception& reception, int t
 // Whether the running step of a check ends here. It goes on past a warning, and past a failure that leaves the device's
 // state known, unless `stops_at_any_failure`.
 bool ends_the_step(const Violation& violation, bool stops_at_any_failure);
+// Whether it is a failure after which the next request can be sent and judged as if nothing had happened.
+bool needs_no_recovery(const Violation& violation);
+// A device that does not refuse one item too many may not survive a few more.
+bool may_have_overflowed_a_buffer(const Violation& failure);
 
 // For a failure of the first attempt, which is not a fault that is known already.
 bool needs_another_attempt(const Violation& failure, std::span<const Attempt> attempts, bool has_virtual_time);

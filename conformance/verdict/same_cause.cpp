@@ -17,6 +17,16 @@ std::string narrow_text(const Violation& violation) {
   return signature_of(without_unassigned_code(violation.finding.symptom));
 }
 
+// Without the details that change as a sequence is shrunk: which request was lost, and how a crash showed.
+Symptom broad_symptom(const Violation& violation) {
+  const Symptom& symptom = violation.finding.symptom;
+  if (symptom.kind == FindingKind::kNoReply) return {FindingKind::kNeverAnswered};
+  // A sanitizer turns a signal into an exit status.
+  if (symptom.kind == FindingKind::kCrash) return {FindingKind::kCrash};
+  if (symptom.kind == FindingKind::kHalt) return {FindingKind::kHalt, symptom.subject};
+  return without_unassigned_code(symptom);
+}
+
 std::string broad_text(const Violation& violation) {
   return violation.kind() == FindingKind::kCrash ? "crash" : signature_of(broad_symptom(violation));
 }
@@ -24,7 +34,8 @@ std::string broad_text(const Violation& violation) {
 }  // namespace
 
 bool is_same_fault(const Violation& one, const Violation& other) {
-  return one.finding.symptom == other.finding.symptom && one.lost_the_device == other.lost_the_device;
+  return one.finding.symptom == other.finding.symptom && one.lost_the_device == other.lost_the_device &&
+         one.site.place == other.site.place;
 }
 
 bool is_same_occasion(const Violation& one, const Violation& other) {
@@ -36,13 +47,13 @@ bool has_same_fault(std::span<const Violation> violations, const Violation& othe
                      [&](const Violation& one) { return is_same_fault(one, other); });
 }
 
-Symptom broad_symptom(const Violation& violation) {
-  const Symptom& symptom = violation.finding.symptom;
-  if (symptom.kind == FindingKind::kNoReply) return {FindingKind::kNeverAnswered};
-  // A sanitizer turns a signal into an exit status.
-  if (symptom.kind == FindingKind::kCrash) return {FindingKind::kCrash};
-  if (symptom.kind == FindingKind::kHalt) return {FindingKind::kHalt, symptom.subject};
-  return without_unassigned_code(symptom);
+bool is_broadly_the_same(const Violation& one, const Violation& other) {
+  return one.site.place == other.site.place && broad_symptom(one) == broad_symptom(other);
+}
+
+std::string group_of_site(const Violation& crash) {
+  return fmt::format("{} in {}", crash.kind() == FindingKind::kCrash ? "crash" : "hang",
+                     crash.site.function.empty() ? "unnamed code" : crash.site.function);
 }
 
 std::string group_of(const Violation& violation, std::span<const StepOutline> steps) {
@@ -61,6 +72,7 @@ std::string group_of(const Violation& violation, std::span<const StepOutline> st
 }
 
 std::string sighting_of(const Violation& violation, std::span<const StepOutline> steps) {
+  if (!violation.site.place.empty()) return violation.site.place;
   const Finding& finding = violation.finding;
   if (finding.kind() == FindingKind::kWrongValue)
     return narrow_text(violation) + (finding.cell ? describe(*finding.cell) : "");

@@ -16,8 +16,8 @@ bool has_same_fault(std::span<const Violation> violations, const Violation& othe
 
 // For the fuzzer, whose sequences meet one fault in many ways.
 
-// The symptom without the details that change as a sequence is shrunk: which request was lost, and how a crash showed.
-Symptom broad_symptom(const Violation& violation);
+// Whether a changed sequence still shows what the first one did.
+bool is_broadly_the_same(const Violation& one, const Violation& other);
 
 // What grouping needs to know of one step of a sequence.
 struct StepOutline {
@@ -30,6 +30,8 @@ struct StepOutline {
 
 // Equal for shrunk sequences that are probably one fault. Files of findings hold it, so its words must not change.
 std::string group_of(const Violation& violation, std::span<const StepOutline> steps);
+// The same for a crash whose place is known. Its line changes as the code is edited, so this has only its function.
+std::string group_of_site(const Violation& crash);
 // Equal for sequences that would probably shrink to one group. It saves shrinking each of them.
 std::string sighting_of(const Violation& violation, std::span<const StepOutline> steps);
 

@@ -30,6 +30,12 @@ struct Miscount {
   bool is_too_high = true;
 };
 
+// Where in its code the firmware crashed or hung.
+struct CrashSite {
+  std::string place;  // Equal for crashes at one line. Empty if that is not known.
+  std::string function;
+};
+
 // A finding, with what a verdict on it needs.
 struct Violation {
   Finding finding;
@@ -41,6 +47,7 @@ struct Violation {
   std::optional<MapSpan> subject;  // The addresses that it is about.
   Stray stray = Stray::kNowhereElse;
   std::optional<Miscount> miscount;
+  CrashSite site;
   Pdu request;                    // That went wrong, if it was a plain one.
   std::string advice;             // The profile key or the option that would describe what was seen.
   std::string remark;             // Follows the message, and is no part of the symptom.
@@ -48,12 +55,13 @@ struct Violation {
   std::size_t frame_number = 0;   // Of the last frame that had been sent, in the history.
   int revision = kFirstRevision;  // See CheckResult for these two.
   std::optional<std::vector<std::string>> needs_checks;
-  bool lost_the_device = false;    // The device answered nothing afterwards.
-  bool died_in_teardown = false;   // The same, though the check itself had met nothing.
-  bool is_fallout = false;         // The stimulus had damaged the device, and a later request showed that.
-  bool is_only_framing = false;    // The reply's PDU could be read, and is judged apart.
-  bool was_overtaken = false;      // It is a silence, after which the device has answered the probe.
-  bool reads_disagree = false;     // Two reads of one address give different values, with no write between.
+  bool lost_the_device = false;   // The device answered nothing afterwards.
+  bool died_in_teardown = false;  // The same, though the check itself had met nothing.
+  bool is_fallout = false;        // The stimulus had damaged the device, and a later request showed that.
+  bool is_only_framing = false;   // The reply's PDU could be read, and is judged apart.
+  bool was_overtaken = false;     // It is a silence, after which the device has answered the probe.
+  bool reads_disagree =
+      false;  // A read is at fault: it differs from another with no write between, or from a value that was set.
   bool reads_agree = false;        // It is a wrong value, which the plainest read of its address shows too.
   bool is_due_to_its_crc = false;  // Like requests, whose CRCs do not end in 00, are answered rightly.
 

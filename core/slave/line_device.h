@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/base/address.h"
 #include "core/base/bytes.h"
 #include "core/framing/line.h"
 
@@ -33,6 +34,15 @@ class LineDevice {
     return std::nullopt;
   }
   virtual std::optional<Instant> poll(Instant now, Transmitter& line) = 0;
+  // The same, with the promise that no byte arrives up to `horizon`. A device that runs all the time may run on until
+  // then, or until the end of what it transmits.
+  virtual std::optional<Instant> poll_ahead(Instant now, Instant /*horizon*/, Transmitter& line) {
+    return poll(now, line);
+  }
+  // Whether it can be given values that no master can write.
+  [[nodiscard]] virtual bool takes_values() const { return false; }
+  // Gives it one. Returns its own code for how that went.
+  virtual int set_value(Cell /*cell*/, std::uint16_t /*value*/) { return -1; }
 };
 
 }  // namespace mbconform

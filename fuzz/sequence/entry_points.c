@@ -7,14 +7,27 @@
 #pragma weak mbc_firmware_receive
 #pragma weak mbc_firmware_poll
 #pragma weak mbc_firmware_frame
+#pragma weak mbc_firmware_main
+#pragma weak mbc_firmware_set
 
 extern const char* const mbc_fuzzer_options[];
 size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t room);
 
+/* The constants that the engine has been told of. */
+static uint8_t is_known[0x10000];
+
 int LLVMFuzzerInitialize(int* count, char*** words) {
-  const mbc_program program = {mbc_firmware_reset, mbc_firmware_receive, mbc_firmware_poll,
-                               mbc_firmware_frame, LLVMFuzzerMutate,     mbc_fuzzer_options};
-  mbc_engine_start(&program, count, words);
+  mbc_program program = {.reset = mbc_firmware_reset,
+                         .receive = mbc_firmware_receive,
+                         .poll = mbc_firmware_poll,
+                         .frame = mbc_firmware_frame,
+                         .scramble = LLVMFuzzerMutate,
+                         .options = mbc_fuzzer_options,
+                         .main = mbc_firmware_main,
+                         .set = mbc_firmware_set,
+                         .own_data = is_known};
+  mbc_find_firmware(&program);
+  mbc_engine_start_program(&program, count, words);
   return 0;
 }
 
@@ -30,12 +43,16 @@ size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_size, const 
 }
 
 void __asan_on_error(void) { mbc_engine_on_error(); }
-void __ubsan_on_report(void) { mbc_engine_on_error(); }
+void __ubsan_on_report(void) { mbc_engine_on_undefined_behaviour(); }
+
+/* Firmware never ends, so its destructors never run. A static object in a function is made again after each reset. */
+int __wrap___cxa_atexit(void (*destructor)(void*), void* object, void* library) {
+  (void)destructor, (void)object, (void)library;
+  return 0;
+}
 
 /* libFuzzer remembers only comparisons of 4 and 8 bytes, and a Modbus field has 2. So the linker sends the firmware's
  * comparisons with constants through here. Each ends in a tail call, as libFuzzer tells them apart by their callers. */
-
-static uint8_t is_known[0x10000];
 
 static void note(uint64_t constant) {
   do {

@@ -17,6 +17,7 @@ void set_option(FuzzerOptions& options, const std::string& name, const std::stri
       {"--waive", [&] { options.waived.push_back(text); }},
       {"--out", [&] { options.out = text; }},
       {"--strict", [&] { options.is_strict = value.flag(); }},
+      {"--stop-at-first", [&] { options.stops_at_first = value.flag(); }},
       {"--unit", [&] { options.unit = Unit{static_cast<std::uint8_t>(value.integer(1, 255))}; }},
       {"--baud", [&] { options.line.baud = static_cast<std::uint32_t>(value.integer(50, 4'000'000)); }},
       {"--parity", [&] { options.line.parity = value.named<Parity>(text); }},
@@ -40,7 +41,7 @@ std::vector<std::string> FuzzerOptions::read(std::span<const std::string> words)
     std::string& word = joined.emplace_back(words[index]);
     if (word == "--help") word = "-help=1";
     if (!word.starts_with("--")) continue;
-    if (word == "--strict") word += "=true";
+    if (word == "--strict" || word == "--stop-at-first") word += "=true";
     if (word.find('=') == std::string::npos) {
       if (++index == words.size()) throw InputError{fmt::format("{} needs a value", word)};
       word += '=' + words[index];

@@ -12,6 +12,7 @@ struct FuzzerOptions {
   std::vector<std::string> waived;
   std::string out = "findings";
   bool is_strict = false;
+  bool stops_at_first = false;
 
   // Takes the words that begin with "--", as --NAME=VALUE or --NAME VALUE, and returns all of them in a form that
   // libFuzzer passes on to its own subprocesses. Throws an InputError.

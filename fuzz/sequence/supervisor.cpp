@@ -1,10 +1,10 @@
 #include "fuzz/sequence/supervisor.h"
 
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <atomic>
 #include <csignal>
 #include <cstdio>
@@ -28,32 +28,24 @@ void handle_signals(void (*handler)(int)) {
 
 }  // namespace
 
-Supervisor::Supervisor() {
-  void* memory = mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) throw std::system_error{errno, std::generic_category(), "mmap"};
-  shared_ = new (memory) Shared;
-}
-
-void Supervisor::start_fuzzer(const std::function<bool(Bytes)>& explain) {
-  for (;;) {
-    note_done();
-    static_cast<void>(std::fflush(nullptr));
-    fuzzer = fork();
-    if (fuzzer < 0) throw std::system_error{errno, std::generic_category(), "fork"};
-    if (fuzzer == 0) {
-      prctl(PR_SET_PDEATHSIG, SIGKILL);
-      return;
-    }
-    handle_signals(pass_on);
-    int status = 0;
-    while (waitpid(fuzzer, &status, 0) < 0 && errno == EINTR) {
-    }
+std::optional<FuzzerEnding> fork_fuzzer() {
+  if (was_told_to_stop) return FuzzerEnding{0, true};
+  static_cast<void>(std::fflush(nullptr));
+  const pid_t child = fork();
+  if (child < 0) throw std::system_error{errno, std::generic_category(), "fork"};
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
     handle_signals(SIG_DFL);
-    if (was_told_to_stop || !shared_->is_playing || !explain(shared_->input)) {
-      static_cast<void>(std::fflush(nullptr));
-      _exit(WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
-    }
+    return std::nullopt;
   }
+  fuzzer = child;
+  // They stay, so that a signal between two children does not lose the summary.
+  handle_signals(pass_on);
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  fuzzer = 0;
+  return FuzzerEnding{WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), was_told_to_stop};
 }
 
 }  // namespace mbconform

@@ -148,7 +148,10 @@ void check_reference_slave(Bytes input) {
   if (input.empty()) return;
   Sequence sequence;
   decode_sequence(input.subspan(1), sequence);
-  const auto failure = ReferenceTrial::chosen_by(input[0]).rig->player().explore(sequence);
+  Player& player = ReferenceTrial::chosen_by(input[0]).rig->player();
+  player.add_reads(sequence);
+  sequence.push_back({player.master().model.probe});
+  const auto failure = player.explore(sequence, any_failure);
   if (failure)
     throw BrokenProperty{"the judge passes every reference slave, but: " + failure->violation.finding.message};
 }

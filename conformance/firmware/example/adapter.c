@@ -5,7 +5,7 @@
 
 static const mbc_host* line;
 static uint64_t clock_us;
-static uint64_t timer_due_us;
+static uint64_t timer_due_us = UINT64_MAX;
 
 uint32_t board_microseconds(void) { return (uint32_t)clock_us; }
 void board_start_timer(uint32_t microseconds) { timer_due_us = clock_us + microseconds; }
@@ -13,8 +13,6 @@ void board_send(const uint8_t* bytes, size_t count) { line->transmit(line->conte
 
 void mbc_firmware_reset(const mbc_host* host) {
   line = host;
-  clock_us = 0;
-  timer_due_us = UINT64_MAX;
   slave_init(host->unit, host->baud);
 }
 

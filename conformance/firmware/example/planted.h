@@ -1,4 +1,5 @@
-/* Bugs that show what the fuzzer finds. -DPLANTED_BUG=NAME builds one in; without it the slave is correct.
+/* Bugs that show what the fuzzer finds. -DPLANTED_BUG=NAME builds one in, and ALL_BUGS all twelve.
+ * Without it the slave is correct.
  * To base your own slave on this one, delete everything that mentions PLANTED. */
 #ifndef PLANTED_H
 #define PLANTED_H
@@ -22,6 +23,12 @@ enum {
 #ifndef PLANTED_BUG
 #define PLANTED_BUG NO_BUG
 #endif
-#define PLANTED(bug) (PLANTED_BUG == (bug))
+#define ALL_BUGS (-1)
+#define PLANTED(bug) (PLANTED_BUG == (bug) || PLANTED_BUG == ALL_BUGS)
+
+/* With 1, each reply has the next unit's address, beside any other bug. */
+#ifndef PLANTED_WRONG_UNIT
+#define PLANTED_WRONG_UNIT 0
+#endif
 
 #endif

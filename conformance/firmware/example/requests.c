@@ -20,6 +20,18 @@ typedef struct {
   size_t reply_length;
 } exchange;
 
+/* Modbus's CRC, a byte at a time and without a table. */
+static uint16_t crc16(const uint8_t* bytes, size_t count) {
+  unsigned crc = 0xFFFF;
+  for (size_t i = 0; i < count; ++i) {
+    const unsigned low = (crc ^ bytes[i]) & 0xFF;
+    const unsigned halves = low ^ low >> 4;
+    const unsigned parity = 0x6996U >> (halves & 0xF) & 1;
+    crc = crc >> 8 ^ low << 6 ^ low << 7 ^ parity * 0xC001;
+  }
+  return (uint16_t)crc;
+}
+
 static uint16_t word(const uint8_t* bytes) { return (uint16_t)(bytes[0] << 8 | bytes[1]); }
 
 static int check_range(const uint8_t* fields, unsigned limit, unsigned size) {
@@ -170,7 +182,15 @@ void requests_init(void) {
   memset(planted_history, 0, sizeof planted_history);
 }
 
-size_t requests_serve(const uint8_t* request, size_t length, bool is_broadcast, uint8_t* reply) {
+bool requests_set_input(uint8_t function, uint16_t address, uint16_t value) {
+  if (function == 0x02 && address < DISCRETE_INPUTS) return discrete_inputs[address] = value != 0, true;
+  /* The first input register counts the requests. */
+  if (function == 0x04 && address > 0 && address < INPUT_REGISTERS) return input_registers[address] = value, true;
+  return false;
+}
+
+/* Carries out a request's PDU, and writes the reply's PDU. Returns its length. */
+static size_t serve(const uint8_t* request, size_t length, bool is_broadcast, uint8_t* reply) {
   exchange x = {request, length, reply, 0};
   ++input_registers[0]; /* A live value: the requests served. */
   reply[0] = request[0];
@@ -183,4 +203,17 @@ size_t requests_serve(const uint8_t* request, size_t length, bool is_broadcast, 
   planted_history[0] = planted_history[1];
   planted_history[1] = is_broadcast ? 0x100 : reply[0];
   return x.reply_length;
+}
+
+size_t requests_serve_frame(uint8_t unit, const uint8_t* frame, size_t length, uint8_t reply[MAX_FRAME]) {
+  if (length < 4 || length > MAX_FRAME || crc16(frame, length) != 0) return 0;
+  const bool is_broadcast = frame[0] == 0;
+  if (frame[0] != unit && !is_broadcast) return 0;
+  size_t size = 1 + serve(frame + 1, length - 3, is_broadcast, reply + 1);
+  if (is_broadcast && !(PLANTED(BROADCAST_ANSWERED) && reply[1] == 0x90 && reply[2] == 3)) return 0;
+  reply[0] = (uint8_t)(unit + PLANTED_WRONG_UNIT);
+  const uint16_t crc = crc16(reply, size);
+  reply[size++] = (uint8_t)crc;
+  reply[size++] = (uint8_t)(crc >> 8);
+  return size;
 }

@@ -3,39 +3,62 @@
 #include <sys/socket.h>
 
 #include <cerrno>
-#include <functional>
 
-#include "conformance/firmware/entry_points.h"
-#include "conformance/link/link.h"
-#include "core/base/address.h"
+#include "conformance/firmware/board.h"
+#include "conformance/firmware/process/crash_report.h"
 
 namespace mbconform {
 
-// What passes between a FirmwareLink and its child. Both are the same program, so the structs go as they are.
-// Times count from the child's power-up.
+// What passes between a FirmwareProcess and its children. All are the same program, so the structs go as they are.
+// Times count from the firmware's power-up.
 
-struct Order {
-  Instant now;
-  bool resets_first = false;
-  std::optional<Instant> listen_until;  // With it, a Report comes back.
-  LineError error = LineError::kNone;
-  WireBytes bytes;  // To send first.
+// The firmware's life in one process.
+struct Life {
+  std::uint32_t number = 0;
+  LineSettings line;
+  Unit unit;
+  Duration longest_call = kLongestCall;
+  bool is_muted = false;  // What the firmware and its sanitizers print is dropped.
 };
 
-struct Report {
+struct Order {
+  enum class Kind : std::uint8_t {
+    kNewLife,  // Gets a Greeting.
+    kSend,
+    kSendAndListen,
+    kSetValues,  // `bytes` are the values. Those of the Report are the codes.
+  };
+  Kind kind = Kind::kSend;
+  Life life;
+  bool resets_first = false;
   Instant now;
-  std::optional<Arrival> arrival;
-  Instant quiet_until;  // Left alone, the firmware does nothing before this.
+  Instant listen_until;
+  LineError error = LineError::kNone;
+  Cell first_cell{};
   WireBytes bytes;
 };
 
-// The child's first message.
-struct Greeting {
-  bool sees_timing = false;
-  ByteBuffer<2048> complaint;  // Why the firmware cannot be used.
+struct Report {
+  enum class Kind : std::uint8_t {
+    kDone,
+    kGreeting,  // One follows.
+    kDeath,     // One follows.
+  };
+  Kind kind = Kind::kDone;
+  std::uint32_t life = 0;
+  Instant now;
+  std::optional<Arrival> arrival;
+  Instant quiet_until;  // Left alone, the firmware does nothing before this.
+  HostUse host_use;
+  WireBytes bytes;
 };
 
-inline constexpr int kEndlessLoopStatus = 113;
+struct Greeting {
+  EntryPoints::Style style{};
+  bool takes_values = false;
+  bool restores_its_memory = false;
+  ByteBuffer<2048> complaint;  // Why the firmware cannot be used.
+};
 
 template <class Message>
 bool send_message(int socket, const Message& message) {
@@ -56,19 +79,5 @@ bool receive_message(int socket, Message& message) {
   } while (got < 0 && errno == EINTR);
   return got == sizeof message;
 }
-
-struct ChildSetup {
-  std::function<EntryPoints()> load;  // Called in the child.
-  LineSettings line;
-  Unit unit;
-  Duration longest_call;  // Of processor time.
-  bool is_muted = false;  // What the firmware and its sanitizers print is dropped.
-};
-
-// For a sanitizer's hook: a report that nobody will see takes a second to make, so a muted child ends before it.
-void end_muted_child();
-
-// The child's whole life.
-[[noreturn]] void serve_parent(int socket, const ChildSetup& setup);
 
 }  // namespace mbconform
