@@ -144,8 +144,10 @@ std::string import_options(Table table, Placement found) {
 
 std::string find_misplaced_map(Master& master, Device& device, Table table,
                                const std::optional<std::vector<AddressRange>>& declared) {
+  const std::size_t crashes = master.background.crashes().size();
   const std::optional<Placement> found = MapSearch{master, device, table}.run();
-  if (!found) return "";
+  // A read that crashes the device does not show that its address is missing.
+  if (!found || master.background.crashes().size() > crashes) return "";
   std::vector<AddressRange> given = declared.value_or(master.model.profile.present_runs(table));
   if (!declared && given.size() > kMostRunsSampled) given.erase(given.begin() + kMostRunsSampled, given.end());
   std::vector<AddressRange> real;

@@ -14,7 +14,7 @@ constexpr Duration kTimeToStart = 5s;
 }  // namespace
 
 FirmwareLink::FirmwareLink(FirmwareSource source, LineSettings line, Unit unit)
-    : source_lines_{source.file}, process_{std::move(source)}, life_{.line = line, .unit = unit, .is_muted = true} {
+    : crash_reporter_{source.file}, process_{std::move(source)}, life_{.line = line, .unit = unit, .is_muted = true} {
   learn_its_line();
   if (!crash_ && shows_timing()) try_clock_jumps();
   life_.is_muted = false;
@@ -63,7 +63,7 @@ std::optional<Report> FirmwareLink::carry_out(Order order, Order::Kind kind) {
     quiet_until_ = report->quiet_until;
   }
   if (report || crash_) return report;
-  latest_crash_ = crash_ = crash_of(process_.death(), source_lines_);
+  latest_crash_ = crash_ = crash_reporter_.describe(process_.death());
   if (process_.death().has_status(kEndlessLoopStatus)) life_.longest_call = kLongestLaterCall;
   if (++crashes_ >= kCrashesShown) set_muted(true);
   return std::nullopt;
@@ -131,7 +131,7 @@ bool FirmwareLink::power_cycle() {
   crash_.reset();
   const std::optional<Greeting> greeting = process_.begin(life_);
   if (!greeting)
-    throw InputError{"while it was being loaded, the firmware " + crash_of(process_.death(), source_lines_).how};
+    throw InputError{"while it was being loaded, the firmware " + crash_reporter_.describe(process_.death()).how};
   greeting_ = *greeting;
   return true;
 }

@@ -47,7 +47,7 @@ class FirmwareLink final : public Link {
   void restart_clock();
   Order new_order() { return {.resets_first = std::exchange(is_reset_due_, false), .now = uptime_}; }
 
-  SourceLines source_lines_;
+  CrashReporter crash_reporter_;
   FirmwareProcess process_;
   Life life_;
   Greeting greeting_;

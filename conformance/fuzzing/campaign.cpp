@@ -20,6 +20,18 @@ std::unique_ptr<Player> player_for(CheckContext& context, bool is_strict, const 
   return player;
 }
 
+// One that comes again is a finding like any other: it is saved, it can be waived, and it is not reported twice.
+void adopt_crashes_of_the_survey(BackgroundLog& background, Search& search, const Player& player) {
+  std::vector<Violation> crashes = background.crashes();
+  std::erase_if(crashes, [&](const Violation& crash) {
+    if (!crash.is_crash() || crash.request.empty()) return false;
+    search.play({{crash.request}}, [] { return false; });
+    return player.stop() && player.stop()->kind == crash.kind();
+  });
+  background.keep_first_crashes(0);
+  for (Violation& crash : crashes) background.add_crash(std::move(crash));
+}
+
 class Campaign {
  public:
   Campaign(const RunOptions& run, const CampaignOptions& options, Findings& findings)
@@ -33,6 +45,7 @@ class Campaign {
     const std::size_t most_steps = context.link.has_virtual_time() ? 3 * kLongestSequence : 3;
     const auto steering = std::make_unique<Steering>();
     Search search{*player, findings_, *steering, kCostOfARestart};
+    if (context.link.has_virtual_time()) adopt_crashes_of_the_survey(context.master.background, search, *player);
     for (; !options_.is_over(sequences_) && !player->device_is_lost(); ++sequences_) {
       Sequence sequence = generator.fresh(most_steps, context.random);
       search.prepare(sequence);

@@ -1,6 +1,7 @@
 #include "conformance/fuzzing/steering.h"
 
 #include <bit>
+#include <cmath>
 
 namespace mbconform {
 namespace {
@@ -46,9 +47,20 @@ void for_each_trait(std::span<const FrameStep> steps, Visit visit) {
 
 void Steering::note_stop(std::span<const FrameStep> played, unsigned cost) {
   has_stops_ = true;
+  // A share of stops that chance is unlikely to have given.
+  const auto sure_share = [](const Tally& tally) {
+    return std::max(0.0F, tally.stops - 2 * std::sqrt(tally.stops)) / tally.sent;
+  };
+  float highest_share = 0;
   for_each_trait(played, [&](std::uint64_t hash) {
     Tally& tally = tallies_[hash % tallies_.size()];
-    tally = {std::max(tally.sent, tally.stops + 1), tally.stops + 1, tally.cost + static_cast<float>(cost)};
+    tally.sent = std::max(tally.sent, ++tally.stops);
+    highest_share = std::max(highest_share, sure_share(tally));
+  });
+  // Where a quantity explains the stops, their function is not to blame.
+  for_each_trait(played, [&](std::uint64_t hash) {
+    Tally& tally = tallies_[hash % tallies_.size()];
+    if (sure_share(tally) >= 0.7F * highest_share) tally.cost += static_cast<float>(cost);
   });
 }
 

@@ -19,7 +19,7 @@ class Steering {
   struct Tally {
     float sent = 0;
     float stops = 0;
-    float cost = 0;
+    float cost = 0;  // Of the stops that it explains best.
   };
   [[nodiscard]] bool lets_pass(std::span<const FrameStep> steps);
 

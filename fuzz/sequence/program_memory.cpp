@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 #include <map>
+#include <thread>
 #include <unordered_set>
 #include <utility>
 
@@ -19,6 +20,7 @@ enum class Allocator : std::uint8_t { kMalloc, kNew, kNewArray, kNotTheFirmwares
 // ASan tells it of each block. It keeps those that the firmware's constructors made, and frees those that came later.
 class FirmwareHeap {
  public:
+  const std::thread::id thread = std::this_thread::get_id();  // libFuzzer has another.
   bool is_constructing = true;
   bool allocations_are_ours = false;
 
@@ -58,8 +60,8 @@ class FirmwareHeap {
     static auto* const stack_of =
         sanitizer_symbol<std::size_t(void*, void**, std::size_t, int*)>("__asan_get_alloc_stack");
     std::array<void*, 2> stack{};  // The allocator, and its caller.
-    int thread = 0;
-    stack_of(block, stack.data(), stack.size(), &thread);
+    int its_thread = 0;
+    stack_of(block, stack.data(), stack.size(), &its_thread);
     const auto [known, is_new] = allocators_.try_emplace(stack, Allocator::kNotTheFirmwares);
     if (!is_new) return known->second;
     Dl_info allocator{};
@@ -111,7 +113,7 @@ class FirmwareHeap {
 FirmwareHeap* firmware_heap = nullptr;
 
 bool is_the_firmwares_turn() {
-  return !firmware_heap->allocations_are_ours &&
+  return std::this_thread::get_id() == firmware_heap->thread && !firmware_heap->allocations_are_ours &&
          (firmware_heap->is_constructing ||
           firmware_activity.call.load(std::memory_order_relaxed) != FirmwareCall::kNone);
 }

@@ -3,6 +3,7 @@ import tempfile
 
 import pytest
 
+from cmake_project import must
 from program import PROGRAM
 from slaves import IndependentSlaves
 
@@ -26,3 +27,10 @@ def journals(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def slaves(tmp_path_factory):
     return IndependentSlaves(tmp_path_factory.mktemp("slaves"))
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed here")
+    must("cmake", "--install", PROGRAM.parent, "--prefix", folder, cwd=folder)
+    return folder

@@ -5,6 +5,7 @@ AP is the Modbus Application Protocol V1.1b3, and SL is Modbus over Serial Line 
 
 import subprocess
 from dataclasses import dataclass
+from pathlib import Path
 
 from pymodbus_names import VERSION, with_crc
 
@@ -209,7 +210,7 @@ WHOLLY_KNOWN = [findings.name for findings in KNOWN if findings.is_complete]
 
 
 def page() -> str:
-    """docs/findings.md, which running this file prints."""
+    """docs/findings.md, which running this file writes. Its part on embedded stacks is kept as it is."""
     text = INTRODUCTION
     for findings in FINDINGS:
         text += f"\n## {findings.name} {' and '.join(findings.versions)}\n\n{findings.remark}"
@@ -218,7 +219,7 @@ def page() -> str:
         for fault in findings.faults:
             steps = "<br>".join(f"{shown(step.request)} → {shown(step.reply)}" for step in fault.steps)
             text += "" if fault.repeats else f"| `{fault.check}` | {fault.verdict} | {fault.rule} | {steps} |\n"
-    return text + ENDING
+    return text + ENDING + "".join(PAGE.read_text().partition("\n## Embedded stacks\n")[1:])
 
 
 def shown(frame: str) -> str:
@@ -226,17 +227,20 @@ def shown(frame: str) -> str:
     return "nothing" if not words else f"`{' '.join(words if len(words) < 30 else [*words[:7], '…', *words[-2:]])}`"
 
 
+PAGE = Path(__file__).resolve().parents[3] / "docs/findings.md"
 COMMANDS = {
     "libmodbus": "cc -o /tmp/slave conformance/cli/tests/libmodbus_slave.c -lmodbus\n"
                  "mbconform run --exec '/tmp/slave {port}' --baud 115200",
     "pymodbus": "mbconform run --exec '/usr/bin/python3 conformance/cli/tests/pymodbus_slave.py {port}' --baud 115200",
 }
-INTRODUCTION = """# What mbconform finds in libmodbus and pymodbus
+INTRODUCTION = """# What mbconform finds in well-known stacks
 
-These are the versions of Debian 12 and 13, as RTU slaves with 200 items in each table; other versions may differ. For
-the version that is installed, a test confirms each row with its literal bytes and without mbconform. Except for
-pymodbus 3.8.6, another confirms that a run reports these and no other cause. AP is the Modbus Application Protocol
-V1.1b3, and SL is Modbus over Serial Line V1.02. Where a row has several frames, at least 100 ms lies between them.
+AP is the Modbus Application Protocol V1.1b3, and SL is Modbus over Serial Line V1.02.
+
+libmodbus and pymodbus are the versions of Debian 12 and 13, as RTU slaves with 200 items in each table; other versions
+may differ. For the version that is installed, a test confirms each row with its literal bytes and without mbconform.
+Except for pymodbus 3.8.6, another confirms that a run reports these and no other cause. Where a row has several frames,
+at least 100 ms lies between them. [Embedded stacks](#embedded-stacks) follow at the end.
 """
 ENDING = """
 ## Over Modbus TCP
@@ -252,4 +256,4 @@ The rules are those of Messaging on TCP/IP V1.0b.
 """
 
 if __name__ == "__main__":
-    print(page(), end="")
+    PAGE.write_text(page())

@@ -33,3 +33,8 @@ def only(*globs: str) -> list[str]:
 
 def ids(report: Any, verdict: str) -> set[str]:
     return {result["id"] for result in report["results"] if result["verdict"] == verdict}
+
+
+def causes(report: Any) -> list[Any]:
+    """The first failure of each cause."""
+    return [result for result in report["results"] if result["verdict"] == "fail" and result["cause"] == result["id"]]

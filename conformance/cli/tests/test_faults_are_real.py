@@ -32,7 +32,7 @@ def test_the_installed_versions_are_known_so_that_no_test_drops_out():
 
 
 def test_the_page_of_findings_is_current():
-    assert (ROOT / "docs/findings.md").read_text() == page(), "run known_faults.py > docs/findings.md"
+    assert (ROOT / "docs/findings.md").read_text() == page(), "run known_faults.py"
 
 
 @pytest.mark.parametrize("name", FAULTS)

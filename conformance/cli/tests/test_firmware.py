@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from firmware import EXAMPLE, build, example, stub
-from program import ids, mbconform, run_report
+from program import causes, ids, mbconform, run_report
 
 TIMING = {"rtu.inner-gap", "rtu.short-gap", "bus.line-errors", "timing.reply-delay", "timing.clock-wrap"}
 
@@ -48,7 +48,7 @@ def test_a_sanitizer_in_the_firmware_is_heard(tmp_path):
 def test_a_crash_is_one_cause_with_its_exchange_and_the_run_goes_on(tmp_path, code, words):
     junit = tmp_path / "report.xml"
     status, report = run_report("--firmware", stub(tmp_path, f"-DON_REGISTER_5={code}"), "--junit", junit)
-    (failure,) = [result for result in report["results"] if result["cause"] == result["id"]]
+    (failure,) = causes(report)
     assert (status, report["complete"], words in failure["message"]) == (1, True, True)
     assert (failure["exchanges"][-1]["sent"], failure["exchanges"][-1]["received"]) == ("01 03 00 05 00 03 15 CA", "")
     assert "bus.bad-checksum" in ids(report, "pass")

@@ -6,7 +6,7 @@ import pytest
 import yaml
 from jsonschema import validate
 
-from firmware import EXAMPLE, build, example
+from firmware import EXAMPLE, build, edited, example
 from known_faults import WHOLLY_KNOWN
 from program import ROOT, mbconform
 from raw_master import writable_data
@@ -56,12 +56,15 @@ def test_healthy_firmware_gives_no_finding(found):
 
 
 def test_values_that_outlast_a_reset_are_no_finding(tmp_path):
-    requests = tmp_path / "requests.c"
-    source = (EXAMPLE / "requests.c").read_text()
-    requests.write_text(source.replace("holding_registers[i] = (uint16_t)(0x1000 + i)", ""))
+    """This firmware keeps its registers in a file."""
+    (tmp_path / "eeprom").write_bytes(bytes(128))
+    requests = edited(tmp_path, EXAMPLE / "requests.c", "static uint16_t holding_registers[HOLDING_REGISTERS];",
+                      "#include <fcntl.h>\n#include <sys/mman.h>\nstatic uint16_t* holding_registers;")
+    requests = edited(tmp_path, requests, "holding_registers[i] = (uint16_t)(0x1000 + i)",
+                      'if (i == 0) holding_registers = mmap(0, 128, 3, MAP_SHARED, open("eeprom", O_RDWR), 0)')
     library = build(tmp_path / "kept.so", [requests, EXAMPLE / "slave.c", EXAMPLE / "adapter.c"], f"-I{EXAMPLE}")
     done = mbconform("fuzz", "--firmware", library, "--sequences", 200, cwd=tmp_path)
-    assert (done.returncode, "outlast mbc_firmware_reset" in done.stdout) == (0, True), done.stdout
+    assert (done.returncode, "outlast a reset" in done.stdout) == (0, True), done.stdout
 
 
 def test_the_golden_vectors_run_as_a_folder_of_the_users():

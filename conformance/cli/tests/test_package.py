@@ -1,21 +1,9 @@
 """The Debian package and its CMake package, unpacked and used outside the checkout."""
 
-import subprocess
-
 import pytest
 
+from cmake_project import build, must, run
 from program import PROGRAM, ROOT
-
-
-def run(*words, cwd):
-    return subprocess.run([str(word) for word in words], cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                          text=True, errors="replace", timeout=600)
-
-
-def must(*words, cwd):
-    done = run(*words, cwd=cwd)
-    assert done.returncode == 0, done.stdout
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -64,11 +52,6 @@ def test_fetch_content_brings_neither_our_tests_nor_our_install_rules(tmp_path):
          f"-DFETCHCONTENT_SOURCE_DIR_MBCONFORM={ROOT}", "-DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON", cwd=tmp_path)
     targets = must("ninja", "-t", "targets", "all", cwd=tmp_path)
     assert "slave_fuzzer" in targets and "core_tests" not in targets and "mbconform_manual" not in targets
-
-
-def build(prefix, source, folder, *options):
-    must("cmake", "-G", "Ninja", "-S", source, "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}", *options, cwd=folder)
-    must("cmake", "--build", folder, cwd=folder)
 
 
 def build_example(prefix, folder, bug):

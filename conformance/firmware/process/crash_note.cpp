@@ -17,7 +17,8 @@ namespace {
 
 constexpr std::array kFatalSignals{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP};
 constexpr Duration kWatchdogTick = 10ms;
-constexpr Duration kTimeBetweenLooks = 100us;
+constexpr Duration kTimeBetweenLooks = 50us;
+constexpr int kLooksAtALoop = 160;
 
 // Signal handlers have no other way to reach it.
 struct Deathwatch {
@@ -25,6 +26,7 @@ struct Deathwatch {
   CodeRange code;
   Duration longest_call{};
   Duration without_progress{};
+  int looks = 0;
   bool is_muted = false;
   bool is_dying = false;
   std::array<struct sigaction, NSIG> earlier_actions{};
@@ -108,8 +110,11 @@ extern "C" void on_fatal_signal(int signal, siginfo_t* about, void* context) {
 }
 
 extern "C" void look_at_the_loop(int /*signal*/) {
+  auto& stacks = deathwatch.note->stacks;
   note_stack();
-  if (deathwatch.note->stack_count == deathwatch.note->stacks.size()) _exit(kEndlessLoopStatus);
+  // The last place takes each further look. The loop itself is the nearest to the outside, so such a look is kept.
+  if (stacks.back().depth > 0 && stacks.back().depth < stacks.front().depth) std::swap(stacks.front(), stacks.back());
+  if (++deathwatch.looks == kLooksAtALoop) _exit(kEndlessLoopStatus);
 }
 
 void handle(int signal, void (*handler)(int)) {

@@ -29,11 +29,12 @@ Frames frames_of(const CrashNote::Stack& stack, SourceLines& source) {
   return frames;
 }
 
+bool is_same_call(const SourceLine& a, const SourceLine& b) {
+  return a.function == b.function && (a.line != 0 ? a.line == b.line : a.address == b.address);
+}
+
 // The frames that several looks at a loop have in common. The innermost is then the loop's own, at its first line.
 void keep_common_frames(Frames& frames, const Frames& other) {
-  const auto is_same_call = [](const SourceLine& a, const SourceLine& b) {
-    return a.function == b.function && (a.line != 0 ? a.line == b.line : a.address == b.address);
-  };
   auto [own, others] = std::mismatch(frames.rbegin(), frames.rend(), other.rbegin(), other.rend(), is_same_call);
   if (own != frames.rend() && others != other.rend() && own->function == others->function) {
     if (others->line != 0 && (own->line == 0 || others->line < own->line)) *own = *others;
@@ -87,7 +88,18 @@ Crash ending_of(const Death& death) {
 
 bool Death::has_status(int status) const { return WIFEXITED(wait_status) && WEXITSTATUS(wait_status) == status; }
 
-Crash crash_of(const Death& death, SourceLines& source) {
+// A loop that spends nearly all of its time in a call may once be seen in itself, and once only in that call.
+const Frames& CrashReporter::first_sighting_of_loop(const Frames& frames) {
+  const auto is_the_same_loop = [&](const Frames& other) {
+    const auto [own, others] =
+        std::mismatch(frames.rbegin(), frames.rend() - 1, other.rbegin(), other.rend() - 1, is_same_call);
+    return (own == frames.rend() - 1 || others == other.rend() - 1) && own->function == others->function;
+  };
+  const auto earlier = std::find_if(loops_.begin(), loops_.end(), is_the_same_loop);
+  return earlier != loops_.end() ? *earlier : loops_.emplace_back(frames);
+}
+
+Crash CrashReporter::describe(const Death& death) {
   const CrashNote& note = death.note;
   Crash crash = ending_of(death);
   crash.ending = crash.how;
@@ -97,11 +109,13 @@ Crash crash_of(const Death& death, SourceLines& source) {
   if (crash.is_found_by_a_sanitizer) crash.how = "was stopped by its sanitizer: " + words;
   if (note.signal > 0 && note.signal < NSIG)
     crash.how = crash_of(W_EXITCODE(0, note.signal)).how + (note.is_at_address_zero ? " on a null pointer" : "");
-  const Frames frames = frames_of(note, source);
+  const Frames frames = frames_of(note, source_);
   if (frames.empty()) return crash;
   crash.how += where_text(frames);
-  crash.place = place_of(frames.front(), death.has_status(kEndlessLoopStatus));
-  crash.function = frames.front().function;
+  const bool is_a_loop = death.has_status(kEndlessLoopStatus);
+  const SourceLine& site = (is_a_loop ? first_sighting_of_loop(frames) : frames).front();
+  crash.place = place_of(site, is_a_loop);
+  crash.function = site.function;
   return crash;
 }
 

@@ -16,7 +16,19 @@ struct Death {
   [[nodiscard]] bool is_stuck() const { return has_status(kEndlessLoopStatus) || has_status(kBlockedStatus); }
 };
 
-// What went wrong, and where in the firmware's own source.
-Crash crash_of(const Death& death, SourceLines& source);
+// Says what went wrong, and where in the firmware's own source.
+class CrashReporter {
+ public:
+  explicit CrashReporter(std::string firmware_file) : source_{std::move(firmware_file)} {}
+
+  Crash describe(const Death& death);
+
+ private:
+  using Frames = std::vector<SourceLine>;
+  const Frames& first_sighting_of_loop(const Frames& frames);
+
+  SourceLines source_;
+  std::vector<Frames> loops_;
+};
 
 }  // namespace mbconform
