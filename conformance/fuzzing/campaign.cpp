@@ -25,7 +25,8 @@ void adopt_crashes_of_the_survey(BackgroundLog& background, Search& search, cons
   std::vector<Violation> crashes = background.crashes();
   std::erase_if(crashes, [&](const Violation& crash) {
     if (!crash.is_crash() || crash.request.empty()) return false;
-    search.play({{crash.request}}, [] { return false; });
+    if (const Findings::Group* group = search.play({{crash.request}}, [] { return false; }))
+      return group->smallest.violation.is_crash();
     return player.stop() && player.stop()->kind == crash.kind();
   });
   background.keep_first_crashes(0);

@@ -8,7 +8,8 @@ from firmware import CLANG, EXAMPLE, LOOP, MAP, STUB, build, edited, example, li
 from program import causes, ids, mbconform, run_report
 
 HEAP_OVERFLOW = "volatile char* block = malloc(4); block[request[5] + 1] = 1"
-TWO_CRASHES = "if (frame[1] == 5 || frame[1] == 6) *(volatile int*)0 = 1;\n    if (frame[1] == 4) *(volatile int*)8 = 2;"
+TWO_CRASHES = """if (frame[1] == 5 || frame[1] == 6) *(volatile int*)0 = 1;
+    if (frame[1] == 4) *(volatile int*)8 = 2;"""
 
 
 def the_crash(library):
@@ -18,32 +19,49 @@ def the_crash(library):
     return failure
 
 
-@pytest.mark.parametrize("compiler, options", [("gcc", []), ("gcc", ["-static-libasan"]), (CLANG, []), (CLANG, ["-shared-libsan"])])
+@pytest.mark.parametrize(
+    "compiler, options", [("gcc", []), ("gcc", ["-static-libasan"]), (CLANG, []), (CLANG, ["-shared-libsan"])]
+)
 def test_a_heap_overflow_is_caught_without_help(tmp_path, compiler, options):
-    library = stub(tmp_path, "-g", "-fsanitize=address", *options, f"-DON_REGISTER_5={HEAP_OVERFLOW}", compiler=compiler)
+    library = stub(
+        tmp_path, "-g", "-fsanitize=address", *options, f"-DON_REGISTER_5={HEAP_OVERFLOW}", compiler=compiler
+    )
     place = f"in serve at {line_of(STUB, '    ON_REGISTER_5;')}, called from mbc_firmware_frame"
     assert f"heap-buffer-overflow (a write of 1 byte), {place}" in the_crash(library)["message"]
 
 
 @pytest.mark.parametrize("compiler", ["gcc", CLANG])
-@pytest.mark.parametrize("code, options, words", [
-    ("*(volatile int*)0 = 0", [], "SIGSEGV (Segmentation fault) on a null pointer"),
-    ("*(volatile int*)0 = 0", ["-fsanitize=address"], "SIGSEGV (Segmentation fault) on a null pointer"),
-    ("void (*volatile call)(void) = 0; call()", [], "SIGSEGV"),
-    ("abort()", [], "SIGABRT"),
-    ("exit(3)", [], "status 3"),
-    ("for (volatile int i = 0;; i += (int)crc(request, 0)) {}", ["-O0"], "endless loop"),
-    ("char* block = malloc(4); volatile size_t size = 9; memcpy(block, request, size); puts(block)",
-     ["-fsanitize=address", "-O0"], "heap-buffer-overflow"),
-    ("volatile int shift = 40; reply[0] = 1 << shift", ["-fsanitize=undefined", "-fno-sanitize-recover=all"], "exponent 40")])
+@pytest.mark.parametrize(
+    "code, options, words",
+    [
+        ("*(volatile int*)0 = 0", [], "SIGSEGV (Segmentation fault) on a null pointer"),
+        ("*(volatile int*)0 = 0", ["-fsanitize=address"], "SIGSEGV (Segmentation fault) on a null pointer"),
+        ("void (*volatile call)(void) = 0; call()", [], "SIGSEGV"),
+        ("abort()", [], "SIGABRT"),
+        ("exit(3)", [], "status 3"),
+        ("for (volatile int i = 0;; i += (int)crc(request, 0)) {}", ["-O0"], "endless loop"),
+        (
+            "char* block = malloc(4); volatile size_t size = 9; memcpy(block, request, size); puts(block)",
+            ["-fsanitize=address", "-O0"],
+            "heap-buffer-overflow",
+        ),
+        (
+            "volatile int shift = 40; reply[0] = 1 << shift",
+            ["-fsanitize=undefined", "-fno-sanitize-recover=all"],
+            "exponent 40",
+        ),
+    ],
+)
 def test_the_message_has_the_error_and_its_line(tmp_path, compiler, code, options, words):
     message = the_crash(stub(tmp_path, "-g", *options, f"-DON_REGISTER_5={code}", compiler=compiler))["message"]
     assert words in message and f"in serve at {line_of(STUB, '    ON_REGISTER_5;')}" in message, message
 
 
 def test_without_debug_information_it_has_the_function_and_the_next_step(tmp_path):
-    assert "in serve, called from mbc_firmware_frame (build it with -g" in the_crash(
-        stub(tmp_path, "-O0", "-DON_REGISTER_5=abort()"))["message"]
+    assert (
+        "in serve, called from mbc_firmware_frame (build it with -g"
+        in the_crash(stub(tmp_path, "-O0", "-DON_REGISTER_5=abort()"))["message"]
+    )
 
 
 def test_the_symptom_that_baselines_hold_has_no_place(tmp_path):
@@ -53,8 +71,13 @@ def test_the_symptom_that_baselines_hold_has_no_place(tmp_path):
 
 @pytest.mark.parametrize("compiler", ["gcc", CLANG])
 def test_a_buffer_on_a_main_loops_stack_is_still_watched_after_a_wait(tmp_path, compiler):
-    library = main_loop(tmp_path, "-g", "-fsanitize=address", "-DON_REPLY=if (frame[1] == 4) reply[MAX_FRAME + frame[1] - 4] = 0",
-                        compiler=compiler)
+    library = main_loop(
+        tmp_path,
+        "-g",
+        "-fsanitize=address",
+        "-DON_REPLY=if (frame[1] == 4) reply[MAX_FRAME + frame[1] - 4] = 0",
+        compiler=compiler,
+    )
     (failure,) = causes(run_report("--firmware", library, *MAP, "--only", "read-input.support")[1])
     assert "stack-buffer-overflow" in failure["message"] and line_of(LOOP, "    ON_REPLY;") in failure["message"]
 
@@ -82,10 +105,12 @@ def test_a_waiver_follows_its_crash_to_another_line_and_covers_no_other(tmp_path
 
 def test_a_waiver_that_has_the_steps_and_no_place_still_holds(tmp_path):
     """Release 0.1.0 wrote them so."""
-    (tmp_path / "old.yaml").write_text("""schema: 1
+    (tmp_path / "old.yaml").write_text(
+        """schema: 1
 profiles: [generic]
 exchanges:
   - {id: old, origin: found, request: "01 08 00 00 55", finding: {group: "crash [diagnostics]"}}
-""")
+"""
+    )
     report = fuzz(example(tmp_path, "LOOPBACK_OVERFLOW", "-g", "-fsanitize=address"), tmp_path, "--waive", "old.yaml")
     assert (report["summary"]["waived"], report["summary"]["fail"]) == (1, 0)
