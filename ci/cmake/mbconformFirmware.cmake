@@ -58,6 +58,8 @@ function(mbconform_add_test name)
   target_link_libraries(${name} PRIVATE mbconform::firmware)
   # So that a crash has its file and its line.
   target_compile_options(${name} PRIVATE -g)
+  # Otherwise a function of the firmware's that is called send(), say, would lose to the C library's.
+  target_link_options(${name} PRIVATE LINKER:-Bsymbolic)
   if(platform)
     _mbconform_use_arduino(${name} ${sources})
   endif()

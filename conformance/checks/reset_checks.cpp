@@ -20,7 +20,11 @@ void power_up_in_a_frame(CheckContext& context) {
   context.moment = Moment::kPowerUp;
   TxSegment end = split_probe(context, 3, 0s).back();
   end.meaning = "the end of a request, straight after a power-up";
-  context.session.expect_silence(end, context.rule);
+  std::optional<Violation> violation = context.session.try_expect_silence(end, context.rule);
+  // Firmware may print a banner as it starts. That does not begin as a reply would.
+  const RecordedBytes heard = context.transport.evidence().records(1).back().received;
+  if (heard.empty() || heard.front() == context.transport.frame(context.probe).bytes[0])
+    context.session.raise(std::move(violation));
   if (!context.recovery.await_device(5s)) context.session.expect_alive(context.rule);
 }
 

@@ -39,6 +39,7 @@ bool bring_back_in_step(CheckContext& context, Violation& failure) {
   const PhaseScope phase{context.master.phase, Phase::kSurvey};
   if (context.recovery.find_device_again()) return true;
   failure.lost_the_device = true;
+  failure.whereabouts = context.recovery.whereabouts();
   return context.recovery.power_cycle();
 }
 

@@ -35,9 +35,15 @@ void clock_wrap(CheckContext& context) {
     // The clock wraps inside the request, just after it, and during the reply.
     for (const int characters_before :
          {frame_length / 2, frame_length / 2, frame_length + 1, frame_length + 1, frame_length + 6, frame_length + 6}) {
-      wait_for_wrap(context, half_period, character * characters_before);
-      context.session.expect_alive(context.rule);
-      context.session.expect_alive(context.rule);
+      std::optional<Violation> failure = failure_of(context, kExchangesOfAFailure, [&] {
+        wait_for_wrap(context, half_period, character * characters_before);
+        context.session.expect_alive(context.rule);
+        context.session.expect_alive(context.rule);
+      });
+      if (!failure) continue;
+      failure->finding.message += fmt::format(", just as a 32-bit count of {} wrapped or changed its sign",
+                                              half_period < 1h ? "microseconds" : "milliseconds");
+      throw CheckFailed{*std::move(failure)};
     }
   }
 }

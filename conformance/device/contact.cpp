@@ -139,9 +139,10 @@ std::optional<Unit> unit_that_answers(Master& master, Bytes request) {
 LinkError no_contact(Master& master, Bytes request, const Reception& last_noise) {
   const std::string start =
       fmt::format("no reply from unit {} at {}", master.transport.unit().value, master.line.text());
-  if (const std::optional<Unit> unit = unit_that_answers(master, request))
+  if (const std::optional<Unit> unit = unit_that_answers(master, request)) {
     return LinkError{
         fmt::format("{0}, but the firmware answers as unit {1}. Run it with --unit {1}", start, unit->value)};
+  }
   const std::optional<AdapterFault> fault = master.link.adapter_fault();
   if (!fault) return LinkError{start + advice_after(master, last_noise)};
   if (fault->explains_its_crashes) master.background.keep_first_crashes(0);

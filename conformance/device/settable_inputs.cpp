@@ -39,7 +39,7 @@ class InputTrial {
     });
     // A clock with a second's resolution has moved by then.
     master_.transport.wait(2100ms);
-    look([&](Cell, Input& input, std::uint16_t value) { input.is_live = input.reading != value; });
+    look([&](Cell, Input& input, std::uint16_t value) { input.is_live = input.reading.value_or(value) != value; });
 
     const int success = code_of_success();
     KnownInputs::Ranges ranges;
@@ -112,7 +112,10 @@ class InputTrial {
   void look(See see) {
     for (const Table table : kTables) {
       for (const AddressRange chunk : device_.cells.chunks(table)) {
+        const std::size_t crashes = master_.background.crashes().size();
         const std::optional<Values> values = plain_read(master_, table, chunk);
+        // The restart has lost what was set.
+        if (master_.background.crashes().size() > crashes) set_all();
         for (std::size_t index = 0; values && index < values->size(); ++index) {
           if (const auto input = inputs_.find({table, chunk.at(index)}); input != inputs_.end())
             see(input->first, input->second, (*values)[index]);

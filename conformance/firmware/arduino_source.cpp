@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <fstream>
+#include <map>
+#include <optional>
 #include <span>
 #include <sstream>
 #include <utility>
@@ -127,13 +129,17 @@ class Heading {
   void add(SourceToken& token) { tokens_.push_back(&token); }
   [[nodiscard]] SourceToken& start() const { return *tokens_.front(); }
 
+  // What follows the } of a struct does not, as in "} first, second;".
+  [[nodiscard]] bool starts_a_declaration() const {
+    return tokens_.size() > 1 && tokens_[1]->text != "," && tokens_[1]->text != "=" && tokens_[1]->text != "[";
+  }
+  [[nodiscard]] const std::string& function_name() const { return (*(parenthesis() - 1))->text; }
   // Not a member, a template or a lambda; and without default arguments, which may be given only once.
   [[nodiscard]] bool is_of_a_plain_function() const {
-    const auto open =
-        std::find_if(tokens_.begin(), tokens_.end(), [](const SourceToken* token) { return token->text == "("; });
-    return open != tokens_.end() && open - tokens_.begin() >= 2 && tokens_.back()->text == ")" &&
-           start().is_in_a_sketch && (*(open - 2))->text != ":" && !has("=") && !has("template") && !has("auto") &&
-           !has("operator");
+    const auto open = parenthesis();
+    return starts_a_declaration() && open != tokens_.end() && open - tokens_.begin() >= 2 &&
+           tokens_.back()->text == ")" && start().is_in_a_sketch && (*(open - 2))->text != ":" && !has("=") &&
+           !has("template") && !has("auto") && !has("operator");
   }
   [[nodiscard]] bool has(std::string_view text) const {
     return std::any_of(tokens_.begin(), tokens_.end(), [&](const SourceToken* token) { return token->text == text; });
@@ -160,10 +166,14 @@ class Heading {
   [[nodiscard]] bool empty() const { return tokens_.empty(); }
 
  private:
+  [[nodiscard]] std::vector<SourceToken*>::const_iterator parenthesis() const {
+    return std::find_if(tokens_.begin(), tokens_.end(), [](const SourceToken* token) { return token->text == "("; });
+  }
+
   std::vector<SourceToken*> tokens_;
 };
 
-// Each declaration goes on the line of a function, so that no line number changes.
+// Each declaration goes on a line that is there already, so that no line number changes.
 class Prototypes {
  public:
   void add_to(SourceTokens& tokens) {
@@ -178,32 +188,41 @@ class Prototypes {
         if (token.text == "{") ++depth;
       } else if (depth == 0) {
         heading_.add(token);
+      } else if (token.is_in_a_sketch && !places_.empty()) {
+        first_mentions_.try_emplace(token.text, places_.size() - 1);
       }
     }
-    for (const auto& [start, text] : insertions_) start->text.insert(0, text);
+    for (const auto& [start, text] : places_) start->text.insert(0, text);
   }
 
  private:
   void end_heading(bool opens_a_block) {
     const Heading heading = std::exchange(heading_, {});
     if (heading.empty()) return;
-    if (!opens_a_block || !heading.is_of_a_plain_function()) {
-      const std::string type = opens_a_block ? heading.type_name() : heading.typedef_name();
-      if (!insertions_.empty() && !type.empty()) late_types_.emplace_back(type, insertions_.size());
-      return;
+    if (heading.start().is_in_a_sketch && heading.starts_a_declaration()) places_.emplace_back(&heading.start(), "");
+    if (opens_a_block && heading.is_of_a_plain_function()) return declare(heading);
+    const std::string type = opens_a_block ? heading.type_name() : heading.typedef_name();
+    if (!type.empty()) types_.emplace_back(type, places_.size());
+  }
+
+  // Before the first function, or before a table or a class that names it; but not before a type that it mentions.
+  void declare(const Heading& function) {
+    first_function_ = first_function_.value_or(places_.size() - 1);
+    const auto mention = first_mentions_.find(function.function_name());
+    std::size_t place =
+        mention != first_mentions_.end() ? std::min(mention->second, *first_function_) : *first_function_;
+    for (const auto& [name, places_before] : types_) {
+      if (function.has(name)) place = std::max(place, places_before);
     }
-    insertions_.emplace_back(&heading.start(), "");
-    // It cannot be declared before a type that it mentions.
-    std::size_t earliest = 0;
-    for (const auto& [name, functions_before] : late_types_) {
-      if (heading.has(name)) earliest = functions_before;
-    }
-    insertions_[earliest].second += heading.text() + "; ";
+    places_[place].second += function.text() + "; ";
   }
 
   Heading heading_;
-  std::vector<std::pair<SourceToken*, std::string>> insertions_;  // One for each function.
-  std::vector<std::pair<std::string, std::size_t>> late_types_;
+  std::vector<std::pair<SourceToken*, std::string>>
+      places_;  // The start of each declaration, and what is to go before it.
+  std::optional<std::size_t> first_function_;
+  std::map<std::string, std::size_t> first_mentions_;  // Of each word within braces.
+  std::vector<std::pair<std::string, std::size_t>> types_;
 };
 
 }  // namespace

@@ -39,6 +39,11 @@ TEST(ArduinoSource, DeclaresNoFunctionBeforeATypeThatItTakes) {
             "void a(); void b(); void a() {} typedef struct {} T; void c(T t); void b() {} void c(T t) {}");
 }
 
+TEST(ArduinoSource, DeclaresAFunctionBeforeATableThatNamesIt) {
+  EXPECT_EQ(in_a_sketch("int x; H table[] = {b}; void a() {} void b() {}"),
+            "int x; void b(); H table[] = {b}; void a(); void a() {} void b() {}");
+}
+
 TEST(ArduinoSource, DeclaresNoMemberTemplateOrLambda) {
   for (const char* code : {"void A::f() {}", "A::A() : b(1) {}", "template <class T> void f(T) {}", "auto f = []() {};",
                            "void f(int a = 1) {}", "ISR(TIMER) {}", "struct A { void f() {} };"})

@@ -50,6 +50,8 @@ class Board {
   // The firmware is handed a byte. Until the first, nobody listens to what it transmits, such as a banner.
   void note_byte_taken();
   void transmit(Bytes bytes);
+  [[nodiscard]] bool is_listening() const { return receiver_is_on_; }
+  [[nodiscard]] bool has_unread_bytes() const { return taken_ != queued_; }
   // When a firmware that has yielded is to go on, if ever.
   [[nodiscard]] std::optional<Instant> wakes_at() const { return wakes_at_; }
 

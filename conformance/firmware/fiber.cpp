@@ -96,6 +96,15 @@ void Fiber::yield() {
   if (switching.start != nullptr) switching.start(nullptr, callers_stack_, callers_stack_size_);
   if (_setjmp(own_) == 0) switching.jump(callers_, 1);
   if (switching.finish != nullptr) switching.finish(nullptr, &callers_stack_, &callers_stack_size_);
+  if (errand_ == nullptr) return;
+  std::exchange(errand_, nullptr)();
+  yield();
+}
+
+void Fiber::visit(void (*errand)()) {
+  if (!has_begun_) return;
+  errand_ = errand;
+  resume();
 }
 
 }  // namespace mbconform

@@ -20,6 +20,8 @@ class Fiber {
   // Returns when the function yields.
   void resume();
   void yield();
+  // Calls `errand` on the function's stack, from where that has yielded. The function itself does not go on.
+  void visit(void (*errand)());
 
  private:
   void begin();
@@ -29,6 +31,7 @@ class Fiber {
   std::function<void()> body_;
   std::span<std::uint8_t> stack_;
   std::uint8_t* lowest_in_use_ = nullptr;
+  void (*errand_)() = nullptr;
   bool has_begun_ = false;
   std::jmp_buf own_{};
   std::jmp_buf callers_{};

@@ -118,6 +118,15 @@ class MainLoopFirmware final : public FirmwareDevice {
     return board().wakes_at();
   }
 
+  // While it starts, its tables may not be there yet.
+  int set_value(Cell cell, std::uint16_t value) override {
+    return board().is_listening() ? FirmwareDevice::set_value(cell, value) : -1;
+  }
+
+  void visit_if_stuck(void (*errand)()) override {
+    if (board().has_unread_bytes()) fiber_.visit(errand);
+  }
+
  private:
   void start() override {
     fiber_.restart();

@@ -11,7 +11,9 @@ class FirmwareDevice : public LineDevice {
  public:
   void power_up() final;
   [[nodiscard]] bool takes_values() const final { return firmware_.entry_points.set != nullptr; }
-  int set_value(Cell cell, std::uint16_t value) final;
+  int set_value(Cell cell, std::uint16_t value) override;
+  // If it has a main loop that leaves its bytes unread, calls `errand` from where that waits.
+  virtual void visit_if_stuck(void (* /*errand*/)()) {}
 
   [[nodiscard]] const HostUse& host_use() const { return board_.use; }
 

@@ -58,7 +58,7 @@ void FirmwareLink::try_clock_jumps() {
 std::optional<Report> FirmwareLink::carry_out(Order order, Order::Kind kind) {
   order.kind = kind;
   std::optional<Report> report = crash_ ? std::nullopt : process_.carry_out(order);
-  if (report && kind != Order::Kind::kSend) {
+  if (report && (kind == Order::Kind::kSendAndListen || kind == Order::Kind::kSetValues)) {
     host_use_.add(report->host_use);
     quiet_until_ = report->quiet_until;
   }
@@ -112,6 +112,10 @@ std::vector<int> FirmwareLink::set_values(Cell first, std::span<const std::uint1
     for (const std::uint8_t code : report->bytes.view()) codes.push_back(static_cast<std::int8_t>(code));
   }
   return codes;
+}
+
+std::string FirmwareLink::where_it_is_stuck() {
+  return carry_out({}, Order::Kind::kSayWhereItIsStuck) ? crash_reporter_.where(process_.sighting()) : "";
 }
 
 std::optional<AdapterFault> FirmwareLink::adapter_fault() const {

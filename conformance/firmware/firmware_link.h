@@ -28,6 +28,7 @@ class FirmwareLink final : public Link {
   [[nodiscard]] std::string clock_jump_obstacle() const override { return clock_jump_obstacle_; }
   [[nodiscard]] bool takes_values() const override { return greeting_.takes_values; }
   std::vector<int> set_values(Cell first, std::span<const std::uint16_t> values) override;
+  std::string where_it_is_stuck() override;
   [[nodiscard]] std::optional<AdapterFault> adapter_fault() const override;
 
   // The firmware's own settings, if it has stated any; or else those that were given.

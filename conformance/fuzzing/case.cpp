@@ -72,8 +72,9 @@ class Shrinker {
   bool keep_if_it_fails(Sequence candidate) {
     if (candidate.empty() || is_out_of_time_() || player_.device_is_lost()) return false;
     std::optional<Case> smaller = case_like(best_.violation, player_, std::move(candidate));
-    if (smaller) best_ = *std::move(smaller);
-    return smaller.has_value();
+    if (!smaller) return false;
+    best_ = *std::move(smaller);
+    return true;
   }
 
   template <class Change>
@@ -201,8 +202,8 @@ std::optional<SequenceFailure> replay_finding(Player& player, const Sequence& se
   if (!first || group.empty() || player.stop() ||
       is_its_own(first->violation, std::span{sequence}.first(first->step + 1)))
     return first;
-  std::optional<SequenceFailure> own = player.replay(sequence, is_its_own);
-  return own ? own : first;
+  if (std::optional<SequenceFailure> own = player.replay(sequence, is_its_own)) return own;
+  return first;
 }
 
 Case shrink(Player& player, Case found, const std::function<bool()>& is_out_of_time) {

@@ -70,7 +70,9 @@ void Findings::name_and_save(Group& group, Player& player) const {
   const std::string plain_id = finding_id(group_of(group.smallest));
   for (int number = 1;; ++number) {
     const std::string id = number > 1 ? fmt::format("{}-{}", plain_id, number) : plain_id;
-    if (has_a_place && is_taken(id)) continue;
+    const auto has_this_id = [&](const StoredVector& vector) { return vector.id == id; };
+    // The user will want to put its file beside the waived ones.
+    if (has_a_place && (is_taken(id) || std::any_of(waived_.begin(), waived_.end(), has_this_id))) continue;
     const std::filesystem::path file = folder_ / (id + ".yaml");
     const bool is_saved = !folder_.empty() && group.verdict == Verdict::kFail;
     std::error_code error;
@@ -124,7 +126,7 @@ bool Findings::count_if_known(const Violation& violation, std::span<const FrameS
 }
 
 std::optional<Findings::Group> Findings::shrunk(Player& player, const Case& found,
-                                                const std::function<bool()>& is_out_of_time) const {
+                                                const std::function<bool()>& is_out_of_time) {
   Group group{found};
   if (std::optional<Case> again = confirm(player, found)) {
     group.smallest = shrink(player, *std::move(again), is_out_of_time);

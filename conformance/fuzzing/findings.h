@@ -38,8 +38,7 @@ class Findings {
         0;  // The count at which one is shrunk again, in case it is another fault. 0 for never.
   };
 
-  [[nodiscard]] std::optional<Group> shrunk(Player& player, const Case& found,
-                                            const std::function<bool()>& is_out_of_time) const;
+  static std::optional<Group> shrunk(Player& player, const Case& found, const std::function<bool()>& is_out_of_time);
   // The id of the finding that waives it, if one does.
   std::optional<std::string> waiver_of(const Group& group, Player& player);
   [[nodiscard]] bool is_taken(const std::string& id) const;

@@ -17,6 +17,7 @@ namespace {
 // One sequence in this many is followed by reads of the map, for a write that lands far from its target.
 constexpr std::size_t kSweepPeriod = 16;
 constexpr std::size_t kBlocksOfASweep = 8;
+constexpr Duration kLongestStart = 10s;
 
 std::uint64_t fingerprint(const Sequence& sequence) {
   std::uint64_t sum = 0;
@@ -77,18 +78,26 @@ std::optional<PowerUpState> Player::learn_power_up_state() {
   PowerUpState state{.boot_time = 10ms, .follows_clock_jumps = context_.link.clock_jump_obstacle().empty()};
   Sequence reads;
   values_.add_reads_of_map(reads, kAddressSpace, 0);
-  const auto boots_in = [&](Duration time) {
+  const auto probe_after = [&](Duration time) {
     context_.link.power_cycle();
     context_.recovery.start_afresh();
     context_.transport.wait(time);
-    return !context_.transport.send(context_.probe, Expecting::kReply).is_silence();
+    return context_.transport.send(context_.probe, Expecting::kReply);
   };
   const PhaseScope phase{context_.master.phase, Phase::kSurvey};
-  while (!boots_in(state.boot_time) && state.boot_time < 10s) state.boot_time *= 4;
+  // Firmware that is still starting may keep the probe in its UART's buffer, and answer it late, or print a banner.
+  const Reception when_ready = probe_after(kLongestStart);
+  const auto boots_in = [&](Duration time) {
+    const Reception reception = probe_after(time);
+    return !reception.is_silence() && reception.kind == when_ready.kind &&
+           reception.latency <= 2 * when_ready.latency + 2ms;
+  };
+  while (state.boot_time < kLongestStart && !boots_in(state.boot_time)) state.boot_time *= 4;
+  probe_after(state.boot_time);
   for (const FrameStep& read : reads) context_.session.would_pass(read.pdu);
   state.values = context_.belief;
   // What differs from one power-up to the next is not known.
-  boots_in(state.boot_time + 3s);
+  probe_after(state.boot_time + 3s);
   for (const FrameStep& read : reads) context_.session.would_pass(read.pdu);
   for (const Table table : kWireTables) {
     for (const Address address : AddressRange::everything()) {
@@ -163,7 +172,7 @@ void Player::notice_hang(Violation& violation) {
   background.keep_first_crashes(crashes);
   if (is_alive) return;
   violation.finding.set_symptom({FindingKind::kHang});
-  violation.finding.message += "; after that, the device answered nothing more";
+  violation.finding.message += "; after that, the device answered nothing more" + context_.recovery.whereabouts();
 }
 
 bool Player::is_a_refusal_to_split(const Violation& violation) {

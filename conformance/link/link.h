@@ -107,6 +107,9 @@ class Link {
   [[nodiscard]] virtual bool takes_values() const { return false; }
   // Gives it those from `first` on. Returns its own code for each, or fewer if it has crashed.
   virtual std::vector<int> set_values(Cell /*first*/, std::span<const std::uint16_t> /*values*/) { return {}; }
+  // For a device that answers nothing: where its main loop is, if that has stopped reading the line. As in ", in f at
+  // a.c:3".
+  virtual std::string where_it_is_stuck() { return {}; }
   // For firmware that has not answered yet: what its adapter has done wrong, if the link has seen that.
   [[nodiscard]] virtual std::optional<AdapterFault> adapter_fault() const { return std::nullopt; }
 };

@@ -237,7 +237,7 @@ Attempt CheckRunner::attempt_and_undo(const Check& check, CheckContext& context)
   });
   const Aftermath aftermath =
       outcome.lost_the_device ? Aftermath::kLoss : (is_upset ? Aftermath::kFailure : Aftermath::kNothing);
-  if (!teardown_.after(context, aftermath)) outcome.note_loss_of_device();
+  if (!teardown_.after(context, aftermath)) outcome.note_loss_of_device(master_.recovery.whereabouts());
   if (!was_at_work && device_.interlock.plant_is_at_work()) outcome.note_start_of_plant();
   return outcome;
 }

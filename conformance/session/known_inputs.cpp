@@ -111,8 +111,8 @@ std::optional<Finding> KnownInputs::judge(const Request& request, Bytes reply) {
     for (const Address address : *part) {
       const Cell cell{table, address};
       const std::size_t index = read->offset_of(address);
-      const std::uint16_t value =
-          holds_bits(table) ? std::uint16_t{bit_at(reply.subspan(2), index)} : word_at(reply.subspan(2), index);
+      const std::uint16_t value = holds_bits(table) ? static_cast<std::uint16_t>(bit_at(reply.subspan(2), index))
+                                                    : word_at(reply.subspan(2), index);
       if (value == value_of(cell)) continue;
       // If the value itself has been overwritten, that must not fail every later read.
       set_pages_.clear();

@@ -33,6 +33,7 @@ bool Recovery::await_silence(Duration latency) {
 }
 
 bool Recovery::find_device_again() {
+  whereabouts_.clear();
   // What a server has made of a bad frame may last as long as the connection. One that is still listened on has
   // answered the probe since.
   if (mode_ == Mode::kTcp && !transport_.open_silences().is_open_on_this_connection()) transport_.connection().renew();
@@ -41,7 +42,10 @@ bool Recovery::find_device_again() {
       transport_.frame(model_.padded_probe(kMaxRtuFrame - 1), "a long read, to end an unfinished frame"));
   // A serial device server may have lost the line, and only a new connection makes it look again.
   transport_.connection().renew();
-  return await_device(0s);
+  if (await_device(0s)) return true;
+  if (const std::string where = link_.where_it_is_stuck(); !where.empty())
+    whereabouts_ = ". It no longer reads its UART, and waits" + where;
+  return false;
 }
 
 void Recovery::start_afresh() {

@@ -23,6 +23,10 @@ class Recovery {
   // The same after a fault. It also tries to complete a frame that a device which counts bytes may be waiting for.
   bool find_device_again();
 
+  // If that has just failed: words that say where the device is stuck, to follow "it answered nothing more". Often
+  // none.
+  [[nodiscard]] const std::string& whereabouts() const { return whereabouts_; }
+
   // Switches a disposable device off and on, if the link can, and waits for it.
   bool power_cycle();
   // Restarts a device whose program has ended, and waits for it.
@@ -49,6 +53,7 @@ class Recovery {
   Timing& timing_;
   Guard& guard_;
   Ledger& ledger_;
+  std::string whereabouts_;
 };
 
 }  // namespace mbconform

@@ -130,6 +130,8 @@ Session::Outcome Session::exchange(Bytes request) {
   return assess(reception, request, decision, sent.bytes);
 }
 
+bool Session::may_go_past_a_flaw() const { return !master_.phase.is(Phase::kSequence) || passes_over_; }
+
 Session::Outcome Session::assess(const Reception& reception, Bytes request, const Decision& decision, Bytes wire) {
   const Profile& profile = master_.model.profile;
   Transport& transport = master_.transport;
@@ -143,7 +145,7 @@ Session::Outcome Session::assess(const Reception& reception, Bytes request, cons
     flaw = {*std::move(finding), attribution_of(reception)};
     transport.evidence().mark_wrong(wrong_part_of_frame(reception, mode));
     // A fault in every frame must not hide those in the PDUs.
-    flaw->is_only_framing = reception.answers(request) && (!master_.phase.is(Phase::kSequence) || passes_over_) &&
+    flaw->is_only_framing = reception.answers(request) && may_go_past_a_flaw() &&
                             (reception.unit == transport.unit() || !reception.may_be_late);
     flaw->finding.is_superficial = flaw->is_only_framing;
   }

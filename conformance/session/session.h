@@ -106,6 +106,7 @@ class Session {
   [[nodiscard]] bool may_hurry(Bytes request, const Decision& decision) const;
   std::optional<Reception> send_briefly(const TxSegment& sent, Bytes request, const Decision& decision);
 
+  [[nodiscard]] bool may_go_past_a_flaw() const;
   Outcome assess(const Reception& reception, Bytes request, const Decision& decision, Bytes wire);
   void describe_occasion(Violation& violation, const Reception& reception, Bytes request,
                          const RequestTraits& traits) const;

@@ -12,9 +12,11 @@ struct Attempt {
   bool lost_the_device = false;
 
   // The device answered nothing when the check's changes were to be undone.
-  void note_loss_of_device() {
+  void note_loss_of_device(const std::string& whereabouts = {}) {
     lost_the_device = true;
-    if (!failures.empty()) failures.back().lost_the_device = true;
+    if (failures.empty()) return;
+    failures.back().lost_the_device = true;
+    if (!whereabouts.empty()) failures.back().whereabouts = whereabouts;
   }
   // Someone started the plant during the check. That explains any failure.
   void note_start_of_plant() {

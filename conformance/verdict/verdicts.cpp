@@ -65,7 +65,7 @@ CheckOutcome Verdicts::conclude(std::span<const Attempt> attempts) const {
     for (Violation failure : attempt.failures) {
       if (has_same_fault(settled, failure) || !is_certain(failure, attempts)) continue;
       const auto is_this_fault = [&](const Violation& one) { return is_same_fault(one, failure); };
-      failure.remark += failure.lost_the_device ? "; after that, the device answered nothing more"
+      failure.remark += failure.lost_the_device ? "; after that, the device answered nothing more" + failure.whereabouts
                                                 : tally(count_attempts_with(attempts, is_this_fault),
                                                         knows(failure) ? 1 : tries_made(attempts));
       outcome.failures.push_back(std::move(failure));

@@ -50,6 +50,7 @@ struct Violation {
   CrashSite site;
   Pdu request;                    // That went wrong, if it was a plain one.
   std::string advice;             // The profile key or the option that would describe what was seen.
+  std::string whereabouts;        // Of a device that it has lost, in words.
   std::string remark;             // Follows the message, and is no part of the symptom.
   Stimulus stimulus;              // What is taken to have caused it.
   std::size_t frame_number = 0;   // Of the last frame that had been sent, in the history.

@@ -67,9 +67,10 @@ class Engine {
     safe_link_->power_cycle();
     run_.line = safe_link_->line();
     survey_ = survey_target(profile, *safe_link_, run_);
-    if (!firmware_.restore_memory)
+    if (!firmware_.restore_memory) {
       survey_.notes.emplace_back(
           "the firmware's memory cannot be told from libFuzzer's, so only its own start resets it");
+    }
     for (const std::string& note : survey_.notes) fmt::print(stderr, "mbconform: {}\n", printable(note));
     generator_.emplace(survey_.profile, run_.settings.credentials, program.scramble);
     safe_rig_.emplace(survey_, *safe_link_, run_);
@@ -204,8 +205,8 @@ class Engine {
       flags_.remove_own_corpus();
       fmt::print(stderr, "mbconform: played {} inputs, with {} restarts. New findings: {}{}\n", shared_.inputs,
                  restarts, shared_.new_findings, shared_.new_findings > 0 ? ", in " + printable(options_.out) : "");
-      if (shared_.new_findings > 0 || unexplained_deaths_ > 0) status = kExitFails;
     }
+    if ((shared_.new_findings > 0 || unexplained_deaths_ > 0) && (goes_on_ || status == 0)) status = kExitFails;
     safe_rig_.reset();
     safe_link_.reset();
     static_cast<void>(std::fflush(nullptr));
@@ -280,6 +281,8 @@ size_t mbc_engine_cross(const uint8_t* first, size_t first_size, const uint8_t* 
                         uint8_t* into, size_t room, unsigned seed) {
   return engine->cross({first, first_size}, {second, second_size}, {into, room}, seed);
 }
+
+int mbc_engine_is_in_firmware() { return mbconform::firmware_activity.call != mbconform::FirmwareCall::kNone ? 1 : 0; }
 
 void mbc_engine_learn(uint16_t constant) {
   if (engine != nullptr) engine->learn(constant);

@@ -30,6 +30,7 @@ typedef struct mbc_program {
   mbc_span code;
   mbc_span data;
   mbc_span zeroed_data;
+  mbc_span line_counts; /* Within `data`, if the program is built for llvm-cov. They must outlast a reset. */
   const void* own_data; /* Some of the entry points' own, which must lie outside that. */
 } mbc_program;
 
@@ -41,6 +42,7 @@ int mbc_engine_play(const uint8_t* input, size_t size);
 size_t mbc_engine_mutate(uint8_t* input, size_t size, size_t room, unsigned seed);
 size_t mbc_engine_cross(const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size,
                         uint8_t* into, size_t room, unsigned seed);
+int mbc_engine_is_in_firmware(void);
 void mbc_engine_learn(uint16_t constant);
 void mbc_engine_on_error(void); /* For ASan. */
 void mbc_engine_on_undefined_behaviour(void);

@@ -45,10 +45,10 @@ size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_size, const 
 void __asan_on_error(void) { mbc_engine_on_error(); }
 void __ubsan_on_report(void) { mbc_engine_on_undefined_behaviour(); }
 
-/* Firmware never ends, so its destructors never run. A static object in a function is made again after each reset. */
+/* A static object in a function is made again after each reset, and must not be destroyed that often at the end. */
+int __real___cxa_atexit(void (*destructor)(void*), void* object, void* library);
 int __wrap___cxa_atexit(void (*destructor)(void*), void* object, void* library) {
-  (void)destructor, (void)object, (void)library;
-  return 0;
+  return mbc_engine_is_in_firmware() ? 0 : __real___cxa_atexit(destructor, object, library);
 }
 
 /* libFuzzer remembers only comparisons of 4 and 8 bytes, and a Modbus field has 2. So the linker sends the firmware's

@@ -6,6 +6,8 @@
 extern char etext[];
 extern char _edata[];
 extern char _end[];
+extern char __start___llvm_prf_cnts[] __attribute__((weak));
+extern char __stop___llvm_prf_cnts[] __attribute__((weak));
 /* NOLINTEND(readability-identifier-naming) */
 
 static char first_of_data = 1;
@@ -17,4 +19,5 @@ void mbc_find_firmware(mbc_program* program) {
   program->code = (mbc_span){(void*)(uintptr_t)&mbc_find_firmware, etext}; /* NOLINT(performance-no-int-to-ptr) */
   program->data = (mbc_span){&first_of_data, _edata};
   program->zeroed_data = (mbc_span){&first_of_zeroed_data, _end};
+  program->line_counts = (mbc_span){__start___llvm_prf_cnts, __stop___llvm_prf_cnts};
 }

@@ -134,16 +134,19 @@ std::span<std::uint8_t> bytes_of(mbc_span span) {
   return {static_cast<std::uint8_t*>(span.first), static_cast<std::uint8_t*>(span.end)};
 }
 
+bool is_within(mbc_span span, const void* address) { return address >= span.first && address < span.end; }
+
 // The linker puts libFuzzer, the sanitizers and our entry points before the marks, unless it is told to reorder them.
 bool is_laid_out_as_expected(const mbc_program& program) {
-  const auto holds = [](mbc_span span, const void* address) { return address >= span.first && address < span.end; };
   const std::array<const void*, 2> others{program.own_data,
                                           sanitizer_symbol<void>("__asan_option_detect_stack_use_after_return")};
   return firmware_heap != nullptr && program.data.first < program.data.end &&
          program.zeroed_data.first < program.zeroed_data.end &&
          std::none_of(
              others.begin(), others.end(),
-             [&](const void* other) { return holds(program.data, other) || holds(program.zeroed_data, other); });
+             [&](const void* other) {
+               return is_within(program.data, other) || is_within(program.zeroed_data, other);
+             });
 }
 
 std::uintptr_t bias_of_the_program() {
@@ -178,8 +181,11 @@ Firmware linked_firmware(const mbc_program& program) {
                      reinterpret_cast<std::uintptr_t>(program.code.end), bias_of_the_program()}};
   if (!is_laid_out_as_expected(program)) return firmware;
   // Each copy of the function must see the pointers that another has moved.
-  const auto statics = std::make_shared<std::array<MemoryImage, 2>>(
-      std::array{MemoryImage{bytes_of(program.data)}, MemoryImage{bytes_of(program.zeroed_data)}});
+  const auto statics = std::make_shared<std::vector<MemoryImage>>();
+  const bool has_line_counts = is_within(program.data, program.line_counts.first);
+  statics->emplace_back(bytes_of({program.data.first, has_line_counts ? program.line_counts.first : program.data.end}));
+  if (has_line_counts) statics->emplace_back(bytes_of({program.line_counts.end, program.data.end}));
+  statics->emplace_back(bytes_of(program.zeroed_data));
   firmware.restore_memory = [statics] {
     firmware_heap->restore(*statics);
     for (const MemoryImage& image : *statics) image.restore();

@@ -16,6 +16,7 @@ static_assert(sizeof(long) == 4 && sizeof(unsigned long int) == 4 && sizeof(1UL)
 static_assert(sizeof(long long) == 8 && sizeof(uint64_t) == 8 && sizeof(size_t) == sizeof(void*), "");
 static_assert(ULONG_MAX == 0xFFFFFFFF, "");
 void describe() { Serial.println(String("unit ") + EEPROM.read(0) + F(" at ") + max(millis(), 5UL)); show(first()); }
+bool is_command(String line) { line.trim(); return line.substring(1).startsWith(itoa(B00000101, new char[9], 2)); }
 struct Reading { word value; };
 void show(long value) { Serial.print(value, HEX); }
 long first() { return std::vector<long>{word(1, 2)}[0] + of(Reading{3}); }
@@ -45,6 +46,7 @@ def test_a_comparison_of_times_that_does_not_wrap_fails_only_there(installed, tm
     )
     status, report = run_report("--firmware", sketch_library(installed, tmp_path, sketch), *MAP)
     assert (status, ids(report, "fail")) == (1, {"timing.clock-wrap"})
+    assert "32-bit count of microseconds" in causes(report)[0]["message"]
 
 
 def test_the_run_takes_over_the_sketchs_line_settings(installed, tmp_path):

@@ -1,6 +1,7 @@
 """A crash says what happened and where, and crashes are grouped by that place."""
 
 import json
+import platform
 
 import pytest
 
@@ -38,6 +39,13 @@ def test_a_heap_overflow_is_caught_without_help(tmp_path, compiler, options):
         ("*(volatile int*)0 = 0", ["-fsanitize=address"], "SIGSEGV (Segmentation fault) on a null pointer"),
         ("void (*volatile call)(void) = 0; call()", [], "SIGSEGV"),
         ("abort()", [], "SIGABRT"),
+        pytest.param(
+            "volatile int zero = 0; reply[0] = request[5] / zero",
+            [],
+            "on a division by zero",
+            marks=pytest.mark.skipif(platform.machine() != "x86_64", reason="ARM does not trap it"),
+        ),
+        ("for (;;) *(volatile char*)__builtin_alloca(512) = 1", ["-O0"], "stack overflow"),
         ("exit(3)", [], "status 3"),
         ("for (volatile int i = 0;; i += (int)crc(request, 0)) {}", ["-O0"], "endless loop"),
         (
@@ -114,3 +122,9 @@ exchanges:
     )
     report = fuzz(example(tmp_path, "LOOPBACK_OVERFLOW", "-g", "-fsanitize=address"), tmp_path, "--waive", "old.yaml")
     assert (report["summary"]["waived"], report["summary"]["fail"]) == (1, 0)
+
+
+def test_a_main_loop_that_sleeps_for_ever_is_found_where_it_waits(tmp_path):
+    library = main_loop(tmp_path, "-g", "-DON_FRAME=while (frame[1] == 5) host->sleep_us(host->context, 1000)")
+    for report in run_report("--firmware", library, *MAP, "--only", "write-coil.*")[1], fuzz(library, tmp_path):
+        assert f"waits, in mbc_firmware_main at {line_of(LOOP, '    ON_FRAME;')}" in causes(report)[0]["message"]

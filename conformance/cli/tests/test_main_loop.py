@@ -187,3 +187,18 @@ def test_a_loop_that_transmits_for_ever_fails(tmp_path):
         "--firmware", library, *MAP, "--only", "read-input.support", "--only", "read-holding.support"
     )
     assert (status, ids(report, "pass")) == (1, {"read-holding.support"})
+
+
+@pytest.mark.parametrize("banner", ["", 'host->transmit(host->context, (const uint8_t*)"ready", 5)'])
+def test_firmware_that_empties_its_uart_and_then_goes_on_starting_is_waited_for(tmp_path, banner):
+    drain = "while (host->read_byte(host->context, 5000) >= 0) {}"
+    library = main_loop(tmp_path, f"-DAT_START={drain} host->sleep_us(host->context, 300000); {banner}")
+    assert (run_report("--firmware", library, *MAP)[0], fuzz(library, tmp_path)[0]) == (0, 0)
+
+
+def test_a_name_that_the_c_library_has_too_is_warned_of(tmp_path):
+    (tmp_path / "more.c").write_text("int error; int get_error(void) { return error; }")
+    for options, count in ([], 1), (["-Wl,-Bsymbolic"], 0):
+        library = main_loop(tmp_path, tmp_path / "more.c", *options)
+        notes = run_report("--firmware", library, *MAP, "--only", "read-holding.support")[1]["runs"][0]["notes"]
+        assert sum("in place of its own: error." in note for note in notes) == count

@@ -50,12 +50,19 @@ class Worker {
     send_message(socket_, report);
   }
 
+  void say_where_it_is_stuck(const CrashNote& note) {
+    device_->visit_if_stuck(note_present_stack);
+    send_message(socket_, Report{Report::Kind::kStack, life_});
+    send_message(socket_, Death{0, note});
+  }
+
  private:
   void set_values(const Order& order, WireBytes& codes) {
     Cell cell = order.first_cell;
-    for (std::size_t index = 0; index < order.bytes.size() / 2; ++index, ++cell.address.value)
+    for (std::size_t index = 0; index < order.bytes.size() / 2; ++index, ++cell.address.value) {
       codes.byte(
           static_cast<std::uint8_t>(std::clamp(device_->set_value(cell, word_at(order.bytes, index)), -128, 127)));
+    }
   }
 
   int socket_;
@@ -95,6 +102,8 @@ Firmware load_and_greet(int socket, const Life& life, const FirmwareLoader& load
     if (legacy.note.stack_count > 0) legacy.note = {};
     if (order.kind == Order::Kind::kNewLife) {
       legacy.next_life = order.life;
+    } else if (order.kind == Order::Kind::kSayWhereItIsStuck) {
+      worker.say_where_it_is_stuck(legacy.note);
     } else {
       worker.carry_out(order);
     }

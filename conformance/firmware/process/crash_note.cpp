@@ -63,18 +63,35 @@ void note_stack() {
       &next_stack());
 }
 
-// After a call through a bad pointer there is no frame to start from, but the return address is at hand.
-std::optional<std::uintptr_t> caller_of_a_wild_call([[maybe_unused]] std::uintptr_t fault,
-                                                    [[maybe_unused]] const mcontext_t& cpu) {
+struct Registers {
+  std::uintptr_t instruction = 1;
+  std::uintptr_t stack = 0;
+  std::uintptr_t link = 0;  // The return address, just after a call. With 0, that is on top of the stack.
+};
+
+Registers registers_of([[maybe_unused]] const mcontext_t& cpu) {
 #if defined(__x86_64__)
-  if (fault == static_cast<std::uintptr_t>(cpu.gregs[REG_RIP]))
-    return *reinterpret_cast<const std::uintptr_t*>(cpu.gregs[REG_RSP]);  // NOLINT(performance-no-int-to-ptr)
+  return {static_cast<std::uintptr_t>(cpu.gregs[REG_RIP]), static_cast<std::uintptr_t>(cpu.gregs[REG_RSP])};
 #elif defined(__aarch64__)
-  if (fault == cpu.pc) return cpu.regs[30];
+  return {cpu.pc, cpu.sp, cpu.regs[30]};
 #elif defined(__arm__)
-  if (fault == cpu.arm_pc) return cpu.arm_lr;
+  return {cpu.arm_pc, cpu.arm_sp, cpu.arm_lr};
+#else
+  return {};
 #endif
-  return std::nullopt;
+}
+
+void note_bad_access(std::uintptr_t address, const Registers& cpu) {
+  constexpr std::uintptr_t kFirstPage = 4096;
+  constexpr std::uintptr_t kLargestFrame = 0x10000;
+  if (address - (cpu.stack - kFirstPage) < kLargestFrame) deathwatch.note->mishap = CrashNote::Mishap::kStackOverflow;
+  if (address < kFirstPage) deathwatch.note->mishap = CrashNote::Mishap::kNullPointer;
+  if (address != cpu.instruction) return note_stack();
+  // After a call through a bad pointer there is no frame to start from, but the return address is at hand.
+  const std::uintptr_t caller =
+      cpu.link != 0 ? cpu.link
+                    : *reinterpret_cast<const std::uintptr_t*>(cpu.stack);  // NOLINT(performance-no-int-to-ptr)
+  note_frame(next_stack(), caller - 1);
 }
 
 // Returns whether this is the first word of the death. What comes later, such as a sanitizer's abort(), only follows
@@ -93,16 +110,16 @@ void note_sanitizers_words(fmt::format_string<Values...> format, Values&&... val
 }
 
 extern "C" void on_fatal_signal(int signal, siginfo_t* about, void* context) {
-  constexpr std::uintptr_t kFirstPage = 4096;
   const bool is_a_fault = about->si_code > 0;
   if (begin_dying()) {
-    const bool has_an_address = is_a_fault && signal == SIGSEGV && about->si_code != SI_KERNEL;
-    const auto address = reinterpret_cast<std::uintptr_t>(about->si_addr);
     deathwatch.note->signal = signal;
-    deathwatch.note->is_at_address_zero = has_an_address && address < kFirstPage;
-    const auto caller =
-        has_an_address ? caller_of_a_wild_call(address, static_cast<ucontext_t*>(context)->uc_mcontext) : std::nullopt;
-    caller ? note_frame(next_stack(), *caller - 1) : note_stack();
+    if (signal == SIGFPE && about->si_code == FPE_INTDIV) deathwatch.note->mishap = CrashNote::Mishap::kDivisionByZero;
+    if (is_a_fault && signal == SIGSEGV && about->si_code != SI_KERNEL) {
+      note_bad_access(reinterpret_cast<std::uintptr_t>(about->si_addr),
+                      registers_of(static_cast<ucontext_t*>(context)->uc_mcontext));
+    } else {
+      note_stack();
+    }
   }
   // A fault comes again by itself, and a sanitizer's handler then sees the real one.
   sigaction(signal, &deathwatch.earlier_actions[static_cast<std::size_t>(signal)], nullptr);
@@ -150,7 +167,7 @@ void watch_firmware(CrashNote& note, CodeRange code, Duration longest_call, bool
   note = {};
   deathwatch = {.note = &note, .code = code, .longest_call = longest_call, .is_muted = is_muted};
   // The handlers must be able to run when the firmware's stack has overflowed.
-  static std::array<std::uint8_t, 256 * 1024> handlers_stack;
+  static std::array<std::uint8_t, std::size_t{256} << 10U> handlers_stack;
   const stack_t stack{.ss_sp = handlers_stack.data(), .ss_flags = 0, .ss_size = handlers_stack.size()};
   sigaltstack(&stack, nullptr);
   struct sigaction action{};
@@ -163,6 +180,8 @@ void watch_firmware(CrashNote& note, CodeRange code, Duration longest_call, bool
   handle(SIGPROF, on_watchdog_tick);
   start_timer(ITIMER_PROF, kWatchdogTick);
 }
+
+void note_present_stack() { note_stack(); }
 
 void on_asan_error() {
   if (sanitizer_symbol<int()>("__asan_report_present")() != 0 && begin_dying()) {

@@ -10,6 +10,8 @@ namespace mbconform {
 
 // What a process writes down as its firmware dies. It lies in memory that another process shares.
 struct CrashNote {
+  // What its signal says of the cause.
+  enum class Mishap : std::uint8_t { kUnknown, kNullPointer, kStackOverflow, kDivisionByZero };
   // The firmware's own frames, the innermost first, by their addresses in its file.
   struct Stack {
     std::array<std::uint32_t, 24> addresses;
@@ -17,7 +19,7 @@ struct CrashNote {
   };
 
   int signal;  // That it died of, even if a sanitizer then ended the process.
-  bool is_at_address_zero;
+  Mishap mishap;
   std::array<char, 200> sanitizers_words;
   FirmwareCall call;
   // An endless loop is looked at several times, to tell the loop from what it calls.
@@ -38,6 +40,9 @@ inline constexpr Duration kLongestLaterCall = 30ms;
 // From now on, the death of the firmware in this process is noted, and an endless loop ends it.
 // If it `is_muted`, the process ends before a sanitizer makes its report, which takes up to a second.
 void watch_firmware(CrashNote& note, CodeRange code, Duration longest_call, bool is_muted);
+
+// Writes down where the firmware is, though it lives on.
+void note_present_stack();
 
 // For the hooks that the sanitizers call before a report.
 void on_asan_error();

@@ -54,8 +54,7 @@ Frames frames_of(const CrashNote& note, SourceLines& source) {
 }
 
 std::string frame_text(const SourceLine& frame) {
-  const std::string function =
-      frame.function.empty() ? fmt::format("the code at 0x{:X}", frame.address) : frame.function;
+  std::string function = frame.function.empty() ? fmt::format("the code at 0x{:X}", frame.address) : frame.function;
   if (frame.line == 0) return function;
   return fmt::format("{} at {}:{}", function, std::filesystem::path{frame.file}.filename().string(), frame.line);
 }
@@ -73,6 +72,13 @@ std::string place_of(const SourceLine& frame, bool is_a_loop) {
   // Any line of a loop may be the one that was seen.
   if (is_a_loop) return frame.file.empty() ? "" : frame.file + ' ' + frame.function;
   return frame.line != 0 ? fmt::format("{}:{}", frame.file, frame.line) : fmt::format("{:X}", frame.address);
+}
+
+std::string mishap_text(CrashNote::Mishap mishap) {
+  using enum CrashNote::Mishap;
+  if (mishap == kNullPointer) return " on a null pointer";
+  if (mishap == kStackOverflow) return " on a stack overflow";
+  return mishap == kDivisionByZero ? " on a division by zero" : "";
 }
 
 Crash ending_of(const Death& death) {
@@ -99,6 +105,11 @@ const Frames& CrashReporter::first_sighting_of_loop(const Frames& frames) {
   return earlier != loops_.end() ? *earlier : loops_.emplace_back(frames);
 }
 
+std::string CrashReporter::where(const CrashNote& note) {
+  const Frames frames = frames_of(note, source_);
+  return frames.empty() ? "" : where_text(frames);
+}
+
 Crash CrashReporter::describe(const Death& death) {
   const CrashNote& note = death.note;
   Crash crash = ending_of(death);
@@ -108,7 +119,7 @@ Crash CrashReporter::describe(const Death& death) {
   crash.is_found_by_a_sanitizer = !words.empty();
   if (crash.is_found_by_a_sanitizer) crash.how = "was stopped by its sanitizer: " + words;
   if (note.signal > 0 && note.signal < NSIG)
-    crash.how = crash_of(W_EXITCODE(0, note.signal)).how + (note.is_at_address_zero ? " on a null pointer" : "");
+    crash.how = crash_of(W_EXITCODE(0, note.signal)).how + mishap_text(note.mishap);
   const Frames frames = frames_of(note, source_);
   if (frames.empty()) return crash;
   crash.how += where_text(frames);

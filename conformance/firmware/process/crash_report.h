@@ -22,6 +22,8 @@ class CrashReporter {
   explicit CrashReporter(std::string firmware_file) : source_{std::move(firmware_file)} {}
 
   Crash describe(const Death& death);
+  // As in ", in f at a.c:3", or nothing.
+  std::string where(const CrashNote& note);
 
  private:
   using Frames = std::vector<SourceLine>;

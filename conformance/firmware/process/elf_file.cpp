@@ -5,6 +5,7 @@
 #include <gelf.h>
 
 #include <cstdlib>
+#include <set>
 
 namespace mbconform {
 namespace {
@@ -54,6 +55,21 @@ std::vector<std::string> ElfFile::imports() const {
   std::vector<std::string> names;
   for_each_symbol(handle(), SHT_DYNSYM, [&](const GElf_Sym& symbol, std::string_view name) {
     if (symbol.st_shndx == SHN_UNDEF && !name.empty()) names.emplace_back(name);
+  });
+  return names;
+}
+
+std::vector<std::string> ElfFile::replaceable_symbols() const {
+  std::set<std::uint64_t> reached;
+  for_each_section(handle(), SHT_RELA, [&](const GElf_Shdr&, Elf_Data& data) {
+    GElf_Rela item;
+    for (int index = 0; gelf_getrela(&data, index, &item) != nullptr; ++index) reached.insert(GELF_R_SYM(item.r_info));
+  });
+  std::vector<std::string> names;
+  std::uint64_t index = 0;
+  for_each_symbol(handle(), SHT_DYNSYM, [&](const GElf_Sym& symbol, std::string_view name) {
+    if (reached.contains(++index) && symbol.st_shndx != SHN_UNDEF && GELF_ST_BIND(symbol.st_info) == STB_GLOBAL)
+      names.emplace_back(name);
   });
   return names;
 }

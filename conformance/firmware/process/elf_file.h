@@ -19,6 +19,8 @@ class ElfFile {
   [[nodiscard]] Elf* handle() const { return elf_.get(); }
   // The symbols that it takes from other libraries.
   [[nodiscard]] std::vector<std::string> imports() const;
+  // Its own functions and variables that it reaches by name, and so may lose to another library that has that name.
+  [[nodiscard]] std::vector<std::string> replaceable_symbols() const;
   // The texts of one tag of its dynamic section, such as DT_NEEDED.
   [[nodiscard]] std::vector<std::string> dynamic_texts(std::int64_t tag) const;
   // What its compilers have written about themselves.

@@ -109,6 +109,7 @@ std::optional<Report> FirmwareProcess::await_report() {
   for (Report report; receive_message(socket, report);) {
     if (report.kind == Report::Kind::kGreeting && !receive_message(socket, greeting_)) break;
     if (report.kind == Report::Kind::kDeath && !receive_message(socket, death_)) break;
+    if (report.kind == Report::Kind::kStack && !receive_message(socket, sighting_)) break;
     // A worker may have died of the last bytes that it got, after it had been given up.
     if (report.life == life_) return report;
   }

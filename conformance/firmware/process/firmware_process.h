@@ -27,6 +27,8 @@ class FirmwareProcess {
   std::optional<Report> carry_out(const Order& order);
   // The latest.
   [[nodiscard]] const Death& death() const { return death_; }
+  // What kSayWhereItIsStuck has last shown.
+  [[nodiscard]] const CrashNote& sighting() const { return sighting_.note; }
 
  private:
   void start_launcher();
@@ -45,6 +47,7 @@ class FirmwareProcess {
   bool has_blocked_ = false;
   Greeting greeting_;
   Death death_;
+  Death sighting_;
 };
 
 }  // namespace mbconform

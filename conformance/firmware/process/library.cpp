@@ -95,6 +95,14 @@ bool has_only_static_state(const ElfFile& firmware) {
   });
 }
 
+std::vector<std::string> names_taken_by_the_process(const ElfFile& firmware) {
+  std::vector<std::string> names = firmware.replaceable_symbols();
+  std::erase_if(names, [](const std::string& name) {
+    return name.starts_with('_') || dlsym(RTLD_DEFAULT, name.c_str()) == nullptr;
+  });
+  return names;
+}
+
 Firmware load_firmware(const std::string& path, bool has_only_static_state) {
   std::error_code error;
   // Without a folder in its name, dlopen would search the system's libraries.

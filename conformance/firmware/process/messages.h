@@ -27,6 +27,7 @@ struct Order {
     kSend,
     kSendAndListen,
     kSetValues,  // `bytes` are the values. Those of the Report are the codes.
+    kSayWhereItIsStuck,
   };
   Kind kind = Kind::kSend;
   Life life;
@@ -43,6 +44,7 @@ struct Report {
     kDone,
     kGreeting,  // One follows.
     kDeath,     // One follows.
+    kStack,     // A Death follows, of which only the stacks mean anything.
   };
   Kind kind = Kind::kDone;
   std::uint32_t life = 0;

@@ -3,6 +3,8 @@
 #include <dwarf.h>
 #include <elfutils/libdw.h>
 
+#include <algorithm>
+
 namespace mbconform {
 namespace {
 
@@ -43,12 +45,13 @@ std::vector<SourceLine> lines_in_unit(Dwarf_Die& unit, std::uint64_t address) {
   Dwarf_Files* files = nullptr;
   dwarf_getsrcfiles(&unit, &files, nullptr);
   std::vector<SourceLine> lines;
-  for (auto function = functions.rbegin(); function != functions.rend(); ++function) {
-    place.function = or_nothing(dwarf_diename(&*function));
+  std::reverse(functions.begin(), functions.end());
+  for (Dwarf_Die& function : functions) {
+    place.function = or_nothing(dwarf_diename(&function));
     lines.push_back(place);
     place.file = or_nothing(
-        dwarf_filesrc(files, static_cast<std::size_t>(number_in(*function, DW_AT_call_file)), nullptr, nullptr));
-    place.line = static_cast<int>(number_in(*function, DW_AT_call_line));
+        dwarf_filesrc(files, static_cast<std::size_t>(number_in(function, DW_AT_call_file)), nullptr, nullptr));
+    place.line = static_cast<int>(number_in(function, DW_AT_call_line));
   }
   return lines;
 }

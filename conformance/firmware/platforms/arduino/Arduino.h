@@ -13,6 +13,7 @@
 #include <string.h>
 
 #include "avr/pgmspace.h"
+#include "binary.h"
 
 /* In a sketch and its libraries, long has 32 bits. */
 #undef LONG_MIN
@@ -49,6 +50,7 @@ enum { A0 = 14, A1, A2, A3, A4, A5, A6, A7 };
 #define lowByte(value) ((uint8_t)(value))
 #define highByte(value) ((uint8_t)((value) >> 8))
 #define bit(number) ((uint32_t)1 << (number))
+#define _BV(number) (1 << (number))
 #define bitRead(value, number) (((value) >> (number)) & 1)
 #define bitSet(value, number) ((value) |= bit(number))
 #define bitClear(value, number) ((value) &= ~bit(number))
@@ -65,6 +67,21 @@ enum { A0 = 14, A1, A2, A3, A4, A5, A6, A7 };
 #define digitalPinToInterrupt(pin) (pin)
 #define attachInterrupt(number, handler, edge) ((void)0)
 #define detachInterrupt(number) ((void)0)
+#define IRAM_ATTR
+
+#define isAlpha(character) (isalpha(character) != 0)
+#define isDigit(character) (isdigit(character) != 0)
+#define isHexadecimalDigit(character) (isxdigit(character) != 0)
+#define isSpace(character) (isspace(character) != 0)
+
+/* Nothing is connected to the pins. */
+#define tone(...) ((void)0)
+#define noTone(pin) ((void)0)
+#define pulseIn(...) ((uint32_t)0)
+#define shiftIn(data_pin, clock_pin, order) ((uint8_t)0)
+#define shiftOut(data_pin, clock_pin, order, value) ((void)0)
+#define analogReference(source) ((void)0)
+#define analogReadResolution(bits) ((void)0)
 
 #ifdef __cplusplus
 extern "C" {
@@ -85,6 +102,12 @@ void digitalWrite(uint8_t pin, uint8_t level);
 int digitalRead(uint8_t pin);
 int analogRead(uint8_t pin);
 void analogWrite(uint8_t pin, int value);
+
+char* itoa(int32_t number, char* text, int base);
+char* utoa(uint32_t number, char* text, int base);
+#define ltoa itoa
+#define ultoa utoa
+char* dtostrf(double number, int width, int decimals, char* text);
 
 #ifdef __cplusplus
 }

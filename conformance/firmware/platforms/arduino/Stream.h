@@ -16,10 +16,18 @@ class Stream : public Print {
     return read_until(static_cast<uint8_t>(end), into, count);
   }
 
+  String readString() { return read_string(-1); }
+  String readStringUntil(char end) { return read_string(static_cast<uint8_t>(end)); }
+
  protected:
   int timedRead();
   uint32_t _timeout = 1000;
 
  private:
   size_t read_until(int end, void* into, size_t count);
+  String read_string(int end) {
+    String text;
+    for (char character = 0; read_until(end, &character, 1) == 1;) text += character;
+    return text;
+  }
 };

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <ctype.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include <string>
 #include <type_traits>
@@ -39,7 +42,6 @@ constexpr int usual_format() {
 
 }  // namespace mbc_arduino
 
-// Enough of it to put messages together.
 class String {
  public:
   String(const char* text = "") : text_(text != nullptr ? text : "") {}
@@ -54,6 +56,41 @@ class String {
   char charAt(unsigned index) const { return index < length() ? text_[index] : '\0'; }
   char operator[](unsigned index) const { return charAt(index); }
   int32_t toInt() const { return atoi(c_str()); }
+  float toFloat() const { return strtof(c_str(), nullptr); }
+  void toCharArray(char* into, unsigned size) const { snprintf(into, size, "%s", c_str()); }
+  String substring(unsigned first, unsigned end = UINT32_MAX) const {
+    return first < length() && first < end ? text_.substr(first, end - first).c_str() : "";
+  }
+
+  // -1 if it is not there.
+  int indexOf(const String& part, unsigned from = 0) const { return static_cast<int>(text_.find(part.text_, from)); }
+  int lastIndexOf(const String& part) const { return static_cast<int>(text_.rfind(part.text_)); }
+  bool startsWith(const String& part) const { return indexOf(part) == 0; }
+  bool endsWith(const String& part) const {
+    return part.length() <= length() && substring(length() - part.length()) == part;
+  }
+  bool equals(const String& other) const { return *this == other; }
+  bool equalsIgnoreCase(const String& other) const { return strcasecmp(c_str(), other.c_str()) == 0; }
+
+  bool reserve(unsigned /*size*/) { return true; }
+  bool concat(const String& more) { return *this += more, true; }
+  void remove(unsigned first, unsigned count = UINT32_MAX) {
+    if (first < length()) text_.erase(first, count);
+  }
+  void replace(const String& part, const String& by) {
+    for (size_t at = 0; part.length() > 0 && (at = text_.find(part.text_, at)) != std::string::npos; at += by.length())
+      text_.replace(at, part.length(), by.text_);
+  }
+  void trim() {
+    text_.erase(text_.find_last_not_of(" \t\r\n") + 1);
+    text_.erase(0, text_.find_first_not_of(" \t\r\n"));
+  }
+  void toUpperCase() {
+    for (char& character : text_) character = static_cast<char>(toupper(character));
+  }
+  void toLowerCase() {
+    for (char& character : text_) character = static_cast<char>(tolower(character));
+  }
 
   String& operator+=(const String& more) { return text_ += more.text_, *this; }
   friend String operator+(String start, const String& end) { return start += end; }

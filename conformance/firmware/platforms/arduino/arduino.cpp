@@ -109,6 +109,12 @@ int32_t random(int32_t low, int32_t end) {
   return end > low ? static_cast<int32_t>(low + ((int64_t{end} - low) * (random_state >> 1) >> 31)) : low;
 }
 
+char* itoa(int32_t number, char* text, int base) { return strcpy(text, mbc_arduino::Digits(number, base).text()); }
+char* utoa(uint32_t number, char* text, int base) { return strcpy(text, mbc_arduino::Digits(number, base).text()); }
+char* dtostrf(double number, int width, int decimals, char* text) {
+  return sprintf(text, "%*.*f", width, decimals, number), text;
+}
+
 mbc_arduino::Digits::Digits(double number, int decimals) { snprintf(text_, sizeof text_, "%.*f", decimals, number); }
 
 mbc_arduino::Digits::Digits(int64_t number, int base, bool has_64_bits) {

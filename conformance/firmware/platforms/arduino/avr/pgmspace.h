@@ -15,3 +15,6 @@
 #define memcpy_P memcpy
 #define strcpy_P strcpy
 #define strlen_P strlen
+#define strcmp_P strcmp
+#define sprintf_P sprintf
+#define snprintf_P snprintf
