@@ -147,7 +147,9 @@ bool FirmwareLink::change_line(LineSettings line) {
 }
 
 bool FirmwareLink::reset_device() {
-  if (crash_ || !greeting_.restores_its_memory) return power_cycle();
+  // Only a new process frees what the firmware has allocated.
+  constexpr unsigned kResetsOfAProcess = 128;
+  if (crash_ || !greeting_.restores_its_memory || ++resets_ % kResetsOfAProcess == 0) return power_cycle();
   restart_clock();
   return is_reset_due_ = true;
 }

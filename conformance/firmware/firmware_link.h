@@ -64,6 +64,7 @@ class FirmwareLink final : public Link {
   std::optional<Crash> crash_;
   std::optional<Crash> latest_crash_;
   int crashes_ = 0;
+  unsigned resets_ = 0;
 };
 
 }  // namespace mbconform

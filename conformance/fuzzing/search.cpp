@@ -3,11 +3,12 @@
 namespace mbconform {
 
 void Search::prepare(Sequence& sequence) {
+  const std::size_t generated = sequence.size();
   player_.add_reads(sequence);
+  const std::size_t with_reads = sequence.size();
   steering_.thin_out(sequence);
   // Silence counts only if the device then answers.
-  if (sequence.empty() || !sequence.back().is_plain() || facts_of(sequence.back().function()).layout != Layout::kRead)
-    sequence.push_back({player_.master().model.probe});
+  if (with_reads == generated || sequence.size() < with_reads) sequence.push_back({player_.master().model.probe});
 }
 
 const Findings::Group* Search::play(const Sequence& sequence, const std::function<bool()>& is_out_of_time) {

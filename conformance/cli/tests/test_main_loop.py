@@ -90,6 +90,18 @@ def test_a_reset_restores_static_data_and_the_heap(tmp_path, start):
     assert (status, [note for note in report["runs"][0]["notes"] if "outlast" in note]) == (0, [])
 
 
+@pytest.mark.parametrize("option", ["-g", "-fsanitize=address"])
+def test_a_reset_restores_what_a_constructor_has_allocated(tmp_path, option):
+    (tmp_path / "more.c").write_text(
+        "#include <stdlib.h>\nint* lives;\n__attribute__((constructor)) static void make(void) { lives = calloc(1, 4); }"
+    )
+    library = main_loop(
+        tmp_path, tmp_path / "more.c", option, "-DAT_START=extern int* lives; if (++*lives > 1) abort()"
+    )
+    status, report = fuzz(library, tmp_path)
+    assert (status, [note for note in report["runs"][0]["notes"] if "outlast" in note]) == (0, [])
+
+
 @pytest.mark.parametrize("returned", ["is_set ? 0 : -1", "is_set", "is_set * 0"])
 def test_inputs_that_take_their_values_pass_and_a_live_one_is_left_out(tmp_path, returned):
     library = main_loop(tmp_path, f"-DSET={returned}")

@@ -156,7 +156,9 @@ void launch_workers(int socket, const FirmwareLoader& load) {
 }
 
 FirmwareLoader loader_of(const std::string& library) {
-  return [library, is_static = has_only_static_state(ElfFile{library})] { return load_firmware(library, is_static); };
+  return [library, is_self_contained = keeps_its_own_state(ElfFile{library})] {
+    return load_firmware(library, is_self_contained);
+  };
 }
 
 }  // namespace mbconform

@@ -54,7 +54,8 @@ ElfFile::ElfFile(const std::string& path) : file_{open(path.c_str(), O_RDONLY | 
 std::vector<std::string> ElfFile::imports() const {
   std::vector<std::string> names;
   for_each_symbol(handle(), SHT_DYNSYM, [&](const GElf_Sym& symbol, std::string_view name) {
-    if (symbol.st_shndx == SHN_UNDEF && !name.empty()) names.emplace_back(name);
+    if (symbol.st_shndx == SHN_UNDEF && GELF_ST_BIND(symbol.st_info) != STB_WEAK && !name.empty())
+      names.emplace_back(name);
   });
   return names;
 }

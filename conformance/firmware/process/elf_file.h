@@ -17,7 +17,7 @@ class ElfFile {
 
   // Null if it cannot be read.
   [[nodiscard]] Elf* handle() const { return elf_.get(); }
-  // The symbols that it takes from other libraries.
+  // The symbols that it needs from other libraries.
   [[nodiscard]] std::vector<std::string> imports() const;
   // Its own functions and variables that it reaches by name, and so may lose to another library that has that name.
   [[nodiscard]] std::vector<std::string> replaceable_symbols() const;

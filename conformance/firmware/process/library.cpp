@@ -3,12 +3,15 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 #include <link.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <filesystem>
 
 #include "conformance/firmware/memory_image.h"
+#include "conformance/firmware/runtime_symbols.h"
 #include "conformance/load/input_error.h"
 
 namespace mbconform {
@@ -61,6 +64,45 @@ LibraryLayout layout_of(void* library) {
   return layout;
 }
 
+// The addresses that the program and its libraries take up.
+std::vector<std::pair<std::uintptr_t, std::uintptr_t>> loaded_segments() {
+  std::vector<std::pair<std::uintptr_t, std::uintptr_t>> segments;
+  dl_iterate_phdr(
+      [](dl_phdr_info* object, std::size_t, void* into) {
+        for (const ElfW(Phdr) & segment : std::span{object->dlpi_phdr, object->dlpi_phnum}) {
+          const std::uintptr_t first = object->dlpi_addr + segment.p_vaddr;
+          if (segment.p_type == PT_LOAD)
+            static_cast<decltype(segments)*>(into)->emplace_back(first, first + segment.p_memsz);
+        }
+        return 0;
+      },
+      &segments);
+  return segments;
+}
+
+bool may_be_on_the_heap(std::uintptr_t address) {
+  auto* const pointer = reinterpret_cast<char*>(address);  // NOLINT(performance-no-int-to-ptr)
+  // ASan maps so much memory that most numbers are addresses in it.
+  static auto* const locate =
+      sanitizer_symbol<const char*(void*, char*, std::size_t, void**, std::size_t*)>("__asan_locate_address");
+  if (locate != nullptr) return std::string_view{locate(pointer, nullptr, 0, nullptr, nullptr)} == "heap";
+  // msync() says whether the page is mapped.
+  return msync(pointer - address % static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE)), 1, MS_ASYNC) == 0;
+}
+
+// A constructor may have allocated memory, which a copy of the static data would not restore. A number that only looks
+// like such an address costs nothing but time.
+bool points_to_the_heap(MemoryImage& image) {
+  const auto segments = loaded_segments();
+  constexpr std::uintptr_t kLowestAddress = 0x10000;
+  const std::span<const std::uintptr_t> words = image.words();
+  return std::any_of(words.begin(), words.end(), [&](std::uintptr_t word) {
+    const auto has_it = [&](const auto& segment) { return word >= segment.first && word <= segment.second; };
+    return word >= kLowestAddress && std::none_of(segments.begin(), segments.end(), has_it) && may_be_on_the_heap(word);
+  });
+}
+
+// What the firmware allocates later is forgotten with the pointers to it. FirmwareLink frees it with a new process.
 std::function<void()> restorer_of(const LibraryLayout& layout) {
   if (layout.has_thread_locals) return nullptr;
   std::vector<MemoryImage> images;
@@ -70,6 +112,7 @@ std::function<void()> restorer_of(const LibraryLayout& layout) {
     if (end - first > kMostBytesRestored) return nullptr;
     images.emplace_back(
         std::span{reinterpret_cast<std::uint8_t*>(first), end - first});  // NOLINT(performance-no-int-to-ptr)
+    if (points_to_the_heap(images.back())) return nullptr;
   }
   return [images = std::move(images)] {
     for (const MemoryImage& image : images) image.restore();
@@ -78,21 +121,22 @@ std::function<void()> restorer_of(const LibraryLayout& layout) {
 
 }  // namespace
 
-bool has_only_static_state(const ElfFile& firmware) {
-  constexpr auto kStatelessFamilies =
-      std::to_array<std::string_view>({"__asan_", "__ubsan_", "__sanitizer_", "__stack_chk_", "__cxa_", "__gxx_",
-                                       "__gcc_", "__gmon_", "__aeabi_", "__ctype_", "__assert_", "__mem", "_ITM_",
-                                       "_Unwind_", "_ZdlPv", "_ZTVN10__cxxabiv1", "memc", "memmove", "memset"});
+bool keeps_its_own_state(const ElfFile& firmware) {
+  constexpr auto kStatelessFamilies = std::to_array<std::string_view>(
+      {"__asan_", "__ubsan_", "__sanitizer_", "__stack_chk_", "__cxa_", "__gxx_", "__gcc_", "__aeabi_", "__ctype_",
+       "__assert_", "__mem", "_Unwind_", "mem", "strc", "strl", "strn", "strtod", "strtof", "strtol", "strtoul",
+       // new and delete, and the C++ library.
+       "_Zn", "_Zd", "_ZSt", "_ZNSt", "_ZNKSt", "_ZNSa", "_ZTVN10__cxxabiv1"});
   constexpr auto kStateless = std::to_array<std::string_view>(
-      {"abort",   "exit",   "bcmp",    "strlen",   "strcmp",    "strncmp", "strcpy", "strncpy",
-       "strchr",  "printf", "fprintf", "snprintf", "vsnprintf", "sprintf", "puts",   "fputs",
-       "putchar", "fputc",  "fwrite",  "fflush",   "stdout",    "stderr"});
+      {"malloc", "calloc",  "realloc", "free",   "strdup",  "abort",    "exit",      "bcmp",
+       "atoi",   "tolower", "toupper", "printf", "fprintf", "snprintf", "vsnprintf", "sprintf",
+       "puts",   "fputs",   "putchar", "fputc",  "fwrite",  "fflush",   "stdout",    "stderr"});
   const std::vector<std::string> imports = firmware.imports();
-  return !imports.empty() && std::all_of(imports.begin(), imports.end(), [&](const std::string& name) {
-    return std::count(kStateless.begin(), kStateless.end(), name) > 0 ||
-           std::any_of(kStatelessFamilies.begin(), kStatelessFamilies.end(),
-                       [&](std::string_view family) { return name.starts_with(family); });
-  });
+  return firmware.handle() != nullptr && std::all_of(imports.begin(), imports.end(), [&](const std::string& name) {
+           return std::count(kStateless.begin(), kStateless.end(), name) > 0 ||
+                  std::any_of(kStatelessFamilies.begin(), kStatelessFamilies.end(),
+                              [&](std::string_view family) { return name.starts_with(family); });
+         });
 }
 
 std::vector<std::string> names_taken_by_the_process(const ElfFile& firmware) {
@@ -103,7 +147,7 @@ std::vector<std::string> names_taken_by_the_process(const ElfFile& firmware) {
   return names;
 }
 
-Firmware load_firmware(const std::string& path, bool has_only_static_state) {
+Firmware load_firmware(const std::string& path, bool keeps_its_own_state) {
   std::error_code error;
   // Without a folder in its name, dlopen would search the system's libraries.
   const std::filesystem::path file = std::filesystem::canonical(path, error);
@@ -122,7 +166,7 @@ Firmware load_firmware(const std::string& path, bool has_only_static_state) {
   look_up(library, "mbc_firmware_set", found.set);
   found.check(path);
   const LibraryLayout layout = layout_of(library);
-  return {found, layout.code, has_only_static_state ? restorer_of(layout) : nullptr};
+  return {found, layout.code, keeps_its_own_state ? restorer_of(layout) : nullptr};
 }
 
 }  // namespace mbconform
