@@ -132,7 +132,6 @@ void Player::begin(bool assumes_power_up_state) {
     } else {
       context_.belief = power_up_->values;
     }
-
     context_.recovery.forget_changes();
     context_.transport.wait(power_up_->boot_time);
     values_.begin_sequence();
@@ -168,7 +167,6 @@ void Player::notice_hang(Violation& violation) {
   const bool is_alive = context_.recovery.find_device_again();
 
   // A crash has restarted it, and is for another sequence to find.
-
   background.keep_first_crashes(crashes);
   if (is_alive) return;
   violation.finding.set_symptom({FindingKind::kHang});
@@ -203,7 +201,6 @@ std::optional<Violation> Player::take_failure(Violation failure, std::span<const
   needs_recovery_ = true;
   notice_hang(failure);
   if (!can_go_on_after(failure, played.back())) stop_ = {played.size() - 1, failure.kind()};
-
   if (is_a_refusal_to_split(failure)) return std::nullopt;
   if (failure.kind() == FindingKind::kWrongValue) note_wrong_value(failure, played);
   if (is_sought(failure, played)) return failure;
@@ -224,12 +221,12 @@ std::optional<Violation> Player::take_warnings(std::span<const FrameStep> played
 
 std::optional<SequenceFailure> Player::play(const Sequence& sequence, const IsSought& is_sought) {
   std::span<const FrameStep> played;
-  const PassingOver passing_over{context_.session, [&](const Violation& failure) {
-                                   // On a real device, nothing more is written before a wrong value has been put right.
-                                   const bool must_stop =
-                                       failure.kind() == FindingKind::kWrongValue && !context_.guard.is_disposable();
-                                   return !must_stop && !is_sought(failure, played);
-                                 }};
+  const auto passes_over = [&](const Violation& failure) {
+    // On a real device, nothing more is written before a wrong value has been put right.
+    const bool must_stop = failure.kind() == FindingKind::kWrongValue && !context_.guard.is_disposable();
+    return !must_stop && !is_sought(failure, played);
+  };
+  const PassingOver passing_over{context_.session, passes_over};
   bool can_follow = true;
   for (std::size_t index = 0; index < sequence.size() && can_follow && !stop_ && !device_is_lost_; ++index) {
     played = std::span{sequence}.first(index + 1);

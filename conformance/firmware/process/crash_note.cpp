@@ -7,7 +7,7 @@
 #include <unwind.h>
 
 #include <cstdlib>
-#include <vector>
+#include <utility>
 
 #include "conformance/firmware/runtime_symbols.h"
 #include "reports/timeval.h"
@@ -32,8 +32,8 @@ struct Deathwatch {
   std::array<struct sigaction, NSIG> earlier_actions{};
 } deathwatch;
 
-void start_timer(decltype(ITIMER_PROF) timer, Duration period) {
-  const itimerval times{as_timeval(period), as_timeval(period)};
+void start_timer(decltype(ITIMER_PROF) timer, Duration time, bool repeats = false) {
+  const itimerval times{as_timeval(repeats ? time : 0s), as_timeval(time)};
   setitimer(timer, &times, nullptr);
 }
 
@@ -132,6 +132,7 @@ extern "C" void look_at_the_loop(int /*signal*/) {
   // The last place takes each further look. The loop itself is the nearest to the outside, so such a look is kept.
   if (stacks.back().depth > 0 && stacks.back().depth < stacks.front().depth) std::swap(stacks.front(), stacks.back());
   if (++deathwatch.looks == kLooksAtALoop) _exit(kEndlessLoopStatus);
+  start_timer(ITIMER_REAL, kTimeBetweenLooks);
 }
 
 void handle(int signal, void (*handler)(int)) {
@@ -178,7 +179,7 @@ void watch_firmware(CrashNote& note, CodeRange code, Duration longest_call, bool
   handle(kWhereSignal, on_being_asked_where);
   static_cast<void>(std::atexit(on_exit_call));
   handle(SIGPROF, on_watchdog_tick);
-  start_timer(ITIMER_PROF, kWatchdogTick);
+  start_timer(ITIMER_PROF, kWatchdogTick, true);
 }
 
 void note_present_stack() { note_stack(); }
