@@ -1,5 +1,6 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(tomlplusplus REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(libraries REQUIRED IMPORTED_TARGET libdw libelf libmd libpcap libserialport libzip pugixml uchardet)
 find_library(MBCONFORM_CSV csv REQUIRED)
@@ -42,7 +43,7 @@ add_library(mbconform::arduino ALIAS mbconform_arduino)
 
 add_library(mbconform_conformance STATIC ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
-                      PRIVATE yaml-cpp PkgConfig::libraries "${MBCONFORM_CSV}" Threads::Threads ${CMAKE_DL_LIBS})
+                      PRIVATE tomlplusplus::tomlplusplus yaml-cpp PkgConfig::libraries "${MBCONFORM_CSV}" Threads::Threads ${CMAKE_DL_LIBS})
 mbconform_compile_by_folder(mbconform_conformance ${sources})
 # The kernel's header in it clashes with <termios.h>.
 set_source_files_properties(link/terminal_speed.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

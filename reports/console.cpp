@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "reports/digest.h"
+#include "reports/skipped.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -23,18 +24,9 @@ std::string verdict_label(Verdict verdict, ConsoleStyle style) {
   return painted(kLabels[index], kColours[index], style);
 }
 
-std::string skipped_section(const RunRecord& run) {
-  std::string text;
-  for (const auto& [reason, ids] : skipped_groups(run)) {
-    text += fmt::format("{}  {:>3}  {} ({}{})\n", text.empty() ? "\nNot tested\n" : "", ids.size(), printable(reason),
-                        printable(ids.front()), ids.size() > 1 ? ", ..." : "");
-  }
-  return text;
-}
-
 std::string waived_section(const RunRecord& run, ConsoleStyle style) {
   std::string text;
-  for (const auto& [own_run, result, reach] : problems_in({&run, 1})) {
+  for (const auto& [own_run, result, reach, count] : problems_in({&run, 1})) {
     if (result->verdict != Verdict::kWaived) continue;
     text += fmt::format("{}{}{}\n", text.empty() ? "\n" : "", console_line(*result, style),
                         reach.checks.empty() ? "" : ". Also in " + printable(reach.checks));
@@ -66,7 +58,8 @@ std::string run_section(const RunRecord& run, ConsoleStyle style) {
     text += fmt::format("  {}\n", printable(deviation.text));
   }
   if (Summary{run}.exit_status() != kExitConforms) text += output_section(run);
-  if (!style.verbose) return text + skipped_section(run) + waived_section(run, style);
+  text += skipped_section(run, style);
+  if (!style.verbose) return text + waived_section(run, style);
   text += '\n';
   for (const CheckResult& result : run.results) text += console_line(result, style) + '\n';
   return text;
@@ -82,11 +75,33 @@ Verdict overall_verdict(const RunRecord& run) {
 
 std::string problem_section(Runs runs, Verdict verdict, ConsoleStyle style) {
   std::string text;
-  for (const auto& [run, result, reach] : problems_in(runs)) {
+  for (const auto& [run, result, reach, count] : problems_in(runs)) {
     if (result->verdict != verdict) continue;
     text += fmt::format("\n{}  {}  ({}{})\n{}", verdict_label(verdict, style), printable(result->id),
                         runs.size() > 1 ? printable(run->profile) + ", " + printable(run->target) + ", " : "",
                         line_text(*run), explanation(*run, *result, reach));
+  }
+  return text;
+}
+
+std::string shortened(const std::string& text, std::size_t width) {
+  const std::string start = fmt::format("{:.{}}", text, width);
+  return start.size() == text.size() ? text : fmt::format("{:.{}}...", text, width - 3);
+}
+
+// The details above may have scrolled out of sight. One failure by itself is still in sight.
+std::string causes_section(Runs runs, ConsoleStyle style) {
+  constexpr std::size_t kWidth = 96;
+  std::vector<Problem> problems = problems_in(runs);
+  std::erase_if(problems, [](const Problem& problem) { return problem.result->verdict != Verdict::kFail; });
+  if (problems.size() < 2) return "";
+  std::string text = fmt::format("\n{} causes, the most serious first\n", problems.size());
+  for (const Problem& problem : problems) {
+    text += fmt::format(
+        "  {}  {}\n", painted(fmt::format("{:<15}", kind_of(problem)), kRed, style),
+        shortened(printable(fmt::format("{}{}: {}", runs.size() > 1 ? run_name(runs, *problem.run) + ": " : "",
+                                        problem.result->id, problem.result->message)),
+                  kWidth));
   }
   return text;
 }
@@ -111,6 +126,17 @@ std::string conclusion(Runs runs, ConsoleStyle style) {
 
 }  // namespace
 
+std::string skipped_section(const RunRecord& run, ConsoleStyle style) {
+  const std::vector<SkippedGroup> groups = style.verbose ? skipped_groups(run) : skipped_overview(run);
+  if (groups.empty()) return "";
+  std::string text = style.verbose ? "\nNot tested\n" : "\nNot tested (--verbose lists each check)\n";
+  for (const auto& [reason, ids] : groups) {
+    text += fmt::format("  {:>3}  {}{}\n", ids.size(), printable(reason),
+                        ids.size() == 1 ? " (" + printable(ids.front()) + ")" : "");
+  }
+  return text;
+}
+
 std::string console_line(const CheckResult& result, ConsoleStyle style) {
   return fmt::format("{}  {}{}{}", verdict_label(result.verdict, style), printable(result.id),
                      result.message.empty() ? "" : "  ", printable(result.message));
@@ -132,7 +158,7 @@ std::string console_report(Runs runs, ConsoleStyle style) {
   for (const Verdict verdict : {Verdict::kWarn, Verdict::kInconclusive, Verdict::kFail}) {
     text += problem_section(runs, verdict, style);
   }
-  return text + conclusion(runs, style);
+  return text + causes_section(runs, style) + conclusion(runs, style);
 }
 
 }  // namespace mbconform

@@ -5,12 +5,13 @@
 
 #include <map>
 
+#include "core/pdu/describe.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
-std::string_view verdict_words(Runs runs) {
+std::string verdict_words(Runs runs) {
   const Summary summary{runs};
   const bool is_good = summary.exit_status() == kExitConforms;
   if (!runs.empty() && runs.front().purpose == Purpose::kRestore) return is_good ? "RESTORED" : "NOT RESTORED";
@@ -21,27 +22,27 @@ std::string_view verdict_words(Runs runs) {
   if (std::any_of(problems.begin(), problems.end(), is_the_devices)) return "DOES NOT CONFORM";
   if (summary.count(Verdict::kFail) > 0) return "DOES NOT MATCH THE BASELINE";
   if (!is_good) return "NO VERDICT";
-  return summary.count(Verdict::kWaived) > 0 ? "CONFORMS, BUT FOR WAIVED FAILURES" : "CONFORMS";
+  const std::size_t waived = summary.count(Verdict::kWaived);
+  return waived > 0 ? fmt::format("CONFORMS, WITH {} WAIVED FAILURE{}", waived, waived > 1 ? "S" : "") : "CONFORMS";
 }
 
 CauseReach reach_of(std::span<const CheckResult* const> results) {
   constexpr std::size_t kMostChecks = 8;
   constexpr std::size_t kMostFunctions = 16;
-  std::set<std::uint8_t> codes;
+  std::set<Function> functions;
   std::vector<std::string> checks;
   for (const CheckResult* result : results) {
-    for (const Function function : result->functions) codes.insert(code_of(function));
+    functions.insert(result->functions.begin(), result->functions.end());
     if (result != results.front()) checks.push_back(check_of(result->id));
   }
-  const auto list = []<class Item>(const std::vector<Item>& items, std::size_t most, auto text_of) {
-    std::string text;
-    for (const Item& item : std::span{items}.first(std::min(items.size(), most)))
-      text += (text.empty() ? "" : ", ") + text_of(item);
-    return items.size() > most ? fmt::format("{} and {} more", text, items.size() - most) : text;
+  const auto and_more = [](std::size_t count, std::size_t most) {
+    return count > most ? fmt::format(" and {} more", count - most) : "";
   };
-  return {list(std::vector<std::uint8_t>{codes.begin(), codes.end()}, kMostFunctions,
-               [](std::uint8_t code) { return fmt::format("{:02X}", code); }),
-          list(checks, kMostChecks, [](const std::string& id) { return id; })};
+  const auto shown = static_cast<std::ptrdiff_t>(std::min(functions.size(), kMostFunctions));
+  return {
+      codes_text({functions.begin(), std::next(functions.begin(), shown)}) + and_more(functions.size(), kMostFunctions),
+      fmt::format("{}{}", fmt::join(std::span{checks}.first(std::min(checks.size(), kMostChecks)), ", "),
+                  and_more(checks.size(), kMostChecks))};
 }
 
 void add_problems(const RunRecord& run, Verdict verdict, std::vector<Problem>& problems) {
@@ -53,7 +54,7 @@ void add_problems(const RunRecord& run, Verdict verdict, std::vector<Problem>& p
     if (is_new) causes.emplace_back();
     causes[place->second].push_back(&result);
   }
-  for (const auto& results : causes) problems.push_back({&run, results.front(), reach_of(results)});
+  for (const auto& results : causes) problems.push_back({&run, results.front(), reach_of(results), results.size()});
 }
 
 }  // namespace
@@ -66,7 +67,7 @@ std::string self_test_remark(Runs runs) {
   return fmt::format(" (self-test in {} of {} runs: no device was tested in those)", count, runs.size());
 }
 
-std::string headline(Runs runs) { return std::string{verdict_words(runs)} + self_test_remark(runs); }
+std::string headline(Runs runs) { return verdict_words(runs) + self_test_remark(runs); }
 
 std::string counts_text(const Summary& summary) {
   std::string text = fmt::format("{} pass, {} fail", summary.count(Verdict::kPass), summary.count(Verdict::kFail));
@@ -127,18 +128,13 @@ std::vector<std::string> alarms_of(const RunRecord& run) {
   return alarms;
 }
 
-std::vector<SkippedGroup> skipped_groups(const RunRecord& run) {
-  std::vector<SkippedGroup> groups;
-  std::map<std::string_view, std::size_t> places;
-  for (const CheckResult& result : run.results) {
-    if (result.verdict != Verdict::kSkip) continue;
-    const auto [place, is_new] = places.try_emplace(result.message, groups.size());
-    if (is_new) groups.push_back({result.message});
-    groups[place->second].ids.push_back(result.id);
-  }
-  std::stable_sort(groups.begin(), groups.end(),
-                   [](const SkippedGroup& a, const SkippedGroup& b) { return a.ids.size() > b.ids.size(); });
-  return groups;
+std::string_view kind_of(const Problem& problem) {
+  constexpr auto kWords =
+      std::to_array<std::string_view>({"crash or hang", "wrong data", "lost request", "wrong exception"});
+  const CheckResult& result = *problem.result;
+  if (result.verdict == Verdict::kFail)
+    return result.shows_a_fault() ? kWords[static_cast<std::size_t>(result.gravity)] : "not in baseline";
+  return result.verdict == Verdict::kWarn ? "warning" : name_of(result.verdict);
 }
 
 std::vector<Problem> problems_in(Runs runs) {

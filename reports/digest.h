@@ -28,19 +28,15 @@ std::vector<RunFact> facts_to_repeat(const RunRecord& run);
 // What the reader must not miss: values not put back, and why the run is incomplete.
 std::vector<std::string> alarms_of(const RunRecord& run);
 
-struct SkippedGroup {
-  std::string reason;
-  std::vector<std::string> ids;
-};
-// The commonest reason first.
-std::vector<SkippedGroup> skipped_groups(const RunRecord& run);
-
 // One for each cause that needs attention: failures first, and of those the gravest.
 struct Problem {
   const RunRecord* run;
   const CheckResult* result;  // The first with that cause.
   CauseReach reach;
+  std::size_t result_count = 1;
 };
 std::vector<Problem> problems_in(Runs runs);
+// "wrong data", "warning" and so on.
+std::string_view kind_of(const Problem& problem);
 
 }  // namespace mbconform

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/hex.h"
+#include "core/pdu/describe.h"
 #include "core/pdu/reply.h"
 
 namespace mbconform {
@@ -99,8 +100,8 @@ void RunFigures::fill(RunRecord& run, const Profile& profile) const {
   run.map = map.spans();
   for (const auto& [function, histogram] : latencies_) {
     if (profile.spec(function).supported == Truth::kNo) continue;
-    ResponseTimes& row = run.response_times.emplace_back(
-        ResponseTimes{fmt::format("{:02X} {}", code_of(function), profile.spec(function).name), histogram.count()});
+    ResponseTimes& row = run.response_times.emplace_back(ResponseTimes{
+        fmt::format("{} {}", code_text(code_of(function)), profile.spec(function).name), histogram.count()});
     std::transform(ResponseTimes::kShares.begin(), ResponseTimes::kShares.end(), row.latencies.begin(),
                    [&histogram](double share) { return histogram.percentile(share); });
   }

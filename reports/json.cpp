@@ -135,6 +135,8 @@ Json result_json(const RunRecord& run, std::size_t run_index, const CheckResult&
           {"gravity", has_a_cause ? Json(name_of(result.gravity)) : Json{}},
           {"functions", functions},
           {"stopped_by", printable(result.stopped_by)},
+          {"needs_options", printable(result.needs_options)},
+          {"missing_function", result.missing_function ? Json(code_of(*result.missing_function)) : Json{}},
           {"rerun", printable(result.rerun)},
           {"line_ms", to_milliseconds(result.line_time)},
           {"vector_file", printable(result.vector_file)},

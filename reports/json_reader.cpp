@@ -194,7 +194,9 @@ CheckResult read_result(const Part& part) {
                      .symptom = part["symptom"].text(),
                      .stopped_by = part["stopped_by"].text(),
                      .cause = part["cause"].text(),
-                     .gravity = part["gravity"].choice(Gravity::kWrongData)};
+                     .gravity = part["gravity"].choice(Gravity::kWrongData),
+                     .needs_options = part["needs_options"].text()};
+  if (const Part missing = part["missing_function"]) result.missing_function = Function{missing.count<std::uint8_t>()};
   for (const Part& function : part["functions"].items())
     result.functions.insert(Function{function.count<std::uint8_t>()});
   if (part["found"]) result.found = part["found"].choice(Verdict::kPass);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "reports/digest.h"
+#include "reports/skipped.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -56,10 +57,9 @@ std::string markdown_run(Runs runs, const RunRecord& run) {
   std::string text = fmt::format("\n### {}\n\n| Results | {} |\n| --- | --- |\n", as_markdown(run_name(runs, run)),
                                  counts_text(Summary{run}));
   for (const RunFact& fact : facts_to_repeat(run)) text += markdown_row(fact.name, fact.value);
-  const std::vector<SkippedGroup> groups = skipped_groups(run);
+  const std::vector<SkippedGroup> groups = skipped_overview(run);
   if (!groups.empty()) text += "\n<details><summary>Not tested</summary>\n\n| Checks | Why |\n| ---: | --- |\n";
-  for (const SkippedGroup& group : std::span{groups}.first(std::min(groups.size(), kMostListed)))
-    text += markdown_row(std::to_string(group.ids.size()), group.reason);
+  for (const SkippedGroup& group : groups) text += markdown_row(std::to_string(group.ids.size()), group.reason);
   return text + (groups.empty() ? "" : "\n</details>\n");
 }
 

@@ -101,6 +101,12 @@ void OutputFile::fail(int error) const {
                                 std::generic_category().message(error))};
 }
 
+CFile OutputFile::open_stream() const {
+  CFile stream{descriptor_ ? fdopen(fcntl(*descriptor_, F_DUPFD_CLOEXEC, 0), "w") : std::fopen(path_.c_str(), "we")};
+  if (!stream) fail(errno);
+  return stream;
+}
+
 void OutputFile::write(std::string_view text, Sync sync) const {
   int error = 0;
   if (is_standard_output()) {

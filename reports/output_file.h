@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "reports/c_file.h"
+
 namespace mbconform {
 
 class OutputError : public std::runtime_error {
@@ -24,6 +26,9 @@ class OutputFile {
   // A regular file is replaced whole or not at all, unless it is one that this program was given open.
   // With Sync::kYes, it outlasts a power cut once this returns.
   void write(std::string_view text, Sync sync = Sync::kNo) const;
+
+  // For output that grows as a run goes on. It empties a regular file at once.
+  [[nodiscard]] CFile open_stream() const;
 
  private:
   [[nodiscard]] std::filesystem::path draft_path() const;

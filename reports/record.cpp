@@ -2,6 +2,15 @@
 
 namespace mbconform {
 
+std::optional<ByteString> unmasked(const RecordedBytes& bytes) {
+  ByteString plain;
+  for (const std::optional<std::uint8_t>& byte : bytes) {
+    if (!byte) return std::nullopt;
+    plain.push_back(*byte);
+  }
+  return plain;
+}
+
 std::string further_id(const std::string& check, std::size_t number) {
   return number > 1 ? check + '+' + std::to_string(number) : check;
 }

@@ -21,6 +21,9 @@ inline constexpr auto kNames<Verdict> =
 // Bytes as the line carried them. A secret byte is empty: its value never enters the record.
 using RecordedBytes = std::vector<std::optional<std::uint8_t>>;
 
+// Nothing if any of them is secret.
+std::optional<ByteString> unmasked(const RecordedBytes& bytes);
+
 // Part of a frame, counted from its unit as if it were binary.
 struct FrameSpan {
   std::size_t first = 0;
@@ -75,6 +78,9 @@ struct CheckResult {
   int revision = kFirstRevision;  // Of the checks, from which on they can find this.
   // The checks that it takes to show the fault again, if that is more than its own. Empty for the whole run.
   std::optional<std::vector<std::string>> needs_checks;
+  // Of a skipped check.
+  std::string needs_options;                 // That would lift its obstacle, such as "--allow write".
+  std::optional<Function> missing_function;  // The device lacks this, and that is the obstacle.
 
   [[nodiscard]] const std::string& cause_id() const { return cause.empty() ? id : cause; }
 

@@ -33,10 +33,6 @@ std::size_t harmless_length(std::string_view text) {
   return code >= kSmallest[length] && is_harmless(code) ? length : 0;
 }
 
-std::string labelled(std::string_view label, std::string_view text) {
-  return text.empty() ? "" : fmt::format("  {:<9} {}\n", label, printable(text));
-}
-
 std::string with_meaning(const std::string& bytes, std::string_view meaning) {
   constexpr std::size_t kColumn = 34;
   if (bytes.empty() || meaning.empty()) return bytes + std::string{meaning};
@@ -131,17 +127,25 @@ std::string rerun_command(const RunRecord& run, const CheckResult& result) {
                               : result.rerun;
 }
 
+std::string reply_text(const ExchangeRecord& exchange) {
+  return exchange.received_meaning + (exchange.latency ? ", after " + duration_text(*exchange.latency) : "");
+}
+
+std::string labelled(std::string_view label, std::string_view text) {
+  return text.empty() ? "" : fmt::format("  {:<9} {}\n", label, printable(text));
+}
+
+std::string exchange_lines(const ExchangeRecord& exchange, Mode mode) {
+  return labelled("sent", with_meaning(wire_text(exchange.sent, mode), exchange.sent_meaning)) +
+         labelled("expected", exchange.expected) +
+         labelled("received", with_meaning(wire_text(exchange.received, mode), reply_text(exchange)));
+}
+
 std::string explanation(const RunRecord& run, const CheckResult& result, const CauseReach& reach) {
   std::string text = labelled("rule", result.rule.text) + labelled("source", result.rule.source) +
                      labelled("problem", result.message) + labelled("functions", reach.functions) +
                      labelled("also in", reach.checks);
-  for (const ExchangeRecord& exchange : result.exchanges) {
-    const std::string timing = exchange.latency ? ", after " + duration_text(*exchange.latency) : "";
-    text += labelled("sent", with_meaning(wire_text(exchange.sent, run.line.mode), exchange.sent_meaning));
-    text += labelled("expected", exchange.expected);
-    text += labelled("received",
-                     with_meaning(wire_text(exchange.received, run.line.mode), exchange.received_meaning + timing));
-  }
+  for (const ExchangeRecord& exchange : result.exchanges) text += exchange_lines(exchange, run.line.mode);
   if (run.command.empty() && result.rerun.empty()) return text;
   return text + labelled("rerun", rerun_command(run, result));
 }

@@ -37,6 +37,13 @@ struct CauseReach {
   std::string checks;
 };
 
+// "a normal reply, after 2 ms".
+std::string reply_text(const ExchangeRecord& exchange);
+// "  label     text", or nothing if there is no text.
+std::string labelled(std::string_view label, std::string_view text);
+// The lines `sent`, `expected` and `received`.
+std::string exchange_lines(const ExchangeRecord& exchange, Mode mode);
+
 // A result's rule, source, message, exchanges and rerun command, on indented lines.
 std::string explanation(const RunRecord& run, const CheckResult& result, const CauseReach& reach = {});
 std::string rerun_command(const RunRecord& run, const CheckResult& result);

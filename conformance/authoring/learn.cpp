@@ -127,7 +127,7 @@ class Learner {
     open.insert(open.end(), unfinished_surveys_.begin(), unfinished_surveys_.end());
     open.emplace_back("values that change more rarely than the run lasted");
     if (cut_checks_ > 0) {
-      open.push_back(fmt::format("{} checks, for which {} was too short; the device may yet fail them", cut_checks_,
+      open.push_back(fmt::format("{} checks, which did not fit into {}; the device may still fail them", cut_checks_,
                                  duration_text(budget_)));
     }
   }

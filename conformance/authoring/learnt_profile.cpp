@@ -84,7 +84,7 @@ std::string identity_text(const LearntDevice& learnt) {
   }
   if (learnt.server_id.empty()) return text;
   return text + fmt::format(
-                    "\n# Only its length is held to.\nserver_id:\n  layouts: [{{length: {}}}]\n  example: \"{}\"\n  "
+                    "\n# Only its length is checked.\nserver_id:\n  layouts: [{{length: {}}}]\n  example: \"{}\"\n  "
                     "source: function 11h\n",
                     learnt.server_id.size(), to_hex(learnt.server_id));
 }
@@ -164,8 +164,8 @@ std::string learnt_line_text(const LearntDevice& learnt) {
 
 std::string learnt_profile_text(const LearntDevice& learnt, const std::string& name) {
   std::string text =
-      "# Drafted by 'mbconform profile learn'. It says what one device did, not what it should do: see to each "
-      "REVIEW.\n# Not probed:\n";
+      "# Drafted by 'mbconform profile learn'. It says what one device did, not what it should do: check each line "
+      "marked REVIEW.\n# Not probed:\n";
   for (const std::string& item : learnt.not_probed) text += fmt::format("#   - {}\n", item);
   text += fmt::format("schema: 1\nname: {}\ntitle: {}\ndocument: As learnt from a device\nextends: generic\n{}",
                       yaml_word(name), yaml_quoted(name + ", as learnt"), learnt_line_text(learnt));

@@ -29,6 +29,9 @@ std::string entry_traits(const Profile& profile, const Entry& entry) {
   add(entry.steadiness != Steadiness::kPlain, std::string{name_of(entry.steadiness)});
   for (const GateIndex gate : entry.needs) add(true, "needs " + profile.gates[gate].name);
   for (const GateIndex gate : entry.write_needs) add(true, "a write needs " + profile.gates[gate].name);
+  add(entry.type.has_value(), std::string{name_of(entry.type.value_or(ValueType::kU16))});
+  add(entry.scale != 1, fmt::format("scale {}", entry.scale));
+  add(!entry.unit.empty(), "in " + printable(entry.unit));
   add(entry.is_secret, "secret");
   add(entry.level.has_value(), fmt::format("level {}", name_of(entry.level.value_or(Level::kNever))));
   return fmt::format("{}", fmt::join(traits, ", "));
@@ -59,19 +62,19 @@ std::string table_summary(const Profile& profile, Table table) {
 
 std::string functions_summary(const Profile& profile) {
   std::string text = "\nfunctions\n";
-  std::vector<std::string> unnamed;
+  std::set<Function> unnamed;
   for (std::size_t code = 1; code < kExceptionBit; ++code) {
     const FunctionSpec& spec = profile.functions[code];
     if (spec.supported == Truth::kNo) continue;
     if (spec.is_unassigned) {
-      unnamed.push_back(fmt::format("{:02X}", code));
+      unnamed.insert(static_cast<Function>(code));
     } else {
-      text += fmt::format("  {:02X}  {}{}{}\n", code, printable(spec.name),
+      text += fmt::format("  {:>10}  {}{}{}\n", code_text(static_cast<unsigned>(code)), printable(spec.name),
                           spec.limit > 1 ? fmt::format(", up to {}", spec.limit) : "",
                           spec.supported == Truth::kMaybe ? " (optional)" : "");
     }
   }
-  return text + (unnamed.empty() ? "" : fmt::format("  Of unknown format: {}\n", fmt::join(unnamed, " ")));
+  return text + (unnamed.empty() ? "" : fmt::format("  Of unknown format: {}\n", codes_text(unnamed)));
 }
 
 }  // namespace
@@ -84,6 +87,9 @@ std::string profile_summary(const Profile& profile) {
   if (!profile.gates.empty()) text += "\ngates\n";
   for (const Gate& gate : profile.gates)
     text += fmt::format("  {}: {}\n", printable(gate.name), printable(gate.rule.text));
+  if (!profile.scenarios.empty()) text += "\nscenarios\n";
+  for (const Scenario& scenario : profile.scenarios)
+    text += fmt::format("  {}: {}\n", scenario.id, printable(scenario.rule.text));
   if (!profile.deviations.empty() || !profile.known_faults.empty()) text += "\ndepartures from the standard\n";
   for (const Rule& deviation : profile.deviations) text += fmt::format("  {}\n", printable(deviation.text));
   for (const auto& [symptom, rule] : profile.known_faults)

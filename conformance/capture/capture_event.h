@@ -8,7 +8,7 @@
 namespace mbconform {
 
 // Where something is in a capture.
-struct Place {
+struct CapturePlace {
   std::string_view counted_in;  // "line", "packet" or "byte".
   std::uint64_t number = 0;
 };
@@ -21,7 +21,7 @@ struct CaptureEvent {
   Bytes wire;
   Mode mode = Mode::kRtu;
   Frame frame;
-  Place place;
+  CapturePlace place;
   std::optional<Sender> sender;  // Where the capture shows it.
   std::optional<Duration> time;
   bool has_true_time = false;  // A log's is only when the line was written.

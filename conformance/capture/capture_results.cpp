@@ -95,7 +95,7 @@ void CaptureResults::judge_by_history(const DeviceId& device, const SeenFrame& r
   if (!finding->cell || finding->kind() != FindingKind::kWrongValue ||
       profile.entry(*finding->cell).steadiness != Steadiness::kStable) {
     finding->severity = Severity::kWarn;
-    finding->message += "; that goes by earlier exchanges, and the device may have been changed in between";
+    finding->message += "; this is based on earlier exchanges, and the device may have been changed in between";
   }
   add_fault(device, request, reply, *finding);
 }
@@ -206,8 +206,8 @@ void CaptureResults::fill(RunRecord& run) const {
   if (devices.empty()) run.stopped_because = "the capture has no request with its reply, so there is nothing to judge";
   if (!devices.empty()) run.unit = options_.unit.value_or(Unit{devices.begin()->unit});
   if (devices.size() > 1 && !options_.unit && options_.profile.name != standard_[0].name) {
-    run.notes.push_back(
-        fmt::format("{} devices answered, and all were held to this profile; --unit names one", devices.size()));
+    run.notes.push_back(fmt::format(
+        "{} devices answered, and all were judged by this profile; use --unit to choose one", devices.size()));
   }
   figures_.fill(run, readings_[0]);
   // Several devices have no one map or identity.

@@ -32,7 +32,7 @@ struct SeenFrame {
   Mode mode = Mode::kRtu;
   Unit unit;
   Pdu pdu;
-  Place place;
+  CapturePlace place;
   std::optional<Duration> time;
 };
 
@@ -72,7 +72,7 @@ class CaptureResults {
   };
   struct Case {
     CheckResult result;
-    Place first;
+    CapturePlace first;
     std::uint64_t times = 0;
   };
   struct Memory {

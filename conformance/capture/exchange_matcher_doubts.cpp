@@ -117,7 +117,7 @@ void ExchangeMatcher::finish(RunRecord& run) {
                "requests with no reply in the capture, as to an absent unit or before a gap");
   add_unjudged(orphans_ + explained, "capture.unasked", "replies whose request is not in the capture");
   add_unjudged(frames_.damaged, "capture.damaged",
-               "stretches of bytes that make no frame, which may be the line's doing or the recorder's");
+               "stretches of bytes that are not a valid frame; the line or the recorder may have damaged them");
   add_unjudged(gaps_, "capture.gaps", "places where packets or lines are missing or cut short");
 }
 

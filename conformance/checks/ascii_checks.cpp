@@ -47,7 +47,7 @@ void colon_restarts(CheckContext& context) {
 void lower_case(CheckContext& context) {
   std::string text = probe_text(context);
   for (char& character : text) character = static_cast<char>(std::tolower(character));
-  if (text == probe_text(context)) throw CheckSkipped{"the probe has no letters"};
+  if (text == probe_text(context)) throw CheckSkipped{"the request that this check uses has no hex digit from A to F"};
   expect_of_probe(context, {text_segment(text, "a request in lower case")}, {Answer::served(), Answer::silence()});
 }
 

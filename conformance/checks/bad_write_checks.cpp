@@ -67,7 +67,7 @@ void illegal_coil_value(CheckContext& context, Function function) {
 void past_the_end(CheckContext& context, Function function) {
   const Table table = table_of(function);
   pick_target(context, table);
-  std::string obstacle = "needs a scratch range that ends where the map does";
+  Obstacle obstacle{"needs a scratch range that ends at the last address of the table"};
   const auto try_beyond = [&](Address last, std::optional<Address> beyond) {
     if (!beyond || context.profile.entry({table, *beyond}).presence != Presence::kAbsent ||
         !is_ordinary(context.profile, {table, last}))
@@ -78,7 +78,7 @@ void past_the_end(CheckContext& context, Function function) {
         !context.transport.allows(write_request(function, *beyond, 1))) {
       return;
     }
-    obstacle.clear();
+    obstacle = {};
     Watch watch{context, table, AddressRange{last}};
     watch.write(write_request(function, *beyond, 1));
     if (!writes_blocks(function) || context.profile.spec(function).limit < 2) return;

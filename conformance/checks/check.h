@@ -53,8 +53,9 @@ struct CheckContext {
   std::string note;                         // Goes with a pass: what was covered, or what was not.
   std::vector<std::function<void()>> undo;  // Run last to first when the check ends, however it ends.
   bool may_have_changed_anything = false;   // Every saved value is then verified, as it is after a failure.
-  std::vector<Violation> sought;            // A check that is being repeated ends once it has met all of these.
-  std::optional<Function> function;         // The one that the check is about.
+  bool wants_a_restart = false;      // A disposable target is then restarted, after its values have been put back.
+  std::vector<Violation> sought;     // A check that is being repeated ends once it has met all of these.
+  std::optional<Function> function;  // The one that the check is about.
   Moment moment = Moment::kAny;
   Duration time_of_failed_steps{};
   std::size_t deaths = 0;

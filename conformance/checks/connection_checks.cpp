@@ -44,7 +44,8 @@ class TwoConnections {
     context_.link.disconnect(other_);
     // What comes now says nothing of the server's speed, so the transport does not see it.
     WireBytes late;
-    if (!context_.link.closing()) context_.link.receive(late, context_.link.now() + context_.timing.short_silence());
+    if (!context_.link.closing())
+      context_.transport.wire().receive_more(late, context_.link.now() + context_.timing.short_silence());
     context_.transport.connection().renew();
   }
 
@@ -65,7 +66,8 @@ bool try_two_connections(CheckContext& context) {
     const Reception strayed = context.link.closing() ? Reception{} : context.transport.listen(0s);
     WireBytes late;
     both.use_the_other();
-    if (!strayed.raw.empty() && (context.link.closing() || !context.link.receive(late, context.link.now())))
+    if (!strayed.raw.empty() &&
+        (context.link.closing() || !context.transport.wire().receive_more(late, context.link.now())))
       context.report("the reply to a request on the second connection came on the first", Attribution::kDevice);
     both.close_the_other_and_listen();
     return false;

@@ -70,7 +70,7 @@ void bad_data(CheckContext& context, Function function) {
     context.ask_as_a_step(request);
     has_sent = true;
   }
-  if (!has_sent) throw CheckSkipped{"the device has no diagnostic that prescribes its data"};
+  if (!has_sent) throw CheckSkipped{"the device has no diagnostic whose data must have a fixed value"};
 }
 
 // The sub-function and the data look like a start and a value to a device that mixes functions up.

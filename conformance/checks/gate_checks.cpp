@@ -116,8 +116,8 @@ class GateTrial {
     return states;
   }
 
-  [[nodiscard]] std::string obstacle() const {
-    const std::string refusal = context_.guard.refusal_of({Level::kWrite, "the rule is about writes"});
+  [[nodiscard]] Obstacle obstacle() const {
+    const Obstacle refusal = context_.guard.refusal_of({Level::kWrite, "it tests writes"});
     return refusal.empty() ? context_.device.gates.closed_reason({gate_}) : refusal;
   }
 
@@ -126,8 +126,9 @@ class GateTrial {
       for (const Condition& condition : clause) {
         if (clause.size() > 1 || !condition.low.cell || !context_.device.gates.is_rejected(*condition.low.cell))
           continue;
-        throw CheckUndecided{fmt::format("the value of --set {} opens nothing: it is wrong, or the device ignores it",
-                                         profile_.entry(*condition.low.cell).setting)};
+        throw CheckUndecided{
+            fmt::format("logging in with --set {} gave no access: the password is wrong, or the device ignores it",
+                        profile_.entry(*condition.low.cell).setting)};
       }
     }
   }
@@ -223,7 +224,7 @@ class GateTrial {
 // From an open register into a guarded one: the open one must stay as it is too.
 void block_into_closed_gate(CheckContext& context, Function function) {
   const Profile& profile = context.profile;
-  std::string obstacle = "the map has no open register next to a guarded one";
+  Obstacle obstacle{"the map has no unprotected register next to a protected one"};
   for (const Segment& segment : profile.map(Table::kHolding).segments()) {
     const Cell open{Table::kHolding, segment.range.last()};
     if (!is_ordinary(profile, open) || !profile.entry(open).needs.empty()) continue;
@@ -247,7 +248,7 @@ void block_into_closed_gate(CheckContext& context, Function function) {
           write_request(function, block.first(), values));
       return;
     }
-    obstacle = "the gate cannot be closed";
+    obstacle = {"the device could not be brought into the state that forbids the write"};
   }
   throw CheckSkipped{obstacle};
 }

@@ -11,6 +11,7 @@ struct CheckFamily {
   // Families of a later revision pick their requests from several functions, by what each is found to do.
   int revision = kFirstRevision;
   std::optional<Mode> only_in;
+  bool is_generated = true;
 };
 
 // The plainest come early, so that a cause is named after the check that explains it best. Those that restart the
@@ -41,6 +42,7 @@ constexpr auto kCheckFamilies = std::to_array<CheckFamily>({
     {add_gap_checks, kRevisionWithCauses, Mode::kRtu},
     {add_reset_checks},
     {add_example_checks},
+    {.add = add_scenario_checks, .revision = kRevisionWithCauses, .is_generated = false},
     {add_timing_checks, kRevisionWithCauses},
     {add_closing_checks, kRevisionWithCauses},
 });
@@ -63,7 +65,7 @@ Checks generate_checks(const Profile& profile, Mode mode) {
     family.add(profile, checks);
     for (Check& check : std::span{checks}.subspan(first)) {
       check.revision = std::max(check.revision, family.revision);
-      check.is_generated = !check.is_about_the_run;
+      check.is_generated = !check.is_about_the_run && family.is_generated;
     }
   }
   if (mode == Mode::kTcp) std::erase_if(checks, [](const Check& check) { return check.needs.serial_line; });

@@ -30,6 +30,7 @@ void add_ascii_checks(const Profile& profile, Checks& checks);
 void add_connection_checks(const Profile& profile, Checks& checks);
 void add_tcp_checks(const Profile& profile, Checks& checks);
 void add_timing_checks(const Profile& profile, Checks& checks);
+void add_scenario_checks(const Profile& profile, Checks& checks);
 void add_closing_checks(const Profile& profile, Checks& checks);
 
 // Adds checks called FUNCTION.NAME, which run only if the device has the function.

@@ -109,7 +109,7 @@ void edges(CheckContext& context, Function function) {
     }
     previous = run;
   }
-  if (reads.empty()) throw CheckSkipped{"the table has no known edge"};
+  if (reads.empty()) throw CheckSkipped{"the last address of the table is not known"};
   Budget{context, 8s}.sweep(reads, "reads",
                             [&](const auto& read) { read_through_gates(context, table, read.first, read.second); });
 }

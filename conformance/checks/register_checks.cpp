@@ -30,7 +30,7 @@ void read_bounds(CheckContext& context, const Entry& entry) {
 // Runs `test` on each cell that can be written. The test says whether it learnt anything.
 void for_each_instance(CheckContext& context, Table table, const std::string& name, AddressRange near,
                        const CellTest& test) {
-  std::string obstacle = "the device refused every value tried, as its documents allow";
+  Obstacle obstacle{"the device refused every value tried, as its documents allow"};
   bool has_tested = false;
   bool is_first = true;
   std::vector<Cell> tested;
@@ -48,8 +48,7 @@ void for_each_instance(CheckContext& context, Table table, const std::string& na
     if (context.guard.allowed() > Level::kRead) read_bounds(context, context.profile.entry(cell));
     // Preparing may write its old value back, which would hide a write that landed here.
     if (!is_first && context.ledger.original(cell)) expect_unchanged(context, cell);
-    if (std::string why = context.device.backup.try_prepare_write(table, AddressRange{cell.address}, true);
-        !why.empty()) {
+    if (Obstacle why = context.device.backup.try_prepare_write(table, AddressRange{cell.address}, true); !why.empty()) {
       obstacle = std::move(why);
       return;
     }
@@ -216,7 +215,7 @@ bool ignores_writes(CheckContext& context, Cell cell, bool is_first) {
 // Each of two neighbours gets a new, legal value while the other gets an illegal one.
 void all_or_nothing(CheckContext& context, Function function) {
   const Profile& profile = context.profile;
-  std::string obstacle = "the map has no two neighbouring registers with stated ranges";
+  Obstacle obstacle{"the map has no two neighbouring registers with stated ranges"};
   for (const Level level : {Level::kWrite, Level::kDisruptive}) {
     for (const Segment& segment : profile.map(Table::kHolding).segments()) {
       const AddressRange pair{segment.range.last(), segment.range.after().value_or(segment.range.last())};

@@ -100,7 +100,7 @@ void crc_ends_in_zero(CheckContext& context) {
     violation->exchanges = context.transport.evidence().records(1);
     if (violation->kind() == FindingKind::kWrongValue || !like_reads_pass(context, reads.front()) ||
         context.session.would_pass(reads.back()))
-      throw CheckSkipped{"reads fail whatever their CRC; another check says why"};
+      throw CheckSkipped{"reads fail with any CRC; another check reports why"};
     violation->finding.rule = context.rule;
     violation->finding.message += "; its CRC ends in 00, and like requests with another CRC are answered rightly";
     violation->is_due_to_its_crc = true;

@@ -134,7 +134,8 @@ void pipelined_requests(CheckContext& context) {
     return first && replies.size() >= 2 * first->frame_size();
   };
   for (const Instant end = context.link.now() + context.timing.timeout();
-       !has_both() && !replies.full() && !context.link.closing() && context.link.receive(replies, end);) {
+       !has_both() && !replies.full() && !context.link.closing() &&
+       context.transport.wire().receive_more(replies, end);) {
   }
   const std::set<std::uint16_t> asked = due;
   MbapFramer framer;

@@ -12,30 +12,18 @@
 namespace mbconform {
 namespace {
 
-constexpr std::string_view kExitStatuses =
-    "\n\nExit status: 0 conforms, 1 does not, 2 wrong usage or input, 3 no verdict, 130 interrupted.";
-
 // What every command that tests a target has.
 void define_testing(CLI::App& command, Arguments& arguments, const std::string& default_profile) {
   Options options{command, arguments};
   options.profile("The device's profile (default: " + default_profile + ")");
   options.targets(Options::Targets::kAll);
-  options.choice("--allow", "The most that may be done to the device (default on a port: read)", 4, arguments.allow);
-  options.texts("--set", "KEY=VALUE",
-                "Facts about this device: coils, discrete, holding, input, scratch_holding, scratch_coils, "
-                "avoid_holding, avoid_input, avoid_coils, avoid_discrete, absent_unit, and the profile's own",
-                arguments.settings);
-  command.add_flag("-y,--yes", arguments.yes, "Do not ask before a run at disruptive or above");
-  options.text("--journal", "FILE", "Where old values are kept (default: a new file in ~/.local/state/mbconform)",
-               arguments.journal);
+  options.permissions();
   options.number("--write-budget", "N",
                  "The most writes to any one register of a real device (default: 500; fuzz: 100)", 0U, 0xFFFFFFFFU,
                  arguments.write_budget);
-  command.add_flag("--alone", arguments.alone,
-                   "No other device is on the bus: try every unit, and fail a reply for another");
-  command.add_flag("--strict", arguments.strict, "Make warnings fail");
-  options.number("--seed", "N", "Vary the addresses and data that are picked (default: 0)", 0U, 0xFFFFFFFFU,
-                 arguments.seed);
+  options.judging();
+  options.number("--seed", "N", "Pick other addresses and data; the same seed gives the same run (default: 0)", 0U,
+                 0xFFFFFFFFU, arguments.seed);
   options.reports();
 }
 
@@ -53,17 +41,23 @@ void define_run(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.texts("--only", "GLOB", "Run only the checks whose ids match", arguments.only);
   options.texts("--skip", "GLOB", "Leave out the checks whose ids match", arguments.skip);
-  options.text("--shard", "I/N", "Run the Ith of N equal parts of the checks",
+  options.text("--shard", "I/N", "Split the checks into N equal parts, and run only part I",
                [&](const std::string& value) { arguments.shard = shard_of(value); });
-  options.text("--baseline", "FILE", "Waive its known failures, and fail on any other change", arguments.baseline);
-  options.text("--vectors", "DIR", "Run the findings and vectors of this folder, in place of the generated checks",
+  options.text("--baseline", "FILE", "Accept the known failures that this file lists, and fail on any other change",
+               arguments.baseline);
+  options.text("--vectors", "DIR",
+               "Send the fuzzer's findings and other saved frames of this folder, in place of the generated checks",
                arguments.vectors);
+  options
+      .texts("--scenarios", "FILE|DIR", "Run your own scenarios, in place of the generated checks", arguments.scenarios)
+      ->excludes("--vectors");
   command.add_flag("--thorough", arguments.thorough,
                    "Try every address and quantity on a real device, however long it takes");
-  CLI::Option* dry_run = command.add_flag("--dry-run", arguments.dry_run,
-                                          "Show what would be sent, the writes and the time, and send nothing");
+  CLI::Option* dry_run = command.add_flag(
+      "--dry-run", arguments.dry_run,
+      "Send nothing, but say how many writes a run would make and how long it would take; --verbose lists its frames");
   options
-      .text("--soak", "MINUTES", "In place of the checks, send mixed reads for so long, and count errors",
+      .text("--soak", "MINUTES", "In place of the checks, send mixed reads for this long, and count the errors",
             [&](const std::string& value) {
               const Node minutes{.kind = Node::Kind::kScalar,
                                  .scalar = value,
@@ -73,12 +67,14 @@ void define_run(CLI::App& command, Arguments& arguments) {
             })
       ->excludes(dry_run)
       ->excludes("--vectors")
+      ->excludes("--scenarios")
       ->excludes("--shard")
       ->excludes("--baseline");
   command.footer(
       fmt::format("Examples:\n"
                   "  mbconform run --port /dev/ttyUSB0 --baud 9600 --unit 17\n"
                   "  mbconform run --port /dev/ttyUSB0 --allow write --set scratch_holding=100-199 --junit report.xml\n"
+                  "  mbconform run --tcp 192.0.2.7:502 --scenarios requirements.yaml\n"
                   "  mbconform run --firmware build/libslave.so\n"
                   "  mbconform run --profile pego-plusr-dl3 --fault pego-mask-ignored{}",
                   kExitStatuses));
@@ -112,24 +108,14 @@ void define_replay(CLI::App& command, Arguments& arguments) {
       kExitStatuses));
 }
 
-void define_scan(CLI::App& command, Arguments& arguments) {
-  Options options{command, arguments};
-  options.target(port_target())->description("The serial port to search")->required();
-  options.line();
-  options.number("--timeout", "MS", "How long each try waits (default: 100)", 1, 600'000, arguments.timeout_ms);
-  command.footer(
-      "It sends only reads, and tries only what you leave open.\n\nExample:\n  mbconform scan --port /dev/ttyUSB0 "
-      "--baud 9600");
-}
-
 void define_restore(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.text("journal", "FILE", "The journal of the run that did not finish", arguments.journal)->required();
-  options.profile("If the journal's has moved");
+  options.profile("The profile, if its file has moved since the journal was written");
   options.targets(Options::Targets::kReal);
-  options.texts("--set", "KEY=VALUE", "Passwords, which no journal holds", arguments.settings);
+  options.texts("--set", "KEY=VALUE", "The device's passwords; a journal never holds them", arguments.settings);
   options.json("the outcome");
-  command.add_flag("-y,--yes", arguments.yes, "Accepted as for run; restore does not ask");
+  command.add_flag("-y,--yes", arguments.yes, "Has no effect, since restore never asks");
   command.footer(
       "The target and the line settings default to the journal's.\n\nExample:\n  mbconform restore oven.journal --port "
       "/dev/ttyUSB0 --set password2=222");
@@ -139,7 +125,7 @@ void define_baseline(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.files("results", "A run's JSON report, or those of all its shards");
   options.output("the baseline");
-  options.text("--reason", "TEXT", "For each new waiver", arguments.reason);
+  options.text("--reason", "TEXT", "Why the failures are accepted; it goes into each new waiver", arguments.reason);
   options.text("--expires", "DATE", "The last day of each new waiver, such as 2027-01-31", arguments.expires);
   command.footer(
       "Waivers that the file already has keep their reasons and dates.\n\nExample:\n  mbconform baseline result.json "
@@ -164,11 +150,12 @@ void define_report(CLI::App& command, Arguments& arguments) {
 void define_serve(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.profile("The device to imitate (default: generic)");
-  options.target(reference_target())->description("Break it in this way");
+  options.target(reference_target())->description("Give it this fault (see 'list faults')");
   CLI::Option* port = options.target(port_target())
                           ->description("Serve on this port (default: make a pseudo-terminal, and print its path)");
   options
-      .text("--listen", "HOST:PORT", "Serve Modbus TCP and RTU over TCP there, and print the address; port 0 is any",
+      .text("--listen", "HOST:PORT",
+            "Serve Modbus TCP and RTU over TCP at this address, and print it; port 0 picks a free port",
             arguments.listen)
       ->excludes(port);
   options.line();
@@ -179,7 +166,7 @@ void define_serve(CLI::App& command, Arguments& arguments) {
 void define_list(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options
-      .text("what", "profiles|checks|faults|ports", "What to list",
+      .text("what", "profiles|checks|faults|ports", "What to list, as in 'mbconform list profiles'",
             [&arguments](const std::string& value) {
               constexpr auto kSubjects = std::to_array<std::string_view>({"profiles", "checks", "faults", "ports"});
               if (std::find(kSubjects.begin(), kSubjects.end(), value) == kSubjects.end())
@@ -189,6 +176,9 @@ void define_list(CLI::App& command, Arguments& arguments) {
       ->required();
   options.profile("Whose checks (default: generic) or faults to list");
   options.mode(kNames<Mode>.size());
+  options.texts("--scenarios", "FILE|DIR", "With checks: list these scenarios, or say what is wrong with them",
+                arguments.scenarios);
+  options.config();
   command.footer("Example:\n  mbconform list checks --profile westlock-intellis");
 }
 
@@ -197,20 +187,12 @@ void define_vectors(CLI::App& command, Arguments& arguments) {
   command.footer("Example:\n  mbconform vectors --json vectors.json");
 }
 
-void define_decode(CLI::App& command, Arguments& arguments) {
-  command.add_option("frame", arguments.words, "An RTU frame in hex, or an ASCII frame from its colon on")
-      ->type_name("HEX")
-      ->required();
-  command.footer(
-      "Examples:\n  mbconform decode 11 03 00 6B 00 03 76 87\n  mbconform decode :0A810273\n\n"
-      "Exit status: 0 a sound frame, 1 a bad checksum or a malformed frame, 2 not hex.");
-}
-
 void define_mutate(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.profile("The profile to mutate (default: all built-in ones)");
   options.json("every mutant's outcome");
-  options.number("--at-once", "N", "Put N faults or mutants into one slave, and count the causes reported", 1U, 12U,
+  options.number("--at-once", "N",
+                 "Put N faults into one slave at the same time, and count the causes that are reported", 1U, 12U,
                  arguments.at_once);
   options.number("--sets", "N", "With --at-once: how many such slaves for each profile (default: 25)", 1U, 100'000U,
                  arguments.sets);
@@ -229,7 +211,9 @@ void define_check(CLI::App& command, Arguments& arguments) {
   options.number("--unit", "N", "The one unit that the profile is about (default: all)", 0, 255, arguments.unit);
   options.texts("--set", "KEY=VALUE", "The device's tables, or its address base", arguments.settings);
   command.add_flag("--strict", arguments.strict, "Make warnings about a slave fail");
-  options.text("--to-vectors", "DIR", "Save the right exchanges, for run --vectors", arguments.to_vectors);
+  options.text("--to-vectors", "DIR", "Save the correct exchanges, so that 'run --vectors' can send them again",
+               arguments.to_vectors);
+  options.config();
   options.reports();
   command.footer(fmt::format(
       "Example:\n  mbconform check field.log --profile pego-plusr-dl3 --unit 3 --html field.html{}", kExitStatuses));
@@ -245,13 +229,15 @@ void define_import(CLI::App& command, Arguments& arguments) {
   ImportOptions& import = arguments.import;
   options.files("map", "A register map, as CSV, TSV or .xlsx")->expected(1);
   options.output("the profile");
-  options.number("--base", "0|1",
-                 "0: its numbers are those on the wire. 1: they are one more, or references such as 40001", 0, 1,
-                 import.base);
-  options.choice("--table", "The table of rows that name none", kWireTables.size(), import.table);
+  options.number(
+      "--base", "0|1",
+      "0: the map's numbers are the addresses on the wire. 1: they are one higher, or are references such as 40001", 0,
+      1, import.base);
+  options.choice("--table", "The table for rows that do not name one", kWireTables.size(), import.table);
   options.switch_of("--references", {"yes", "no"}, "Whether the first digit names the table (default: see --base)",
                     import.has_references);
-  options.choice("--limits", "What the limits of scaled values are in", kNames<LimitUnits>.size(), import.limits);
+  options.choice("--limits", "Whether the map gives limits as raw register values, or with the scale applied",
+                 kNames<LimitUnits>.size(), import.limits);
   command
       .add_option_function<std::vector<std::string>>(
           "--column",
@@ -268,10 +254,11 @@ void define_import(CLI::App& command, Arguments& arguments) {
               import.columns[*column] = choice.substr(equals + 1);
             }
           },
-          fmt::format("A column's header, its number or none, for {} (repeatable)", fmt::join(kNames<Column>, ", ")))
+          fmt::format("Which column holds a field: its header, its number, or none. The fields are {} (repeatable)",
+                      fmt::join(kNames<Column>, ", ")))
       ->type_name("FIELD=HEADER")
       ->allow_extra_args(false);
-  options.text("--encoding", "NAME", "Of a file that is not Unicode, such as WINDOWS-1251 (default: found out)",
+  options.text("--encoding", "NAME", "The file's encoding, such as WINDOWS-1251 (default: detected)",
                [&](const std::string& value) { import.encoding = value; });
   options.text("--sheet", "NAME", "The one sheet of a workbook to read (default: all)",
                [&](const std::string& value) { import.sheet = value; });
@@ -282,8 +269,8 @@ void define_learn(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options.targets(Options::Targets::kAll);
   options.output("the profile");
-  options.profile("With no target: whose reference slave to read");
-  options.number("--seconds", "N", "How long it may ask (default: 300)", 1, 1'000'000, arguments.seconds);
+  options.profile("With no target: read the reference slave of this profile");
+  options.number("--seconds", "N", "How long it may go on reading (default: 300)", 1, 1'000'000, arguments.seconds);
   options.texts("--set", "KEY=VALUE", "Tables that you know, which are then not searched; and addresses to avoid",
                 arguments.settings);
   command.footer("It only reads.\n\nExample:\n  mbconform profile learn --port /dev/ttyUSB0 --baud 9600 -o acme.yaml");
@@ -303,12 +290,15 @@ struct CommandEntry {
   const char* group = nullptr;
 };
 constexpr auto kCommands = std::to_array<CommandEntry>({
-    {"run", "Test a device, or the profiles' reference slaves", define_run, run_command},
+    {"run", "Test a device or firmware; with no target, test the built-in reference slaves", define_run, run_command},
+    {"read", "Read values from a device, once or again and again", define_read, read_command},
+    {"send", "Send one frame, and show and judge the reply", define_send, send_command},
     {"fuzz", "Search a device for faults with generated sequences of frames", define_fuzz, fuzz_command},
-    {"replay", "Send a finding to a target again", define_replay, run_command},
-    {"scan", "Find a device's unit, speed, parity and mode", define_scan, scan_command},
+    {"replay", "Send one of the fuzzer's findings to a target again", define_replay, run_command},
+    {"scan", "Find the devices on a serial port or behind a host, with their units and settings", define_scan,
+     scan_command},
     {"restore", "Put back the values of a run that was cut off", define_restore, restore_command},
-    {"baseline", "Write a run's failures as a file of waivers", define_baseline, baseline_command},
+    {"baseline", "Save a run's failures as known ones, which later runs accept", define_baseline, baseline_command},
     {"diff", "Say what was fixed and what broke between two runs", define_diff, diff_command},
     {"report", "Merge stored results, and write them in other formats", define_report, report_command},
     {"check", "Judge recorded traffic", define_check, check_command},
@@ -319,12 +309,19 @@ constexpr auto kCommands = std::to_array<CommandEntry>({
     {"show", "Print a profile's functions and map", define_named_profile, show_command, "profile"},
     {"list", "List profiles, checks, faults or serial ports", define_list, list_command},
     {"vectors", "Replay the manuals' examples on the reference slaves", define_vectors, vectors_command},
-    {"serve", "Be a reference slave on a port or a pseudo-terminal", define_serve, serve_command},
+    {"serve", "Imitate a device, on a serial port, a pseudo-terminal or a TCP port", define_serve, serve_command},
     {"decode", "Explain a frame field by field", define_decode, decode_command},
-    {"mutate", "Measure how many one-fact changes to a profile its checks catch", define_mutate, mutate_command},
+    {"mutate", "Measure the checks: change one fact of a profile at a time, and count what they catch", define_mutate,
+     mutate_command},
 });
 
 }  // namespace
+
+std::string full_name(const CLI::App& command) {
+  const CLI::App* group = command.get_parent();
+  return group != nullptr && group->get_parent() != nullptr ? group->get_name() + ' ' + command.get_name()
+                                                            : command.get_name();
+}
 
 void define_commands(CLI::App& app, Arguments& arguments, Command& chosen) {
   for (const CommandEntry& entry : kCommands) {

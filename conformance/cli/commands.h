@@ -4,7 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "conformance/cli/trace.h"
 #include "conformance/import/import.h"
+#include "conformance/lab/value_reader.h"
 #include "conformance/run/reference.h"
 #include "conformance/target/targets.h"
 
@@ -58,8 +60,17 @@ struct Arguments {
   std::optional<std::string> reset_command;
   std::optional<std::size_t> at_once;
   std::optional<std::size_t> sets;
+  std::optional<std::string> config;
+  std::optional<std::string> trace_path;
+  std::shared_ptr<Trace> trace;        // For that path.
+  std::vector<std::string> scenarios;  // Files or folders to run in place of the generated checks.
+  ReadOptions read;
+  bool references = false;
+  bool raw = false;
+  bool keep = false;
+  bool all = false;
   std::string subject;             // What to list.
-  std::vector<std::string> words;  // What to decode.
+  std::vector<std::string> words;  // What to read, send or decode.
   std::string program = "mbconform";
 
   [[nodiscard]] const TargetKind& kind() const { return chosen_kind(target); }
@@ -75,6 +86,8 @@ struct Arguments {
 // Each returns the exit status, or throws an InputError, an OutputError or a LinkError.
 int run_command(const Arguments& arguments);
 int fuzz_command(const Arguments& arguments);
+int read_command(const Arguments& arguments);
+int send_command(const Arguments& arguments);
 int scan_command(const Arguments& arguments);
 int restore_command(const Arguments& given);
 int baseline_command(const Arguments& arguments);

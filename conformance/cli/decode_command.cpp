@@ -1,106 +1,104 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/cli/commands.h"
+#include "conformance/cli/field_lines.h"
+#include "conformance/lab/opened_frame.h"
 #include "conformance/load/input_error.h"
 #include "conformance/load/numbers.h"
 #include "core/base/hex.h"
-#include "core/framing/checksum.h"
 #include "core/pdu/describe.h"
-#include "core/pdu/fields.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
-// The unit and the PDU, and what became of the checksum.
-struct Opened {
-  ByteString body;
-  std::string checksum;
-  bool is_sound = true;
-};
+bool is_well_formed(const std::optional<OpenedFrame>& frame) {
+  return frame && (parse_request(frame->pdu).fit == Fit::kExact || parse_reply(frame->pdu).fit == Fit::kExact);
+}
 
-Opened open_ascii(std::string text) {
-  for (const std::string_view ending : {"\\r\\n", "<CR><LF>"}) {
+OpenedFrame open_typed_ascii(std::string text) {
+  for (const std::string_view ending : {"\\r\\n", "<CR><LF>", "\r\n"}) {
     if (text.ends_with(ending)) text.resize(text.size() - ending.size());
   }
-  const auto bytes = from_hex(text);
-  if (!bytes || bytes->size() < 3)
-    throw InputError{"an ASCII frame is a colon, then pairs of hex digits for the unit, the PDU and the LRC"};
-  Opened opened{{bytes->begin(), bytes->end() - 1}, fmt::format("LRC {:02X} is right", bytes->back())};
-  if (lrc(opened.body) == bytes->back()) return opened;
-  return {opened.body, describe(Damaged{Damage::kBadChecksum, {}, lrc(opened.body), bytes->back()}, Mode::kAscii),
-          false};
+  std::erase(text, ' ');
+  text += "\r\n";
+  const auto frame = open_frame(ByteString{text.begin(), text.end()}, Mode::kAscii);
+  if (!frame) throw InputError{"an ASCII frame is a colon, then pairs of hex digits for the unit, the PDU and the LRC"};
+  return *frame;
 }
 
-bool is_well_formed(Bytes pdu) { return parse_request(pdu).fit == Fit::kExact || parse_reply(pdu).fit == Fit::kExact; }
-
-Opened open_rtu(const ByteString& bytes) {
-  const FrameEvent event = open_rtu_frame(bytes);
-  const ByteString body{bytes.begin(), bytes.end() - (bytes.size() < kMinRtuFrame ? 0 : 2)};
-  if (std::holds_alternative<Frame>(event)) return {body, fmt::format("CRC {} is right", to_hex(Bytes{bytes}.last(2)))};
+OpenedFrame open_typed_rtu(const ByteString& bytes) {
+  if (bytes.size() > kMaxRtuFrame)
+    throw InputError{fmt::format("an RTU frame has at most {} bytes, not {}", kMaxRtuFrame, bytes.size())};
+  const std::optional<OpenedFrame> whole = open_frame(bytes, Mode::kRtu);
   // Manuals print their examples without a checksum.
-  if (bytes.size() < kMinRtuFrame ||
-      (is_well_formed(Bytes{bytes}.subspan(1)) && !is_well_formed(Bytes{body}.subspan(1)))) {
-    const WireBytes whole = encode_frame(Mode::kRtu, {Unit{bytes[0]}, Bytes{bytes}.subspan(1)});
-    return {bytes, fmt::format("none given; the CRC would be {}", to_hex(whole.view().last(2)))};
-  }
-  return {body, describe(std::get<Damaged>(event), Mode::kRtu), false};
+  OpenedFrame bare{Unit{bytes.front()}, {bytes.begin() + 1, bytes.end()}};
+  if (whole && (whole->is_sound || is_well_formed(whole) || !is_well_formed(bare))) return *whole;
+  bare.check = "none given; the CRC would be " + to_hex(encode_frame(Mode::kRtu, {bare.unit, bare.pdu}).view().last(2));
+  return bare;
 }
 
-Opened open_text(const std::string& text) {
-  if (text.starts_with(':')) return open_ascii(text);
+// Nothing in the bytes names the framing, and some fit both.
+bool looks_like_tcp(const ByteString& bytes) {
+  const std::optional<OpenedFrame> tcp = open_frame(bytes, Mode::kTcp);
+  if (!tcp || bytes.size() > kMaxRtuFrame) return tcp && tcp->header->protocol == 0;
+  const OpenedFrame rtu = open_typed_rtu(bytes);
+  const bool has_a_right_crc = open_frame(bytes, Mode::kRtu).value().is_sound;
+  // Only writes are broadcast, and transaction ids mostly begin with 00. Any bytes fit a function of unknown layout.
+  const bool is_plausible_rtu = is_well_formed(rtu) && facts_of(Function{rtu.pdu.front()}).layout != Layout::kOpaque &&
+                                (rtu.unit != kBroadcast || !tcp->is_sound || !is_well_formed(tcp));
+  if (has_a_right_crc || is_plausible_rtu) return false;
+  const bool has_half_a_header = tcp->header->protocol == 0 || tcp->header->frame_size() == bytes.size();
+  return tcp->is_sound ||
+         (has_half_a_header && is_well_formed(tcp) && facts_of(Function{tcp->pdu.front()}).layout != Layout::kOpaque);
+}
+
+OpenedFrame open_typed(const std::string& text, std::optional<Mode> mode) {
+  if (text.starts_with(':')) return open_typed_ascii(text);
   const auto bytes = from_hex(text);
   if (!bytes) {
     throw InputError{
         fmt::format("'{}' is not pairs of hex digits, such as 01 03 00 00 00 01 84 0A", text.substr(0, 80))};
   }
   if (bytes->size() < 2) throw InputError{"a frame has at least a unit and a function code"};
-  if (bytes->front() == kAsciiStart && bytes->back() == kLineFeed) return open_ascii({bytes->begin(), bytes->end()});
-  if (bytes->size() > kMaxRtuFrame)
-    throw InputError{fmt::format("an RTU frame has at most {} bytes, not {}", kMaxRtuFrame, bytes->size())};
-  return open_rtu(*bytes);
-}
-
-std::string fields_text(const Fields& fields) {
-  std::string text;
-  for (const Field& field : std::span{fields}.subspan(1)) {
-    text += fmt::format("  {:<15}", field.name);
-    const bool is_bits = field.name == "bits";
-    for (const int number : field.numbers)
-      text += is_bits ? fmt::format(" {}", number) : fmt::format(" {0} (0x{0:02X})", number);
-    for (const std::string& words : field.texts) text += fmt::format(" \"{}\"", printable(words));
-    text += '\n';
-  }
-  return text;
+  if (mode ? mode == Mode::kAscii : bytes->front() == kAsciiStart && bytes->back() == kLineFeed)
+    return open_typed_ascii({bytes->begin(), bytes->end()});
+  if (mode ? mode == Mode::kRtu : !looks_like_tcp(*bytes)) return open_typed_rtu(*bytes);
+  if (bytes->size() > kMaxMbapFrame)
+    throw InputError{fmt::format("a Modbus TCP frame has at most {} bytes, not {}", kMaxMbapFrame, bytes->size())};
+  const auto frame = open_frame(*bytes, Mode::kTcp);
+  if (!frame) throw InputError{"a Modbus TCP frame has at least a header of 7 bytes and a function code"};
+  return *frame;
 }
 
 }  // namespace
 
 int decode_command(const Arguments& arguments) {
-  std::string input;
-  for (const std::string& word : arguments.words) input += word + ' ';
-  const Opened opened = open_text(std::string{trimmed(input)});
-  const Bytes pdu = Bytes{opened.body}.subspan(1);
-  const Request request = parse_request(pdu);
-  const Reply reply = parse_reply(pdu);
-  std::string text = fmt::format("unit {}{}, {}\nchecksum: {}\n", opened.body[0],
-                                 opened.body[0] == 0 ? " (broadcast)" : "", describe(reply.function), opened.checksum);
+  const OpenedFrame frame =
+      open_typed(std::string{trimmed(fmt::format("{}", fmt::join(arguments.words, " ")))}, arguments.line.mode);
+  const Request request = parse_request(frame.pdu);
+  const Reply reply = parse_reply(frame.pdu);
+  std::string text = fmt::format(
+      "unit {}{}, {}\n{}: {}\n", frame.unit.value, frame.unit == kBroadcast && !frame.header ? " (broadcast)" : "",
+      describe(reply.function), frame.header ? "Modbus TCP header" : "checksum", frame.check);
   // A frame does not say which way it went, so both readings are shown where both fit.
-  const bool is_request = request.fit == Fit::kExact && pdu[0] < kExceptionBit;
+  const bool is_request = request.fit == Fit::kExact && frame.pdu[0] < kExceptionBit;
   const bool is_reply = reply.fit == Fit::kExact;
   if (is_request && is_reply && fields_of(request) == fields_of(reply)) {
-    text += fmt::format("as a request or its echo: {}\n{}", describe(request), fields_text(fields_of(request)));
+    text += fmt::format("as a request or its echo: {}\n{}", describe(request), field_lines(fields_of(request)));
   } else {
-    if (is_request) text += fmt::format("as a request: {}\n{}", describe(request), fields_text(fields_of(request)));
-    if (is_reply) text += fmt::format("as a reply: {}\n{}", describe(Answer::of(pdu)), fields_text(fields_of(reply)));
+    if (is_request) text += fmt::format("as a request: {}\n{}", describe(request), field_lines(fields_of(request)));
+    if (is_reply)
+      text += fmt::format("as a reply: {}\n{}", describe(Answer::of(frame.pdu)), field_lines(fields_of(reply)));
   }
   if (!is_request && !is_reply) {
-    text +=
-        fmt::format("malformed: {} data bytes fit neither a request nor a reply of this function\n", pdu.size() - 1);
+    text += fmt::format("malformed: {} data bytes fit neither a request nor a reply of this function\n",
+                        frame.pdu.size() - 1);
   }
   OutputFile{"-"}.write(text);
-  return opened.is_sound && (is_request || is_reply) ? kExitConforms : kExitFails;
+  return frame.is_sound && (is_request || is_reply) ? kExitConforms : kExitFails;
 }
 
 }  // namespace mbconform

@@ -4,7 +4,8 @@
 
 namespace mbconform {
 
-// Prints what the checks would send to a device like the profile's reference slave, and opens no port.
-void print_dry_run(const Plan& plan, const Checks& checks);
+// Prints what the checks would do to a device like the profile's reference slave, and opens no port. With --verbose it
+// lists the frames too.
+void print_dry_run(const Arguments& arguments, const Plan& plan, const Checks& checks);
 
 }  // namespace mbconform

@@ -1,9 +1,11 @@
 #include <fmt/format.h>
 
+#include "conformance/checks/scenario_checks.h"
 #include "conformance/cli/commands.h"
 #include "conformance/faults/catalogue.h"
 #include "conformance/link/port.h"
 #include "conformance/load/profile_loader.h"
+#include "conformance/load/scenario_reader.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
 
@@ -18,7 +20,10 @@ Rows rows_of(const Arguments& arguments) {
     for (const std::string& name : builtin_profile_names()) rows.emplace_back(name, load_profile(name).title);
   } else if (arguments.subject == "checks") {
     const Profile profile = load_profile(arguments.profile.value_or("generic"));
-    for (const Check& check : generate_checks(profile, line_for(profile, arguments.line).mode)) {
+    const Checks checks = arguments.scenarios.empty()
+                              ? generate_checks(profile, line_for(profile, arguments.line).mode)
+                              : scenario_checks(read_scenarios(load_scenario_nodes(arguments.scenarios), profile));
+    for (const Check& check : checks) {
       rows.emplace_back(check.id, fmt::format("{} [{}]", check.rule.text, check.rule.source));
     }
   } else if (arguments.subject == "faults") {

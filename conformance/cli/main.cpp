@@ -6,6 +6,7 @@
 #include <csignal>
 
 #include "conformance/cli/command_line.h"
+#include "conformance/cli/outputs.h"
 #include "conformance/firmware/arduino_source.h"
 #include "conformance/firmware/process/children.h"
 #include "conformance/load/input_error.h"
@@ -14,6 +15,11 @@
 
 namespace mbconform {
 namespace {
+
+CLI::App& parsed_command(CLI::App& app) {
+  const std::vector<CLI::App*> parsed = app.get_subcommands();
+  return parsed.empty() ? app : parsed_command(*parsed.front());
+}
 
 int run_program(std::span<char*> words) {
   if (words.size() == 3 && std::string_view{words[1]} == kLauncherOption)
@@ -24,31 +30,38 @@ int run_program(std::span<char*> words) {
   CLI::App app{"Tests whether a Modbus slave does what its manual and the standard say.", "mbconform"};
   app.set_version_flag("--version", fmt::format("mbconform {}", version()));
   app.require_subcommand(1);
-  app.footer("Example:\n  mbconform run --port /dev/ttyUSB0 --baud 9600\n\nEach command has its own --help.");
+  app.footer(
+      "Examples:\n  mbconform scan --port /dev/ttyUSB0\n  mbconform run --port /dev/ttyUSB0 --baud 9600 --html "
+      "report.html\n"
+      "  mbconform read holding 0-9 --tcp 192.0.2.7:502\n\n'mbconform help COMMAND' shows a command's options.");
   Command chosen = nullptr;
   define_commands(app, arguments, chosen);
-  std::vector<std::string> names;
-  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+
   if (words.size() == 2 && std::string_view{words[1]} == "--manual-page") {
     OutputFile{"-"}.write(manual_page(app));
     return kExitConforms;
   }
-  if (words.size() > 1 && words[1][0] != '-' && std::find(names.begin(), names.end(), words[1]) == names.end()) {
-    throw InputError{unknown_name_message("command", words[1], names)};
+  std::vector<std::string> given{words.begin() + (words.empty() ? 0 : 1), words.end()};
+  if (given.empty()) {
+    static_cast<void>(std::fputs(app.help().c_str(), stderr));
+    return kExitBadInput;
   }
+  if (given.front() == "help") {
+    given.erase(given.begin());
+    given.emplace_back("--help");
+  }
+  refuse_unknown_words(app, given);
   try {
-    app.parse(static_cast<int>(words.size()), words.data());
+    // CLI11 takes them last first.
+    app.parse(std::vector<std::string>{given.rbegin(), given.rend()});
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
-    // What follows such a key may be a password, which CLI11 would repeat.
-    const auto lacks_a_value = [](std::string_view option, std::string_view key) {
-      return option == "--set" && key.find('=') == std::string_view::npos;
-    };
-    if (std::adjacent_find(words.begin(), words.end(), lacks_a_value) != words.end())
-      throw InputError{"--set takes KEY=VALUE, as one word"};
-    throw InputError{fmt::format("{}; see --help", error.what())};
+    throw InputError{explain(error, parsed_command(app))};
   }
+  if (arguments.config) apply_config(app, parsed_command(app), arguments);
+  refuse_shared_files(arguments);
+  if (arguments.trace_path) arguments.trace = std::make_shared<Trace>(*arguments.trace_path);
   return chosen(arguments);
 }
 

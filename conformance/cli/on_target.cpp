@@ -28,8 +28,10 @@ bool user_agrees(const Arguments& arguments, const Plan& plan, const std::string
   if (plan.options.allowed < Level::kDisruptive || arguments.yes || plan.continues_a_journal) return true;
   std::string question = fmt::format("With --allow {}, this run may do the following to unit {} on {}:\n",
                                      name_of(plan.options.allowed), plan.options.unit.value, printable(target));
-  for (const std::string& phrase : what_may_move(plan.profile, plan.options.settings, plan.options.allowed))
-    question += fmt::format("  - {}\n", printable(phrase));
+  const std::vector<std::string> phrases =
+      plan.intent.empty() ? what_may_move(plan.profile, plan.options.settings, plan.options.allowed)
+                          : std::vector{plan.intent};
+  for (const std::string& phrase : phrases) question += fmt::format("  - {}\n", printable(phrase));
   return ask_on_a_terminal(question + "Go ahead?").value_or(true);
 }
 
@@ -107,6 +109,7 @@ class Recorder {
 
 RunRecord on_target(const Arguments& arguments, Plan& plan, const std::function<RunRecord(Link&)>& work) {
   const std::string started = arguments.kind().has_virtual_time ? "" : utc_now();
+  if (arguments.trace) arguments.trace->open();
   Recorder traffic;
   if (arguments.pcap) traffic.listen_to(plan.options);
   if (!arguments.is_real()) plan.options.interrupt = &interrupt_flag();
@@ -116,6 +119,7 @@ RunRecord on_target(const Arguments& arguments, Plan& plan, const std::function<
   record.started = started;
   record.labels = arguments.labels;
   traffic.move_into(record);
+  if (arguments.trace && !arguments.trace->trouble().empty()) record.notes.push_back(arguments.trace->trouble());
   return record;
 }
 

@@ -9,6 +9,9 @@
 
 namespace mbconform {
 
+inline constexpr std::string_view kExitStatuses =
+    "\n\nExit status: 0 conforms, 1 does not conform, 2 wrong usage or input, 3 no verdict, 130 interrupted.";
+
 // Options are read as text and converted here, so that every mistake gets the same kind of message.
 class Options {
  public:
@@ -23,9 +26,9 @@ class Options {
                     std::optional<std::string>& target) {
     return text(name, type, help, [&target](const std::string& value) { target = value; });
   }
-  void texts(const std::string& name, const std::string& type, const std::string& help,
-             std::vector<std::string>& target) {
-    command_.add_option(name, target, help + " (repeatable)")->type_name(type)->allow_extra_args(false);
+  CLI::Option* texts(const std::string& name, const std::string& type, const std::string& help,
+                     std::vector<std::string>& target) {
+    return command_.add_option(name, target, help + " (repeatable)")->type_name(type)->allow_extra_args(false);
   }
   template <class Number, class Target>
   void number(const std::string& name, const std::string& type, const std::string& help, Number low, Number high,
@@ -41,9 +44,7 @@ class Options {
     std::string type;
     for (const std::string_view one : names) type += fmt::format("{}{}", type.empty() ? "" : "|", one);
     return text(name, type, help, [=, &target](const std::string& value) {
-      if (std::find(names.begin(), names.end(), value) == names.end())
-        throw InputError{unknown_name_message(name, value, names)};
-      target = from_name<Enum>(value);
+      target = static_cast<Enum>(option_choice(name, value, names));
     });
   }
 
@@ -54,12 +55,12 @@ class Options {
   void reports() {
     json("the results");
     text("--junit", "FILE", "Write the results as JUnit XML", arguments_.junit);
-    text("--html", "FILE", "Write a report that needs no other file", arguments_.html);
+    text("--html", "FILE", "Write the report as one self-contained HTML page", arguments_.html);
     text("--markdown", "FILE", "Write a summary for a CI job's page", arguments_.markdown);
     text("--pcap", "FILE", "Write the traffic, for Wireshark", arguments_.pcap);
     texts("--label", "TEXT", "Goes into every report, such as a firmware version or a serial number",
           arguments_.labels);
-    command_.add_flag("-v,--verbose", arguments_.verbose, "List every result");
+    command_.add_flag("-v,--verbose", arguments_.verbose, "List every check, and why each skipped one was skipped");
   }
   CLI::Option* files(const std::string& name, const std::string& help) {
     return command_.add_option(name, arguments_.files, help)->type_name("FILE")->required();
@@ -88,7 +89,7 @@ class Options {
 
   enum class Targets : std::uint8_t { kAll, kReal };
   // Of these, one may be named.
-  void targets(Targets which) {
+  void choose_a_target(Targets which) {
     std::vector<std::pair<CLI::Option*, const TargetKind*>> choosers;
     for (const TargetKind& kind : target_kinds()) {
       if (which == Targets::kReal && !kind.is_real) continue;
@@ -100,18 +101,49 @@ class Options {
     for (const auto& [chooser, kind] : choosers) {
       if (kind->mode) chooser->excludes("--mode");
     }
-    number("--timeout", "MS", "How long a reply may take to begin (default: 1000)", 1, 600'000, arguments_.timeout_ms);
-    number("--pause", "MS", "Silence that the device needs after each reply (default: found out)", 0, 600'000,
+    text("--trace", "FILE", "Write each frame there as it happens, with its time and meaning; - is standard output",
+         arguments_.trace_path);
+    config();
+  }
+  // The same, with the times that a device may need.
+  void targets(Targets which) {
+    choose_a_target(which);
+    number("--timeout", "MS", "How long a reply may take to begin, in milliseconds (default: 1000)", 1, 600'000,
+           arguments_.timeout_ms);
+    number("--pause", "MS", "Silence that the device needs after each reply (default: measured)", 0, 600'000,
            arguments_.pause_ms);
-    number("--settle", "MS", "How long a write may take to show in a read (default: found out)", 0, 600'000,
+    number("--settle", "MS", "How long a write may take to show in a read (default: measured)", 0, 600'000,
            arguments_.settle_ms);
-    number("--connect-delay", "MS", "The wait after a TCP connection opens (default: found out)", 0, 600'000,
+    number("--connect-delay", "MS", "How long to wait after a TCP connection opens (default: measured)", 0, 600'000,
            arguments_.connect_delay_ms);
+  }
+  void config() {
+    text("--config", "FILE", "Take options from this TOML file, such as baud = 9600; the command line wins",
+         arguments_.config);
+  }
+  // What may be done to the device.
+  void permissions() {
+    choice("--allow", "The most that may be done to the device (default on a real device: read)", 4, arguments_.allow);
+    texts("--set", "KEY=VALUE",
+          "A fact about the device: its map (holding=0-99), what is safe to write (scratch_holding=50-99), what must "
+          "not be "
+          "touched (avoid_holding=7), or a password. Also for coils, discrete and input",
+          arguments_.settings);
+    command_.add_flag("-y,--yes", arguments_.yes,
+                      "Do not ask before going ahead with --allow disruptive or irreversible");
+    text("--journal", "FILE",
+         "Where old values are saved before a write (default: a new file in ~/.local/state/mbconform)",
+         arguments_.journal);
+  }
+  void judging() {
+    command_.add_flag("--alone", arguments_.alone,
+                      "No other device is on the bus, so a reply for any other unit is this device's fault");
+    command_.add_flag("--strict", arguments_.strict, "Treat warnings as failures");
   }
   void line() {
     number("--unit", "N", "The slave's address (default: 1)", 0, 255, arguments_.unit);
     number("--baud", "N", "Line speed (default: the profile's)", 50U, 4'000'000U, arguments_.line.baud);
-    choice("--parity", "Parity (default: the profile's)", 3, arguments_.line.parity);
+    choice("--parity", "Parity; N, E and O work too (default: the profile's)", 3, arguments_.line.parity);
     number("--stop-bits", "1|2", "Stop bits (default: the profile's; else 2 without parity, 1 with)", 1, 2,
            arguments_.line.stop_bits);
     mode();

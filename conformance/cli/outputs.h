@@ -9,8 +9,8 @@ namespace mbconform {
 class Outputs {
  public:
   explicit Outputs(const Arguments& arguments);
-  // Returns the exit status.
-  [[nodiscard]] int write(Runs runs) const;
+  // Returns the exit status. `own_console` takes the place of the usual console report.
+  [[nodiscard]] int write(Runs runs, const std::optional<std::string>& own_console = {}) const;
 
  private:
   using Writer = std::string (*)(Runs);
@@ -18,6 +18,9 @@ class Outputs {
   std::vector<std::pair<OutputFile, Writer>> files_;
   bool is_verbose_;
 };
+
+// Throws an InputError if an output would replace an input, or another output.
+void refuse_shared_files(const Arguments& arguments);
 
 // Nothing if nobody is there to ask.
 std::optional<bool> ask_on_a_terminal(const std::string& question);

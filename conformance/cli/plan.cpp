@@ -20,7 +20,6 @@ template <class Value>
 std::string word_for(const Value& value) {
   if constexpr (std::is_enum_v<Value>) {
     return std::string{name_of(value)};
-
   } else {
     return fmt::format("{}", value);
   }
@@ -49,6 +48,7 @@ Plan make_plan(const Arguments& arguments, const std::string& profile_argument) 
       .connect_delay = milliseconds_of(arguments.connect_delay_ms),
       .is_thorough = arguments.thorough,
       .is_alone = arguments.alone};
+  if (arguments.trace) plan.options.on_frame = arguments.trace->listener();
   validate(arguments.target);
   if (plan.options.settings.absent_unit == plan.options.unit)
     throw InputError{"--set absent_unit names the unit under test"};
@@ -73,7 +73,6 @@ std::string target_options(const Arguments& arguments, const Plan& plan) {
   add("--timeout", arguments.timeout_ms);
   add("--pause", arguments.pause_ms);
   add("--settle", arguments.settle_ms);
-
   add("--connect-delay", arguments.connect_delay_ms);
   add("--write-budget", arguments.write_budget);
   add("--allow", arguments.allow);

@@ -11,6 +11,7 @@ struct Plan {
   Profile profile;
   RunOptions options;
   bool continues_a_journal = false;
+  std::string intent;  // What will be sent, if not the generated checks. It is for the question before acting.
 };
 
 Plan make_plan(const Arguments& arguments, const std::string& profile_argument);

@@ -71,9 +71,9 @@ int learn_command(const Arguments& arguments) {
   {
     const ProgressLine progress;
     const Instant end = host_time() + budget;
-    plan.options.on_progress = [&](std::string_view what, std::size_t done) {
-      progress.show(fmt::format("[{}] at most {} left: {}", done,
-                                duration_text(std::max<Duration>(end - host_time(), 0s)), what));
+    plan.options.on_progress = [&](const Progress& now) {
+      progress.show(fmt::format("[{}] at most {} left: {}", now.done,
+                                duration_text(std::max<Duration>(end - host_time(), 0s)), now.what));
     };
     run =
         on_target(arguments, plan, [&](Link& link) { return (learnt = learn_device(link, plan.options, budget)).run; });

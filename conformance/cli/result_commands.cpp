@@ -47,7 +47,7 @@ int baseline_command(const Arguments& arguments) {
   baseline.merge(earlier);  // Those of other profiles.
   OutputFile{arguments.output}.write(baseline_text(baseline));
   for (const std::string& profile : profiles_of(runs)) {
-    fmt::print(stderr, "{}: {} failures are waived, and {} checks must go on running\n", printable(profile),
+    fmt::print(stderr, "{}: {} failures are waived, and {} checks must keep passing\n", printable(profile),
                baseline[profile].waivers.size(), baseline[profile].passed.size());
     for (const auto& [id, waiver] : baseline[profile].waivers) {
       if (!waiver.also.empty()) {
@@ -56,7 +56,7 @@ int baseline_command(const Arguments& arguments) {
     }
   }
   if (const std::size_t open = Summary{runs}.count(Verdict::kInconclusive); open > 0)
-    fmt::print(stderr, "{} checks were inconclusive, which no baseline waives\n", open);
+    fmt::print(stderr, "{} checks were inconclusive, and a baseline cannot waive those\n", open);
   return kExitConforms;
 }
 

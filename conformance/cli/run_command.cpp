@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "conformance/checks/scenario_checks.h"
 #include "conformance/cli/dry_run.h"
 #include "conformance/cli/on_target.h"
 #include "conformance/cli/outputs.h"
@@ -7,6 +8,7 @@
 #include "conformance/lab/rehearsal.h"
 #include "conformance/link/descriptor.h"
 #include "conformance/load/profile_loader.h"
+#include "conformance/load/scenario_reader.h"
 #include "conformance/load/stored_results.h"
 #include "conformance/load/yaml.h"
 #include "conformance/run/selection.h"
@@ -23,6 +25,7 @@ class TimeLeft {
     RunOptions options = plan.options;
     options.on_progress = nullptr;
     options.on_exchange = nullptr;
+    options.on_frame = nullptr;
     const RunRecord rehearsal = rehearse(plan.profile, checks, options);
     whole_ = rehearsal.line_time;
     from_check_.resize(checks.size() + 1);
@@ -52,16 +55,18 @@ RunRecord carry_out(const Arguments& arguments, Plan& plan, const Checks& checks
   const ProgressLine progress;
   std::optional<TimeLeft> time_left;
   if (progress.is_shown() && arguments.is_real() && !arguments.soak) time_left.emplace(plan, checks);
-  plan.options.on_progress = [&](std::string_view what, std::size_t done) {
+  plan.options.on_progress = [&](const Progress& now) {
+    if (arguments.trace) arguments.trace->heading(now.what);
     if (!progress.is_shown()) return;
-    progress.show(fmt::format("[{}/{}] {}{}: {}", done, checks.size(),
-                              time_left ? "about " + duration_text(time_left->at(done)) + " left, " : "",
-                              plan.profile.name, what));
+    progress.show(fmt::format("[{}/{}] {} failed, {}{}: {}", now.done, checks.size(), now.failed,
+                              time_left ? "about " + duration_text(time_left->at(now.done)) + " left, " : "",
+                              plan.profile.name, now.what));
   };
   RunRecord record =
       on_target(arguments, plan, [&](Link& link) { return run_checks(plan.profile, checks, link, plan.options); });
   record.command = shell_quoted(arguments.program) + " run" + target_options(arguments, plan);
   if (arguments.vectors) record.command += " --vectors " + shell_quoted(*arguments.vectors);
+  for (const std::string& path : arguments.scenarios) record.command += " --scenarios " + shell_quoted(path);
   for (const std::string& pattern : arguments.only) record.filter += " --only " + shell_quoted(pattern);
   for (const std::string& pattern : arguments.skip) record.filter += " --skip " + shell_quoted(pattern);
   record.filter.erase(0, 1);
@@ -108,7 +113,7 @@ int run_all(const Arguments& arguments, std::vector<Plan>& plans, std::vector<Ch
   selection.apply(suites);
   const Baseline baseline = arguments.baseline ? baseline_for(*arguments.baseline, plans) : Baseline{};
   for (std::size_t index = 0; arguments.dry_run && index < plans.size(); ++index)
-    print_dry_run(plans[index], suites[index]);
+    print_dry_run(arguments, plans[index], suites[index]);
   if (arguments.dry_run) return kExitConforms;
   const Outputs outputs{arguments};
   std::vector<RunRecord> runs;
@@ -160,11 +165,23 @@ int run_vectors(const Arguments& arguments) {
   return run_all(arguments, plans, suites);
 }
 
+int run_scenarios(const Arguments& arguments) {
+  std::vector plans{make_plan(arguments, chosen_profile(arguments))};
+  const std::vector<Scenario> scenarios =
+      read_scenarios(load_scenario_nodes(arguments.scenarios), plans.front().profile);
+  plans.front().options.explored_tables =
+      plans.front().options.allowed == Level::kRead ? std::set<Table>{} : tables_written_by(scenarios);
+  plans.front().intent = "carry out the steps of your scenarios, and then put the old values back";
+  std::vector<Checks> suites{scenario_checks(scenarios)};
+  return run_all(arguments, plans, suites);
+}
+
 }  // namespace
 
 int run_command(const Arguments& arguments) {
   if (arguments.soak) return soak(arguments);
   if (arguments.vectors) return run_vectors(arguments);
+  if (!arguments.scenarios.empty()) return run_scenarios(arguments);
   const bool names_one =
       arguments.profile || named_kind(arguments.target) != nullptr || arguments.dry_run || !arguments.settings.empty();
   std::vector<std::string> profiles = names_one ? std::vector{chosen_profile(arguments)} : builtin_profile_names();

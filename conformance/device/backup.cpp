@@ -114,7 +114,7 @@ bool Backup::accept(Cell cell, const Reading& reading) {
   if (reading.kind == Reading::Kind::kMoving && is_scratch) {
     master_.notes.add_once(
         describe(cell) +
-        " is scratch, but gave several values with no write between. It is written only when its reads agree");
+        " is in the scratch range, but its value changed with no write. It is written only when two reads agree");
     return false;
   }
   // It has changed between two of our looks, with no write in between.
@@ -187,10 +187,10 @@ void Backup::save_reach(Function function, const SubFunction& sub) {
   }
 }
 
-std::string Backup::try_prepare_write(Table table, AddressRange range, bool will_change) {
+Obstacle Backup::try_prepare_write(Table table, AddressRange range, bool will_change) {
   device_.interlock.watch_plant();
   for (const Address address : range) {
-    std::string refusal = master_.guard.refusal_of(master_.guard.hazard_of_write(profile_.stored({table, address})));
+    Obstacle refusal = master_.guard.refusal_of(master_.guard.hazard_of_write(profile_.stored({table, address})));
     if (!refusal.empty()) return refusal;
   }
   const Entry& first = profile_.entry({table, range.first()});
@@ -203,14 +203,14 @@ std::string Backup::try_prepare_write(Table table, AddressRange range, bool will
     const Entry& entry = profile_.entry(cell);
     if (!device_.gates.open_for_writing(entry))
       return device_.gates.closed_reason(device_.gates.open(entry.needs) ? entry.write_needs : entry.needs);
-    std::string obstacle = will_change ? verify_restorable(cell) : "";
+    Obstacle obstacle{will_change ? verify_restorable(cell) : ""};
     if (!obstacle.empty()) return obstacle;
   }
-  return "";
+  return {};
 }
 
 void Backup::prepare_write(Table table, AddressRange range, bool will_change) {
-  const std::string obstacle = try_prepare_write(table, range, will_change);
+  const Obstacle obstacle = try_prepare_write(table, range, will_change);
   if (!obstacle.empty()) throw CheckSkipped{obstacle};
 }
 
@@ -227,7 +227,8 @@ std::string Backup::verify_restorable(Cell cell) {
   const int value = entry.number(*original);
   if (within_bounds(profile_, master_.model.belief, entry, value) == Truth::kNo &&
       master_.model.belief.get(cell) == original) {
-    return "a register holds a value outside its range, which could not be put back";
+    return "a register holds a value outside its range. The device would refuse that value, so it could not be put "
+           "back after a write";
   }
   const bool is_sure = entry.access == Access::kReadWrite && entry.accepts && entry.accepts->contains(value);
   if (is_sure || restorable_.contains(cell)) return "";

@@ -24,7 +24,7 @@ class Backup {
 
   // Saves the old values and opens the gates. If the values are to change, it also proves that the old ones can be
   // written back. Returns why the range cannot be written, or nothing.
-  std::string try_prepare_write(Table table, AddressRange range, bool will_change);
+  Obstacle try_prepare_write(Table table, AddressRange range, bool will_change);
   // The same, but it throws CheckSkipped.
   void prepare_write(Table table, AddressRange range, bool will_change);
   bool is_restorable(Cell cell);

@@ -101,8 +101,8 @@ Reception first_probe(Master& master, Bytes request, std::optional<Duration> tim
 std::string advice_after(const Master& master, const Reception& last_noise) {
   if (last_noise.was_closed) {
     return fmt::format(
-        ": {}. Check the unit (--unit), whether it takes --rtu-over-tcp, and whether another client has its only "
-        "connection",
+        ": {}. Check the unit (--unit), whether the device needs --rtu-over-tcp, and whether it accepts only one "
+        "connection and another client is using that",
         last_noise.damage);
   }
   if (last_noise.is_line_fault || !last_noise.slip.empty()) return ": something comes back, but " + last_noise.damage;
@@ -116,15 +116,15 @@ std::string advice_after(const Master& master, const Reception& last_noise) {
   }
   if (master.line.mode == Mode::kTcp) {
     return fmt::format(
-        "{}. Check the unit (if this is not a gateway, try --unit 255 or --unit 0), whether it takes --rtu-over-tcp, "
-        "and whether it needs --connect-delay",
+        "{}. Check the unit (if this is not a gateway, try --unit 255 or --unit 0), and whether the device needs "
+        "--rtu-over-tcp or --connect-delay",
         noise.empty() ? "" : ", only " + noise);
   }
   return fmt::format(
       "{}. Check the unit (--unit), the baud rate (--baud), the parity (--parity), the stop bits (--stop-bits), the "
       "mode "
       "(--mode), and the wiring and power: on RS-485, try swapping A and B. 'mbconform scan' searches the settings",
-      noise.empty() ? "" : fmt::format(", only bytes that make no frame ({})", noise));
+      noise.empty() ? "" : fmt::format(", only bytes that are not a valid frame ({})", noise));
 }
 
 // On virtual time this costs nothing, and nobody else is on the line.
@@ -161,7 +161,8 @@ class ContactSearch {
     // Even a refusal shows that the device is there.
     if (likely_.empty() && !further_.empty()) likely_.push_back(further_.back());
     if (likely_.empty())
-      throw CheckUndecided{"every read that could find the device reaches an address that must not be read"};
+      throw CheckUndecided{
+          "the device cannot be looked for, since every suitable read includes an address that must not be read"};
   }
 
   bool try_likely_reads() {

@@ -49,7 +49,7 @@ TEST(DeviceGates, LogInOnlyWithTheRightPasswordAndSayWhatIsNeeded) {
   }
   DeviceRig reader{"despatch-protocol-plus", Level::kRead, {"password2=222"}};
   EXPECT_FALSE(reader.device.cells.read_one(kGuardedSetting));
-  EXPECT_THAT(reader.device.gates.closed_reason(reader.lab.profile.entry(kGuardedSetting).needs),
+  EXPECT_THAT(reader.device.gates.closed_reason(reader.lab.profile.entry(kGuardedSetting).needs).reason,
               testing::HasSubstr("--allow write"));
 }
 

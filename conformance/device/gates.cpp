@@ -113,20 +113,21 @@ void Gates::verify_credential(GateIndex gate) {
   }
 }
 
-std::string Gates::closed_reason(const std::vector<GateIndex>& gates) const {
+Obstacle Gates::closed_reason(const std::vector<GateIndex>& gates) const {
   for (const GateIndex index : gates) {
     if (is_open(profile_, master_.model.belief, index) == Truth::kYes) continue;
     const Gate& gate = profile_.gates[index];
     const Clause& last_way = gate.open.empty() ? Clause{} : gate.open.back();
     const auto login =
         std::find_if(last_way.begin(), last_way.end(), [](const Condition& one) { return one.low.cell; });
-    if (login == last_way.end()) return fmt::format("the device's state closes the gate '{}'", gate.name);
-    std::string refusal =
-        master_.guard.refusal_of({master_.guard.hazard_of_write(login->cell).level, "it must log in"});
+    if (login == last_way.end())
+      return {fmt::format("the device is in a state that forbids it (the profile's gate '{}' is closed)", gate.name)};
+    Obstacle refusal = master_.guard.refusal_of({master_.guard.hazard_of_write(login->cell).level, "it must log in"});
     if (!refusal.empty()) return refusal;
-    return fmt::format("needs the right --set {}=N", profile_.entry(login->low.cell.value_or(login->cell)).setting);
+    const std::string option = fmt::format("--set {}=N", profile_.entry(login->low.cell.value_or(login->cell)).setting);
+    return {"needs the right " + option, option};
   }
-  return "the device would not let the values be read";
+  return {"the device would not let the values be read"};
 }
 
 }  // namespace mbconform

@@ -19,7 +19,7 @@ class Gates {
   // Makes a clause hold. Unless `may_act`, it changes nothing that acts on the plant.
   bool arrange(const Clause& clause, bool may_act);
   // What would open these gates, for a skipped check.
-  [[nodiscard]] std::string closed_reason(const std::vector<GateIndex>& gates) const;
+  [[nodiscard]] Obstacle closed_reason(const std::vector<GateIndex>& gates) const;
 
   // The value that the belief has for this password is not to be doubted.
   void trust_credential(Cell cell) { unverified_credentials_.erase(cell); }

@@ -27,7 +27,8 @@ void Interlock::watch_plant() {
   guard.set_plant_is_idle(!is_at_work_);
   if (is_at_work_) {
     master_.notes.replace(Notes::Topic::kPlantAtWork,
-                          "the device is at work or in use, so nothing is done that could stop it");
+                          "the device is at work (it is running its process, or somebody is using it), so nothing is "
+                          "sent that could stop it");
   }
 }
 

@@ -58,7 +58,7 @@ void find_pause(Master& master) {
     if (losses_at(master, given) < 2) break;
     master.timing.set_pause(pause * 5 / 4);
     master.notes.add(fmt::format(
-        "the device loses requests that follow its replies closely, so the run leaves {} between them (--pause)",
+        "the device loses requests that come soon after a reply, so the run waits {} after each reply (--pause)",
         duration_text(master.timing.pause())));
     return;
   }

@@ -78,8 +78,9 @@ class ScratchSurvey {
   void note(Kind kind, std::string_view what) {
     const std::vector<AddressRange> ranges = ranges_of(kind);
     if (ranges.empty()) return;
-    master_.notes.add(fmt::format("{0}: {1} {2}, so they are not scratch; --set scratch_{0} overrules that",
-                                  name_of(table_), ranges_text(ranges), what));
+    master_.notes.add(
+        fmt::format("{0}: {1} {2}, so they are not used for write tests; --set scratch_{0} overrides that",
+                    name_of(table_), ranges_text(ranges), what));
   }
 
   Master& master_;

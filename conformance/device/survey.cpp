@@ -181,14 +181,15 @@ class TableSurvey {
       if (known == singles_.end() || (!known->second && silences_ > 0) || !differs()) continue;
       exchanges.push_back(master_.transport.evidence().records(1).front());
       if (!master_.recovery.power_cycle() || differs()) return false;
-      report({.finding = make_finding(
-                  {FindingKind::kNamedRule, "lasting damage"}, kRequestsDoNoDamage,
-                  fmt::format(
-                      "after the survey's \"{}\", {} is answered otherwise than before, until the device is restarted",
-                      describe(parse_request(read_request(table_, block))), describe(Cell{table_, address}))),
-              .exchanges = exchanges,
-              .stimulus = stimulus,
-              .is_fallout = true});
+      report(
+          {.finding = make_finding(
+               {FindingKind::kNamedRule, "lasting damage"}, kRequestsDoNoDamage,
+               fmt::format(
+                   "after the survey's \"{}\", {} gets a different answer than before, until the device is restarted",
+                   describe(parse_request(read_request(table_, block))), describe(Cell{table_, address}))),
+           .exchanges = exchanges,
+           .stimulus = stimulus,
+           .is_fallout = true});
       return true;
     }
     largest_harmless_ = block.count();
@@ -337,10 +338,9 @@ class TableSurvey {
     set_addresses(master_.model.profile, table_, present, absent);
     for (const auto& [range, size] : whole_values_) set_whole_values(master_, table_, range, size);
     return TableSummary{
-        fmt::format(
-            "{}: {} ({} reads{}{}; other addresses were only sampled)", name_of(table_), summary(present), requests_,
-            has_budget() ? "" : ", all that the budget allows",
-            unsound_replies_ > 0 ? fmt::format("; {} malformed replies were not believed", unsound_replies_) : ""),
+        fmt::format("{}: {} ({} reads{}{}; other addresses were only sampled)", name_of(table_), summary(present),
+                    requests_, has_budget() ? "" : ", which is the limit of the survey",
+                    unsound_replies_ > 0 ? fmt::format("; {} malformed replies were ignored", unsound_replies_) : ""),
         has_budget(), unsound_replies_ > 0};
   }
 

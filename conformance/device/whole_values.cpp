@@ -163,8 +163,8 @@ std::optional<Violation> whole_values_warning(const Profile& profile) {
   return Violation{make_finding(
       {FindingKind::kNamedRule, "whole values only"},
       {"A request may name any range of registers that exist.", "Application Protocol V1.1b3, 6.3, 6.4 and 6.12"},
-      fmt::format("the device refuses part of a value, and takes {}. The run has allowed for that; the key item_size "
-                  "in a profile says so",
+      fmt::format("the device refuses part of a value, and takes {}. The run has adapted to that. To state it in a "
+                  "profile, use the key item_size",
                   fmt::join(found, ", ")),
       Severity::kWarn)};
 }

@@ -62,6 +62,8 @@ std::vector<const Fault*> find_faults(const std::vector<std::string>& names) {
 
 std::unique_ptr<SerialSlave> make_slave(const Node& document, const SlaveChoices& choices) {
   Node changed = document;
+  // They are for the master, and may name what a fault takes away.
+  std::erase_if(changed.children, [](const Node& member) { return member.key == "scenarios"; });
   std::vector<TurnHandler> behaviours = choices.behaviours;
   for (const Fault* fault : choices.faults) {
     if (fault == nullptr) continue;

@@ -47,7 +47,7 @@ Findings::Findings(std::filesystem::path folder, const std::vector<std::string>&
   for (const std::string& path : waived) {
     if (std::error_code error; !std::filesystem::exists(path, error) && !error) {
       throw InputError{
-          fmt::format("cannot read {}: it does not exist. If it is an empty folder, git has not kept it", path)};
+          fmt::format("cannot read {}: it does not exist. Note that git does not keep empty folders", path)};
     }
     for (StoredVector& vector : load_stored_vectors(path)) waived_.push_back(std::move(vector));
   }

@@ -114,7 +114,7 @@ bool Player::stop_trusting_resets() {
   context_.recovery.start_afresh();
   power_up_->values = context_.belief;
   belief_is_from_power_up_ = false;
-  context_.notes.add("some values outlast a reset of the firmware, so each sequence has to read them first");
+  context_.notes.add("some values survive a reset of the firmware, so each sequence has to read them first");
   return true;
 }
 

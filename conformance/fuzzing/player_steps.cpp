@@ -14,9 +14,6 @@
 namespace mbconform {
 namespace {
 
-const Rule kDamageIsIgnored{"Bytes that make no sound frame are neither answered nor carried out.",
-                            "Serial Line V1.02, 2.4.2, 2.5.1.1 and 2.6"};
-
 // The time that a master leaves for a broadcast to be carried out.
 constexpr Duration kTurnaround = 200ms;
 
@@ -50,7 +47,8 @@ void Player::prepare(const TxSegment& segment, const Request& request) {
   context_.guard.require(segment.bytes);
   const SubFunction* sub = called_sub_function(profile_, request);
   if (sub != nullptr && sub->level > Level::kRead && sub->action != Action::kUnknown) {
-    throw CheckSkipped{"a command that changes the device is sent only to a disposable target"};
+    throw CheckSkipped{
+        "the fuzzer sends a command that changes the device only to --firmware or --exec, not to a real device"};
   }
   const auto is_a_key = [&](const Segment& part) { return profile_.entry(part).is_key; };
   const std::span<const Segment> written = segments_written(profile_, request);
@@ -58,7 +56,9 @@ void Player::prepare(const TxSegment& segment, const Request& request) {
   const auto is_special = [&](Cell cell) { return !is_ordinary(profile_, cell) && !profile_.is_login(cell); };
   if (std::any_of(written.begin(), written.end(), is_a_key) ||
       std::any_of(reached.begin(), reached.end(), is_special)) {
-    throw CheckSkipped{"a key, a mode, a password or a port setting is written only on a disposable target"};
+    throw CheckSkipped{
+        "the fuzzer writes a key, a mode, a password or a port setting only on --firmware or --exec, not on a real "
+        "device"};
   }
   // The first read saves them all.
   if (!reached.empty())
@@ -147,7 +147,7 @@ bool Player::send_broadcast(const FrameStep& step, const Request& request) {
 bool Player::send_flawed(const FrameStep& step, Unit unit, const Request& request) {
   std::vector<TxSegment> segments = flawed_segments(context_, unit, step);
   if (segments.empty())
-    throw CheckSkipped{fmt::format("this link cannot show the flaw '{}' on this frame", name_of(step.flaw))};
+    throw CheckSkipped{fmt::format("this link cannot send the frame with the flaw '{}'", name_of(step.flaw))};
   if (step.flaw == Flaw::kNoise && step.pdu.size() > 1)
     context_.guard.require({Level::kIrreversible, "it sends random bytes"});
   for (const TxSegment& segment : segments) {

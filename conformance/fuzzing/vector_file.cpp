@@ -200,20 +200,8 @@ std::vector<StoredVector> read_stored_vectors(Node document) {
 }
 
 std::vector<StoredVector> load_stored_vectors(const fs::path& file_or_folder) {
-  std::vector<fs::path> files{file_or_folder};
-  if (std::error_code error; fs::is_directory(file_or_folder, error)) {
-    files.clear();
-    for (fs::recursive_directory_iterator item{file_or_folder, error};
-         !error && item != fs::recursive_directory_iterator{}; item.increment(error)) {
-      const fs::path& path = item->path();
-      if ((path.extension() == ".yaml" || path.extension() == ".yml") && !path.filename().string().starts_with('.'))
-        files.push_back(path);
-    }
-    if (error) throw InputError{fmt::format("cannot read {}: {}", file_or_folder.string(), error.message())};
-    std::sort(files.begin(), files.end());
-  }
   std::vector<StoredVector> vectors;
-  for (const fs::path& file : files) {
+  for (const fs::path& file : yaml_files_in(file_or_folder)) {
     for (StoredVector& vector : read_stored_vectors(read_document(file))) vectors.push_back(std::move(vector));
   }
   return vectors;

@@ -45,6 +45,8 @@ struct WrittenType {
   bool is_text = false;
   bool is_whole_number = true;  // Of a whole register, so that bounds apply to it.
   std::size_t elements = 1;     // Of an array, each with those registers.
+  bool is_a_float = false;
+  bool is_a_plain_integer = false;  // Of any width. BCD is not.
 };
 std::optional<WrittenType> parse_type(std::string_view text);
 

@@ -9,6 +9,7 @@
 #include "conformance/import/cell_text.h"
 #include "conformance/import/register_rows.h"
 #include "conformance/load/input_error.h"
+#include "conformance/load/numbers.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/yaml.h"
 #include "core/pdu/describe.h"
@@ -96,6 +97,26 @@ std::optional<double> multiplier_of(const RegisterRow& row) {
   return mentions(header, "divisor|divider") ? std::optional{1 / scale} : std::nullopt;
 }
 
+std::optional<ValueType> value_type_of(const WrittenType& type) {
+  using enum ValueType;
+  if (type.is_text) return kText;
+  if ((type.registers != 2 && type.registers != 4) || (!type.is_a_float && !type.is_a_plain_integer))
+    return std::nullopt;
+  if (type.is_a_float) return type.registers == 2 ? kF32 : kF64;
+  if (type.registers == 2) return type.is_signed ? kI32 : kU32;
+  return type.is_signed ? kI64 : kU64;
+}
+
+// Without the scale that may stand before it.
+std::string unit_of(const RegisterRow& row) {
+  const std::string& text = row[Column::kUnit];
+  const bool has_a_scale = row[Column::kScale].empty() && text.find_first_of("0123456789") == 0;
+  const std::string unit{trimmed(
+      std::string_view{text}.substr(has_a_scale ? std::min(text.find_first_not_of("0123456789.,"), text.size()) : 0))};
+  if (has_a_scale && unit.starts_with('/')) return text;
+  return unit.find_first_not_of("-/ ") == std::string::npos || mentions(words_of(unit), "n a|none") ? "" : unit;
+}
+
 // Those of the variables that every profile inherits.
 std::set<std::string> standard_names() {
   static const Profile kGeneric = load_profile("generic");
@@ -126,6 +147,7 @@ class ProfileDrafter {
 
   std::size_t entries = 0;
   std::size_t limits_in_doubt = 0;
+  std::size_t scales_in_doubt = 0;
 
  private:
   std::vector<Item> items_of(Table table) {
@@ -256,6 +278,30 @@ class ProfileDrafter {
                                           : text;
   }
 
+  // How `mbconform read` shows it. A unit is given only where the scale is sure, since it would mislead otherwise.
+  std::string presentation_text(const Item& item) {
+    const RegisterRow& row = *item.rows.front();
+    if (item.rows.size() > 1 || row.written.bit || row.is_ragged) return "";
+    const WrittenType written = type_of(row);
+    std::optional<ValueType> type = value_type_of(written);
+    if (type && item.range.count() % registers_in(*type) != 0) type.reset();
+    std::string text = type ? fmt::format(", type: {}", name_of(*type)) : "";
+    const bool is_one_number =
+        type ? type != ValueType::kText : written.is_whole_number && (item.range.count() == written.elements);
+    if (!is_one_number) return text;
+    const std::string& cell = row[Column::kScale];
+    const bool is_unreadable = !parse_scale(cell) && cell.find_first_not_of("-/ ") != std::string::npos;
+    const std::optional<double> scale =
+        written.is_a_float && cell.empty() ? multiplier_of(row).value_or(1) : multiplier_of(row);
+    if (!scale || is_unreadable) {
+      ++scales_in_doubt;
+      return text;
+    }
+    if (scale != 1) text += fmt::format(", scale: {:.12g}", *scale);
+    const std::string unit = unit_of(row);
+    return unit.empty() ? text : text + ", unit: " + yaml_quoted(unit);
+  }
+
   static std::string comment_for(const RegisterRow& row) {
     std::vector<std::string> parts{row[Column::kAddress] +
                                    (row[Column::kBit].empty() ? "" : " bit " + row[Column::kBit])};
@@ -273,7 +319,9 @@ class ProfileDrafter {
     for (const RegisterRow* row : item.rows) text += comment_for(*row);
     const std::string access = access_text(table, item);
     return text + fmt::format("  {}: {{at: {}{}{}, source: {}}}\n", name_for(table, item), describe(item.range), access,
-                              holds_bits(table) ? "" : values_text(item, access.starts_with(", access")),
+                              holds_bits(table)
+                                  ? ""
+                                  : values_text(item, access.starts_with(", access")) + presentation_text(item),
                               source_text(item.rows.front()->place));
   }
 
@@ -311,6 +359,12 @@ ImportedMap import_map(std::string_view bytes, const std::string& file_name, con
         fmt::format("The limits of {} scaled values are only comments: the file does not say what they are in. Give "
                     "--limits raw, or scaled (which needs a scale such as 0.1 or 1/10).",
                     drafter.limits_in_doubt));
+  }
+  if (drafter.scales_in_doubt > 0) {
+    map.decisions.push_back(fmt::format(
+        "{} values got no 'scale' and no 'unit', since the file does not clearly say what to multiply them by. "
+        "'mbconform read' shows them as the registers hold them, until you add those keys.",
+        drafter.scales_in_doubt));
   }
   ImportedMap imported{"# Made by 'mbconform profile import'. Addresses are the zero-based ones on the wire.\n",
                        map.decisions};

@@ -36,9 +36,14 @@ std::optional<WrittenType> element_type(std::string lower) {
       lower.starts_with('u') ||
       has({"unsigned", "uint", "word", "bit", "bool", "byte", "enum", "bcd", "flag", "acc", "wort"}) ||
       lower.ends_with('u');
+  const bool is_an_integer = !is_a_float && !has({"bcd", "flag"});
   return WrittenType{static_cast<std::size_t>(bits / 16),
-                     (!is_unsigned || (has({"signed", "mitvorzeichen"}) && !has({"unsigned"}))) && !is_a_float, false,
-                     bits == 16 && !is_a_float && !has({"bcd", "flag"})};
+                     (!is_unsigned || (has({"signed", "mitvorzeichen"}) && !has({"unsigned"}))) && !is_a_float,
+                     false,
+                     bits == 16 && is_an_integer,
+                     1,
+                     is_a_float,
+                     is_an_integer};
 }
 
 // Leaves the element's type of "uint16[4]", "2 x uint16" or "array[0..9] of int". A text's length is left in it.

@@ -160,9 +160,10 @@ std::optional<ScanResult> scan_for(Lab& lab, LineSettings line, Unit unit) {
   lab.handler = [is_in_tune](Turn& turn) {
     if (*is_in_tune) turn.serve();
   };
-  return scan(lab.connect(), {.configure = [=](LineSettings tried) {
-                *is_in_tune = tried.baud == line.baud && tried.parity == line.parity;
-              }});
+  const ScanOutcome found = scan(lab.connect(), {.configure = [=](LineSettings tried) {
+                                   *is_in_tune = tried.baud == line.baud && tried.parity == line.parity;
+                                 }});
+  return found.devices.empty() ? std::nullopt : std::optional{found.devices.front()};
 }
 
 TEST(Scan, FindsTheSettingsAndTheProfileByReadsAlone) {
@@ -188,7 +189,7 @@ TEST(Scan, DoesNotTakeAnEchoForADevice) {
   Lab lab{"generic"};
   lab.handler = [](Turn&) {};
   lab.connect().echoes = true;
-  EXPECT_FALSE(scan(lab.connect(), {.line = {.baud = 9600}, .unit = Unit{1}, .configure = [](LineSettings) {}}));
+  EXPECT_THAT(scan(lab.connect(), {.line = {.baud = 9600}, .unit = Unit{1}}).devices, IsEmpty());
 }
 
 RunRecord soak(const TurnHandler& handler, SoakFigures& figures) {

@@ -141,7 +141,7 @@ void plan_restoring(CheckContext& context, const JournalContents& journal, const
     master.guard.add_own_unit(home);
     move_device_to(context, home);
   });
-  context.note = fmt::format("{} values are as they were", values.size());
+  context.note = fmt::format("{} values have their old contents again", values.size());
 }
 
 }  // namespace

@@ -32,7 +32,18 @@ unsigned rarity_of(unsigned unit) {
   return unit <= 32 || unit % 50 == 0 ? 24 : 96;
 }
 
-std::vector<Try> tries_in_order(const ScanOptions& options) {
+// A server that is no gateway often has unit 1 or 255. A gateway may broadcast unit 0, so that is the last resort.
+std::vector<Try> tcp_tries(const ScanOptions& options) {
+  std::vector<Try> tries;
+  for (unsigned unit = 0; unit <= 0xFF; ++unit) {
+    if (!options.unit || options.unit->value == unit)
+      tries.push_back(
+          {{.mode = Mode::kTcp}, Unit{low_byte(unit)}, unit == 0 ? ~0U : (unit == 0xFF ? 2 : rarity_of(unit))});
+  }
+  return tries;
+}
+
+std::vector<Try> serial_tries(const ScanOptions& options) {
   const bool is_real = options.has_line_settings;
   const auto bauds = choices(
       options.line.baud,
@@ -58,6 +69,11 @@ std::vector<Try> tries_in_order(const ScanOptions& options) {
         tries.push_back({setting.line, Unit{low_byte(unit)}, setting.rarity * rarity_of(unit)});
     }
   }
+  return tries;
+}
+
+std::vector<Try> tries_in_order(const ScanOptions& options) {
+  std::vector<Try> tries = options.line.mode == Mode::kTcp ? tcp_tries(options) : serial_tries(options);
   std::stable_sort(tries.begin(), tries.end(), [](const Try& a, const Try& b) { return a.rarity < b.rarity; });
   return tries;
 }
@@ -92,47 +108,116 @@ void identify(Master& master, ScanResult& result) {
   }
 }
 
+// Any device answers this, if only with an exception.
+Pdu first_free_read(const AvoidedRanges& avoided) {
+  for (const Table table : {Table::kHolding, Table::kInput}) {
+    const std::vector<AddressRange>& ranges = avoided[index_of(table)];
+    for (const Address address : AddressRange::everything()) {
+      if (std::none_of(ranges.begin(), ranges.end(), [&](AddressRange range) { return range.contains(address); }))
+        return read_request({table, address});
+    }
+  }
+  throw InputError{"--set avoid_holding and avoid_input leave no register that scan could read"};
+}
+
 class BusScanner {
  public:
   BusScanner(Link& link, const ScanOptions& options) : link_{link}, options_{options} {}
 
-  std::optional<ScanResult> run() {
-    const std::vector<Try> tries = tries_in_order(options_);
-    for (std::size_t index = 0; index < tries.size(); ++index) {
-      if (options_.on_progress) options_.on_progress(tries[index].line, tries[index].unit, index, tries.size());
-      if (!tune_to(tries[index].line)) continue;
-      // The reply may be a slow one to an earlier try, so it is asked for again.
-      const std::optional<Unit> unit = ask(tries[index].unit, options_.timeout);
-      if (!unit || ask(*unit, 2s) != unit) continue;
-      ScanResult result{tries[index].line, *unit};
-      master_->transport.wait(options_.timeout);
-      identify(*master_, result);
-      return result;
+  ScanOutcome run() {
+    try {
+      search();
+    } catch (const Interrupted&) {
+      outcome_.was_interrupted = true;
     }
-    if (!master_) throw LinkError{refusal_};
-    return std::nullopt;
+    if (!master_ && !outcome_.was_interrupted) throw LinkError{refusal_};
+    std::vector<ScanResult>& devices = outcome_.devices;
+    outcome_.answers_every_unit = is_tcp() && devices.size() >= kLastStandardUnit.value;
+    if (outcome_.answers_every_unit) devices.resize(1);
+    for (std::size_t index = 0; index < devices.size() && !outcome_.was_interrupted; ++index)
+      identify(*master_, devices[index]);
+    std::sort(devices.begin(), devices.end(),
+              [](const ScanResult& a, const ScanResult& b) { return a.unit.value < b.unit.value; });
+    return outcome_;
   }
 
  private:
+  static constexpr Duration kLongWait = 2s;
+
+  [[nodiscard]] bool is_tcp() const { return options_.line.mode == Mode::kTcp; }
+
+  void search() {
+    std::vector<Try> tries = tries_in_order(options_);
+    for (std::size_t index = 0; index < tries.size(); ++index) {
+      const Try next = tries[index];
+      if (options_.on_progress) options_.on_progress(next.line, next.unit, index, tries.size());
+      if (!tune_to(next.line) || has_found(next.unit)) continue;
+      const std::optional<Unit> unit = is_tcp() ? try_over_tcp(next.unit, index) : try_on_a_bus(next.unit);
+      if (!unit || has_found(*unit)) continue;
+      outcome_.devices.push_back({next.line, *unit});
+      if (!is_tcp()) master_->transport.wait(options_.timeout);
+      if (!options_.finds_all) return;
+      // The devices of one bus share its settings. A slow one's reply may have cut this try short.
+      tries.erase(std::remove_if(tries.begin() + static_cast<std::ptrdiff_t>(index) + 1, tries.end(),
+                                 [&](const Try& later) { return later.line.text() != next.line.text(); }),
+                  tries.end());
+      if (*unit != next.unit) tries.push_back(next);
+    }
+  }
+
+  [[nodiscard]] bool has_found(Unit unit) const {
+    return std::any_of(outcome_.devices.begin(), outcome_.devices.end(),
+                       [&](const ScanResult& device) { return device.unit == unit; });
+  }
+
+  // The reply may be a slow one to an earlier try, so it is asked for again.
+  std::optional<Unit> try_on_a_bus(Unit tried) {
+    const std::optional<Unit> unit = ask(tried, options_.timeout);
+    return unit && ask(*unit, kLongWait) == unit ? unit : std::nullopt;
+  }
+
+  // A gateway serves one request at a time, so tries that come faster than its own timeout would only pile up.
+  std::optional<Unit> try_over_tcp(Unit unit, std::size_t tries_done) {
+    constexpr std::size_t kPatientTries = 3;
+    if (unit == kBroadcast && !outcome_.devices.empty()) return std::nullopt;
+    if (unit == kBroadcast) master_->guard.add_own_unit(unit);
+    Transport& transport = master_->transport;
+    const bool is_patient =
+        gateway_reports_silence_ || (outcome_.devices.empty() && (tries_done < kPatientTries || unit == kBroadcast));
+    const std::size_t late_replies = transport.late_reply_count();
+    Reception reception =
+        transport.send(unit, probe_, Expecting::kSilence, std::max(options_.timeout, is_patient ? kLongWait : 0s));
+    if (reception.is_silence() && !reception.is_gateway_silence && !reception.was_closed && !outcome_.devices.empty()) {
+      // A unit that is known to answer shows when the gateway is free again.
+      transport.send(outcome_.devices.front().unit, probe_, Expecting::kSilence, kLongWait);
+      if (transport.late_reply_count() > late_replies)
+        reception = transport.send(unit, probe_, Expecting::kSilence, kLongWait);
+    }
+    gateway_reports_silence_ = gateway_reports_silence_ || reception.is_gateway_silence;
+    const bool has_no_path = Answer::of(reception.pdu) == Answer::refusal(ExceptionCode::kGatewayPath);
+    return reception.has_pdu() && !has_no_path ? std::optional{unit} : std::nullopt;
+  }
+
   bool tune_to(LineSettings line) {
     if (lacking_.contains(line.text())) return false;
     if (master_ && master_->line.text() == line.text()) return true;
     try {
-      options_.configure(line);
+      if (options_.configure) options_.configure(line);
     } catch (const LinkError& error) {
       refusal_ = error.what();
       lacking_.insert(line.text());
       return false;
     }
     const bool is_first = !master_;
-    master_.emplace(profile_, link_, MasterOptions{.transport = {line}});
+    master_.emplace(
+        profile_, link_,
+        MasterOptions{.transport = {.line = line, .on_frame = options_.on_frame}, .avoided = options_.avoided});
     if (is_first) listen_to_the_bus(*master_);
     return true;
   }
 
-  // Any device answers this, if only with an exception.
   std::optional<Unit> ask(Unit unit, Duration timeout) {
-    const TxSegment segment = master_->transport.frame(unit, read_request({Table::kHolding, Address{0}}));
+    const TxSegment segment = master_->transport.frame(unit, probe_);
     Reception reception = master_->transport.transact({&segment, 1}, {}, {Answer::served()}, timeout).reception;
     if (!is_an_echo(reception, segment.bytes))
       return reception.is_frame() ? std::optional{reception.unit} : std::nullopt;
@@ -145,6 +230,9 @@ class BusScanner {
   Link& link_;
   const ScanOptions& options_;
   const Profile profile_ = load_profile("generic");
+  const Pdu probe_ = first_free_read(options_.avoided);
+  ScanOutcome outcome_;
+  bool gateway_reports_silence_ = false;
   std::optional<Master> master_;
   std::set<std::string> lacking_;
   std::string refusal_;
@@ -152,6 +240,6 @@ class BusScanner {
 
 }  // namespace
 
-std::optional<ScanResult> scan(Link& link, const ScanOptions& options) { return BusScanner{link, options}.run(); }
+ScanOutcome scan(Link& link, const ScanOptions& options) { return BusScanner{link, options}.run(); }
 
 }  // namespace mbconform

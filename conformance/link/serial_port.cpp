@@ -104,7 +104,8 @@ class SerialPort final : public Port {
     const std::string_view setting =
         driver_.hides_its_lack_of(line.baud) ? "speed" : line_setting_not_taken(terminal, line);
     if (!setting.empty()) {
-      throw LinkError{fmt::format("cannot set {} to {}: the port does not have that {}", path_, line.text(), setting)};
+      throw LinkError{
+          fmt::format("cannot set {} to {}: the port does not support that {}", path_, line.text(), setting)};
     }
     require_raw(terminal, path_);
     line_ = line;

@@ -73,8 +73,9 @@ void require_raw(const Descriptor& terminal, const std::string& path) {
   const termios settings = settings_of(terminal);
   const auto refuse_if = [&](bool holds, std::string_view what) {
     if (!holds) return;
-    throw LinkError{
-        fmt::format("cannot use {0}: its driver keeps {1}; 'stty -a -F {0}' shows its settings", path, what)};
+    throw LinkError{fmt::format(
+        "cannot use {0}: its driver keeps {1}, and that cannot be switched off; 'stty -a -F {0}' shows its settings",
+        path, what)};
   };
   refuse_if((settings.c_cflag & CRTSCTS) != 0, "RTS/CTS flow control on");
   refuse_if((settings.c_iflag & (IXON | IXOFF)) != 0, "XON/XOFF flow control on");

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
 #include <map>
 
 #include "conformance/load/numbers.h"
@@ -68,15 +67,11 @@ int Node::integer(int low, int high) const {
 }
 
 double Node::real(double low, double high) const {
-  const std::string_view digits = trimmed(text());
-  const char* const end = digits.data() + digits.size();
-  double number = 0;
-  const auto [stop, error] = std::from_chars(digits.data(), end, number);
-  const bool is_in_range = number >= low && number <= high;
-  if (error != std::errc{} || stop != end || !is_in_range) {
+  const std::optional<double> number = parse_real(text());
+  if (!number || *number < low || *number > high) {
     reject(fmt::format("'{}' should be a number from {} to {}", scalar, low, high));
   }
-  return number;
+  return *number;
 }
 
 bool Node::flag(bool fallback) const {

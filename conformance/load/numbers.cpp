@@ -1,5 +1,7 @@
 #include "conformance/load/numbers.h"
 
+#include <cmath>
+
 #include "core/pdu/describe.h"
 
 namespace mbconform {
@@ -27,6 +29,14 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
   const auto magnitude = parse_digits<std::uint32_t>(text, is_hex ? 16 : 10);
   if (!magnitude) return std::nullopt;
   return is_negative ? -std::int64_t{*magnitude} : std::int64_t{*magnitude};
+}
+
+std::optional<double> parse_real(std::string_view text) {
+  text = trimmed(text);
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  const bool is_whole_text = error == std::errc{} && end == text.data() + text.size();
+  return is_whole_text && std::isfinite(number) ? std::optional{number} : std::nullopt;
 }
 
 std::optional<std::vector<AddressRange>> parse_ranges(std::string_view text) {

@@ -23,6 +23,9 @@ std::optional<Number> parse_digits(std::string_view text, int base = 10) {
 // Decimal, or hex after "0x", with an optional sign. Leading zeros do not make it octal.
 std::optional<std::int64_t> parse_integer(std::string_view text);
 
+// A finite decimal number, which may have a fraction and an exponent.
+std::optional<double> parse_real(std::string_view text);
+
 // "0-99, 256, 0x1000-0x10FF". An empty text, or "none", gives no ranges.
 std::optional<std::vector<AddressRange>> parse_ranges(std::string_view text);
 std::string ranges_text(const std::vector<AddressRange>& ranges);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "conformance/load/input_error.h"
 #include "conformance/load/numbers.h"
 
@@ -12,6 +14,26 @@ std::int64_t option_number(std::string_view option, const std::string& value, st
   if (!parsed || *parsed < low || *parsed > high)
     throw InputError{fmt::format("{} takes a whole number from {} to {}, not '{}'", option, low, high, value)};
   return *parsed;
+}
+
+std::size_t option_choice(std::string_view option, const std::string& value, std::span<const std::string_view> names) {
+  constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::string_view>>(
+      {{"n", "none"},          {"e", "even"},      {"o", "odd"},       {"uint16", "u16"}, {"int16", "i16"},
+       {"s16", "i16"},         {"uint32", "u32"},  {"int32", "i32"},   {"s32", "i32"},    {"int", "i32"},
+       {"uint64", "u64"},      {"int64", "i64"},   {"s64", "i64"},     {"float", "f32"},  {"float32", "f32"},
+       {"double", "f64"},      {"float64", "f64"}, {"string", "text"}, {"ascii", "text"}, {"big", "high-first"},
+       {"little", "low-first"}});
+  std::string word = value;
+  for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const auto is_meant = [&](std::string_view name) {
+    return name == word || std::count(kSpellings.begin(), kSpellings.end(),
+                                      std::pair<std::string_view, std::string_view>{word, name}) > 0;
+  };
+  const auto found = std::find_if(names.begin(), names.end(), is_meant);
+  if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
+  if (option == "--mode" && (word == "tcp" || word == "socket"))
+    throw InputError{"--mode takes rtu or ascii. For Modbus TCP, use --tcp HOST:PORT"};
+  throw InputError{unknown_name_message(option, value, names)};
 }
 
 bool option_switch(std::string_view option, const std::string& value, std::array<std::string_view, 2> words) {

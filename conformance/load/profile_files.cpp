@@ -5,6 +5,7 @@
 
 #include "conformance/load/builtin.h"
 #include "conformance/load/profile_loader.h"
+#include "conformance/load/scenario_reader.h"
 #include "conformance/load/yaml.h"
 
 namespace mbconform {
@@ -25,6 +26,29 @@ const Node* builtin_profile(std::string_view name, bool may_be_base) {
 bool looks_like_a_path(const fs::path& path) {
   std::error_code error;
   return path.has_parent_path() || path.has_extension() || fs::exists(path, error);
+}
+
+// A profile keeps the scenarios of the one that it extends, unless it has its own with the same id.
+// An item that is only text names a file or a folder of scenarios.
+std::vector<Node> merged_scenarios(const Node& inherited, const Node& own, const fs::path& folder) {
+  std::vector<Node> added;
+  for (const Node& item : own.items()) {
+    if (item.kind != Node::Kind::kScalar) {
+      added.push_back(item);
+      continue;
+    }
+    const fs::path path = folder / item.scalar;
+    if (std::error_code error; item.scalar.empty() || !fs::exists(path, error))
+      item.reject("there is no file or folder " + path.string());
+    for (Node& node : load_scenario_nodes({path.string()})) added.push_back(std::move(node));
+  }
+  std::vector<Node> all = inherited.items();
+  std::erase_if(all, [&](const Node& old) {
+    return std::any_of(added.begin(), added.end(),
+                       [&](const Node& one) { return one["id"].scalar == old["id"].scalar; });
+  });
+  all.insert(all.end(), added.begin(), added.end());
+  return all;
 }
 
 Node merged_with_parents(const Node& document, const fs::path& folder, int depth) {
@@ -51,7 +75,11 @@ Node merged_with_parents(const Node& document, const fs::path& folder, int depth
   std::erase_if(merged.children, [](const Node& member) {
     return member.key == "name" || member.key == "title" || member.key == "templates";
   });
+  const std::vector<Node> scenarios = merged_scenarios(merged["scenarios"], document["scenarios"], folder);
   merged.overlay(document);
+  for (Node& member : merged.children) {
+    if (member.key == "scenarios") member.children = scenarios;
+  }
   return merged;
 }
 

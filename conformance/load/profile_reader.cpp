@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "conformance/load/profile_loader.h"
+#include "conformance/load/scenario_reader.h"
 
 namespace mbconform {
 
@@ -19,7 +20,7 @@ Profile ProfileReader::read() && {
                     "holding",          "input",        "variables",    "gates",        "idle",
                     "watchdog",         "unit_address", "address_base", "stray_writes", "tables_may_overlap",
                     "exception_status", "files",        "fifo",         "server_id",    "identification",
-                    "reference",        "known_faults", "port_switch"});
+                    "reference",        "known_faults", "port_switch",  "scenarios"});
   profile_.name = root_["name"].text_or(std::filesystem::path{*root_.file}.stem().string());
   profile_.title = root_["title"].text_or(profile_.name);
   for (const Node& deviation : root_["deviations"].members()) {
@@ -38,6 +39,7 @@ Profile ProfileReader::read() && {
   read_device_cells();
   read_reference(root_["reference"]);
   refuse_cycles();
+  profile_.scenarios = read_scenarios(root_["scenarios"].items(), profile_);
   return std::move(profile_);
 }
 

@@ -47,6 +47,22 @@ void refuse_impossible_bounds(const Node& node, const Entry& entry) {
     node["initial"].reject("'initial' is beyond 'min' or 'max'");
 }
 
+void read_presentation(Table table, const Node& node, Entry& entry) {
+  if (const Node& type = node["type"]) {
+    entry.type = type.choice_or(ValueType::kU16);
+    if (holds_bits(table)) type.reject("'type' is for registers; a coil or a discrete input is 0 or 1");
+    const std::size_t width = registers_in(*entry.type);
+    for (const AddressRange range : node["at"].ranges()) {
+      if (range.count() % width != 0)
+        type.reject(fmt::format("one {} takes {} registers, but 'at' has {}", type.scalar, width, range.count()));
+    }
+  }
+  entry.word_order = node["word_order"].choice_or(WordOrder::kHighFirst);
+  if (node["scale"]) entry.scale = node["scale"].real(-1e15, 1e15);
+  if (entry.scale == 0) node["scale"].reject("'scale' cannot be 0");
+  entry.unit = node["unit"].text_or("");
+}
+
 bool is_identifier(std::string_view name) {
   const auto is_allowed = [](char c) { return c == '_' || std::isalnum(static_cast<unsigned char>(c)) != 0; };
   return !name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
@@ -148,10 +164,10 @@ void ProfileReader::read_entry(Table table, const Node& node, const Node& table_
     node.allow_keys({"initial", "holds", "starts_as_unit", "traffic", "rule", "source"});
   } else {
     node.allow_keys(
-        {"at",     "repeat",      "presence", "access",  "holds",  "level",   "initial",     "starts_as_unit",
-         "signed", "min",         "max",      "accepts", "time",   "reads",   "item_size",   "masked_bits",
-         "needs",  "write_needs", "effects",  "key",     "secret", "setting", "should_read", "resets_to",
-         "source", "read_level"});
+        {"at",     "repeat",      "presence", "access",     "holds",  "level",   "initial",     "starts_as_unit",
+         "signed", "min",         "max",      "accepts",    "time",   "reads",   "item_size",   "masked_bits",
+         "needs",  "write_needs", "effects",  "key",        "secret", "setting", "should_read", "resets_to",
+         "source", "read_level",  "type",     "word_order", "scale",  "unit"});
   }
   entry.source = node["source"].text_or(table_source.text_or(root_["document"].text_or("profile " + profile_.name)));
   entry.presence = node["presence"].choice_or(entry.presence);
@@ -171,11 +187,12 @@ void ProfileReader::read_entry(Table table, const Node& node, const Node& table_
   entry.is_key = node["key"].flag();
   entry.is_secret = node["secret"].flag();
   entry.setting = node["setting"].text_or("");
+  read_presentation(table, node, entry);
   read_values(table, node, entry);
 }
 
 void ProfileReader::read_values(Table table, const Node& node, Entry& entry) const {
-  entry.is_signed = node["signed"].flag();
+  entry.is_signed = node["signed"].flag(entry.type == ValueType::kI16);
   entry.is_time = node["time"].flag();
   entry.item_size = static_cast<std::uint16_t>(node["item_size"].integer_or(1, 1, 125));
   entry.masked_bits = static_cast<std::uint16_t>(node["masked_bits"].integer_or(0, 0, 0xFF));

@@ -171,6 +171,22 @@ Node parse_document(std::string_view text, const std::string& name) {
   return root;
 }
 
+std::vector<std::filesystem::path> yaml_files_in(const std::filesystem::path& file_or_folder) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (!fs::is_directory(file_or_folder, error)) return {file_or_folder};
+  std::vector<fs::path> files;
+  for (fs::recursive_directory_iterator item{file_or_folder, error};
+       !error && item != fs::recursive_directory_iterator{}; item.increment(error)) {
+    const fs::path& path = item->path();
+    if ((path.extension() == ".yaml" || path.extension() == ".yml") && !path.filename().string().starts_with('.'))
+      files.push_back(path);
+  }
+  if (error) throw InputError{fmt::format("cannot read {}: {}", file_or_folder.string(), error.message())};
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
 Node read_document(const std::filesystem::path& path) {
   return parse_document(read_text_file(path, kMaxMebibytes), path.string());
 }

@@ -26,7 +26,9 @@ Attempt attempt(const Check& check, CheckContext& context) {
   } catch (const CheckSkipped& skip) {
     result.verdict = Verdict::kSkip;
     result.message = skip.what();
-    result.stopped_by = skip.stopped_by;
+    result.stopped_by = skip.obstacle.failed_check;
+    result.needs_options = skip.obstacle.options;
+    result.missing_function = skip.obstacle.missing_function;
   } catch (const CheckUndecided& open) {
     result.verdict = Verdict::kInconclusive;
     result.message = open.what();

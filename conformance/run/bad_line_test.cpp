@@ -506,7 +506,7 @@ TEST(BadLine, AFailureThatShowsOnlySometimesSaysSo) {
     if (turn.reply.size() == 2 && turn.reply[1] == 3 && ++turn.memo == 1) turn.reply[0] ^= 0x20U;
   };
   EXPECT_THAT(results_with(lab.run({"read-coils.*"}), Verdict::kFail),
-              ElementsAre(HasSubstr("1 of 3 tries: it shows only sometimes")));
+              ElementsAre(HasSubstr("1 of 3 tries: it happens only sometimes")));
 }
 
 }  // namespace

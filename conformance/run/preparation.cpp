@@ -25,9 +25,11 @@ void settle_address_base(Master& master, const Settings& settings, RunFacts& fac
   facts.address_base = found.is_proven ? found.base : settings.address_base.value_or(found.base);
   set_address_base(master.model.profile, facts.address_base);
   const bool may_write = found.is_proven || settings.address_base || master.guard.is_disposable();
-  master.notes.add(fmt::format(
-      "address_base={}: parameter n is at address n{}{}", facts.address_base, facts.address_base == 1 ? " - 1" : "",
-      may_write ? "" : "; the ends of the map disagree, so nothing is written without --set address_base"));
+  master.notes.add(fmt::format("address_base={}: parameter n is at address n{}{}", facts.address_base,
+                               facts.address_base == 1 ? " - 1" : "",
+                               may_write ? ""
+                                         : "; the first and last addresses of the map do not agree on that, so nothing "
+                                           "is written without --set address_base"));
   for (Entry& entry : master.model.profile.entries) {
     if (!may_write) entry.level = Level::kNever;
   }
@@ -42,10 +44,15 @@ void make_serial_functions_optional(Profile& profile) {
   }
 }
 
+bool explores(const RunOptions& options, Table table) {
+  return !options.explored_tables || options.explored_tables->contains(table);
+}
+
 // Only a listed map of a real device is in doubt. Firmware's author knows its map, and a surveyed one was measured.
-void settle_real_edges(Master& master, RunFacts& facts) {
+void settle_real_edges(Master& master, const RunOptions& options, RunFacts& facts) {
   for (const Table table : kWireTables) {
-    if (master.guard.is_disposable() || master.model.profile.unsurveyed[index_of(table)]) continue;
+    if (!explores(options, table) || master.guard.is_disposable() || master.model.profile.unsurveyed[index_of(table)])
+      continue;
     if (std::string found = find_undeclared_addresses(master, table); !found.empty())
       facts.undeclared.push_back(std::move(found));
   }
@@ -57,7 +64,7 @@ void refuse_misplaced_maps(Master& master, Device& device, const RunOptions& opt
   for (const Table table : kWireTables) {
     const auto& declared = options.settings.ranges[index_of(table)];
     // The reference slave is made from the profile itself.
-    if (options.is_self_test || profile.stored({table, {}}).table != table ||
+    if (options.is_self_test || !explores(options, table) || profile.stored({table, {}}).table != table ||
         !profile.may_support(read_function(table)))
       continue;
     if (const std::string found = find_misplaced_map(master, device, table, declared); !found.empty())
@@ -68,11 +75,12 @@ void refuse_misplaced_maps(Master& master, Device& device, const RunOptions& opt
 void warn_of_a_reserved_unit(Master& master) {
   const Unit unit = master.transport.unit();
   if (master.line.mode == Mode::kTcp || unit.value <= master.model.profile.line.last_unit.value) return;
-  master.notes.add(fmt::format(
-      "warning: unit {} is {}, so some masters cannot reach it; 'last_unit' in a profile's line says that it is meant",
-      unit.value,
-      unit.value > kLastStandardUnit.value ? "reserved on a serial line (Serial Line V1.02, 2.2)"
-                                           : "above the profile's last unit"));
+  master.notes.add(
+      fmt::format("warning: unit {} is {}, so some masters cannot reach it; if that is intended, set 'last_unit' in a "
+                  "profile's line",
+                  unit.value,
+                  unit.value > kLastStandardUnit.value ? "reserved on a serial line (Serial Line V1.02, 2.2)"
+                                                       : "above the profile's last unit"));
 }
 
 void settle_scratch(Master& master, const Device& device, const Settings& settings, Table table) {
@@ -94,27 +102,35 @@ void settle_scratch(Master& master, const Device& device, const Settings& settin
 
 }  // namespace
 
-void prepare(Master& master, Device& device, const RunOptions& options, RunFacts& facts,
-             std::optional<Duration> survey_time) {
-  const Settings& settings = options.settings;
+void apply_settings(Master& master, const Settings& settings) {
   warn_of_a_reserved_unit(master);
   declare_ranges(master.model.profile, settings);
   if (master.line.mode == Mode::kTcp) make_serial_functions_optional(master.model.profile);
+}
+
+void prepare(Master& master, Device& device, const RunOptions& options, RunFacts& facts,
+             std::optional<Duration> survey_time) {
+  const Settings& settings = options.settings;
+  apply_settings(master, settings);
   make_contact(master);
   facts.started_at = master.link.now();
   if (master.model.profile.address_base_is_unstated) settle_address_base(master, settings, facts);
   leave_out_avoided_addresses(master, settings.avoided);
   refuse_misplaced_maps(master, device, options);
-  settle_real_edges(master, facts);
+  settle_real_edges(master, options, facts);
+  // A few writes need only scratch and what lies near it, which the survey looks at first.
+  const Duration most_survey_time =
+      options.explored_tables && !master.link.has_virtual_time() ? 2s : options.most_survey_time;
   const std::vector<Entry>& entries = master.model.profile.entries;
   const bool has_an_open_map =
       std::any_of(entries.begin(), entries.end(), [](const Entry& entry) { return entry.is_unlisted; });
   for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
-    if (!master.model.profile.unsurveyed[index_of(table)] || !master.model.profile.may_support(read_function(table)))
+    if (!explores(options, table) || !master.model.profile.unsurveyed[index_of(table)] ||
+        !master.model.profile.may_support(read_function(table)))
       continue;
     const TableSummary summary =
         survey_table(master, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}),
-                     survey_time, options.most_survey_time);
+                     survey_time, most_survey_time);
     facts.survey_met_faults = facts.survey_met_faults || summary.met_faults;
     if (!summary.note.empty()) master.notes.add(summary.note);
     if (!summary.is_finished) facts.unfinished_surveys.push_back(summary.note);
@@ -125,13 +141,15 @@ void prepare(Master& master, Device& device, const RunOptions& options, RunFacts
   }
   leave_out_avoided_addresses(master, settings.avoided);
   facts.survey_time = master.link.now() - facts.started_at;
-  for (const Table table : {Table::kHolding, Table::kCoils}) settle_scratch(master, device, settings, table);
-  find_settable_inputs(master, device);
+  for (const Table table : {Table::kHolding, Table::kCoils}) {
+    if (explores(options, table)) settle_scratch(master, device, settings, table);
+  }
+  if (!options.explored_tables) find_settable_inputs(master, device);
   master.ledger.clear();  // Finding scratch wrote only the values that were there.
   master.recovery.power_cycle();
-  improve_probe(master);
-  find_witnesses(master, facts);
-  device.surroundings.take_snapshot();
+  if (options.explored_tables != std::set<Table>{}) improve_probe(master);
+  if (!options.explored_tables) find_witnesses(master, facts);
+  if (options.explored_tables != std::set<Table>{}) device.surroundings.take_snapshot();
   facts.user_says_alone = options.is_alone;
   facts.is_alone = options.is_alone || master.guard.is_disposable();
   facts.absent_unit = settings.absent_unit;

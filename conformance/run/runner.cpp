@@ -7,6 +7,7 @@
 #include "conformance/run/preparation.h"
 #include "conformance/run/teardown.h"
 #include "conformance/verdict/results.h"
+#include "core/pdu/describe.h"
 #include "reports/output_file.h"
 #include "reports/text.h"
 
@@ -61,7 +62,11 @@ class Runner {
 
  private:
   void progress(std::string_view what) const {
-    if (options_.on_progress) options_.on_progress(what, verdicts_.outcomes().size());
+    if (!options_.on_progress) return;
+    const std::vector<CheckOutcome>& done = verdicts_.outcomes();
+    const auto has_failed = [](const CheckOutcome& outcome) { return !outcome.failures.empty(); };
+    options_.on_progress(
+        {what, done.size(), static_cast<std::size_t>(std::count_if(done.begin(), done.end(), has_failed))});
   }
 
   void end_teardown() {
@@ -154,7 +159,7 @@ class Runner {
         std::none_of(checks.begin(), checks.end(), [](const Check& check) { return check.is_about_the_run; })) {
       master_.notes.add(
           fmt::format("{} replies or silences had a stray 00 or FF beside them, from the wiring or from a CRC that is "
-                      "appended twice; line.other-replies would judge that",
+                      "appended twice; run the check line.other-replies to find out which",
                       strays.count()));
     }
     record_.notes = master_.notes.texts();
@@ -177,9 +182,8 @@ class Runner {
     for (const auto& [function, latencies] : master_.session.figures().latencies()) {
       const Duration slowest = latencies.percentile(1);
       if (master_.model.profile.spec(function).supported != Truth::kYes) continue;
-      text += fmt::format("{}{:02X}", text.empty() ? "functions that answered: " : ", ", code_of(function));
-      if (!master_.link.has_virtual_time() && slowest >= 1ms)
-        text += fmt::format(" (within {})", duration_text(slowest));
+      text += (text.empty() ? "functions that answered: " : ", ") + codes_text({function});
+      if (!master_.link.has_virtual_time() && slowest >= 1ms) text += fmt::format(" within {}", duration_text(slowest));
     }
     return text;
   }
@@ -197,7 +201,7 @@ class Runner {
 }  // namespace
 
 MasterOptions master_options(const RunOptions& options) {
-  return {.transport = {options.line, options.unit, options.interrupt, options.on_exchange},
+  return {.transport = {options.line, options.unit, options.interrupt, options.on_exchange, options.on_frame},
           .timing = {options.timeout, options.pause, options.settle_time, options.is_thorough, options.connect_delay},
           .allowed = options.allowed,
           .write_budget = options.write_budget,

@@ -6,6 +6,12 @@
 
 namespace mbconform {
 
+struct Progress {
+  std::string_view what;  // The id of the check that is about to run, or "survey".
+  std::size_t done = 0;
+  std::size_t failed = 0;
+};
+
 struct RunOptions {
   LineSettings line;
   Unit unit{1};
@@ -25,8 +31,10 @@ struct RunOptions {
   bool is_alone = false;                        // No other device is on the bus.
   Duration most_survey_time = Duration::max();  // For each table.
   const std::atomic<bool>* interrupt = nullptr;
-  // Called before each check with its id and how many are done.
-  std::function<void(std::string_view, std::size_t)> on_progress;
+  // If set, no other table is explored. A few frames of the user's need only those that they write to.
+  std::optional<std::set<Table>> explored_tables;
+  std::function<void(const Progress&)> on_progress;
+  std::function<void(const TracedFrame&)> on_frame;
   std::function<void(const ExchangeRecord&)> on_exchange;
   // Called before a frame that could change something new goes out, and when values have been put back.
   std::function<void(const Master&, const RunFacts&)> keep_journal;

@@ -42,7 +42,8 @@ bool Teardown::after(CheckContext& context, Aftermath aftermath) {
   if (!master_.guard.is_disposable()) list(irreversible);
   const bool is_restored =
       is_there && master_.ledger.lines().empty() && master_.ledger.given_up_on().size() == given_up_before;
-  const bool is_restarted = (!is_restored || aftermath >= Aftermath::kFailure) && master_.recovery.power_cycle();
+  const bool is_restarted =
+      (!is_restored || aftermath >= Aftermath::kFailure || context.wants_a_restart) && master_.recovery.power_cycle();
   if (is_there && !is_restarted && aftermath >= Aftermath::kFailure) expect_in_step(context);
   if (is_restored || is_restarted) {
     if (master_.guard.is_disposable()) master_.ledger.forget_pending_restores();
@@ -74,7 +75,8 @@ void Teardown::expect_in_step(const CheckContext& context) {
     master_.recovery.find_device_again();
   }
   record_.stopped_because = fmt::format(
-      "since {0}, the device gives wrong answers to a read that it answered rightly before. Restart it, and run again "
+      "since the check {0}, the device gives wrong answers to a read that it answered correctly before. Restart it, "
+      "and run again "
       "with --skip {0}",
       context.id);
 }

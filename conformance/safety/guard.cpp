@@ -11,11 +11,8 @@
 namespace mbconform {
 namespace {
 
-constexpr std::string_view kNoScratch =
-    "a write needs addresses that are safe to change: give --set scratch_holding=A-B or --set scratch_coils=A-B";
-
 constexpr Hazard kReachesAnAvoidedAddress{Level::kNever,
-                                          "it could reach an address that --set avoid_... keeps the run off", true};
+                                          "it could reach an address that is excluded by --set avoid_...", true};
 
 // The standard's counter reads, which a profile may not list.
 bool is_counter_read(std::uint16_t code) { return code == 0x02 || (code >= 0x0B && code <= 0x12); }
@@ -80,17 +77,27 @@ std::vector<Cell> Guard::cells_reached(Bytes wire) const {
   return cells;
 }
 
-std::string Guard::refusal_of(Hazard hazard) const {
-  if (allows(hazard)) return "";
-  if (hazard.level == Level::kNever) return std::string{hazard.cause};
-  return fmt::format("needs --allow {}: {}", name_of(hazard.level), hazard.cause);
+Obstacle Guard::refusal_of(Hazard hazard) const {
+  if (allows(hazard)) return {};
+  if (hazard.needs_scratch) return lack_of_scratch(*hazard.needs_scratch);
+  if (hazard.level == Level::kNever) return {std::string{hazard.cause}};
+  const std::string option = fmt::format("--allow {}", name_of(hazard.level));
+  return {fmt::format("needs {}: {}", option, hazard.cause), option};
+}
+
+Obstacle Guard::lack_of_scratch(Table table, std::size_t least) const {
+  const std::string options =
+      fmt::format("{}--set scratch_{}=A-B", allowed() == Level::kRead ? "--allow write " : "", name_of(table));
+  return {fmt::format("needs {}, where A-B are {} that are safe to change", options,
+                      least == 1 ? "addresses" : fmt::format("at least {} addresses in a row", least)),
+          options};
 }
 
 void Guard::require(Hazard hazard) const {
   if (!allows(hazard)) throw CheckSkipped{refusal_of(hazard)};
 }
 
-std::string Guard::admit(Bytes wire) {
+Obstacle Guard::admit(Bytes wire) {
   if (!keeps_ledger_) return refusal_of(hazard_of(wire));
   // A disposable target may be sent anything, and only what has been saved can be put back.
   Reach reach = reach_of(wire, is_disposable() && !has_limits_on_reads_);
@@ -99,7 +106,8 @@ std::string Guard::admit(Bytes wire) {
     if (const auto count = writes_to_.find(target.cell);
         has_a_budget && target.cell.table != Table::kVariables && !profile_.is_login(target.cell) &&
         (count != writes_to_.end() ? count->second : 0) >= *options_.write_budget) {
-      reach.hazard.raise(Level::kNever, "the budget of writes for a register is spent; --write-budget raises it");
+      reach.hazard.raise(Level::kNever,
+                         "a register has had as many writes as the budget allows; --write-budget raises that limit");
     }
     if (target.must_be_saved && !ledger_.original(target.cell)) {
       reach.hazard.raise(Level::kIrreversible, "it writes a value that could not be read first");
@@ -108,11 +116,11 @@ std::string Guard::admit(Bytes wire) {
     if (target.written_by && !aim_is_proven(*target.written_by) && !options_.is_restoring() && !is_disposable() &&
         is_at_an_edge(target.cell)) {
       reach.hazard.raise(Level::kNever,
-                         "this function has not shown that its writes stay where they are aimed, so it is kept off the "
-                         "edges of scratch");
+                         "the trial of this function did not show that it changes only its own addresses, so it is not "
+                         "used near the edges of scratch");
     }
   }
-  std::string refusal = refusal_of(reach.hazard);
+  Obstacle refusal = refusal_of(reach.hazard);
   if (!refusal.empty()) return refusal;
   PortChanges& port = ledger_.port;
   for (const Target& target : reach.targets) {
@@ -124,7 +132,7 @@ std::string Guard::admit(Bytes wire) {
   ledger_.publish();  // If it throws, nothing is sent.
   for (const Target& target : reach.targets) ledger_.note_write(target.cell, target.value);
   if (!is_disposable()) count_writes(reach);
-  return "";
+  return {};
 }
 
 // Writes to a login do not count: it is kept in RAM, which does not wear.
@@ -195,7 +203,8 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
     add_call(function, pdu.subspan(1), own);
   } else if (function == Function::kIdentification) {
     if (pdu.size() > 1 && pdu[1] != kIdentificationMei)
-      own.hazard.raise(Level::kIrreversible, "it sends another MEI type");
+      own.hazard.raise(Level::kIrreversible,
+                       "it sends function 43 (0x2B) with an MEI type other than device identification");
   } else if (function == Function::kWriteFile) {
     own.hazard.raise(std::max(Level::kIrreversible, profile_.entries[Profile::kUnmapped].level.value_or(Level::kNever)),
                      "file records are not written on a real device; use --firmware or --exec");
@@ -290,7 +299,9 @@ void Guard::add_written_cell(const Request& request, Cell cell, std::size_t inde
   }
   const auto original = ledger_.original(cell);
   if (original && original != value && !entry.fixed_bounds().contains(entry.number(*original))) {
-    reach.hazard.raise(Level::kNever, "a register holds a value outside its range, which could not be put back");
+    reach.hazard.raise(Level::kNever,
+                       "a register holds a value outside its range. The device would refuse that value, so it could "
+                       "not be put back after a write");
   }
   if (entry.presence == Presence::kAbsent) return;
   if (!entry.is_key) reach.targets.push_back({cell, value, true, request.function});
@@ -324,7 +335,7 @@ Hazard Guard::hazard_of_read(Table table, AddressRange range) const {
   const AddressRange items =
       profile_.address_base_is_unstated ? AddressRange{range.first(), range.after().value_or(range.last())} : range;
   for (const Segment& segment : profile_.map(table).overlapping(items))
-    hazard.raise(profile_.entry(segment).read_level, "it reads an address where a read acts");
+    hazard.raise(profile_.entry(segment).read_level, "it reads an address that changes the device when it is read");
   return hazard;
 }
 
@@ -339,8 +350,9 @@ bool Guard::is_at_an_edge(Cell cell) const {
 }
 
 Hazard Guard::hazard_of_straying(Function function, Cell cell) const {
-  constexpr Hazard kCouldStray{Level::kNever,
-                               "this function's writes go astray, and here that could be out of scratch"};
+  constexpr Hazard kCouldStray{
+      Level::kNever,
+      "this function's writes go astray: they change other addresses, and here those could be outside scratch"};
   const bool is_restoring = options_.is_restoring();
   if (const auto stray = strays_.find(function);
       stray != strays_.end() && (!is_restoring || stray->second != Stray::kPerhapsToANeighbour)) {
@@ -380,10 +392,13 @@ Hazard Guard::hazard_of_write(Cell cell) const {
   Level level = entry.level.value_or(Level::kNever);
   if (entry.presence == Presence::kAbsent) level = std::min(level, level_beside_the_map(cell).value_or(level));
   constexpr auto kCauses = std::to_array<std::string_view>(
-      {"", "it writes a value, and puts it back", "it writes something that acts on the plant",
+      {"", "it writes a value, and puts it back",
+       "it writes something that acts on the plant (the machine or process that the device controls)",
        "it writes something that cannot be put back", "it writes something that is never written on a real device"});
-  const bool lacks_scratch = level == Level::kNever && profile_.entries[Profile::kUnmapped].level == Level::kNever;
-  Hazard hazard{level, lacks_scratch || !entry.level ? kNoScratch : kCauses[static_cast<std::size_t>(level)]};
+  const bool lacks_scratch = profile_.entries[Profile::kUnmapped].level == Level::kNever;
+  Hazard hazard{level, kCauses[static_cast<std::size_t>(level)]};
+  if (level == Level::kNever && (lacks_scratch || !entry.level) && cell.table != Table::kVariables)
+    hazard.needs_scratch = cell.table;
   if (plant_is_at_work()) {
     hazard.raise(Level::kDisruptive, "it writes while the plant is at work");
     if (entry.is_key) hazard.raise(Level::kNever, "the plant is at work, and a key press could stop it");

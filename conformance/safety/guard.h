@@ -14,7 +14,8 @@ namespace mbconform {
 struct Hazard {
   Level level = Level::kRead;
   std::string_view cause;
-  bool is_forbidden = false;  // Even on a disposable target.
+  bool is_forbidden = false;           // Even on a disposable target.
+  std::optional<Table> needs_scratch;  // Scratch in this table would lower its level.
 
   void raise(Level to, std::string_view because) { raise(Hazard{to, because}); }
   void raise(Hazard other) {
@@ -62,13 +63,15 @@ class Guard {
   [[nodiscard]] bool allows(Hazard hazard) const { return !hazard.is_forbidden && hazard.level <= allowed(); }
   [[nodiscard]] bool allows(Bytes wire) const { return allows(hazard_of(wire)); }
   // Why a hazard is not allowed, and what would allow it; empty if it is.
-  [[nodiscard]] std::string refusal_of(Hazard hazard) const;
+  [[nodiscard]] Obstacle refusal_of(Hazard hazard) const;
+  // The same for a write that lacks `least` addresses in a row that are safe to change.
+  [[nodiscard]] Obstacle lack_of_scratch(Table table, std::size_t least = 1) const;
   // These throw CheckSkipped with that refusal.
   void require(Hazard hazard) const;
   void require(Bytes wire) const { require(hazard_of(wire)); }
 
   // As refusal_of(), and it insists on both. If the bytes may go, the ledger is told what they could change.
-  [[nodiscard]] std::string admit(Bytes wire);
+  [[nodiscard]] Obstacle admit(Bytes wire);
   // The cells whose old values admit() will insist on.
   [[nodiscard]] std::vector<Cell> cells_reached(Bytes wire) const;
   // Nothing if the bytes are not allowed.

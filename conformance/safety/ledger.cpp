@@ -28,6 +28,11 @@ void Ledger::add_repair(Cell cell, std::uint16_t value) {
   repaired_.insert(cell);
 }
 
+void Ledger::keep(Cell cell) {
+  lines_.erase(cell);
+  has_news_ = true;
+}
+
 void Ledger::retry_pending_restores() {
   for (const auto& [cell, value] : std::exchange(pending_restores_, {})) add_pending_restore(cell, value);
 }

@@ -38,6 +38,8 @@ class Ledger {
   // The writes to it have been undone in a way that writing its old value would spoil.
   void note_undone(Cell cell) { lines_[cell].was_sent_another_value = false; }
   void note_unchanged(Cell cell) { lines_[cell].seems_unchanged = true; }
+  // The user wants the cell to keep its new value.
+  void keep(Cell cell);
   // A power cycle has put everything back.
   void forget_pending_restores() { pending_restores_.clear(); }
   // Takes up again what was given up on.

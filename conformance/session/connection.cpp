@@ -57,7 +57,8 @@ bool Connection::note_cure(const Reception& first_try) {
   if (lost_a_second_request_) note_closing_after_one_reply();
   if (closings_after_one_reply_ < kSightingsOfAHabit) {
     notes_.replace(Notes::Topic::kClosing,
-                   "the server has closed a connection on a request, which was then sent again on a new one");
+                   "the server closed the connection instead of answering a request; the request was sent again on a "
+                   "new connection");
   }
   return false;
 }

@@ -114,7 +114,7 @@ std::string sign_of_foreign_text(Bytes bytes, Mode mode, Bytes sent, Medium medi
   if (text.empty()) return "";
   const Bytes shown = text.first(std::min(text.size(), kMostShown));
   return fmt::format(
-      R"(it has the text "{}" ({}), which is no Modbus. Either something else is talking, such as {}, or the device itself prints it)",
+      R"(it has the text "{}" ({}), which is not Modbus. Either something else is talking, such as {}, or the device itself prints it)",
       printable(std::string{shown.begin(), shown.end()}), to_hex(shown),
       medium == Medium::kNetwork ? "a serial device server with a heartbeat or a registration packet"
                                  : "another device or a program on the line");
@@ -125,7 +125,8 @@ std::string sign_of_chatter(Bytes bytes, Bytes chatter) {
       !(same_bytes(bytes.first(chatter.size()), chatter) || same_bytes(bytes.last(chatter.size()), chatter)))
     return "";
   return fmt::format(
-      "it has the bytes {}, which also come unasked. Either something else is talking, such as a serial device server "
+      "it has the bytes {}, which also arrive when no request has been sent. Either something else is talking, such as "
+      "a serial device server "
       "with a heartbeat, or the device sends them by itself",
       to_hex(chatter));
 }
@@ -147,7 +148,7 @@ std::string sign_of_a_clipped_reply(Bytes bytes, Mode mode, Bytes sent) {
     if (!is_a_reply(sent[1], garbled) && !is_a_reply(sent[1] | kExceptionBit, garbled)) continue;
     return "its start is lost or garbled. Either the adapter's driver stays on too long after a request (use an "
            "adapter that switches direction by itself, or --rs485), or the device replies sooner than 3.5 characters. "
-           "A second receiver on the bus would settle it";
+           "A second receiver on the bus would show which";
   }
   return "";
 }

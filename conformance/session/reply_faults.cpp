@@ -29,7 +29,7 @@ Rule framing_rule(const Reception& reception, Mode mode) {
 Finding repeated_reply_finding(std::uint16_t transaction) {
   return make_finding(
       {FindingKind::kRepeatedReply}, {"A request gets one reply.", "Messaging on TCP/IP V1.0b, 4.4.2.5"},
-      fmt::format("the reply with transaction id {:04X} came twice; the repeated one was passed over", transaction));
+      fmt::format("the reply with transaction id {:04X} came twice; the second one was ignored", transaction));
 }
 
 Finding hung_connection_finding() {
@@ -37,7 +37,7 @@ Finding hung_connection_finding() {
                       {"Each request on an open connection gets a reply, after an exception too.",
                        "Application Protocol V1.1b3, 7; Messaging on TCP/IP V1.0b, 4.4.2"},
                       "after an exception, the connection answers nothing more, though a new connection does; the run "
-                      "took a new one each time");
+                      "opened a new one each time");
 }
 
 std::optional<Finding> frame_finding(const Reception& reception, const Request& request, Unit unit, Mode mode,

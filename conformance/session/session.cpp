@@ -321,11 +321,12 @@ void Session::begin_check() {
   master_.transport.evidence().keep_last(0);
 }
 
-Response Session::ask(Bytes request) {
+Response Session::ask(Bytes request, const Review& review) {
   if (!master_.phase.faults_fail()) return ask_outside_a_check(request);
   const DeviceModel& model = master_.model;
   const bool was_listening_only = model.belief.listen_only;
   Outcome outcome = exchange(request);
+  if (review) review(outcome.response, outcome.violation);
   const bool was_overtaken = outcome.violation && outcome.violation->was_overtaken;
   if (outcome.violation) {
     // The request shows a wrong answer by itself, but a changed value needs the write that came before.
@@ -349,8 +350,9 @@ Response Session::ask(Bytes request) {
   return outcome.response;
 }
 
-Response Session::ask_once(Bytes request) {
+Response Session::ask_once(Bytes request, const Review& review) {
   Outcome outcome = exchange(request);
+  if (review) review(outcome.response, outcome.violation);
   raise(std::move(outcome.violation));
   return outcome.response;
 }

@@ -25,10 +25,13 @@ class Session {
  public:
   explicit Session(Master& master) : master_{master} {}
 
+  // Sees a response and what the model has against it, and may change or drop that, or add a violation of its own.
+  using Review = std::function<void(const Response&, std::optional<Violation>&)>;
+
   // Sends a request, whose answer must be allowed. After an allowed silence, the device must answer the probe.
-  Response ask(Bytes request);
+  Response ask(Bytes request, const Review& review = {});
   // The same, with no probe.
-  Response ask_once(Bytes request);
+  Response ask_once(Bytes request, const Review& review = {});
   // Whether the answer is allowed. Nothing is reported.
   bool would_pass(Bytes request) {
     const std::optional<Violation> violation = try_ask(request);

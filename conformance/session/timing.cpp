@@ -107,14 +107,15 @@ void Timing::allow_for_settling(Duration time) {
   time = std::min(time, kLongestSettling);
   if (time <= settle_time_) return;
   settle_time_ = time * kOverMeasuredTime;
-  notes_.replace(Notes::Topic::kSettleTime,
-                 fmt::format("a write took up to {} to show, so reads wait {} after a write (--settle)",
-                             duration_text(time), duration_text(settle_time_)));
+  notes_.replace(
+      Notes::Topic::kSettleTime,
+      fmt::format("a written value took up to {} to appear in a read, so reads wait {} after a write (--settle)",
+                  duration_text(time), duration_text(settle_time_)));
 }
 
 void Timing::pause_after_writes() {
   pauses_after_writes_ = true;
-  notes_.add(fmt::format("the device loses the request after a write, so the run leaves {} there",
+  notes_.add(fmt::format("the device loses the request after a write, so the run waits {} after each write",
                          duration_text(kEepromWriteTime)));
 }
 

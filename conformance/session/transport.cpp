@@ -6,6 +6,7 @@
 #include "core/framing/mbap.h"
 #include "core/model/decision.h"
 #include "core/pdu/describe.h"
+#include "reports/text.h"
 
 namespace mbconform {
 namespace {
@@ -56,6 +57,26 @@ Transport::Transport(Link& link, const TransportOptions& options, const DeviceMo
       late_replies_{model.profile},
       known_inputs_{link, model.profile} {
   reset();
+  if (options_.on_frame) trace_the_wire();
+}
+
+void Transport::trace_the_wire() {
+  using enum TracedFrame::Direction;
+  wire_.set_listener(
+      {.on_sent =
+           [this](const TxSegment& segment) {
+             ExchangeRecord record =
+                 evidence_.record_of_request(segment, &segment == sending_.first ? sending_.second : Bytes{});
+             trace(kSent, std::move(record.sent), std::move(record.sent_meaning));
+           },
+       .on_unasked =
+           [this](Bytes bytes) {
+             trace(kReceived, evidence_.record_of_unasked(bytes), "bytes that came outside the wait for a reply");
+           }});
+}
+
+void Transport::trace(TracedFrame::Direction direction, RecordedBytes bytes, std::string meaning) const {
+  options_.on_frame({direction, link_.now(), options_.line.mode, std::move(bytes), std::move(meaning)});
 }
 
 void Transport::follow_to(Unit unit) {
@@ -107,8 +128,12 @@ Wire::Result Transport::transact_on_a_connection(std::span<const TxSegment> segm
   return second;
 }
 
-void Transport::prepare(std::span<const TxSegment> segments) {
+void Transport::throw_if_interrupted() const {
   if (options_.interrupt != nullptr && *options_.interrupt && !phase_.is(Phase::kTeardown)) throw Interrupted{};
+}
+
+void Transport::prepare(std::span<const TxSegment> segments) {
+  throw_if_interrupted();
   if (!prepare_write_ || guard_.is_disposable()) return;
   for (const TxSegment& segment : segments) {
     for (const PlannedWrite& write : guard_.allowed_writes_in(segment.bytes)) prepare_write_(write);
@@ -124,6 +149,7 @@ Wire::Result Transport::transact_once(std::span<const TxSegment> segments, Bytes
   if (waits_for_a_gateway) timeout = std::max(timeout, kLongestGatewayTimeout);
   const std::size_t writes = guard_.writes().frames;
   known_inputs_.before(request);
+  sending_ = {&segments.back(), request};
   Wire::Result result = wire_.transact(segments, timeout);
   if (result.reception.has_pdu()) known_inputs_.note_reply();
   if (guard_.writes().frames != writes) {
@@ -159,6 +185,10 @@ void Transport::record(std::span<const TxSegment> segments, Bytes request, Answe
                   is_last ? timeout : segments[index].silence_after, has_reply ? result.reception : Reception{},
                   result.sent_at);
     if (options_.on_exchange) options_.on_exchange(evidence_.records(1).front());
+    if (options_.on_frame && has_reply) {
+      const ExchangeRecord exchange = evidence_.records(1).front();
+      trace(TracedFrame::Direction::kReceived, exchange.received, reply_text(exchange));
+    }
     // A fuzzer keeps its own.
     if (!guard_.keeps_ledger()) continue;
     const TxSegment& segment = segments[index];
@@ -194,6 +224,14 @@ void Transport::wait(Duration time) {
     if (wire_.listen(end - link_.now()).raw.full() && link_.has_virtual_time()) break;
   }
   notice_crash({});
+}
+
+void Transport::idle(Duration time) {
+  const Duration slice = link_.has_virtual_time() ? 1s : 100ms;
+  for (const Instant end = link_.now() + time; link_.now() < end;) {
+    throw_if_interrupted();
+    wait(std::min<Duration>(end - link_.now(), slice));
+  }
 }
 
 void Transport::wait_until_ready(Bytes request) {

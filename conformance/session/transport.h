@@ -10,6 +10,7 @@
 #include "conformance/session/wire.h"
 #include "conformance/verdict/background_log.h"
 #include "conformance/verdict/evidence.h"
+#include "reports/trace.h"
 
 namespace mbconform {
 
@@ -20,6 +21,7 @@ struct TransportOptions {
   Unit unit{1};
   const std::atomic<bool>* interrupt = nullptr;
   std::function<void(const ExchangeRecord&)> on_exchange;
+  std::function<void(const TracedFrame&)> on_frame;  // As each is sent or received.
 };
 
 // Frames requests, sends them, and brings back what came, without judging it. It keeps the evidence.
@@ -62,6 +64,8 @@ class Transport {
   Reception send_bytes(const TxSegment& segment);
   // Lets time pass, and drops whatever comes.
   void wait(Duration time);
+  // The same for a long time. Ctrl-C ends it.
+  void idle(Duration time);
   // Returns the first thing that comes within `time`.
   Reception listen(Duration time) { return wire_.listen(time); }
 
@@ -79,6 +83,7 @@ class Transport {
   [[nodiscard]] KnownInputs& known_inputs() { return known_inputs_; }
   [[nodiscard]] OpenSilences& open_silences() { return open_silences_; }
   [[nodiscard]] std::size_t exchange_count() const { return exchange_count_; }
+  [[nodiscard]] std::size_t late_reply_count() const { return late_reply_count_; }
   // In words. Empty if nothing has been written.
   [[nodiscard]] const std::string& last_write() const { return last_write_; }
   // On a serial line, where a reply does not say which request it is for.
@@ -94,6 +99,9 @@ class Transport {
   Reception ask_probe(Duration timeout);
   void forget_probe();
   [[nodiscard]] bool is_the_probes_reply(const Reception& reception) const;
+  void trace_the_wire();
+  void trace(TracedFrame::Direction direction, RecordedBytes bytes, std::string meaning) const;
+  void throw_if_interrupted() const;
   void prepare(std::span<const TxSegment> segments);
   void wait_until_ready(Bytes request);
   void note_earlier_replies();
@@ -119,6 +127,8 @@ class Transport {
   History history_;
   LateReplies late_replies_;
   KnownInputs known_inputs_;
+  // While the wire sends them: the last segment, and the request that it holds.
+  std::pair<const TxSegment*, Bytes> sending_;
   Unit unit_;
   mutable std::uint16_t transaction_ = 0;
   std::size_t exchange_count_ = 0;

@@ -75,14 +75,14 @@ void Wire::admit(std::span<const TxSegment> segments) {
     guard_.require(WireBytes{segments[index - 1].bytes}.append(segments[index].bytes).truncate(kMaxRtuFrame));
   }
   for (const TxSegment& segment : segments) {
-    if (const std::string refusal = guard_.admit(segment.bytes); !refusal.empty()) throw CheckSkipped{refusal};
+    if (const Obstacle refusal = guard_.admit(segment.bytes); !refusal.empty()) throw CheckSkipped{refusal};
   }
 }
 
 bool Wire::wait_for_quiet() {
   const Instant give_up = link_.now() + timing_.pause() + 5s;
   Reception stale{.kind = Reception::Kind::kDamaged};
-  while (const auto arrival = link_.receive(stale.raw, std::max(quiet_until_, ready_at_))) {
+  while (const auto arrival = receive_more(stale.raw, std::max(quiet_until_, ready_at_))) {
     const bool is_batched = !link_.has_virtual_time() && mode_ != Mode::kTcp;
     quiet_until_ = arrival->end + frame_gap_ + (is_batched ? kBatchMargin : 0s);
     if (mode_ == Mode::kTcp) find_reply(stale.raw, context_for({}), stale);
@@ -106,6 +106,7 @@ Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeou
   last_sent_.clear();
   for (const TxSegment& segment : segments) {
     const Instant end = link_.send(segment.bytes, segment.error);
+    if (listener_.on_sent) listener_.on_sent(segment);
     last_sent_.append(segment.bytes);
     std::shift_right(recent_functions_.begin(), recent_functions_.end(), 1);
     recent_functions_.front() = function_in(segment.bytes, mode_);
@@ -120,6 +121,13 @@ Wire::Result Wire::transact(std::span<const TxSegment> segments, Duration timeou
 }
 
 Reception Wire::listen(Duration time) { return receive({}, link_.now(), time); }
+
+std::optional<Arrival> Wire::receive_more(WireBytes& into, Instant deadline) {
+  const std::size_t before = into.size();
+  const std::optional<Arrival> arrival = link_.receive(into, deadline);
+  if (listener_.on_unasked && into.size() > before) listener_.on_unasked(into.view().subspan(before));
+  return arrival;
+}
 
 void Wire::listen_for_chatter(Reception& reception) {
   // What comes more rarely than this will not spoil three tries in a row.
@@ -195,6 +203,7 @@ Reception Wire::receive(Bytes sent, Instant sent_end, Duration timeout) {
     ready_at_ = arrival->end + timing_.pause();
     deadline = is_complete ? quiet_until_ : std::min(arrival->end + reply_gap_ + timing_.batch_time(), give_up);
   }
+  if (listener_.on_unasked && sent.empty() && !reception.raw.empty()) listener_.on_unasked(reception.raw);
   count_time(sent, sent_end, last_byte_at ? reception.raw.size() : 0);
   if (link_.has_virtual_time() && mode_ == Mode::kRtu && reception.is_frame() &&
       longest_pause > line_timing_.inner_gap) {

@@ -10,6 +10,12 @@
 
 namespace mbconform {
 
+// For a trace. Either may be empty.
+struct WireListener {
+  std::function<void(const TxSegment&)> on_sent;
+  std::function<void(Bytes)> on_unasked;  // Bytes that came when no reply was awaited.
+};
+
 // The only way to the link. It asks the guard, keeps the gaps between frames, and puts replies together from bytes.
 class Wire {
  public:
@@ -28,6 +34,10 @@ class Wire {
   Result transact(std::span<const TxSegment> segments, Duration timeout);
   // Lets time pass. Returns whatever came meanwhile.
   Reception listen(Duration time);
+
+  // Appends the next bytes, if any come by `deadline`, and makes nothing of them.
+  std::optional<Arrival> receive_more(WireBytes& into, Instant deadline);
+  void set_listener(WireListener listener) { listener_ = std::move(listener); }
 
   // `reception` came where silence was due. If the same bytes come again unasked, they are something else talking.
   void listen_for_chatter(Reception& reception);
@@ -87,6 +97,7 @@ class Wire {
   int times_listened_for_chatter_ = 0;
   RecentFunctions recent_functions_{};
   Transactions transactions_;
+  WireListener listener_;
 };
 
 }  // namespace mbconform

@@ -33,7 +33,8 @@ class CommandTarget final : public Target {
     record.target = "command " + command_;
     record.target_output = link_.finish();
     if (!is_a_server(command_))
-      record.notes.emplace_back("the command is on a pseudo-terminal, so speed, parity and wire timing went untested");
+      record.notes.emplace_back(
+          "the command is on a pseudo-terminal, so speed, parity and wire timing were not tested");
   }
 
  private:
@@ -45,11 +46,13 @@ class CommandTarget final : public Target {
 
 TargetKind command_target() {
   return {
-      .option = {"--exec", "'COMMAND {port}'",
-                 "Start this on a pseudo-terminal, and test it; with {tcp_port}, as a Modbus TCP server",
-                 require_port_mark},
+      .option =
+          {"--exec", "'COMMAND {port}'",
+           "Start this command and test it. It must open the pseudo-terminal {port}, or serve Modbus TCP on {tcp_port}",
+           require_port_mark},
       .open = open_as<CommandTarget>,
-      .more_options = {{"--boot", "SECONDS", "How long that command may take to answer (default: 20)", boot_time_from}},
+      .more_options = {{"--boot", "SECONDS", "How long the command of --exec may take to start (default: 20)",
+                        boot_time_from}},
       .is_real = false,
       .usual_mode = [](const std::string& command) {
         return is_a_server(command) ? std::optional{Mode::kTcp} : std::nullopt;

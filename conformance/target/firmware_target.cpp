@@ -32,7 +32,7 @@ class FirmwareTarget final : public Target {
                       fmt::join(names, ", ")));
     }
     if (!link_.shows_timing())
-      record.notes.emplace_back("the firmware takes whole frames, so its framing and timing went untested");
+      record.notes.emplace_back("the firmware takes whole frames, so its framing and timing were not tested");
   }
 
  private:
@@ -44,7 +44,8 @@ class FirmwareTarget final : public Target {
 }  // namespace
 
 TargetKind firmware_target() {
-  return {.option = {"--firmware", "LIB.so", "Test this firmware, on virtual time"},
+  return {.option = {"--firmware", "LIB.so",
+                     "Test this host build of your firmware (a shared library), on a simulated clock"},
           .open = open_as<FirmwareTarget>,
           .is_real = false,
           .has_virtual_time = true};

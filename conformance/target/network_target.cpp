@@ -16,7 +16,7 @@ class NetworkTarget final : public Target {
 
   void complete(RunRecord& record) override {
     record.notes.emplace_back(
-        "the link is a network, so times are good only to its delay, and wire timing went untested");
+        "the link is a network: response times include its delay, and wire timing was not tested");
   }
 
  private:
@@ -30,6 +30,8 @@ TargetOption endpoint_option(const std::string& name, std::string help) {
 }  // namespace
 
 Endpoint endpoint_of(std::string_view option, const std::string& text) {
+  if (text.starts_with('/'))
+    throw InputError{fmt::format("{} takes HOST:PORT. For a serial port, use --port {}", option, text)};
   const auto endpoint = Endpoint::parse(text);
   if (!endpoint)
     throw InputError{fmt::format("{} takes HOST:PORT, such as localhost:502 or [::1]:502, not '{}'", option, text)};
@@ -37,13 +39,14 @@ Endpoint endpoint_of(std::string_view option, const std::string& text) {
 }
 
 TargetKind tcp_target() {
-  return {.option = endpoint_option("--tcp", "It is a Modbus TCP server, or behind a gateway"),
+  return {.option = endpoint_option("--tcp", "The device is this Modbus TCP server, or is behind this gateway"),
           .open = open_as<NetworkTarget>,
           .mode = Mode::kTcp};
 }
 
 TargetKind rtu_over_tcp_target() {
-  return {.option = endpoint_option("--rtu-over-tcp", "It is behind a serial device server"),
+  return {.option = endpoint_option(
+              "--rtu-over-tcp", "The device is behind this serial device server, which passes RTU frames on unchanged"),
           .open = open_as<NetworkTarget>};
 }
 

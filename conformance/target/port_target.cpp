@@ -2,7 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "conformance/link/port_access.h"
+#include "conformance/load/input_error.h"
+#include "conformance/load/numbers.h"
 #include "conformance/load/option_values.h"
 #include "reports/text.h"
 
@@ -15,8 +19,8 @@ class PortTarget final : public Target {
       : path_{setup.address},
         port_{open_port(setup.words, setup.options.line)},
         note_{port_->is_pseudo_terminal()
-                  ? "the port is a pseudo-terminal, so speed, parity and wire timing went untested"
-                  : fmt::format("the port's timing resolution is about {}, so finer timing went untested",
+                  ? "the port is a pseudo-terminal, so speed, parity and wire timing were not tested"
+                  : fmt::format("the port's timing resolution is about {}, so finer timing was not tested",
                                 duration_text(port_->resolution()))} {}
 
   Link& link() override { return *port_; }
@@ -29,7 +33,7 @@ class PortTarget final : public Target {
     };
     // A pseudo-terminal is often held open on purpose, so another holder is named only if something went wrong.
     if (const std::string holder = holder_of(path_); !holder.empty())
-      add_hint(holder + " has the port open too, and takes replies away if it reads");
+      add_hint(holder + " has the port open too; if it reads from the port, mbconform misses those replies");
     // Once the device has answered, the settings are proved.
     if (const std::string doubt = port_->doubt_about_settings(); !doubt.empty() && record.results.empty())
       add_hint(doubt);
@@ -40,6 +44,21 @@ class PortTarget final : public Target {
   std::unique_ptr<Port> port_;
   std::string note_;
 };
+
+// Other tools have one option for every kind of port.
+void refuse_what_is_no_path(const std::string& value) {
+  if (std::error_code error; value.find('/') != std::string::npos || std::filesystem::exists(value, error)) return;
+  if (parse_integer(value))
+    throw InputError{
+        fmt::format("--port takes a serial port, such as /dev/ttyUSB0. For TCP port {0}, use --tcp HOST:{0}", value)};
+  if (value.starts_with("COM") || value.starts_with("tty"))
+    throw InputError{
+        "--port takes the whole path of a serial port, such as /dev/ttyUSB0; 'mbconform list ports' shows them"};
+  const bool is_numeric = !value.empty() && value.find_first_not_of("0123456789.") == std::string::npos;
+  if (is_numeric || value.find(':') != std::string::npos || value == "localhost")
+    throw InputError{
+        fmt::format("--port takes a serial port, such as /dev/ttyUSB0. For a Modbus TCP server, use --tcp {}", value)};
+}
 
 bool is_on(std::string_view option, const std::string& value) { return option_switch(option, value, {"on", "off"}); }
 
@@ -59,7 +78,7 @@ std::unique_ptr<Port> open_port(const TargetWords& words, LineSettings line) {
 }
 
 TargetKind port_target() {
-  return {.option = {"--port", "PATH", "The device is on this serial port or pseudo-terminal"},
+  return {.option = {"--port", "PATH", "The device is on this serial port or pseudo-terminal", refuse_what_is_no_path},
           .open = open_as<PortTarget>,
           .more_options = {modem_line("--dtr", "DTR"),
                            modem_line("--rts", "RTS"),

@@ -37,7 +37,7 @@ const Fault* chosen_fault(const TargetWords& words) {
 }
 
 TargetKind reference_target() {
-  return {.option = {"--fault", "NAME", "Break the reference slave in this way"},
+  return {.option = {"--fault", "NAME", "Test the built-in reference slave with this fault (see 'list faults')"},
           .open = open_as<ReferenceTarget>,
           .is_real = false,
           .has_virtual_time = true};

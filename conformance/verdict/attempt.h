@@ -23,7 +23,7 @@ struct Attempt {
     if (failures.empty()) return;
     failures.clear();
     result.verdict = Verdict::kInconclusive;
-    result.message = "somebody put the device to work during this check";
+    result.message = "somebody started to use the device during this check";
   }
 };
 

@@ -105,6 +105,20 @@ std::vector<ExchangeRecord> Evidence::records(std::size_t most) const {
   return records;
 }
 
+ExchangeRecord Evidence::record_of_request(const TxSegment& segment, Bytes request) const {
+  return record_of({.sent = copy_of(segment.bytes),
+                    .request = copy_of(request),
+                    .meaning = segment.meaning,
+                    .secrets = secret_values(profile_, belief_)});
+}
+
+// Nothing says which request they are for, so any of their data may be a secret.
+RecordedBytes Evidence::record_of_unasked(Bytes received) const {
+  RecordedBytes bytes{received.begin(), received.end()};
+  if (!profile_.secret_cells.empty()) std::fill(bytes.begin(), bytes.end(), std::nullopt);
+  return bytes;
+}
+
 ExchangeRecord Evidence::record_of(const Item& item) const {
   const bool is_plain = item.meaning.empty() && !item.request.empty();
   ExchangeRecord record{.sent = {item.sent.begin(), item.sent.end()},
@@ -123,6 +137,9 @@ ExchangeRecord Evidence::record_of(const Item& item) const {
   if (item.kind == Reception::Kind::kSilence && !item.damage.empty()) record.received_meaning = item.damage;
   if (is_secret(item.request) || item.may_hold_late_secret) mask_secrets(item, record);
   if (!profile_.secret_cells.empty() && !item.request.empty()) mask_strayed_secrets(item, record);
+  // A broadcast or a damaged frame does not come with its request.
+  if (item.request.empty() && shows_a_secret(item.sent, mode_, item.secrets))
+    hide(record.sent, mode_, kBeforeWrittenData);
   // It may be another master's login.
   const bool is_a_plain_reply =
       item.kind == Reception::Kind::kFrame && !item.request.empty() && item.reply[0] == item.request[0];

@@ -32,6 +32,9 @@ class Evidence {
 
   // Oldest first, with secrets masked.
   [[nodiscard]] std::vector<ExchangeRecord> records(std::size_t most) const;
+  // The same for a segment that has only just been sent, and for bytes that came when no reply was awaited.
+  [[nodiscard]] ExchangeRecord record_of_request(const TxSegment& segment, Bytes request) const;
+  [[nodiscard]] RecordedBytes record_of_unasked(Bytes received) const;
   // Whether a request reads or writes a secret register.
   [[nodiscard]] bool is_secret(Bytes request) const;
 

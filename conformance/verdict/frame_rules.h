@@ -8,6 +8,8 @@ namespace mbconform {
 
 inline const Rule kBadChecksumIsIgnored{"A request whose checksum is wrong is neither answered nor carried out.",
                                         "Serial Line V1.02, 2.4.2 and 2.6"};
+inline const Rule kDamageIsIgnored{"Bytes that make no sound frame are neither answered nor carried out.",
+                                   "Serial Line V1.02, 2.4.2, 2.5.1.1 and 2.6"};
 inline const Rule kOtherUnitIsIgnored{"A request for another unit is neither answered nor carried out.",
                                       "Serial Line V1.02, 2.1 and 2.3"};
 inline const Rule kBroadcastIsSilent{"A broadcast is never answered, not even with an exception.",

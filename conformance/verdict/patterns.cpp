@@ -8,6 +8,8 @@
 #include <bitset>
 #include <set>
 
+#include "core/pdu/describe.h"
+
 namespace mbconform {
 namespace {
 
@@ -225,7 +227,7 @@ std::string situation_text(Situations situations) {
        {kSituationFamilies[1], "every quantity outside the limits"},
        {kSituationFamilies[2], "every request of the wrong length"},
        {situations_of({kUnsupportedSubFunction}), "every unsupported sub-function"},
-       {situations_of({kInvalidFunction}), "every code that is no function"},
+       {situations_of({kInvalidFunction}), "every invalid function code"},
        {situations_of({kLongestFrame}), "every request of the greatest length"},
        {situations_of({kLoopbackLength}), "every loopback of other than two bytes"},
        {situations_of({kListenOnly}), "every request in listen-only mode"},
@@ -387,7 +389,7 @@ class PatternSearch {
         if (support.refuted_in.any()) return "some unsupported functions, and not with others";
         return "every unsupported function";
       case Field::kSituationFamily:
-        if (value == kUnknownFunction) return "every unsupported function, and with codes that are no function";
+        if (value == kUnknownFunction) return "every unsupported function, and with invalid function codes";
         return situation_text(value) + functions_text(members);
       case Field::kShortFrame:
         return "any request " + frame_text(value) + (value > 1 ? " or fewer" : "");
@@ -431,9 +433,9 @@ class PatternSearch {
   }
 
   [[nodiscard]] std::string functions_text(std::span<const std::size_t> members) const {
-    std::set<std::uint8_t> codes;
-    for (const std::size_t member : members) codes.insert(code_of(wrong_[member].request.function));
-    return fmt::format(", in function{} {:02X}", codes.size() > 1 ? "s" : "", fmt::join(codes, ", "));
+    std::set<Function> functions;
+    for (const std::size_t member : members) functions.insert(wrong_[member].request.function);
+    return fmt::format(", in function{} {}", functions.size() > 1 ? "s" : "", codes_text(functions));
   }
 
   std::span<const WrongAnswer> wrong_;

@@ -15,12 +15,21 @@ class CheckFailed : public std::exception {
   Violation violation;
 };
 
-// The message says what would let the check run.
+// Why something cannot be done. An empty one stands for none.
+struct Obstacle {
+  std::string reason;   // It says what would lift it.
+  std::string options;  // That, as the user would type it, if an option can.
+  std::optional<Function> missing_function;
+  std::string failed_check;  // The id of the check whose failure is the reason, if one is.
+
+  [[nodiscard]] bool empty() const { return reason.empty(); }
+};
+
 class CheckSkipped : public std::runtime_error {
  public:
-  explicit CheckSkipped(const std::string& reason, std::string failed_check = {})
-      : std::runtime_error{reason}, stopped_by{std::move(failed_check)} {}
-  std::string stopped_by;  // The id of the check whose failure is the reason, if one is.
+  explicit CheckSkipped(Obstacle why) : std::runtime_error{why.reason}, obstacle{std::move(why)} {}
+  explicit CheckSkipped(const std::string& reason) : CheckSkipped{Obstacle{reason}} {}
+  Obstacle obstacle;
 };
 
 // The check is inconclusive. The message says why.

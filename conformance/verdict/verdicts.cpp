@@ -11,7 +11,7 @@ namespace {
 std::string tally(std::size_t sightings, std::size_t tries) {
   return tries == 1 ? ""
                     : fmt::format(" ({} of {} tries{})", sightings, tries,
-                                  sightings < tries ? ": it shows only sometimes" : "");
+                                  sightings < tries ? ": it happens only sometimes" : "");
 }
 
 // A fault that has been seen may make the guard refuse the next try.
@@ -108,7 +108,7 @@ void Verdicts::make_failures_void() {
   for (CheckOutcome& outcome : outcomes_) {
     if (outcome.failures.empty()) continue;
     outcome = {result_from(outcome.result.id, Verdict::kInconclusive, outcome.failures.front())};
-    outcome.result.message += "; void, since something else was later found sending";
+    outcome.result.message += "; this does not count, since something else was later found to be sending on the line";
   }
 }
 

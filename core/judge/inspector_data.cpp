@@ -56,7 +56,7 @@ Inspector::Result Inspector::inspect_header() const {
                         fmt::format("{}: {}", describe(request_), message), Severity::kFail, wrong);
   };
   if (!is_same_function(reply_pdu_[0], request_pdu_[0])) {
-    return finding(FindingKind::kWrongFunction, fmt::format("the reply has function code {:02X}", reply_pdu_[0]),
+    return finding(FindingKind::kWrongFunction, fmt::format("the reply has function code {}", code_text(reply_pdu_[0])),
                    {0, 1});
   }
   if ((reply_pdu_[0] & kExceptionBit) != 0 && reply_pdu_.size() != 2) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/model/rule.h"
+#include "core/model/value_format.h"
 
 namespace mbconform {
 
@@ -105,10 +106,19 @@ struct Entry {
   Level read_level = Level::kRead;   // Above kRead, a read acts: it may clear a total, say.
   bool item_size_was_found = false;  // A run has found it out. No document states it.
 
+  // How its value is shown to a user. No verdict depends on these.
+  std::optional<ValueType> type;
+  WordOrder word_order = WordOrder::kHighFirst;
+  double scale = 1;
+  std::string unit;
+
   [[nodiscard]] bool is_present() const { return presence == Presence::kPresent; }
   [[nodiscard]] bool is_readable() const { return is_present() && access != Access::kWriteOnly; }
   [[nodiscard]] bool is_writable() const { return access != Access::kReadOnly && access != Access::kIgnoresWrites; }
   [[nodiscard]] int number(std::uint16_t raw) const { return is_signed ? static_cast<std::int16_t>(raw) : int{raw}; }
+  [[nodiscard]] ValueFormat format() const {
+    return {type.value_or(is_signed ? ValueType::kI16 : ValueType::kU16), word_order};
+  }
   [[nodiscard]] ValueRange representable() const {
     return is_signed ? ValueRange{-0x8000, 0x7FFF} : ValueRange{0, 0xFFFF};
   }

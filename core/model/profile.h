@@ -2,6 +2,7 @@
 
 #include "core/framing/line.h"
 #include "core/model/function_spec.h"
+#include "core/model/scenario.h"
 #include "core/model/table_map.h"
 
 namespace mbconform {
@@ -85,6 +86,7 @@ struct Profile {
   ReferenceSpec reference;
   std::array<bool, kTableCount> is_one_run{};  // The manual leaves the table's size open, but it has no holes.
   std::optional<Cell> port_switch;             // While it holds 0, the device answers nothing.
+  std::vector<Scenario> scenarios;
 
   FunctionSpec& spec(Function function) { return functions[code_of(function)]; }
   [[nodiscard]] const FunctionSpec& spec(Function function) const { return functions[code_of(function)]; }

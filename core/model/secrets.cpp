@@ -17,6 +17,18 @@ bool is_near_a_secret(const std::vector<std::uint16_t>& secrets, std::uint16_t v
                                    [&](int secret) { return value >= secret - 1 && value <= secret + 1; });
 }
 
+bool shows_a_secret(const Profile& profile, const DeviceState& state, Cell first,
+                    std::span<const std::uint16_t> registers) {
+  const std::vector<std::uint16_t> secrets =
+      holds_bits(first.table) ? std::vector<std::uint16_t>{} : secret_values(profile, state);
+  const AddressRange range{first.address, Address{0xFFFF}};
+  for (std::size_t index = 0; index < registers.size(); ++index) {
+    if (profile.entry({first.table, range.at(index)}).is_secret || is_near_a_secret(secrets, registers[index]))
+      return true;
+  }
+  return false;
+}
+
 std::string value_text(const Profile& profile, const DeviceState& state, const Entry& entry, std::uint16_t raw) {
   if (entry.is_secret || is_near_a_secret(secret_values(profile, state), raw)) return "****";
   return fmt::format("{} (0x{:04X})", entry.number(raw), raw);

@@ -13,6 +13,37 @@ std::string_view item_noun(Table table) {
   return kNouns[index_of(table)];
 }
 
+// As the standard names it; empty for a code with no standard meaning.
+std::string_view title_of(Function function) {
+  using enum Function;
+  constexpr auto kTitles = std::to_array<std::pair<Function, std::string_view>>({
+      {kReadCoils, "Read Coils"},
+      {kReadDiscrete, "Read Discrete Inputs"},
+      {kReadHolding, "Read Holding Registers"},
+      {kReadInput, "Read Input Registers"},
+      {kWriteCoil, "Write Single Coil"},
+      {kWriteRegister, "Write Single Register"},
+      {kExceptionStatus, "Read Exception Status"},
+      {kDiagnostics, "Diagnostics"},
+      {kProgram, "Program"},
+      {kEventCounter, "Get Comm Event Counter"},
+      {kEventLog, "Get Comm Event Log"},
+      {kWriteCoils, "Write Multiple Coils"},
+      {kWriteRegisters, "Write Multiple Registers"},
+      {kReportId, "Report Server ID"},
+      {kReadFile, "Read File Record"},
+      {kWriteFile, "Write File Record"},
+      {kMaskWrite, "Mask Write Register"},
+      {kReadWrite, "Read/Write Multiple Registers"},
+      {kReadFifo, "Read FIFO Queue"},
+      {kIdentification, "Read Device Identification"},
+  });
+  for (const auto& [named, title] : kTitles) {
+    if (named == function) return title;
+  }
+  return "";
+}
+
 std::string address_text(Address address) { return fmt::format("{0} (0x{0:04X})", address.value); }
 
 std::string extent_text(Table table, Extent extent) {
@@ -30,7 +61,7 @@ std::string body_text(const Request& request) {
                                              body.byte_count);
                         },
                         [&](const SubFunctionCall& body) {
-                          return fmt::format("{}, sub-function {:02X}", describe(request.function), body.code);
+                          return fmt::format("{}, sub-function {}", describe(request.function), code_text(body.code));
                         },
                         [&](const MaskWrite& body) { return "mask-write " + describe(Cell{table, body.address}); },
                         [&](const ReadWrite& body) {
@@ -50,9 +81,19 @@ std::string body_text(const Request& request) {
 }  // namespace
 
 std::string describe(Function function) {
-  const std::string_view name = facts_of(function).name;
-  if (name.empty()) return fmt::format("function {:02X}", code_of(function));
-  return fmt::format("function {:02X} ({})", code_of(function), name);
+  const std::string_view title = title_of(function);
+  return fmt::format("function {0} (0x{0:02X}{1}{2})", code_of(function), title.empty() ? "" : ", ", title);
+}
+
+std::string code_text(unsigned code) { return fmt::format("{0} (0x{0:02X})", code); }
+
+std::string codes_text(const std::set<Function>& functions) {
+  std::string text;
+  for (const Function function : functions) {
+    const unsigned code = code_of(function);
+    text += (text.empty() ? "" : ", ") + (code < 10 ? std::to_string(code) : code_text(code));
+  }
+  return text;
 }
 
 std::string describe(ExceptionCode code) {

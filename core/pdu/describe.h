@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 
 #include "core/pdu/request.h"
@@ -8,8 +9,12 @@ namespace mbconform {
 
 // Words for messages. None of them quotes a register's value, so none can give a secret away.
 
-// "function 03 (read-holding)".
+// "function 16 (0x10, Write Multiple Registers)". Manuals give codes in decimal or in hex, so it has both.
 std::string describe(Function function);
+// "16 (0x10)", for a function or a sub-function.
+std::string code_text(unsigned code);
+// "3, 4, 16 (0x10)". A code below 10 is the same in decimal and in hex.
+std::string codes_text(const std::set<Function>& functions);
 // "exception 02 (illegal data address)".
 std::string describe(ExceptionCode code);
 // "holding register 107 (0x006B)".

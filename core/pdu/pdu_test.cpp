@@ -108,7 +108,7 @@ TEST(Pdu, BuildsWrites) {
 TEST(Pdu, DescribesRequestsWithoutTheirValues) {
   EXPECT_EQ(describe(parse_request(hex("03 00 6B 00 03"))), "read 3 holding registers at 107 (0x006B)");
   EXPECT_EQ(describe(parse_request(hex("06 00 00 00 DE"))), "write holding register 0 (0x0000)");
-  EXPECT_EQ(describe(parse_request(hex("03 00"))), "function 03 (read-holding), cut short");
+  EXPECT_EQ(describe(parse_request(hex("03 00"))), "function 3 (0x03, Read Holding Registers), cut short");
 }
 
 }  // namespace

@@ -5,12 +5,15 @@
 #include <set>
 
 #include "conformance/checks/check.h"
+#include "conformance/checks/scenario_checks.h"
 #include "conformance/fuzzing/vector_file.h"
 #include "conformance/lab/journal.h"
 #include "conformance/load/builtin.h"
+#include "conformance/load/config_file.h"
 #include "conformance/load/examples.h"
 #include "conformance/load/numbers.h"
 #include "conformance/load/profile_loader.h"
+#include "conformance/load/scenario_reader.h"
 #include "conformance/load/stored_results.h"
 #include "conformance/load/yaml.h"
 #include "conformance/run/reference.h"
@@ -72,7 +75,10 @@ void check_profile(Bytes input) {
     const auto is_the_parent = [&](const BuiltinFile& file) {
       return file.folder.starts_with("profiles") && file.stem == parent;
     };
-    if (std::any_of(builtin_files().begin(), builtin_files().end(), is_the_parent))
+    const std::vector<Node>& scenarios = document["scenarios"].items();
+    const auto is_a_path = [](const Node& item) { return item.kind == Node::Kind::kScalar; };
+    if (std::any_of(builtin_files().begin(), builtin_files().end(), is_the_parent) &&
+        std::none_of(scenarios.begin(), scenarios.end(), is_a_path))
       use_profile(read_profile(resolve_extends(document, "")));
   });
 }
@@ -125,6 +131,65 @@ std::vector<ByteString> vector_seeds() {
                                         "2s}]\n  finding: {group: d, unit: 1}\n"));
   }
   return seeds;
+}
+
+// Scenarios that are read must run: to a verdict, and with the device left as it was.
+void check_scenarios(Bytes input) {
+  static const Profile kProfile = load_profile("pego-plusr-dl3");
+  read_or_refuse(input, [](const Node& document) {
+    std::vector<Scenario> scenarios = read_scenarios(scenario_nodes(document), kProfile);
+    scenarios.resize(1);
+    std::vector<ScenarioStep>& steps = scenarios.front().steps;
+    steps.resize(std::min<std::size_t>(steps.size(), 8));
+    for (ScenarioStep& step : steps) step.time = std::min<Duration>(step.time, 50ms);
+    RunOptions options = in_process_options(kProfile);
+    options.allowed = Level::kDisruptive;
+    options.explored_tables = tables_written_by(scenarios);
+    SerialSlave slave{{reference_profile(kProfile), options.unit}, options.line};
+    const RunRecord run = run_in_process(kProfile, scenario_checks(scenarios), slave, options);
+    insist(run.stopped_because.empty() && run.results.front().verdict != Verdict::kInconclusive,
+           "a scenario gets a verdict");
+    insist(run.left_changed.empty(), "a scenario's writes are undone");
+  });
+}
+
+std::vector<ByteString> scenario_steps() {
+  std::vector<ByteString> steps;
+  for (const std::string_view step :
+       {"{write: holding 775, values: [2], function: 6, otherwise: skip}",
+        "{write: buzzer_enable, values: 9, expect: exception 03}", "{wait: 200ms}",
+        "{read: holding 775-776, expect: [2, any]}",
+        "{read: low_alarm_1, expect: [{min: -400, max: 1250}], within: 2s}",
+        "{read: holding 256, as: f32, word_order: low-first, expect: 1.5}",
+        "{write: holding 774-775, as: text, values: [ab]}", "{write: coils 3, values: [on, off]}",
+        "{send: 2B 0E 01 00, expect: '2B 0E ?? 01 ...'}", "{send: 03 FFFF 0001, expect: silence}"})
+    steps.push_back(bytes_from(fmt::format("  - {}\n", step)));
+  return steps;
+}
+
+std::vector<ByteString> scenario_seeds() {
+  std::vector<ByteString> seeds = scenario_steps();
+  const ByteString start = bytes_from("schema: 1\nscenarios:\n- id: a\n  rule: b\n  source: c\n  steps:\n");
+  for (ByteString& seed : seeds) seed.insert(seed.begin(), start.begin(), start.end());
+  return seeds;
+}
+
+void check_config(Bytes input) {
+  try {
+    for (const ConfigEntry& entry : parse_config(std::string{input.begin(), input.end()}, "input.toml")) {
+      insist(entry.place.starts_with("input.toml:"), "each key has its place");
+      for (const std::string& value : entry.values)
+        insist(value.find('\0') == std::string::npos || entry.key == "set", "a value could be typed");
+    }
+  } catch (const InputError& error) {
+    insist(std::string_view{error.what()}.starts_with("input.toml:"), "a refusal names the file and the line");
+  }
+}
+
+std::vector<ByteString> config_seeds() {
+  return {
+      bytes_from("tcp = \"127.0.0.1:502\"\nunit = 0x11\nstrict = true\nset = ['holding=0-9']\n"),
+      bytes_from("stop_bits = 2 # two\n[set]\npassword2 = 222\n[run]\nsoak = 0.5\n[profile.learn]\nseconds = 60\n")};
 }
 
 // An input is the values of --set, one to a line.
@@ -211,6 +276,8 @@ FuzzTarget profile_target() {
 FuzzTarget vectors_target() {
   return {"vectors", check_vectors, vector_seeds, [] { return words_of_folder("examples"); }};
 }
+FuzzTarget scenarios_target() { return {"scenarios", check_scenarios, scenario_seeds, scenario_steps}; }
+FuzzTarget config_target() { return {"config", check_config, config_seeds, config_seeds}; }
 FuzzTarget settings_target() { return {"settings", check_settings, settings_seeds, settings_seeds}; }
 
 }  // namespace mbconform

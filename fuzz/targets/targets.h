@@ -47,6 +47,8 @@ FuzzTarget vectors_target();
 FuzzTarget settings_target();
 FuzzTarget journal_target();
 FuzzTarget baseline_target();
+FuzzTarget scenarios_target();
+FuzzTarget config_target();
 // foreign_targets.cpp
 FuzzTarget register_map_target();
 FuzzTarget capture_target();

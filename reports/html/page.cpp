@@ -4,6 +4,7 @@
 #include "reports/digest.h"
 #include "reports/html/html.h"
 #include "reports/html/parts.h"
+#include "reports/skipped.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -28,31 +29,60 @@ std::string list_html(std::string_view title, const std::vector<std::string>& it
   return items.empty() ? "" : fmt::format("<h3>{}</h3><ul>{}</ul>", title, html);
 }
 
+// By the best name that the record has for it.
+std::string device_html(const RunRecord& run) {
+  const std::string labels = fmt::format("{}", fmt::join(run.labels, ", "));
+  const std::string profile = run.title.empty() ? run.profile : run.title;
+  const bool is_named = !labels.empty();
+  return fmt::format(R"(<p class="device">{}</p><p class="quiet">{}{} &middot; {}{}</p>{})",
+                     escaped(is_named ? labels : run.target), is_named ? escaped(run.target) + ", " : "",
+                     escaped(line_text(run)), escaped(profile),
+                     run.started.empty() ? "" : " &middot; " + escaped(run.started),
+                     run.identity.empty() ? ""
+                                          : fmt::format(R"(<p class="quiet">It identifies itself: {}</p>)",
+                                                        escaped(fmt::format("{}", fmt::join(run.identity, "; ")))));
+}
+
 std::string header_html(Runs runs) {
   const Summary summary{runs};
   const Verdict bad = summary.count(Verdict::kFail) > 0 ? Verdict::kFail : Verdict::kInconclusive;
-  std::string html = fmt::format(
-      R"(<header class="{}"><p class="quiet">Modbus conformance test report</p><h1>{}</h1><p>{}</p>)",
-      name_of(summary.exit_status() == kExitConforms ? Verdict::kPass : bad), headline(runs), counts_text(summary));
+  std::string html =
+      fmt::format(R"(<header class="{}"><p class="quiet">Modbus conformance test report</p>{}<h1>{}</h1><p>{}</p>)",
+                  name_of(summary.exit_status() == kExitConforms ? Verdict::kPass : bad),
+                  runs.size() == 1 ? device_html(runs.front()) : "", headline(runs), counts_text(summary));
   for (const RunRecord& run : runs) {
-    const std::string labels = fmt::format("{}", fmt::join(run.labels, ", "));
-    html += runs.size() == 1
-                ? fmt::format("<p>{}{}{}</p>", escaped(run.title), labels.empty() ? "" : " &middot; ", escaped(labels))
-                : fmt::format(R"(<p><a href="#run-{}">{}</a>: {}, {}</p>)", &run - runs.data(),
-                              escaped(run_name(runs, run)), headline({&run, 1}), counts_text(Summary{run}));
+    if (runs.size() > 1) {
+      html += fmt::format(R"(<p><a href="#run-{}">{}</a>: {}, {}</p>)", &run - runs.data(),
+                          escaped(run_name(runs, run)), headline({&run, 1}), counts_text(Summary{run}));
+    }
     for (const std::string& alarm : alarms_of(run)) html += fmt::format(R"(<p class="alarm">{}</p>)", escaped(alarm));
   }
   return html + "</header>\n";
 }
 
+std::string causes_html(Runs runs, std::span<const Problem> problems) {
+  std::string html =
+      R"(<section id="causes"><h2>Causes</h2><table><thead><tr><th>Kind</th><th>First check</th><th>Problem</th><th>Checks</th></tr></thead><tbody>)";
+  for (const Problem& problem : problems) {
+    html += fmt::format(
+        R"(<tr class="{}"><td class="badge">{}</td><td><a href="#cause-{}"><code>{}</code></a>{}</td><td><span>{}</span></td><td>{}</td></tr>)"
+        "\n",
+        name_of(problem.result->verdict), kind_of(problem), &problem - problems.data() + 1, escaped(problem.result->id),
+        runs.size() > 1 ? "<br><small>" + escaped(run_name(runs, *problem.run)) + "</small>" : "",
+        escaped(problem.result->message), problem.result_count);
+  }
+  return html + "</tbody></table></section>\n";
+}
+
 std::string cards_html(Runs runs) {
   const std::vector<Problem> problems = problems_in(runs);
   if (problems.empty()) return "";
-  std::string html = R"(<section id="problems"><h2>What needs attention</h2>)";
-  for (const auto& [run, result, reach] : std::span{problems}.first(std::min(problems.size(), kMostCards))) {
+  const auto shown = std::span{problems}.first(std::min(problems.size(), kMostCards));
+  std::string html = causes_html(runs, shown) + R"(<section id="problems"><h2>Each cause in detail</h2>)";
+  for (std::size_t number = 0; const auto& [run, result, reach, count] : shown) {
     html += fmt::format(
-        R"(<article class="{}"><h3>{} <code>{}</code> <small>{}</small></h3><p>{}</p><dl>{}{}</dl>)",
-        name_of(result->verdict), badge(result->verdict), escaped(result->id),
+        R"(<article id="cause-{}" class="{}"><h3>{} <code>{}</code> <small>{}</small></h3><p>{}</p><dl>{}{}</dl>)",
+        ++number, name_of(result->verdict), badge(result->verdict), escaped(result->id),
         runs.size() > 1 ? escaped(run_name(runs, *run)) : "", escaped(result->message), term("Rule", result->rule.text),
         term("Source", result->rule.source) + term("Functions", reach.functions) + term("Also in", reach.checks));
     for (const ExchangeRecord& exchange : result->exchanges) html += exchange_html(exchange, run->line.mode);
@@ -65,17 +95,23 @@ std::string cards_html(Runs runs) {
   return html + "</section>\n";
 }
 
-std::string skipped_html(const RunRecord& run) {
+std::string groups_html(const std::vector<SkippedGroup>& groups, bool shows_ids) {
   std::string rows;
-  for (const auto& [reason, ids] : skipped_groups(run)) {
+  for (const auto& [reason, ids] : groups) {
     const std::span shown = std::span{ids}.first(std::min(ids.size(), kMostSkippedIds));
-    rows +=
-        fmt::format("<dt>{}</dt><dd>{}<br><small>{}{}</small></dd>", ids.size(), escaped(reason),
-                    escaped(fmt::format("{}", fmt::join(shown, ", "))), shown.size() < ids.size() ? ", &hellip;" : "");
+    const std::string list = fmt::format("<br><small>{}{}</small>", escaped(fmt::format("{}", fmt::join(shown, ", "))),
+                                         shown.size() < ids.size() ? ", &hellip;" : "");
+    rows += fmt::format("<dt>{}</dt><dd>{}{}</dd>", ids.size(), escaped(reason), shows_ids ? list : "");
   }
-  return rows.empty()
-             ? ""
-             : R"(<h3>What was not tested, and what would let it run</h3><dl class="counts">)" + rows + "</dl>";
+  return R"(<dl class="counts">)" + rows + "</dl>";
+}
+
+std::string skipped_html(const RunRecord& run) {
+  const std::vector<SkippedGroup> groups = skipped_groups(run);
+  if (groups.empty()) return "";
+  return fmt::format(
+      "<h3>What was not tested, and what would let it run</h3>{}<details><summary>Every reason</summary>{}</details>",
+      groups_html(skipped_overview(run), false), groups_html(groups, true));
 }
 
 std::string run_html(Runs runs, const RunRecord& run) {

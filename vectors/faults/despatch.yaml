@@ -32,7 +32,7 @@ faults:
     change: {gates: {pid_access: {open: [{security_code: password1}]}}}
   despatch-written-while-running:
     title: The timer can be set while the oven runs.
-    caught_by: [access.stopped, holding.run_key.presses]
+    caught_by: [access.stopped, holding.run_key.presses, scenario.stop-before-changing-mode]
     change: {gates: {stopped: {open: [{}]}}}
   despatch-setpoint-locked-while-running:
     title: The setpoint cannot be written while the oven runs.
@@ -48,7 +48,8 @@ faults:
     change: {holding: {manual_high_limit: {min: null}}}
   block-write-one-by-one:
     title: A block write is checked and stored one register at a time.
-    caught_by: [holding.manual_high_limit.dependent, write-registers.all-or-nothing]
+    caught_by: [holding.manual_high_limit.dependent, write-registers.all-or-nothing,
+                scenario.lower-setpoint-before-high-limit]
   refused-value-stored:
     title: A value out of range is refused, but stored.
     caught_by: [holding.security_code.values]

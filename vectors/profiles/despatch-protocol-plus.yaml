@@ -167,7 +167,7 @@ templates:
   switch: &switch {min: 0, max: 1}
   events: &events {accepts: [0, 15]}
   run_mode: &run_mode {min: 0, max: 10}
-  degrees: &degrees {signed: true, initial: 300}
+  degrees: &degrees {signed: true, initial: 300, unit: °F}
   duration: &duration {time: true, initial: 0x0105}
   time_of_day: &time_of_day {time: true, min: 0, max: 0x173B}
   pid: &pid {<<: *setting, needs: [pid_access]}
@@ -321,6 +321,36 @@ holding:
     write_needs: [stopped_for_reserved]
     source: Section 3.1; Table 6
   factory: {<<: *factory, at: "2-4, 1056-1062, 1152-1159, 1184-1188", access: maybe-writable, level: irreversible}
+
+scenarios:
+  # The manual's example has 500 and 509 degrees. These are lower, since they reach a real oven.
+  - id: lower-setpoint-before-high-limit
+    rule: >-
+      A block write that lowers the setpoint and the high limit is refused if the new limit is below the old setpoint.
+      Two single writes, the setpoint first, are served.
+    source: Section 4.2
+    steps:
+      # An oven's own limits may forbid any of these four values.
+      - {write: manual_setpoint, values: [150], otherwise: skip}
+      - {write: manual_high_limit, values: [175], otherwise: skip}
+      - {write: manual_high_limit, values: [209], otherwise: skip}
+      - {write: manual_setpoint, values: [200], otherwise: skip}
+      - {write: holding 16-17, values: [150, 175], expect: exception 03}
+      - {read: holding 16-17, expect: [200, 209]}
+      - {write: manual_setpoint, values: [150]}
+      - {write: manual_high_limit, values: [175]}
+      - {read: holding 16-17, expect: [150, 175]}
+  - id: stop-before-changing-mode
+    rule: The mode cannot be changed while the controller runs. After the stop key, it can.
+    source: Section 4.3
+    steps:
+      - {write: mode, values: [1]}
+      - {write: run_key, values: [1]}
+      - {write: mode, values: [2], expect: exception 02}
+      - {read: mode, expect: [1]}
+      - {write: run_key, values: [0]}
+      - {write: mode, values: [2]}
+      - {read: mode, expect: [2]}
 
 reference:
   start_states:

@@ -79,8 +79,8 @@ identification:
   source: Section 2.3
 
 templates:
-  # Tenths of a degree. Each limit is bounded by the other one of its own channel.
-  alarm: &alarm {access: read-write, level: disruptive, signed: true}
+  # Each limit is bounded by the other one of its own channel.
+  alarm: &alarm {access: read-write, level: disruptive, signed: true, scale: 0.1, unit: °C}
   low: &low {<<: *alarm, min: -450, initial: -200}
   high: &high {<<: *alarm, max: 990, initial: 80}
   parameter: &parameter {access: read-write, level: write, min: 0}
@@ -91,7 +91,7 @@ tables:
 
 holding:
   temperatures: {at: 256-258, signed: true, holds: live, level: disruptive, source: Section 3.1,
-                 should_read: [-450, 32767]}  # Above 99 degrees, the probe is broken.
+                 scale: 0.1, unit: °C, should_read: [-450, 32767]}  # Above 99 degrees, the probe is broken.
   channel_enables: {<<: *fixed_at_panel, at: 512-514, reads: [0, 1], level: disruptive}
   input_settings: {<<: *fixed_at_panel, at: 515-517, signed: true, should_read: [-2, 2]}  # Not marked as signed.
   relay_polarity: {<<: *fixed_at_panel, at: 518, reads: [0, 1], level: disruptive}

@@ -40,9 +40,11 @@ rows:
   - {section: "4.1, 4.7", subject: A reset clears the security code and the keypad lockout,
      checks: [holding.*.resets]}
   - {section: "4.2", subject: "A block is written whole or not at all, and tested against the old values",
-     checks: [write-registers.all-or-nothing, holding.manual_high_limit.dependent]}
+     checks: [write-registers.all-or-nothing, holding.manual_high_limit.dependent,
+              scenario.lower-setpoint-before-high-limit]}
   - {section: "4.3", subject: "Modes, the run and stop keys in manual mode, and the profile number",
-     checks: [holding.mode.values, holding.run_key.*, holding.profile_number.values, access.stopped]}
+     checks: [holding.mode.values, holding.run_key.*, holding.profile_number.values, access.stopped,
+              scenario.stop-before-changing-mode]}
   - {section: "4.3", subject: Hold,
      untestable: "Run and hold are one key, and no register says which of the two states the controller is in."}
   - {section: "4.3", subject: "Running a timer or a profile; segment advance, and inputs 128 to 131 following it",

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "conformance/checks/tools/requests.h"
+#include "core/pdu/describe.h"
 
 namespace mbconform {
 namespace {
@@ -13,6 +14,10 @@ const SubFunction& diagnostic(const CheckContext& context, Action action) {
   const SubFunction* sub = context.profile.diagnostic(action);
   if (sub == nullptr) throw CheckSkipped{fmt::format("the device has no {} diagnostic", name_of(action))};
   return *sub;
+}
+
+bool changes_delimiter(const CheckContext& context, const SubFunction& sub) {
+  return sub.action == Action::kDelimiter && context.line.mode == Mode::kAscii;
 }
 
 // Returns whether the device has it.
@@ -97,7 +102,8 @@ void plan_to_restore_address(CheckContext& context, Function function, const Sub
   if (context.guard.is_disposable() || staged == home || staged == kBroadcast) return;
   if (!context.guard.own_units().contains(staged.value) &&
       !context.transport.send(staged, context.probe, Expecting::kSilence).is_silence())
-    throw CheckSkipped{fmt::format("it stages the address {}, which another device has", staged.value)};
+    throw CheckSkipped{
+        fmt::format("it would give the device the address {}, which another device already has", staged.value)};
   context.guard.add_own_unit(staged);
   context.undo.emplace_back([&context, home, staged, request = sub_function_request(function, sub.code, home.value)] {
     if (context.transport.unit() != home ||
@@ -118,7 +124,9 @@ void restage_address(CheckContext& context, const SubFunction& sub) {
     context.ledger.save(staged, context.transport.unit().value);
     context.belief.set(staged, std::nullopt);
     if (!context.device.cells.set(staged, address))
-      throw CheckSkipped{"the device's own address cannot be staged, so a commit could move it"};
+      throw CheckSkipped{
+          "the device does not accept its own address as the next one, so this command could move it to another "
+          "address"};
   }
 }
 
@@ -146,28 +154,31 @@ void require_call(CheckContext& context, Action action) {
   require_call(context, Function::kDiagnostics, diagnostic(context, action));
 }
 
-Response call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
-  require_call(context, function, sub, data);
+void prepare_call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
   restage_address(context, sub);
   context.device.backup.save_reach(function, sub);
-  const bool changes_delimiter = sub.action == Action::kDelimiter && context.line.mode == Mode::kAscii;
   if (address_stager(context.profile, function) == &sub)
     plan_to_restore_address(context, function, sub, Unit{low_byte(data)});
   if (sub.action == Action::kListenOnly) plan_to_leave_listen_only(context);
-  if (changes_delimiter) plan_to_restore_delimiter(context, sub.code, high_byte(data));
+  if (changes_delimiter(context, sub)) plan_to_restore_delimiter(context, sub.code, high_byte(data));
+}
 
+void follow_call(CheckContext& context, const SubFunction& sub, std::uint16_t data) {
+  if (changes_delimiter(context, sub)) context.transport.wire().set_delimiter(high_byte(data));
+  if (sub.action != Action::kRestart) return;
+  context.may_have_changed_anything = context.device.surroundings.has_scratch();
+  context.model.forget_values();
+  if (!context.recovery.await_device(kRestartTime))
+    context.report("the device did not come back after a restart", Attribution::kDeviceOrLine);
+}
+
+Response call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data) {
+  require_call(context, function, sub, data);
+  prepare_call(context, function, sub, data);
   Response response = context.session.ask(sub_function_request(function, sub.code, data));
-  if (!learn_support(context, function, sub, response.answer)) {
-    throw CheckSkipped{fmt::format("the device does not implement diagnostic {:02X}", sub.code)};
-  }
-  if (response.answer.is_refusal()) return response;
-  if (changes_delimiter) context.transport.wire().set_delimiter(high_byte(data));
-  if (sub.action == Action::kRestart) {
-    context.may_have_changed_anything = context.device.surroundings.has_scratch();
-    context.model.forget_values();
-    if (!context.recovery.await_device(kRestartTime))
-      context.report("the device did not come back after a restart", Attribution::kDeviceOrLine);
-  }
+  if (!learn_support(context, function, sub, response.answer))
+    throw CheckSkipped{"the device does not implement diagnostic " + code_text(sub.code)};
+  if (!response.answer.is_refusal()) follow_call(context, sub, data);
   return response;
 }
 
@@ -183,7 +194,7 @@ void stage(CheckContext& context, Cell variable, std::uint16_t value) {
       plan_to_restore_address(context, commit.function, *stager, Unit{low_byte(value)});
   }
   if (!context.device.cells.set(commit.staged, value))
-    throw CheckSkipped{"the device does not take the value that this check stages"};
+    throw CheckSkipped{"the device does not accept the value that this check needs to set"};
 }
 
 void commit(CheckContext& context, Cell variable) {

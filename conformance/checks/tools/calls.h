@@ -13,6 +13,10 @@ inline Rule diagnostics_leave_data(std::string source) {
 // Throws CheckSkipped if the level forbids the call, or if the device turns out to lack it.
 Response call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data);
 
+// The parts of that before the request, and after any answer but a refusal.
+void prepare_call(CheckContext& context, Function function, const SubFunction& sub, std::uint16_t data);
+void follow_call(CheckContext& context, const SubFunction& sub, std::uint16_t data);
+
 // Calls the diagnostic that has `action`.
 Response call(CheckContext& context, Action action, std::uint16_t data = 0);
 

@@ -32,7 +32,7 @@ std::function<void()> wrongly_refused_source(CheckContext& context) {
       context.transport.allows(request) ? context.ask_quietly(request) : std::nullopt;
   if (!failure ||
       (failure->kind() != FindingKind::kMalformedException && !failure->finding.symptom.answer.is_refusal()))
-    throw CheckSkipped{"no read that the device must refuse is known"};
+    throw CheckSkipped{"no request was found that the device must refuse"};
   return [&context, request] { context.transport.send(request, Expecting::kReply); };
 }
 
@@ -84,7 +84,7 @@ Values CounterPanel::read() {
       counters_.erase(counters_.begin() + std::ssize(values));
       requests_.erase(requests_.begin() + std::ssize(values));
     } else {
-      throw CheckUndecided{"a counter could be read once, and then not"};
+      throw CheckUndecided{"a counter could be read at first, but not again"};
     }
   }
   return values;
@@ -124,7 +124,7 @@ std::function<void()> traffic_source(CheckContext& context, Traffic traffic) {
   if (traffic == Traffic::kServedBroadcast || traffic == Traffic::kRefusedBroadcast)
     return broadcast_source(context, traffic == Traffic::kRefusedBroadcast);
   if (traffic == Traffic::kServed) {
-    if (!context.session.ask(context.probe).is_served()) throw CheckSkipped{"no read that the device serves is known"};
+    if (!context.session.ask(context.probe).is_served()) throw CheckSkipped{"no read was found that the device serves"};
     return [&context] { context.session.ask(context.probe); };
   }
   if (traffic == Traffic::kRefused) {

@@ -84,9 +84,9 @@ std::vector<TxSegment> split_probe(const CheckContext& context, std::size_t tail
 
 void require_exact_timing(const CheckContext& context) {
   if (context.link.shows_timing()) return;
-  throw CheckSkipped{context.link.has_virtual_time()
-                         ? "needs firmware that takes single bytes, with mbc_firmware_receive"
-                         : "needs exact timing, which only --firmware and the reference slave have"};
+  if (context.link.has_virtual_time())
+    throw CheckSkipped{"needs firmware that takes single bytes, with mbc_firmware_receive"};
+  throw CheckSkipped{Obstacle{"needs exact timing, which only --firmware and the reference slave have", "--firmware"}};
 }
 
 void expect_reply_delay(CheckContext& context, Duration latency) {

@@ -180,10 +180,13 @@ void require_function(CheckContext& context, Function function) {
   if (const auto state = context.facts.functions.find(function);
       state != context.facts.functions.end() && state->second == FunctionState::kUnusable) {
     const std::string check = context.profile.spec(function).name + ".support";
-    throw CheckSkipped{fmt::format("{} gets no usable reply; {} reports that", describe(function), check), check};
+    throw CheckSkipped{
+        Obstacle{.reason = fmt::format("{} gets no usable reply; the check {} reports that", describe(function), check),
+                 .failed_check = check}};
   }
   if (!context.profile.may_support(function))
-    throw CheckSkipped{fmt::format("the device does not implement {}", describe(function))};
+    throw CheckSkipped{
+        Obstacle{.reason = "the device does not implement " + describe(function), .missing_function = function}};
 }
 
 bool has_function(CheckContext& context, Function function) {

@@ -32,7 +32,7 @@ std::vector<Candidate> candidates_of(const Profile& profile, Table table) {
 }
 
 // Returns why there is none, if there is none.
-std::variant<AddressRange, std::string> find_target(CheckContext& context, Table table, TargetNeeds needs) {
+std::variant<AddressRange, Obstacle> find_target(CheckContext& context, Table table, TargetNeeds needs) {
   std::vector<Candidate> candidates = candidates_of(context.profile, table);
   std::erase_if(candidates, [&](const Candidate& one) { return one.run.count() < needs.least; });
   const auto rank = [&](const Candidate& one) {
@@ -41,31 +41,27 @@ std::variant<AddressRange, std::string> find_target(CheckContext& context, Table
   };
   std::stable_sort(candidates.begin(), candidates.end(),
                    [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
-  std::string first_obstacle;
+  Obstacle first_obstacle;
   for (const Candidate& candidate : candidates) {
     // Off the run's edge and off a byte boundary, so that a faulty write spills into cells that we watch.
     const std::size_t spare = candidate.run.count() - std::min(needs.count, candidate.run.count());
     const AddressRange target = candidate.run.slice(
         std::min<std::size_t>(spare / 2, holds_bits(table) && !context.guard.is_disposable() ? 11 : 3), needs.count);
     // One address that cannot be read must not keep a check from the others.
-    std::optional<std::string> obstacle;
+    std::optional<Obstacle> obstacle;
     for (const AddressRange place : {target, candidate.run.slice(spare * 3 / 4, needs.count)}) {
       if (obstacle) break;
       context.step([&] { obstacle = context.device.backup.try_prepare_write(table, place, needs.will_change); });
-      if (obstacle == "") return place;
+      if (obstacle && obstacle->empty()) return place;
     }
-    if (first_obstacle.empty()) first_obstacle = obstacle.value_or("the addresses that suit this check cannot be read");
+    if (first_obstacle.empty())
+      first_obstacle = obstacle.value_or(Obstacle{"the addresses that suit this check cannot be read"});
   }
   if (!first_obstacle.empty()) return first_obstacle;
   const bool takes_scratch = context.profile.entries[Profile::kUnmapped].level == Level::kNever;
-  if (!takes_scratch || context.guard.is_disposable()) return "the map has no writable addresses that suit this check";
-  if (context.guard.allowed() == Level::kRead && needs.least == 1) {
-    return fmt::format("needs --allow write, and --set scratch_{}=A-B for addresses that are safe to change",
-                       name_of(table));
-  }
-  return fmt::format(
-      "needs --set scratch_{}=A-B, with {} safe to change", name_of(table),
-      needs.least == 1 ? "addresses that are" : fmt::format("{} addresses in a row that are", needs.least));
+  if (!takes_scratch || context.guard.is_disposable())
+    return Obstacle{"the map has no writable addresses that suit this check"};
+  return context.guard.lack_of_scratch(table, needs.least);
 }
 
 bool is_dependent(const Entry& entry) { return (entry.min && entry.min->cell) || (entry.max && entry.max->cell); }
@@ -82,7 +78,7 @@ bool is_ordinary(const Profile& profile, Cell cell) {
 
 AddressRange pick_target(CheckContext& context, Table table, TargetNeeds needs) {
   const auto found = find_target(context, table, needs);
-  if (const auto* obstacle = std::get_if<std::string>(&found)) throw CheckSkipped{*obstacle};
+  if (const auto* obstacle = std::get_if<Obstacle>(&found)) throw CheckSkipped{*obstacle};
   return std::get<AddressRange>(found);
 }
 

@@ -8,14 +8,14 @@ enum {
   NO_BUG,
   RECEIVE_OVERFLOW,    /* The receive buffer takes one byte too many. */
   LOOPBACK_OVERFLOW,   /* A loopback is copied to a buffer of 96 bytes. */
-  TABLE_OVERFLOW,      /* Function 17h may write one register past the table. */
-  MAGIC_VALUE,         /* Register 37 stores 0 in place of 5AC3. */
-  MAGIC_LOOP,          /* Writing 7E11 to register 12 with function 10h never returns. */
+  TABLE_OVERFLOW,      /* Function 23 (0x17) may write one register past the table. */
+  MAGIC_VALUE,         /* Register 37 stores 0 instead of 0x5AC3. */
+  MAGIC_LOOP,          /* Writing 0x7E11 to register 12 with function 16 (0x10) never returns. */
   NEIGHBOUR_CORRUPTED, /* Writing 13 coils from an odd address clears the next one. */
-  BROADCAST_ANSWERED,  /* A broadcast with a bad byte count gets its exception. */
-  WRONG_EXCEPTION,     /* Input registers from F000 on get exception 03. */
-  SEQUENCE_CRASH,      /* 05, then a refused 04, then 08 follow a null pointer. */
-  SEQUENCE_LOST_WRITE, /* After 02 and then a broadcast, 06 is echoed but not stored. */
+  BROADCAST_ANSWERED,  /* A broadcast with a bad byte count gets an exception response. */
+  WRONG_EXCEPTION,     /* Input registers from 0xF000 up get exception 03. */
+  SEQUENCE_CRASH,      /* Function 5, then a refused function 4, then function 8 dereferences a null pointer. */
+  SEQUENCE_LOST_WRITE, /* After function 2 and then a broadcast, function 6 is echoed but not stored. */
   EARLY_REPLY,         /* A frame of over 40 bytes is taken to end after 2 characters of silence. */
   CLOCK_WRAP           /* A frame that spans the wrap of the microsecond clock is dropped. */
 };

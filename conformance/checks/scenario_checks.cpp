@@ -1,0 +1,220 @@
+// Scenarios: requirements that are written as steps, in a file or in a profile.
+
+#include "conformance/checks/scenario_checks.h"
+
+#include <fmt/format.h>
+
+#include "conformance/checks/generators.h"
+#include "conformance/checks/tools/given_frames.h"
+#include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/step_expectation.h"
+#include "conformance/session/reply_faults.h"
+#include "reports/text.h"
+
+namespace mbconform {
+namespace {
+
+class ScenarioRun {
+ public:
+  ScenarioRun(CheckContext& context, const Scenario& scenario) : context_{context}, scenario_{scenario} {}
+
+  void run() {
+    start_afresh();
+    std::vector<GivenFrame> frames;
+    for (const ScenarioStep& step : scenario_.steps) {
+      if (step.kind == ScenarioStep::Kind::kWait) continue;
+      const Pdu request = request_of(step);
+      frames.push_back({context_.transport.frame(request).bytes, request});
+    }
+
+    prepare_given_frames(context_, frames);
+    for (const GivenFrame& frame : frames) level_ = std::max(level_, context_.guard.hazard_of(frame.bytes).level);
+    // The steps may leave firmware in a state that no register shows.
+    context_.wants_a_restart = level_ > Level::kRead;
+    if (std::any_of(scenario_.steps.begin(), scenario_.steps.end(),
+                    [&](const ScenarioStep& step) { return expects_denial(step); }))
+      close_gates_again();
+    context_.transport.evidence().keep_last(0);
+    for (const ScenarioStep& step : scenario_.steps)
+      step.kind == ScenarioStep::Kind::kWait ? wait(step.time) : play(step);
+  }
+
+ private:
+  // A scenario sees the firmware's own values, and not the patterns that other checks give its inputs.
+  void start_afresh() {
+    KnownInputs& inputs = context_.transport.known_inputs();
+    if (inputs.ranges() != KnownInputs::Ranges{}) {
+      context_.undo.emplace_back([&inputs, ranges = inputs.ranges()] { inputs.cover(ranges); });
+      inputs.cover({});
+    }
+    if (context_.link.has_virtual_time()) context_.recovery.power_cycle();
+  }
+
+  [[nodiscard]] Function writer_of(const ScenarioStep& step) const {
+    const bool is_bits = holds_bits(step.place.table);
+    const Function single = is_bits ? Function::kWriteCoil : Function::kWriteRegister;
+    const Function block = is_bits ? Function::kWriteCoils : Function::kWriteRegisters;
+    return step.function.value_or(step.data.size() == 1 && context_.profile.may_support(single) ? single : block);
+  }
+
+  [[nodiscard]] Pdu request_of(const ScenarioStep& step) const {
+    const AddressRange range = step.place.on_the_wire(context_.facts.address_base);
+    if (step.kind == ScenarioStep::Kind::kRead) return read_request(step.place.table, range);
+    return step.kind == ScenarioStep::Kind::kSend ? Pdu{step.pdu}
+                                                  : write_request(writer_of(step), range.first(), step.data);
+  }
+
+  // Such a step may be about a password or a mode, so nothing is unlocked for it.
+  [[nodiscard]] bool expects_denial(const ScenarioStep& step) const {
+    const bool is_an_exception = step.reply && (step.reply->bytes.front().value_or(0) & kExceptionBit) != 0;
+    return is_an_exception ||
+           (!step.answer.is_served() && context_.profile.policy(Situation::kAccessDenied).pass.contains(step.answer));
+  }
+
+  // Saving the old values may have taken a login. That is undone last, since the rest may need it.
+  void close_gates_again() {
+    for (const bool logins : {false, true}) {
+      for (const auto& [cell, line] : std::map{context_.ledger.lines()}) {
+        if (line.was_sent_another_value && line.original && context_.profile.controls_a_gate(cell) &&
+            context_.profile.is_login(cell) == logins)
+          context_.device.cells.set(cell, *line.original);
+      }
+    }
+  }
+
+  void wait(Duration time) {
+    context_.transport.idle(time);
+    if (context_.profile.watchdog) context_.model.forget_values();
+  }
+
+  // That scratch keeps its values is only assumed, and the step knows better what they should be.
+  void forget_assumed_values(Bytes request) {
+    const Request parsed = parse_request(context_.profile, request);
+    const auto range = read_extent(parsed).value_or(Extent{}).range();
+    if (!range) return;
+    for (const Address address : *range) {
+      const Cell cell = context_.profile.stored({table_of(parsed.function), address});
+      if (context_.profile.entry(cell).is_scratch) context_.belief.set(cell, std::nullopt);
+    }
+  }
+
+  void play(const ScenarioStep& step) {
+    if (!expects_denial(step)) open_gates_for(context_, request_of(step));
+    const Instant end = context_.link.now() + step.time;
+    const Duration interval = std::clamp<Duration>(step.time / 20, 10ms, 1s);
+    // Only a request that is sent when the time is over can show that the time was not enough.
+    while (!try_once(step, context_.link.now() >= end)) {
+      context_.transport.idle(std::min<Duration>(interval, end - context_.link.now()));
+    }
+  }
+
+  // Returns whether the step is over.
+  bool try_once(const ScenarioStep& step, bool is_last_try) {
+    const Pdu request = request_of(step);
+    if (!step.values.empty() || step.reply) forget_assumed_values(request);
+    bool is_over = true;
+    std::optional<Mismatch> unmet_precondition;
+    const Session::Review review = [&](const Response& response, std::optional<Violation>& violation) {
+      std::optional<Mismatch> mismatch = mismatch_of(context_, step, request, response);
+      const bool is_lost = violation && violation->kind() == FindingKind::kNoReply;
+      if (mismatch && (!is_last_try || takes_another_writer(step, response))) {
+        is_over = false;
+        mismatch.reset();
+        // The device may be restarting.
+        if (is_lost) violation.reset();
+      }
+      if (step.is_a_precondition) unmet_precondition = std::exchange(mismatch, std::nullopt);
+      judge(step, response, mismatch, violation);
+    };
+    send_given_request(context_, request, [&] {
+      return (is_last_try ? context_.session.ask(request, review) : context_.session.ask_once(request, review)).answer;
+    });
+    if (unmet_precondition)
+      throw CheckSkipped{
+          fmt::format("its precondition is not met: {}: {}", name_of_step(step), unmet_precondition->message)};
+    return is_over;
+  }
+
+  // Where the profile does not say which write functions the device has, and the step does not care.
+  bool takes_another_writer(const ScenarioStep& step, const Response& response) {
+    if (step.kind != ScenarioStep::Kind::kWrite || step.function || response.answer != kIllegalFunction) return false;
+    const Function function = writer_of(step);
+    Truth& supported = context_.model.profile.spec(function).supported;
+    if (supported != Truth::kMaybe || facts_of(function).layout != Layout::kWriteSingle) return false;
+    supported = Truth::kNo;
+    return true;
+  }
+
+  [[nodiscard]] std::size_t number_of(const ScenarioStep& step) const {
+    return static_cast<std::size_t>(&step - scenario_.steps.data()) + 1;
+  }
+  [[nodiscard]] std::string name_of_step(const ScenarioStep& step) const {
+    return fmt::format("step {} (line {})", number_of(step), step.line);
+  }
+
+  // `violation` is what the profile has against the reply. If the step's expectation is broken too, that is reported.
+  void judge(const ScenarioStep& step, const Response& response, std::optional<Mismatch> mismatch,
+             std::optional<Violation>& violation) {
+    Evidence& evidence = context_.transport.evidence();
+    if (mismatch && violation && (violation->is_only_framing || violation->finding.severity == Severity::kWarn))
+      context_.session.raise(std::exchange(violation, std::nullopt));
+    // Of a reply that cannot be read, the damage is the better explanation.
+    const bool is_unreadable = violation && response.answer.is_silence() && violation->kind() != FindingKind::kNoReply;
+    if (mismatch && !is_unreadable) {
+      const Attribution attribution = response.answer.is_silence() ? Attribution::kDeviceOrLine : Attribution::kDevice;
+      if (!violation) {
+        const Symptom symptom{FindingKind::kNamedRule,
+                              fmt::format("{} step {}: {}", context_.id, number_of(step), mismatch->kind)};
+        violation = {.finding = make_finding(symptom, {}, ""),
+                     .attribution = attribution,
+                     .occasion = symptom.subject,
+                     .subject = mismatch->cell ? failed_span({}, mismatch->cell) : std::nullopt};
+      }
+      violation->finding.rule = scenario_.rule;
+      violation->finding.message = mismatch->message + (step.time > 0s ? " within " + duration_text(step.time) : "");
+      violation->finding.is_superficial = false;
+      if (!response.pdu.empty()) evidence.mark_wrong(in_its_frame(mismatch->wrong, response.pdu.size()));
+    }
+    if (!violation) return;
+    // Steps that act on the plant are not repeated only to see whether a proven failure shows every time.
+    if (level_ > Level::kWrite && violation->attribution == Attribution::kDevice && !violation->finding.is_superficial)
+      violation->attribution = Attribution::kCounted;
+    violation->finding.message = fmt::format("{}: {}", name_of_step(step), violation->finding.message);
+    violation->exchanges = evidence.records(step.time > 0s ? 1 : kExchangesOfAFailure);
+    if (mismatch && !violation->exchanges.empty())
+      violation->exchanges.back().expected = expectation_text(step, evidence.is_secret(request_of(step)));
+  }
+
+  CheckContext& context_;
+  const Scenario& scenario_;
+  Level level_ = Level::kRead;  // The highest of its frames.
+};
+
+}  // namespace
+
+Checks scenario_checks(const std::vector<Scenario>& scenarios) {
+  Checks checks;
+  for (const Scenario& scenario : scenarios) {
+    checks.push_back({"scenario." + scenario.id, scenario.rule, [scenario](CheckContext& context) {
+                        run_given_check(context, [&] { ScenarioRun{context, scenario}.run(); });
+                      }});
+  }
+  return checks;
+}
+
+void add_scenario_checks(const Profile& profile, Checks& checks) {
+  for (Check& check : scenario_checks(profile.scenarios)) checks.push_back(std::move(check));
+}
+
+std::set<Table> tables_written_by(const std::vector<Scenario>& scenarios) {
+  std::set<Table> tables;
+  for (const Scenario& scenario : scenarios) {
+    for (const ScenarioStep& step : scenario.steps) {
+      if (step.kind == ScenarioStep::Kind::kWrite) tables.insert(step.place.table);
+      if (const std::optional<Table> table = table_written_by(step.pdu)) tables.insert(*table);
+    }
+  }
+  return tables;
+}
+
+}  // namespace mbconform
