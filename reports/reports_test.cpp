@@ -81,6 +81,41 @@ FAIL  bus.bad-checksum  (unit 17, 9600 8E1)
 DOES NOT CONFORM: 1 pass, 1 fail (1 cause), 1 inconclusive, 1 skip)"));
 }
 
+TEST(Console, EndsWithTheCausesAndTheVerdict) {
+  RunRecord run = run_with({});
+  run.results = {
+      {.id = "a", .verdict = Verdict::kFail, .message = "exception 03", .gravity = Gravity::kWrongException},
+      {.id = "b", .verdict = Verdict::kFail, .message = "the same", .cause = "a"},
+      {.id = "c", .verdict = Verdict::kFail, .message = std::string(200, 'x'), .gravity = Gravity::kCrashOrHang}};
+  EXPECT_THAT(
+      console_report({&run, 1}, {}),
+      testing::EndsWith(
+          "\n2 causes, the most serious first\n  crash or hang    c: " + std::string(90, 'x') +
+          "...\n  wrong exception  a: exception 03\n\nDOES NOT CONFORM: 0 pass, 3 fail (2 causes) (0 exchanges)\n"));
+}
+
+TEST(Console, SumsUpWhatWasNotTestedUnlessItIsVerbose) {
+  RunRecord run = run_with({});
+  const auto skip = [&](int count, const std::string& options, std::optional<Function> missing = {}) {
+    for (int index = 0; index < count; ++index) {
+      const std::string id = std::to_string(run.results.size());
+      run.results.push_back(
+          {.id = id, .message = "reason " + id, .needs_options = options, .missing_function = missing});
+    }
+  };
+  skip(2, "--allow disruptive");
+  skip(1, "", Function::kReportId);
+  skip(5, "");
+  skip(3, "--allow write");
+  skip(1, "", Function::kReadInput);
+  const std::string overview =
+      "\nNot tested (--verbose lists each check)\n    2  the device does not implement functions 4, 17 (0x11)\n"
+      "    3  these need --allow write\n    2  these need --allow disruptive\n    5  other reasons\n";
+  EXPECT_EQ(skipped_section(run, {}), overview);
+  EXPECT_EQ(skipped_section(read_json_report(json_report({&run, 1}, "1")).front(), {}), overview);
+  EXPECT_THAT(skipped_section(run, {.verbose = true}), HasSubstr("reason 7"));
+}
+
 TEST(Console, HasNoEscapeCodesButItsOwnColours) {
   const RunRecord run = failed_run("\x1b[2J");
   EXPECT_THAT(console_report({&run, 1}, {.colour = false, .verbose = true}), Not(HasSubstr("\x1b")));

@@ -131,7 +131,7 @@ TEST(Learning, SaysWhatItHadNoTimeFor) {
   Lab lab{"generic"};
   const LearntDevice learnt = learn_device(lab.connect(), lab.options, 15s);
   EXPECT_LT(learnt.run.line_time, 20s);
-  EXPECT_THAT(learnt.not_probed, Contains(HasSubstr("was too short")));
+  EXPECT_THAT(learnt.not_probed, Contains(HasSubstr("did not fit into")));
 }
 
 TEST(Learning, GivesAProfileThatPassesThatDeviceWhateverItsFaults) {

@@ -113,7 +113,8 @@ TEST(Captures, WithNoModbusGiveNoVerdict) {
 
 TEST(Captures, BlameASlaveForAWrongReply) {
   EXPECT_THAT(faults_in(kAskThree + kOne), ElementsAre(HasSubstr("2 data bytes, not 6")));
-  EXPECT_THAT(faults_in(kAskThree + "11 04 06 02 2B 00 00 00 64 89 5C"), ElementsAre(HasSubstr("function code 04")));
+  EXPECT_THAT(faults_in(kAskThree + "11 04 06 02 2B 00 00 00 64 89 5C"),
+              ElementsAre(HasSubstr("function code 4 (0x04)")));
   EXPECT_THAT(faults_in(kAskThree + "12 03 06 02 2B 00 00 00 64 DC 4A"), ElementsAre(HasSubstr("from unit 18")));
   EXPECT_THAT(faults_in(kAskThree + "11 03 06 02 2B 00 00 E3 82"), ElementsAre(HasSubstr("fewer than")));
   EXPECT_THAT(faults_in("11 05 00 01 12 34 93 ED\n11 05 00 01 12 34 93 ED"),

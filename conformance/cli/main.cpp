@@ -42,10 +42,7 @@ int run_program(std::span<char*> words) {
     return kExitConforms;
   }
   std::vector<std::string> given{words.begin() + (words.empty() ? 0 : 1), words.end()};
-  if (given.empty()) {
-    static_cast<void>(std::fputs(app.help().c_str(), stderr));
-    return kExitBadInput;
-  }
+  if (given.empty()) throw InputError{"give a command, such as run, read or scan; 'mbconform --help' lists them all"};
   if (given.front() == "help") {
     given.erase(given.begin());
     given.emplace_back("--help");

@@ -388,7 +388,7 @@ TEST(BadLine, AFunctionThatSpillsIsKeptOffTheEdgeOfScratch) {
         });
       },
       "write-hits-neighbour");
-  EXPECT_THAT(results_with(run, Verdict::kSkip), Contains(HasSubstr("out of scratch")));
+  EXPECT_THAT(results_with(run, Verdict::kSkip), Contains(HasSubstr("could be outside scratch")));
   EXPECT_EQ(beyond.size(), 1U);
 }
 
@@ -465,7 +465,7 @@ TEST(BadLine, AHeartbeatOfOneByteThatFallsIntoEachSilenceIsNoReply) {
     for (int beat = 1; beat < 9 && count > 20; ++beat)
       lab.connect().due.emplace(lab.connect().now() + beat * 800ms, hex("FE"));
   };
-  expect_named(lab.run({"bus.bad-checksum", "bus.other-unit"}), "FE, which also come unasked");
+  expect_named(lab.run({"bus.bad-checksum", "bus.other-unit"}), "FE, which also arrive when no request");
 }
 
 TEST(BadLine, AnEchoThatABusyHostSeesLateIsIntact) {

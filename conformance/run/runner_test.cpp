@@ -100,7 +100,7 @@ TEST(Runner, AnotherDeviceOnTheBusIsNeitherBlamedNorWrittenTo) {
 TEST(Runner, AWrongPasswordBlamesNobody) {
   Lab lab{"despatch-protocol-plus", Level::kWrite, {"password2=999"}};
   EXPECT_THAT(problems_of(lab.run()),
-              ElementsAre(StartsWith("access.level2: the value of --set password2 opens nothing")));
+              ElementsAre(StartsWith("access.level2: logging in with --set password2 gave no access")));
   Lab corrected{"despatch-protocol-plus", Level::kWrite, {"password1=5", "password2=222"}};
   EXPECT_THAT(problems_of(corrected.run()), IsEmpty());
 }
@@ -139,9 +139,8 @@ TEST(Survey, FindsASparseMapAndTheFunctions) {
   const RunRecord run = lab.run();
   EXPECT_THAT(problems_of(run), IsEmpty());
   EXPECT_THAT(run.notes, Contains(StartsWith("holding: 0-9,12-40,256-258,1000-1130,40001-40010,65530-65535 (")));
-  EXPECT_THAT(
-      run.notes,
-      Contains(StartsWith("functions that answered: 01 (within 2 ms), 02 (within 2 ms), 03 (within 2 ms), 07")));
+  EXPECT_THAT(run.notes,
+              Contains(StartsWith("functions that answered: 1 within 2 ms, 2 within 2 ms, 3 within 2 ms, 7 ")));
 }
 
 TEST(Survey, ATableOfEveryAddressIsSampledWithinItsBudget) {

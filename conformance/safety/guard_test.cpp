@@ -113,7 +113,7 @@ TEST(Guard, AllowsAWriteJustPastTheMapOnlyAfterAReadThereWasRefused) {
 TEST(Guard, AdmitsAWriteOnlyOnceTheOldValueIsSavedAndAtAnEdgeOnceItsAimIsProven) {
   GuardRig rig{generic_with_scratch()};
   const WireBytes write = GuardRig::sealed("01 06 005A 1234");
-  EXPECT_THAT(rig.guard.admit(write).reason, testing::HasSubstr("kept off the edges"));
+  EXPECT_THAT(rig.guard.admit(write).reason, testing::HasSubstr("not used near the edges"));
   rig.guard.set_aim_is_proven(Function::kWriteRegister, true);
   EXPECT_THAT(rig.guard.admit(write).reason, testing::HasSubstr("could not be read first"));
   rig.ledger.save({Table::kHolding, Address{90}}, 7);

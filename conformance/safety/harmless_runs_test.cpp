@@ -105,7 +105,7 @@ TEST(Harm, AnOvenThatIsStartedDuringACheckIsNotBlamed) {
   };
   const RunRecord run = lab.run({"write-register.read-back"});
   EXPECT_THAT(results_with(run, Verdict::kFail), IsEmpty());
-  EXPECT_THAT(problems_of(run), testing::Contains(HasSubstr("put the device to work")));
+  EXPECT_THAT(problems_of(run), testing::Contains(HasSubstr("started to use the device")));
   EXPECT_EQ(lab.cells().get(running), 1);
 }
 

@@ -70,15 +70,15 @@ TEST(Causes, TwoFaultsWithOneSymptomStayApart) {
          return quantity % 8 == 0;
        })}}.run();
   EXPECT_THAT(causes_with(run, Verdict::kFail),
-              ElementsAre(HasSubstr("quantities of 1969 or more, in function 01"),
-                          HasSubstr("quantities that are a multiple of 8, in function 0F")));
+              ElementsAre(HasSubstr("quantities of 1969 or more, in function 1"),
+                          HasSubstr("quantities that are a multiple of 8, in function 15 (0x0F)")));
 }
 
 TEST(Causes, AHangIsNotFoldedIntoASilenceThatLooksLikeIt) {
   const RunRecord run = FaultySlave{{}, {dying_on("63"), silent_in_place_of_exception_01()}}.run();
   EXPECT_THAT(causes_with(run, Verdict::kFail),
               UnorderedElementsAre(HasSubstr("every unsupported function"),
-                                   AllOf(HasSubstr("function 63"), HasSubstr("answered nothing more"))));
+                                   AllOf(HasSubstr("function 99 (0x63)"), HasSubstr("answered nothing more"))));
 }
 
 TEST(Causes, AHangStaysApartFromALesserFaultAtTheSameAddress) {

@@ -63,7 +63,7 @@ def test_read_shows_an_imported_scale_unit_and_type(server, tmp_path):
     done = mbconform("read", "supply_temperature", "energy", "power", "voltage", "flow", "--profile", profile, "--tcp",
                      server)
     # A scale of 10 may divide or multiply, so that value gets no unit.
-    assert [line.split("  ")[-1] for line in done.stdout.splitlines()[1:]] == [
+    assert [line.split("  ")[-1].strip() for line in done.stdout.splitlines()[1:]] == [
         "-23.5 °C", "1234.56 kWh", "1.5 W", "230.0 V", "7"]
 
 

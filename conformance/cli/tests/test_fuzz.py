@@ -64,7 +64,7 @@ def test_values_that_outlast_a_reset_are_no_finding(tmp_path):
                       'if (i == 0) holding_registers = mmap(0, 128, 3, MAP_SHARED, open("eeprom", O_RDWR), 0)')
     library = build(tmp_path / "kept.so", [requests, EXAMPLE / "slave.c", EXAMPLE / "adapter.c"], f"-I{EXAMPLE}")
     done = mbconform("fuzz", "--firmware", library, "--sequences", 200, cwd=tmp_path)
-    assert (done.returncode, "outlast a reset" in done.stdout) == (0, True), done.stdout
+    assert (done.returncode, "survive a reset" in done.stdout) == (0, True), done.stdout
 
 
 def test_the_golden_vectors_run_as_a_folder_of_the_users():

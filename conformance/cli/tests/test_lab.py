@@ -41,7 +41,7 @@ def test_it_goes_ahead_on_yes(typed, options):
 def test_a_dry_run_sends_nothing_and_shows_no_password(monkeypatch):
     monkeypatch.setenv("MBCONFORM_PASSWORD2", "852")
     with Cable() as cable:
-        done = mbconform("run", *OVEN, "--port", cable.master_port, "--allow", "write", "--dry-run",
+        done = mbconform("run", *OVEN, "--port", cable.master_port, "--allow", "write", "--dry-run", "-v",
                          *only("access.level2"))
     assert (done.returncode, cable.requests) == (0, [])
     assert "01 06 00 00 ** ** ** **" in done.stdout and "of them writes" in done.stdout

@@ -15,7 +15,7 @@ from slaves import served
 
 FAULT = ("--fault", "ignores-checksum")
 FAILING = (*FAULT, "--only", "bus.bad-checksum", "--only", "read-coils.*")
-PROGRESS = re.compile(r"\r\x1b\[K\[\d+/\d+\] generic")
+PROGRESS = re.compile(r"\r\x1b\[K\[\d+/\d+\] \d+ failed, generic")
 
 
 def on_terminal(stream, **variables):

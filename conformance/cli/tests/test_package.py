@@ -37,7 +37,7 @@ def test_the_manual_page_is_sound_and_has_every_command(prefix):
 
 
 @pytest.mark.parametrize("line, choices", [
-    ("re", "replay restore report"), ("profile l", "learn lint"), ("run --all", "--allow"), ("list f", "faults"),
+    ("re", "read replay restore report"), ("profile l", "learn lint"), ("run --all", "--allow"), ("list f", "faults"),
     ("run --allow d", "disruptive"), ("run --profile peg", "pego-plusr-dl3"), ("profile import x --she", "--sheet")])
 def test_bash_completes(prefix, line, choices):
     script = f"""source share/bash-completion/completions/mbconform; COMP_WORDS=(bin/mbconform {line})

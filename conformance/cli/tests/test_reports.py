@@ -76,7 +76,8 @@ def test_the_page_fits_and_leads_with_the_verdict(browser, reports, width, schem
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia",
                             {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
     browser.get((reports / "report.html").as_uri())
-    assert browser.find_element("css selector", "header + #problems article.fail").is_displayed()
+    link = browser.find_element("css selector", "header + #causes tr.fail a")
+    assert link.text in browser.find_element("css selector", f"article.fail{link.get_dom_attribute('href')} h3").text
     assert browser.find_element("tag name", "h1").text == "DOES NOT CONFORM (self-test: no device was tested)"
     assert "<img src=x" in browser.find_element("tag name", "header").text
     assert browser.find_elements("css selector", "img, [src], link") == []
