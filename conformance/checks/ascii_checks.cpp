@@ -2,6 +2,7 @@
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/odd_frames.h"
+#include "conformance/load/numbers.h"
 
 namespace mbconform {
 namespace {
@@ -45,8 +46,7 @@ void colon_restarts(CheckContext& context) {
 }
 
 void lower_case(CheckContext& context) {
-  std::string text = probe_text(context);
-  for (char& character : text) character = static_cast<char>(std::tolower(character));
+  const std::string text = in_lower_case(probe_text(context));
   if (text == probe_text(context)) throw CheckSkipped{"the request that this check uses has no hex digit from A to F"};
   expect_of_probe(context, {text_segment(text, "a request in lower case")}, {Answer::served(), Answer::silence()});
 }

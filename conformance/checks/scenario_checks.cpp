@@ -7,8 +7,10 @@
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/given_frames.h"
 #include "conformance/checks/tools/requests.h"
+#include "conformance/checks/tools/reversal.h"
 #include "conformance/checks/tools/step_expectation.h"
-#include "conformance/session/reply_faults.h"
+#include "core/pdu/describe.h"
+#include "reports/figures.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -20,26 +22,56 @@ class ScenarioRun {
 
   void run() {
     start_afresh();
-    std::vector<GivenFrame> frames;
-    for (const ScenarioStep& step : scenario_.steps) {
-      if (step.kind == ScenarioStep::Kind::kWait) continue;
-      const Pdu request = request_of(step);
-      frames.push_back({context_.transport.frame(request).bytes, request});
-    }
-
-    prepare_given_frames(context_, frames);
-    for (const GivenFrame& frame : frames) level_ = std::max(level_, context_.guard.hazard_of(frame.bytes).level);
+    const std::span steps{scenario_.steps};
+    for_each_request(steps, [&](const ScenarioStep& step) { require_given_frame(context_, frame_of(step)); });
+    for_each_request(steps, [&](const ScenarioStep& step) { level_ = std::max(level_, level_of(step)); });
     // The steps may leave firmware in a state that no register shows.
     context_.wants_a_restart = level_ > Level::kRead;
-    if (std::any_of(scenario_.steps.begin(), scenario_.steps.end(),
-                    [&](const ScenarioStep& step) { return expects_denial(step); }))
-      close_gates_again();
-    context_.transport.evidence().keep_last(0);
-    for (const ScenarioStep& step : scenario_.steps)
-      step.kind == ScenarioStep::Kind::kWait ? wait(step.time) : play(step);
+    // Not even a trial write goes out before the opening reads have shown that the device is as the scenario needs it.
+    const auto first_change = std::find_if(steps.begin(), steps.end(), [&](const ScenarioStep& step) {
+      return step.kind != ScenarioStep::Kind::kWait && level_of(step) > Level::kRead;
+    });
+    play_all({steps.begin(), first_change});
+    if (first_change != steps.end()) play_all({first_change, steps.end()});
   }
 
  private:
+  // A reason to skip the scenario names the step.
+  void naming(const ScenarioStep& step, const std::function<void()>& action) const {
+    try {
+      action();
+    } catch (const CheckSkipped& skip) {
+      Obstacle obstacle = skip.obstacle;
+      const Pdu request = request_of(step);
+      const bool is_secret = context_.transport.evidence().is_secret(request);
+      obstacle.reason =
+          fmt::format("{}{}: {}", name_of_step(step),
+                      is_secret ? "" : ", " + describe(parse_request(context_.profile, request)), obstacle.reason);
+      throw CheckSkipped{std::move(obstacle)};
+    }
+  }
+
+  void for_each_request(std::span<const ScenarioStep> steps,
+                        const std::function<void(const ScenarioStep&)>& action) const {
+    for (const ScenarioStep& step : steps) {
+      if (step.kind != ScenarioStep::Kind::kWait) naming(step, [&] { action(step); });
+    }
+  }
+
+  // All that their safety needs is done first, so that nothing has to come between the steps.
+  void play_all(std::span<const ScenarioStep> steps) {
+    for_each_request(steps, [&](const ScenarioStep& step) {
+      prepare_given_frame(context_, frame_of(step));
+      if (step.answer.is_served() && !expects_denial(step) && refuses_old_values(context_, request_of(step)))
+        may_be_irreversible_.insert(&step);
+    });
+    if (std::any_of(steps.begin(), steps.end(), [&](const ScenarioStep& step) { return expects_denial(step); }))
+      close_gates_again();
+    context_.transport.evidence().keep_last(0);
+    for (const ScenarioStep& step : steps)
+      step.kind == ScenarioStep::Kind::kWait ? wait(step.time) : naming(step, [&] { play(step); });
+  }
+
   // A scenario sees the firmware's own values, and not the patterns that other checks give its inputs.
   void start_afresh() {
     KnownInputs& inputs = context_.transport.known_inputs();
@@ -62,6 +94,14 @@ class ScenarioRun {
     if (step.kind == ScenarioStep::Kind::kRead) return read_request(step.place.table, range);
     return step.kind == ScenarioStep::Kind::kSend ? Pdu{step.pdu}
                                                   : write_request(writer_of(step), range.first(), step.data);
+  }
+
+  [[nodiscard]] GivenFrame frame_of(const ScenarioStep& step) const {
+    const Pdu request = request_of(step);
+    return {context_.transport.frame(request).bytes, request};
+  }
+  [[nodiscard]] Level level_of(const ScenarioStep& step) const {
+    return context_.guard.hazard_of(frame_of(step).bytes).level;
   }
 
   // Such a step may be about a password or a mode, so nothing is unlocked for it.
@@ -99,40 +139,68 @@ class ScenarioRun {
   }
 
   void play(const ScenarioStep& step) {
-    if (!expects_denial(step)) open_gates_for(context_, request_of(step));
+    const Obstacle closed = expects_denial(step) ? Obstacle{} : try_open_gates_for(context_, request_of(step));
+    if (!closed.empty()) throw CheckSkipped{closed};
+    // An earlier step may have unlocked the addresses by now.
+    if (may_be_irreversible_.contains(&step)) require_old_values_accepted(context_, request_of(step));
+    // The write may be a command, after which the device is expected to be silent for a while.
+    if (step.time > 0s || level_ > Level::kWrite) context_.session.forget_last_write();
     const Instant end = context_.link.now() + step.time;
     const Duration interval = std::clamp<Duration>(step.time / 20, 10ms, 1s);
+    bool was_kept_waiting = false;
     // Only a request that is sent when the time is over can show that the time was not enough.
-    while (!try_once(step, context_.link.now() >= end)) {
-      context_.transport.idle(std::min<Duration>(interval, end - context_.link.now()));
+    for (Try last; (last = try_once(step, context_.link.now() >= end)) != Try::kOver;) {
+      const Duration left = end - context_.link.now();
+      was_kept_waiting = last == Try::kLost && -left > interval + clock_error(context_.link);
+      // Another wait for a lost reply would run past the end.
+      const bool has_time = last != Try::kLost || left > context_.timing.extended_timeout() + interval;
+      context_.transport.idle(std::max<Duration>(has_time ? std::min(interval, left) : left, 0s));
+    }
+    if (was_kept_waiting) {
+      throw CheckUndecided{fmt::format(
+          "{}: the device was silent at first, and waiting for its reply took longer than the step's {}. So it is not "
+          "known whether it was ready in time. Put a wait before the step, or give a shorter --timeout",
+          name_of_step(step), duration_text(step.time))};
     }
   }
 
-  // Returns whether the step is over.
-  bool try_once(const ScenarioStep& step, bool is_last_try) {
+  enum class Try : std::uint8_t { kOver, kNotYet, kLost };
+
+  Try try_once(const ScenarioStep& step, bool is_last_try) {
     const Pdu request = request_of(step);
     if (!step.values.empty() || step.reply) forget_assumed_values(request);
-    bool is_over = true;
-    std::optional<Mismatch> unmet_precondition;
+    Try outcome = Try::kOver;
+    Obstacle obstacle;
     const Session::Review review = [&](const Response& response, std::optional<Violation>& violation) {
+      if (table_written_by(request) && !response.answer.is_refusal()) note_write(request);
       std::optional<Mismatch> mismatch = mismatch_of(context_, step, request, response);
-      const bool is_lost = violation && violation->kind() == FindingKind::kNoReply;
       if (mismatch && (!is_last_try || takes_another_writer(step, response))) {
-        is_over = false;
+        outcome = violation && violation->kind() == FindingKind::kNoReply ? Try::kLost : Try::kNotYet;
         mismatch.reset();
         // The device may be restarting.
-        if (is_lost) violation.reset();
+        if (outcome == Try::kLost) violation.reset();
       }
-      if (step.is_a_precondition) unmet_precondition = std::exchange(mismatch, std::nullopt);
+      if (outcome == Try::kOver && !mismatch) mismatch = lateness_of(step, response, clock_error(context_.link));
+      if (mismatch && !expects_denial(step)) obstacle = lack_of_access(context_, request, response.answer);
+      if (mismatch && obstacle.empty() && step.is_a_precondition)
+        obstacle = {"its precondition is not met: " + mismatch->message};
+      if (!obstacle.empty()) mismatch.reset();
       judge(step, response, mismatch, violation);
     };
     send_given_request(context_, request, [&] {
       return (is_last_try ? context_.session.ask(request, review) : context_.session.ask_once(request, review)).answer;
     });
-    if (unmet_precondition)
-      throw CheckSkipped{
-          fmt::format("its precondition is not met: {}: {}", name_of_step(step), unmet_precondition->message)};
-    return is_over;
+    if (!obstacle.empty()) throw CheckSkipped{obstacle};
+    return outcome;
+  }
+
+  // One write may depend on another, so they are taken back last to first. A restart does that for firmware.
+  void note_write(const Pdu& request) {
+    if (!writes_.empty() && !context_.link.has_virtual_time()) {
+      if (writes_.size() == 1) arrange_reversal(context_, writes_.front(), {});
+      arrange_reversal(context_, request, writes_);
+    }
+    writes_.push_back(request);
   }
 
   // Where the profile does not say which write functions the device has, and the step does not care.
@@ -161,12 +229,11 @@ class ScenarioRun {
     // Of a reply that cannot be read, the damage is the better explanation.
     const bool is_unreadable = violation && response.answer.is_silence() && violation->kind() != FindingKind::kNoReply;
     if (mismatch && !is_unreadable) {
-      const Attribution attribution = response.answer.is_silence() ? Attribution::kDeviceOrLine : Attribution::kDevice;
       if (!violation) {
         const Symptom symptom{FindingKind::kNamedRule,
                               fmt::format("{} step {}: {}", context_.id, number_of(step), mismatch->kind)};
         violation = {.finding = make_finding(symptom, {}, ""),
-                     .attribution = attribution,
+                     .attribution = response.answer.is_silence() ? Attribution::kDeviceOrLine : mismatch->attribution,
                      .occasion = symptom.subject,
                      .subject = mismatch->cell ? failed_span({}, mismatch->cell) : std::nullopt};
       }
@@ -188,6 +255,8 @@ class ScenarioRun {
   CheckContext& context_;
   const Scenario& scenario_;
   Level level_ = Level::kRead;  // The highest of its frames.
+  std::set<const ScenarioStep*> may_be_irreversible_;
+  std::vector<Pdu> writes_;  // Those that the device may have carried out.
 };
 
 }  // namespace

@@ -126,6 +126,96 @@ TEST(Scenario, WaitsForAValueThatChangesInScratch) {
   }
 }
 
+TEST(Scenario, WritesNothingBeforeItsOpeningReadsHavePassed) {
+  Lab lab{"generic", Level::kWrite, {"scratch_holding=50-99"}};
+  lab.cells().set(holding_at(10), 0);
+  EXPECT_EQ(verdict_of_steps(lab, "{read: holding 10, expect: [1], otherwise: skip}, {write: holding 50, values: [1]}"),
+            Verdict::kSkip);
+  EXPECT_THAT(frames_beyond_reading(lab.connect()), IsEmpty());
+}
+
+TEST(Scenario, NamesTheStepThatCannotRunAndTheLowestLevelForIt) {
+  Lab lab{"despatch-protocol-plus", Level::kRead, {"password2=222"}};
+  EXPECT_THAT(results_with(run_steps(lab, "{wait: 1s}, {read: hysteresis}"), Verdict::kSkip),
+              ElementsAre(testing::ContainsRegex("step 2 .line 6., read 1 holding register .*needs --allow write")));
+}
+
+// The device may have no such password, so the read is worth trying.
+TEST(Scenario, DoesNotBlameADeviceForAPasswordThatWasNotGiven) {
+  Lab lab{"despatch-protocol-plus", Level::kWrite};
+  EXPECT_THAT(results_with(run_steps(lab, "{read: hysteresis, expect: [3]}"), Verdict::kSkip),
+              ElementsAre(HasSubstr("--set password")));
+}
+
+// The register that a request of function 6 writes, and its value.
+std::optional<std::pair<int, int>> single_write_in(const Turn& turn) {
+  const auto* frame = std::get_if<Frame>(&turn.event);
+  if (frame == nullptr || frame->pdu.size() != 5 || frame->pdu[0] != 0x06) return std::nullopt;
+  return std::pair{frame->pdu[1] << 8 | frame->pdu[2], frame->pdu[3] << 8 | frame->pdu[4]};
+}
+
+// Register 52 can be written only while register 50 holds 1.
+TEST(Scenario, PutsBackAValueBehindALockThatNoProfileDescribes) {
+  for (const std::string last_step : {"{wait: 1s}", "{write: holding 50, values: [0]}"}) {
+    Lab lab{"generic", Level::kWrite, {"scratch_holding=50-99"}};
+    lab.handler = [](Turn& turn) {
+      const auto write = single_write_in(turn);
+      const bool is_locked = turn.slave.memory().cells.get(holding_at(50)) != 1;
+      write && write->first == 52 && is_locked ? refuse(turn, std::get<Frame>(turn.event).pdu, 3) : turn.serve();
+    };
+    lab.device.spec(Function::kWriteRegisters).supported = Truth::kNo;
+    lab.cells().set(holding_at(50), 0);
+    const auto before = lab.settings_now();
+    EXPECT_EQ(verdict_of_steps(lab, "{write: holding 50, values: [1]}, {write: holding 52, values: [7]}, " + last_step),
+              Verdict::kPass);
+    EXPECT_EQ(lab.settings_now(), before);
+  }
+}
+
+TEST(Scenario, DoesNotReplaceAValueThatTheDeviceWouldNotTakeBack) {
+  Lab lab{"generic", Level::kWrite, {"scratch_holding=50-99"}};
+  lab.handler = [](Turn& turn) {
+    single_write_in(turn) == std::pair{52, 0} ? refuse(turn, std::get<Frame>(turn.event).pdu, 3) : turn.serve();
+  };
+  lab.cells().set(holding_at(52), 0);
+  const auto before = lab.settings_now();
+  EXPECT_THAT(results_with(run_steps(lab, "{write: holding 52, values: [7]}"), Verdict::kSkip),
+              ElementsAre(HasSubstr("needs --allow irreversible")));
+  EXPECT_EQ(lab.settings_now(), before);
+}
+
+// A write of 1 to register 52 restarts the device, which is silent meanwhile.
+TEST(Scenario, SendsARestartOnceAndPassesItOnlyIfItWasSeenToEndInTime) {
+  const std::vector<std::tuple<Duration, std::string, Verdict>> cases{
+      {3s, "8s", Verdict::kPass}, {9s, "8s", Verdict::kFail}, {800ms, "300ms", Verdict::kInconclusive}};
+  for (const auto& [silence, within, verdict] : cases) {
+    Lab lab{"generic", Level::kWrite, {"scratch_holding=50-99"}};
+    std::vector<Instant> restarts;
+    lab.handler = [&restarts, silence = silence](Turn& turn) {
+      if (!restarts.empty() && turn.now < restarts.back() + silence) return;
+      if (single_write_in(turn) == std::pair{52, 1}) restarts.push_back(turn.now);
+      turn.serve();
+    };
+    EXPECT_EQ(verdict_of_steps(lab, "{write: holding 52, values: [1]}, {read: holding 0, within: " + within + "}"),
+              verdict)
+        << within;
+    if (verdict == Verdict::kPass) {
+      EXPECT_EQ(restarts.size(), 1U);
+    }
+  }
+}
+
+TEST(Scenario, AReplyThatAloneTakesLongerThanItsStepAllowsFails) {
+  for (const auto& [within, verdict] : {std::pair{"100ms", Verdict::kFail}, std::pair{"400ms", Verdict::kPass}}) {
+    Lab lab{"generic"};
+    lab.handler = [](Turn& turn) {
+      turn.serve();
+      turn.delay = 300ms;
+    };
+    EXPECT_EQ(verdict_of_steps(lab, std::string{"{read: holding 0, within: "} + within + "}"), verdict);
+  }
+}
+
 TEST(Scenario, LogsInExceptForAStepThatExpectsToBeDenied) {
   Lab lab{"despatch-protocol-plus", Level::kWrite, {"password1=111", "password2=222"}};
   const auto before = lab.settings_now();

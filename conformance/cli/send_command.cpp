@@ -102,6 +102,9 @@ int send_command(const Arguments& arguments) {
   for (CheckResult& result : run.results) result.rerun = run.command;
   if (!run.results.empty() && run.results.front().verdict == Verdict::kSkip && !exchange && run.left_changed.empty()) {
     fmt::print(stderr, "mbconform: the frame was not sent: {}\n", printable(run.results.front().message));
+    for (const std::string& note : notes) fmt::print(stderr, "{}", labelled("note", note));
+    if (run.writes.frames > 0)
+      fmt::print(stderr, "{}", labelled("values", "trial writes were sent, and the old values have been put back"));
     return outputs.write({&run, 1}, "");
   }
   if (!exchange || run.results.empty()) return outputs.write({&run, 1});

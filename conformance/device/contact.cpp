@@ -99,6 +99,10 @@ Reception first_probe(Master& master, Bytes request, std::optional<Duration> tim
 }
 
 std::string advice_after(const Master& master, const Reception& last_noise) {
+  if (last_noise.is_gateway_silence) {
+    return ": the gateway reports that the device behind it does not reply (exception 0B). Check the unit (--unit), "
+           "and the gateway's serial settings and wiring";
+  }
   if (last_noise.was_closed) {
     return fmt::format(
         ": {}. Check the unit (--unit), whether the device needs --rtu-over-tcp, and whether it accepts only one "
@@ -204,7 +208,8 @@ class ContactSearch {
   bool try_read(const Pdu& request, std::optional<Duration> timeout) {
     const Reception reception = first_probe(master_, request, timeout);
     if (!is_from_a_device(master_, reception, request)) {
-      if ((!reception.raw.empty() && !reception.is_silence()) || reception.was_closed) noise_ = reception;
+      if ((!reception.raw.empty() && !reception.is_silence()) || reception.was_closed || reception.is_gateway_silence)
+        noise_ = reception;
       has_missed_ = true;
       return false;
     }

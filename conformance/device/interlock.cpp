@@ -9,10 +9,9 @@ namespace mbconform {
 
 void Interlock::watch_plant() {
   Guard& guard = master_.guard;
-  if (std::exchange(has_watched_, true) || profile_.idle.empty()) return;
-  const bool makes_no_difference = guard.allowed() == Level::kRead || guard.is_disposable();
-  guard.set_plant_is_idle(makes_no_difference);
-  if (makes_no_difference) return;
+  if (std::exchange(has_watched_, true) || profile_.idle.empty() || guard.allowed() == Level::kRead) return;
+  guard.set_plant_is_idle(guard.is_disposable());
+  if (guard.is_disposable()) return;
   for (const Condition& condition : profile_.idle) device_.cells.read_one(condition.cell);
   is_at_work_ = is_at_work_ || holds(profile_, master_.model.belief, profile_.idle) != Truth::kYes;
   guard.set_plant_is_idle(!is_at_work_);

@@ -207,8 +207,21 @@ class Restorer {
     return changed;
   }
 
+  // A device may change one value in answer to a write to another, and the user may not expect that to be undone.
+  void note_side_effects(std::vector<Cell> changed) {
+    if (is_after_a_fault() || master_.guard.is_disposable()) return;
+    std::erase_if(
+        changed, [&](Cell cell) { return ledger_.lines().at(cell).was_addressed || !profile_.entry(cell).is_scratch; });
+    for (const auto& [table, range] : runs_of(changed)) {
+      master_.notes.add_once(fmt::format(
+          "{} {} changed after a write to another address. It is in the scratch range, so its old value is put back",
+          name_of(table), describe(range)));
+    }
+  }
+
   void restore_cells(bool logins) {
     std::vector<Cell> changed = differing(suspects(logins));
+    note_side_effects(changed);
     if (!logins && !std::exchange(has_rewritten_pending_, true)) changed = with_pending(std::move(changed));
     // Where every write goes astray, each pass would only move the damage on.
     constexpr int kMostHarmfulPasses = 2;

@@ -1,6 +1,7 @@
 #include "conformance/import/cell_text.h"
 
 #include "conformance/import/cells.h"
+#include "conformance/load/numbers.h"
 
 namespace mbconform {
 
@@ -13,10 +14,7 @@ std::string replace_all(std::string text, std::initializer_list<Replacement> rep
 }
 
 std::string plain(std::string_view text) {
-  std::string lower{text};
-  std::transform(lower.begin(), lower.end(), lower.begin(),
-                 [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
-  return replace_all(std::move(lower),
+  return replace_all(in_lower_case(text),
                      {{"–", "-"}, {"—", "-"}, {"−", "-"}, {"…", ".."}, {"～", "~"}, {"×", "x"}, {"’", "'"}});
 }
 

@@ -118,6 +118,18 @@ TEST(SendCommand, KeepsOnlyWhatTheFrameChanges) {
   }
 }
 
+// The device copies register 50 into register 51.
+TEST(SendCommand, SaysThatItPutsBackWhatTheFrameHasChangedElsewhere) {
+  Lab lab{"generic", Level::kWrite, {"scratch_holding=50-99"}};
+  lab.handler = [](Turn& turn) {
+    turn.serve();
+    DeviceState& cells = turn.slave.memory().cells;
+    if (to_hex(turn.reply) == "06 00 32 00 07") cells.set({Table::kHolding, Address{51}}, 7);
+  };
+  EXPECT_THAT(send_to(lab, "06 0032 0007", {.keeps_changes = true}).run.notes,
+              Contains(HasSubstr("holding 51 changed after a write to another address")));
+}
+
 TEST(SendCommand, TellsADeviceThatIgnoresTheRequestFromNoDevice) {
   Lab picky{"generic"};
   picky.handler = [](Turn& turn) {
@@ -158,6 +170,15 @@ TEST(Tracing, HasEveryFrameThatIsSentAndNoPassword) {
   EXPECT_EQ(sent.size(), lab.connect().sent.size());
   EXPECT_THAT(sent, Contains("01 06 00 00 ** ** ** **"));
   EXPECT_THAT(all, testing::Each(testing::Not(testing::ContainsRegex("^0. (06 00 0.|03 02) 00 (6F|DE)"))));
+}
+
+TEST(Scanning, TracesNoValueOfAnUnknownDevice) {
+  Lab lab{"generic"};
+  std::vector<std::string> frames;
+  ScanOptions options{.line = {.baud = 19200, .parity = Parity::kEven}};
+  options.on_frame = [&](const TracedFrame& frame) { frames.push_back(hex_text(frame.bytes)); };
+  scan(lab.connect(), options);
+  EXPECT_THAT(frames, testing::IsSupersetOf({"01 03 00 00 00 01 84 0A", "01 03 02 ** ** ** **"}));
 }
 
 TEST(Scanning, ListsEveryUnitOfABusAndReadsNoAvoidedAddress) {

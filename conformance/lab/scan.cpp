@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include "conformance/device/contact.h"
+#include "conformance/lab/opened_frame.h"
 #include "conformance/load/profile_loader.h"
 #include "core/base/hex.h"
 #include "core/judge/judge.h"
 #include "core/pdu/build.h"
 #include "core/pdu/fields.h"
+#include "reports/text.h"
 
 namespace mbconform {
 namespace {
@@ -120,6 +122,16 @@ Pdu first_free_read(const AvoidedRanges& avoided) {
   throw InputError{"--set avoid_holding and avoid_input leave no register that scan could read"};
 }
 
+// The device is unknown, so the register that was read may hold a password.
+TracedFrame without_values(TracedFrame frame, Function read) {
+  const std::optional<OpenedFrame> reply = open_frame(unmasked(frame.bytes).value_or(ByteString{}), frame.mode);
+  if (frame.direction == TracedFrame::Direction::kSent || !reply || Function{reply->pdu.front()} != read) return frame;
+  // The unit, the function code and the byte count stay.
+  const std::size_t shown = frame.mode == Mode::kAscii ? 7 : 3 + (frame.mode == Mode::kTcp ? kMbapBeforeUnit : 0);
+  for (std::size_t index = shown; index < frame.bytes.size(); ++index) frame.bytes[index].reset();
+  return frame;
+}
+
 class BusScanner {
  public:
   BusScanner(Link& link, const ScanOptions& options) : link_{link}, options_{options} {}
@@ -209,9 +221,13 @@ class BusScanner {
       return false;
     }
     const bool is_first = !master_;
-    master_.emplace(
-        profile_, link_,
-        MasterOptions{.transport = {.line = line, .on_frame = options_.on_frame}, .avoided = options_.avoided});
+    MasterOptions options{.transport = {.line = line}, .avoided = options_.avoided};
+    if (options_.on_frame) {
+      options.transport.on_frame = [this](const TracedFrame& frame) {
+        options_.on_frame(without_values(frame, Function{probe_[0]}));
+      };
+    }
+    master_.emplace(profile_, link_, options);
     if (is_first) listen_to_the_bus(*master_);
     return true;
   }

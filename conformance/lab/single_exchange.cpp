@@ -3,9 +3,10 @@
 #include <fmt/format.h>
 
 #include "conformance/checks/tools/given_frames.h"
+#include "conformance/checks/tools/odd_frames.h"
+#include "conformance/checks/tools/reversal.h"
 #include "conformance/lab/light_contact.h"
 #include "conformance/lab/opened_frame.h"
-#include "conformance/verdict/frame_rules.h"
 #include "core/judge/judge.h"
 #include "core/pdu/describe.h"
 #include "reports/text.h"
@@ -52,11 +53,16 @@ class FrameSender {
     const TxSegment segment = options_.is_raw ? TxSegment{WireBytes{options_.bytes}, raw_meaning(context)}
                                               : context.transport.frame(request_);
     acts_ = context.guard.hazard_of(segment.bytes).level > Level::kWrite && !context.guard.is_disposable();
-    prepare_given_frames(context, std::array{GivenFrame{segment.bytes, request_}});
+    require_given_frame(context, {segment.bytes, request_});
+    prepare_given_frame(context, {segment.bytes, request_});
+    if (!options_.keeps_changes && (!options_.is_raw || is_for(context.transport.unit())))
+      require_old_values_accepted(context, request_);
     if (!request_.empty()) open_gates(context);
 
     const auto send_it = [&] {
       context.transport.evidence().keep_last(0);
+      // The trials may have shown that the frame is not safe. Whatever went out next would then pass for it.
+      context.guard.require(segment.bytes);
       is_next_ = true;
       return options_.is_raw ? send_raw(context, segment) : send_plain(context);
     };
@@ -69,11 +75,8 @@ class FrameSender {
  private:
   // If it cannot log in, the device's own answer is still worth having.
   void open_gates(CheckContext& context) const {
-    try {
-      open_gates_for(context, request_);
-    } catch (const CheckSkipped& skip) {
-      context.notes.add_once(fmt::format("the frame was sent without access to its addresses: {}", skip.what()));
-    }
+    if (const Obstacle closed = try_open_gates_for(context, request_); !closed.empty())
+      context.notes.add_once("the frame was sent without access to its addresses: " + closed.reason);
   }
 
   // A run repeats a failure. The user's frame is repeated only if the line may be to blame, and if it does not act.

@@ -128,9 +128,7 @@ class ValueReader {
     const Obstacle refusal = context.guard.refusal_of(context.guard.hazard_of(context.transport.frame(request).bytes));
     if (!refusal.empty()) return ReadProblem{kNotSent, table, range, "not read: " + refusal.reason};
     // If it cannot log in, the device's own answer is still worth having.
-    const std::vector<GateIndex>& gates = context.profile.entry({table, range.first()}).needs;
-    const std::string advice =
-        context.device.gates.open(gates) ? "" : "; " + context.device.gates.closed_reason(gates).reason;
+    try_open_gates_for(context, request);
     const Pdu reply =
         first_reply_ ? *std::exchange(first_reply_, std::nullopt) : plain_exchange(context.master, request);
     if (reply.empty()) {
@@ -140,8 +138,11 @@ class ValueReader {
       return ReadProblem{kBadReply, table, range, "no usable reply: " + last.front().received_meaning};
     }
     const Answer answer = Answer::of(reply);
-    if (answer.is_refusal())
-      return ReadProblem{kRefused, table, range, "the device answers " + describe(answer) + advice, answer};
+    if (answer.is_refusal()) {
+      const Obstacle lack = lack_of_access(context, request, answer);
+      return ReadProblem{kRefused, table, range,
+                         "the device answers " + describe(answer) + (lack.empty() ? "" : "; " + lack.reason), answer};
+    }
     const std::size_t size = bytes_for_items(table, range.count());
     if (reply.size() != 2 + size || reply[1] != size)
       return ReadProblem{kBadReply, table, range,

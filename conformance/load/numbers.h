@@ -11,6 +11,8 @@
 namespace mbconform {
 
 std::string_view trimmed(std::string_view text);
+// Only ASCII letters change.
+std::string in_lower_case(std::string_view text);
 
 // Nothing unless all of the text is digits of that base, and the number fits.
 template <class Number>

@@ -23,8 +23,7 @@ std::size_t option_choice(std::string_view option, const std::string& value, std
        {"uint64", "u64"},      {"int64", "i64"},   {"s64", "i64"},     {"float", "f32"},  {"float32", "f32"},
        {"double", "f64"},      {"float64", "f64"}, {"string", "text"}, {"ascii", "text"}, {"big", "high-first"},
        {"little", "low-first"}});
-  std::string word = value;
-  for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::string word = in_lower_case(value);
   const auto is_meant = [&](std::string_view name) {
     return name == word || std::count(kSpellings.begin(), kSpellings.end(),
                                       std::pair<std::string_view, std::string_view>{word, name}) > 0;

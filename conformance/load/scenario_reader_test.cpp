@@ -52,6 +52,7 @@ TEST(ScenarioReader, NamesTheLineAndTheCauseOfAMistakeInAStep) {
       {"{send: 06 0000 0001, within: 1s}", "only for a request that reads"},
       {"{send: 03 0000 0001, expect: 01 03 02 00 00}", "leave out the unit"},
       {"{send: 03 0000 0001, expect: '03 0?'}", "?? for any byte"},
+      {"{send: 03 0000 0001, expect: '03 ... 2A'}", "only at the end"},
       {"{wait: 25h}", "24 hours"}};
   for (const auto& [step, cause] : cases) {
     EXPECT_THAT(mistake_in_scenarios("- id: a\n  steps:\n  - {read: holding 6}\n  - " + step + "\n"),

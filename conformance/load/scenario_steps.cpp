@@ -67,14 +67,15 @@ ReplyPattern read_reply_pattern(const Node& node) {
   std::string_view text = trimmed(node.text());
   ReplyPattern pattern{.may_go_on = text.ends_with("...")};
   if (pattern.may_go_on) text.remove_suffix(3);
+  if (text.find('.') != std::string_view::npos)
+    node.reject("'...' may stand only at the end of a reply, with three dots. Elsewhere, write ?? for each byte");
   for (bool has_more = true; has_more;) {
     const std::size_t open = text.find("??");
     const auto bytes = from_hex(text.substr(0, open));
     if (!bytes) {
       node.reject(
           fmt::format("'{}' should be 'silence', an exception such as 'exception 02', or the reply's PDU as pairs of "
-                      "hex digits, with "
-                      "?? for any byte",
+                      "hex digits, with ?? for any byte",
                       node.scalar));
     }
     pattern.bytes.insert(pattern.bytes.end(), bytes->begin(), bytes->end());

@@ -9,6 +9,7 @@
 #include <sstream>
 #include <utility>
 
+#include "conformance/load/numbers.h"
 #include "conformance/load/text_file.h"
 #include "reports/text.h"
 
@@ -176,11 +177,17 @@ std::vector<std::filesystem::path> yaml_files_in(const std::filesystem::path& fi
   std::error_code error;
   if (!fs::is_directory(file_or_folder, error)) return {file_or_folder};
   std::vector<fs::path> files;
-  for (fs::recursive_directory_iterator item{file_or_folder, error};
+  std::set<fs::path> folders{fs::canonical(file_or_folder, error)};
+  for (fs::recursive_directory_iterator item{file_or_folder, fs::directory_options::follow_directory_symlink, error};
        !error && item != fs::recursive_directory_iterator{}; item.increment(error)) {
     const fs::path& path = item->path();
-    if ((path.extension() == ".yaml" || path.extension() == ".yml") && !path.filename().string().starts_with('.'))
+    const std::string extension = in_lower_case(path.extension().string());
+    if (std::error_code ignored; item->is_directory(ignored)) {
+      // A link may lead back to a folder that has been seen.
+      if (!folders.insert(fs::canonical(path, ignored)).second) item.disable_recursion_pending();
+    } else if ((extension == ".yaml" || extension == ".yml") && !path.filename().string().starts_with('.')) {
       files.push_back(path);
+    }
   }
   if (error) throw InputError{fmt::format("cannot read {}: {}", file_or_folder.string(), error.message())};
   std::sort(files.begin(), files.end());

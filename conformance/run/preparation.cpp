@@ -100,6 +100,31 @@ void settle_scratch(Master& master, const Device& device, const Settings& settin
   }
 }
 
+void survey_tables(Master& master, Device& device, const RunOptions& options, RunFacts& facts,
+                   std::optional<Duration> survey_time) {
+  // A few writes need only scratch and what lies near it, which the survey looks at first.
+  const Duration most_survey_time =
+      options.explored_tables && !master.link.has_virtual_time() ? 2s : options.most_survey_time;
+  const std::vector<Entry>& entries = master.model.profile.entries;
+  const bool has_an_open_map =
+      std::any_of(entries.begin(), entries.end(), [](const Entry& entry) { return entry.is_unlisted; });
+  for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
+    if (!explores(options, table) || !master.model.profile.unsurveyed[index_of(table)] ||
+        !master.model.profile.may_support(read_function(table)))
+      continue;
+    const TableSummary summary = survey_table(
+        master, device, table, options.settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}),
+        survey_time, most_survey_time);
+    facts.survey_met_faults = facts.survey_met_faults || summary.met_faults;
+    if (!summary.note.empty()) master.notes.add(summary.note);
+    if (!summary.is_finished) facts.unfinished_surveys.push_back(summary.note);
+    if (!summary.note.empty() && !has_an_open_map &&
+        (!summary.met_faults || !master.model.profile.present_runs(table).empty()))
+      facts.surveyed.insert(table);
+    if (master.link.has_virtual_time()) master.recovery.power_cycle();
+  }
+}
+
 }  // namespace
 
 void apply_settings(Master& master, const Settings& settings) {
@@ -118,27 +143,7 @@ void prepare(Master& master, Device& device, const RunOptions& options, RunFacts
   leave_out_avoided_addresses(master, settings.avoided);
   refuse_misplaced_maps(master, device, options);
   settle_real_edges(master, options, facts);
-  // A few writes need only scratch and what lies near it, which the survey looks at first.
-  const Duration most_survey_time =
-      options.explored_tables && !master.link.has_virtual_time() ? 2s : options.most_survey_time;
-  const std::vector<Entry>& entries = master.model.profile.entries;
-  const bool has_an_open_map =
-      std::any_of(entries.begin(), entries.end(), [](const Entry& entry) { return entry.is_unlisted; });
-  for (const Table table : {Table::kHolding, Table::kInput, Table::kCoils, Table::kDiscrete}) {
-    if (!explores(options, table) || !master.model.profile.unsurveyed[index_of(table)] ||
-        !master.model.profile.may_support(read_function(table)))
-      continue;
-    const TableSummary summary =
-        survey_table(master, device, table, settings.scratch[index_of(table)].value_or(std::vector<AddressRange>{}),
-                     survey_time, most_survey_time);
-    facts.survey_met_faults = facts.survey_met_faults || summary.met_faults;
-    if (!summary.note.empty()) master.notes.add(summary.note);
-    if (!summary.is_finished) facts.unfinished_surveys.push_back(summary.note);
-    if (!summary.note.empty() && !has_an_open_map &&
-        (!summary.met_faults || !master.model.profile.present_runs(table).empty()))
-      facts.surveyed.insert(table);
-    if (master.link.has_virtual_time()) master.recovery.power_cycle();
-  }
+  survey_tables(master, device, options, facts, survey_time);
   leave_out_avoided_addresses(master, settings.avoided);
   facts.survey_time = master.link.now() - facts.started_at;
   for (const Table table : {Table::kHolding, Table::kCoils}) {

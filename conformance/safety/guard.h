@@ -140,7 +140,10 @@ class Guard {
   void add_read(Table table, Extent extent, Reach& reach) const;
   [[nodiscard]] Hazard hazard_of_straying(Function function, Cell cell) const;
   [[nodiscard]] bool is_avoided(Table table, AddressRange range) const;
-  [[nodiscard]] bool plant_is_at_work() const { return !profile_.idle.empty() && !plant_is_idle_; }
+  // A run that only reads never asks.
+  [[nodiscard]] bool plant_is_at_work() const {
+    return !profile_.idle.empty() && !plant_is_idle_ && allowed() > Level::kRead;
+  }
   [[nodiscard]] std::optional<Level> level_beside_the_map(Cell cell) const;
 
   const Profile& profile_;

@@ -18,11 +18,6 @@
 namespace mbconform {
 namespace {
 
-// How far off a latency may be. A busy host is late in reading its clock.
-Duration clock_error(const Link& link) {
-  return link.has_virtual_time() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
-}
-
 std::variant<Situation, Function> silence_kind_of(Bytes request, const Decision& decision) {
   // A device that lacks a function does not look at the rest of the request.
   const auto is_about_support = [](const Objection& one) { return one.situation == Situation::kUnsupportedFunction; };
@@ -64,6 +59,10 @@ std::uint16_t length_of_pdu(Bytes frame, Mode mode) {
 }
 
 }  // namespace
+
+Duration clock_error(const Link& link) {
+  return link.has_virtual_time() ? 0ms : std::max<Duration>(25ms, 2 * link.resolution());
+}
 
 Reception Session::send(const TxSegment& sent, Bytes request, const Decision& decision) {
   Transport& transport = master_.transport;

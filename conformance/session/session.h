@@ -17,6 +17,9 @@ struct Response {
   [[nodiscard]] bool is_served() const { return answer.is_served(); }
 };
 
+// How far off a latency may be. A busy host is late in reading its clock.
+Duration clock_error(const Link& link);
+
 struct Master;
 
 // Exchanges with the device, each of which the model judges. What comes of a wrong answer depends on the phase: in a
@@ -80,6 +83,8 @@ class Session {
   // Forgets those, and the evidence.
   void begin_check();
   void forget_warnings() { noted_.warnings.clear(); }
+  // If the next request gets no reply, the last write is not sent again to see whether the device is deaf after writes.
+  void forget_last_write() { last_write_.reset(); }
 
   // `observer` sees each sound answer before it is judged, and may change the profile.
   void observe_answers(std::function<void(Bytes request, Answer answer)> observer) { observer_ = std::move(observer); }

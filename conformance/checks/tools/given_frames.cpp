@@ -6,18 +6,21 @@
 namespace mbconform {
 namespace {
 
-void save_what_it_reaches(CheckContext& context, const GivenFrame& frame) {
-  const Request request = frame.request.empty() ? Request{} : parse_request(context.profile, frame.request);
-  if (const auto range = write_extent(request).value_or(Extent{}).range()) {
-    const Obstacle obstacle = context.device.backup.try_prepare_write(table_of(request.function), *range, true);
-    if (!obstacle.empty() && !context.guard.is_disposable()) throw CheckSkipped{obstacle};
-  }
-  if (context.guard.is_disposable()) return;
-  // A malformed write may reach further than it says.
-  for (const Cell cell : context.guard.cells_reached(frame.bytes))
-    context.device.backup.save(cell.table, AddressRange{cell.address});
-  for (const PlannedWrite& write : context.guard.allowed_writes_in(frame.bytes))
-    context.device.surroundings.prepare(write);
+std::vector<GateIndex> gates_before(const Profile& profile, Bytes request) {
+  const Request parsed = parse_request(profile, request);
+  std::vector<GateIndex> all;
+  const auto add = [&](std::optional<Extent> extent, std::vector<GateIndex> Entry::* gates) {
+    const auto range = extent.value_or(Extent{}).range();
+    if (!range) return;
+    for (const Segment& segment : profile.map(table_of(parsed.function)).overlapping(*range)) {
+      const std::vector<GateIndex>& needed = profile.entry(segment).*gates;
+      all.insert(all.end(), needed.begin(), needed.end());
+    }
+  };
+  add(read_extent(parsed), &Entry::needs);
+  add(write_extent(parsed), &Entry::needs);
+  add(write_extent(parsed), &Entry::write_needs);
+  return all;
 }
 
 const SubFunction* acting_call(const Profile& profile, const Request& request) {
@@ -41,32 +44,46 @@ void run_given_check(CheckContext& context, const std::function<void()>& body) {
   }
 }
 
-void prepare_given_frames(CheckContext& context, std::span<const GivenFrame> frames) {
-  for (const GivenFrame& frame : frames) {
-    if (context.guard.hazard_of(frame.bytes).level > Level::kRead) context.device.interlock.watch_plant();
-    const Request request = frame.request.empty() ? Request{} : parse_request(context.profile, frame.request);
-    // Only a device that has shown a restart may be put into listen-only mode.
-    if (const SubFunction* sub = acting_call(context.profile, request);
-        sub != nullptr && sub->action == Action::kListenOnly)
-      require_call(context, request.function, *sub);
-    context.guard.require(frame.bytes);
-  }
-  for (const GivenFrame& frame : frames) save_what_it_reaches(context, frame);
+void require_given_frame(CheckContext& context, const GivenFrame& frame) {
+  if (context.guard.hazard_of(frame.bytes).level > Level::kRead) context.device.interlock.watch_plant();
+  const Request request = frame.request.empty() ? Request{} : parse_request(context.profile, frame.request);
+  // Only a device that has shown a restart may be put into listen-only mode.
+  const SubFunction* sub = acting_call(context.profile, request);
+  if (sub != nullptr && sub->action == Action::kListenOnly) require_call(context, request.function, *sub);
+  context.guard.require(frame.bytes);
 }
 
-void open_gates_for(CheckContext& context, Bytes request) {
-  const Request parsed = parse_request(context.profile, request);
-  const auto open = [&](std::optional<Extent> extent, std::vector<GateIndex> Entry::* gates) {
-    const auto range = extent.value_or(Extent{}).range();
-    if (!range) return;
-    for (const Segment& segment : context.profile.map(table_of(parsed.function)).overlapping(*range)) {
-      const std::vector<GateIndex>& needed = context.profile.entry(segment).*gates;
-      if (!context.device.gates.open(needed)) throw CheckSkipped{context.device.gates.closed_reason(needed)};
-    }
-  };
-  open(read_extent(parsed), &Entry::needs);
-  open(write_extent(parsed), &Entry::needs);
-  open(write_extent(parsed), &Entry::write_needs);
+void prepare_given_frame(CheckContext& context, const GivenFrame& frame) {
+  const Request request = frame.request.empty() ? Request{} : parse_request(context.profile, frame.request);
+  if (const auto range = write_extent(request).value_or(Extent{}).range()) {
+    const Obstacle obstacle = context.device.backup.try_prepare_write(table_of(request.function), *range, true);
+    if (!obstacle.empty() && !context.guard.is_disposable()) throw CheckSkipped{obstacle};
+  }
+  if (context.guard.is_disposable()) return;
+  // A malformed write may reach further than it says.
+  for (const Cell cell : context.guard.cells_reached(frame.bytes))
+    context.device.backup.save(cell.table, AddressRange{cell.address});
+  for (const PlannedWrite& write : context.guard.allowed_writes_in(frame.bytes))
+    context.device.surroundings.prepare(write);
+}
+
+Obstacle try_open_gates_for(CheckContext& context, Bytes request) {
+  const std::vector<GateIndex> gates = gates_before(context.profile, request);
+  // Whether a login is allowed depends on the plant.
+  if (!gates.empty()) context.device.interlock.watch_plant();
+  for (const GateIndex gate : gates) {
+    if (!context.device.gates.open({gate})) return context.device.gates.closed_reason({gate});
+  }
+  return {};
+}
+
+Obstacle lack_of_access(const CheckContext& context, Bytes request, Answer answer) {
+  if (answer.is_served() || !context.profile.policy(Situation::kAccessDenied).pass.contains(answer)) return {};
+  for (const GateIndex gate : gates_before(context.profile, request)) {
+    if (is_open(context.profile, context.belief, gate) != Truth::kYes)
+      return context.device.gates.closed_reason({gate});
+  }
+  return {};
 }
 
 void send_given_request(CheckContext& context, Bytes request, const std::function<Answer()>& send) {

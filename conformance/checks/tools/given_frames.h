@@ -18,12 +18,17 @@ std::optional<Table> table_written_by(Bytes request);
 // check look as if it had run.
 void run_given_check(CheckContext& context, const std::function<void()>& body);
 
-// Throws CheckSkipped unless all of the frames may be sent. Then it saves all that they could change, and gives their
-// functions their trials, so that neither has to come between them.
-void prepare_given_frames(CheckContext& context, std::span<const GivenFrame> frames);
+// Throws CheckSkipped unless the frame may be sent.
+void require_given_frame(CheckContext& context, const GivenFrame& frame);
 
-// Logs in, or does what else the profile says that the request's addresses need. Throws CheckSkipped if it cannot.
-void open_gates_for(CheckContext& context, Bytes request);
+// Saves all that the frame could change, and gives its function its trial. Throws CheckSkipped if it cannot.
+void prepare_given_frame(CheckContext& context, const GivenFrame& frame);
+
+// Logs in, or does what else the profile says that the request's addresses need. Returns why it cannot.
+Obstacle try_open_gates_for(CheckContext& context, Bytes request);
+
+// What the request lacked, if the answer may be a denial of access. A password that is not known may or may not be set.
+Obstacle lack_of_access(const CheckContext& context, Bytes request, Answer answer);
 
 // Calls `send`, which must send the request and return the answer. If the request changes the way in which the device
 // is reached, this follows it there, and arranges the way back.

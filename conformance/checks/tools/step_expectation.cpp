@@ -6,6 +6,7 @@
 #include "core/model/secrets.h"
 #include "core/pdu/describe.h"
 #include "core/pdu/items.h"
+#include "reports/text.h"
 
 namespace mbconform {
 namespace {
@@ -89,6 +90,13 @@ std::string expectation_text(const ScenarioStep& step, bool is_secret) {
   for (std::size_t index = 0; index < step.values.size() && !is_secret; ++index)
     text += (index == 0 ? " with " : ", ") + wanted_text(step.values[index]);
   return text;
+}
+
+std::optional<Mismatch> lateness_of(const ScenarioStep& step, const Response& response, Duration clock_error) {
+  if (step.time == 0s || response.latency <= step.time + clock_error) return std::nullopt;
+  return Mismatch{.message = fmt::format("the reply took {}; expected it", duration_text(response.latency)),
+                  .kind = "late",
+                  .attribution = Attribution::kDeviceOrChance};
 }
 
 std::optional<Mismatch> mismatch_of(const CheckContext& context, const ScenarioStep& step, Bytes request,

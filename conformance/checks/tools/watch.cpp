@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "conformance/device/chunks.h"
 #include "conformance/safety/neighbourhood.h"
 #include "conformance/verdict/attribution.h"
 #include "core/model/secrets.h"

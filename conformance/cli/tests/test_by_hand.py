@@ -59,7 +59,8 @@ def test_read_shows_an_imported_scale_unit_and_type(server, tmp_path):
     assert mbconform("profile", "import", tmp_path / "map.csv", "-o", profile, "--base", 0, "--table",
                      "holding").returncode == 0
     with client_of(server) as client:
-        client.write_registers(10, list(struct.unpack(">7H", struct.pack(">hIfHH", -235, 123456, 1.5, 2300, 7))), slave=1)
+        registers = struct.unpack(">7H", struct.pack(">hIfHH", -235, 123456, 1.5, 2300, 7))
+        client.write_registers(10, list(registers), slave=1)
     done = mbconform("read", "supply_temperature", "energy", "power", "voltage", "flow", "--profile", profile, "--tcp",
                      server)
     # A scale of 10 may divide or multiply, so that value gets no unit.

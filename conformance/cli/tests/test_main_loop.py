@@ -93,7 +93,8 @@ def test_a_reset_restores_static_data_and_the_heap(tmp_path, start):
 @pytest.mark.parametrize("option", ["-g", "-fsanitize=address"])
 def test_a_reset_restores_what_a_constructor_has_allocated(tmp_path, option):
     (tmp_path / "more.c").write_text(
-        "#include <stdlib.h>\nint* lives;\n__attribute__((constructor)) static void make(void) { lives = calloc(1, 4); }"
+        "#include <stdlib.h>\nint* lives;\n"
+        "__attribute__((constructor)) static void make(void) { lives = calloc(1, 4); }"
     )
     library = main_loop(
         tmp_path, tmp_path / "more.c", option, "-DAT_START=extern int* lives; if (++*lives > 1) abort()"

@@ -55,6 +55,14 @@ def test_a_profile_lists_a_folder_to_run_beside_the_generated_checks(scenarios, 
     assert "scenario.forty-two" in ids(report, "fail") and "read-holding.edges" in ids(report, "pass")
 
 
+def test_a_folder_is_searched_through_links_and_for_any_case_of_suffix(scenarios, tmp_path):
+    (scenarios / "own.yaml").rename(scenarios / "OWN.YAML")
+    (tmp_path / "all").mkdir()
+    (tmp_path / "all/linked").symlink_to(scenarios)
+    (scenarios / "back").symlink_to(tmp_path / "all")
+    assert mbconform("list", "checks", "--scenarios", tmp_path / "all").stdout.count("scenario.forty-two") == 1
+
+
 def test_a_mistake_is_found_before_the_port_is_opened(scenarios):
     (scenarios / "own.yaml").write_text(FILE.replace("20ms", "20"))
     done = mbconform("run", "--scenarios", scenarios, "--port", "/dev/no-such-port")
