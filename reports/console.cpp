@@ -91,14 +91,14 @@ std::string shortened(const std::string& text, std::size_t width) {
 
 // The details above may have scrolled out of sight. One failure by itself is still in sight.
 std::string causes_section(Runs runs, ConsoleStyle style) {
-  constexpr std::size_t kWidth = 96;
+  constexpr std::size_t kWidth = 136;
   std::vector<Problem> problems = problems_in(runs);
   std::erase_if(problems, [](const Problem& problem) { return problem.result->verdict != Verdict::kFail; });
   if (problems.size() < 2) return "";
   std::string text = fmt::format("\n{} causes, the most serious first\n", problems.size());
   for (const Problem& problem : problems) {
     text += fmt::format(
-        "  {}  {}\n", painted(fmt::format("{:<15}", kind_of(problem)), kRed, style),
+        "  {}  {}\n", painted(fmt::format("{:<19}", kind_of(problem)), kRed, style),
         shortened(printable(fmt::format("{}{}: {}", runs.size() > 1 ? run_name(runs, *problem.run) + ": " : "",
                                         problem.result->id, problem.result->message)),
                   kWidth));

@@ -130,7 +130,7 @@ std::vector<std::string> alarms_of(const RunRecord& run) {
 
 std::string_view kind_of(const Problem& problem) {
   constexpr auto kWords =
-      std::to_array<std::string_view>({"crash or hang", "wrong data", "lost request", "wrong exception"});
+      std::to_array<std::string_view>({"crash or hang", "wrong data", "lost or extra reply", "wrong exception"});
   const CheckResult& result = *problem.result;
   if (result.verdict == Verdict::kFail)
     return result.shows_a_fault() ? kWords[static_cast<std::size_t>(result.gravity)] : "not in baseline";

@@ -89,9 +89,9 @@ TEST(Console, EndsWithTheCausesAndTheVerdict) {
       {.id = "c", .verdict = Verdict::kFail, .message = std::string(200, 'x'), .gravity = Gravity::kCrashOrHang}};
   EXPECT_THAT(
       console_report({&run, 1}, {}),
-      testing::EndsWith(
-          "\n2 causes, the most serious first\n  crash or hang    c: " + std::string(90, 'x') +
-          "...\n  wrong exception  a: exception 03\n\nDOES NOT CONFORM: 0 pass, 3 fail (2 causes) (0 exchanges)\n"));
+      testing::EndsWith("\n2 causes, the most serious first\n  crash or hang        c: " + std::string(130, 'x') +
+                        "...\n  wrong exception      a: exception 03\n\nDOES NOT CONFORM: 0 pass, 3 fail (2 causes) (0 "
+                        "exchanges)\n"));
 }
 
 TEST(Console, SumsUpWhatWasNotTestedUnlessItIsVerbose) {

@@ -240,6 +240,7 @@ class ScenarioRun {
       violation->finding.rule = scenario_.rule;
       violation->finding.message = mismatch->message + (step.time > 0s ? " within " + duration_text(step.time) : "");
       violation->finding.is_superficial = false;
+      if (!mismatch->advice.empty()) violation->advice = mismatch->advice;
       if (!response.pdu.empty()) evidence.mark_wrong(in_its_frame(mismatch->wrong, response.pdu.size()));
     }
     if (!violation) return;

@@ -64,6 +64,14 @@ TEST(Scenario, AFailureHasItsStepItsRuleAndASymptomWithoutTheValue) {
   EXPECT_EQ(hex_text(result.exchanges.back().sent), "01 03 00 0A 00 01 A4 08");
 }
 
+TEST(Scenario, SaysWhereTheStepItselfMayBeMistaken) {
+  Lab generic{"generic"};
+  EXPECT_THAT(problems_of(run_steps(generic, "{read: holding 40011}")), ElementsAre(HasSubstr("write 'holding 10'")));
+  Lab pego{"pego-plusr-dl3"};
+  EXPECT_THAT(problems_of(run_steps(pego, "{read: low_alarm_1, expect: [-20]}")),
+              ElementsAre(HasSubstr("before the scale of 0.1")));
+}
+
 TEST(Scenario, TheProfileJudgesAReplyThatTheStepExpects) {
   Lab lab{"pego-plusr-dl3"};
   lab.handler = [](Turn& turn) {

@@ -21,7 +21,7 @@ void define_read(CLI::App& command, Arguments& arguments) {
                    "The numbers are references such as 40001, not zero-based addresses");
   options.text("--every", "MS", "Read again at this interval until Ctrl-C, and mark what changes",
                [&read](const std::string& value) {
-                 read.every = std::chrono::milliseconds{option_number("--every", value, 1, 86'400'000)};
+                 read.every = std::chrono::milliseconds{option_number("--every", value, 1, 86'400'000, "MS")};
                });
   options.number("--count", "N", "With --every: stop after reading this many times", 1U, 0xFFFFFFFFU, read.rounds);
   options.json("the values");

@@ -97,6 +97,25 @@ std::string advice_on_stray_word(std::string_view word) {
   return is_a_host ? fmt::format("a Modbus TCP server is given as --tcp {}", word) : "";
 }
 
+std::string clash_among_options(const CLI::App& command) {
+  const CLI::Option* tcp = command.get_option_no_throw("--tcp");
+  const CLI::Option* port = command.get_option_no_throw("--port");
+  if (tcp != nullptr && port != nullptr && tcp->count() > 0 && port->count() > 0)
+    return "--port is a serial port, so it cannot be given with --tcp; a TCP port goes after the host, as in --tcp "
+           "HOST:502";
+  for (const CLI::Option* option : command.get_options()) {
+    if (option->count() == 0) continue;
+    if (option->count() > 1 && option->get_items_expected_max() == 1 &&
+        option->get_multi_option_policy() == CLI::MultiOptionPolicy::Throw)
+      return option->get_name() + " can be given only once";
+    for (const CLI::Option* other : option->get_excludes()) {
+      if (other->count() > 0)
+        return fmt::format("{} and {} cannot be given together", option->get_name(), other->get_name());
+    }
+  }
+  return "";
+}
+
 }  // namespace
 
 std::string_view advice_on_foreign_option(std::string_view name) { return advice_among(kForeignOptions, name); }
@@ -128,8 +147,10 @@ void refuse_unknown_words(const CLI::App& app, const std::vector<std::string>& w
 }
 
 std::string explain(const CLI::ParseError& error, const CLI::App& command) {
-  if (dynamic_cast<const CLI::RequiredError*>(&error) == nullptr)
-    return fmt::format("{}; see {}", error.what(), help_command(command));
+  if (dynamic_cast<const CLI::RequiredError*>(&error) == nullptr) {
+    const std::string clash = clash_among_options(command);
+    return fmt::format("{}; see {}", clash.empty() ? error.what() : clash, help_command(command));
+  }
   if (!command.get_subcommands({}).empty())
     return fmt::format("'{}' needs one of these commands after it: {}", full_name(command),
                        fmt::join(commands_of(command), ", "));

@@ -55,6 +55,18 @@ bool looks_like_tcp(const ByteString& bytes) {
          (has_half_a_header && is_well_formed(tcp) && facts_of(Function{tcp->pdu.front()}).layout != Layout::kOpaque);
 }
 
+// The frame of a line from --trace, or from mbpoll, which prints [01][03] and <01><03>.
+std::string frame_in(std::string_view line) {
+  line = line.substr(0, line.find('#'));
+  for (const std::string_view mark : {"TX ", "RX "}) {
+    if (const std::size_t at = line.find(mark); at != std::string_view::npos) line.remove_prefix(at + mark.size());
+  }
+  std::string text{trimmed(line)};
+  if (text.starts_with(':')) return text;
+  std::erase_if(text, [](char sign) { return sign == '[' || sign == ']' || sign == '<' || sign == '>'; });
+  return text;
+}
+
 OpenedFrame open_typed(const std::string& text, std::optional<Mode> mode) {
   if (text.starts_with(':')) return open_typed_ascii(text);
   const auto bytes = from_hex(text);
@@ -76,8 +88,8 @@ OpenedFrame open_typed(const std::string& text, std::optional<Mode> mode) {
 }  // namespace
 
 int decode_command(const Arguments& arguments) {
-  const OpenedFrame frame =
-      open_typed(std::string{trimmed(fmt::format("{}", fmt::join(arguments.words, " ")))}, arguments.line.mode);
+  const std::string typed = frame_in(fmt::format("{}", fmt::join(arguments.words, " ")));
+  const OpenedFrame frame = open_typed(typed, arguments.line.mode);
   const Request request = parse_request(frame.pdu);
   const Reply reply = parse_reply(frame.pdu);
   std::string text = fmt::format(
@@ -97,6 +109,9 @@ int decode_command(const Arguments& arguments) {
     text += fmt::format("malformed: {} data bytes fit neither a request nor a reply of this function\n",
                         frame.pdu.size() - 1);
   }
+  const OpenedFrame as_a_pdu{.pdu = from_hex(typed).value_or(ByteString{0})};
+  if (!frame.is_sound && is_well_formed(as_a_pdu) && facts_of(Function{as_a_pdu.pdu.front()}).layout != Layout::kOpaque)
+    text += "These bytes would fit a PDU. If they are one, put a unit in front, such as 01.\n";
   OutputFile{"-"}.write(text);
   return frame.is_sound && (is_request || is_reply) ? kExitConforms : kExitFails;
 }

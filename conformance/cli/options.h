@@ -34,7 +34,7 @@ class Options {
   void number(const std::string& name, const std::string& type, const std::string& help, Number low, Number high,
               Target& target) {
     text(name, type, help, [=, &target](const std::string& value) {
-      target = static_cast<Number>(option_number(name, value, low, high));
+      target = static_cast<Number>(option_number(name, value, low, high, type));
     });
   }
   template <class Enum>

@@ -18,13 +18,11 @@ void complain(const std::string& text) {
 
 // Manuals often print holding register 0 as 40001.
 std::string hint_for(const ReadProblem& problem) {
-  const unsigned first = problem.range.first().value;
-  const unsigned start = problem.table == Table::kHolding ? 40'001 : (problem.table == Table::kInput ? 30'001 : 10'001);
-  const bool may_be_a_reference =
-      problem.answer == kIllegalAddress && problem.table != Table::kCoils && first >= start && first < start + 9999;
-  return may_be_a_reference
-             ? fmt::format(". If {} is a reference and not an address on the wire, add --references", first)
-             : "";
+  if (problem.answer != kIllegalAddress) return "";
+  const Address first = problem.range.first();
+  if (address_if_a_reference({problem.table, first}))
+    return fmt::format(". If {} is a reference and not an address on the wire, add --references", first.value);
+  return problem.range.count() > 1 ? ". One missing address is enough for that, so try a smaller range" : "";
 }
 
 // Writes each round as it comes.

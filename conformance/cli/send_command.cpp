@@ -35,16 +35,24 @@ ByteString bytes_to_send(const Arguments& arguments) {
   return *bytes;
 }
 
+bool is_a_request(Bytes pdu) {
+  return parse_request(pdu).fit == Fit::kExact && facts_of(Function{pdu.front()}).layout != Layout::kOpaque;
+}
+
 // With the unit in the place of the function code, "01 06 ..." would be sent as a read of coils.
 void refuse_a_whole_frame(Bytes pdu) {
   const std::optional<OpenedFrame> frame = open_frame(pdu, Mode::kRtu);
-  const bool is_a_request =
-      parse_request(pdu).fit == Fit::kExact && facts_of(Function{pdu.front()}).layout != Layout::kOpaque;
-  if (frame && frame->is_sound && !is_a_request) {
+
+  if (frame && frame->is_sound && !is_a_request(pdu)) {
     throw InputError{
         "these bytes end in a right CRC, so they are a whole frame and not a PDU. Send them with --raw, or leave out "
         "the unit and the CRC"};
   }
+}
+
+// It may be malformed on purpose, so it is sent all the same.
+bool seems_to_begin_with_the_unit(Bytes pdu, Unit unit) {
+  return pdu.size() > 1 && pdu.front() == unit.value && !is_a_request(pdu) && is_a_request(pdu.subspan(1));
 }
 
 std::string reply_fields(const ExchangeRecord& exchange, Mode mode) {
@@ -67,6 +75,8 @@ std::string judgement(const RunRecord& run, const std::vector<std::string>& note
   if (run.writes.frames > 0 && run.left_changed.empty() && run.journal.empty()) {
     const bool has_kept = keeps_changes && Summary{run}.exit_status() == kExitConforms;
     text += labelled("values", has_kept ? "what the frame changed is kept" : "the old values have been put back");
+    if (run.writes.frames > 1)
+      text += labelled("writes", fmt::format("{} in all, with the precautions that --trace shows", run.writes.frames));
   }
   for (const Problem& problem : problems_in({&run, 1})) {
     text += fmt::format("\n{}\n{}{}", console_line(*problem.result, {}), labelled("rule", problem.result->rule.text),
@@ -95,6 +105,8 @@ int send_command(const Arguments& arguments) {
     return std::move(done.run);
   });
   if (arguments.trace && !arguments.trace->trouble().empty()) notes.push_back(arguments.trace->trouble());
+  if (!options.is_raw && seems_to_begin_with_the_unit(options.bytes, run.unit))
+    notes.emplace_back("the first byte was sent as the function code. If it was meant as the unit, leave it out");
   const bool may_be_secret = !plan.profile.secret_cells.empty() && (!exchange || !unmasked(exchange->sent));
   run.command = fmt::format("{} send {}{}{}{}", shell_quoted(arguments.program),
                             may_be_secret ? "SECRET" : to_hex(options.bytes), options.is_raw ? " --raw" : "",

@@ -141,8 +141,8 @@ std::optional<Unit> unit_that_answers(Master& master, Bytes request) {
 }
 
 LinkError no_contact(Master& master, Bytes request, const Reception& last_noise) {
-  const std::string start =
-      fmt::format("no reply from unit {} at {}", master.transport.unit().value, master.line.text());
+  const std::string start = fmt::format("no reply from unit {} {} {}", master.transport.unit().value,
+                                        master.line.mode == Mode::kTcp ? "over" : "at", master.line.text());
   if (const std::optional<Unit> unit = unit_that_answers(master, request)) {
     return LinkError{
         fmt::format("{0}, but the firmware answers as unit {1}. Run it with --unit {1}", start, unit->value)};

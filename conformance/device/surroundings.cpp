@@ -86,6 +86,22 @@ void Surroundings::prepare(const PlannedWrite& write) {
     try_aim(master_, device_, write.function);
 }
 
+bool Surroundings::forgo_trial(const PlannedWrite& write) {
+  const std::vector<AddressRange> scratch =
+      profile_.runs(write.cells.front().table, [](const Entry& entry) { return entry.is_scratch; });
+  const auto has_more_room = [&](AddressRange run) { return run.count() > write.cells.size(); };
+  if (scratch.empty() || std::any_of(scratch.begin(), scratch.end(), has_more_room) ||
+      !tried_.insert(write.function).second)
+    return false;
+  master_.guard.set_aim_is_proven(write.function, true);
+  return true;
+}
+
+void Surroundings::forget_trial(Function function) {
+  tried_.erase(function);
+  master_.guard.set_aim_is_proven(function, false);
+}
+
 std::map<Cell, std::uint16_t> Surroundings::changes_since_snapshot() {
   std::map<Cell, std::uint16_t> changes;
   for (const Block& block : snapshot_) {

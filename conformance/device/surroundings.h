@@ -17,6 +17,10 @@ class Surroundings {
 
   // Before each write: saves the cells around it, and tries the function's aim before its first write to scratch.
   void prepare(const PlannedWrite& write);
+  // Where no scratch range is longer than the write, a trial is no safer than the write itself, and only adds values
+  // that nobody asked for. Then this lets the function do without, until forget_trial(), and returns true.
+  bool forgo_trial(const PlannedWrite& write);
+  void forget_trial(Function function);
 
   // The cells that differ from the snapshot, with the values that they had.
   std::map<Cell, std::uint16_t> changes_since_snapshot();

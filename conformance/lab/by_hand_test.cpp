@@ -118,6 +118,18 @@ TEST(SendCommand, KeepsOnlyWhatTheFrameChanges) {
   }
 }
 
+TEST(SendCommand, WritesNoOtherValueWhereScratchIsOnlyTheFramesOwnAddress) {
+  Lab lab{"generic", Level::kWrite, {"scratch_holding=1"}};
+  EXPECT_EQ(Summary{send_to(lab, "06 0001 0003", {.keeps_changes = true}).run}.exit_status(), kExitConforms);
+  EXPECT_THAT(frames_beyond_reading(lab.connect()), ElementsAre("01 06 00 01 00 03 98 0B"));
+}
+
+TEST(SendCommand, ExploresNothingForAWriteThatHasNoScratch) {
+  Lab lab{"generic", Level::kWrite};
+  EXPECT_FALSE(send_to(lab, "06 0001 0003").exchange);
+  EXPECT_THAT(frames_sent_to(lab), testing::Each("01 03 00 00 00 01 84 0A"));
+}
+
 // The device copies register 50 into register 51.
 TEST(SendCommand, SaysThatItPutsBackWhatTheFrameHasChangedElsewhere) {
   Lab lab{"generic", Level::kWrite, {"scratch_holding=50-99"}};

@@ -22,15 +22,14 @@ class FrameSender {
     if (opened_ && opened_->pdu.size() <= kMaxPdu) request_ = Pdu{opened_->pdu};
   }
 
-  [[nodiscard]] Bytes request() const { return request_; }
-
   // The first exchange of a try is the user's. Later ones show whether the device is still there.
   void see(const ExchangeRecord& record) {
     if (std::exchange(is_next_, false)) exchange = record;
   }
 
-  void prepare(Master& master, Device& device, const RunOptions& run, RunFacts& facts) {
-    prepare_lightly(master, device, run, facts, options_.is_raw ? Bytes{} : request(), [&] {
+  void prepare(Master& master, Device& device, RunOptions run, RunFacts& facts) {
+    run.explored_tables = tables_to_explore(master, run);
+    prepare_lightly(master, device, run, facts, options_.is_raw ? Bytes{} : request_.view(), [&] {
       is_next_ = true;
       std::optional<Violation> violation = master.session.try_ask(request_);
       // An adapter that echoes would pass for a device that answers a loopback.
@@ -44,8 +43,8 @@ class FrameSender {
 
   void send(CheckContext& context) {
     if (!first_try_.empty())
-      context.notes.add_once(
-          fmt::format("the frame was sent again after finding the device; its first try got {}", first_try_));
+      context.notes.add_once(fmt::format(
+          "the frame was sent again after finding the device; the outcome of its first try was: {}", first_try_));
     if (std::exchange(has_its_reply_, false)) {
       if (first_violation_) first_violation_->exchanges = {*exchange};
       return context.session.raise(settled(context, std::move(first_violation_)));
@@ -73,6 +72,16 @@ class FrameSender {
   std::optional<ExchangeRecord> exchange;
 
  private:
+  // Only a write needs the map, and not one that is going to be refused for lack of scratch.
+  [[nodiscard]] std::set<Table> tables_to_explore(const Master& master, const RunOptions& run) const {
+    const std::optional<Table> table = table_written_by(request_);
+    if (!table || run.allowed == Level::kRead) return {};
+    const Hazard hazard = master.guard.hazard_of(master.transport.frame(request_).bytes);
+    const bool lacks_scratch =
+        hazard.needs_scratch && !master.guard.allows(hazard) && !run.settings.scratch[index_of(*table)];
+    return lacks_scratch ? std::set<Table>{} : std::set{*table};
+  }
+
   // If it cannot log in, the device's own answer is still worth having.
   void open_gates(CheckContext& context) const {
     if (const Obstacle closed = try_open_gates_for(context, request_); !closed.empty())
@@ -188,8 +197,7 @@ class FrameSender {
 SingleExchange send_one_frame(const Profile& profile, Link& link, RunOptions run, const SendOptions& options) {
   FrameSender sender{options, run.line.mode};
   run.explored_tables.emplace();
-  if (const std::optional<Table> table = table_written_by(sender.request()); table && run.allowed > Level::kRead)
-    run.explored_tables->insert(*table);
+
   run.on_exchange = [&sender, other = run.on_exchange](const ExchangeRecord& record) {
     if (other) other(record);
     sender.see(record);

@@ -9,10 +9,13 @@
 
 namespace mbconform {
 
-std::int64_t option_number(std::string_view option, const std::string& value, std::int64_t low, std::int64_t high) {
+std::int64_t option_number(std::string_view option, const std::string& value, std::int64_t low, std::int64_t high,
+                           std::string_view type) {
   const auto parsed = parse_integer(value);
-  if (!parsed || *parsed < low || *parsed > high)
-    throw InputError{fmt::format("{} takes a whole number from {} to {}, not '{}'", option, low, high, value)};
+  if (!parsed || *parsed < low || *parsed > high) {
+    throw InputError{fmt::format("{} takes a whole number{} from {} to {}, not '{}'", option,
+                                 type == "MS" ? " of milliseconds" : "", low, high, value)};
+  }
   return *parsed;
 }
 

@@ -82,9 +82,8 @@ std::optional<Table> table_named(std::string_view word) {
                                                                                  {"input", kInput},
                                                                                  {"input-registers", kInput},
                                                                                  {"ir", kInput}});
-  std::string plain{word};
-  for (char& letter : plain)
-    letter = letter == '_' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  std::string plain = in_lower_case(word);
+  std::replace(plain.begin(), plain.end(), '_', '-');
   for (const auto& [spelling, table] : kSpellings) {
     if (spelling == plain) return table;
   }
@@ -125,6 +124,12 @@ std::string reference_text(Cell cell) {
   constexpr unsigned kLastShortForm = 9999;
   const unsigned number = cell.address.value + 1U;
   return fmt::format("{}{:0{}}", kReferenceDigits[index_of(cell.table)], number, number > kLastShortForm ? 5 : 4);
+}
+
+std::optional<Address> address_if_a_reference(Cell cell) {
+  const int first = (kReferenceDigits[index_of(cell.table)] - '0') * 10'000 + 1;
+  const std::optional<Address> meant = cell.address.plus(-first);
+  return cell.table != Table::kCoils && meant && meant->value < 9999 ? meant : std::nullopt;
 }
 
 std::vector<Place> parse_places(const Profile& profile, const std::vector<std::string>& words, bool are_references) {

@@ -18,6 +18,8 @@ std::string name_at(const Profile& profile, Cell cell);
 
 // "40001" for holding register 0. An address above 9998 takes six digits.
 std::string reference_text(Cell cell);
+// The address that is meant, if the cell's own is a reference that was taken for one, such as 40001 for holding 0.
+std::optional<Address> address_if_a_reference(Cell cell);
 
 // From words such as `holding 0-9,20 temperature`. Throws an InputError.
 std::vector<Place> parse_places(const Profile& profile, const std::vector<std::string>& words, bool are_references);

@@ -53,6 +53,8 @@ TEST(ScenarioReader, NamesTheLineAndTheCauseOfAMistakeInAStep) {
       {"{send: 03 0000 0001, expect: 01 03 02 00 00}", "leave out the unit"},
       {"{send: 03 0000 0001, expect: '03 0?'}", "?? for any byte"},
       {"{send: 03 0000 0001, expect: '03 ... 2A'}", "only at the end"},
+      {"{read: holding 0-9,20}", "A step takes one range"},
+      {"{read: 40011}", "the reference 40011 is holding 10"},
       {"{wait: 25h}", "24 hours"}};
   for (const auto& [step, cause] : cases) {
     EXPECT_THAT(mistake_in_scenarios("- id: a\n  steps:\n  - {read: holding 6}\n  - " + step + "\n"),

@@ -41,8 +41,8 @@ Place read_step_place(const Node& node, const Profile& profile) {
   const auto ranges = parse_ranges(text.substr(blank));
   if (!table || !ranges || ranges->size() != 1) {
     node.reject(fmt::format(
-        "'{}' should be a table and one address or rising range from 0 to 65535, such as holding 10 or coils 0-7",
-        text));
+        "'{}' should be a table and one address or rising range from 0 to 65535, such as holding 10 or coils 0-7{}",
+        text, table ? "" : ". Addresses are zero-based, so the reference 40011 is holding 10"));
   }
   return {*table, ranges->front()};
 }
@@ -190,6 +190,12 @@ ScenarioStep read_scenario_step(const Node& node, const Profile& profile) {
   constexpr auto kVerbs = std::to_array<std::string_view>({"read", "write", "send", "wait"});
   if (node.kind != Node::Kind::kMap)
     node.reject("a step should be a mapping, such as {read: holding 10, expect: [42]}");
+  for (const Node& member : node.members()) {
+    // YAML makes a key of what follows a comma.
+    if (!member && member.key.find_first_of("0123456789") == 0)
+      member.reject(fmt::format(
+          "'{}' stands by itself after a comma. A step takes one range, and a list of values goes in [ ]", member.key));
+  }
   node.allow_keys(
       {"read", "write", "send", "wait", "values", "as", "word_order", "function", "expect", "within", "otherwise"});
   for (const Node& member : node.members()) {

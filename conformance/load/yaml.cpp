@@ -139,7 +139,11 @@ Node parse_yaml(std::string_view text, const std::string& name) {
     for (YAML::Parser parser{stream}; parser.HandleNextDocument(builder);) {
     }
   } catch (const YAML::Exception& error) {
-    throw InputError{fmt::format("{}:{}: not valid YAML: {}", name, error.mark.line + 1, error.msg)};
+    // The library has one type for all errors, but a constant for each.
+    const bool is_unclosed =
+        error.msg == YAML::ErrorMsg::END_OF_MAP_FLOW || error.msg == YAML::ErrorMsg::END_OF_SEQ_FLOW;
+    throw InputError{fmt::format("{}:{}: not valid YAML: {}", name, error.mark.line + 1,
+                                 is_unclosed ? "a comma, } or ] is missing here or on an earlier line" : error.msg)};
   }
   if (!builder.root) throw InputError{name + ":1: the file is empty"};
   return std::move(builder.root);

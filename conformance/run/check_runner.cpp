@@ -40,7 +40,7 @@ CheckOutcome CheckRunner::run(const Check& check) {
   repeat(check, attempts);
   CheckOutcome outcome = verdicts_.conclude(attempts);
   for (Violation& failure : outcome.failures) {
-    if (!options_.is_self_test) failure.advice = advice_for(failure, master_.model.profile);
+    if (!options_.is_self_test && failure.advice.empty()) failure.advice = advice_for(failure, master_.model.profile);
   }
   for (const Violation& failure : attempts.front().failures) {
     if (failure.function && failure.stray != Stray::kNowhereElse && !master_.guard.is_disposable())

@@ -163,7 +163,8 @@ class Runner {
                       strays.count()));
     }
     record_.notes = master_.notes.texts();
-    if (std::string found = functions_found(); !found.empty())
+    // Only a whole run tries every function.
+    if (std::string found = functions_found(); !found.empty() && !options_.explored_tables)
       record_.notes.insert(record_.notes.begin(), std::move(found));
     record_.exchange_count = master_.transport.exchange_count();
     record_.least_line_time = master_.transport.wire().least_time();
@@ -183,7 +184,8 @@ class Runner {
       const Duration slowest = latencies.percentile(1);
       if (master_.model.profile.spec(function).supported != Truth::kYes) continue;
       text += (text.empty() ? "functions that answered: " : ", ") + codes_text({function});
-      if (!master_.link.has_virtual_time() && slowest >= 1ms) text += fmt::format(" within {}", duration_text(slowest));
+      if (!master_.link.has_virtual_time())
+        text += fmt::format(" within {}", duration_text(std::max<Duration>(slowest, 1ms)));
     }
     return text;
   }

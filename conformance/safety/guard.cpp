@@ -11,8 +11,10 @@
 namespace mbconform {
 namespace {
 
-constexpr Hazard kReachesAnAvoidedAddress{Level::kNever,
-                                          "it could reach an address that is excluded by --set avoid_...", true};
+constexpr Hazard kReachesAnAvoidedAddress{
+    Level::kNever,
+    "it could reach an address that is excluded by --set avoid_holding, avoid_input, avoid_coils or avoid_discrete",
+    true};
 
 // The standard's counter reads, which a profile may not list.
 bool is_counter_read(std::uint16_t code) { return code == 0x02 || (code >= 0x0B && code <= 0x12); }
@@ -86,8 +88,10 @@ Obstacle Guard::refusal_of(Hazard hazard) const {
 }
 
 Obstacle Guard::lack_of_scratch(Table table, std::size_t least) const {
-  const std::string options =
-      fmt::format("{}--set scratch_{}=A-B", allowed() == Level::kRead ? "--allow write " : "", name_of(table));
+  const bool is_too_narrow =
+      allowed() > Level::kRead && !profile_.runs(table, [](const Entry& entry) { return entry.is_scratch; }).empty();
+  const std::string options = fmt::format("{}{}--set scratch_{}=A-B", is_too_narrow ? "a wider " : "",
+                                          allowed() == Level::kRead ? "--allow write " : "", name_of(table));
   return {fmt::format("needs {}, where A-B are {} that are safe to change", options,
                       least == 1 ? "addresses" : fmt::format("at least {} addresses in a row", least)),
           options};

@@ -89,7 +89,9 @@ void Verdicts::add(CheckOutcome outcome) {
   for (const Violation& failure : outcome.failures) {
     if (!failure.is_fallout) known_.emplace(failure.finding.symptom, failure.lost_the_device);
     if (failure.function) faults_.faulted_functions.insert(*failure.function);
-    if (failure.subject && !failure.is_only_framing) faults_.failed_addresses.push_back(*failure.subject);
+    // The wrong form of a reply says nothing against the addresses that were asked for.
+    if (failure.subject && !failure.is_only_framing && failure.kind() != FindingKind::kMalformed)
+      faults_.failed_addresses.push_back(*failure.subject);
     faults_.has_failed = true;
   }
   faults_.has_judged = faults_.has_judged || faults_.has_failed || outcome.result.verdict != Verdict::kSkip;

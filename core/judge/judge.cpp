@@ -26,14 +26,17 @@ Symptom symptom_of_answer(const FunctionSpec& spec, const Objection* objection, 
 }
 
 Rule broken_rule(const Profile& profile, const Request& request, const Objection* objection, Answer answer) {
-  const bool may_have_the_function =
-      objection != nullptr && objection->situation == Situation::kUnsupportedFunction && !objection->is_certain;
-  if (may_have_the_function && answer.is_silence()) {
-    return {"A request gets a reply: a normal one, or exception 01 if the device lacks the function.",
+  const auto is_in_doubt = [&](Situation situation) {
+    return objection != nullptr && objection->situation == situation && !objection->is_certain;
+  };
+  // Whether or not the device implements what was asked, it must not be silent.
+  if (answer.is_silence() &&
+      (is_in_doubt(Situation::kUnsupportedFunction) || is_in_doubt(Situation::kUnsupportedSubFunction))) {
+    return {"A request gets a reply: a normal one, or an exception if the device cannot serve it.",
             objection->policy->rule.source};
   }
   // A device that refuses with another code than 01 has the function, and has broken that function's rule.
-  const bool has_the_function = may_have_the_function && answer.is_refusal();
+  const bool has_the_function = is_in_doubt(Situation::kUnsupportedFunction) && answer.is_refusal();
   if (objection != nullptr && !has_the_function) {
     if (objection->gate) return profile.gates[*objection->gate].rule;
     const Policy& policy = *objection->policy;

@@ -70,7 +70,7 @@ faults:
     caught_by: [unit.address-change]
     change: {unit_address: null}
   despatch-run-indicator:
-    title: Function 11h has the standard's run indicator.
+    title: Function 17 (0x11) has the standard's run indicator.
     caught_by: [report-id.support, example.despatch.report-id]
     change: {server_id: {layouts: [{length: 7}], example: "01 FF 56 30 35 2E 30"}}
   despatch-lockout-at-power-up:

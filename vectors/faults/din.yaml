@@ -7,7 +7,7 @@ faults:
     caught_by: [read-holding.above-limit]
     change: {functions: {read-holding: {limit: 11}}}
   din-two-words-written:
-    title: Function 10h writes two words.
+    title: Function 16 (0x10) writes two words.
     caught_by: [write-registers.above-limit]
     change: {functions: {write-registers: {limit: 2}}}
   din-byte-count-exception:
@@ -27,7 +27,7 @@ faults:
     caught_by: [holding.process_variable.read-only]
     change: {holding: {process_variable: {access: read-write}}}
   din-reports-slave-id:
-    title: Function 11h, which the controller lacks, is served.
+    title: Function 17 (0x11), which the controller lacks, is served.
     caught_by: [report-id.support]
     change: {supports: {functions: [0x01-0x06, 0x08, 0x10, 0x11]}}
   din-no-identification:

@@ -3,11 +3,11 @@ schema: 1
 only_for: modicon-984-785
 faults:
   modicon-wrong-slave-id:
-    title: Function 11h gives the ID of a 584.
+    title: Function 17 (0x11) gives the ID of a 584.
     caught_by: [report-id.support]
     change: {server_id: {layouts: [{length: 9, bytes: ["03", FF]}]}}
   modicon-low-coil-limit:
-    title: Function 0Fh takes fewer than 800 coils.
+    title: Function 15 (0x0F) takes fewer than 800 coils.
     caught_by: [write-coils.quantities]
     change: {functions: {write-coils: {limit: 799}}}
   modicon-extra-diagnostic:

@@ -40,7 +40,7 @@ faults:
     caught_by: [function.unassigned]
     change: {answers: {unsupported_function: {pass: [silence]}}}
   silent-above-write-limit:
-    title: Too many registers in function 17h get no reply.
+    title: Too many registers in function 23 (0x17) get no reply.
     caught_by: [read-write.above-limit]
     change: {functions: {read-write: {answers: {above_standard_limit: {pass: [silence], rule: A fault., source: none}}}}}
   silent-on-longest-frame:
@@ -112,13 +112,13 @@ faults:
     title: The reply to a read of 61 registers is two bytes short.
     caught_by: [read-holding.every-quantity]
   coil-write-spills:
-    title: Function 0Fh writes every bit of its last byte.
+    title: Function 15 (0x0F) writes every bit of its last byte.
     caught_by: [write-coils.read-back, write-coils.spare-bits]
   partial-write:
     title: A block write that leaves the map is refused, but its first part is stored.
     caught_by: [write-registers.past-the-end]
   partial-read-write:
-    title: Function 17h writes although its read range is bad.
+    title: Function 23 (0x17) writes although its read range is bad.
     caught_by: [read-write.past-the-end, read-write.bad-read-part]
   write-not-stored:
     title: Function 06 is acknowledged, and nothing is stored.
@@ -127,22 +127,22 @@ faults:
     title: Function 06 also overwrites the next register.
     caught_by: [write-register.read-back]
   read-before-write:
-    title: Function 17h reads before it writes.
+    title: Function 23 (0x17) reads before it writes.
     caught_by: [read-write.read-back]
   read-write-wrong-data:
-    title: Function 17h returns other data than function 03.
+    title: Function 23 (0x17) returns other data than function 03.
     caught_by: [read-write.read-part]
   mask-write-formula:
-    title: Function 16h applies the OR mask to bits that the AND mask keeps.
+    title: Function 22 (0x16) applies the OR mask to bits that the AND mask keeps.
     caught_by: [mask-write.masks]
   whole-write-echoed:
-    title: Function 10h echoes its whole request.
+    title: Function 16 (0x10) echoes its whole request.
     caught_by: [write-registers.support]
   exception-without-code:
     title: Exceptions lack their code.
     caught_by: [function.unassigned]
   no-byte-count:
-    title: Functions 04 and 11h reply without a byte count.
+    title: Functions 04 and 17 (0x11) reply without a byte count.
     caught_by: [read-input.support, report-id.support]
   wrong-unit-in-reply:
     title: Replies carry another unit's address.
@@ -318,10 +318,10 @@ faults:
     caught_by: [diagnostics.bad-data]
     change: {answers: {sub_function_data: {pass: [2]}}}
   event-counter-counts-itself:
-    title: Function 0Bh raises the event count.
+    title: Function 11 (0x0B) raises the event count.
     caught_by: [event-counter.does-not-count-itself]
   log-count-wrong:
-    title: The log's event count is not that of function 0Bh.
+    title: The log's event count is not that of function 11 (0x0B).
     caught_by: [event-log.counts-agree]
   log-oldest-first:
     title: The event log lists its oldest event first.
@@ -365,7 +365,7 @@ faults:
     caught_by: [identification.bad-codes]
     change: {answers: {id_code: {pass: [1]}}}
   any-mei-type:
-    title: Function 2Bh ignores the MEI type.
+    title: Function 43 (0x2B) ignores the MEI type.
     caught_by: [identification.other-mei-type]
     change: {answers: {mei_type: {pass: [served]}}}
   address-before-quantity:

@@ -51,31 +51,31 @@ rows:
      checks: [write-register.read-back, write-register.ends]}
   - {section: "AP figures 15, 16", subject: "Single writes: bad value, bad address",
      checks: [write-coil.illegal-value, write-coil.past-the-end, write-register.past-the-end]}
-  - {section: AP 6.11, subject: "Function 0Fh: layout and quantity",
+  - {section: AP 6.11, subject: "Function 15 (0x0F): layout and quantity",
      checks: [write-coils.read-back, write-coils.ends, write-coils.quantities]}
-  - {section: AP 6.11, subject: "Function 0Fh: spare bits reach no coil", checks: [write-coils.spare-bits]}
-  - {section: AP 6.12, subject: "Function 10h: layout and quantity",
+  - {section: AP 6.11, subject: "Function 15 (0x0F): spare bits reach no coil", checks: [write-coils.spare-bits]}
+  - {section: AP 6.12, subject: "Function 16 (0x10): layout and quantity",
      checks: [write-registers.read-back, write-registers.ends, write-registers.quantities]}
   - {section: "AP figures 21, 22", subject: "Block writes: bad quantity, byte count or address",
      checks: [write-*.zero-quantity, write-*.above-limit, write-*.byte-count, write-*.past-the-end]}
-  - {section: AP 6.14, subject: "Function 14h: the request's groups", checks: [read-file.groups, read-file.sizes]}
-  - {section: AP 6.14, subject: "Function 14h: the reply's lengths", checks: [read-file.groups, read-file.sizes]}
-  - {section: AP 6.15, subject: "Function 15h: groups stored, and an echo", checks: [write-file.read-back]}
+  - {section: AP 6.14, subject: "Function 20 (0x14): the request's groups", checks: [read-file.groups, read-file.sizes]}
+  - {section: AP 6.14, subject: "Function 20 (0x14): the reply's lengths", checks: [read-file.groups, read-file.sizes]}
+  - {section: AP 6.15, subject: "Function 21 (0x15): groups stored, and an echo", checks: [write-file.read-back]}
   - {section: "AP figures 24, 25", subject: "Files: bad references, and a read's byte count",
      checks: [read-file.bad-references, read-file.byte-count, write-file.read-back]}
-  - {section: AP 6.16, subject: "Function 16h: the masks",
+  - {section: AP 6.16, subject: "Function 22 (0x16): the masks",
      checks: [mask-write.masks, mask-write.read-back, mask-write.ends]}
-  - {section: AP figure 26, subject: "Function 16h: bad address",
+  - {section: AP figure 26, subject: "Function 22 (0x16): bad address",
      checks: [mask-write.past-the-end, mask-write.far-addresses]}
-  - {section: AP 6.17, subject: "Function 17h: layout and quantities",
+  - {section: AP 6.17, subject: "Function 23 (0x17): layout and quantities",
      checks: [read-write.quantities, read-write.read-part, read-write.ends]}
-  - {section: AP 6.17, subject: "Function 17h: the write comes first", checks: [read-write.read-back]}
-  - {section: AP figure 27, subject: "Function 17h: both parts are tested before it writes",
+  - {section: AP 6.17, subject: "Function 23 (0x17): the write comes first", checks: [read-write.read-back]}
+  - {section: AP figure 27, subject: "Function 23 (0x17): both parts are tested before it writes",
      checks: [read-write.zero-quantity, read-write.above-limit, read-write.byte-count, read-write.bad-read-part,
               read-write.past-the-end]}
-  - {section: AP 6.18, subject: "Function 18h: counts, and the queue stays",
+  - {section: AP 6.18, subject: "Function 24 (0x18): counts, and the queue stays",
      checks: [read-fifo.pointers, read-fifo.lengths]}
-  - {section: AP figure 28, subject: "Function 18h: bad pointer", checks: [read-fifo.pointers]}
+  - {section: AP figure 28, subject: "Function 24 (0x18): bad pointer", checks: [read-fifo.pointers]}
   - {section: AP 6.7, subject: "Function 07: one status byte",
      checks: [exception-status.support, exception-status.long-request]}
   - {section: AP 6.8, subject: Function 08 repeats its sub-function,
@@ -113,12 +113,12 @@ rows:
      untestable: "The other documents leave it open, so only differences are judged."}
   - {section: SL 6.1.2, subject: Wrong length; a faulty broadcast is only counted,
      checks: ["*.short-request", "*.long-request", "*.refused-broadcast"]}
-  - {section: AP 6.9, subject: "Function 0Bh: status word and count",
+  - {section: AP 6.9, subject: "Function 11 (0x0B): status word and count",
      checks: [event-counter.support, event-counter.long-request]}
   - {section: AP 6.9, subject: What the event count counts,
      checks: [event-counter.does-not-count-itself, counters.served, counters.refused, diagnostics.clear-counters,
               diagnostics.restart]}
-  - {section: AP 6.10, subject: "Function 0Ch: layout, counts and order",
+  - {section: AP 6.10, subject: "Function 12 (0x0C): layout, counts and order",
      checks: [event-log.support, event-log.counts-agree, event-log.requests]}
   - {section: AP 6.10, subject: "Receive events, plain and broadcast",
      checks: [event-log.requests, event-log.broadcasts]}
@@ -128,7 +128,7 @@ rows:
      untestable: "Nothing says that a frame which is dropped as damaged is logged at all."}
   - {section: AP 6.10, subject: The event bit for listen-only mode,
      checks: [diagnostics.listen-only]}
-  - {section: AP 6.13, subject: "Function 11h: a byte count, and that many bytes",
+  - {section: AP 6.13, subject: "Function 17 (0x11): a byte count, and that many bytes",
      checks: [report-id.support, report-id.long-request]}
   - {section: AP 6.19, subject: MEI types, checks: [identification.support, identification.other-mei-type]}
   - {section: AP 6.21, subject: "Identification: access codes", checks: [identification.bad-codes]}
@@ -232,7 +232,7 @@ rows:
   - {section: SL 2.1; MG chapter 2, subject: "Disputed: which writes can be broadcast",
      checks: [write-*.broadcast, mask-write.broadcast, read-write.broadcast, write-file.read-back]}
   - {section: AP 6.13, subject: "Open: where the run indicator is", checks: [report-id.support]}
-  - {section: AP 6.17; MG chapter 2, subject: "Open in MG: overlapping parts of function 17h",
+  - {section: AP 6.17; MG chapter 2, subject: "Open in MG: overlapping parts of function 23 (0x17)",
      checks: [read-write.read-back]}
   - {section: AP 6.18, subject: "Open: the byte count of an empty queue",
      checks: [read-fifo.lengths, read-fifo.pointers]}

@@ -63,8 +63,12 @@ void prepare_given_frame(CheckContext& context, const GivenFrame& frame) {
   // A malformed write may reach further than it says.
   for (const Cell cell : context.guard.cells_reached(frame.bytes))
     context.device.backup.save(cell.table, AddressRange{cell.address});
-  for (const PlannedWrite& write : context.guard.allowed_writes_in(frame.bytes))
-    context.device.surroundings.prepare(write);
+  Surroundings& surroundings = context.device.surroundings;
+  for (const PlannedWrite& write : context.guard.allowed_writes_in(frame.bytes)) {
+    if (surroundings.forgo_trial(write))
+      context.undo.emplace_back([&surroundings, function = write.function] { surroundings.forget_trial(function); });
+    surroundings.prepare(write);
+  }
 }
 
 Obstacle try_open_gates_for(CheckContext& context, Bytes request) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "conformance/device/readings.h"
+#include "conformance/load/places.h"
 #include "core/model/secrets.h"
 #include "core/pdu/describe.h"
 #include "core/pdu/items.h"
@@ -28,6 +29,12 @@ std::string wanted_text(const ExpectedValue& expected) {
   return expected.min ? "at least " + text(*expected.min) : "at most " + text(expected.max.value_or(0));
 }
 
+std::string advice_on_a_scale(const Entry& entry) {
+  if (entry.scale == 1) return "";
+  return fmt::format("A scenario's values are those in the registers, before the scale of {} that {} has", entry.scale,
+                     entry.name);
+}
+
 std::optional<Mismatch> mismatch_of_values(const CheckContext& context, const ScenarioStep& step, Bytes reply) {
   const Table table = step.place.table;
   const AddressRange range = step.place.on_the_wire(context.facts.address_base);
@@ -47,7 +54,9 @@ std::optional<Mismatch> mismatch_of_values(const CheckContext& context, const Sc
                                 context.profile.entry(cell).is_secret ? "another value" : wanted_text(expected)),
                     fmt::format("wrong value {}", index + 1),
                     cell,
-                    {span_of_item(table, index * width).first, span_of_item(table, index * width + width - 1).end}};
+                    {span_of_item(table, index * width).first, span_of_item(table, index * width + width - 1).end},
+                    Attribution::kDevice,
+                    advice_on_a_scale(context.profile.entry(cell))};
   }
   return std::nullopt;
 }
@@ -72,6 +81,14 @@ std::optional<Mismatch> mismatch_of_bytes(const ReplyPattern& pattern, Bytes rep
     return std::nullopt;
   return Mismatch{fmt::format("the reply's PDU has {} bytes, not {}{}", reply.size(), pattern.bytes.size(), expected),
                   "wrong length"};
+}
+
+std::string advice_on_a_reference(const ScenarioStep& step, Answer answer) {
+  const Place& place = step.place;
+  const std::optional<Address> meant = address_if_a_reference({place.table, place.range.first()});
+  if (answer != kIllegalAddress || place.is_by_name || !meant) return "";
+  return fmt::format("If {} is a reference and not an address on the wire, write '{} {}'", place.range.first().value,
+                     name_of(place.table), meant->value);
 }
 
 // A pattern may be that of an exception, or leave the function code open.
@@ -105,7 +122,11 @@ std::optional<Mismatch> mismatch_of(const CheckContext& context, const ScenarioS
   if (!is_the_expected_kind(step, response.answer)) {
     return Mismatch{fmt::format("{}: got {}, expected {}", describe(parse_request(context.profile, request)),
                                 describe(response.answer), expectation_text(step, is_secret)),
-                    describe(response.answer)};
+                    describe(response.answer),
+                    {},
+                    {},
+                    Attribution::kDevice,
+                    advice_on_a_reference(step, response.answer)};
   }
   if (step.reply) return mismatch_of_bytes(*step.reply, response.pdu, is_secret);
   return step.values.empty() ? std::nullopt : mismatch_of_values(context, step, response.pdu);

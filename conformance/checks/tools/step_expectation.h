@@ -11,6 +11,7 @@ struct Mismatch {
   std::optional<Cell> cell;
   PduSpan wrong;
   Attribution attribution = Attribution::kDevice;
+  std::string advice;  // If the step itself may be mistaken.
 };
 
 // `response` is to `request`, the step's own.
