@@ -6,9 +6,9 @@
 
 #include "conformance/checks/generators.h"
 #include "conformance/checks/tools/given_frames.h"
-#include "conformance/checks/tools/requests.h"
 #include "conformance/checks/tools/reversal.h"
 #include "conformance/checks/tools/step_expectation.h"
+#include "conformance/checks/tools/step_request.h"
 #include "core/pdu/describe.h"
 #include "reports/figures.h"
 #include "reports/text.h"
@@ -62,10 +62,12 @@ class ScenarioRun {
   void play_all(std::span<const ScenarioStep> steps) {
     for_each_request(steps, [&](const ScenarioStep& step) {
       prepare_given_frame(context_, frame_of(step));
-      if (step.answer.is_served() && !expects_denial(step) && refuses_old_values(context_, request_of(step)))
+      if (step.answer.is_served() && !expects_denial(context_.profile, step) &&
+          refuses_old_values(context_, request_of(step)))
         may_be_irreversible_.insert(&step);
     });
-    if (std::any_of(steps.begin(), steps.end(), [&](const ScenarioStep& step) { return expects_denial(step); }))
+    if (std::any_of(steps.begin(), steps.end(),
+                    [&](const ScenarioStep& step) { return expects_denial(context_.profile, step); }))
       close_gates_again();
     context_.transport.evidence().keep_last(0);
     for (const ScenarioStep& step : steps)
@@ -82,33 +84,13 @@ class ScenarioRun {
     if (context_.link.has_virtual_time()) context_.recovery.power_cycle();
   }
 
-  [[nodiscard]] Function writer_of(const ScenarioStep& step) const {
-    const bool is_bits = holds_bits(step.place.table);
-    const Function single = is_bits ? Function::kWriteCoil : Function::kWriteRegister;
-    const Function block = is_bits ? Function::kWriteCoils : Function::kWriteRegisters;
-    return step.function.value_or(step.data.size() == 1 && context_.profile.may_support(single) ? single : block);
-  }
-
-  [[nodiscard]] Pdu request_of(const ScenarioStep& step) const {
-    const AddressRange range = step.place.on_the_wire(context_.facts.address_base);
-    if (step.kind == ScenarioStep::Kind::kRead) return read_request(step.place.table, range);
-    return step.kind == ScenarioStep::Kind::kSend ? Pdu{step.pdu}
-                                                  : write_request(writer_of(step), range.first(), step.data);
-  }
-
+  [[nodiscard]] Pdu request_of(const ScenarioStep& step) const { return request_of_step(context_, step); }
   [[nodiscard]] GivenFrame frame_of(const ScenarioStep& step) const {
     const Pdu request = request_of(step);
     return {context_.transport.frame(request).bytes, request};
   }
   [[nodiscard]] Level level_of(const ScenarioStep& step) const {
     return context_.guard.hazard_of(frame_of(step).bytes).level;
-  }
-
-  // Such a step may be about a password or a mode, so nothing is unlocked for it.
-  [[nodiscard]] bool expects_denial(const ScenarioStep& step) const {
-    const bool is_an_exception = step.reply && (step.reply->bytes.front().value_or(0) & kExceptionBit) != 0;
-    return is_an_exception ||
-           (!step.answer.is_served() && context_.profile.policy(Situation::kAccessDenied).pass.contains(step.answer));
   }
 
   // Saving the old values may have taken a login. That is undone last, since the rest may need it.
@@ -127,19 +109,9 @@ class ScenarioRun {
     if (context_.profile.watchdog) context_.model.forget_values();
   }
 
-  // That scratch keeps its values is only assumed, and the step knows better what they should be.
-  void forget_assumed_values(Bytes request) {
-    const Request parsed = parse_request(context_.profile, request);
-    const auto range = read_extent(parsed).value_or(Extent{}).range();
-    if (!range) return;
-    for (const Address address : *range) {
-      const Cell cell = context_.profile.stored({table_of(parsed.function), address});
-      if (context_.profile.entry(cell).is_scratch) context_.belief.set(cell, std::nullopt);
-    }
-  }
-
   void play(const ScenarioStep& step) {
-    const Obstacle closed = expects_denial(step) ? Obstacle{} : try_open_gates_for(context_, request_of(step));
+    const Obstacle closed =
+        expects_denial(context_.profile, step) ? Obstacle{} : try_open_gates_for(context_, request_of(step));
     if (!closed.empty()) throw CheckSkipped{closed};
     // An earlier step may have unlocked the addresses by now.
     if (may_be_irreversible_.contains(&step)) require_old_values_accepted(context_, request_of(step));
@@ -168,30 +140,44 @@ class ScenarioRun {
 
   Try try_once(const ScenarioStep& step, bool is_last_try) {
     const Pdu request = request_of(step);
-    if (!step.values.empty() || step.reply) forget_assumed_values(request);
+    if (!step.values.empty() || step.reply) forget_assumed_values(context_, request);
     Try outcome = Try::kOver;
     Obstacle obstacle;
     const Session::Review review = [&](const Response& response, std::optional<Violation>& violation) {
       if (table_written_by(request) && !response.answer.is_refusal()) note_write(request);
       std::optional<Mismatch> mismatch = mismatch_of(context_, step, request, response);
-      if (mismatch && (!is_last_try || takes_another_writer(step, response))) {
+      if (mismatch && (!is_last_try || takes_another_writer(context_, step, response.answer))) {
         outcome = violation && violation->kind() == FindingKind::kNoReply ? Try::kLost : Try::kNotYet;
-        mismatch.reset();
         // The device may be restarting.
         if (outcome == Try::kLost) violation.reset();
+        return judge(step, response, std::nullopt, violation);
       }
-      if (outcome == Try::kOver && !mismatch) mismatch = lateness_of(step, response, clock_error(context_.link));
-      if (mismatch && !expects_denial(step)) obstacle = lack_of_access(context_, request, response.answer);
-      if (mismatch && obstacle.empty() && step.is_a_precondition)
-        obstacle = {"its precondition is not met: " + mismatch->message};
-      if (!obstacle.empty()) mismatch.reset();
-      judge(step, response, mismatch, violation);
+      obstacle = conclude(step, response, std::move(mismatch), violation);
     };
     send_given_request(context_, request, [&] {
       return (is_last_try ? context_.session.ask(request, review) : context_.session.ask_once(request, review)).answer;
     });
     if (!obstacle.empty()) throw CheckSkipped{obstacle};
+    if (!same_bytes(request_of(step), request)) prepare_given_frame(context_, frame_of(step));
     return outcome;
+  }
+
+  // Judges the reply that ends a step. Returns why the scenario must be skipped instead, if it must.
+  Obstacle conclude(const ScenarioStep& step, const Response& response, std::optional<Mismatch> mismatch,
+                    std::optional<Violation>& violation) {
+    const Pdu request = request_of(step);
+    const bool is_refused_as_expected = !mismatch && response.answer == kIllegalAddress;
+    if (is_refused_as_expected && violation && violation->kind() == FindingKind::kWrongAnswer &&
+        writes_to_unnamed_scratch(context_.profile, request))
+      violation.reset();
+    if (!mismatch) mismatch = lateness_of(step, response, clock_error(context_.link));
+    Obstacle obstacle;
+    if (mismatch && !expects_denial(context_.profile, step))
+      obstacle = lack_of_access(context_, request, response.answer);
+    if (mismatch && obstacle.empty() && step.is_a_precondition)
+      obstacle = {"its precondition is not met: " + mismatch->message};
+    judge(step, response, obstacle.empty() ? std::move(mismatch) : std::nullopt, violation);
+    return obstacle;
   }
 
   // One write may depend on another, so they are taken back last to first. A restart does that for firmware.
@@ -201,16 +187,6 @@ class ScenarioRun {
       arrange_reversal(context_, request, writes_);
     }
     writes_.push_back(request);
-  }
-
-  // Where the profile does not say which write functions the device has, and the step does not care.
-  bool takes_another_writer(const ScenarioStep& step, const Response& response) {
-    if (step.kind != ScenarioStep::Kind::kWrite || step.function || response.answer != kIllegalFunction) return false;
-    const Function function = writer_of(step);
-    Truth& supported = context_.model.profile.spec(function).supported;
-    if (supported != Truth::kMaybe || facts_of(function).layout != Layout::kWriteSingle) return false;
-    supported = Truth::kNo;
-    return true;
   }
 
   [[nodiscard]] std::size_t number_of(const ScenarioStep& step) const {

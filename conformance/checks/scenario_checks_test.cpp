@@ -180,6 +180,14 @@ TEST(Scenario, PutsBackAValueBehindALockThatNoProfileDescribes) {
   }
 }
 
+TEST(Scenario, CanShowThatAnAddressWhichNoProfileDescribesIsReadOnly) {
+  Lab lab{"generic", Level::kWrite, {"scratch_holding=52"}};
+  lab.handler = [](Turn& turn) {
+    single_write_in(turn) ? refuse(turn, std::get<Frame>(turn.event).pdu, 2) : turn.serve();
+  };
+  EXPECT_EQ(verdict_of_steps(lab, "{write: holding 52, values: [7], expect: exception 02}"), Verdict::kPass);
+}
+
 TEST(Scenario, DoesNotReplaceAValueThatTheDeviceWouldNotTakeBack) {
   Lab lab{"generic", Level::kWrite, {"scratch_holding=50-99"}};
   lab.handler = [](Turn& turn) {

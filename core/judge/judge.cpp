@@ -55,7 +55,8 @@ std::string reason_of(const Profile& profile, const Objection* objection) {
   if (objection->gate) {
     return fmt::format("; {} is {}, and {} is closed", cell, entry.name, profile.gates[*objection->gate].name);
   }
-  return fmt::format("; {} is {}", cell, entry.name);
+  // An address with no name of its own has its table's.
+  return from_name<Table>(entry.name) ? "" : fmt::format("; {} is {}", cell, entry.name);
 }
 
 // Where the quantity is past the standard's limit and leaves the map too, the documents disagree on the exception.
