@@ -145,9 +145,10 @@ std::string explanation(const RunRecord& run, const CheckResult& result, const C
   std::string text = labelled("rule", result.rule.text) + labelled("source", result.rule.source) +
                      labelled("problem", result.message) + labelled("functions", reach.functions) +
                      labelled("also in", reach.checks);
-  if (const std::string check = check_of(result.id); check != result.id)
+  if (const std::string check = check_of(result.id); check != result.id) {
     text +=
         labelled("note", fmt::format("the check {} found several causes; the number after + tells them apart", check));
+  }
   for (const ExchangeRecord& exchange : result.exchanges) text += exchange_lines(exchange, run.line.mode);
   if (run.command.empty() && result.rerun.empty()) return text;
   return text + labelled("rerun", rerun_command(run, result));

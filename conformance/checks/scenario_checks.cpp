@@ -196,6 +196,27 @@ class ScenarioRun {
     return fmt::format("step {} (line {})", number_of(step), step.line);
   }
 
+  // If the profile objects to the reply as well, its symptom stays, so that one fault has one cause.
+  Violation violation_of(const ScenarioStep& step, const Response& response, const Mismatch& mismatch,
+                         std::optional<Violation> of_the_profile) {
+    const Symptom symptom{FindingKind::kNamedRule,
+                          fmt::format("{} step {}: {}", context_.id, number_of(step), mismatch.kind)};
+    Violation violation =
+        std::move(of_the_profile)
+            .value_or(Violation{
+                .finding = make_finding(symptom, {}, ""),
+                .attribution = response.answer.is_silence() ? Attribution::kDeviceOrLine : mismatch.attribution,
+                .occasion = symptom.subject,
+                .subject = mismatch.cell ? failed_span({}, mismatch.cell) : std::nullopt});
+    violation.finding.rule = scenario_.rule;
+    violation.finding.message = mismatch.message + (step.time > 0s ? " within " + duration_text(step.time) : "");
+    violation.finding.is_superficial = false;
+    if (!mismatch.advice.empty()) violation.advice = mismatch.advice;
+    if (!response.pdu.empty())
+      context_.transport.evidence().mark_wrong(in_its_frame(mismatch.wrong, response.pdu.size()));
+    return violation;
+  }
+
   // `violation` is what the profile has against the reply. If the step's expectation is broken too, that is reported.
   void judge(const ScenarioStep& step, const Response& response, std::optional<Mismatch> mismatch,
              std::optional<Violation>& violation) {
@@ -204,21 +225,7 @@ class ScenarioRun {
       context_.session.raise(std::exchange(violation, std::nullopt));
     // Of a reply that cannot be read, the damage is the better explanation.
     const bool is_unreadable = violation && response.answer.is_silence() && violation->kind() != FindingKind::kNoReply;
-    if (mismatch && !is_unreadable) {
-      if (!violation) {
-        const Symptom symptom{FindingKind::kNamedRule,
-                              fmt::format("{} step {}: {}", context_.id, number_of(step), mismatch->kind)};
-        violation = {.finding = make_finding(symptom, {}, ""),
-                     .attribution = response.answer.is_silence() ? Attribution::kDeviceOrLine : mismatch->attribution,
-                     .occasion = symptom.subject,
-                     .subject = mismatch->cell ? failed_span({}, mismatch->cell) : std::nullopt};
-      }
-      violation->finding.rule = scenario_.rule;
-      violation->finding.message = mismatch->message + (step.time > 0s ? " within " + duration_text(step.time) : "");
-      violation->finding.is_superficial = false;
-      if (!mismatch->advice.empty()) violation->advice = mismatch->advice;
-      if (!response.pdu.empty()) evidence.mark_wrong(in_its_frame(mismatch->wrong, response.pdu.size()));
-    }
+    if (mismatch && !is_unreadable) violation = violation_of(step, response, *mismatch, std::move(violation));
     if (!violation) return;
     // Steps that act on the plant are not repeated only to see whether a proven failure shows every time.
     if (level_ > Level::kWrite && violation->attribution == Attribution::kDevice && !violation->finding.is_superficial)

@@ -35,9 +35,10 @@ void refuse_unknown_keys(const CLI::App& app, const std::vector<ConfigEntry>& en
   for (const auto& [name, command] : sections) names.push_back(name);
   sections[""] = &app;
   for (const ConfigEntry& entry : entries) {
-    if (!sections.contains(entry.section))
+    if (!sections.contains(entry.section)) {
       throw InputError{fmt::format("{}: a section is named after a command: {}", entry.place,
                                    unknown_name_message("command", entry.section, names))};
+    }
     std::set<std::string> keys;
     collect_keys(*sections.at(entry.section), keys);
     for (const char* own : {"config", "help", "version"}) keys.erase(own);

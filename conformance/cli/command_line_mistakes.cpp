@@ -100,9 +100,10 @@ std::string advice_on_stray_word(std::string_view word) {
 std::string clash_among_options(const CLI::App& command) {
   const CLI::Option* tcp = command.get_option_no_throw("--tcp");
   const CLI::Option* port = command.get_option_no_throw("--port");
-  if (tcp != nullptr && port != nullptr && tcp->count() > 0 && port->count() > 0)
+  if (tcp != nullptr && port != nullptr && tcp->count() > 0 && port->count() > 0) {
     return "--port is a serial port, so it cannot be given with --tcp; a TCP port goes after the host, as in --tcp "
            "HOST:502";
+  }
   for (const CLI::Option* option : command.get_options()) {
     if (option->count() == 0) continue;
     if (option->count() > 1 && option->get_items_expected_max() == 1 &&
@@ -151,9 +152,10 @@ std::string explain(const CLI::ParseError& error, const CLI::App& command) {
     const std::string clash = clash_among_options(command);
     return fmt::format("{}; see {}", clash.empty() ? error.what() : clash, help_command(command));
   }
-  if (!command.get_subcommands({}).empty())
+  if (!command.get_subcommands({}).empty()) {
     return fmt::format("'{}' needs one of these commands after it: {}", full_name(command),
                        fmt::join(commands_of(command), ", "));
+  }
   for (const CLI::Option* option : command.get_options()) {
     if (!option->get_required() || option->count() > 0) continue;
     return fmt::format("'{}' needs {}. {}. {} has an example", full_name(command), option->get_type_name(),

@@ -24,14 +24,16 @@ ByteString bytes_to_send(const Arguments& arguments) {
   const std::optional<ByteString> bytes =
       text.starts_with(':') ? ByteString{ascii.begin(), ascii.end()} : from_hex(text);
   // The text may hold a password, so the message does not repeat it.
-  if (!bytes || bytes->empty())
+  if (!bytes || bytes->empty()) {
     throw InputError{
         "send takes pairs of hex digits: a function code and its data, such as 03 0000 0002. --raw takes a whole "
         "frame"};
+  }
   const std::size_t most = arguments.raw ? WireBytes{}.room() : kMaxPdu;
-  if (bytes->size() > most)
+  if (bytes->size() > most) {
     throw InputError{fmt::format("{} has at most {} bytes, not {}", arguments.raw ? "what --raw sends" : "a PDU", most,
                                  bytes->size())};
+  }
   return *bytes;
 }
 

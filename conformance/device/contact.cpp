@@ -164,9 +164,10 @@ class ContactSearch {
         further_{further_candidates(master)} {
     // Even a refusal shows that the device is there.
     if (likely_.empty() && !further_.empty()) likely_.push_back(further_.back());
-    if (likely_.empty())
+    if (likely_.empty()) {
       throw CheckUndecided{
           "the device cannot be looked for, since every suitable read includes an address that must not be read"};
+    }
   }
 
   bool try_likely_reads() {

@@ -38,9 +38,10 @@ unsigned rarity_of(unsigned unit) {
 std::vector<Try> tcp_tries(const ScanOptions& options) {
   std::vector<Try> tries;
   for (unsigned unit = 0; unit <= 0xFF; ++unit) {
-    if (!options.unit || options.unit->value == unit)
+    if (!options.unit || options.unit->value == unit) {
       tries.push_back(
           {{.mode = Mode::kTcp}, Unit{low_byte(unit)}, unit == 0 ? ~0U : (unit == 0xFF ? 2 : rarity_of(unit))});
+    }
   }
   return tries;
 }

@@ -42,9 +42,10 @@ class FrameSender {
   }
 
   void send(CheckContext& context) {
-    if (!first_try_.empty())
+    if (!first_try_.empty()) {
       context.notes.add_once(fmt::format(
           "the frame was sent again after finding the device; the outcome of its first try was: {}", first_try_));
+    }
     if (std::exchange(has_its_reply_, false)) {
       if (first_violation_) first_violation_->exchanges = {*exchange};
       return context.session.raise(settled(context, std::move(first_violation_)));
@@ -117,9 +118,10 @@ class FrameSender {
     if (request_.empty()) return "bytes that make no frame";
     if (is_for(context.transport.unit())) return "";
     const std::string what = describe(parse_request(context.profile, request_));
-    if (!opened_->is_sound)
+    if (!opened_->is_sound) {
       return context.transport.evidence().is_secret(request_) ? what + "; damaged"
                                                               : fmt::format("{}; {}", what, opened_->check);
+    }
     return opened_->unit == kBroadcast && !opened_->header ? "broadcast: " + what
                                                            : fmt::format("for unit {}: {}", opened_->unit.value, what);
   }

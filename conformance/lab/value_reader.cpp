@@ -144,9 +144,10 @@ class ValueReader {
                          "the device answers " + describe(answer) + (lack.empty() ? "" : "; " + lack.reason), answer};
     }
     const std::size_t size = bytes_for_items(table, range.count());
-    if (reply.size() != 2 + size || reply[1] != size)
+    if (reply.size() != 2 + size || reply[1] != size) {
       return ReadProblem{kBadReply, table, range,
                          fmt::format("the reply does not have a byte count of {} and that many data bytes", size)};
+    }
     for (std::size_t index = 0; index < range.count(); ++index)
       registers.push_back(item_at(table, reply.view().subspan(2), index));
     return std::nullopt;

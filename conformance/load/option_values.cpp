@@ -20,7 +20,7 @@ std::int64_t option_number(std::string_view option, const std::string& value, st
 }
 
 std::size_t option_choice(std::string_view option, const std::string& value, std::span<const std::string_view> names) {
-  constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::string_view>>(
+  constexpr auto kValueSpellings = std::to_array<std::pair<std::string_view, std::string_view>>(
       {{"n", "none"},          {"e", "even"},      {"o", "odd"},       {"uint16", "u16"}, {"int16", "i16"},
        {"s16", "i16"},         {"uint32", "u32"},  {"int32", "i32"},   {"s32", "i32"},    {"int", "i32"},
        {"uint64", "u64"},      {"int64", "i64"},   {"s64", "i64"},     {"float", "f32"},  {"float32", "f32"},
@@ -28,7 +28,7 @@ std::size_t option_choice(std::string_view option, const std::string& value, std
        {"little", "low-first"}});
   const std::string word = in_lower_case(value);
   const auto is_meant = [&](std::string_view name) {
-    return name == word || std::count(kSpellings.begin(), kSpellings.end(),
+    return name == word || std::count(kValueSpellings.begin(), kValueSpellings.end(),
                                       std::pair<std::string_view, std::string_view>{word, name}) > 0;
   };
   const auto found = std::find_if(names.begin(), names.end(), is_meant);

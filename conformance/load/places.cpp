@@ -71,20 +71,20 @@ void add_addresses(const std::string& text, std::optional<Table> table, std::vec
 
 std::optional<Table> table_named(std::string_view word) {
   using enum Table;
-  constexpr auto kSpellings = std::to_array<std::pair<std::string_view, Table>>({{"coils", kCoils},
-                                                                                 {"coil", kCoils},
-                                                                                 {"discrete", kDiscrete},
-                                                                                 {"discrete-inputs", kDiscrete},
-                                                                                 {"di", kDiscrete},
-                                                                                 {"holding", kHolding},
-                                                                                 {"holding-registers", kHolding},
-                                                                                 {"hr", kHolding},
-                                                                                 {"input", kInput},
-                                                                                 {"input-registers", kInput},
-                                                                                 {"ir", kInput}});
+  constexpr auto kTableSpellings = std::to_array<std::pair<std::string_view, Table>>({{"coils", kCoils},
+                                                                                      {"coil", kCoils},
+                                                                                      {"discrete", kDiscrete},
+                                                                                      {"discrete-inputs", kDiscrete},
+                                                                                      {"di", kDiscrete},
+                                                                                      {"holding", kHolding},
+                                                                                      {"holding-registers", kHolding},
+                                                                                      {"hr", kHolding},
+                                                                                      {"input", kInput},
+                                                                                      {"input-registers", kInput},
+                                                                                      {"ir", kInput}});
   std::string plain = in_lower_case(word);
   std::replace(plain.begin(), plain.end(), '_', '-');
-  for (const auto& [spelling, table] : kSpellings) {
+  for (const auto& [spelling, table] : kTableSpellings) {
     if (spelling == plain) return table;
   }
   return std::nullopt;

@@ -29,9 +29,10 @@ Scenario read_scenario(const Node& node, const Profile& profile) {
                      node["source"].text_or(std::filesystem::path{*node.file}.filename().string())}};
   for (const Node& step : node["steps"].items()) scenario.steps.push_back(read_scenario_step(step, profile));
   const auto sends = [](const ScenarioStep& step) { return step.kind != ScenarioStep::Kind::kWait; };
-  if (std::none_of(scenario.steps.begin(), scenario.steps.end(), sends))
+  if (std::none_of(scenario.steps.begin(), scenario.steps.end(), sends)) {
     node.reject(
         fmt::format("the scenario '{}' tests nothing: its 'steps' need a read, a write or a send", scenario.id));
+  }
   return scenario;
 }
 

@@ -31,9 +31,10 @@ Place read_step_place(const Node& node, const Profile& profile) {
   const std::string_view text = trimmed(node.text());
   const std::size_t blank = std::min(text.find(' '), text.size());
   const std::vector<Place> named = places_named(profile, text);
-  if (named.size() > 1)
+  if (named.size() > 1) {
     node.reject(
         fmt::format("'{}' is at {} separate places; give the table and the address of one", text, named.size()));
+  }
   if (!named.empty()) return named.front();
   const std::optional<Table> table = table_named(text.substr(0, blank));
   if (!table && text.find_first_of("0123456789") != 0)
@@ -57,9 +58,10 @@ std::optional<Answer> read_step_answer(const Node& node) {
   const bool is_marked = digits.starts_with("0x");
   const std::uint8_t code = parse_digits<std::uint8_t>(digits.substr(is_marked ? 2 : 0), 16).value_or(0);
   // "11" may be meant as decimal or as hex.
-  if (code == 0 || (!is_marked && code > 0x0F))
+  if (code == 0 || (!is_marked && code > 0x0F)) {
     node.reject(fmt::format("'{}' should be 'exception' and a code in hex from 01 to 0F, or a higher one after 0x",
                             node.scalar));
+  }
   return Answer::refusal(static_cast<ExceptionCode>(code));
 }
 
@@ -157,9 +159,10 @@ void read_write_step(const Node& node, const Profile& profile, ScenarioStep& ste
   refuse_too_many(node["values"], step, function, facts_of(function).max_quantity);
   if (const Node& expect = node["expect"]) {
     const auto answer = read_step_answer(expect);
-    if (!answer)
+    if (!answer) {
       expect.reject(
           "a write can expect 'silence' or an exception, such as 'exception 03'; without 'expect' it must be served");
+    }
     step.answer = *answer;
   }
 }
@@ -177,9 +180,10 @@ void read_send_step(const Node& node, ScenarioStep& step) {
   } else if (node["expect"]) {
     step.reply = read_reply_pattern(node["expect"]);
     const std::uint8_t first = step.reply->bytes.front().value_or(step.pdu.front());
-    if (!is_same_function(first, step.pdu.front()))
+    if (!is_same_function(first, step.pdu.front())) {
       node["expect"].reject(
           "the expected reply should begin with the request's function code; leave out the unit and the checksum");
+    }
   }
 }
 
@@ -192,16 +196,18 @@ ScenarioStep read_scenario_step(const Node& node, const Profile& profile) {
     node.reject("a step should be a mapping, such as {read: holding 10, expect: [42]}");
   for (const Node& member : node.members()) {
     // YAML makes a key of what follows a comma.
-    if (!member && member.key.find_first_of("0123456789") == 0)
+    if (!member && member.key.find_first_of("0123456789") == 0) {
       member.reject(fmt::format(
           "'{}' stands by itself after a comma. A step takes one range, and a list of values goes in [ ]", member.key));
+    }
   }
   node.allow_keys(
       {"read", "write", "send", "wait", "values", "as", "word_order", "function", "expect", "within", "otherwise"});
   for (const Node& member : node.members()) {
-    if (!member)
+    if (!member) {
       member.reject(fmt::format("'{}' has no value; inside braces, put a list in [ ] and text with a comma in quotes",
                                 member.key));
+    }
   }
   const auto is_given = [&](std::string_view verb) { return static_cast<bool>(node[verb]); };
   if (std::count_if(kVerbs.begin(), kVerbs.end(), is_given) != 1)

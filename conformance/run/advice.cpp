@@ -46,9 +46,10 @@ std::string for_an_answer(const Violation& violation) {
       return "mark the address 'access: read-write' or 'access: ignores-writes' in the profile";
     if (symptom.situation == kOutOfRange) return "use 'accepts' in place of 'min' and 'max' in the profile";
   }
-  if (symptom.situation == kBadStart && symptom.answer.is_refusal() && facts_of(request.function).only_reads)
+  if (symptom.situation == kBadStart && symptom.answer.is_refusal() && facts_of(request.function).only_reads) {
     return "allow this reply under 'answers: bad_start' in a profile; or, if the address exists, mark it 'access: "
            "write-only'";
+  }
   return fmt::format("allow this reply under 'answers: {}' in a profile", name_of(*symptom.situation));
 }
 

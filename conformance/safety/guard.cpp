@@ -206,9 +206,10 @@ void Guard::add_frame(Bytes bytes, Reach& reach) const {
   if (profile_.layout(function) == Layout::kSubFunction) {
     add_call(function, pdu.subspan(1), own);
   } else if (function == Function::kIdentification) {
-    if (pdu.size() > 1 && pdu[1] != kIdentificationMei)
+    if (pdu.size() > 1 && pdu[1] != kIdentificationMei) {
       own.hazard.raise(Level::kIrreversible,
                        "it sends function 43 (0x2B) with an MEI type other than device identification");
+    }
   } else if (function == Function::kWriteFile) {
     own.hazard.raise(std::max(Level::kIrreversible, profile_.entries[Profile::kUnmapped].level.value_or(Level::kNever)),
                      "file records are not written on a real device; use --firmware or --exec");

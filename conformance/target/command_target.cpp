@@ -32,9 +32,10 @@ class CommandTarget final : public Target {
   void complete(RunRecord& record) override {
     record.target = "command " + command_;
     record.target_output = link_.finish();
-    if (!is_a_server(command_))
+    if (!is_a_server(command_)) {
       record.notes.emplace_back(
           "the command is on a pseudo-terminal, so speed, parity and wire timing were not tested");
+    }
   }
 
  private:

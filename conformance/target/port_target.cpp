@@ -48,16 +48,19 @@ class PortTarget final : public Target {
 // Other tools have one option for every kind of port.
 void refuse_what_is_no_path(const std::string& value) {
   if (std::error_code error; value.find('/') != std::string::npos || std::filesystem::exists(value, error)) return;
-  if (parse_integer(value))
+  if (parse_integer(value)) {
     throw InputError{
         fmt::format("--port takes a serial port, such as /dev/ttyUSB0. For TCP port {0}, use --tcp HOST:{0}", value)};
-  if (value.starts_with("COM") || value.starts_with("tty"))
+  }
+  if (value.starts_with("COM") || value.starts_with("tty")) {
     throw InputError{
         "--port takes the whole path of a serial port, such as /dev/ttyUSB0; 'mbconform list ports' shows them"};
+  }
   const bool is_numeric = !value.empty() && value.find_first_not_of("0123456789.") == std::string::npos;
-  if (is_numeric || value.find(':') != std::string::npos || value == "localhost")
+  if (is_numeric || value.find(':') != std::string::npos || value == "localhost") {
     throw InputError{
         fmt::format("--port takes a serial port, such as /dev/ttyUSB0. For a Modbus TCP server, use --tcp {}", value)};
+  }
 }
 
 bool is_on(std::string_view option, const std::string& value) { return option_switch(option, value, {"on", "off"}); }

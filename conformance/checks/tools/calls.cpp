@@ -101,9 +101,10 @@ void plan_to_restore_address(CheckContext& context, Function function, const Sub
   const Unit home = context.transport.unit();
   if (context.guard.is_disposable() || staged == home || staged == kBroadcast) return;
   if (!context.guard.own_units().contains(staged.value) &&
-      !context.transport.send(staged, context.probe, Expecting::kSilence).is_silence())
+      !context.transport.send(staged, context.probe, Expecting::kSilence).is_silence()) {
     throw CheckSkipped{
         fmt::format("it would give the device the address {}, which another device already has", staged.value)};
+  }
   context.guard.add_own_unit(staged);
   context.undo.emplace_back([&context, home, staged, request = sub_function_request(function, sub.code, home.value)] {
     if (context.transport.unit() != home ||
@@ -123,10 +124,11 @@ void restage_address(CheckContext& context, const SubFunction& sub) {
     const std::uint16_t address = context.belief.get(staged).value_or(context.transport.unit().value);
     context.ledger.save(staged, context.transport.unit().value);
     context.belief.set(staged, std::nullopt);
-    if (!context.device.cells.set(staged, address))
+    if (!context.device.cells.set(staged, address)) {
       throw CheckSkipped{
           "the device does not accept its own address as the next one, so this command could move it to another "
           "address"};
+    }
   }
 }
 

@@ -184,9 +184,10 @@ void require_function(CheckContext& context, Function function) {
         Obstacle{.reason = fmt::format("{} gets no usable reply; the check {} reports that", describe(function), check),
                  .failed_check = check}};
   }
-  if (!context.profile.may_support(function))
+  if (!context.profile.may_support(function)) {
     throw CheckSkipped{
         Obstacle{.reason = "the device does not implement " + describe(function), .missing_function = function}};
+  }
 }
 
 bool has_function(CheckContext& context, Function function) {
