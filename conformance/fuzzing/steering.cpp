@@ -26,7 +26,7 @@ void for_each_trait(std::span<const FrameStep> steps, Visit visit) {
   };
   std::uint64_t number = 0;
   const auto trait = [&](std::uint64_t kind, std::uint64_t value) {
-    visit(Random{++number << 56U | kind << 40U | value}.next());
+    visit(static_cast<std::size_t>(Random{++number << 56U | kind << 40U | value}.next()));
   };
 
   const unsigned kind = kind_of(0);
@@ -52,13 +52,13 @@ void Steering::note_stop(std::span<const FrameStep> played, unsigned cost) {
     return std::max(0.0F, tally.stops - 2 * std::sqrt(tally.stops)) / tally.sent;
   };
   float highest_share = 0;
-  for_each_trait(played, [&](std::uint64_t hash) {
+  for_each_trait(played, [&](std::size_t hash) {
     Tally& tally = tallies_[hash % tallies_.size()];
     tally.sent = std::max(tally.sent, ++tally.stops);
     highest_share = std::max(highest_share, sure_share(tally));
   });
   // Where a quantity explains the stops, their function is not to blame.
-  for_each_trait(played, [&](std::uint64_t hash) {
+  for_each_trait(played, [&](std::size_t hash) {
     Tally& tally = tallies_[hash % tallies_.size()];
     if (sure_share(tally) >= 0.7F * highest_share) tally.cost += static_cast<float>(cost);
   });
@@ -69,12 +69,12 @@ void Steering::note_stop(std::span<const FrameStep> played, unsigned cost) {
 bool Steering::lets_pass(std::span<const FrameStep> steps) {
   constexpr float kFreeCost = 4;
   float weight = 0;
-  for_each_trait(steps, [&](std::uint64_t hash) {
+  for_each_trait(steps, [&](std::size_t hash) {
     const Tally& tally = tallies_[hash % tallies_.size()];
     if (tally.stops > 0) weight = std::max(weight, tally.stops / tally.sent * tally.cost / kFreeCost);
   });
   if (weight >= 2 && !random_.one_in(static_cast<std::size_t>(weight))) return false;
-  for_each_trait(steps, [&](std::uint64_t hash) {
+  for_each_trait(steps, [&](std::size_t hash) {
     Tally& tally = tallies_[hash % tallies_.size()];
     if (tally.stops > 0) ++tally.sent;
   });
