@@ -220,7 +220,7 @@ class ScenarioRun {
   // `violation` is what the profile has against the reply. If the step's expectation is broken too, that is reported.
   void judge(const ScenarioStep& step, const Response& response, std::optional<Mismatch> mismatch,
              std::optional<Violation>& violation) {
-    Evidence& evidence = context_.transport.evidence();
+    const Evidence& evidence = context_.transport.evidence();
     if (mismatch && violation && (violation->is_only_framing || violation->finding.severity == Severity::kWarn))
       context_.session.raise(std::exchange(violation, std::nullopt));
     // Of a reply that cannot be read, the damage is the better explanation.
