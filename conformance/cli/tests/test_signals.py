@@ -16,6 +16,16 @@ from slaves import LINE, SCRATCH, changes_a_register
 WRITE_RUN = (*LINE, "--allow", "write", *SCRATCH, *only("write-registers.read-back"), "--json", "-")
 
 
+@pytest.fixture(autouse=True)
+def hang_up_is_not_ignored():
+    """If the tests run under nohup, the program would inherit that. It does not inherit a handler."""
+    before = signal.getsignal(signal.SIGHUP)
+    if before == signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
 def signal_during_a_change(cable, signals, apart_s, launcher=()):
     """Returns the exit status and the report. The change is held up on the cable until all signals have been sent."""
     words = [*launcher, *command("run", "--port", cable.master_port, *WRITE_RUN)]
