@@ -1,5 +1,7 @@
 #include "reports/record.h"
 
+#include "core/framing/mbap.h"
+
 namespace mbconform {
 
 std::optional<ByteString> unmasked(const RecordedBytes& bytes) {
@@ -9,6 +11,17 @@ std::optional<ByteString> unmasked(const RecordedBytes& bytes) {
     plain.push_back(*byte);
   }
   return plain;
+}
+
+void hide(RecordedBytes& wire, Mode mode, std::size_t first, std::size_t end) {
+  if (mode == Mode::kAscii) {
+    first = 1 + 2 * first;
+    end = 1 + 2 * end;
+  } else if (mode == Mode::kTcp) {
+    first += kMbapBeforeUnit;
+    end += kMbapBeforeUnit;
+  }
+  for (std::size_t index = first; index < std::min(end, wire.size()); ++index) wire[index].reset();
 }
 
 std::string further_id(const std::string& check, std::size_t number) {

@@ -24,6 +24,11 @@ using RecordedBytes = std::vector<std::optional<std::uint8_t>>;
 // Nothing if any of them is secret.
 std::optional<ByteString> unmasked(const RecordedBytes& bytes);
 
+// Hides the frame's bytes from `first` to before `end`, counted from its unit as if it were binary.
+void hide(RecordedBytes& wire, Mode mode, std::size_t first, std::size_t end = kAddressSpace);
+// The unit, the function code and the byte count.
+inline constexpr std::size_t kBeforeReadData = 3;
+
 // Part of a frame, counted from its unit as if it were binary.
 struct FrameSpan {
   std::size_t first = 0;

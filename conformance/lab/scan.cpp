@@ -127,9 +127,7 @@ Pdu first_free_read(const AvoidedRanges& avoided) {
 TracedFrame without_values(TracedFrame frame, Function read) {
   const std::optional<OpenedFrame> reply = open_frame(unmasked(frame.bytes).value_or(ByteString{}), frame.mode);
   if (frame.direction == TracedFrame::Direction::kSent || !reply || Function{reply->pdu.front()} != read) return frame;
-  // The unit, the function code and the byte count stay.
-  const std::size_t shown = frame.mode == Mode::kAscii ? 7 : 3 + (frame.mode == Mode::kTcp ? kMbapBeforeUnit : 0);
-  for (std::size_t index = shown; index < frame.bytes.size(); ++index) frame.bytes[index].reset();
+  hide(frame.bytes, frame.mode, kBeforeReadData);
   return frame;
 }
 

@@ -12,19 +12,6 @@ namespace mbconform {
 namespace {
 
 constexpr std::size_t kBeforeWrittenData = 4;
-constexpr std::size_t kBeforeReadData = 3;
-
-// Hides the frame's bytes from `first` to before `end`, counted as if it were binary.
-void hide(RecordedBytes& wire, Mode mode, std::size_t first, std::size_t end = kAddressSpace) {
-  if (mode == Mode::kAscii) {
-    first = 1 + 2 * first;
-    end = 1 + 2 * end;
-  } else if (mode == Mode::kTcp) {
-    first += kMbapBeforeUnit;
-    end += kMbapBeforeUnit;
-  }
-  for (std::size_t index = first; index < std::min(end, wire.size()); ++index) wire[index].reset();
-}
 
 bool shows_a_secret(Bytes wire, Mode mode, const std::vector<std::uint16_t>& secrets) {
   return std::any_of(secrets.begin(), secrets.end(), [&](std::uint16_t secret) {
