@@ -328,7 +328,7 @@ class Restorer {
   void write_back(Table table, AddressRange changed, std::size_t pass) {
     constexpr int kMostSilences = 3;
     const std::vector<Function> functions = device_.cells.writers(table);
-    const Function block_writer = holds_bits(table) ? Function::kWriteCoils : Function::kWriteRegisters;
+    const Function block_writer = block_write_function(table);
     const AddressRange range = whole_items(table, changed);
     if (functions.empty()) {
       for (const Address address : range) device_.cells.set({table, address}, original({table, address}));

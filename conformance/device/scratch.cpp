@@ -45,8 +45,8 @@ class ScratchSurvey {
   void sort(AddressRange block, const Values& before) {
     const Values now = look(block);
     if (now.empty() || before.empty()) return;
-    const Function single = holds_bits(table_) ? Function::kWriteCoil : Function::kWriteRegister;
-    const Function multiple = holds_bits(table_) ? Function::kWriteCoils : Function::kWriteRegisters;
+    const Function single = single_write_function(table_);
+    const Function multiple = block_write_function(table_);
     const bool takes_all = Answer::of(ask(write_request(multiple, block.first(), now))).is_served();
     for (const Address address : block) {
       const std::uint16_t value = now[block.offset_of(address)];

@@ -135,9 +135,8 @@ void read_read_step(const Node& node, const Profile& profile, ScenarioStep& step
 }
 
 Function read_write_function(const Node& node, const ScenarioStep& step) {
-  const bool is_bits = holds_bits(step.place.table);
-  const Function single = is_bits ? Function::kWriteCoil : Function::kWriteRegister;
-  const Function block = is_bits ? Function::kWriteCoils : Function::kWriteRegisters;
+  const Function single = single_write_function(step.place.table);
+  const Function block = block_write_function(step.place.table);
   const Function function = node ? Function{node.byte()} : block;
   if (function != single && function != block)
     node.reject(fmt::format("'function' should be {} or {} here, in decimal", code_of(single), code_of(block)));

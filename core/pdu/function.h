@@ -122,6 +122,13 @@ constexpr const FunctionFacts& facts_of(Function function) { return kFactsByCode
 
 // The function that reads `table`, one of the four on the wire.
 constexpr Function read_function(Table table) { return static_cast<Function>(index_of(table) + 1); }
+// The functions that write one item and several items of `table`, which is the coils or the holding registers.
+constexpr Function single_write_function(Table table) {
+  return holds_bits(table) ? Function::kWriteCoil : Function::kWriteRegister;
+}
+constexpr Function block_write_function(Table table) {
+  return holds_bits(table) ? Function::kWriteCoils : Function::kWriteRegisters;
+}
 
 inline constexpr std::uint16_t kMaxReadWriteWrites = 121;
 inline constexpr std::uint16_t kMaxFifoLength = 31;

@@ -7,9 +7,8 @@ namespace mbconform {
 namespace {
 
 Function writer_of_step(const Profile& profile, const ScenarioStep& step) {
-  const bool is_bits = holds_bits(step.place.table);
-  const Function single = is_bits ? Function::kWriteCoil : Function::kWriteRegister;
-  const Function block = is_bits ? Function::kWriteCoils : Function::kWriteRegisters;
+  const Function single = single_write_function(step.place.table);
+  const Function block = block_write_function(step.place.table);
   return step.function.value_or(step.data.size() == 1 && profile.may_support(single) ? single : block);
 }
 
