@@ -175,7 +175,7 @@ void request_after_a_burst(CheckContext& context) {
 void overlong_frames(CheckContext& context) {
   // A buffer that overflows spills into the device's data.
   const auto run = longest_readable_run(context, Table::kHolding);
-  const auto scratch = context.profile.runs(Table::kHolding, [](const Entry& entry) { return entry.is_scratch; });
+  const auto scratch = context.profile.scratch_runs(Table::kHolding);
   Watch watch{context, Table::kHolding,
               (scratch.empty() ? run.value_or(AddressRange{Address{0}}) : scratch.front()).head(250), 0};
   context.ask_as_a_step(context.model.padded_probe(kMaxRtuFrame + 1));

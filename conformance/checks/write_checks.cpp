@@ -113,7 +113,7 @@ void every_address(CheckContext& context, Function function) {
   std::vector<AddressRange> parts;
   std::list<Watch> watches;
   std::size_t room = context.timing.is_thorough() ? kAddressSpace : kMostOnAPort;
-  for (const AddressRange run : context.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; })) {
+  for (const AddressRange run : context.profile.scratch_runs(table)) {
     if (room == 0 || !context.device.backup.try_prepare_write(table, run.head(room), true).empty()) continue;
     const AddressRange taken = run.head(room);
     room -= taken.count();

@@ -63,8 +63,7 @@ class AimTrial {
 
  private:
   [[nodiscard]] AddressRange longest_scratch() const {
-    const std::vector<AddressRange> runs =
-        master_.model.profile.runs(table_, [](const Entry& entry) { return entry.is_scratch; });
+    const std::vector<AddressRange> runs = master_.model.profile.scratch_runs(table_);
     return *std::max_element(runs.begin(), runs.end(),
                              [](AddressRange a, AddressRange b) { return a.count() < b.count(); });
   }

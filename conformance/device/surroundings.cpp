@@ -87,8 +87,7 @@ void Surroundings::prepare(const PlannedWrite& write) {
 }
 
 bool Surroundings::forgo_trial(const PlannedWrite& write) {
-  const std::vector<AddressRange> scratch =
-      profile_.runs(write.cells.front().table, [](const Entry& entry) { return entry.is_scratch; });
+  const std::vector<AddressRange> scratch = profile_.scratch_runs(write.cells.front().table);
   const auto has_more_room = [&](AddressRange run) { return run.count() > write.cells.size(); };
   if (scratch.empty() || std::any_of(scratch.begin(), scratch.end(), has_more_room) ||
       !tried_.insert(write.function).second)

@@ -88,8 +88,7 @@ Obstacle Guard::refusal_of(Hazard hazard) const {
 }
 
 Obstacle Guard::lack_of_scratch(Table table, std::size_t least) const {
-  const bool is_too_narrow =
-      allowed() > Level::kRead && !profile_.runs(table, [](const Entry& entry) { return entry.is_scratch; }).empty();
+  const bool is_too_narrow = allowed() > Level::kRead && !profile_.scratch_runs(table).empty();
   const std::string options = fmt::format("{}{}--set scratch_{}=A-B", is_too_narrow ? "a wider " : "",
                                           allowed() == Level::kRead ? "--allow write " : "", name_of(table));
   return {fmt::format("needs {}, where A-B are {} that are safe to change", options,

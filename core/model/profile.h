@@ -128,6 +128,9 @@ struct Profile {
   [[nodiscard]] std::vector<AddressRange> present_runs(Table table) const {
     return runs(table, [](const Entry& entry) { return entry.is_present(); });
   }
+  [[nodiscard]] std::vector<AddressRange> scratch_runs(Table table) const {
+    return runs(table, [](const Entry& entry) { return entry.is_scratch; });
+  }
 };
 
 }  // namespace mbconform

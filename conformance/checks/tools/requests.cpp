@@ -31,7 +31,7 @@ Pdu sample_write(CheckContext& context, Function function) {
            .empty();
   // What cannot be read cannot be put back, but a disposable target does not need that.
   if (context.guard.is_disposable() && !has_function(context, read_function(table))) {
-    const auto scratch = context.profile.runs(table, [](const Entry& entry) { return entry.is_scratch; });
+    const auto scratch = context.profile.scratch_runs(table);
     if (!scratch.empty())
       return write_request(function, scratch.front().first(), function == Function::kWriteCoil ? 1 : 0);
   }
