@@ -18,6 +18,11 @@ bool is_well_formed(const std::optional<OpenedFrame>& frame) {
   return frame && (parse_request(frame->pdu).fit == Fit::kExact || parse_reply(frame->pdu).fit == Fit::kExact);
 }
 
+// Any bytes fit a function of unknown layout.
+bool fits_a_known_layout(const OpenedFrame& frame) {
+  return is_well_formed(frame) && facts_of(Function{frame.pdu.front()}).layout != Layout::kOpaque;
+}
+
 OpenedFrame open_typed_ascii(std::string text) {
   for (const std::string_view ending : {"\\r\\n", "<CR><LF>", "\r\n"}) {
     if (text.ends_with(ending)) text.resize(text.size() - ending.size());
@@ -46,13 +51,12 @@ bool looks_like_tcp(const ByteString& bytes) {
   if (!tcp || bytes.size() > kMaxRtuFrame) return tcp && tcp->header->protocol == 0;
   const OpenedFrame rtu = open_typed_rtu(bytes);
   const bool has_a_right_crc = open_frame(bytes, Mode::kRtu).value().is_sound;
-  // Only writes are broadcast, and transaction ids mostly begin with 00. Any bytes fit a function of unknown layout.
-  const bool is_plausible_rtu = is_well_formed(rtu) && facts_of(Function{rtu.pdu.front()}).layout != Layout::kOpaque &&
-                                (rtu.unit != kBroadcast || !tcp->is_sound || !is_well_formed(tcp));
+  // Only writes are broadcast, and transaction ids mostly begin with 00.
+  const bool is_plausible_rtu =
+      fits_a_known_layout(rtu) && (rtu.unit != kBroadcast || !tcp->is_sound || !is_well_formed(tcp));
   if (has_a_right_crc || is_plausible_rtu) return false;
   const bool has_half_a_header = tcp->header->protocol == 0 || tcp->header->frame_size() == bytes.size();
-  return tcp->is_sound ||
-         (has_half_a_header && is_well_formed(tcp) && facts_of(Function{tcp->pdu.front()}).layout != Layout::kOpaque);
+  return tcp->is_sound || (has_half_a_header && fits_a_known_layout(*tcp));
 }
 
 // The frame of a line from --trace, or from mbpoll, which prints [01][03] and <01><03>.
@@ -110,7 +114,7 @@ int decode_command(const Arguments& arguments) {
                         frame.pdu.size() - 1);
   }
   const OpenedFrame as_a_pdu{.pdu = from_hex(typed).value_or(ByteString{0})};
-  if (!frame.is_sound && is_well_formed(as_a_pdu) && facts_of(Function{as_a_pdu.pdu.front()}).layout != Layout::kOpaque)
+  if (!frame.is_sound && fits_a_known_layout(as_a_pdu))
     text += "These bytes would fit a PDU. If they are one, put a unit in front, such as 01.\n";
   OutputFile{"-"}.write(text);
   return frame.is_sound && (is_request || is_reply) ? kExitConforms : kExitFails;
