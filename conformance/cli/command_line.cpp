@@ -61,7 +61,7 @@ void define_run(CLI::App& command, Arguments& arguments) {
             [&](const std::string& value) {
               const Node minutes{.kind = Node::Kind::kScalar,
                                  .scalar = value,
-                                 .file = std::make_shared<const std::string>("--soak"),
+                                 .file = std::make_shared<const SourceFile>("--soak"),
                                  .line = 0};
               arguments.soak = std::chrono::round<Duration>(minutes.real(0.001, 1e6) * 1.0min);
             })

@@ -4,14 +4,14 @@
 
 #include <map>
 
+#include "conformance/load/invisible.h"
 #include "conformance/load/numbers.h"
 #include "core/base/hex.h"
 
 namespace mbconform {
 
 void Node::reject(std::string_view cause, std::string_view undefined_name) const {
-  throw NodeError{fmt::format("{}{}: {}", file ? *file : "?", line > 0 ? fmt::format(":{}", line) : "", cause), this,
-                  undefined_name};
+  throw NodeError{file ? file->message(line, cause) : SourceFile{"?"}.message(line, cause), this, undefined_name};
 }
 
 void Node::expect(Kind wanted) const {
@@ -55,6 +55,11 @@ void Node::allow_keys(const std::vector<std::string_view>& names) const {
 
 const std::string& Node::text() const {
   expect(Kind::kScalar);
+  return scalar;
+}
+
+const std::string& Node::identifier() const {
+  if (find_invisible(text())) reject(fmt::format("'{}' has a character that cannot be seen", scalar));
   return scalar;
 }
 

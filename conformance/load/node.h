@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "conformance/load/input_error.h"
+#include "conformance/load/source_file.h"
 #include "core/base/address.h"
 #include "core/base/bytes.h"
 
@@ -27,7 +28,7 @@ class Node {
   std::string key;  // In its parent map.
   std::string scalar;
   std::vector<Node> children;
-  std::shared_ptr<const std::string> file;
+  std::shared_ptr<const SourceFile> file;
   int line = 1;  // Zero for a value that is not from a file.
 
   [[noreturn]] void reject(std::string_view cause, std::string_view undefined_name = {}) const;
@@ -42,6 +43,8 @@ class Node {
   [[nodiscard]] const std::vector<Node>& items() const;
 
   [[nodiscard]] const std::string& text() const;
+  // Text that must match something exactly, such as the id of a check. It may have no invisible character.
+  [[nodiscard]] const std::string& identifier() const;
   [[nodiscard]] std::string text_or(std::string_view fallback) const { return *this ? text() : std::string{fallback}; }
   [[nodiscard]] int integer(int low, int high) const;
   [[nodiscard]] int integer_or(int fallback, int low, int high) const { return *this ? integer(low, high) : fallback; }

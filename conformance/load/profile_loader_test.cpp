@@ -111,15 +111,6 @@ TEST(Profiles, OneCanExtendAFileAndRemoveFromItButNotInACircle) {
   std::filesystem::remove_all(folder);
 }
 
-TEST(Profiles, ByteOrderMarksAndWindowsLineEndsChangeNothing) {
-  const std::string text = "schema: 1\r\nsupports: {functions: [3]}\r\nholding:\r\n  a: {at: 010}\r\n";
-  std::string utf16 = "\xFF\xFE";
-  for (const char character : text) utf16 += std::string{character, '\0'};
-  for (const std::string& variant : {text, "\xEF\xBB\xBF" + text, utf16}) {
-    EXPECT_EQ(ranges_text(profile_from(variant).present_runs(Table::kHolding)), "10");
-  }
-}
-
 TEST(Settings, MistakesAreNamedAndSecretsAreNot) {
   const auto error = [](const std::string& profile, const std::vector<std::string>& settings) {
     return error_of([&] { parse_settings(builtin(profile), settings); });

@@ -21,7 +21,7 @@ Profile ProfileReader::read() && {
                     "watchdog",         "unit_address", "address_base", "stray_writes", "tables_may_overlap",
                     "exception_status", "files",        "fifo",         "server_id",    "identification",
                     "reference",        "known_faults", "port_switch",  "scenarios"});
-  profile_.name = root_["name"].text_or(std::filesystem::path{*root_.file}.stem().string());
+  profile_.name = root_["name"].text_or(std::filesystem::path{root_.file->name()}.stem().string());
   profile_.title = root_["title"].text_or(profile_.name);
   for (const Node& deviation : root_["deviations"].members()) {
     deviation.allow_keys({"rule", "source"});

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "conformance/load/numbers.h"
 #include "conformance/load/profile_reader.h"
 #include "core/base/hex.h"

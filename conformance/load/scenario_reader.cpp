@@ -26,7 +26,7 @@ Scenario read_scenario(const Node& node, const Profile& profile) {
   if (!node["id"]) node.reject("a scenario needs the key 'id'");
   Scenario scenario{read_scenario_id(node["id"]),
                     {node["rule"].text_or("Each step of the scenario gets the reply that it expects."),
-                     node["source"].text_or(std::filesystem::path{*node.file}.filename().string())}};
+                     node["source"].text_or(std::filesystem::path{node.file->name()}.filename().string())}};
   for (const Node& step : node["steps"].items()) scenario.steps.push_back(read_scenario_step(step, profile));
   const auto sends = [](const ScenarioStep& step) { return step.kind != ScenarioStep::Kind::kWait; };
   if (std::none_of(scenario.steps.begin(), scenario.steps.end(), sends)) {
@@ -63,8 +63,8 @@ std::vector<Scenario> read_scenarios(std::span<const Node> nodes, const Profile&
   for (const Node& node : nodes) {
     const Scenario& scenario = scenarios.emplace_back(read_scenario(node, profile));
     if (const auto [first, is_new] = by_id.emplace(scenario.id, &node); !is_new) {
-      node["id"].reject(fmt::format("the id '{}' is used twice; it is also at {}:{}", scenario.id, *first->second->file,
-                                    first->second->line));
+      node["id"].reject(fmt::format("the id '{}' is used twice; it is also at {}:{}", scenario.id,
+                                    first->second->file->name(), first->second->line));
     }
   }
   return scenarios;

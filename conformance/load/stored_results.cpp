@@ -16,7 +16,7 @@ constexpr std::size_t kLargestResults = 256;
 
 std::set<std::string> ids_in(const Node& list) {
   std::set<std::string> ids;
-  for (const Node& id : list.items()) ids.insert(id.text());
+  for (const Node& id : list.items()) ids.insert(id.identifier());
   return ids;
 }
 
@@ -78,7 +78,7 @@ Baseline read_baseline(const Node& document) {
     own.needs_a_target = profile["needs_target"].flag();
     own.passed = ids_in(profile["passed"]);
     for (const Node& waiver : profile["waivers"].items()) {
-      if (!own.waivers.emplace(waiver.required("id").text(), read_waiver(waiver)).second)
+      if (!own.waivers.emplace(waiver.required("id").identifier(), read_waiver(waiver)).second)
         waiver.reject(fmt::format("{} is waived twice", waiver["id"].text()));
     }
   }

@@ -2,46 +2,42 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
-#include <uchardet/uchardet.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <fstream>
+#include <set>
 #include <tuple>
 
 #include "conformance/load/input_error.h"
+#include "conformance/load/legacy_encoding.h"
+#include "reports/text.h"
 
 namespace mbconform {
 namespace {
 
 constexpr std::string_view kReplacement = "\uFFFD";
+constexpr std::size_t kPieceSize = 0x10000;
 
-bool converts_whole(std::string_view bytes, const std::string& encoding) {
-  try {
-    const std::string text = Transcoder{encoding}.convert(std::string{bytes} + '\n');
-    return text.find(kReplacement) == std::string::npos || text.size() == bytes.size() + 1;
-  } catch (const InputError&) {
-    return false;
-  }
+// The line of the first byte that was not converted.
+std::size_t first_damaged_line(std::string_view text) {
+  const std::string_view before = text.substr(0, text.find(kReplacement));
+  return 1 + static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n'));
 }
 
-// A few accented letters say little, and most such files come from a western Windows.
-std::string legacy_encoding_of(std::string_view bytes) {
-  const std::unique_ptr<uchardet, decltype(&uchardet_delete)> detector{uchardet_new(), uchardet_delete};
-  uchardet_handle_data(detector.get(), bytes.data(), std::min<std::size_t>(bytes.size(), 1U << 20U));
-  uchardet_data_end(detector.get());
-  std::string guess = uchardet_get_charset(detector.get());
-  std::size_t high = 0;
-  std::size_t in_pairs = 0;
-  for (std::size_t at = 1; at < bytes.size(); ++at) {
-    high += (bytes[at] & 0x80) != 0 ? 1U : 0U;
-    in_pairs += (bytes[at] & bytes[at - 1] & 0x80) != 0 ? 1U : 0U;
+// Of YAML or TOML. An odd byte in a comment garbles nothing.
+std::string without_comments(std::string_view bytes) {
+  std::string rest;
+  bool is_quoted = false;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    is_quoted = bytes[at] != '\n' && is_quoted != (bytes[at] == '"' || bytes[at] == '\'');
+    const bool is_a_comment =
+        bytes[at] == '#' && !is_quoted && (rest.empty() || rest.back() == ' ' || rest.back() == '\n');
+    if (is_a_comment) at = std::min(bytes.find_first_of("\r\n", at), bytes.size());
+    rest += is_a_comment ? '\n' : bytes[at];
   }
-  const bool is_another_script = 3 * in_pairs > high;
-  const bool is_central_european = high > 50 && (guess == "WINDOWS-1250" || guess == "ISO-8859-2");
-  if ((is_another_script || is_central_european) && !guess.empty() && converts_whole(bytes, guess)) return guess;
-  return is_another_script && converts_whole(bytes, "GB18030") ? "GB18030" : "WINDOWS-1252";
+  return rest;
 }
 
 }  // namespace
@@ -106,6 +102,7 @@ std::string Transcoder::convert(std::string_view piece) {
     if (error == EINVAL) break;
     if (error != EILSEQ || left == 0) continue;
     text += kReplacement;
+    has_replaced_ = true;
     ++in;
     --left;
   }
@@ -113,20 +110,62 @@ std::string Transcoder::convert(std::string_view piece) {
   return text;
 }
 
+bool converts_whole(std::string_view bytes, const std::string& encoding) {
+  try {
+    Transcoder transcoder{encoding};
+    for (std::size_t at = 0; at < bytes.size(); at += kPieceSize) transcoder.convert(bytes.substr(at, kPieceSize));
+    return transcoder.is_faithful();
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 DecodedText decode_text(std::string_view bytes, const std::string& encoding) {
   const Encoding unicode = unicode_encoding_of(bytes);
   bytes.remove_prefix(unicode.mark_size);
-  std::string name = encoding.empty() || unicode.mark_size > 0 ? unicode.name : encoding;
-  if (encoding.empty() && name == "UTF-8" && unicode.mark_size == 0 && !converts_whole(bytes, name))
-    name = legacy_encoding_of(bytes);
-  std::string text = Transcoder{name}.convert(bytes);
+  DecodedText decoded{.encoding = encoding.empty() || unicode.mark_size > 0 ? unicode.name : encoding};
+  if (encoding.empty() && unicode.name == "UTF-8" && unicode.mark_size == 0 && !converts_whole(bytes, "UTF-8")) {
+    const EncodingGuess guess = guess_legacy_encoding(bytes);
+    decoded = {.encoding = guess.name, .is_guessed = true, .is_doubtful = !guess.is_convincing};
+  }
+  Transcoder transcoder{decoded.encoding};
+  std::string& text = decoded.text;
+  text.reserve(bytes.size());
+  for (std::size_t at = 0; at < bytes.size(); at += kPieceSize)
+    text += transcoder.convert(bytes.substr(at, kPieceSize));
   std::size_t kept = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (text[at] != '\r' || text[at + 1] != '\n') text[kept++] = text[at] == '\r' ? '\n' : text[at];
   }
   // DOS ended its files with this.
   text.resize(kept > 0 && text[kept - 1] == '\x1A' ? kept - 1 : kept);
-  return {std::move(text), name};
+  if (!transcoder.is_faithful()) decoded.damaged_line = first_damaged_line(text);
+  return decoded;
+}
+
+std::string read_text_file(const std::filesystem::path& path, std::size_t most_mebibytes) {
+  const std::string bytes = read_file(path, most_mebibytes);
+  DecodedText decoded = decode_text(bytes);
+  const bool is_suspect = decoded.is_guessed || decoded.damaged_line;
+  if (!is_suspect) return std::move(decoded.text);
+  if (unicode_encoding_of(bytes).name == "UTF-8" && converts_whole(without_comments(bytes), "UTF-8"))
+    return decode_text(bytes, "UTF-8").text;
+  if (decoded.is_guessed && (decoded.is_doubtful || decoded.damaged_line)) {
+    throw InputError{
+        fmt::format("{}:{}: this line is not UTF-8, and the file's encoding cannot be told for sure; save it as UTF-8",
+                    path.string(), decode_text(bytes, "UTF-8").damaged_line.value_or(1))};
+  }
+  if (decoded.damaged_line) {
+    throw InputError{fmt::format("{}:{}: the file is {}, but this line has bytes that are not; save it as UTF-8",
+                                 path.string(), *decoded.damaged_line, decoded.encoding)};
+  }
+  // A command may read one file several times.
+  static std::set<std::filesystem::path> announced;
+  if (announced.insert(path).second) {
+    fmt::print(stderr, "mbconform: {} is not UTF-8, and is read as {}; if its text looks wrong, save it as UTF-8\n",
+               printable(path.string()), decoded.encoding);
+  }
+  return std::move(decoded.text);
 }
 
 }  // namespace mbconform

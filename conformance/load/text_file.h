@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -23,21 +24,28 @@ class Transcoder {
   // Throws an InputError if there is no such encoding.
   explicit Transcoder(const std::string& encoding);
   std::string convert(std::string_view piece);
+  // Whether all the bytes so far made whole characters.
+  [[nodiscard]] bool is_faithful() const { return !has_replaced_ && unfinished_.empty(); }
 
  private:
   std::unique_ptr<void, int (*)(void*)> converter_;
   std::string unfinished_;
+  bool has_replaced_ = false;
 };
+
+bool converts_whole(std::string_view bytes, const std::string& encoding);
 
 struct DecodedText {
   std::string text;
   std::string encoding;
+  bool is_guessed = false;                  // It is not Unicode, and the user named no encoding.
+  bool is_doubtful = false;                 // The text does not bear the guess out.
+  std::optional<std::size_t> damaged_line;  // The first with bytes that are not of that encoding.
 };
 // As UTF-8 with LF line ends, from whichever encoding it is in, unless one is given.
 DecodedText decode_text(std::string_view bytes, const std::string& encoding = "");
 
-inline std::string read_text_file(const std::filesystem::path& path, std::size_t most_mebibytes) {
-  return decode_text(read_file(path, most_mebibytes)).text;
-}
+// One of our own files. Throws an InputError where its text could be garbled, and names a guessed encoding on stderr.
+std::string read_text_file(const std::filesystem::path& path, std::size_t most_mebibytes);
 
 }  // namespace mbconform

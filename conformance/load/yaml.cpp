@@ -11,6 +11,7 @@
 
 #include "conformance/load/numbers.h"
 #include "conformance/load/text_file.h"
+#include "conformance/load/yaml_size.h"
 #include "reports/text.h"
 
 namespace mbconform {
@@ -26,7 +27,7 @@ constexpr int kSchemaVersion = 1;
 // Builds the tree from the parser's events, so that a file is refused as soon as it passes a limit.
 class TreeBuilder final : public YAML::EventHandler {
  public:
-  explicit TreeBuilder(const std::string& name) : file_{std::make_shared<const std::string>(name)} {}
+  explicit TreeBuilder(std::shared_ptr<const SourceFile> file) : file_{std::move(file)} {}
 
   void OnDocumentStart(const YAML::Mark& mark) override {
     // After some stray characters, the parser finds empty documents for ever.
@@ -119,7 +120,7 @@ class TreeBuilder final : public YAML::EventHandler {
     }
   }
 
-  std::shared_ptr<const std::string> file_;
+  std::shared_ptr<const SourceFile> file_;
   std::vector<std::pair<Node, YAML::anchor_t>> open_;
   std::map<YAML::anchor_t, Node> anchored_;
   std::size_t values_ = 0;
@@ -132,8 +133,20 @@ void cite_document(Node& node, const std::string& document) {
   for (Node& child : node.children) cite_document(child, document);
 }
 
+void refuse_before_parsing(std::string_view text, const SourceFile& file) {
+  if (const auto line = line_with_too_many_values(text, kMaxNodes))
+    throw InputError{file.message(*line, fmt::format("more than {} values", kMaxNodes))};
+  // The parser takes one of these for an escape, and the other for the end of the file.
+  if (const std::size_t at = text.find_first_of(std::string_view{"\0\4", 2}); at != std::string_view::npos) {
+    const auto line = 1 + static_cast<int>(std::count(text.begin(), text.begin() + at, '\n'));
+    throw InputError{file.message(line, "not valid YAML: it has a control character")};
+  }
+}
+
 Node parse_yaml(std::string_view text, const std::string& name) {
-  TreeBuilder builder{name};
+  const auto file = std::make_shared<const SourceFile>(name, text);
+  refuse_before_parsing(text, *file);
+  TreeBuilder builder{file};
   try {
     std::istringstream stream{std::string{text}};
     for (YAML::Parser parser{stream}; parser.HandleNextDocument(builder);) {
@@ -142,8 +155,8 @@ Node parse_yaml(std::string_view text, const std::string& name) {
     // The library has one type for all errors, but a constant for each.
     const bool is_unclosed =
         error.msg == YAML::ErrorMsg::END_OF_MAP_FLOW || error.msg == YAML::ErrorMsg::END_OF_SEQ_FLOW;
-    throw InputError{fmt::format("{}:{}: not valid YAML: {}", name, error.mark.line + 1,
-                                 is_unclosed ? "a comma, } or ] is missing here or on an earlier line" : error.msg)};
+    throw InputError{file->syntax_message(
+        error.mark.line + 1, is_unclosed ? "a comma, } or ] is missing here or on an earlier line" : error.msg)};
   }
   if (!builder.root) throw InputError{name + ":1: the file is empty"};
   return std::move(builder.root);
