@@ -2,8 +2,10 @@
 
 #include <optional>
 #include <string>
+#include <variant>
 
-#include "core/base/bytes.h"
+#include "conformance/capture/capture_event.h"
+#include "conformance/capture/packet_file.h"
 
 namespace mbconform {
 
@@ -16,22 +18,52 @@ struct SocketAddress {
   friend auto operator<=>(const SocketAddress&, const SocketAddress&) = default;
 };
 
+// The same for both directions.
+using SocketPair = std::pair<SocketAddress, SocketAddress>;
+
 // What one captured packet carries.
 struct Datagram {
-  enum class Kind : std::uint8_t { kTcp, kUdp, kSerial };
+  // A message has two ends but no sequence number: UDP, or an exported PDU.
+  enum class Kind : std::uint8_t { kSegment, kMessage, kSerial };
 
   Kind kind = Kind::kSerial;
   Bytes payload;
   SocketAddress from;
   SocketAddress to;
   std::uint32_t sequence = 0;
-  bool opens = false;       // TCP's SYN.
-  bool is_cut = false;      // The capture kept only its start.
+  std::optional<std::uint32_t> acknowledged;
+  std::uint32_t interface = 0;
+  Heading heading = Heading::kUnknown;
+  bool opens = false;   // TCP's SYN.
+  bool is_cut = false;  // The capture kept only its start, or the recorder says that it lost bytes.
+  bool follows_a_gap = false;
   bool is_made_up = false;  // By --pcap, from a serial line's frame.
+
+  [[nodiscard]] SocketPair ends() const { return std::minmax(from, to); }
 };
 
-bool is_known_link_type(int link_type);
-// Nothing for other protocols, and for fragments.
-std::optional<Datagram> open_packet(int link_type, Bytes packet);
+// A datagram that outlives its packet, with where it is in the capture.
+struct KeptDatagram {
+  KeptDatagram(const Datagram& original, const CaptureEvent& where)
+      : header{original}, bytes{copy_of(original.payload)}, base{where} {}
+
+  [[nodiscard]] Datagram datagram() const {
+    Datagram whole = header;
+    whole.payload = bytes;
+    return whole;
+  }
+
+  Datagram header;
+  ByteString bytes;
+  CaptureEvent base;
+};
+
+// Why a packet gives no datagram.
+struct OtherProtocol {};
+struct UnreadPacket {
+  std::string what;  // As in "3 packets are IP fragments". Modbus may be hidden in them.
+};
+
+std::variant<Datagram, OtherProtocol, UnreadPacket> open_packet(const Packet& packet);
 
 }  // namespace mbconform

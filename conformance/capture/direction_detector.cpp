@@ -6,36 +6,44 @@ namespace mbconform {
 namespace {
 
 constexpr std::size_t kMostLabels = 500;
-constexpr std::uint64_t kEnoughToTell = 3;
 
 constexpr std::size_t side_of(Sender sender) { return static_cast<std::size_t>(sender); }
 
 }  // namespace
 
 std::optional<Sender> DirectionDetector::Label::sender() const {
-  const auto& counts = shapes[0] + shapes[1] > 0 ? shapes : echoes;
-  if (counts[0] > 9 * counts[1]) return Sender::kMaster;
-  return counts[1] > 9 * counts[0] ? std::optional{Sender::kSlave} : std::nullopt;
+  for (const auto& [masters, slaves] : clues) {
+    if (masters > 9 * slaves) return Sender::kMaster;
+    if (slaves > 9 * masters) return Sender::kSlave;
+    if (masters + slaves > 0) break;
+  }
+  return std::nullopt;
 }
 
-void DirectionDetector::read(std::string_view text, std::uint64_t number) {
-  const LogLine& line = parser_.parse(text);
-  base_ = {.mode = mode_, .place = {"line", number}, .time = line.time};
-  if (!line.label.empty()) heading_ = line.label;
-  if (line.bytes.empty()) return;
-  Label& label = label_of(line.label);
-  if (!pdu_of_whole(mode_, line.bytes).empty()) follow_counter(line.counter);
+bool DirectionDetector::Label::repeats_requests() const {
+  const auto& shapes = clues[static_cast<std::size_t>(Clue::kShape)];
+  return 2 * clues[static_cast<std::size_t>(Clue::kCopy)][side_of(Sender::kMaster)] > shapes[0] + shapes[1];
+}
+
+void DirectionDetector::read(const std::string& label_name, Bytes bytes, const CaptureEvent& base) {
+  base_ = base;
+  base_.mode = mode_;
+  if (!label_name.empty()) heading_ = label_name;
+  if (bytes.empty()) return;
+  Label& label = label_of(label_name);
   // A number in a heading must not be taken for the start of what follows it.
-  if (line.label.empty() || label.has_frames || line.bytes.size() >= kMinRtuFrame) latest_ = &label;
-  if (!label.stream.is_empty() || !read_whole(label, line.bytes)) feed(label, line.bytes, false);
+  if (label_name.empty() || label.has_frames || bytes.size() >= kMinRtuFrame) latest_ = &label;
+  if (!label.stream.is_empty() || !read_whole(label, bytes)) feed(label, bytes, false);
 }
 
 void DirectionDetector::finish() {
   for (auto& [name, label] : labels_) feed(label, {}, true);
+  if (std::exchange(last_.is_in_doubt, false)) count(*last_.label, Clue::kPosition, Sender::kSlave);
 }
 
 void DirectionDetector::learn_from(const DirectionDetector& trial) {
-  for (const auto& [name, label] : trial.labels_) labels_.emplace(name, label).first->second.is_waiting = false;
+  for (const auto& [name, label] : trial.labels_)
+    labels_.emplace(name, Label{.stream = FrameStream{mode_}, .clues = label.clues, .has_frames = label.has_frames});
   labels_of_ = trial.labels_of_;
 }
 
@@ -50,91 +58,106 @@ DirectionDetector::Label& DirectionDetector::label_of(const std::string& name) {
   return latest_ != nullptr && !latest_->stream.is_empty() ? *latest_ : label_named(heading_ + '\n');
 }
 
-// A line that is just one frame, even if its fields belie its length.
+// A piece that is just one frame, even if its fields belie its length.
 bool DirectionDetector::read_whole(Label& label, Bytes bytes) {
   const Bytes pdu = mode_ == Mode::kRtu ? pdu_of_whole(mode_, bytes) : Bytes{};
-  // It may be a frame with a stray 00 after it, or one that lacks its last 00.
-  const auto is_a_byte_off = [&](std::optional<std::size_t> length) {
-    return length && (*length == pdu.size() + 1 || (*length + 1 == pdu.size() && bytes.back() == 0));
-  };
-  if (pdu.empty() || (!sender_by_shape(pdu) &&
-                      (is_a_byte_off(announced_request_length(pdu)) || is_a_byte_off(announced_reply_length(pdu)))))
-    return false;
+  if (pdu.empty()) return false;
+  expectation_.sender = sender_of(label);
+  const bool is_padded = expectation_.true_size(bytes, bytes.size()) != bytes.size();
+  const bool may_lack_a_zero =
+      announced_request_length(pdu) == pdu.size() + 1 || announced_reply_length(pdu) == pdu.size() + 1;
+  if (is_padded || (may_lack_a_zero && !sender_by_shape(pdu))) return false;
   const Frame frame{Unit{bytes[0]}, pdu};
   pass_on(label, bytes, &frame);
   return true;
 }
 
 void DirectionDetector::feed(Label& label, Bytes bytes, bool is_complete) {
-  label.stream.feed(bytes, is_complete,
-                    [&](Bytes wire, const Frame* frame) { pass_on(label, wire, frame, is_complete); });
+  const FrameStream::OnBytes on_bytes = [&](Bytes wire, const Frame* frame) {
+    pass_on(label, wire, frame, is_complete);
+    // Another label's bytes may have been finished in between.
+    expectation_.sender = sender_of(label);
+  };
+  expectation_.sender = sender_of(label);
+  label.stream.feed(bytes, is_complete, on_bytes, expectation_);
   if (!label.stream.is_empty() && !std::exchange(label.is_waiting, true)) waiting_.push_back(&label);
 }
 
-// Whatever the other voices have begun came first, and will not be finished.
+// Whatever the other labels have begun came first, and will not be finished.
 void DirectionDetector::finish_others(const Label& current) {
-  const CaptureEvent own = std::exchange(base_, {.mode = mode_, .place = base_.place});
+  const std::optional<Duration> time = std::exchange(base_.time, std::nullopt);
   for (Label* label : std::exchange(waiting_, {})) {
     label->is_waiting = false;
     if (label != &current) feed(*label, {}, true);
   }
-  base_ = own;
+  base_.time = time;
 }
 
 void DirectionDetector::pass_on(Label& label, Bytes wire, const Frame* frame, bool is_finishing) {
   if (frame == nullptr && !label.has_frames && !may_be_the_reply(wire)) return;
   if (!is_finishing && !waiting_.empty()) finish_others(label);
+  if (frame != nullptr) {
+    label.has_frames = true;
+    const bool is_copied = is_a_copy(label, wire, *frame);
+    if (!is_copied) note_frame(label, wire, *frame);
+    label.last_seen = last_.number;
+    if (is_copied) return;
+  }
   CaptureEvent event = event_of(base_, wire, frame);
-  const std::optional<Sender> shape = frame != nullptr ? sender_by_shape(frame->pdu) : std::nullopt;
-  event.sender = sender_of(label, shape);
-  // Some tools print a reply again as they work on it.
-  const bool is_a_copy = frame != nullptr && last_frame_.label != &label && last_frame_.sender == Sender::kSlave &&
-                         (event.sender ? event.sender : shape) == Sender::kSlave && same_bytes(wire, last_frame_.wire);
-  if (frame != nullptr) note_frame(label, event, shape);
-  if (!is_a_copy) on_event_(event);
+  event.sender = sender_of(label);
+  on_event_(event);
 }
 
-std::optional<Sender> DirectionDetector::sender_of(const Label& label, std::optional<Sender> shape) const {
+std::optional<Sender> DirectionDetector::sender_of(const Label& label) const {
   // Labels show the direction only if there is one for each.
-  if (labels_of_[0] == 0 || labels_of_[1] == 0) return std::nullopt;
-  return shape && label.shapes[0] + label.shapes[1] < kEnoughToTell ? shape : label.sender();
+  return labels_of_[0] > 0 && labels_of_[1] > 0 ? label.sender() : std::nullopt;
 }
 
-void DirectionDetector::note_frame(Label& label, const CaptureEvent& event, std::optional<Sender> shape) {
-  if (shape) count(label, label.shapes[side_of(*shape)]);
-  const bool is_an_echo = !shape && last_frame_.label != nullptr && last_frame_.label != &label &&
-                          !last_frame_.is_an_echo && same_bytes(event.wire, last_frame_.wire);
-  if (is_an_echo) {
-    count(*last_frame_.label, last_frame_.label->echoes[side_of(Sender::kMaster)]);
-    count(label, label.echoes[side_of(Sender::kSlave)]);
+// Two layers of a program may log one frame, and an adapter may hear its own request. But a frame that comes again
+// under the same label was sent again.
+bool DirectionDetector::is_a_copy(Label& label, Bytes wire, const Frame& frame) {
+  if (label.last_seen == last_.number || !same_bytes(wire, last_.wire)) return false;
+  if (const auto shape = sender_by_shape(frame.pdu)) {
+    count(label, shape == Sender::kMaster ? Clue::kCopy : Clue::kPosition, *shape);
+    return true;
   }
-  label.has_frames = true;
-  last_frame_ = {&label, WireBytes{event.wire}, event.sender ? event.sender : shape, is_an_echo};
+  // The reply to some writes is the same as the request.
+  const std::optional<Sender> sender = sender_of(label);
+  if (last_.sender == Sender::kSlave) return sender != Sender::kMaster;
+  return sender == Sender::kMaster || label.repeats_requests();
 }
 
-void DirectionDetector::count(Label& label, std::uint64_t& evidence) {
+void DirectionDetector::note_frame(Label& label, Bytes wire, const Frame& frame) {
+  const std::optional<Sender> shape = sure_sender(frame.pdu);
+  if (last_.is_in_doubt)
+    count(*last_.label, shape == Sender::kSlave ? Clue::kShape : Clue::kPosition,
+          shape == Sender::kSlave ? Sender::kMaster : Sender::kSlave);
+  const bool is_due = last_.label != nullptr && last_.label != &label && last_.sender != Sender::kSlave &&
+                      !last_.is_in_doubt && frame.unit.value == last_.start[0] &&
+                      is_same_function(frame.pdu[0], last_.start[1]);
+  const bool is_in_doubt = is_due && shape == Sender::kMaster;
+  if (shape && !is_in_doubt) count(label, Clue::kShape, *shape);
+  if (is_due && !is_in_doubt) {
+    count(*last_.label, Clue::kPosition, Sender::kMaster);
+    count(label, Clue::kPosition, Sender::kSlave);
+  }
+  std::optional<Sender> sender = sender_of(label) ? sender_of(label) : sender_by_shape(frame.pdu);
+  if (!sender && is_due) sender = Sender::kSlave;
+  last_ = {&label, WireBytes{wire}, {}, sender, last_.number + 1, is_in_doubt};
+  last_.start.byte(frame.unit.value).byte(frame.pdu[0]);
+  expectation_.follow(frame);
+}
+
+void DirectionDetector::count(Label& label, Clue clue, Sender sender) {
   if (const auto before = label.sender()) --labels_of_[side_of(*before)];
-  ++evidence;
+  ++label.clues[static_cast<std::size_t>(clue)][side_of(sender)];
   if (const auto now = label.sender()) ++labels_of_[side_of(*now)];
-}
-
-// Where the lines are numbered, a jump shows that some are missing.
-void DirectionDetector::follow_counter(std::optional<std::uint64_t> counter) {
-  if (!counter) return;
-  if (counted_lines_ >= kEnoughToTell && *counter > counter_ + 1) {
-    CaptureEvent gap = base_;
-    gap.kind = CaptureEvent::Kind::kGap;
-    on_event_(gap);
-  } else {
-    counted_lines_ = *counter == counter_ + 1 ? counted_lines_ + 1 : 0;
-  }
-  counter_ = *counter;
 }
 
 // Whether it begins as the last request did, without being a mere part of it.
 bool DirectionDetector::may_be_the_reply(Bytes wire) const {
-  const Bytes request = last_frame_.wire;
-  return last_frame_.sender == Sender::kMaster && wire.size() > kMinRtuFrame && wire[0] == request[0] &&
+  const Bytes request = last_.wire;
+  return last_.sender == Sender::kMaster && wire.size() > kMinRtuFrame && wire[0] == request[0] &&
          is_same_function(wire[1], request[1]) &&
          !same_bytes(wire, request.first(std::min(wire.size(), request.size())));
 }

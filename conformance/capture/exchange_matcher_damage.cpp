@@ -39,10 +39,16 @@ std::optional<SeenFrame> whole_but_corrupted(const CaptureEvent& damage, Sender 
   return SeenFrame{mended};
 }
 
+// As a line's driver or a logger's buffer adds. No frame is hidden in it.
+bool is_padding(Bytes wire) {
+  return std::all_of(wire.begin(), wire.end(), [](std::uint8_t byte) { return byte == 0 || byte == 0xFF; });
+}
+
 }  // namespace
 
 void ExchangeMatcher::see_damage(const CaptureEvent& event) {
   ++(event.kind == CaptureEvent::Kind::kDamage ? frames_.damaged : gaps_);
+  if (event.kind == CaptureEvent::Kind::kDamage && is_padding(event.wire)) return;
   results_.forget_values();
   corrupted_request_.reset();
   if (const auto request = event.transaction ? std::nullopt : whole_but_corrupted(event, Sender::kMaster)) {

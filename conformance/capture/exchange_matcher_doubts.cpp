@@ -1,6 +1,7 @@
 // What may be the slave's fault or the capture's, and is settled only once all of it has been seen.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "conformance/capture/exchange_matcher.h"
 
@@ -103,8 +104,10 @@ void ExchangeMatcher::finish(RunRecord& run) {
   run.frames = frames_;
   run.exchange_count = exchanges_;
   run.line_time = times_ ? times_->second - times_->first : 0s;
+  const std::vector<std::string> reader_notes = run.notes;
   results_.fill(run);
-  if (frames_.valid == 0) run.stopped_because = "no Modbus frame was found in it";
+  if (frames_.valid == 0)
+    run.stopped_because = fmt::format("no Modbus frame was found in it ({})", fmt::join(reader_notes, "; "));
   const auto add_unjudged = [&](std::uint64_t count, const char* id, std::string_view what) {
     if (count > 0 && frames_.valid > 0) {
       run.results.push_back({id,

@@ -47,7 +47,7 @@ const LogLine& LogLineParser::parse(std::string_view text) {
   line_.time.reset();
   line_.bytes.clear();
   blank_out_times();
-  if (style_.spelling == Spelling::kEscapes) {
+  if (style_.spelling == Spelling::kEscapes || style_.spelling == Spelling::kTextEscapes) {
     read_escapes();
   } else if (style_.spelling == Spelling::kAsciiMode) {
     read_ascii_mode();
@@ -82,6 +82,11 @@ void LogLineParser::read_escapes() {
   for (auto rest = std::string_view{text_}.substr(quote + 1); !rest.empty() && rest[0] != text_[quote];) {
     const char character = rest[0];
     rest.remove_prefix(1);
+    if (style_.spelling == Spelling::kTextEscapes && (character & 0xFE) == 0xC2 && !rest.empty()) {
+      line_.bytes.push_back(static_cast<std::uint8_t>((character & 3) << 6 | (rest[0] & 0x3F)));
+      rest.remove_prefix(1);
+      continue;
+    }
     line_.bytes.push_back(character == '\\' && !rest.empty() ? take_escape(rest)
                                                              : static_cast<std::uint8_t>(character));
   }

@@ -10,13 +10,14 @@ namespace mbconform {
 
 // How a log writes its bytes.
 enum class Spelling : std::uint8_t {
-  kHex,         // The line's longest run of hex in one style.
-  kWrappedHex,  // The same, in lines that may end in the middle of a byte.
-  kLastWord,    // Its last hex word, after columns of numbers: "10.0021,0x03".
-  kShortHex,    // "1 3 0 A"
-  kDecimal,     // "[1, 3, 0, 10]"
-  kEscapes,     // "b'\x01\x03\x00\n'"
-  kAsciiMode,   // ":0103..."
+  kHex,          // The line's longest run of hex in one style.
+  kWrappedHex,   // The same, in lines that may end in the middle of a byte.
+  kLastWord,     // Its last hex word, after columns of numbers: "10.0021,0x03".
+  kShortHex,     // "1 3 0 A"
+  kDecimal,      // "[1, 3, 0, 10]"
+  kEscapes,      // "b'\x01\x03\x00\n'"
+  kTextEscapes,  // The same in Python's text, where a byte above 0x7F may be a letter in UTF-8.
+  kAsciiMode,    // ":0103..."
 };
 
 struct LogStyle {
@@ -61,6 +62,7 @@ class LogLineParser {
   void mend_wrapping();
   void drop_offset();
   void find_tokens();
+  void drop_text_column();
   [[nodiscard]] bool add_values(std::string_view word, bool follows_backslash);
   [[nodiscard]] Run run_from(std::size_t first) const;
   [[nodiscard]] Run choose_run() const;

@@ -37,6 +37,28 @@ bool is_a_listed_value(std::string_view text) {
   return text.starts_with('[') && end > 1 && end != std::string_view::npos && text.substr(end).starts_with("]: ");
 }
 
+// Whether `column` shows these bytes as text, with any sign for those that are not printable.
+bool is_text_of(Bytes bytes, std::string_view column) {
+  // A blank at either end may be a byte, or the gap between the columns.
+  while (!bytes.empty() && bytes.front() == ' ') bytes = bytes.subspan(1);
+  while (!bytes.empty() && bytes.back() == ' ') bytes = bytes.first(bytes.size() - 1);
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    // How many bytes another letter takes depends on the encoding.
+    if (at < column.size() && (column[at] & 0x80) != 0) return at > 0;
+    const bool is_printable = bytes[at] >= ' ' && bytes[at] <= '~';
+    if (at == column.size() || (is_printable ? column[at] != bytes[at] : is_wordly(column[at]))) return false;
+  }
+  return column.size() == bytes.size();
+}
+
+// A record's number before its time, or the time since the last record: "004738: 10:11:12 +0.0012".
+bool is_bookkeeping(std::string_view text, std::size_t first, std::size_t end) {
+  if (text.substr(end).starts_with(": \1")) return true;
+  if (first < 3 || text[first - 1] != '.') return false;
+  const std::size_t sign = text.find_last_not_of("0123456789", first - 2);
+  return sign < first - 2 && text[sign] == '+' && text.find('\1') < sign;
+}
+
 }  // namespace
 
 void LogLineParser::read_numbers() {
@@ -45,6 +67,7 @@ void LogLineParser::read_numbers() {
   if (style_.spelling == Spelling::kWrappedHex) mend_wrapping();
   drop_offset();
   find_tokens();
+  drop_text_column();
   const Run run = choose_run();
   const Bytes bytes = bytes_of(run);
   line_.bytes.insert(line_.bytes.end(), bytes.begin(), bytes.end());
@@ -92,9 +115,24 @@ void LogLineParser::find_tokens() {
   for (std::size_t at = 0, end = 0; at < text.size(); at = std::max(end, at + 1)) {
     end = static_cast<std::size_t>(std::find_if_not(text.begin() + at, text.end(), is_wordly) - text.begin());
     const std::size_t before = values_.size();
-    if (end == at || !add_values(text.substr(at, end - at), at > 0 && text[at - 1] == '\\')) continue;
+    if (end == at || is_bookkeeping(text, at, end) ||
+        !add_values(text.substr(at, end - at), at > 0 && text[at - 1] == '\\'))
+      continue;
     const int joint = tokens_.empty() ? 0 : joint_of(text.substr(tokens_.back().end, at - tokens_.back().end));
     tokens_.push_back({at, end, before, values_.size() - before, joint});
+  }
+}
+
+// A dump may repeat its bytes as text, whose first letters may look like hex too.
+void LogLineParser::drop_text_column() {
+  constexpr std::size_t kTooManyForChance = 8;
+  for (std::size_t first = 0, index = 1; index < tokens_.size(); ++index) {
+    const Token& token = tokens_[index];
+    if (token.joint != 1) first = index;
+    const Bytes before = bytes_of(Run{tokens_}.subspan(first, index - first));
+    const bool is_set_apart = token.first > tokens_[index - 1].end + 1 || before.size() >= kTooManyForChance;
+    if (!before.empty() && is_set_apart && is_text_of(before, trimmed(std::string_view{text_}.substr(token.first))))
+      return tokens_.resize(index);
   }
 }
 

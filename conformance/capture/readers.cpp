@@ -60,14 +60,18 @@ bool is_text(std::string_view start) {
 void read_dump(Source& source, const OnCaptureEvent& on_event) {
   FrameStream stream;
   std::uint64_t offset = 0;
+  Expectation expectation;
   for (bool is_last = false; !is_last;) {
     const std::string block = source.next_block();
     is_last = block.empty();
-    stream.feed({reinterpret_cast<const std::uint8_t*>(block.data()), block.size()}, is_last,
-                [&](Bytes wire, const Frame* frame) {
-                  on_event(event_of({.place = {"byte", offset}}, wire, frame));
-                  offset += wire.size();
-                });
+    stream.feed(
+        {reinterpret_cast<const std::uint8_t*>(block.data()), block.size()}, is_last,
+        [&](Bytes wire, const Frame* frame) {
+          on_event(event_of({.place = {"byte", offset}}, wire, frame));
+          offset += wire.size();
+          if (frame != nullptr) expectation.follow(*frame);
+        },
+        expectation);
   }
 }
 
@@ -76,7 +80,10 @@ void read_dump(Source& source, const OnCaptureEvent& on_event) {
 std::vector<std::string> read_capture(std::FILE* file, const OnCaptureEvent& on_event) {
   Source source{file};
   source.ahead = source.next_block();
-  if (is_packet_file(source.ahead)) return read_packets(source.as_file(), on_event);
+  if (is_packet_file(source.ahead)) {
+    const auto read = source.ahead[0] == '\n' ? read_pcapng : read_pcap;
+    return read_packets([&](const OnPacket& on_packet) { return read(source.as_file(), on_packet); }, on_event);
+  }
   if (source.ahead.starts_with("\x1F\x8B\x08") || source.ahead.starts_with("PK\3\4"))
     throw InputError{"it is compressed; unpack it first"};
   const Encoding encoding = unicode_encoding_of(source.ahead);
