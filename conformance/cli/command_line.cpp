@@ -260,8 +260,7 @@ void define_import(CLI::App& command, Arguments& arguments) {
       ->allow_extra_args(false);
   options.text("--encoding", "NAME", "The file's encoding, such as WINDOWS-1251 (default: detected)",
                [&](const std::string& value) { import.encoding = value; });
-  options.text("--sheet", "NAME", "The one sheet of a workbook to read (default: all)",
-               [&](const std::string& value) { import.sheet = value; });
+  options.texts("--sheet", "NAME", "A sheet of a workbook to read, in place of all that are not hidden", import.sheets);
   command.footer("Example:\n  mbconform profile import registers.csv -o acme.yaml --base 1 --table holding");
 }
 

@@ -14,6 +14,8 @@ constexpr std::string_view kHexDigits = "0123456789abcdef";
 std::string without_number_format(std::string text) {
   if (text.starts_with("=\"") && text.ends_with('"')) text = text.substr(2, text.size() - 3);
   if (text.starts_with('\'')) text.erase(0, 1);
+  if (text.size() > 3 && (text.ends_with(".00") || text.ends_with(",00"))) text.resize(text.size() - 3);
+  if (text.size() > 2 && text.ends_with(",0")) text.resize(text.size() - 2);
 
   const bool has_thousands = text.size() >= 5 && text.size() <= 7 &&
                              std::string_view{".,' "}.find(text[text.size() - 4]) != std::string_view::npos;
@@ -68,7 +70,7 @@ std::optional<WrittenAddress> parse_address(std::string_view text, bool column_i
   if (!first) return std::nullopt;
   address.first = address.last = *first;
   if (Scanner same = in; address.is_hex && same.take({"/"}) && whole_number(same.rest()) == first) return address;
-  if (in.take({"...", "..", "~", "-", "to", "bis", "/", ",", "&", "+"})) {
+  if (in.take({"...", "..", "~", "-", "to", "bis", "至", "到", "/", ",", "&", "+"})) {
     WrittenAddress end{.is_hex = address.is_hex};
     take_table_prefix(in, end);
     address.last = take_address_number(in, end.is_hex, end.digits).value_or(-1);
@@ -87,6 +89,15 @@ std::optional<WrittenAddress> parse_address(std::string_view text, bool column_i
   return in.rest().empty() || in.take({"(", "[", "*"}) ? std::optional{address} : std::nullopt;
 }
 
+std::optional<int> parse_bit(std::string_view text) {
+  const std::string lower = plain(text);
+  Scanner in{lower};
+  in.take({"bits", "bit", "b", "d"});
+  const std::int64_t bit = whole_number(in.take_all_of(kDigits)).value_or(99);
+  if (in.take({"...", "..", "-", "~", ":"})) in.take_all_of(kDigits);
+  return bit < 64 && in.rest().empty() ? std::optional{static_cast<int>(bit)} : std::nullopt;
+}
+
 std::optional<Table> table_of_reference(std::int64_t prefix) {
   constexpr std::array<std::optional<Table>, 5> kTables{Table::kCoils, Table::kDiscrete, std::nullopt, Table::kInput,
                                                         Table::kHolding};
@@ -95,11 +106,16 @@ std::optional<Table> table_of_reference(std::int64_t prefix) {
 
 std::optional<Table> table_named_in(std::string_view text) {
   const std::string words = words_of(text);
-  const bool is_discrete = mentions(words, "discrete|discretes|discreteinput|input status|input bits|diskrete|离散");
+  const bool is_discrete =
+      mentions(words, "discrete|discretes|discreteinput|discreteinputs|input status|input bits|diskrete|离散|дискретн");
   const bool is_coil = mentions(words, "coil|coils|discrete output|discrete outputs|线圈");
-  const std::array named{
-      is_coil, is_discrete && !is_coil, mentions(words, "holding|holdings|holdingregister|halteregister|保持"),
-      mentions(words, "input register|input registers|inputregister|input reg|input regs|eingangsregister|输入寄存器")};
+  const std::array named{is_coil, is_discrete && !is_coil,
+                         mentions(words,
+                                  "holding|holdings|holdingregister|holdingregisters|hold register|hold registers|hold "
+                                  "reg|halteregister|保持|хранения"),
+                         mentions(words,
+                                  "input register|input registers|inputregister|inputregisters|input reg|input "
+                                  "regs|eingangsregister|输入寄存器")};
   if (std::count(named.begin(), named.end(), true) != 1) return std::nullopt;
   return static_cast<Table>(std::find(named.begin(), named.end(), true) - named.begin());
 }
@@ -116,14 +132,30 @@ std::optional<Table> table_of_heading(std::string_view text) {
   return is_a_mere_word ? std::nullopt : table_named_in(text);
 }
 
+bool is_only_a_table(std::string_view text) {
+  static const Vocabulary kWords = [] {
+    Vocabulary words;
+    words.add(
+        "coil discrete holding hold input output register reg status bit read write single multiple preset force "
+        "analog digital digitaler function code fc modbus only and or table spule ausgang eingang halte diskrete "
+        "co do di hr ir hreg ireg 线圈 离散 保持 输入 输出 寄存器 状态 读 写 量 регистр ы хранения");
+    return words;
+  }();
+  const std::string words = words_of(text);
+  const std::vector<std::string_view> parts = parts_of(words);
+  return std::all_of(parts.begin(), parts.end(), [](std::string_view word) {
+    return word.size() == 1 || word.find_first_of(kDigits) != std::string_view::npos || !kWords.split(word).empty();
+  });
+}
+
 std::optional<Table> parse_table(std::string_view text) {
   if (const auto named = table_named_in(text)) return named;
   const std::string words = words_of(text);
   constexpr std::array kShort{"0x|0xxxx|co|do|spule|spulen|digital output|digitaler ausgang",
-                              "1x|1xxxx|di|digital input|digitaler eingang", "4x|4xxxx|hr|h|hreg",
+                              "1x|1xxxx|di|digital input|digitaler eingang", "4x|4xxxx|hr|h|hreg|hold|analog output",
                               "3x|3xxxx|ir|input|inputs|i|ireg"};
   for (const Table table : kWireTables) {
-    if (mentions(words, kShort[index_of(table)])) return table;
+    if (is_only_a_table(text) && mentions(words, kShort[index_of(table)])) return table;
   }
   const std::string lower = plain(text);
   Scanner in{lower};

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <set>
 #include <utility>
 
 #include "conformance/import/register_rows.h"
@@ -51,7 +52,7 @@ bool may_be_references(const RegisterRows& map) {
 }
 
 // Why the file's numbers must be references; empty if they need not be.
-std::string proof_of_references(const RegisterRows& map) {
+std::string proof_of_references(const RegisterRows& map, const HeaderWords& header) {
   // First digits of 3 and 4 alone prove nothing: some devices have those on the wire.
   bool is_confirmed = false;
   bool begins_at_one = false;
@@ -61,16 +62,16 @@ std::string proof_of_references(const RegisterRows& map) {
     if (reference->number == 0) return "";
     const bool has_its_address_beside = row.also_written && row.also_written->first == reference->number - 1;
     is_confirmed = is_confirmed || has_its_address_beside || row.written.is_a_reference || row.table ||
-                   mentions(row.columns->header_words(Column::kAddress), "reference|ref|4x|3x|4xxxx|plc|modicon");
+                   header.mentions("reference|ref|4x|3x|4xxxx|plc|modicon");
     begins_at_one = begins_at_one || reference->number == 1;
   }
   if (begins_at_one) return "a table begins at its reference 1";
   return is_confirmed ? "their first digits agree with the tables" : "";
 }
 
-std::optional<int> base_in_header(const std::string& words) {
-  if (mentions(words, "0 based|zero based|base 0|from 0|0 indexed|pdu|wire|protocol|offset|从0")) return 0;
-  return mentions(words, "1 based|one based|base 1|from 1|1 indexed|从1") ? std::optional{1} : std::nullopt;
+std::optional<int> base_in_header(const HeaderWords& header) {
+  if (header.mentions("0 based|zero based|base 0|from 0|0 indexed|pdu|wire|protocol|offset|从0")) return 0;
+  return header.mentions("1 based|one based|base 1|from 1|1 indexed|从1") ? std::optional{1} : std::nullopt;
 }
 
 struct Numbering {
@@ -79,47 +80,64 @@ struct Numbering {
   std::string why;
 };
 
-std::optional<Numbering> numbering_of(const RegisterRows& map, const ImportOptions& options) {
-  const std::string proof = may_be_references(map) ? proof_of_references(map) : "";
+std::optional<Numbering> numbering_of(const RegisterRows& map, const HeaderWords& header,
+                                      const ImportOptions& options) {
+  const std::string proof = may_be_references(map) ? proof_of_references(map, header) : "";
   if (options.has_references == true) return Numbering{true, options.base.value_or(1), "--references says so"};
   const bool is_marked = count_rows(map, [](const RegisterRow& row) { return row.written.is_a_reference; }) > 0;
   const bool may_be = options.has_references != false && may_be_references(map);
   if (options.base) return Numbering{may_be && (options.base == 1 || is_marked), *options.base, "--base says so"};
-  if (const auto base = base_in_header(map.rows.front().columns->header_words(Column::kAddress)))
-    return Numbering{may_be && base == 1, *base, "the header says so"};
+  if (const auto base = base_in_header(header)) return Numbering{may_be && base == 1, *base, "the header says so"};
   if (may_be && !proof.empty()) return Numbering{true, 1, proof};
   if (may_be) return std::nullopt;
   if (count_rows(map, [](const RegisterRow& row) { return row.written.first == 0; }) > 0)
     return Numbering{false, 0, "there is an address 0"};
-  for (const std::int64_t step : {1, -1}) {
-    const auto is_apart = [&](const RegisterRow& row) {
-      return row.also_written && row.written.first - row.also_written->first == step;
-    };
-    if (count_rows(map, is_apart) == map.rows.size())
-      return Numbering{false, step > 0 ? 1 : 0, "two columns differ by one"};
+  return std::nullopt;
+}
+
+// Makes each row's second address its first, and the other way round.
+void swap_addresses(RegisterRows& map) {
+  for (RegisterRow& row : map.rows) {
+    if (!row.also_written) continue;
+    std::swap(row.written, *row.also_written);
+    std::swap(row.written.bit, row.also_written->bit);
+    // Only the first column's may have been a range.
+    row.written.last = row.written.first +
+                       std::max(row.written.last - row.written.first, row.also_written->last - row.also_written->first);
+  }
+}
+
+// Where one column is the other plus one, as a number or as a reference, the two leave nothing open.
+std::optional<Numbering> numbering_of_pairs(RegisterRows& map) {
+  const auto is_one_more = [](const RegisterRow& row) {
+    return row.also_written && row.written.first == row.also_written->first + 1;
+  };
+  const auto is_its_reference = [](const RegisterRow& row) {
+    const auto reference = row.also_written ? as_reference(row, row.written) : std::nullopt;
+    return reference && reference->number == row.also_written->first + 1;
+  };
+  for (int turn = 0; turn < 2; ++turn, swap_addresses(map)) {
+    if (count_rows(map, is_its_reference) > count_rows(map, is_one_more) &&
+        is_nearly_all(count_rows(map, is_its_reference), map))
+      return Numbering{true, 1, "another column has them as addresses"};
+    if (count_rows(map, is_one_more) == map.rows.size())
+      return Numbering{false, 1, "another column has them one lower"};
   }
   return std::nullopt;
 }
 
 // A second column of addresses may settle what the first leaves open, and references also give the table.
 std::optional<Numbering> best_numbering(RegisterRows& map, const ImportOptions& options) {
-  std::optional<Numbering> first = numbering_of(map, options);
+  const std::vector<Columns::Place> places = map.rows.front().columns->places.at(Column::kAddress);
+  if (auto paired = options.has_references ? std::nullopt : numbering_of_pairs(map)) return paired;
+  std::optional<Numbering> first = numbering_of(map, places.front().header, options);
   if ((first && first->has_references) || count_rows(map, [](const RegisterRow& row) { return !row.also_written; }) > 0)
     return first;
-  RegisterRows other = map;
-  auto columns = std::make_shared<Columns>(*map.rows.front().columns);
-  std::vector<std::size_t>& places = columns->places[Column::kAddress];
-  std::rotate(places.begin(), places.begin() + 1, places.end());
-  for (RegisterRow& row : other.rows) {
-    row.also_written = std::exchange(row.written, row.also_written.value_or(row.written));
-    row.written.bit = row.also_written->bit;
-    row.cells[0] = fmt::format(fmt::runtime(row.written.is_hex ? "0x{:X}" : "{}"), row.written.first);
-  }
-  other.rows.front().columns = columns;
-  std::optional<Numbering> second = numbering_of(other, options);
-  if (!second || (first && (options.base || !second->has_references))) return first;
-  map = std::move(other);
-  return second;
+  swap_addresses(map);
+  std::optional<Numbering> second = numbering_of(map, places[1].header, options);
+  if (second && (!first || (!options.base && second->has_references))) return second;
+  swap_addresses(map);
+  return first;
 }
 
 [[noreturn]] void refuse_to_guess(const RegisterRows& map, bool lacks_base, bool lacks_table) {
@@ -137,7 +155,9 @@ std::optional<Numbering> best_numbering(RegisterRows& map, const ImportOptions& 
                     row[Column::kAddress]));
   }
   if (lacks_table) needs.emplace_back("which table it lists (give --table holding, input, coils or discrete)");
-  throw InputError{fmt::format("the file does not say {}", fmt::join(needs, ", nor "))};
+  const auto hint = lacks_table ? row.columns->hints.find(Column::kTable) : row.columns->hints.end();
+  throw InputError{fmt::format("the file does not say {}{}", fmt::join(needs, ", nor "),
+                               hint == row.columns->hints.end() ? "" : ". " + hint->second)};
 }
 
 // Beside 3x and 4x references, 0x is one too.
@@ -162,19 +182,56 @@ void note_doubts(RegisterRows& map) {
     map.decisions.emplace_back(
         "The addresses are taken to be decimal; if they are hex, put that word in their header.");
   }
-  const auto is_another = [](const RegisterRow& row) {
-    // The same address in another form is at most one away, but for a reference's first digit.
-    const auto differs_by = [&](std::int64_t power) {
-      return std::abs(row.written.first % power - row.also_written->first % power) > 1;
-    };
-    return row.also_written && differs_by(10'000) && differs_by(100'000);
-  };
-  if (!is_nearly_all(count_rows(map, is_another), map)) return;
-  for (const std::size_t index : std::span{first.columns->places.at(Column::kAddress)}.subspan(1)) {
-    const std::size_t place = index + 1;
-    map.decisions.push_back(fmt::format(
-        "Column {} has other addresses, which are LEFT OUT; --column address={} imports those.", place, place));
+}
+
+// The user's table outranks what a heading suggests. But a file that names several tables has said more than --table.
+void follow_the_users_table(RegisterRows& map, Table table) {
+  using enum RegisterRow::TableSource;
+  std::set<Table> named;
+  for (const RegisterRow& row : map.rows) {
+    if (row.table) named.insert(*row.table);
   }
+  const bool has_rows_without = count_rows(map, [](const RegisterRow& row) { return !row.table; }) > 0;
+  for (RegisterRow& row : map.rows) {
+    const bool is_a_guess = row.table_source == kSentence || row.table_source == kHeading;
+    if (is_a_guess && named.size() == 1 && !has_rows_without) row.table.reset();
+    if (!row.table) row.table_source = kNone;
+  }
+  const auto set_all = [&](std::optional<Table> to) {
+    for (RegisterRow& row : map.rows) row.table = row.table_source == kNone ? to : row.table;
+  };
+  // Numbers that cannot be its references are plain ones.
+  set_all(table);
+  if (may_be_references(map)) set_all(std::nullopt);
+}
+
+void note_other_tables(RegisterRows& map, Table table) {
+  const auto is_elsewhere = [&](const RegisterRow& row) { return row.table != table; };
+  const auto first = std::find_if(map.rows.begin(), map.rows.end(), is_elsewhere);
+  if (first == map.rows.end()) return;
+  map.decisions.push_back(
+      fmt::format("--table does not apply to {} rows, since the file names another table for them, such as {} for {}. "
+                  "With --column "
+                  "table=none it would.",
+                  count_rows(map, is_elsewhere), name_of(first->table.value_or(table)), first->place));
+}
+
+// As its column has it, which may be the second.
+std::string text_of(const RegisterRow& row) {
+  const auto own = parse_address(row[Column::kAddress], row.written.is_hex);
+  if (!row.also_written || (own && own->first == row.written.first)) return row[Column::kAddress];
+  return fmt::format(fmt::runtime(row.written.is_hex ? "0x{:X}" : "{}"), row.written.first);
+}
+
+void take_end_address(RegisterRow& row) {
+  const auto start = parse_address(row[Column::kAddress], row.columns->places.at(Column::kAddress).front().is_hex);
+  const auto end = row.columns->has(Column::kEnd)
+                       ? parse_address(row[Column::kEnd], row.columns->places.at(Column::kEnd).front().is_hex)
+                       : std::nullopt;
+  if (!start || !end || end->first < start->first || end->first - start->first > 0xFFFF)
+    return row.ignore({Column::kEnd}, "the end is no address at or after the start");
+  row.written.last = row.written.first + end->first - start->first;
+  row.written.has_an_end = true;
 }
 
 // Returns why not, or nothing.
@@ -200,10 +257,8 @@ void settle_addresses(RegisterRows& map, const ImportOptions& options) {
   if (map.rows.empty()) return;
   take_0x_for_coils(map);
   note_doubts(map);
-  RegisterRows told = map;
-  for (RegisterRow& row : told.rows) row.table = row.table ? row.table : options.table;
-  // With --table, numbers that cannot be its references are plain ones.
-  if (options.table && !may_be_references(told)) map = std::move(told);
+  for (RegisterRow& row : map.rows) take_end_address(row);
+  if (options.table) follow_the_users_table(map, *options.table);
   const std::optional<Numbering> numbering = best_numbering(map, options);
   for (RegisterRow& row : map.rows) {
     if (!row.table && !(numbering && numbering->has_references)) row.table = options.table;
@@ -212,17 +267,18 @@ void settle_addresses(RegisterRows& map, const ImportOptions& options) {
       !options.table && !(numbering && numbering->has_references) &&
       !is_nearly_all(count_rows(map, [](const RegisterRow& row) { return row.table.has_value(); }), map);
   if (!numbering || lacks_table) refuse_to_guess(map, !numbering, lacks_table);
-  std::vector<RegisterRow> placed;
+  std::size_t kept = 0;
   for (RegisterRow& row : map.rows) {
     const std::string obstacle = place_on_the_wire(row, *numbering);
-    obstacle.empty() ? placed.push_back(std::move(row)) : map.leave_out(row, obstacle);
+    obstacle.empty() ? std::swap(map.rows[kept++], row) : map.leave_out(row, obstacle);
   }
-  map.rows = std::move(placed);
+  map.rows.resize(kept);
+  if (options.table) note_other_tables(map, *options.table);
   if (map.rows.empty()) return;
   const RegisterRow& first = map.rows.front();
   map.decisions.push_back(fmt::format("The numbers are {}counted from {}, since {}: {} is {} on the wire.",
                                       numbering->has_references ? "references, " : "", numbering->base, numbering->why,
-                                      first[Column::kAddress],
+                                      text_of(first),
                                       describe(Cell{first.table.value_or(Table::kHolding), first.range.first()})));
 }
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
 #include <string>
+#include <vector>
 
 #include "conformance/load/numbers.h"
 
@@ -15,6 +17,28 @@ std::string replace_all(std::string text, std::initializer_list<Replacement> rep
 
 // In lower case, with typographic signs as plain ones.
 std::string plain(std::string_view text);
+// Its words in lower case, with one blank between them and at both ends. "Addr_Hex" is " addr hex ".
+std::string words_of(std::string_view text);
+// `choices` has phrases between bars. One in Latin letters must match whole words.
+bool mentions(const std::string& words, std::string_view choices);
+// The parts between the separators, without the empty ones.
+std::vector<std::string_view> parts_of(std::string_view text, std::string_view separators = " ");
+// Whether a cell says no more than a blank one: "-", "n/a".
+bool is_placeholder(std::string_view text);
+
+// A set of words, which finds them in text that is written without blanks.
+class Vocabulary {
+ public:
+  // `list` has blanks or bars between its words, and outlives this.
+  void add(std::string_view list);
+  [[nodiscard]] bool has(std::string_view word) const { return words_.contains(word); }
+  // The fewest words that spell it, each perhaps with a plural's ending. Empty if there are none.
+  [[nodiscard]] std::vector<std::string_view> split(std::string_view letters) const;
+
+ private:
+  std::set<std::string_view> words_;
+};
+
 // Of up to eight digits.
 std::optional<std::int64_t> whole_number(std::string_view digits, int base = 10);
 

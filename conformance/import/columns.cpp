@@ -1,170 +1,349 @@
+// Gives each column its role. The user's choice comes first. Then comes a header that the cells bear out, and last the
+// cells alone, where they leave no doubt.
+
 #include "conformance/import/columns.h"
 
-#include "conformance/load/numbers.h"
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <utility>
+
+#include "conformance/import/cell_text.h"
+#include "conformance/import/column_sample.h"
 
 namespace mbconform {
 namespace {
 
-constexpr std::size_t kLastHeaderRow = 60;
-constexpr std::size_t kSampleRows = 80;
+constexpr int kPlainRank = HeaderRole{Column::kAddress, false, Clarity::kPart}.rank();
 
-struct Spelling {
-  std::optional<Column> column;
-  std::string_view phrases;
-};
+// A mistake in these cannot change a verdict, so it is not worth a question.
+bool is_only_shown(Column column) {
+  return column == Column::kName || column == Column::kDescription || column == Column::kUnit;
+}
 
-// The first that a header mentions decides, so the narrower come first.
-constexpr auto kSpellings = std::to_array<Spelling>({
-    {std::nullopt,
-     "write address|parameter number|device id|slave|unit id|station|default|step|version|firmware|is scale|write "
-     "function|写功能码|字符长度"},
-    {Column::kBit, "bit|bits|bit offset|位偏移"},
-    {Column::kTable,
-     "table|function|func|fc|funktion|funktionscode|register type|reg type|registertyp|object type|modbus "
-     "type|area|功能码|寄存器类型"},
-    {Column::kAccess,
-     "access|r w|w r|rw|read write|write "
-     "read|read "
-     "only|readonly|writable|writeable|write|mode|permission|permissions|attribute|zugriff|accès|acceso|accesso|权限|"
-     "读写|属性"},
-    {Column::kMin, "min|minimum|low limit|lower limit|最小"},
-    {Column::kMax, "max|maximum|high limit|upper limit|最大"},
-    {Column::kLength,
-     "length|len|count|size|words|quantity|qty|width|of registers|of regs|registers|bytes|anzahl|länge|长度|个数|数量"},
-    {Column::kType, "type|datatype|format|typ|datentyp|tipo|类型"},
-    {Column::kScale,
-     "scale|scaling|factor|multiplier|gain|resolution|divisor|divider|faktor|skalierung|系数|倍率|精度"},
-    {Column::kName, "name|title|tag|label|parameter name|variable|signal|designation|bezeichnung|nom|nombre|nome|名称"},
-    {Column::kDescription,
-     "description|desc|info|information|comment|comments|note|notes|remarks|meaning|beschreibung|描述|说明|备注"},
-    {Column::kUnit, "unit|units|einheit|单位"},
-    {Column::kAddress,
-     "address|addresses|addr|adr|adresse|registeradresse|dirección|direccion|indirizzo|adres|地址|адрес|Адрес"},
-    {Column::kValues, "values|range|enum|enumeration|coding|options|limits|scope|werte|wertebereich|范围"},
-    {Column::kAddress, "register|reg|reference|ref|coil|modbus|registre|registro|寄存器"},
-    {Column::kName, "parameter|point|item|object|参数"},
-    {Column::kAddress, "offset|id|hex|dec|decimal|start"},
-});
+class RoleFinder {
+ public:
+  RoleFinder(std::vector<std::string> header, std::vector<SheetRow> rows, const ColumnChoices& choices)
+      : columns_{std::move(header)}, rows_{std::move(rows)}, choices_{choices} {
+    std::size_t width = columns_.header.size();
+    for (const SheetRow& row : rows_) width = std::max(width, row.cells.size());
+    roles_.resize(width);
+    take_samples();
+  }
 
-bool is_another_header(const SheetRow& row) {
-  const auto is_the_word = [](const std::string& cell) {
-    return cell.size() < 10 && mentions(words_of(cell), "address|addr|register|adresse");
+  std::optional<Columns> find() && {
+    for (const auto& [column, choice] : choices_) follow(column, choice);
+    if (!choices_.contains(Column::kAddress)) find_addresses();
+    if (!columns_.has(Column::kAddress) || !keep_register_rows()) return std::nullopt;
+    assign_by_headers();
+    assign_by_cells();
+    const Columns::Place& address = columns_.places[Column::kAddress].front();
+    columns_.is_surely_a_map = address.is_chosen || address.header.suggests(Column::kAddress, kPlainRank) ||
+                               columns_.has(Column::kTable) || columns_.has(Column::kAccess) ||
+                               columns_.has(Column::kType);
+    give_account();
+    return std::move(columns_);
+  }
+
+ private:
+  struct Candidate {
+    std::size_t index;
+    int rank;  // 0 by its cells alone.
   };
-  return std::any_of(row.cells.begin(), row.cells.end(), is_the_word) &&
-         std::none_of(row.cells.begin(), row.cells.end(), parse_number);
-}
 
-// The share of the cells below a header that `fits`, of those that have anything.
-template <class Fits>
-double share_below(const Sheet& sheet, std::size_t header_row, std::size_t place, Fits fits) {
-  double filled = 0;
-  double fitting = 0;
-  for (std::size_t row = header_row + 1; row < std::min(sheet.rows.size(), header_row + kSampleRows); ++row) {
-    if (fitting > 0 && is_another_header(sheet.rows[row])) break;
-    const std::string_view cell =
-        sheet.rows[row].cells.size() > 1 || sheet.rows[header_row].cells.size() == 1 ? sheet.rows[row].cell(place) : "";
-    filled += cell.empty() ? 0 : 1;
-    fitting += !cell.empty() && fits(cell) ? 1 : 0;
+  void take_samples() {
+    samples_.clear();
+    for (std::size_t index = 0; index < roles_.size(); ++index)
+      samples_.emplace_back(index < columns_.header.size() ? columns_.header[index] : "", rows_, index);
   }
-  return filled > 0 ? fitting / filled : 0;
-}
 
-// Headers such as "Type" and "Size" mean different things in different files, and the cells tell which.
-std::optional<Column> by_its_cells(const Sheet& sheet, const Columns& columns, std::size_t place, Column named) {
-  const auto mostly = [&](auto fits) { return share_below(sheet, columns.header_row, place, fits) >= 0.5; };
-  const bool has_numbers = mostly([](std::string_view cell) { return parse_number(cell).has_value(); });
-  if (named == Column::kAddress) {
-    const bool is_hex = columns.is_hex(sheet, place);
-    if (mostly([&](std::string_view cell) { return parse_address(cell, is_hex).has_value(); })) return named;
+  [[nodiscard]] const ColumnSample& addresses() const {
+    return samples_[columns_.places.at(Column::kAddress).front().index];
   }
-  if (named == Column::kAddress || named == Column::kType || named == Column::kLength || named == Column::kTable) {
-    if ((named == Column::kTable || !has_numbers) && mostly(parse_table)) return Column::kTable;
-    if (mostly(parse_type)) return Column::kType;
-    if (named != Column::kLength &&
-        mostly([](std::string_view cell) { return cell.size() < 12 && parse_access(cell, false); }))
-      return Column::kAccess;
-    if (named == Column::kAddress) return Column::kName;
-    return named == Column::kLength && has_numbers ? std::optional{named} : std::nullopt;
-  }
-  return named;
-}
+  [[nodiscard]] bool is_open(Column column) const { return !columns_.has(column) && !declined_.contains(column); }
 
-std::optional<std::size_t> chosen_place(const SheetRow& header, const std::string& choice) {
-  for (std::size_t place = 0; place < header.cells.size(); ++place) {
-    if (header.cells[place] == choice || (words_of(choice) != " " && words_of(header.cells[place]) == words_of(choice)))
-      return place;
+  void assign(Column column, std::size_t index, bool is_chosen = false) {
+    roles_[index] = column;
+    columns_.places[column].push_back({index, samples_[index].header(), samples_[index].is_hex(), is_chosen,
+                                       column == Column::kAccess && samples_[index].only_marks()});
   }
-  const std::int64_t number = parse_integer(choice).value_or(0);
-  return number >= 1 && number <= std::ssize(header.cells) ? std::optional{static_cast<std::size_t>(number - 1)}
-                                                           : std::nullopt;
-}
 
-void add_by_spelling(const Sheet& sheet, Columns& columns, const ColumnChoices& choices, std::vector<bool> is_taken) {
-  std::vector<std::string> words;
-  std::transform(columns.header.cells.begin(), columns.header.cells.end(), std::back_inserter(words), words_of);
-  for (const Spelling& spelling : kSpellings) {
-    // Row numbers and a value's offset go by the last names too.
-    if (&spelling == &kSpellings.back() && columns.has(Column::kAddress)) break;
-    for (std::size_t place = 0; place < words.size(); ++place) {
-      if (is_taken[place] || words[place].size() > 80 || !mentions(words[place], spelling.phrases)) continue;
-      is_taken[place] = true;
-      const auto column = spelling.column ? by_its_cells(sheet, columns, place, *spelling.column) : std::nullopt;
-      if (column && !choices.contains(*column)) columns.places[*column].push_back(place);
+  void ask(Column column, std::size_t one, std::size_t other) {
+    if (!columns_.question.empty()) return;
+    const auto named = [&](std::size_t index) {
+      const std::string label = columns_.label(index);
+      return label.starts_with('\'') ? fmt::format("column {} {}", index + 1, label) : label;
+    };
+    const auto [first, second] = std::minmax(one, other);
+    columns_.question =
+        fmt::format("{0} and {1} could both be the {2}, and they differ; give --column {2}={3} or --column {2}={4}",
+                    named(first), named(second), name_of(column), first + 1, second + 1);
+  }
+
+  void follow(Column column, const std::string& choice) {
+    if (choice == "none") declined_.insert(column);
+    std::vector<std::size_t> places =
+        choice == "none" ? std::vector<std::size_t>{} : chosen_places(columns_.header, choice);
+    std::erase_if(places, [&](std::size_t index) { return index >= roles_.size(); });
+    if (places.size() > 1) ask(column, places[0], places[1]);
+    if (!places.empty()) assign(column, places[0], true);
+  }
+
+  // The first of the header's roles that the cells allow.
+  [[nodiscard]] std::optional<HeaderRole> role_by_header(std::size_t index) const {
+    const ColumnSample& sample = samples_[index];
+    const bool is_settled = columns_.has(Column::kAddress);
+    for (const HeaderRole& role : sample.header().roles()) {
+      if (!sample.allows(role.column) || (role.clarity == Clarity::kMention && role.column != Column::kAddress))
+        continue;
+      const bool is_a_vague_width = role.is_vague && (role.column == Column::kLength || role.column == Column::kEnd);
+      if (is_settled && role.column == Column::kAddress && (role.is_vague || sample.measures(addresses()))) continue;
+      if (is_settled && is_a_vague_width && !sample.measures(addresses()) && !sample.ends(addresses())) continue;
+      return role;
+    }
+    return std::nullopt;
+  }
+
+  void find_addresses() {
+    std::vector<Candidate> candidates;
+    std::size_t most_filled = 0;
+    for (std::size_t index = 0; index < roles_.size(); ++index) {
+      const std::optional<HeaderRole> role = roles_[index] ? std::nullopt : role_by_header(index);
+      if (role && role->column == Column::kAddress) candidates.push_back({index, role->rank()});
+      if (!role && !roles_[index] && samples_[index].proves(Column::kAddress)) candidates.push_back({index, 0});
+      if (!candidates.empty()) most_filled = std::max(most_filled, samples_[candidates.back().index].filled());
+    }
+    std::erase_if(candidates, [&](const Candidate& one) {
+      return one.rank == 0 && 10 * samples_[one.index].filled() < 9 * most_filled;
+    });
+    // "Address" is more often the one on the wire than "Register" is.
+    const auto order_of = [&](const Candidate& one) {
+      return std::pair{one.rank, !samples_[one.index].header().mentions("register|reg") ||
+                                     samples_[one.index].header().mentions("address|addr")};
+    };
+    std::stable_sort(candidates.begin(), candidates.end(),
+                     [&](const Candidate& a, const Candidate& b) { return order_of(a) > order_of(b); });
+    for (const Candidate& candidate : candidates) {
+      const ColumnSample& sample = samples_[candidate.index];
+      const bool is_first = !columns_.has(Column::kAddress);
+      if (!is_first && (sample.ends(addresses()) || sample.measures(addresses())) && !sample.repeats(addresses()))
+        continue;
+      const bool is_a_rival = candidate.rank == candidates.front().rank;
+      if (is_first || sample.repeats(addresses()) ||
+          (is_a_rival && sample.agrees_with(addresses(), Column::kAddress))) {
+        assign(Column::kAddress, candidate.index);
+      } else if (is_a_rival) {
+        ask(Column::kAddress, candidates.front().index, candidate.index);
+      }
     }
   }
-}
+
+  // Headings and remarks say nothing of the columns.
+  bool keep_register_rows() {
+    const std::vector<Columns::Place>& places = columns_.places[Column::kAddress];
+    std::erase_if(rows_, [&](const SheetRow& row) {
+      return std::none_of(places.begin(), places.end(), [&](const Columns::Place& place) {
+        return parse_address(row.cell(place.index), place.is_hex).has_value();
+      });
+    });
+    take_samples();
+    return !rows_.empty();
+  }
+
+  void assign_by_headers() {
+    std::map<Column, std::vector<Candidate>> candidates;
+    for (std::size_t index = 0; index < roles_.size(); ++index) {
+      const std::optional<HeaderRole> role = roles_[index] ? std::nullopt : role_by_header(index);
+      // A blank column yields to any other.
+      if (role && is_open(role->column) && (samples_[index].filled() > 0 || !role->is_vague))
+        candidates[role->column].push_back({index, samples_[index].filled() > 0 ? role->rank() : 0});
+    }
+    for (auto& [column, some] : candidates) choose_among(column, std::move(some));
+  }
+
+  void assign_by_cells() {
+    for (const Column column : {Column::kEnd, Column::kTable, Column::kAccess, Column::kType, Column::kUnit,
+                                Column::kName, Column::kDescription}) {
+      const bool is_blank = column != Column::kUnit && columns_.has(column) &&
+                            samples_[columns_.places[column].front().index].filled() == 0 && !choices_.contains(column);
+      // A description serves as a name.
+      if (!(is_open(column) || is_blank) ||
+          (is_only_shown(column) && column != Column::kUnit && !columns_.header.empty() &&
+           (columns_.has(Column::kName) || columns_.has(Column::kDescription))))
+        continue;
+      std::vector<Candidate> candidates;
+      for (std::size_t index = 0; index < roles_.size(); ++index) {
+        const ColumnSample& sample = samples_[index];
+        if (!roles_[index] && (column == Column::kEnd ? sample.ends(addresses()) : sample.proves(column)))
+          candidates.push_back({index, 0});
+      }
+      if (is_blank && !candidates.empty()) release(column);
+      choose_among(column, std::move(candidates));
+    }
+  }
+
+  void release(Column column) {
+    std::replace(roles_.begin(), roles_.end(), std::optional{column}, std::optional<Column>{});
+    columns_.places.erase(column);
+  }
+
+  // A device or a service has many values, which another column tells apart.
+  [[nodiscard]] bool names_a_group(const ColumnSample& names) const {
+    const bool has_few = names.variety() <= 0.15 || names.different() <= 2;
+    return names.filled() > 2 && has_few &&
+           std::any_of(samples_.begin(), samples_.end(), [&](const ColumnSample& other) {
+             const bool could_serve =
+                 other.header().suggests(Column::kName) || other.header().suggests(Column::kDescription, kPlainRank);
+             return could_serve && 2 * other.filled() > names.filled() && other.variety() > 2.5 * names.variety();
+           });
+  }
+
+  void choose_among(Column column, std::vector<Candidate> candidates) {
+    if (column == Column::kName)
+      std::erase_if(candidates, [&](const Candidate& one) { return names_a_group(samples_[one.index]); });
+    // Of two types, one may be the value's in a program, and only the other fits the addresses.
+    const auto order_of = [&](const Candidate& one) {
+      return std::pair{one.rank, column == Column::kType ? samples_[one.index].widths_that_fit(addresses()) : 0};
+    };
+    std::stable_sort(candidates.begin(), candidates.end(),
+                     [&](const Candidate& a, const Candidate& b) { return order_of(a) > order_of(b); });
+    for (const Candidate& candidate : candidates) {
+      const Candidate& best = candidates.front();
+      const bool is_a_rival = order_of(candidate) == order_of(best);
+      const bool fills_blanks =
+          is_only_shown(column) && candidate.rank > 0 && samples_[best.index].filled() < rows_.size();
+      if (&candidate == &best || fills_blanks ||
+          (is_a_rival && samples_[candidate.index].agrees_with(samples_[best.index], column))) {
+        assign(column, candidate.index);
+      } else if (is_a_rival && !is_only_shown(column) && column != Column::kValues) {
+        ask(column, best.index, candidate.index);
+      }
+    }
+  }
+
+  [[nodiscard]] std::optional<Column> likely_role(std::size_t index) const {
+    const ColumnSample& sample = samples_[index];
+    if (sample.filled() == 0 || sample.header().is_another_thing()) {
+      const bool is_a_write_address = sample.header().mentions("write address") && sample.allows(Column::kAddress);
+      return is_a_write_address ? std::optional{Column::kAddress} : std::nullopt;
+    }
+    for (const HeaderRole& role : sample.header().roles()) {
+      const bool is_plain =
+          role.rank() >= kPlainRank && sample.header().roles().size() == 1 && !columns_.has(role.column);
+      const bool is_a_weak_address = role.column == Column::kAddress && (role.is_vague || sample.measures(addresses()));
+      if (!is_only_shown(role.column) && !is_a_weak_address && (sample.allows(role.column) || is_plain))
+        return role.column;
+    }
+    if (sample.measures(addresses())) return Column::kLength;
+    if (sample.ends(addresses())) return Column::kEnd;
+    for (const Column column : {Column::kType, Column::kTable, Column::kAccess, Column::kScale, Column::kValues}) {
+      // Yes and no may be about anything.
+      const bool is_answered = column == Column::kAccess && columns_.has(column) && !sample.proves(column);
+      if (sample.resembles(column) && !is_answered) return column;
+    }
+    if (begins_limits(index)) return Column::kMin;
+    if (index > 0 && begins_limits(index - 1)) return Column::kMax;
+    return sample.resembles(Column::kAddress) ? std::optional{Column::kAddress} : std::nullopt;
+  }
+
+  // Two columns of numbers, side by side, of which the first is nearly always the lower.
+  [[nodiscard]] bool begins_limits(std::size_t index) const {
+    if (index + 1 >= roles_.size() || roles_[index] || roles_[index + 1] || columns_.has(Column::kMax)) return false;
+    std::array<std::size_t, 2> rows{};  // Against, and for.
+    for (const SheetRow& row : rows_) {
+      const auto low = parse_number(row.cell(index), DecimalMark::kPoint);
+      const auto high = parse_number(row.cell(index + 1), DecimalMark::kPoint);
+      if (low && high && *low != *high) ++rows[*low < *high ? 1 : 0];
+    }
+    return rows[1] > 20 * rows[0] && 2 * rows[1] > samples_[index].filled();
+  }
+
+  void give_account() {
+    std::vector<std::string> used;
+    for (const auto& [column, places] : columns_.places) {
+      std::vector<std::string> labels;
+      for (const Columns::Place& place : places) labels.push_back(columns_.label(place.index));
+      used.push_back(fmt::format("{} is {}", name_of(column), fmt::join(labels, " or ")));
+    }
+    columns_.account = {fmt::format("Columns: {}.", fmt::join(used, ", "))};
+    std::vector<std::string> unused;
+    std::map<Column, std::vector<std::size_t>> likely;
+    for (std::size_t index = 0; index < roles_.size(); ++index) {
+      if (roles_[index] || (samples_[index].filled() == 0 && !columns_.label(index).starts_with('\''))) continue;
+      unused.push_back(columns_.label(index));
+      if (const auto column = likely_role(index)) likely[*column].push_back(index);
+    }
+    if (!unused.empty()) columns_.account.push_back(fmt::format("Columns not used: {}.", fmt::join(unused, ", ")));
+    for (const auto& [column, indices] : likely)
+      columns_.account.push_back(columns_.hints[column] = hint_for(column, indices));
+    for (std::size_t index = 0; index < roles_.size(); ++index) {
+      const ColumnSample& sample = samples_[index];
+      if (!roles_[index] && sample.header().names_the_device() && sample.different() > 1)
+        columns_.account.push_back(fmt::format(
+            "Check the rows: {} names several devices, and all go into this one profile.", columns_.label(index)));
+    }
+  }
+
+  [[nodiscard]] std::string hint_for(Column column, const std::vector<std::size_t>& indices) const {
+    constexpr auto kContents =
+        std::to_array<std::string_view>({"Other addresses", "End addresses", "Tables", "", "Access rights", "Types",
+                                         "Widths", "Bit numbers", "Lower limits", "Upper limits", "Limits", "Scales"});
+    std::vector<std::string> options;
+    options.reserve(indices.size());
+    for (const std::size_t index : indices)
+      options.push_back(
+          fmt::format("{} (to use it, give --column {}={})", columns_.label(index), name_of(column), index + 1));
+    return fmt::format("{} may be in {}.", kContents[static_cast<std::size_t>(column)], fmt::join(options, ", or in "));
+  }
+
+  Columns columns_;
+  std::vector<SheetRow> rows_;
+  const ColumnChoices& choices_;
+  std::set<Column> declined_;
+  std::vector<std::optional<Column>> roles_;
+  std::vector<ColumnSample> samples_;
+};
 
 }  // namespace
 
+const Columns::Place& Columns::place_in(const SheetRow& row, Column column) const {
+  const std::vector<Place>& all = places.at(column);
+  const auto filled =
+      std::find_if(all.begin(), all.end(), [&](const Place& place) { return !is_placeholder(row.cell(place.index)); });
+  return filled != all.end() ? *filled : all.front();
+}
+
 std::string_view Columns::cell(const SheetRow& row, Column column) const {
-  if (!has(column)) return "";
-  for (const std::size_t place : places.at(column)) {
-    if (!row.cell(place).empty()) return row.cell(place);
-  }
-  return "";
+  return has(column) ? row.cell(place_in(row, column).index) : "";
 }
 
-std::string Columns::header_words(Column column) const { return words_of(cell(header, column)); }
-
-bool Columns::is_hex(const Sheet& sheet, std::size_t place) const {
-  const std::string words = words_of(header.cell(place));
-  const auto has_bare_letters = [](std::string_view cell) {
-    return cell.size() == 4 && std::isdigit(static_cast<unsigned char>(cell[0])) != 0 && !parse_address(cell, false) &&
-           parse_address(cell, true);
-  };
-  if (mentions(words, "dec|decimal|dez|十进制")) return false;
-  // A header of two rows: "Address" above "Hex" and "Dec".
-  const bool is_hex_below =
-      header_row + 1 < sheet.rows.size() && words_of(sheet.rows[header_row + 1].cell(place)) == " hex ";
-  return is_hex_below || mentions(words, "hex|hexadecimal|十六进制") ||
-         share_below(sheet, header_row, place, has_bare_letters) > 0.1;
+const HeaderWords& Columns::header_of(Column column) const {
+  static const HeaderWords kNone;
+  return has(column) ? places.at(column).front().header : kNone;
 }
 
-std::optional<Columns> columns_at(const Sheet& sheet, std::size_t row, const ColumnChoices& choices) {
-  Columns columns{row, sheet.rows[row]};
-  std::vector<bool> is_taken(columns.header.cells.size());
-  for (const auto& [column, choice] : choices) {
-    const auto place = chosen_place(columns.header, choice);
-    if (!place && choice != "none") return std::nullopt;
-    if (place) columns.places[column] = {*place};
-    if (place) is_taken[*place] = true;
-  }
-  add_by_spelling(sheet, columns, choices, is_taken);
-  return columns.has(Column::kAddress) ? std::optional{std::move(columns)} : std::nullopt;
+std::string Columns::label(std::size_t index) const {
+  return index < header.size() && !header[index].empty() ? fmt::format("'{:.60}'", header[index])
+                                                         : fmt::format("column {}", index + 1);
 }
 
-std::optional<Columns> find_columns(const Sheet& sheet, const ColumnChoices& choices) {
-  std::optional<Columns> best;
-  for (std::size_t row = 0; row < std::min(sheet.rows.size(), kLastHeaderRow); ++row) {
-    std::optional<Columns> columns = columns_at(sheet, row, choices);
-    const auto is_an_address = [&](const Columns& some) {
-      return parse_address(some.cell(sheet.rows[row], Column::kAddress), false).has_value();
-    };
-    // Once addresses have begun, a later row is not the header.
-    if (best && is_an_address(*best)) break;
-    if (columns && (!best || columns->places.size() > best->places.size())) best = std::move(columns);
+std::vector<std::size_t> chosen_places(const std::vector<std::string>& header, const std::string& choice) {
+  const auto letters_of = [](std::string_view text) { return replace_all(HeaderWords{text}.words(), {{" ", ""}}); };
+  const std::string letters = letters_of(choice);
+  std::array<std::vector<std::size_t>, 2> found;  // Exactly, and but for case, spacing and plural.
+  for (std::size_t index = 0; index < header.size(); ++index) {
+    if (header[index] == choice) found[0].push_back(index);
+    if (!letters.empty() && letters_of(header[index]) == letters) found[1].push_back(index);
   }
-  return best;
+  if (!found[0].empty() || !found[1].empty()) return found[found[0].empty() ? 1 : 0];
+  const std::int64_t number = parse_integer(choice).value_or(0);
+  return number >= 1 && std::cmp_less_equal(number, kMostColumns) ? std::vector{static_cast<std::size_t>(number - 1)}
+                                                                  : std::vector<std::size_t>{};
+}
+
+std::optional<Columns> find_columns(std::vector<std::string> header, std::vector<SheetRow> rows,
+                                    const ColumnChoices& choices) {
+  return RoleFinder{std::move(header), std::move(rows), choices}.find();
 }
 
 }  // namespace mbconform

@@ -3,51 +3,46 @@
 #include <map>
 
 #include "conformance/import/cells.h"
+#include "conformance/import/header_words.h"
 #include "conformance/import/sheet.h"
 
 namespace mbconform {
 
-enum class Column : std::uint8_t {
-  kAddress,
-  kTable,
-  kName,
-  kAccess,
-  kType,
-  kLength,
-  kBit,
-  kMin,
-  kMax,
-  kValues,
-  kScale,
-  kUnit,
-  kDescription
-};
-template <>
-inline constexpr auto kNames<Column> =
-    std::to_array<std::string_view>({"address", "table", "name", "access", "type", "length", "bit", "min", "max",
-                                     "values", "scale", "unit", "description"});
-
 // The user's: a header's text, a column's number from 1, or "none".
 using ColumnChoices = std::map<Column, std::string>;
 
-// A sheet's header, and what its columns hold.
+// The columns under one header, and what each holds.
 struct Columns {
-  std::size_t header_row = 0;
-  SheetRow header;
-  std::map<Column, std::vector<std::size_t>> places;  // The likeliest first.
+  struct Place {
+    std::size_t index = 0;
+    HeaderWords header;
+    bool is_hex = false;
+    bool is_chosen = false;   // By the user.
+    bool only_marks = false;  // It has a W for what can be written, and does not speak of reading.
+  };
 
-  // From the first such column that has something in this row.
+  std::vector<std::string> header;  // Empty if the table has none.
+  // The likeliest first. Further ones say the same, or fill its blanks.
+  std::map<Column, std::vector<Place>> places;
+  bool is_surely_a_map = false;         // A list of error codes has numbers and names too.
+  std::string question;                 // For the user, if two columns fit one role.
+  std::map<Column, std::string> hints;  // On the unused columns that could have that role.
+  std::vector<std::string> account;     // Which columns are used, and which are not.
+
+  // The first such column that has something in this row, or else the first. There must be one.
+  [[nodiscard]] const Place& place_in(const SheetRow& row, Column column) const;
   [[nodiscard]] std::string_view cell(const SheetRow& row, Column column) const;
-  [[nodiscard]] std::string header_words(Column column) const;
+  [[nodiscard]] const HeaderWords& header_of(Column column) const;
   [[nodiscard]] bool has(Column column) const { return places.contains(column); }
-  // Whether the addresses there are hex even without a mark.
-  [[nodiscard]] bool is_hex(const Sheet& sheet, std::size_t place) const;
+  // "'Access'", or "column 5".
+  [[nodiscard]] std::string label(std::size_t index) const;
 };
 
-// The best header among the first rows: it names an address column, and addresses follow.
-std::optional<Columns> find_columns(const Sheet& sheet, const ColumnChoices& choices);
+// The columns whose header, or number, is that choice.
+std::vector<std::size_t> chosen_places(const std::vector<std::string>& header, const std::string& choice);
 
-// The same, if this very row is one.
-std::optional<Columns> columns_at(const Sheet& sheet, std::size_t row, const ColumnChoices& choices);
+// Decides by the header and by these first rows below it. Nothing if no column holds addresses.
+std::optional<Columns> find_columns(std::vector<std::string> header, std::vector<SheetRow> rows,
+                                    const ColumnChoices& choices);
 
 }  // namespace mbconform

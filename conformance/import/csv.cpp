@@ -12,14 +12,6 @@ namespace {
 
 constexpr std::size_t kMostLinesOfARow = 100;
 
-std::string tidied(std::string cell) {
-  for (const std::string_view blank : {"\u00A0", "\u3000", "\u202F", "\uFEFF", "\u200B", "\n", "\t"}) {
-    for (std::size_t at = 0; (at = cell.find(blank, at)) != std::string::npos;) cell.replace(at, blank.size(), " ");
-  }
-  cell.erase(cell.find_last_not_of(' ') + 1);
-  return cell.erase(0, cell.find_first_not_of(' '));
-}
-
 // One row, read strictly: a stray quote must not swallow the rows after it.
 class RowParser {
  public:
@@ -49,7 +41,8 @@ class RowParser {
  private:
   static void on_cell(void* data, std::size_t size, void* self) {
     std::vector<std::string>& cells = static_cast<RowParser*>(self)->cells_;
-    if (cells.size() < kMostColumns)
+    // One more than the limit shows that there are more.
+    if (cells.size() < kMostColumns || (cells.size() == kMostColumns && size > 0))
       cells.emplace_back(size > 0 ? std::string{static_cast<const char*>(data), size} : "");
   }
   static void on_row(int /*terminator*/, void* self) { static_cast<RowParser*>(self)->is_whole_ = true; }
@@ -75,18 +68,11 @@ std::vector<std::string> take_loose_row(std::string_view& text, char delimiter) 
 
 }  // namespace
 
-void Sheet::add(std::size_t line, std::vector<std::string> cells) {
-  std::transform(cells.begin(), cells.end(), cells.begin(), tidied);
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  if (cells.empty()) return;
-  if (rows.size() == kMostSheetRows) throw InputError{fmt::format("it has more than {} rows", kMostSheetRows)};
-  cells.shrink_to_fit();
-  rows.push_back({line, std::move(cells)});
-}
-
 Sheet read_csv(std::string_view text, char delimiter, std::size_t most_rows) {
   Sheet sheet;
-  for (std::size_t line = 1; !text.empty() && sheet.rows.size() < most_rows;) {
+  sheet.delimiter = delimiter;
+  if (most_rows > kMostSheetRows) sheet.reserve(text.size() + 1);
+  for (std::size_t line = 1; !text.empty() && sheet.size() < most_rows;) {
     const std::string_view before = text;
     std::optional<std::vector<std::string>> cells = RowParser{delimiter, '"'}.take(text);
     sheet.add(line, cells ? *std::move(cells) : take_loose_row(text, delimiter));

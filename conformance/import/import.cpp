@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cmath>
 #include <set>
 
 #include "conformance/import/cell_text.h"
-#include "conformance/import/register_rows.h"
+#include "conformance/import/unused_cells.h"
+#include "conformance/import/value_keys.h"
 #include "conformance/load/input_error.h"
 #include "conformance/load/numbers.h"
 #include "conformance/load/profile_loader.h"
@@ -18,104 +18,14 @@
 namespace mbconform {
 namespace {
 
-using Limits = std::pair<double, double>;
-
 // One entry of the profile: a row, and any that share its registers.
 struct Item {
-  std::vector<const RegisterRow*> rows;
+  std::vector<RegisterRow*> rows;
   AddressRange range;
+  std::vector<RegisterRow*> further_rows;  // These only list more of its registers, or call a part of them reserved.
+
+  [[nodiscard]] bool is_shared() const { return rows.size() > 1; }
 };
-
-WrittenType type_of(const RegisterRow& row) { return parse_type(row[Column::kType]).value_or(WrittenType{}); }
-
-// A type's width outranks a column of lengths, which may count anything.
-AddressRange extent_of(const RegisterRow& row) {
-  if (row.range.count() > 1) return row.range;
-  const std::optional<WrittenType> type = parse_type(row[Column::kType]);
-  const std::string header = row.columns->header_words(Column::kLength);
-  const double length = std::clamp(parse_number(row[Column::kLength]).value_or(0), 0.0, 65536.0);
-  const auto stated = static_cast<std::size_t>(std::ceil(length / (mentions(header, "byte|bytes|字节") ? 2 : 1)));
-  const bool says_its_width = type && type->registers > 0 && (!type->is_text || stated == 0) &&
-                              (type->registers * type->elements > 1 ||
-                               row[Column::kType].find_first_of("0123456789") != std::string::npos || stated == 0);
-  const std::size_t count = says_its_width ? type->registers * type->elements : stated;
-  return AddressRange{row.range.first(), Address{0xFFFF}}.head(holds_bits(row.table.value_or(Table::kHolding)) ? stated
-                                                                                                               : count);
-}
-
-std::optional<Limits> written_limits(const RegisterRow& row) {
-  const auto low = parse_number(row[Column::kMin]);
-  const auto high = parse_number(row[Column::kMax]);
-  const auto limits = low && high ? Limits{*low, *high} : parse_limits(row[Column::kValues]);
-  return limits && limits->first < limits->second && !row.is_ragged ? limits : std::nullopt;
-}
-
-// "0.0~600.0" is in the device's display units, though no column says so.
-bool has_decimals(const RegisterRow& row) {
-  const auto has_a_point = [](const std::string& text) {
-    const auto is_a_digit = [&](std::size_t at) {
-      return at < text.size() && std::isdigit(static_cast<unsigned char>(text[at])) != 0;
-    };
-    for (std::size_t at = 1; at < text.size(); ++at) {
-      if ((text[at] == '.' || text[at] == ',') && is_a_digit(at - 1) && is_a_digit(at + 1)) return true;
-    }
-    return false;
-  };
-  return has_a_point(row[Column::kMin]) || has_a_point(row[Column::kMax]) ||
-         (row[Column::kMax].empty() && has_a_point(row[Column::kValues]));
-}
-
-bool is_reserved(const RegisterRow& row) {
-  const std::string words = words_of(row[Column::kName].empty() ? row[Column::kDescription] : row[Column::kName]);
-  return words.size() < 24 &&
-         (mentions(words, "reserved|not used|unused|not implemented|reserviert|nicht belegt|réservé|保留|预留") ||
-          words == " spare " || words == " reserve ");
-}
-
-std::optional<WrittenAccess> access_of(const RegisterRow& row) {
-  const std::string header = row.columns->header_words(Column::kAccess);
-  const std::string& cell = row[Column::kAccess];
-  if (header == " read only " || header == " readonly ") {
-    const bool is_a_no = mentions(words_of(cell), "no|n|false|0|nein");
-    return is_a_no ? WrittenAccess::kBoth : (cell.empty() ? std::nullopt : std::optional{WrittenAccess::kRead});
-  }
-  return header == " write " && cell.empty()
-             ? WrittenAccess::kRead
-             : parse_access(cell, mentions(header, "writable|writeable") || header == " write ");
-}
-
-// Nothing where a whole number could as well divide as multiply.
-std::optional<double> multiplier_of(const RegisterRow& row) {
-  const std::string& text = row[Column::kScale];
-  const double scale = parse_scale(text).value_or(1);
-  // A unit such as 0.1V has a scale in it.
-  if (const std::string& unit = row[Column::kUnit]; text.empty() && unit.find_first_of("0123456789") == 0)
-    return parse_scale(unit.substr(0, unit.find_first_not_of("0123456789.,")));
-  if (text.empty() && has_decimals(row)) return std::nullopt;
-  const std::string header = row.columns->header_words(Column::kScale);
-  if (scale <= 1 || !parse_number(text) || mentions(header, "multiplier|resolution")) return scale;
-  return mentions(header, "divisor|divider") ? std::optional{1 / scale} : std::nullopt;
-}
-
-std::optional<ValueType> value_type_of(const WrittenType& type) {
-  using enum ValueType;
-  if (type.is_text) return kText;
-  if ((type.registers != 2 && type.registers != 4) || (!type.is_a_float && !type.is_a_plain_integer))
-    return std::nullopt;
-  if (type.is_a_float) return type.registers == 2 ? kF32 : kF64;
-  if (type.registers == 2) return type.is_signed ? kI32 : kU32;
-  return type.is_signed ? kI64 : kU64;
-}
-
-// Without the scale that may stand before it.
-std::string unit_of(const RegisterRow& row) {
-  const std::string& text = row[Column::kUnit];
-  const bool has_a_scale = row[Column::kScale].empty() && text.find_first_of("0123456789") == 0;
-  const std::string unit{trimmed(
-      std::string_view{text}.substr(has_a_scale ? std::min(text.find_first_not_of("0123456789.,"), text.size()) : 0))};
-  if (has_a_scale && unit.starts_with('/')) return text;
-  return unit.find_first_not_of("-/ ") == std::string::npos || mentions(words_of(unit), "n a|none") ? "" : unit;
-}
 
 // Those of the variables that every profile inherits.
 std::set<std::string> standard_names() {
@@ -127,14 +37,7 @@ std::set<std::string> standard_names() {
 
 class ProfileDrafter {
  public:
-  ProfileDrafter(RegisterRows& map, const ImportOptions& options) : map_{map}, units_{options.limits} {
-    const auto has_fractions = [](const RegisterRow& row) {
-      const Limits limits = written_limits(row).value_or(Limits{});
-      return type_of(row).is_whole_number &&
-             (limits.first != std::floor(limits.first) || limits.second != std::floor(limits.second));
-    };
-    if (!units_ && std::any_of(map.rows.begin(), map.rows.end(), has_fractions)) units_ = LimitUnits::kScaled;
-  }
+  ProfileDrafter(RegisterRows& map, const ImportOptions& options) : map_{map}, values_{map, options} {}
 
   std::string table_text(Table table) {
     std::string text;
@@ -146,64 +49,68 @@ class ProfileDrafter {
   }
 
   std::size_t entries = 0;
-  std::size_t limits_in_doubt = 0;
-  std::size_t scales_in_doubt = 0;
 
  private:
   std::vector<Item> items_of(Table table) {
-    std::vector<const RegisterRow*> rows;
-    for (const RegisterRow& row : map_.rows) {
-      if (row.table == table) rows.push_back(&row);
-    }
-    std::stable_sort(rows.begin(), rows.end(),
-                     [](const RegisterRow* a, const RegisterRow* b) { return a->range.first() < b->range.first(); });
     std::vector<Item> items;
-    for (const RegisterRow* row : rows) {
-      const AddressRange range = extent_of(*row);
-      if (items.empty() || items.back().range.last() < range.first()) {
-        items.push_back({{row}, range});
-      } else if (Item& last = items.back(); last.range.first() == range.first()) {
-        if (!row->written.bit && !last.rows.back()->written.bit) {
-          map_.decisions.push_back(fmt::format("{} has the same address as {}, and shares its entry.", row->place,
-                                               last.rows.front()->place));
-        }
-        last.rows.push_back(row);
-        last.range = {range.first(), std::max(last.range.last(), range.last())};
-      } else if (range.count() == 2 && last.range.count() == 2 && last.range.last() == range.first() &&
-                 (*row)[Column::kType] == (*last.rows.front())[Column::kType]) {
-        // A value's high and low words, each with the type of the whole.
-        last.rows.push_back(row);
-      } else {
+    for (RegisterRow& row : map_.rows) {
+      if (row.table != table) continue;
+      // A reserved range that begins too early yields to the value that is there.
+      if (!items.empty() && row.is_reserved() && !items.back().rows.front()->is_reserved() &&
+          items.back().range.contains(row.range.first()) && items.back().range.last() < row.range.last())
+        row.range = {items.back().range.last().plus(1).value_or(Address{}), row.range.last()};
+      if (items.empty() || items.back().range.last() < row.range.first()) {
+        items.push_back({{&row}, row.range});
+      } else if (!joins(items.back(), row)) {
+        Item& last = items.back();
+        const RegisterRow& wide = *last.rows.front();
         map_.decisions.push_back(
-            fmt::format("{} overlaps {}, whose entry is cut short.", row->place, last.rows.front()->place));
-        const AddressRange rest{range.first(), std::max(last.range.last(), range.last())};
-        last.range = last.range.head(last.range.offset_of(range.first()));
-        items.push_back({{row}, rest});
+            fmt::format("Check {}: it is {} addresses wide, but {} begins {} after it. Its entry is cut short.",
+                        wide.place, last.range.count(), row.place, last.range.offset_of(row.range.first())));
+        last.range = last.range.head(last.range.offset_of(row.range.first()));
+        items.push_back({{&row}, row.range});
       }
     }
     return items;
+  }
+
+  // The row begins inside the item.
+  bool joins(Item& item, RegisterRow& row) {
+    const RegisterRow& first = *item.rows.front();
+    // A value's high and low words may each have the type of the whole.
+    const bool is_a_second_half = row.range.count() == 2 && item.range.count() == 2 &&
+                                  item.range.last() == row.range.first() && row[Column::kType] == first[Column::kType];
+    const bool is_further = item.range.first() == row.range.first()
+                                ? !row.written.bit && row.is_reserved() && !first.is_reserved()
+                                : row.goes_on_from(first);
+    if (is_further) {
+      item.further_rows.push_back(&row);
+      return true;
+    }
+    if (item.range.first() == row.range.first()) {
+      if (!row.written.bit && !item.rows.back()->written.bit)
+        map_.decisions.push_back(
+            fmt::format("{} has the same address as {}, and shares its entry.", row.place, first.place));
+      item.range = {row.range.first(), std::max(item.range.last(), row.range.last())};
+    } else if (!is_a_second_half && !(row.written.bit && row.range.last() <= item.range.last())) {
+      return false;
+    }
+    item.rows.push_back(&row);
+    return true;
   }
 
   std::string name_for(Table table, const Item& item) {
     constexpr std::size_t kLongestName = 48;
     const RegisterRow& row = *item.rows.front();
     std::string words = words_of(row[Column::kName].empty() ? row[Column::kDescription] : row[Column::kName]);
-    words = replace_all(std::move(words), {{"ä", "ae"},
-                                           {"ö", "oe"},
-                                           {"ü", "ue"},
-                                           {"Ä", "ae"},
-                                           {"Ö", "oe"},
-                                           {"Ü", "ue"},
-                                           {"ß", "ss"},
-                                           {"é", "e"},
-                                           {"è", "e"},
-                                           {"à", "a"}});
+    words = replace_all(std::move(words),
+                        {{"ä", "ae"}, {"ö", "oe"}, {"ü", "ue"}, {"ß", "ss"}, {"é", "e"}, {"è", "e"}, {"à", "a"}});
     std::erase_if(words, [](char c) { return (c & 0x80) != 0; });
     std::string name = words_of(words.substr(0, kLongestName));
     name = name.substr(1, name.size() - std::min<std::size_t>(name.size(), 2));
     std::replace(name.begin(), name.end(), ' ', '_');
     const std::string place = fmt::format("{}_{}", name_of(table), item.range.first().value);
-    if (name.empty() || item.rows.size() > 1) name = place;
+    if (name.empty() || item.is_shared()) name = place;
     if (name[0] <= '9') name = "r" + name;
     if (yaml_word(name) != name) name += '_';
     while (!names_.insert(name).second) {
@@ -216,90 +123,33 @@ class ProfileDrafter {
 
   std::string access_text(Table table, const Item& item) {
     const bool is_never_written = table == Table::kInput || table == Table::kDiscrete;
-    if (std::all_of(item.rows.begin(), item.rows.end(), [](const RegisterRow* row) { return is_reserved(*row); }))
+    const std::vector<RegisterRow*>& rows = item.rows;
+    if (std::all_of(rows.begin(), rows.end(), [](const RegisterRow* row) { return row->is_reserved(); }))
       return fmt::format("{}, presence: optional, holds: live", is_never_written ? "" : ", access: maybe-writable");
-    if (is_never_written && access_of(*item.rows.front()).value_or(WrittenAccess::kRead) != WrittenAccess::kRead) {
-      map_.decisions.push_back(
-          fmt::format("{} says that it can be written, but its table cannot.", item.rows.front()->place));
+    std::set<std::optional<WrittenAccess>> kinds;
+    for (const RegisterRow* row : rows) kinds.insert(row->access);
+    for (RegisterRow* row : rows) {
+      if (is_never_written && row->access != WrittenAccess::kRead)
+        row->ignore({Column::kAccess}, "the table cannot be written");
+      if (!is_never_written && kinds.size() > 1)
+        row->ignore({Column::kAccess}, "the rows of one entry differ in access");
     }
     if (is_never_written) return "";
-    std::set<std::optional<WrittenAccess>> kinds;
-    for (const RegisterRow* row : item.rows) {
-      kinds.insert(access_of(*row));
-    }
     if (kinds.size() > 1 || !*kinds.begin()) return ", access: maybe-writable";
     if (kinds.contains(WrittenAccess::kWrite)) return ", access: write-only";
     return kinds.contains(WrittenAccess::kBoth) ? ", access: read-write" : "";
   }
 
-  std::optional<ValueRange> raw_limits(const RegisterRow& row) {
-    const auto limits = written_limits(row);
-    if (!limits) {
-      const auto is_unclear = [&](Column column) {
-        return row[column].find_first_of("123456789") != std::string::npos && !parse_number(row[column]);
-      };
-      if (is_unclear(Column::kMin) || is_unclear(Column::kMax)) {
-        map_.decisions.push_back(
-            fmt::format("{}: its limits '{:.20}' and '{:.20}' are not plain numbers, and are only a comment.",
-                        row.place, row[Column::kMin], row[Column::kMax]));
-      }
-      return std::nullopt;
-    }
-    const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);
-    if (!multiplier || (multiplier != 1 && !units_)) {
-      ++limits_in_doubt;
-      return std::nullopt;
-    }
-    const double low = std::round(limits->first / *multiplier);
-    const double high = std::round(limits->second / *multiplier);
-    const bool fits = low >= -0x8000 && high <= (low < 0 ? 0x7FFF : 0xFFFF);
-    return fits ? std::optional{ValueRange{static_cast<int>(low), static_cast<int>(high)}} : std::nullopt;
-  }
-
-  std::string values_text(const Item& item, bool is_writable) {
-    const RegisterRow& row = *item.rows.front();
-    const WrittenType type = type_of(row);
-    if (item.rows.size() > 1 || row.written.bit) return "";
-    if (type.registers > 1 && !type.is_text && item.range.count() % type.registers == 0)
-      return fmt::format(", item_size: {}", type.registers);
-    if (!type.is_whole_number || item.range.count() != 1) return "";
-    const std::optional<ValueRange> limits = raw_limits(row);
-    const bool is_signed = limits ? limits->low < 0 || (type.is_signed && limits->high <= 0x7FFF) : type.is_signed;
-    const std::string text = is_signed ? ", signed: true" : "";
-    if (limits) {
-      return text + (is_writable ? fmt::format(", min: {}, max: {}", limits->low, limits->high)
-                                 : fmt::format(", should_read: [{}, {}]", limits->low, limits->high));
-    }
-    // A list may leave values out, so others are not sure to be refused.
-    const std::vector<int> listed = is_writable ? enumerated_values(row[Column::kValues]) : std::vector<int>{};
-    const bool is_unbroken =
-        std::adjacent_find(listed.begin(), listed.end(), [](int a, int b) { return b != a + 1; }) == listed.end();
-    return !listed.empty() && is_unbroken ? text + fmt::format(", accepts: {}-{}", listed.front(), listed.back())
-                                          : text;
-  }
-
-  // How `mbconform read` shows it. A unit is given only where the scale is sure, since it would mislead otherwise.
-  std::string presentation_text(const Item& item) {
-    const RegisterRow& row = *item.rows.front();
-    if (item.rows.size() > 1 || row.written.bit || row.is_ragged) return "";
-    const WrittenType written = type_of(row);
-    std::optional<ValueType> type = value_type_of(written);
-    if (type && item.range.count() % registers_in(*type) != 0) type.reset();
-    std::string text = type ? fmt::format(", type: {}", name_of(*type)) : "";
-    const bool is_one_number =
-        type ? type != ValueType::kText : written.is_whole_number && (item.range.count() == written.elements);
-    if (!is_one_number) return text;
-    const std::string& cell = row[Column::kScale];
-    const bool is_unreadable = !parse_scale(cell) && cell.find_first_not_of("-/ ") != std::string::npos;
-    const std::optional<double> scale =
-        written.is_a_float && cell.empty() ? multiplier_of(row).value_or(1) : multiplier_of(row);
-    if (!scale || is_unreadable) {
-      ++scales_in_doubt;
-      return text;
-    }
-    if (scale != 1) text += fmt::format(", scale: {:.12g}", *scale);
-    const std::string unit = unit_of(row);
-    return unit.empty() ? text : text + ", unit: " + yaml_quoted(unit);
+  std::string values_text(Table table, const Item& item, bool is_writable) const {
+    RegisterRow& first = *item.rows.front();
+    const bool is_a_bool = first.type && first.type->kind == WrittenType::Kind::kBool;
+    if (is_a_bool && !holds_bits(table) && !first.written.bit &&
+        first.table_source == RegisterRow::TableSource::kNone && !first.written.is_a_reference)
+      first.doubt = "a BOOL is listed as a whole register, but may be a coil or a discrete input";
+    if (!holds_bits(table) && !item.is_shared() && !first.written.bit)
+      return values_.text_for(first, item.range, is_writable);
+    for (RegisterRow* row : item.rows) ValueKeys::pass_over(*row);
+    return "";
   }
 
   static std::string comment_for(const RegisterRow& row) {
@@ -308,21 +158,27 @@ class ProfileDrafter {
     for (const Column column : {Column::kName, Column::kDescription, Column::kType, Column::kUnit, Column::kScale,
                                 Column::kMin, Column::kMax, Column::kValues}) {
       const bool is_labelled = column >= Column::kMin && column <= Column::kScale && column != Column::kValues;
-      if (!row[column].empty() && row[column] != "-")
+      if (!row[column].empty())
         parts.push_back(fmt::format("{}{:.200}", is_labelled ? std::string{name_of(column)} + ' ' : "", row[column]));
     }
+    std::vector<std::string> unused;
+    for (const UnusedCell& cell : row.unused) {
+      const bool is_shown = cell.column == Column::kType || cell.column >= Column::kBit;
+      unused.push_back(
+          fmt::format("{}{}{:.30}", name_of(cell.column), is_shown ? "" : " ", is_shown ? "" : row[cell.column]));
+    }
+    if (!unused.empty()) parts.push_back(fmt::format("not used: {}", fmt::join(unused, ", ")));
     return fmt::format("  # {}\n", printable(fmt::format("{}", fmt::join(parts, "; "))));
   }
 
   std::string item_text(Table table, const Item& item) {
+    const std::string access = access_text(table, item);
+    const std::string values = values_text(table, item, access.starts_with(", access"));
     std::string text;
     for (const RegisterRow* row : item.rows) text += comment_for(*row);
-    const std::string access = access_text(table, item);
+    for (const RegisterRow* row : item.further_rows) text += comment_for(*row);
     return text + fmt::format("  {}: {{at: {}{}{}, source: {}}}\n", name_for(table, item), describe(item.range), access,
-                              holds_bits(table)
-                                  ? ""
-                                  : values_text(item, access.starts_with(", access")) + presentation_text(item),
-                              source_text(item.rows.front()->place));
+                              values, source_text(item.rows.front()->place));
   }
 
   static std::string source_text(const std::string& place) {
@@ -330,7 +186,7 @@ class ProfileDrafter {
   }
 
   RegisterRows& map_;
-  std::optional<LimitUnits> units_;
+  ValueKeys values_;
   std::set<std::string> names_ = standard_names();
 };
 
@@ -342,6 +198,8 @@ ImportedMap import_map(std::string_view bytes, const std::string& file_name, con
   settle_addresses(map, options);
   if (map.rows.empty())
     throw InputError{"no row could be imported" + (map.left_out.empty() ? "" : "; " + map.left_out.back())};
+  compare_neighbours(map, options);
+  settle_widths(map);
   ProfileDrafter drafter{map, options};
   std::string tables;
   std::string entries;
@@ -354,18 +212,7 @@ ImportedMap import_map(std::string_view bytes, const std::string& file_name, con
                           holds_bits(table) ? "bits" : "registers");
     entries += fmt::format("\n{}:\n{}", name_of(table), text);
   }
-  if (drafter.limits_in_doubt > 0) {
-    map.decisions.push_back(
-        fmt::format("The limits of {} scaled values are only comments: the file does not say what they are in. Give "
-                    "--limits raw, or scaled (which needs a scale such as 0.1 or 1/10).",
-                    drafter.limits_in_doubt));
-  }
-  if (drafter.scales_in_doubt > 0) {
-    map.decisions.push_back(fmt::format(
-        "{} values got no 'scale' and no 'unit', since the file does not clearly say what to multiply them by. "
-        "'mbconform read' shows them as the registers hold them, until you add those keys.",
-        drafter.scales_in_doubt));
-  }
+  for (std::string& note : notes_on_cells(map.rows)) map.decisions.push_back(std::move(note));
   ImportedMap imported{"# Made by 'mbconform profile import'. Addresses are the zero-based ones on the wire.\n",
                        map.decisions};
   for (const std::string& decision : map.decisions) imported.profile += fmt::format("# {}\n", printable(decision));
@@ -389,7 +236,7 @@ tables:
   for (const std::string& row : map.left_out) imported.account.push_back("left out: " + row);
   const std::size_t unusable = map.left_out.size() - map.headings;
   imported.account.push_back(fmt::format("{} rows imported, as {} entries; {} left out. Titles and headings: {}.",
-                                         map.rows.size(), drafter.entries, unusable, map.headings));
+                                         map.rows.size() + map.continuations, drafter.entries, unusable, map.headings));
   return imported;
 }
 

@@ -16,7 +16,9 @@ struct ImportOptions {
   std::optional<LimitUnits> limits;
   ColumnChoices columns;
   std::string encoding;
-  std::string sheet;
+  std::vector<std::string> sheets;
+
+  [[nodiscard]] bool declines(Column column) const { return columns.contains(column) && columns.at(column) == "none"; }
 };
 
 struct ImportedMap {

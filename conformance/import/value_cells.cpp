@@ -1,7 +1,4 @@
-// The cells that say what a value is.
-
-#include <charconv>
-#include <cmath>
+// The cells that say what a value is, and who may change it.
 
 #include "conformance/import/cell_text.h"
 #include "conformance/import/cells.h"
@@ -9,47 +6,102 @@
 namespace mbconform {
 namespace {
 
-// Of one element. `lower` is in lower case.
-std::optional<WrittenType> element_type(std::string lower) {
-  std::erase_if(lower, [](char c) { return std::string_view{" _-"}.find(c) != std::string_view::npos; });
-  const auto has = [&](std::initializer_list<std::string_view> parts) {
-    return std::any_of(parts.begin(), parts.end(),
-                       [&](std::string_view part) { return lower.find(part) != std::string::npos; });
-  };
-  const std::size_t digits_at = std::min(lower.find_first_of(kDigits), lower.size());
-  const std::int64_t number =
-      whole_number(Scanner{std::string_view{lower}.substr(digits_at)}.take_all_of(kDigits)).value_or(0);
-  if (has({"str", "ascii", "text", "utf"}) || (has({"char"}) && number > 1)) {
-    return WrittenType{has({"utf"}) ? 0 : static_cast<std::size_t>(number + 1) / 2, false, true, false};
-  }
-  const bool is_a_float = has({"float", "real", "double", "ieee", "single", "gleitkomma", "fließkomma"}) ||
-                          lower == "f32" || lower == "f64" || lower == "fp32";
-  const bool is_short_form = digits_at == 1 && std::string_view{"uisf"}.find(lower[0]) != std::string_view::npos;
-  if (!is_a_float && !is_short_form &&
-      !has({"int", "word", "short", "long", "bit", "bool", "byte", "signed", "enum", "bcd", "char", "flag", "acc",
-            "wort"}))
-    return std::nullopt;
-  std::int64_t bits = is_a_float || has({"dword", "dint", "long", "doppelwort"}) || lower == "int2" ? 32 : 16;
-  if (has({"double", "lreal", "qword", "lword", "lint", "longlong"}) && !has({"doubleword", "doubleint"})) bits = 64;
-  if (number == 16 || number == 32 || number == 48 || number == 64 || number == 128) bits = number;
-  const bool is_unsigned =
-      lower.starts_with('u') ||
-      has({"unsigned", "uint", "word", "bit", "bool", "byte", "enum", "bcd", "flag", "acc", "wort"}) ||
-      lower.ends_with('u');
-  const bool is_an_integer = !is_a_float && !has({"bcd", "flag"});
-  return WrittenType{static_cast<std::size_t>(bits / 16),
-                     (!is_unsigned || (has({"signed", "mitvorzeichen"}) && !has({"unsigned"}))) && !is_a_float,
-                     false,
-                     bits == 16 && is_an_integer,
-                     1,
-                     is_a_float,
-                     is_an_integer};
+using TypeKind = WrittenType::Kind;
+
+// As Python's struct module writes it: ">f", "<2H", ">8s".
+std::optional<WrittenType> struct_type(std::string_view text) {
+  Scanner in{text};
+  if (!in.take({">", "<", "!", "="})) return std::nullopt;
+  const auto count = static_cast<std::size_t>(whole_number(in.take_all_of(kDigits)).value_or(1));
+  constexpr std::string_view kLetters = "bBhHiIlLqQfd?s";
+  constexpr auto kBits = std::to_array<std::size_t>({8, 8, 16, 16, 32, 32, 32, 32, 64, 64, 32, 64, 1, 8});
+  const std::size_t index = in.rest().size() == 1 ? kLetters.find(in.rest()) : std::string_view::npos;
+  if (index == std::string_view::npos || count == 0 || count > 0xFFFF) return std::nullopt;
+  if (index < kLetters.find('f')) return WrittenType{TypeKind::kInteger, kBits[index], true, index % 2 == 0, count};
+  const TypeKind other = in.rest() == "s" ? TypeKind::kText : TypeKind::kBool;
+  return WrittenType{index < kLetters.find('?') ? TypeKind::kFloat : other, kBits[index], true, std::nullopt, count};
 }
+
+// A type's name in lower case, without what may stand between its words.
+class TypeName {
+ public:
+  explicit TypeName(std::string lower) : letters_{std::move(lower)} {
+    std::erase_if(letters_, [](char c) { return c == ' ' || c == '_' || c == '-'; });
+    const std::size_t digits_at = std::min(letters_.find_first_of(kDigits), letters_.size());
+    Scanner in{std::string_view{letters_}.substr(digits_at)};
+    number_ = static_cast<std::size_t>(whole_number(in.take_all_of(kDigits)).value_or(0));
+    if (in.take({"byte", "字节"})) counts_ = 8;
+    if (in.take({"word", "reg"})) counts_ = 16;
+    is_short_form_ =
+        digits_at == 1 && std::string_view{"uisf"}.find(letters_[0]) != std::string_view::npos && stated_bits();
+  }
+
+  [[nodiscard]] std::optional<WrittenType> type() const {
+    if (has({"str", "ascii", "text", "utf", "字符", "строк"}) ||
+        (has({"char"}) && (number_ > 1 || letters_ == "char") && !stated_sign()))
+      return WrittenType{TypeKind::kText, counts_ == 16 ? 16U : 8U, counts_ > 1, std::nullopt,
+                         has({"utf"}) ? 0 : number_};
+    const std::optional<TypeKind> own = kind();
+    if (!own) return std::nullopt;
+    const std::optional<std::size_t> bits = stated_bits() ? stated_bits() : implied_bits(*own);
+    return WrittenType{*own, bits.value_or(16), bits.has_value(), own == TypeKind::kInteger ? sign() : std::nullopt};
+  }
+
+ private:
+  [[nodiscard]] bool has(std::initializer_list<std::string_view> parts) const {
+    return std::any_of(parts.begin(), parts.end(),
+                       [&](std::string_view part) { return letters_.find(part) != std::string::npos; });
+  }
+
+  [[nodiscard]] std::optional<TypeKind> kind() const {
+    const bool is_double_integer = has({"doubleword", "doubleint"});
+    if ((has({"float", "real", "double", "ieee", "single", "gleitkomma", "fließkomma", "fp32", "浮点"}) &&
+         !is_double_integer) ||
+        (is_short_form_ && letters_[0] == 'f'))
+      return TypeKind::kFloat;
+    if (has({"bcd", "flag"})) return TypeKind::kCoded;
+    if ((has({"bool", "布尔"}) || letters_ == "bit") && number_ <= 1) return TypeKind::kBool;
+    const bool is_an_integer = is_short_form_ || has({"int", "word", "short", "long", "bit", "bool", "byte", "signed",
+                                                      "enum", "char", "acc", "wort", "sunssf", "整", "符号"});
+    return is_an_integer ? std::optional{TypeKind::kInteger} : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<std::size_t> stated_bits() const {
+    const std::size_t bits = number_ * counts_;
+    return bits == 8 || bits == 16 || bits == 32 || bits == 48 || bits == 64 || bits == 128 ? std::optional{bits}
+                                                                                            : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<std::size_t> implied_bits(TypeKind own) const {
+    if (has({"lreal", "qword", "lword", "lint", "longlong"}) || (own == TypeKind::kFloat && has({"double"}))) return 64;
+    if (own == TypeKind::kFloat || has({"dword", "dint", "long", "double", "doppelwort"}) || letters_ == "int2") {
+      // "signed int" has "dint" in it.
+      if (!has({"signedint"})) return 32;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<bool> stated_sign() const {
+    if (letters_.starts_with('u') || letters_.ends_with('u') || has({"unsigned", "uint", "ohnevorzeichen", "无符号"}))
+      return false;
+    return has({"signed", "mitvorzeichen", "有符号"}) ? std::optional{true} : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<bool> sign() const {
+    if (stated_sign()) return stated_sign();
+    return has({"word", "bit", "bool", "byte", "enum", "acc", "wort", "整"}) ? std::nullopt : std::optional{true};
+  }
+
+  std::string letters_;
+  std::size_t number_ = 0;
+  std::size_t counts_ = 1;  // How many bits each of that number is.
+  bool is_short_form_ = false;
+};
 
 // Leaves the element's type of "uint16[4]", "2 x uint16" or "array[0..9] of int". A text's length is left in it.
 std::size_t take_array_length(std::string& lower) {
   const std::string whole = lower;
-  if (element_type(whole).value_or(WrittenType{}).is_text) return 1;
+  if (TypeName{whole}.type().value_or(WrittenType{}).kind == TypeKind::kText) return 1;
   const std::size_t open = whole.find('[');
   Scanner in{std::string_view{whole}.substr(open == std::string::npos ? 0 : open + 1)};
   std::int64_t count = whole_number(in.take_all_of(kDigits)).value_or(0);
@@ -61,87 +113,53 @@ std::size_t take_array_length(std::string& lower) {
 
 }  // namespace
 
-std::optional<WrittenAccess> parse_access(std::string_view text, bool is_yes_or_no) {
+std::optional<WrittenAccess> parse_access(std::string_view text) {
   using enum WrittenAccess;
   const std::string words = words_of(text);
-  if (is_yes_or_no && mentions(words, "yes|y|true|x|1|ja|✓")) return kBoth;
-  if (is_yes_or_no && mentions(words, "no|n|false|0|nein")) return kRead;
-  if (mentions(words,
-               "not writable|not writeable|non writable|no write|write protected|nicht schreibbar|schreibgeschützt"))
+  if (mentions(
+          words,
+          "not writable|not writeable|non writable|no write|write protected|nicht schreibbar|schreibgeschützt|不可写"))
     return kRead;
   if (mentions(words, "r wc|les und schreibbar|rw|wr|readwrite|writable|writeable|rwp|rwe|both|读写|读 写|可读写"))
     return kBoth;
   const bool reads =
-      mentions(words, "r|ro|rd|read|readonly|readable|lesen|lesbar|l|lecture|lectura|lettura|get|只读|读");
+      mentions(words, "r|ro|rd|read|readonly|readable|lesen|lesbar|l|lecture|lectura|lettura|get|只读|读|чтен");
   const bool writes = mentions(
-      words, "w|wo|write|writeonly|schreiben|schreibbar|s|e|écriture|ecriture|escritura|scrittura|set|只写|写");
+      words, "w|wo|write|writeonly|schreiben|schreibbar|s|e|écriture|ecriture|escritura|scrittura|set|只写|写|запис");
   if (!reads && !writes) return std::nullopt;
   return reads && writes ? kBoth : (reads ? kRead : kWrite);
 }
 
+std::optional<bool> parse_yes_or_no(std::string_view text) {
+  const std::string words = words_of(text.substr(0, text.find('(')));
+  if (parts_of(words).size() != 1) return std::nullopt;
+  if (mentions(words, "no|n|false|0|nein|non|falsch|否|нет|✗")) return false;
+  return mentions(words, "yes|y|true|x|1|ja|oui|si|wahr|是|да|✓|✔|√") ? std::optional{true} : std::nullopt;
+}
+
 std::optional<WrittenType> parse_type(std::string_view text) {
+  if (const auto packed = struct_type(text)) return packed;
   std::string lower = plain(text);
   const std::size_t elements = take_array_length(lower);
-  std::optional<WrittenType> type = element_type(std::move(lower));
-  if (type) type->elements = elements;
+  std::optional<WrittenType> type = TypeName{std::move(lower)}.type();
+  if (type && type->kind != TypeKind::kText) type->elements = elements;
   return type;
 }
 
-std::optional<double> parse_number(std::string_view text) {
-  std::string lower = plain(trimmed(text));
-  if (lower.starts_with("0x")) return parse_integer(lower);
-  if (lower.starts_with('+')) lower.erase(0, 1);
-  const std::size_t mark = lower.find_first_of(".,");
-  const bool may_be_thousands =
-      mark != std::string::npos && lower.size() - mark == 4 && !lower.starts_with('0') && !lower.starts_with("-0");
-  if (mark != std::string::npos) lower[mark] = '.';
-  double value = 0;
-  const auto [end, error] = std::from_chars(lower.data(), lower.data() + lower.size(), value);
-  const bool is_whole_text = error == std::errc{} && end == lower.data() + lower.size();
-  return is_whole_text && !may_be_thousands && std::abs(value) < 1e15 ? std::optional{value} : std::nullopt;
-}
-
-std::optional<std::pair<double, double>> parse_limits(std::string_view text) {
-  std::string lower = plain(text);
-  std::erase_if(lower, [](char c) { return c == '[' || c == ']'; });
-  constexpr std::string_view kEitherSide = "±";
-  if (const auto size = lower.starts_with(kEitherSide) ? parse_number(lower.substr(kEitherSide.size())) : std::nullopt)
-    return std::pair{-*size, *size};
-  for (const std::string_view between : {"~", "...", "..", " to ", " bis ", ", ", "-"}) {
-    const std::size_t at = lower.find(between, 1);
-    // "0, 5" is a list, and "[0, 5]" an interval.
-    const auto low = at != std::string::npos && (between != ", " || text.starts_with('['))
-                         ? parse_number(lower.substr(0, at))
-                         : std::nullopt;
-    const auto high = low ? parse_number(lower.substr(at + between.size())) : std::nullopt;
-    if (low && high) return std::pair{*low, *high};
-  }
-  return std::nullopt;
-}
-
-std::optional<double> parse_scale(std::string_view text) {
-  const std::string lower = plain(text);
-  Scanner in{lower};
-  const bool divides = in.take({"1/", "/", "÷", "1:"});
-  if (!divides) in.take({"*", "x"});
-  const double value = parse_number(in.rest()).value_or(0);
-  return value > 1e-12 ? std::optional{divides ? 1 / value : value} : std::nullopt;
-}
-
-std::vector<int> enumerated_values(std::string_view text) {
-  std::vector<int> values;
-  if (mentions(words_of(text), "bit|bits|bit0|bit1")) return values;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    if (at > 0 && std::string_view{" ,;|/{\"("}.find(text[at - 1]) == std::string_view::npos) continue;
-    Scanner in{text.substr(at, 40)};
-    const std::int64_t value = whole_number(in.take_all_of(kDigits)).value_or(0x10000);
-    in.take({"\""});
-    const bool names_it = in.take({"="}) || (in.take({":", "- "}) && !in.rest().empty() &&
-                                             kDigits.find(in.rest()[0]) == std::string_view::npos);
-    if (value <= 0xFFFF && names_it && (values.empty() || values.back() != value))
-      values.push_back(static_cast<int>(value));
-  }
-  return values.size() > 1 ? values : std::vector<int>{};
+bool is_only_a_type(std::string_view text) {
+  static const Vocabulary kWords = [] {
+    Vocabulary words;
+    words.add(
+        "u s i f d l q t x un signed int integer word short long bit bool boolean byte enum char acc wort doppel bcd "
+        "flag float floating point real double single fp str string octet ascii text utf field map mask array of "
+        "be le sw swap swapped big little endian abcd cdab badc dcba sunssf");
+    return words;
+  }();
+  if (!parse_type(text) || text.size() > 24) return false;
+  const std::string lower = replace_all(plain(text), {{"ieee754", "float"}, {"ieee 754", "float"}});
+  const std::vector<std::string_view> parts = parts_of(lower, "0123456789 _-[]().,*");
+  return struct_type(text) ||
+         std::all_of(parts.begin(), parts.end(), [](std::string_view word) { return !kWords.split(word).empty(); });
 }
 
 }  // namespace mbconform

@@ -1,0 +1,195 @@
+#include "conformance/import/value_keys.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "conformance/import/cell_text.h"
+#include "conformance/load/yaml.h"
+
+namespace mbconform {
+namespace {
+
+using ValueKind = WrittenType::Kind;
+
+constexpr std::string_view kShifted = "the row has more cells than the header, so they may have shifted";
+
+WrittenType type_of(const RegisterRow& row) { return row.type.value_or(WrittenType{}); }
+
+// Of one register, so that bounds apply to it.
+bool is_a_whole_number(const WrittenType& type) {
+  return (type.kind == ValueKind::kInteger || type.kind == ValueKind::kBool) && type.registers() == 1;
+}
+
+void ignore_limits(RegisterRow& row, std::string_view why) {
+  row.ignore({Column::kMin, Column::kMax, Column::kValues}, why);
+}
+
+std::optional<ValueType> value_type_of(const WrittenType& type) {
+  using enum ValueType;
+  if (type.kind == ValueKind::kText) return kText;
+  if ((type.bits != 32 && type.bits != 64) || type.kind == ValueKind::kCoded) return std::nullopt;
+  if (type.kind == ValueKind::kFloat) return type.bits == 32 ? kF32 : kF64;
+  if (type.bits == 32) return type.is_signed == true ? kI32 : kU32;
+  return type.is_signed == true ? kI64 : kU64;
+}
+
+bool is_a_unit(std::string_view text) {
+  return text.size() <= 30 && enumerated_values(text).empty() && !parse_limits(text, DecimalMark::kPoint);
+}
+
+// A unit such as 0.1V has a scale before it.
+std::string_view scale_in_unit(const RegisterRow& row) {
+  const std::string_view unit = row[Column::kUnit];
+  const std::string_view digits = unit.substr(0, unit.find_first_not_of("0123456789.,"));
+  const bool is_a_reciprocal = unit.substr(digits.size()).starts_with('/');
+  return row[Column::kScale].empty() && !is_a_reciprocal && is_a_unit(unit) && digits.find_first_of(kDigits) == 0
+             ? digits
+             : "";
+}
+
+// What its type can hold, given the lowest value that is asked of it.
+ValueRange capacity_of(const WrittenType& type, double low) {
+  // "int" alone often stands for any whole number.
+  const bool is_signed = type.states_its_bits ? type.is_signed.value_or(low < 0) : low < 0 && type.is_signed != false;
+  return is_signed ? ValueRange{-0x8000, 0x7FFF} : ValueRange{0, 0xFFFF};
+}
+
+}  // namespace
+
+ValueKeys::ValueKeys(const RegisterRows& map, const ImportOptions& options)
+    : mark_{map.decimal_mark}, units_{options.limits} {
+  const auto has_fractions = [&](const RegisterRow& row) {
+    const auto is_a_fraction = [](const std::optional<WrittenNumber>& number) {
+      return number && number->value != std::floor(number->value);
+    };
+    const Limits limits = written_limits(row);
+    return is_a_whole_number(type_of(row)) && !row.is_ragged &&
+           (is_a_fraction(limits.low) || is_a_fraction(limits.high));
+  };
+  if (!units_ && std::any_of(map.rows.begin(), map.rows.end(), has_fractions)) units_ = LimitUnits::kScaled;
+}
+
+ValueKeys::Limits ValueKeys::written_limits(const RegisterRow& row) const {
+  if (!row[Column::kMin].empty() || !row[Column::kMax].empty())
+    return {parse_quantity(row[Column::kMin], mark_), parse_quantity(row[Column::kMax], mark_)};
+  const auto both = parse_limits(row[Column::kValues], mark_);
+  return both ? Limits{both->first, both->second} : Limits{};
+}
+
+// Nothing where a whole number could as well divide as multiply.
+std::optional<double> ValueKeys::multiplier_of(const RegisterRow& row) const {
+  const std::string& text = row[Column::kScale];
+  if (!scale_in_unit(row).empty()) return parse_scale(scale_in_unit(row), mark_);
+  if (text.empty()) {
+    // "0.0~600.0" is in the device's display units, though no column says so.
+    const auto [low, high] = written_limits(row);
+    const bool is_shown_with_decimals = (low && low->has_decimals) || (high && high->has_decimals);
+    return is_shown_with_decimals && type_of(row).kind != ValueKind::kFloat ? std::nullopt : std::optional{1.0};
+  }
+  const std::optional<double> scale = parse_scale(text, mark_);
+  const HeaderWords& header = row.columns->header_of(Column::kScale);
+  if (!scale || !parse_number(text, mark_)) return scale;
+  if (header.mentions("divisor|divider")) return 1 / *scale;
+  return scale <= 1 || header.mentions("multiplier|resolution") ? scale : std::nullopt;
+}
+
+std::optional<ValueRange> ValueKeys::raw_limits(RegisterRow& row) const {
+  const auto refuse = [&](std::string_view why) {
+    row[Column::kMin].empty() && row[Column::kMax].empty() ? ignore_limits(row, why)
+                                                           : row.ignore({Column::kMin, Column::kMax}, why);
+    return std::nullopt;
+  };
+  const auto [low, high] = written_limits(row);
+  if ((!low && !row[Column::kMin].empty()) || (!high && !row[Column::kMax].empty()))
+    return refuse("a limit is no clear number");
+  if (!low && !high) return std::nullopt;
+  if (low && high && low->value >= high->value) return refuse("the upper limit is not above the lower");
+  const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);
+  if (!multiplier) return refuse("the scale of the limits is not clear (--limits raw would use them as they stand)");
+  if (multiplier != 1 && !units_ && (high ? high : low)->unit.empty())
+    return refuse("the file does not say whether limits have the scale applied (give --limits raw or --limits scaled)");
+  const auto raw = [&](const std::optional<WrittenNumber>& limit, double otherwise) {
+    return limit ? std::round(limit->value / *multiplier) : otherwise;
+  };
+  const ValueRange capacity = capacity_of(type_of(row), raw(low, type_of(row).is_signed == true ? -1 : 0));
+  const double raw_low = raw(low, capacity.low);
+  const double raw_high = raw(high, capacity.high);
+  if (raw_low < capacity.low || raw_high > capacity.high || raw_low > raw_high)
+    return refuse("the limits do not fit the type");
+  return ValueRange{static_cast<int>(raw_low), static_cast<int>(raw_high)};
+}
+
+std::string ValueKeys::limits_text(RegisterRow& row, bool is_writable) const {
+  const std::optional<ValueRange> limits = raw_limits(row);
+  const bool is_of_a_signed_type = type_of(row).is_signed == true;
+  const bool is_signed =
+      limits ? limits->low < 0 || (is_of_a_signed_type && limits->high <= 0x7FFF) : is_of_a_signed_type;
+  const std::string text = is_signed ? ", signed: true" : "";
+  if (limits) {
+    if (!row[Column::kMax].empty()) row.ignore({Column::kValues}, "the row has limits");
+    if (!is_writable) return text + fmt::format(", should_read: [{}, {}]", limits->low, limits->high);
+    const Limits written = written_limits(row);
+    return text + (written.low ? fmt::format(", min: {}", limits->low) : "") +
+           (written.high ? fmt::format(", max: {}", limits->high) : "");
+  }
+  // A list may leave values out, so others are not sure to be refused.
+  const std::vector<int> listed = enumerated_values(row[Column::kValues]);
+  const bool is_unbroken =
+      std::adjacent_find(listed.begin(), listed.end(), [](int a, int b) { return b != a + 1; }) == listed.end();
+  if (!listed.empty() && is_unbroken && is_writable && listed.back() <= 0x7FFF)
+    return text + fmt::format(", accepts: {}-{}", listed.front(), listed.back());
+  row.ignore({Column::kValues}, listed.empty() ? "they are neither a range nor a list of values"
+                                               : "a list is used only if it has no gaps and can be written");
+  return text;
+}
+
+// How `mbconform read` shows it. A unit is given only where the scale is sure, since it would mislead otherwise.
+std::string ValueKeys::presentation_text(RegisterRow& row, AddressRange range) const {
+  const WrittenType written = type_of(row);
+  std::optional<ValueType> type = value_type_of(written);
+  if (type && range.count() % registers_in(*type) != 0) type.reset();
+  std::string text = type ? fmt::format(", type: {}", name_of(*type)) : "";
+  const bool is_one_number =
+      type ? type != ValueType::kText : is_a_whole_number(written) && range.count() == written.elements;
+  const std::optional<double> scale = multiplier_of(row);
+  if (!is_one_number) {
+    if (scale != 1) row.ignore({Column::kScale}, "the value is not one number");
+    row.ignore({Column::kUnit}, "the value is not one number");
+    return text;
+  }
+  if (!scale) {
+    row.ignore({Column::kScale, Column::kUnit}, "the file does not clearly say what to multiply the value by");
+    return text;
+  }
+  if (scale != 1) text += fmt::format(", scale: {:.12g}", *scale);
+  if (!is_a_unit(row[Column::kUnit])) {
+    row.ignore({Column::kUnit}, "a list, a range or a sentence is no unit");
+    return text;
+  }
+  const std::string_view unit = trimmed(std::string_view{row[Column::kUnit]}.substr(scale_in_unit(row).size()));
+  return unit.empty() ? text : text + ", unit: " + yaml_quoted(unit);
+}
+
+std::string ValueKeys::text_for(RegisterRow& row, AddressRange range, bool is_writable) const {
+  const WrittenType type = type_of(row);
+  std::string text;
+  if (row.is_ragged) row.ignore({Column::kMin, Column::kMax, Column::kValues, Column::kScale, Column::kUnit}, kShifted);
+  if (type.registers() > 1 && range.count() % type.registers() == 0)
+    text = fmt::format(", item_size: {}", type.registers());
+  if (is_a_whole_number(type) && range.count() == 1 && !row.is_ragged) {
+    text = limits_text(row, is_writable);
+  } else {
+    if (is_a_whole_number(type) && type.is_signed == true) text = ", signed: true";
+    ignore_limits(row, "a profile has limits only for a whole number in one register");
+  }
+  return row.is_ragged ? text : text + presentation_text(row, range);
+}
+
+void ValueKeys::pass_over(RegisterRow& row) {
+  constexpr std::string_view kWhy = "the row is a bit, or shares its entry";
+  ignore_limits(row, kWhy);
+  row.ignore({Column::kScale, Column::kUnit}, kWhy);
+}
+
+}  // namespace mbconform
