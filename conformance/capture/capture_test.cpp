@@ -94,6 +94,64 @@ TEST(Logs, HaveTheStarredRowsOfAHexDumpRepeated) {
   EXPECT_EQ(tally_of("00000000  11 03 00 6b 00 03 76 87\n*\n00000018  11 83 02 c1 34\n0000001d\n"), "4 0 0");
 }
 
+TEST(Logs, HavePythonsTextReadAsBytes) {
+  // 11 03 00 6B 00 03 76 87 and 11 83 02 C1 34, as Python 3 shows a str.
+  EXPECT_EQ(tally_of("out '\\x11\\x03\\x00k\\x00\\x03v\\x87'\nin '\\x11\\x83\\x02Á4'"), "2 0 0");
+}
+
+TEST(Logs, HaveNoBytesTakenFromTheirTextOrTheirBookkeeping) {
+  EXPECT_EQ(tally_of("Sent\n  " + kAskThree + "Got\n  11 03 06 02   ....\n  41 42 00 00 00 C5 20   AB.....\n"),
+            "2 0 0");
+  EXPECT_EQ(tally_of("004713: 10:11:12.100 +0.0012\n" + kAskThree + "004716: 10:11:12.110 +0.01\n" + kThree), "2 0 0");
+  EXPECT_EQ(tally_of("plc:4002 write 8\n" + kAskThree + "plc:4002 read 11\n" + kThree), "2 0 0");
+}
+
+// With 00 after it, the reply to a read of one register is a read at 0x0200, with a good CRC.
+TEST(Logs, NeverHaveAPaddedReplyTakenForARequest) {
+  const std::string reply = kOne.substr(0, kOne.size() - 1);
+  for (const std::string padding : {" 00", " 00 00", " 00 00 00 00 00 00 00 00 00", " FF"}) {
+    for (const auto& [sent, got] : {std::pair{"TX ", "RX "}, {"RX ", "TX "}, {"", ""}}) {
+      const std::string exchange = sent + kAskOne + got + reply + padding + '\n';
+      const RunRecord run = audit(exchange + exchange + exchange + exchange);
+      EXPECT_EQ(run.exchange_count, 4U) << exchange;
+      EXPECT_THAT(problems_of(run), IsEmpty()) << exchange;
+    }
+  }
+  EXPECT_EQ(audit(raw(kAskOne + "00" + kOne + "00" + kAskOne + "FF" + kOne + "00")).exchange_count, 2U);
+  // This reply of 16 coils with its padding is even a legal read, of 123 coils.
+  EXPECT_EQ(audit("11 01 00 00 00 10 3F 56\n11 01 02 05 00 7B 6F 00\n").exchange_count, 1U);
+}
+
+TEST(Logs, KeepARequestWhoseCrcEndsInZero) {
+  const std::string exchange = "TX 11 03 02 A0 00 01 87 00\nRX 11 03 02 00 07 38 45\n";
+  EXPECT_EQ(tally_of(exchange + exchange), "4 0 0");
+  EXPECT_EQ(tally_of("11 03 02 A0 00 01 87 00\n11 03 02 A0 00 01 87 00\n11 03 02 00 07 38 45\n"), "3 0 0");
+}
+
+TEST(Logs, HaveAFaultFoundBehindPadding) {
+  EXPECT_THAT(faults_in("TX 11 03 00 6B 00 03 76 87 00\nRX " + kOne), ElementsAre(HasSubstr("2 data bytes, not 6")));
+}
+
+TEST(Logs, FollowTheirMarksWhereAReplyLooksLikeARequest) {
+  // The second is a legal request too.
+  for (const char* reply : {"RX 11 03 06 02 2B 00 F8 E2\n", "RX 11 03 06 00 00 01 86 12\n"})
+    EXPECT_THAT(faults_in("TX " + kAskThree + reply), ElementsAre(StartsWith("unit-17.read-holding"))) << reply;
+  const std::string vendors = "> 11 43 90 00 00 02 EA 54\n< 11 43 04 00 01 00 02 35 33\n";
+  EXPECT_EQ(audit(vendors + vendors).exchange_count, 2U);
+}
+
+TEST(Logs, CountOnceWhatTwoLayersLog) {
+  const auto twice = [](const std::string& request) { return "bus write " + request + "uart >>> " + request; };
+  const std::string read = twice(kAskThree) + "uart <<< " + kThree + "bus got " + kThree + "bus got " + kThree;
+  EXPECT_EQ(tally_of(read + twice(kWrite) + "uart <<< " + kWrite + read), "6 0 0");
+  // A retry is another frame, and a broadcast's copy is no reply.
+  EXPECT_EQ(tally_of(twice(kAskThree) + read + twice("00 06 00 01 00 03 99 DA\n")), "4 0 0");
+  // An adapter that hears itself.
+  EXPECT_EQ(tally_of("TX " + kAskThree + "RX " + kAskThree + "RX " + kThree + "TX " + kWrite + "RX " + kWrite + "RX " +
+                     kWrite),
+            "4 0 0");
+}
+
 TEST(Dumps, HaveTheirFramesFoundInNoiseAndAcrossBlocks) {
   EXPECT_EQ(tally_of(raw("FF 00 13" + kAskThree + "00" + kThree + "55 AA")), "2 3 0");
   std::string many;
@@ -146,6 +204,7 @@ TEST(Captures, BlameNobodyForAGap) {
                                       kAskThree + "12 01 01 00 55 0C\n",
                                       "11 05 00 01 12 34 93 ED\n11 05 00 01 12 34 93 ED\n11 85 03 03 54\n",
                                       kAskThree + "11 83 06 C0 F7\n",
+                                      "11 43 90 00 00 02 EA 54\n" + kOne,
                                       kAskThree + kAskThree + kAskThree + kAskThree};
   const auto twice_in_cycles = [&](const std::string& gap) { return gap + cycle + gap + cycle; };
   for (const std::string& gap : gaps) EXPECT_THAT(faults_in(twice_in_cycles(gap)), IsEmpty()) << gap;

@@ -116,12 +116,13 @@ std::optional<Sender> DirectionDetector::sender_of(const Label& label) const {
 // Two layers of a program may log one frame, and an adapter may hear its own request. But a frame that comes again
 // under the same label was sent again.
 bool DirectionDetector::is_a_copy(Label& label, Bytes wire, const Frame& frame) {
-  if (label.last_seen == last_.number || !same_bytes(wire, last_.wire)) return false;
+  if (&label == last_.label || !same_bytes(wire, last_.wire)) return false;
   if (const auto shape = sender_by_shape(frame.pdu)) {
     count(label, shape == Sender::kMaster ? Clue::kCopy : Clue::kPosition, *shape);
     return true;
   }
   // The reply to some writes is the same as the request.
+  if (label.last_seen == last_.number) return false;
   const std::optional<Sender> sender = sender_of(label);
   if (last_.sender == Sender::kSlave) return sender != Sender::kMaster;
   return sender == Sender::kMaster || label.repeats_requests();

@@ -33,9 +33,11 @@ bool ExchangeMatcher::see_mismatch(const Waiting& waiting, const SeenFrame& repl
   }
   SeenFrame mended = reply;
   mended.pdu[0] = static_cast<std::uint8_t>(request.pdu[0] | (reply.pdu[0] & kExceptionBit));
+  // Any reply suits a vendor's function, so it proves nothing that this one would.
+  const bool has_no_layout = facts_of(Function{request.pdu[0]}).layout == Layout::kOpaque;
   const bool is_anothers =
       finding.kind() == FindingKind::kAnothersReply ||
-      (finding.kind() == FindingKind::kWrongFunction && !answers(request.unit, request.pdu, mended));
+      (finding.kind() == FindingKind::kWrongFunction && (has_no_layout || !answers(request.unit, request.pdu, mended)));
   const bool is_much_later = request.time && reply.time && *reply.time > *request.time + kLongestWaitForAReply;
   // A reply whose own length is wrong is no other request's either.
   const bool is_malformed = !is_anothers && reply.unit == request.unit &&

@@ -40,20 +40,24 @@ bool is_a_listed_value(std::string_view text) {
 // Whether `column` shows these bytes as text, with any sign for those that are not printable.
 bool is_text_of(Bytes bytes, std::string_view column) {
   // A blank at either end may be a byte, or the gap between the columns.
-  while (!bytes.empty() && bytes.front() == ' ') bytes = bytes.subspan(1);
-  while (!bytes.empty() && bytes.back() == ' ') bytes = bytes.first(bytes.size() - 1);
+  while (!bytes.empty() && bytes.front() == ' ' && !column.starts_with('.')) bytes = bytes.subspan(1);
+  while (bytes.size() > column.size() && bytes.back() == ' ') bytes = bytes.first(bytes.size() - 1);
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     // How many bytes another letter takes depends on the encoding.
     if (at < column.size() && (column[at] & 0x80) != 0) return at > 0;
-    const bool is_printable = bytes[at] >= ' ' && bytes[at] <= '~';
+    const bool is_printable = bytes[at] > ' ' && bytes[at] <= '~';
     if (at == column.size() || (is_printable ? column[at] != bytes[at] : is_wordly(column[at]))) return false;
   }
   return column.size() == bytes.size();
 }
 
-// A record's number before its time, or the time since the last record: "004738: 10:11:12 +0.0012".
+// A record's number before its time, the time since the last record, or a port: "0047: 10:11:12 +0.01 plc:4002 read".
 bool is_bookkeeping(std::string_view text, std::size_t first, std::size_t end) {
   if (text.substr(end).starts_with(": \1")) return true;
+  const bool is_a_port = first > 1 && text[first - 1] == ':' && is_wordly(text[first - 2]) && end - first == 4 &&
+                         end + 2 < text.size() && text[end] == ' ' && is_wordly(text[end + 1]) &&
+                         !is_hex(text[end + 1]);
+  if (is_a_port) return true;
   if (first < 3 || text[first - 1] != '.') return false;
   const std::size_t sign = text.find_last_not_of("0123456789", first - 2);
   return sign < first - 2 && text[sign] == '+' && text.find('\1') < sign;

@@ -129,7 +129,13 @@ std::optional<Numbering> numbering_of_pairs(RegisterRows& map) {
 // A second column of addresses may settle what the first leaves open, and references also give the table.
 std::optional<Numbering> best_numbering(RegisterRows& map, const ImportOptions& options) {
   const std::vector<Columns::Place> places = map.rows.front().columns->places.at(Column::kAddress);
-  if (auto paired = options.has_references ? std::nullopt : numbering_of_pairs(map)) return paired;
+  // --base may be about either column, but only if both are surely addresses.
+  const auto is_named_so = [](const Columns::Place& place) {
+    return place.header.suggests(Column::kAddress, kPlainRank);
+  };
+  const bool has_the_user_said =
+      options.has_references || (options.base && !std::all_of(places.begin(), places.end(), is_named_so));
+  if (auto paired = has_the_user_said ? std::nullopt : numbering_of_pairs(map)) return paired;
   std::optional<Numbering> first = numbering_of(map, places.front().header, options);
   if ((first && first->has_references) || count_rows(map, [](const RegisterRow& row) { return !row.also_written; }) > 0)
     return first;

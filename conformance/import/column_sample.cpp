@@ -12,6 +12,7 @@ namespace {
 constexpr std::size_t kMostDifferentCells = 120;
 constexpr std::size_t kLongestKeyword = 40;
 constexpr double kMost = 0.5;
+constexpr double kTwoThirds = 0.66;
 constexpr double kNearlyAll = 0.8;
 
 bool has_a_digit(std::string_view cell) { return cell.find_first_of(kDigits) != std::string_view::npos; }
@@ -138,9 +139,13 @@ bool ColumnSample::allows(Column column) const {
     case Column::kMax:
       return share(has_a_digit) >= kMost && share(is_a_range) < kMost;
     case Column::kScale:
-      return share(has_a_digit) >= kMost;
+      return header_.counts_decimals()
+                 ? share([](std::string_view text) { return text.size() == 1 && text[0] <= '6'; }) >= kNearlyAll
+                 : share(has_a_digit) >= kMost;
     case Column::kValues:
-      return true;
+      // "Value" may be a reading.
+      return header_.suggests(column, kPlainRank) ||
+             share([](std::string_view text) { return is_a_range(text) || !enumerated_values(text).empty(); }) > 0;
     default:
       return share(is_numeric) < kNearlyAll;
   }
@@ -158,9 +163,11 @@ bool ColumnSample::proves(Column column) const {
                                               }) >= kNearlyAll &&
              (counts_.size() <= 4 || variety() < kMost);
     case Column::kAccess:
-      return share(is_plainly_an_access) >= kMost && share(is_an_access) >= kNearlyAll;
+      return share(is_plainly_an_access) >= kMost && share(is_an_access) >= kTwoThirds;
     case Column::kType:
-      return share(is_only_a_type) >= kNearlyAll;
+      return share(is_only_a_type) >= kTwoThirds;
+    case Column::kValues:
+      return share(is_a_range) >= kNearlyAll;
     case Column::kUnit:
       return share(is_a_common_unit) >= kMost;
     case Column::kName:
@@ -173,7 +180,7 @@ bool ColumnSample::proves(Column column) const {
 }
 
 bool ColumnSample::resembles(Column column) const {
-  if (counted_ == 0 || header_.is_another_thing()) return false;
+  if (counted_ == 0 || header_.is_another_thing() || (counted_ == 1 && rows() > 2)) return false;
   switch (column) {
     case Column::kAccess:
       return share([](std::string_view text) { return text.size() < 4 && mentions(words_of(text), "r|w|rw"); }) >=
@@ -195,7 +202,7 @@ bool ColumnSample::resembles(Column column) const {
 
 double ColumnSample::share_beside(const ColumnSample& addresses,
                                   const std::function<bool(std::int64_t, std::int64_t, std::int64_t)>& fits) const {
-  if (share_of_addresses() < kMost) return 0;
+  if (share_of_addresses() < kMost || (2 * filled_ < rows() && filled_ < 5)) return 0;
   double compared = 0;
   double fitting = 0;
   for (std::size_t row = 0; row + 1 < std::min(rows(), kMostDifferentCells); ++row) {

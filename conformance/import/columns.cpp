@@ -14,8 +14,6 @@
 namespace mbconform {
 namespace {
 
-constexpr int kPlainRank = HeaderRole{Column::kAddress, false, Clarity::kPart}.rank();
-
 // A mistake in these cannot change a verdict, so it is not worth a question.
 bool is_only_shown(Column column) {
   return column == Column::kName || column == Column::kDescription || column == Column::kUnit;
@@ -129,8 +127,12 @@ class RoleFinder {
       if (!is_first && (sample.ends(addresses()) || sample.measures(addresses())) && !sample.repeats(addresses()))
         continue;
       const bool is_a_rival = candidate.rank == candidates.front().rank;
-      if (is_first || sample.repeats(addresses()) ||
-          (is_a_rival && sample.agrees_with(addresses(), Column::kAddress))) {
+      // An ID that runs beside the addresses says nothing about them.
+      const bool may_be_an_id =
+          candidate.rank < kPlainRank && sample.header().mentions("id|index|no|nr|number|decimal");
+      const bool is_the_same =
+          !is_first && (is_a_rival || sample.repeats(addresses())) && sample.agrees_with(addresses(), Column::kAddress);
+      if (is_first || is_the_same || (!may_be_an_id && sample.repeats(addresses()))) {
         assign(Column::kAddress, candidate.index);
       } else if (is_a_rival) {
         ask(Column::kAddress, candidates.front().index, candidate.index);
@@ -162,8 +164,9 @@ class RoleFinder {
   }
 
   void assign_by_cells() {
-    for (const Column column : {Column::kEnd, Column::kTable, Column::kAccess, Column::kType, Column::kUnit,
-                                Column::kName, Column::kDescription}) {
+    for (const Column column : {Column::kEnd, Column::kTable, Column::kAccess, Column::kType, Column::kValues,
+                                Column::kUnit, Column::kName, Column::kDescription}) {
+      if (column == Column::kValues && columns_.has(Column::kMax)) continue;
       const bool is_blank = column != Column::kUnit && columns_.has(column) &&
                             samples_[columns_.places[column].front().index].filled() == 0 && !choices_.contains(column);
       // A description serves as a name.
@@ -174,7 +177,8 @@ class RoleFinder {
       std::vector<Candidate> candidates;
       for (std::size_t index = 0; index < roles_.size(); ++index) {
         const ColumnSample& sample = samples_[index];
-        if (!roles_[index] && (column == Column::kEnd ? sample.ends(addresses()) : sample.proves(column)))
+        if (!roles_[index] && (column == Column::kEnd ? sample.ends(addresses()) && !sample.header().is_another_thing()
+                                                      : sample.proves(column)))
           candidates.push_back({index, 0});
       }
       if (is_blank && !candidates.empty()) release(column);
@@ -274,6 +278,7 @@ class RoleFinder {
       if (const auto column = likely_role(index)) likely[*column].push_back(index);
     }
     if (!unused.empty()) columns_.account.push_back(fmt::format("Columns not used: {}.", fmt::join(unused, ", ")));
+    std::erase_if(likely, [&](const auto& item) { return declined_.contains(item.first); });
     for (const auto& [column, indices] : likely)
       columns_.account.push_back(columns_.hints[column] = hint_for(column, indices));
     for (std::size_t index = 0; index < roles_.size(); ++index) {

@@ -48,7 +48,8 @@ constexpr auto kRoleWords = std::to_array<RoleWords>({
      "length|len|count|size|word|quantity|qty|width|of register|of reg|byte|anzahl|länge|长度|个数|数量|字节"},
     {Column::kType, "type|typ|tipo|类型|тип"},
     {Column::kScale,
-     "scale|scaling|factor|multiplier|gain|resolution|divisor|divider|faktor|skalierung|系数|倍率|精度|множител"},
+     "scale|scaling|factor|multiplier|gain|resolution|divisor|divider|faktor|skalierung|系数|倍率|精度|decimal "
+     "place|nachkommastelle|小数|множител"},
     {Column::kName,
      "name|title|tag|label|variable|signal|designation|bezeichnung|nom|nombre|nome|名称|наименование|название"},
     {Column::kDescription, "description|desc|meaning|beschreibung|descrizione|descripción|描述|описание"},
@@ -57,6 +58,7 @@ constexpr auto kRoleWords = std::to_array<RoleWords>({
     {Column::kValues, "range|enum|enumeration|coding|option|limit|scope|wertebereich|范围|диапазон"},
     {Column::kAddress, "register|reg|reference|ref|coil|registre|registro|寄存器|регистр"},
     {Column::kAddress, "offset|id|hex|dec|decimal|start|modbus|holding|no|nr|number|index", true},
+    {Column::kScale, "decimal", true},
     {Column::kEnd, "to|bis", true},
     {Column::kAccess, "mode|attribute|属性", true},
     {Column::kType, "format|формат", true},
@@ -156,6 +158,7 @@ bool HeaderWords::asks_whether_read_only() const { return mentions(kReadOnly); }
 bool HeaderWords::asks_whether_writable() const {
   return !asks_whether_read_only() && mentions(kWritable) && !mentions("read|r w");
 }
+bool HeaderWords::counts_decimals() const { return mentions("decimal|nachkommastelle|小数"); }
 bool HeaderWords::may_count_rows() const { return parts_of(words_).size() == 1 && mentions(kRowNumber); }
 
 }  // namespace mbconform

@@ -21,6 +21,11 @@ struct HeaderRole {
   }
 };
 
+// The least ranks of a vague word in a short header, of a plain word there, and of a header with no other words.
+inline constexpr int kTellingRank = HeaderRole{Column::kAddress, true, Clarity::kPart}.rank();
+inline constexpr int kPlainRank = HeaderRole{Column::kAddress, false, Clarity::kPart}.rank();
+inline constexpr int kWholeRank = HeaderRole{Column::kAddress, false, Clarity::kWhole}.rank();
+
 // What a header says, whatever its case, spacing and plural.
 class HeaderWords {
  public:
@@ -37,6 +42,7 @@ class HeaderWords {
   [[nodiscard]] bool names_the_device() const;
   [[nodiscard]] bool asks_whether_writable() const;
   [[nodiscard]] bool asks_whether_read_only() const;
+  [[nodiscard]] bool counts_decimals() const;
   [[nodiscard]] bool may_count_rows() const;
 
  private:

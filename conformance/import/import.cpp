@@ -18,6 +18,8 @@
 namespace mbconform {
 namespace {
 
+constexpr std::size_t kMostRepeatsListed = 20;
+
 // One entry of the profile: a row, and any that share its registers.
 struct Item {
   std::vector<RegisterRow*> rows;
@@ -49,6 +51,7 @@ class ProfileDrafter {
   }
 
   std::size_t entries = 0;
+  std::size_t repeats = 0;  // Of an address, in rows that are not bits.
 
  private:
   std::vector<Item> items_of(Table table) {
@@ -88,7 +91,7 @@ class ProfileDrafter {
       return true;
     }
     if (item.range.first() == row.range.first()) {
-      if (!row.written.bit && !item.rows.back()->written.bit)
+      if (!row.written.bit && !item.rows.back()->written.bit && ++repeats <= kMostRepeatsListed)
         map_.decisions.push_back(
             fmt::format("{} has the same address as {}, and shares its entry.", row.place, first.place));
       item.range = {row.range.first(), std::max(item.range.last(), row.range.last())};
@@ -211,6 +214,10 @@ ImportedMap import_map(std::string_view bytes, const std::string& file_name, con
     tables += fmt::format("  {}: {{unlisted: gaps-may-exist, source: its {}}}\n", name_of(table),
                           holds_bits(table) ? "bits" : "registers");
     entries += fmt::format("\n{}:\n{}", name_of(table), text);
+  }
+  if (drafter.repeats > kMostRepeatsListed) {
+    map.decisions.push_back(fmt::format(
+        "Check the rows: {} in all repeat an address. The file may list several tables or devices.", drafter.repeats));
   }
   for (std::string& note : notes_on_cells(map.rows)) map.decisions.push_back(std::move(note));
   ImportedMap imported{"# Made by 'mbconform profile import'. Addresses are the zero-based ones on the wire.\n",

@@ -1,7 +1,4 @@
-#include "conformance/import/import.h"
-
-#include "conformance/load/numbers.h"
-#include "conformance/test_support.h"
+#include "conformance/import/import_test_support.h"
 
 namespace mbconform {
 namespace {
@@ -9,33 +6,6 @@ namespace {
 using testing::AllOf;
 using testing::Contains;
 using testing::HasSubstr;
-
-Profile imported(std::string_view csv, const ImportOptions& options = {}) {
-  return profile_from(import_map(csv, "map.csv", "map", options).profile);
-}
-
-// "holding 0-1,5 input 7", or the refusal.
-std::string map_in(std::string_view csv, const ImportOptions& options = {}) {
-  try {
-    const Profile profile = imported(csv, options);
-    std::string text;
-    for (const Table table : kWireTables) {
-      if (!profile.present_runs(table).empty()) {
-        text +=
-            (text.empty() ? "" : " ") + std::string{name_of(table)} + ' ' + ranges_text(profile.present_runs(table));
-      }
-    }
-    return text;
-  } catch (const InputError& error) {
-    return error.what();
-  }
-}
-
-const ImportOptions kWireHolding{.base = 0, .table = Table::kHolding};
-
-const Entry& holding_at(const Profile& profile, std::uint16_t address) {
-  return profile.entry({Table::kHolding, Address{address}});
-}
 
 TEST(Import, ReadsAddressesInEveryForm) {
   EXPECT_EQ(
@@ -81,8 +51,6 @@ TEST(Import, IsNotMisledByAWordOrAFirstDigit) {
   EXPECT_EQ(map_in("Table,Address\nHolding,0\n,1\nInput,0\n,5"), "holding 0-1 input 0,5");
   EXPECT_EQ(map_in("Name,Address,\n,Hex,Dec\na,0000,0\nb,0010,16", kWireHolding), "holding 0,16");
   EXPECT_EQ(map_in("Address\n%M0\n%MW100\nDI3"), "coils 0 discrete 3 holding 100");
-  EXPECT_THAT(import_map("Address L1,Address L2\n30001,30003\n30007,30009", "", "map", {}).account,
-              Contains(HasSubstr("Column 2 has other addresses")));
 }
 
 TEST(Import, HoldsADeviceToNothingThatTheFileLeavesOpen) {

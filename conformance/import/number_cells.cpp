@@ -119,14 +119,18 @@ std::optional<std::pair<WrittenNumber, WrittenNumber>> parse_limits(std::string_
       remark != std::string::npos && mentions(words_of(lower.substr(remark)), "default"))
     lower.resize(remark);
   // "50~350 (5.0~35.0 °C)" gives the register's values, and then what they stand for.
-  if (const std::size_t remark = lower.find('('); remark != std::string::npos && remark > 0 && lower.ends_with(')')) {
+  if (const std::size_t remark = lower.find('(');
+      remark != std::string::npos && remark > 0 && lower.size() < 80 && lower.ends_with(')')) {
     const auto raw = parse_limits(lower.substr(0, remark), mark);
-    const auto shown = raw && lower.size() < 80
-                           ? parse_limits(lower.substr(remark + 1, lower.size() - remark - 2), mark)
-                           : std::nullopt;
+    const auto shown = raw ? parse_limits(lower.substr(remark + 1, lower.size() - remark - 2), mark) : std::nullopt;
     if (shown && !shown->second.unit.empty() && raw->second.unit.empty() && !raw->second.has_decimals) return raw;
   }
   std::erase_if(lower, [](char c) { return c == '[' || c == ']'; });
+  if (Scanner in{lower}; in.take({"range", "bereich", "范围"})) {
+    in.take({":", "="});
+    lower = std::string{in.rest()};
+  }
+  if (lower.starts_with('(') && lower.ends_with(')')) lower = lower.substr(1, lower.size() - 2);
   if (Scanner in{lower}; in.take({"±", "+/-", "+-"})) {
     const std::optional<WrittenNumber> size = parse_quantity(in.rest(), mark);
     return size ? std::optional{std::pair{WrittenNumber{-size->value}, *size}} : std::nullopt;

@@ -144,6 +144,11 @@ class SheetReader {
       entry.access = access_in(entry[Column::kAccess], columns_->place_in(row, Column::kAccess));
     if (!entry.access) entry.ignore({Column::kAccess}, "they do not say whether the value can be written");
     const std::optional<int> bit = parse_bit(entry[Column::kBit]);
+    // Some maps give "BIT03" as a type.
+    if (const auto in_type =
+            in_lower_case(entry[Column::kType]).starts_with("bit") ? parse_bit(entry[Column::kType]) : std::nullopt;
+        in_type && *in_type < 16)
+      entry.written.bit = in_type;
     bit ? static_cast<void>(entry.written.bit = bit) : entry.ignore({Column::kBit}, "they are not the number of a bit");
   }
 
@@ -205,13 +210,14 @@ void forget_false_bits(RegisterRows& map) {
   }
 }
 
-// A file with no header may have other kinds of row between the registers, such as one for each device.
+// A program's configuration may have other kinds of row between the registers, such as one for each device. No header
+// can then name all the columns.
 void leave_out_other_kinds(RegisterRows& map) {
   const auto is_typed = [](const RegisterRow& row) { return row.type.has_value(); };
-  if (10 * std::count_if(map.rows.begin(), map.rows.end(), is_typed) < 9 * std::ssize(map.rows)) return;
+  if (10 * std::count_if(map.rows.begin(), map.rows.end(), is_typed) < 6 * std::ssize(map.rows)) return;
   std::erase_if(map.rows, [&](const RegisterRow& row) {
-    const bool is_another = row.columns->header.empty() && !row.type && !row.access && !row.is_reserved() &&
-                            row.columns->has(Column::kAccess);
+    const bool is_another = !row.columns->header_of(Column::kType).suggests(Column::kType) && !row.type &&
+                            !row.access && !row.is_reserved() && row.columns->has(Column::kAccess);
     if (is_another) map.leave_out(row, "it has no type and no access, as the other rows do");
     return is_another;
   });

@@ -9,8 +9,6 @@ namespace {
 
 constexpr std::size_t kMostSampledRows = 1500;
 constexpr std::size_t kMostRowsToCompare = 20;
-constexpr int kTellingRank = HeaderRole{Column::kAddress, true, Clarity::kPart}.rank();
-constexpr int kWholeRank = HeaderRole{Column::kAddress, false, Clarity::kWhole}.rank();
 
 bool is_a_number_or_an_address(std::string_view cell) {
   return cell.size() < 24 && cell.find_first_of(kDigits) != std::string_view::npos &&
@@ -72,7 +70,9 @@ class SectionFinder {
       const bool is_a_remark =
           is_next_to_the_last && (!section || is_poorer(*section->columns, *sections.back().columns));
       if (is_a_remark) sections.back().end = end;
-      if (section && !is_a_remark) sections.push_back(*section);
+      if (!section || is_a_remark) continue;
+      if (is_next_to_the_last && is_a_preamble(sections.back(), *section)) sections.pop_back();
+      sections.push_back(*section);
     }
     if (sections.empty()) add_unknown_table(sections);
     for (Section& section : sections) section.end = end_of_table(section);
@@ -145,6 +145,12 @@ class SectionFinder {
     return 2 * named(one) <= named(other) &&
            one.places.at(Column::kAddress).front().index == other.places.at(Column::kAddress).front().index &&
            !one.header_of(Column::kAddress).suggests(Column::kAddress, kWholeRank);
+  }
+
+  // Lines such as "Function: read holding registers" and "Unit: 1" may pass for a small table.
+  static bool is_a_preamble(const Section& section, const Section& next) {
+    return section.end - section.first <= 4 && section.columns->places.size() <= 2 && next.columns->places.size() > 2 &&
+           !section.columns->header_of(Column::kAddress).suggests(Column::kAddress, kWholeRank);
   }
 
   // With no header at all, or with one whose word for the addresses is not known.
@@ -220,7 +226,13 @@ class SectionFinder {
 
 }  // namespace
 
-bool is_commented_out(const SheetRow& row) { return row.cell(0).starts_with("# ") || row.cell(0).starts_with("//"); }
+bool is_commented_out(const SheetRow& row) {
+  const std::string_view first = row.cell(0);
+  // "#10" may be an address, and "#1 pump" a name.
+  const bool is_a_number = first.size() > 1 && first[1] != ' ' &&
+                           (kDigits.find(first[1]) != std::string_view::npos || parse_address(first, false));
+  return first.starts_with("//") || (first.starts_with('#') && !is_a_number);
+}
 
 std::vector<Section> find_sections(const Sheet& sheet, const ColumnChoices& choices) {
   return SectionFinder{sheet, choices}.find();

@@ -48,6 +48,10 @@ std::string_view scale_in_unit(const RegisterRow& row) {
              : "";
 }
 
+bool may_have_an_unused_scale(const RegisterRow& row) {
+  return !row.columns->has(Column::kScale) && row.columns->hints.contains(Column::kScale);
+}
+
 // What its type can hold, given the lowest value that is asked of it.
 ValueRange capacity_of(const WrittenType& type, double low) {
   // "int" alone often stands for any whole number.
@@ -81,14 +85,21 @@ ValueKeys::Limits ValueKeys::written_limits(const RegisterRow& row) const {
 std::optional<double> ValueKeys::multiplier_of(const RegisterRow& row) const {
   const std::string& text = row[Column::kScale];
   if (!scale_in_unit(row).empty()) return parse_scale(scale_in_unit(row), mark_);
+  if (may_have_an_unused_scale(row)) return std::nullopt;
   if (text.empty()) {
     // "0.0~600.0" is in the device's display units, though no column says so.
     const auto [low, high] = written_limits(row);
     const bool is_shown_with_decimals = (low && low->has_decimals) || (high && high->has_decimals);
     return is_shown_with_decimals && type_of(row).kind != ValueKind::kFloat ? std::nullopt : std::optional{1.0};
   }
-  const std::optional<double> scale = parse_scale(text, mark_);
   const HeaderWords& header = row.columns->header_of(Column::kScale);
+  if (header.counts_decimals()) {
+    // A float has its own, so there the number only says how to round it.
+    const std::optional<int> decimals =
+        type_of(row).kind == ValueKind::kFloat ? 0 : parse_digits<int>(text.substr(0, 2));
+    return decimals ? std::optional{std::pow(10.0, -*decimals)} : std::nullopt;
+  }
+  const std::optional<double> scale = parse_scale(text, mark_);
   if (!scale || !parse_number(text, mark_)) return scale;
   if (header.mentions("divisor|divider")) return 1 / *scale;
   return scale <= 1 || header.mentions("multiplier|resolution") ? scale : std::nullopt;
@@ -106,6 +117,8 @@ std::optional<ValueRange> ValueKeys::raw_limits(RegisterRow& row) const {
   if (!low && !high) return std::nullopt;
   if (low && high && low->value >= high->value) return refuse("the upper limit is not above the lower");
   const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);
+  if (!multiplier && may_have_an_unused_scale(row))
+    return refuse("an unused column may hold the scale of the limits (give --column scale=NUMBER or scale=none)");
   if (!multiplier) return refuse("the scale of the limits is not clear (--limits raw would use them as they stand)");
   if (multiplier != 1 && !units_ && (high ? high : low)->unit.empty())
     return refuse("the file does not say whether limits have the scale applied (give --limits raw or --limits scaled)");

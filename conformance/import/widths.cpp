@@ -151,15 +151,18 @@ class WidthFinder {
       return by_range > 0 ? by_range : by_length;
     }
     const std::size_t by_type = width_by_type(row, gap, by_range + by_length > 0);
+    const bool has_room = gap == 0 || gap > by_length;
+    const bool counts_elements = by_length > 0 && lengths_[length_label(row)][0].winner() == Counted::kElements;
     // A length that is a multiple of the type, and that the next address leaves room for, makes an array.
     const bool is_an_array = by_type > 0 && by_length % by_type == 0 && by_length > 0 &&
-                             (gap == by_length || (gap == 0 && row.holds_text()));
+                             (gap == by_length || (has_room && (row.holds_text() || counts_elements)));
     std::size_t width = by_range;
-    if (width == 0) width = by_type == 0 || is_an_array ? by_length : by_type;
+    const bool only_length_fits = by_length > 0 && by_length <= gap && gap < by_type;
+    if (width == 0) width = by_type == 0 || is_an_array || only_length_fits ? by_length : by_type;
     if (by_length > 0 && by_length != width)
       row.ignore({Column::kLength}, "the length does not fit the width that the type or the addresses give");
     if (by_type > 0 && width % by_type != 0)
-      row.ignore({Column::kType}, "the type does not fit the width that the addresses give");
+      row.ignore({Column::kType}, "the type does not fit the width that the length or the addresses give");
     return width;
   }
 
@@ -183,6 +186,25 @@ class WidthFinder {
   Tally in_type_names_;
 };
 
+// A row such as "100-199, Settings" is the heading of those inside it. Not all of its addresses need exist.
+void leave_out_blocks(RegisterRows& map) {
+  constexpr std::size_t kMostRowsToLookAt = 64;
+  std::vector<RegisterRow>& rows = map.rows;
+  std::size_t kept = 0;
+  for (std::size_t index = 0; index < rows.size(); ++index) {
+    RegisterRow& row = rows[index];
+    const auto is_a_value_inside = [&](const RegisterRow& other) {
+      return other.table == row.table && other.range.first() != row.range.first() &&
+             row.range.contains(other.range.first()) && !other.written.bit && !other.goes_on_from(row);
+    };
+    const std::span later = std::span{rows}.subspan(index + 1, std::min(kMostRowsToLookAt, rows.size() - index - 1));
+    const bool is_a_block =
+        row.range.count() > 2 && !row.type && std::count_if(later.begin(), later.end(), is_a_value_inside) > 1;
+    is_a_block ? map.leave_out(row, "its range spans the rows of other values") : std::swap(rows[kept++], row);
+  }
+  rows.resize(kept);
+}
+
 }  // namespace
 
 void settle_widths(RegisterRows& map) {
@@ -191,6 +213,7 @@ void settle_widths(RegisterRows& map) {
       return std::pair{a.table, a.range.first()} < std::pair{b.table, b.range.first()};
     return !a.is_reserved() && b.is_reserved();
   });
+  leave_out_blocks(map);
   WidthFinder{map}.settle();
 }
 

@@ -48,6 +48,7 @@ std::vector<ByteString> map_seeds() {
   return each_as_bytes(
       {"Title\nRegister;Name;Access;Type;Min;Max;Scale;Unit\n40001;a;RW;int16;-4,5;9;0,1;V\n30002;b;R;float32\n",
        "Table,Address (hex),Bit,Length,Values\nholding,0x10~11,,2,\"0=a, 1=b\"\ncoil,1A,3,,5~9\n",
+       "0,3,a,>f,RW,12 000\n4,4,b,string[6],R,5~9 V\n#c,1\n", "Address,,Size,Decimals\nHex,Dec\n10,16,4,1\n",
        "Input registers\nOffset\tAddress\tType\n0\t1\tstring[8]\n4x0009.b2\t9\tbit\n"});
 }
 
@@ -98,6 +99,11 @@ std::vector<ByteString> capture_seeds() {
     const RunRecord run = golden_run(mode);
     seeds.push_back(bytes_from(pcap_report({&run, 1})));
   }
+  // A pcapng file: a section, an interface of the link type USER0, and one packet.
+  seeds.push_back(from_hex("0A0D0D0A 1C000000 4D3C2B1A 01000000 FFFFFFFFFFFFFFFF 1C000000"
+                           "01000000 14000000 93000000 00000000 14000000"
+                           "06000000 28000000 00000000 00000000 00000000 08000000 08000000 1103006B00037687 28000000")
+                      .value_or(ByteString{}));
   for (const ByteString& frame : golden_frames()) {
     const WireBytes wire = encode_frame(Mode::kRtu, {Unit{frame[0]}, Bytes{frame}.subspan(1)});
     seeds.push_back(copy_of(WireBytes{wire}.append(wire)));
