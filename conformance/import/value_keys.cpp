@@ -89,7 +89,12 @@ std::optional<double> ValueKeys::multiplier_of(const RegisterRow& row) const {
   if (text.empty()) {
     // "0.0~600.0" is in the device's display units, though no column says so.
     const auto [low, high] = written_limits(row);
-    const bool is_shown_with_decimals = (low && low->has_decimals) || (high && high->has_decimals);
+    // Some programs write every number so, even an address.
+    const auto shows_them = [&](const std::optional<WrittenNumber>& limit) {
+      return limit && limit->has_decimals &&
+             (limit->value != std::floor(limit->value) || !row[Column::kAddress].ends_with(".0"));
+    };
+    const bool is_shown_with_decimals = shows_them(low) || shows_them(high);
     return is_shown_with_decimals && type_of(row).kind != ValueKind::kFloat ? std::nullopt : std::optional{1.0};
   }
   const HeaderWords& header = row.columns->header_of(Column::kScale);

@@ -43,6 +43,7 @@ TEST(ImportNumbers, AreReadAsPeopleTypeThem) {
 TEST(ImportNumbers, TakeTheirMarksFromTheRestOfTheFile) {
   EXPECT_EQ(bounds_in("Address,Access,Min,Max\n0,RW,1,\"24,000\""), "1 24000");
   EXPECT_EQ(bounds_in("Address;Access;Min;Max;Scale\n0;RW;1;24.000;1\n1;R;;;0,1"), "1 24000");
+  EXPECT_EQ(bounds_in("Address,Access,Min,Max\n0.0,RW,1.0,3.0"), "1 3");
   const std::string unclear = "Address;Access;Min;Max\n0;RW;1;24.000";
   EXPECT_EQ(bounds_in(unclear), "");
   EXPECT_THAT(account_of(unclear), HasSubstr("no clear number: line 2 (min '1', max '24.000')"));
