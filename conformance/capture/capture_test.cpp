@@ -146,6 +146,8 @@ TEST(Logs, CountOnceWhatTwoLayersLog) {
   EXPECT_EQ(tally_of(read + twice(kWrite) + "uart <<< " + kWrite + read), "6 0 0");
   // A retry is another frame, and a broadcast's copy is no reply.
   EXPECT_EQ(tally_of(twice(kAskThree) + read + twice("00 06 00 01 00 03 99 DA\n")), "4 0 0");
+  EXPECT_EQ(audit("TX " + kAskOne + "RX " + kOne + "TX " + kAskThree + "RX " + kOne + "RX " + kThree).exchange_count,
+            2U);
   // An adapter that hears itself.
   EXPECT_EQ(tally_of("TX " + kAskThree + "RX " + kAskThree + "RX " + kThree + "TX " + kWrite + "RX " + kWrite + "RX " +
                      kWrite),

@@ -182,6 +182,7 @@ bool ExchangeMatcher::see_reply(const Waiting& waiting, const SeenFrame& reply) 
     results_.add_fault(waiting.device, request, reply, *finding);
     return true;
   }
+  last_good_reply_ = reply.wire;
   const bool is_timed = waiting.has_true_time && reply.time >= request.time;
   results_.add_good(waiting.device, request, reply,
                     is_timed ? std::optional{reply.time.value_or(0s) - request.time.value_or(0s)} : std::nullopt);

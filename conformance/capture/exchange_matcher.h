@@ -80,6 +80,7 @@ class ExchangeMatcher {
   std::bitset<256> asked_units_;
   RequestKey last_request_ = 0;
   std::optional<SeenFrame> last_unanswered_;
+  WireBytes last_good_reply_;
   std::optional<Waiting> corrupted_request_;  // Whole but for its checksum, and the last thing seen.
   std::optional<std::uint16_t> last_transaction_;
   Mode mode_ = Mode::kRtu;

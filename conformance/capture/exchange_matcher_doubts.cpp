@@ -26,6 +26,12 @@ bool ExchangeMatcher::see_mismatch(const Waiting& waiting, const SeenFrame& repl
     results_.add_fault(waiting.device, request, reply, finding);
     return true;
   }
+  // A program may print the last reply again after it has sent the next request.
+  if (same_bytes(reply.wire, last_good_reply_)) {
+    last_good_reply_.clear();
+    ++orphans_;
+    return false;
+  }
   if (last_unanswered_ && answers(last_unanswered_->unit, last_unanswered_->pdu, reply)) {
     last_unanswered_.reset();
     ++orphans_;

@@ -40,7 +40,9 @@ std::size_t count_rows(const RegisterRows& map, Test test) {
 }
 
 // Nearly all of them, so that one mistyped row is left out and does not unsettle the rest.
-bool is_nearly_all(std::size_t count, const RegisterRows& map) { return 10 * count >= 8 * map.rows.size(); }
+bool is_nearly_all(std::size_t count, const RegisterRows& map) {
+  return 10 * count >= 8 * map.rows.size() || (count >= 2 && count + 1 == map.rows.size());
+}
 
 bool may_be_references(const RegisterRows& map) {
   const auto is_long = [](const RegisterRow& row) {
@@ -201,6 +203,8 @@ void follow_the_users_table(RegisterRows& map, Table table) {
   for (RegisterRow& row : map.rows) {
     const bool is_a_guess = row.table_source == kSentence || row.table_source == kHeading;
     if (is_a_guess && named.size() == 1 && !has_rows_without) row.table.reset();
+    // The numbers under "Function" need not be function codes.
+    if (row.table_source == kBareNumber && !named.contains(table)) row.table.reset();
     if (!row.table) row.table_source = kNone;
   }
   const auto set_all = [&](std::optional<Table> to) {
@@ -273,9 +277,14 @@ void settle_addresses(RegisterRows& map, const ImportOptions& options) {
       !options.table && !(numbering && numbering->has_references) &&
       !is_nearly_all(count_rows(map, [](const RegisterRow& row) { return row.table.has_value(); }), map);
   if (!numbering || lacks_table) refuse_to_guess(map, !numbering, lacks_table);
+  // A short number among references is a coil's, unless it stands alone or the user has named another table.
+  const auto is_short = [](const RegisterRow& row) { return row.written.digits < 5 && !row.table; };
+  const bool has_no_coils = options.table.value_or(Table::kCoils) != Table::kCoils ||
+                            (count_rows(map, is_short) == 1 && !is_short(map.rows.front()));
   std::size_t kept = 0;
   for (RegisterRow& row : map.rows) {
-    const std::string obstacle = place_on_the_wire(row, *numbering);
+    const bool is_mistyped = numbering->has_references && has_no_coils && is_short(row);
+    const std::string obstacle = is_mistyped ? "it is too short for a reference" : place_on_the_wire(row, *numbering);
     obstacle.empty() ? std::swap(map.rows[kept++], row) : map.leave_out(row, obstacle);
   }
   map.rows.resize(kept);

@@ -47,6 +47,7 @@ struct WrittenType {
   bool states_its_bits = false;
   std::optional<bool> is_signed;  // "word" does not say.
   std::size_t elements = 1;       // Of an array. For text it is the number in its name, or 0.
+  bool has_other_words = false;   // Beside those of a type.
 
   [[nodiscard]] std::size_t registers() const { return (bits + 15) / 16; }
 };

@@ -134,10 +134,11 @@ bool ColumnSample::allows(Column column) const {
     case Column::kLength:
       return share(is_a_count) >= kMost;
     case Column::kBit:
-      return share([](std::string_view text) { return parse_bit(text).has_value(); }) >= kMost;
+      return share([](std::string_view text) { return parse_bit(text).has_value(); }) >= kMost &&
+             share([](std::string_view text) { return text == "16" || text == "32" || text == "64"; }) < kMost;
     case Column::kMin:
     case Column::kMax:
-      return share(has_a_digit) >= kMost && share(is_a_range) < kMost;
+      return share(has_a_digit) >= kMost;
     case Column::kScale:
       return header_.counts_decimals()
                  ? share([](std::string_view text) { return text.size() == 1 && text[0] <= '6'; }) >= kNearlyAll
@@ -166,8 +167,6 @@ bool ColumnSample::proves(Column column) const {
       return share(is_plainly_an_access) >= kMost && share(is_an_access) >= kTwoThirds;
     case Column::kType:
       return share(is_only_a_type) >= kTwoThirds;
-    case Column::kValues:
-      return share(is_a_range) >= kNearlyAll;
     case Column::kUnit:
       return share(is_a_common_unit) >= kMost;
     case Column::kName:
@@ -229,7 +228,7 @@ bool ColumnSample::measures(const ColumnSample& addresses) const {
     const auto overlaps = [=](auto own, auto first, auto next) { return own > per_address * (next - first); };
     return share_beside(addresses, is_the_gap) >= kMost && share_beside(addresses, overlaps) < 0.05;
   };
-  return counts_in(1) || counts_in(2);
+  return (counts_in(1) || counts_in(2) || counts_in(16)) && !header_.may_count_rows();
 }
 
 std::size_t ColumnSample::widths_that_fit(const ColumnSample& addresses) const {
@@ -262,7 +261,7 @@ bool ColumnSample::repeats(const ColumnSample& addresses) const {
     if (std::abs(difference) <= 1) ++differences[difference];
   }
   return std::any_of(differences.begin(), differences.end(), [&](const auto& item) {
-    return static_cast<double>(item.second) >= kNearlyAll * static_cast<double>(compared);
+    return static_cast<double>(item.second) >= kTwoThirds * static_cast<double>(compared);
   });
 }
 

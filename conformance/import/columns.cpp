@@ -35,6 +35,7 @@ class RoleFinder {
     if (!columns_.has(Column::kAddress) || !keep_register_rows()) return std::nullopt;
     assign_by_headers();
     assign_by_cells();
+    find_companions();
     const Columns::Place& address = columns_.places[Column::kAddress].front();
     columns_.is_surely_a_map = address.is_chosen || address.header.suggests(Column::kAddress, kPlainRank) ||
                                columns_.has(Column::kTable) || columns_.has(Column::kAccess) ||
@@ -124,7 +125,9 @@ class RoleFinder {
     for (const Candidate& candidate : candidates) {
       const ColumnSample& sample = samples_[candidate.index];
       const bool is_first = !columns_.has(Column::kAddress);
-      if (!is_first && (sample.ends(addresses()) || sample.measures(addresses())) && !sample.repeats(addresses()))
+      const bool names_only_addresses = candidate.rank >= kPlainRank && !sample.header().suggests(Column::kLength);
+      if (!is_first && !names_only_addresses && (sample.ends(addresses()) || sample.measures(addresses())) &&
+          !sample.repeats(addresses()))
         continue;
       const bool is_a_rival = candidate.rank == candidates.front().rank;
       // An ID that runs beside the addresses says nothing about them.
@@ -164,9 +167,8 @@ class RoleFinder {
   }
 
   void assign_by_cells() {
-    for (const Column column : {Column::kEnd, Column::kTable, Column::kAccess, Column::kType, Column::kValues,
-                                Column::kUnit, Column::kName, Column::kDescription}) {
-      if (column == Column::kValues && columns_.has(Column::kMax)) continue;
+    for (const Column column : {Column::kEnd, Column::kTable, Column::kAccess, Column::kType, Column::kUnit,
+                                Column::kName, Column::kDescription}) {
       const bool is_blank = column != Column::kUnit && columns_.has(column) &&
                             samples_[columns_.places[column].front().index].filled() == 0 && !choices_.contains(column);
       // A description serves as a name.
@@ -177,12 +179,32 @@ class RoleFinder {
       std::vector<Candidate> candidates;
       for (std::size_t index = 0; index < roles_.size(); ++index) {
         const ColumnSample& sample = samples_[index];
-        if (!roles_[index] && (column == Column::kEnd ? sample.ends(addresses()) && !sample.header().is_another_thing()
-                                                      : sample.proves(column)))
+        if (!roles_[index] &&
+            (column == Column::kEnd
+                 ? sample.ends(addresses()) && !sample.header().is_another_thing() && sample.header().roles().empty()
+                 : sample.proves(column)))
           candidates.push_back({index, 0});
       }
       if (is_blank && !candidates.empty()) release(column);
       choose_among(column, std::move(candidates));
+    }
+  }
+
+  // These have no role, but change what another column means.
+  void find_companions() {
+    for (std::size_t index = 0; index < roles_.size(); ++index) {
+      const ColumnSample& sample = samples_[index];
+      if (roles_[index] || sample.filled() == 0) continue;
+      const auto is_not_zero = [&](const SheetRow& row) {
+        return parse_number(row.cell(index), DecimalMark::kPoint).value_or(0) != 0;
+      };
+      if (sample.header().mentions("offset|加系数") && std::any_of(rows_.begin(), rows_.end(), is_not_zero))
+        columns_.value_offset = index;
+      const bool marks_reads = sample.header().words() == " read " || sample.header().words() == " readable ";
+      if (marks_reads && columns_.header_of(Column::kAccess).asks_whether_writable()) {
+        columns_.read_marks = index;
+        roles_[index] = Column::kAccess;
+      }
     }
   }
 
@@ -262,6 +284,17 @@ class RoleFinder {
     return rows[1] > 20 * rows[0] && 2 * rows[1] > samples_[index].filled();
   }
 
+  void note_unknown_question(const Columns::Place& access) {
+    const auto is_an_answer = [&](const SheetRow& row) { return parse_yes_or_no(row.cell(access.index)).has_value(); };
+    if (!access.is_chosen || access.header.asks_whether_writable() || access.header.asks_whether_read_only() ||
+        std::none_of(rows_.begin(), rows_.end(), is_an_answer))
+      return;
+    columns_.account.push_back(
+        fmt::format("Check the access: a yes in {} is taken to mean writable. If it means the opposite, rename the "
+                    "column to 'Read only'.",
+                    columns_.label(access.index)));
+  }
+
   void give_account() {
     std::vector<std::string> used;
     for (const auto& [column, places] : columns_.places) {
@@ -269,7 +302,10 @@ class RoleFinder {
       for (const Columns::Place& place : places) labels.push_back(columns_.label(place.index));
       used.push_back(fmt::format("{} is {}", name_of(column), fmt::join(labels, " or ")));
     }
+    if (columns_.read_marks)
+      used.push_back(fmt::format("what can be read is {}", columns_.label(*columns_.read_marks)));
     columns_.account = {fmt::format("Columns: {}.", fmt::join(used, ", "))};
+    if (columns_.has(Column::kAccess)) note_unknown_question(columns_.places[Column::kAccess].front());
     std::vector<std::string> unused;
     std::map<Column, std::vector<std::size_t>> likely;
     for (std::size_t index = 0; index < roles_.size(); ++index) {

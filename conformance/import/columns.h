@@ -24,10 +24,12 @@ struct Columns {
   std::vector<std::string> header;  // Empty if the table has none.
   // The likeliest first. Further ones say the same, or fill its blanks.
   std::map<Column, std::vector<Place>> places;
-  bool is_surely_a_map = false;         // A list of error codes has numbers and names too.
-  std::string question;                 // For the user, if two columns fit one role.
-  std::map<Column, std::string> hints;  // On the unused columns that could have that role.
-  std::vector<std::string> account;     // Which columns are used, and which are not.
+  std::optional<std::size_t> read_marks;    // Beside a column that marks what can be written.
+  std::optional<std::size_t> value_offset;  // What is added to a value after its scale.
+  bool is_surely_a_map = false;             // A list of error codes has numbers and names too.
+  std::string question;                     // For the user, if two columns fit one role.
+  std::map<Column, std::string> hints;      // On the unused columns that could have that role.
+  std::vector<std::string> account;         // Which columns are used, and which are not.
 
   // The first such column that has something in this row, or else the first. There must be one.
   [[nodiscard]] const Place& place_in(const SheetRow& row, Column column) const;

@@ -25,7 +25,8 @@ TEST(ImportColumns, AreKnownByTheirCellsUnderAnyHeader) {
     EXPECT_EQ(map_in(header + rows, {.base = 0}), "coils 4 holding 4-6") << header;
     EXPECT_EQ(holding_at(profile, 6).name, "heat");
     EXPECT_EQ(holding_at(profile, 6).access, Access::kReadWrite);
-    EXPECT_EQ(holding_at(profile, 6).fixed_bounds().low, -3);
+    // Ranges may be pages of a manual.
+    EXPECT_THAT(account_of(header + rows, {.base = 0}), HasSubstr("--column values=6"));
   }
   EXPECT_EQ(map_in("0;Spare;;\n1;ROOM;int16;10\n2;FAN;int16;1", kWireHolding), "holding 1-2");
 }
@@ -98,6 +99,26 @@ TEST(ImportColumns, ReadYesAndNoByWhatTheHeaderAsks) {
   EXPECT_EQ(access_in("Customer write", "W"), "read-write");
 }
 
+TEST(ImportColumns, DoNotTakeALikeColumnForALimitOrAnEnd) {
+  EXPECT_FALSE(holding_at(imported("Address,Access,Max poll time\n0,RW,20", kWireHolding), 0).max);
+  const std::string mistyped = "Address,Hex\n10,0x0A\n11,0x0B\n12,0x12\n20,0x14";
+  EXPECT_EQ(map_in(mistyped, kWireHolding), "holding 10-12,20");
+  EXPECT_THAT(account_of(mistyped), HasSubstr("Check line 4: its two addresses differ"));
+  EXPECT_EQ(map_in("Address,Bits\n0,16\n1,32\n3,16", kWireHolding), "holding 0-3");
+  EXPECT_EQ(map_in("Address,Function\n0,1\n1,2", kWireHolding), "holding 0-1");
+  EXPECT_EQ(map_in("Address\n40001\n40002\n4003\n40004", {.base = 1, .table = Table::kHolding}), "holding 0-1,3");
+}
+
+TEST(ImportColumns, GiveAccessByMarksAndByFunctionCodes) {
+  const Profile marked = imported("Address,Read,Write\n0,x,\n1,x,x\n2,,x", kWireHolding);
+  EXPECT_EQ(holding_at(marked, 1).access, Access::kReadWrite);
+  EXPECT_EQ(holding_at(marked, 2).access, Access::kWriteOnly);
+  EXPECT_EQ(holding_at(imported("Address,FC\n0,03/06"), 0).access, Access::kReadWrite);
+  EXPECT_THAT(account_of("Address,Fest\n0,ja", with_columns({{Column::kAccess, "Fest"}})),
+              HasSubstr("is taken to mean writable"));
+  EXPECT_TRUE(holding_at(imported("Address,Name,Access\n0,Reserved capacity,RW", kWireHolding), 0).is_present());
+}
+
 TEST(ImportColumns, BeyondTheLimitAreNamed) {
   EXPECT_THAT(account_of("Address,Name" + std::string(255, ',') + "Type\n0,a"),
               HasSubstr("Only the first 256 columns are read, and line 1"));
@@ -117,6 +138,8 @@ TEST(ImportRows, ThatAreNoRegistersStayOut) {
 }
 
 TEST(ImportRows, AreComparedWithTheirNeighbours) {
+  EXPECT_THAT(account_of("Address\n0x0009\n0010\n0x0011"), HasSubstr("Check line 3: 0010 is taken to be decimal"));
+  EXPECT_THAT(account_of("Address,Name\n0,\"a,\n1,b\n2,c\"\n3,d"), HasSubstr("Check line 2: a quote"));
   EXPECT_THAT(account_of("Address,Table\n5,holding\n6,input\n7,holding", {.base = 0}),
               HasSubstr("Check line 3: it is in the table input"));
   EXPECT_THAT(account_of("Address,Name\n4009,a\n410,b\n4011,c"),

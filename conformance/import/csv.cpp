@@ -66,6 +66,13 @@ std::vector<std::string> take_loose_row(std::string_view& text, char delimiter) 
   return cells;
 }
 
+// Whether a line inside it begins with a number and the delimiter, and has more cells after that.
+bool holds_a_row(std::string_view cell, char delimiter) {
+  const std::size_t start = cell.find('\n');
+  const std::size_t end = start == std::string_view::npos ? start : cell.find_first_not_of("0123456789", start + 1);
+  return end != std::string_view::npos && end > start + 1 && cell[end] == delimiter && cell.find(delimiter) < start;
+}
+
 }  // namespace
 
 Sheet read_csv(std::string_view text, char delimiter, std::size_t most_rows) {
@@ -75,7 +82,13 @@ Sheet read_csv(std::string_view text, char delimiter, std::size_t most_rows) {
   for (std::size_t line = 1; !text.empty() && sheet.size() < most_rows;) {
     const std::string_view before = text;
     std::optional<std::vector<std::string>> cells = RowParser{delimiter, '"'}.take(text);
-    sheet.add(line, cells ? *std::move(cells) : take_loose_row(text, delimiter));
+    const bool is_loose = !cells;
+    if (is_loose) cells = take_loose_row(text, delimiter);
+    const auto has_taken_in_more = [&](const std::string& cell) {
+      return (is_loose && cell.starts_with('"')) || holds_a_row(cell, delimiter);
+    };
+    if (std::any_of(cells->begin(), cells->end(), has_taken_in_more)) sheet.lines_with_an_open_quote.push_back(line);
+    sheet.add(line, *cells);
     if (text.size() == before.size()) throw InputError{fmt::format("line {} cannot be read as CSV", line)};
     line += static_cast<std::size_t>(std::count(before.begin(), text.begin(), '\n'));
   }

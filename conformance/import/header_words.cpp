@@ -10,11 +10,13 @@ constexpr std::size_t kMostWordsOfAName = 4;
 
 constexpr std::string_view kDevice = "device id|slave|unit id|station|node|从机|从站|站号";
 constexpr std::string_view kOtherThings =
-    "write address|parameter number|default|def|initial|init|step|version|firmware|is scale|write function|byte "
+    "write address|parameter number|default|def|signed|initial|init|step|version|firmware|is scale|write function|byte "
     "order|word "
     "order|"
     "写功能码|字符长度|默认|加系数";
-constexpr std::string_view kReadOnly = "read only|ro|write protected|locked|schreibgeschützt|只读";
+constexpr std::string_view kReadOnly =
+    "read only|ro|write protected|locked|nur lesen|lecture seule|sola lettura|solo lectura|только "
+    "чтение|schreibgeschützt|只读";
 constexpr std::string_view kWritable =
     "writable|writeable|write|editable|settable|changeable|modifiable|adjustable|schreibbar|可写";
 constexpr std::string_view kRowNumber = "no|nr|num|number|index|item|row|line|序号|编号";
@@ -34,6 +36,7 @@ struct RoleWords {
 constexpr auto kRoleWords = std::to_array<RoleWords>({
     {Column::kLength, "bit length|bit count|bit size|number of bit"},
     {Column::kBit, "bit|bit offset|位偏移"},
+    {Column::kLength, "bit", true},
     {Column::kTable,
      "table|function|func|fc|funktion|register type|reg type|register typ|object type|modbus "
      "type|area|功能码|寄存器类型|функци"},
@@ -65,7 +68,7 @@ constexpr auto kRoleWords = std::to_array<RoleWords>({
     {Column::kLength, "register|reg", true},
     {Column::kMin, "low|lower", true},
     {Column::kMax, "high|upper", true},
-    {Column::kValues, "value|wert|значени", true},
+    {Column::kValues, "value|valid|allowed|permitted|wert|значени", true},
     {Column::kName, "parameter|point|item|object|function|参数", true},
     {Column::kDescription, "info|information|comment|note|remark|说明|备注", true},
 });
@@ -120,6 +123,13 @@ Clarity clarity_of(Column column, const std::string& words) {
   };
   if (parts.size() > 2 * kMostWordsOfAName) return Clarity::kMention;
   if (std::all_of(parts.begin(), parts.end(), belongs)) return Clarity::kWhole;
+  // "Max response time" is not the value's limit, though "Max 5 kW" is.
+  const auto is_another_noun = [&](std::string_view word) {
+    return word.size() > 3 && word[0] >= 'a' && word[0] <= 'z' && !belongs(word) &&
+           !mentions(' ' + std::string{word} + ' ', "range|allowed|permitted|valid|setting|scaled|real|user");
+  };
+  if ((column == Column::kMin || column == Column::kMax) && std::any_of(parts.begin(), parts.end(), is_another_noun))
+    return Clarity::kMention;
   const bool is_short =
       parts.size() <= kMostWordsOfAName &&
       std::none_of(parts.begin(), parts.end(), [](std::string_view word) { return word.size() > kLongestWord; });

@@ -29,6 +29,11 @@ struct Item {
   [[nodiscard]] bool is_shared() const { return rows.size() > 1; }
 };
 
+bool names_a_half(const RegisterRow& row) {
+  const std::string words = words_of(row[Column::kName] + ' ' + row[Column::kDescription]);
+  return words == " " || mentions(words, "h|l|hi|lo|high|low|upper|lower|msw|lsw|msb|lsb|hw|lw|word|高|低");
+}
+
 // Those of the variables that every profile inherits.
 std::set<std::string> standard_names() {
   static const Profile kGeneric = load_profile("generic");
@@ -82,7 +87,8 @@ class ProfileDrafter {
     const RegisterRow& first = *item.rows.front();
     // A value's high and low words may each have the type of the whole.
     const bool is_a_second_half = row.range.count() == 2 && item.range.count() == 2 &&
-                                  item.range.last() == row.range.first() && row[Column::kType] == first[Column::kType];
+                                  item.range.last() == row.range.first() &&
+                                  row[Column::kType] == first[Column::kType] && names_a_half(row);
     const bool is_further = item.range.first() == row.range.first()
                                 ? !row.written.bit && row.is_reserved() && !first.is_reserved()
                                 : row.goes_on_from(first);
@@ -149,6 +155,8 @@ class ProfileDrafter {
     if (is_a_bool && !holds_bits(table) && !first.written.bit &&
         first.table_source == RegisterRow::TableSource::kNone && !first.written.is_a_reference)
       first.doubt = "a BOOL is listed as a whole register, but may be a coil or a discrete input";
+    if (!holds_bits(table) && first.type && first.type->has_other_words)
+      first.doubt = "the type has words that import does not know, which may change its sign or width";
     if (!holds_bits(table) && !item.is_shared() && !first.written.bit)
       return values_.text_for(first, item.range, is_writable);
     for (RegisterRow* row : item.rows) ValueKeys::pass_over(*row);

@@ -32,6 +32,20 @@ void note_strays(RegisterRows& map) {
   }
 }
 
+void note_odd_addresses(RegisterRows& map) {
+  const auto hex =
+      std::count_if(map.rows.begin(), map.rows.end(), [](const RegisterRow& row) { return row.written.is_hex; });
+  for (const RegisterRow& row : map.rows) {
+    // A reference's first digit names the table.
+    if (row.also_written && (std::abs(row.written.first - row.also_written->first) + 1) % 10'000 > 2)
+      map.decisions.push_back(
+          fmt::format("Check {}: its two addresses differ, and {} is used.", row.place, row.written.first));
+    if (!row.written.is_hex && row.written.first > 9 && 2 * hex > std::ssize(map.rows) && !row.also_written)
+      map.decisions.push_back(fmt::format("Check {}: {:.30} is taken to be decimal, though most addresses are hex.",
+                                          row.place, row[Column::kAddress]));
+  }
+}
+
 // Such sheets are for different models, or count from different starts. Within a sheet, they are different tables.
 void refuse_rival_sections(const RegisterRows& map, const ImportOptions& options) {
   std::map<std::pair<std::optional<Table>, Address>, const RegisterRow*> owners;
@@ -43,7 +57,7 @@ void refuse_rival_sections(const RegisterRows& map, const ImportOptions& options
     // One table may say how to read a register, and the next how to write it.
     const bool is_a_rival = is_another_sheet ? options.sheets.empty()
                                              : owner.section != row.section && !row.goes_on_from(owner) &&
-                                                   row.table_source != RegisterRow::TableSource::kOwnCell;
+                                                   row[Column::kTable].empty() && !row.written.table;
     if (is_a_rival && !row.written.bit) ++collisions[{owner.section, row.section}];
     ++sizes[row.section];
   }
@@ -84,6 +98,7 @@ void note_first_digits(RegisterRows& map) {
 void compare_neighbours(RegisterRows& map, const ImportOptions& options) {
   refuse_rival_sections(map, options);
   note_strays(map);
+  note_odd_addresses(map);
   note_first_digits(map);
 }
 

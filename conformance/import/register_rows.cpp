@@ -29,6 +29,12 @@ std::optional<WrittenAccess> access_in(const std::string& cell, const Columns::P
   return asks_writable && place.only_marks && access == kWrite ? kBoth : access;
 }
 
+// Function codes such as "03/06".
+bool names_a_read_and_a_write(const std::string& cell) {
+  const std::string words = words_of(cell);
+  return mentions(words, "1|01|0x01|3|03|0x03") && mentions(words, "5|05|0x05|6|06|0x06|15|0x0f|16|0x10");
+}
+
 class SheetReader {
  public:
   SheetReader(const Sheet& sheet, const ImportOptions& options, RegisterRows& map)
@@ -97,6 +103,7 @@ class SheetReader {
   }
 
   void add(const SheetRow& row) {
+    if (sheet_.struck_lines.contains(row.line)) return leave_out(row, "it is struck out");
     const Columns::Place& place = columns_->place_in(row, Column::kAddress);
     const std::string_view text = row.cell(place.index);
     if (const auto address = is_commented_out(row) ? std::nullopt : parse_address(text, place.is_hex)) {
@@ -142,6 +149,13 @@ class SheetReader {
     entry.type = parse_type(entry[Column::kType]);
     if (columns_->has(Column::kAccess))
       entry.access = access_in(entry[Column::kAccess], columns_->place_in(row, Column::kAccess));
+    if (entry.access == WrittenAccess::kBoth && columns_->read_marks &&
+        !parse_yes_or_no(row.cell(*columns_->read_marks)).value_or(!is_placeholder(row.cell(*columns_->read_marks))))
+      entry.access = WrittenAccess::kWrite;
+    if (entry[Column::kAccess].empty() && names_a_read_and_a_write(entry[Column::kTable]))
+      entry.access = WrittenAccess::kBoth;
+    entry.has_an_offset =
+        columns_->value_offset && parse_number(row.cell(*columns_->value_offset), DecimalMark::kPoint).value_or(0) != 0;
     if (!entry.access) entry.ignore({Column::kAccess}, "they do not say whether the value can be written");
     const std::optional<int> bit = parse_bit(entry[Column::kBit]);
     // Some maps give "BIT03" as a type.
@@ -179,7 +193,11 @@ class SheetReader {
       // CSV has a merged cell only in its first row.
       table_above_ = entry.table = entry.table ? entry.table : table_above_;
     }
-    if (entry.table) entry.table_source = TableSource::kOwnCell;
+    const bool is_a_bare_number =
+        parse_digits<int>(entry[Column::kTable]) && columns_->header_of(Column::kTable).words() == " function ";
+    if (entry.table)
+      entry.table_source = is_a_bare_number && !options_.columns.contains(Column::kTable) ? TableSource::kBareNumber
+                                                                                          : TableSource::kOwnCell;
     const auto of_column = own.index < columns_->header.size() && !options_.declines(Column::kTable)
                                ? table_of_heading(columns_->header[own.index])
                                : std::nullopt;
@@ -272,6 +290,14 @@ bool RegisterRow::is_reserved() const {
                      "reserved|not used|unused|not implemented|reserviert|nicht belegt|réservé|保留|预留|резерв") ||
             words == " spare " || words == " reserve ");
   };
+  // "Reserved capacity" is a value, if the row says who may change it.
+  const auto says_more = [](const std::string& cell) {
+    const std::string words = words_of(cell.substr(0, 40));
+    const std::vector<std::string_view> parts = parts_of(words);
+    return parts.size() > 1 && parts[0] == "reserved" && parts[1].size() > 3 && parts[1][0] >= 'a' &&
+           !mentions(words, "future|register|registers|internal|bits|address|area|word");
+  };
+  if (access && (says_more((*this)[Column::kName]) || says_more((*this)[Column::kDescription]))) return false;
   return says_so((*this)[Column::kName]) || says_so((*this)[Column::kDescription]) || says_so((*this)[Column::kType]);
 }
 

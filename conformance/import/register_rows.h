@@ -14,8 +14,8 @@ struct UnusedCell {
 
 // A row that has an address, with its cells by meaning.
 struct RegisterRow {
-  // What says which table it is in. The user's word outranks the last two, unless the file has several tables.
-  enum class TableSource : std::uint8_t { kNone, kOwnCell, kHeading, kSentence };
+  // What says which table it is in. The user's word outranks the last three, unless the file has several tables.
+  enum class TableSource : std::uint8_t { kNone, kOwnCell, kBareNumber, kHeading, kSentence };
 
   std::string place;  // "line 12".
   std::size_t section = 0;
@@ -27,6 +27,7 @@ struct RegisterRow {
   TableSource table_source = TableSource::kNone;
   std::optional<WrittenType> type;
   std::optional<WrittenAccess> access;
+  bool has_an_offset = false;     // Its shown value is more than a multiple of the register.
   bool is_ragged = false;         // It has more cells than the header, so later ones may have shifted.
   AddressRange range{Address{}};  // On the wire, once that is settled.
   std::vector<UnusedCell> unused;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -28,6 +29,9 @@ class Sheet {
   bool is_hidden = false;
   char delimiter = 0;              // Of CSV.
   std::size_t first_cut_line = 0;  // That has something beyond the last column that is read; 0 if none has.
+  std::vector<std::size_t> lines_with_an_open_quote;  // Of CSV, where that has taken in further cells or rows.
+  std::set<std::size_t> struck_lines;
+  std::size_t hidden_rows = 0;
 
   // Throws an InputError past the limit on rows.
   void add(std::size_t line, std::span<const std::string> cells);

@@ -82,9 +82,10 @@ class TypeName {
   }
 
   [[nodiscard]] std::optional<bool> stated_sign() const {
-    if (letters_.starts_with('u') || letters_.ends_with('u') || has({"unsigned", "uint", "ohnevorzeichen", "无符号"}))
+    if (letters_.starts_with('u') || letters_.ends_with('u') ||
+        has({"unsigned", "uint", "notsigned", "nonsign", "sinsign", "senzasegn", "ohnevorzeichen", "无符号"}))
       return false;
-    return has({"signed", "mitvorzeichen", "有符号"}) ? std::optional{true} : std::nullopt;
+    return has({"sign", "segno", "complement", "mitvorzeichen", "有符号"}) ? std::optional{true} : std::nullopt;
   }
 
   [[nodiscard]] std::optional<bool> sign() const {
@@ -102,6 +103,12 @@ class TypeName {
 std::size_t take_array_length(std::string& lower) {
   const std::string whole = lower;
   if (TypeName{whole}.type().value_or(WrittenType{}).kind == TypeKind::kText) return 1;
+  if (const std::size_t times = whole.find_last_of("x*"); times != std::string::npos && times > 2) {
+    const std::int64_t count = whole_number(trimmed(std::string_view{whole}.substr(times + 1))).value_or(0);
+    const bool is_a_count = count > 0 && count <= 0xFFFF && (whole[times] == '*' || whole[times - 1] <= '9');
+    if (is_a_count) lower.resize(times);
+    if (is_a_count) return static_cast<std::size_t>(count);
+  }
   const std::size_t open = whole.find('[');
   Scanner in{std::string_view{whole}.substr(open == std::string::npos ? 0 : open + 1)};
   std::int64_t count = whole_number(in.take_all_of(kDigits)).value_or(0);
@@ -109,6 +116,22 @@ std::size_t take_array_length(std::string& lower) {
   if (count < 1 || count > 0xFFFF || !(open == std::string::npos ? in.take({"x", "*"}) : in.take({"]"}))) return 1;
   lower = in.take({"of"}) || open == std::string::npos ? std::string{in.rest()} : whole.substr(0, open);
   return static_cast<std::size_t>(count);
+}
+
+bool has_only_type_words(std::string_view text) {
+  static const Vocabulary kWords = [] {
+    Vocabulary words;
+    words.add(
+        "u s i f d l q t x un signed int integer word short long bit bool boolean byte enum enumeration mixed char acc "
+        "wort doppel bcd "
+        "flag float floating point real double single fp str string octet ascii text utf field map mask array of "
+        "be le sw swap swapped big little endian abcd cdab badc dcba sunssf mit ohne vorzeichen 位 无 有 符号 整 型 "
+        "数");
+    return words;
+  }();
+  const std::string lower = replace_all(plain(text), {{"ieee754", "float"}, {"ieee 754", "float"}});
+  const std::vector<std::string_view> parts = parts_of(lower, "0123456789 _-[]().,*");
+  return std::all_of(parts.begin(), parts.end(), [](std::string_view word) { return !kWords.split(word).empty(); });
 }
 
 }  // namespace
@@ -120,6 +143,8 @@ std::optional<WrittenAccess> parse_access(std::string_view text) {
           words,
           "not writable|not writeable|non writable|no write|write protected|nicht schreibbar|schreibgeschützt|不可写"))
     return kRead;
+  // "R (W: no)" needs more than its words.
+  if (mentions(words, "no|not|false") && mentions(words, "w|rw|write")) return std::nullopt;
   if (mentions(words, "r wc|les und schreibbar|rw|wr|readwrite|writable|writeable|rwp|rwe|both|读写|读 写|可读写"))
     return kBoth;
   const bool reads =
@@ -143,23 +168,12 @@ std::optional<WrittenType> parse_type(std::string_view text) {
   const std::size_t elements = take_array_length(lower);
   std::optional<WrittenType> type = TypeName{std::move(lower)}.type();
   if (type && type->kind != TypeKind::kText) type->elements = elements;
+  if (type) type->has_other_words = type->kind == TypeKind::kInteger && !has_only_type_words(text);
   return type;
 }
 
 bool is_only_a_type(std::string_view text) {
-  static const Vocabulary kWords = [] {
-    Vocabulary words;
-    words.add(
-        "u s i f d l q t x un signed int integer word short long bit bool boolean byte enum char acc wort doppel bcd "
-        "flag float floating point real double single fp str string octet ascii text utf field map mask array of "
-        "be le sw swap swapped big little endian abcd cdab badc dcba sunssf");
-    return words;
-  }();
-  if (!parse_type(text) || text.size() > 24) return false;
-  const std::string lower = replace_all(plain(text), {{"ieee754", "float"}, {"ieee 754", "float"}});
-  const std::vector<std::string_view> parts = parts_of(lower, "0123456789 _-[]().,*");
-  return struct_type(text) ||
-         std::all_of(parts.begin(), parts.end(), [](std::string_view word) { return !kWords.split(word).empty(); });
+  return text.size() <= 24 && (struct_type(text) || (has_only_type_words(text) && parse_type(text)));
 }
 
 }  // namespace mbconform

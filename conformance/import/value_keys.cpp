@@ -48,6 +48,15 @@ std::string_view scale_in_unit(const RegisterRow& row) {
              : "";
 }
 
+bool has_another_unit(const RegisterRow& row, const std::string& unit) {
+  const auto letters_of = [](std::string_view text) {
+    return replace_all(plain(text), {{"°", ""}, {"℃", "c"}, {" ", ""}});
+  };
+  const std::string own = letters_of(std::string_view{row[Column::kUnit]}.substr(scale_in_unit(row).size()));
+  if (mentions(words_of(unit), "characters|chars|digits|bit|bits|bytes|words|registers|mio|million")) return true;
+  return !own.empty() && !letters_of(unit).empty() && letters_of(unit) != own;
+}
+
 bool may_have_an_unused_scale(const RegisterRow& row) {
   return !row.columns->has(Column::kScale) && row.columns->hints.contains(Column::kScale);
 }
@@ -75,10 +84,21 @@ ValueKeys::ValueKeys(const RegisterRows& map, const ImportOptions& options)
 }
 
 ValueKeys::Limits ValueKeys::written_limits(const RegisterRow& row) const {
-  if (!row[Column::kMin].empty() || !row[Column::kMax].empty())
-    return {parse_quantity(row[Column::kMin], mark_), parse_quantity(row[Column::kMax], mark_)};
-  const auto both = parse_limits(row[Column::kValues], mark_);
-  return both ? Limits{both->first, both->second} : Limits{};
+  // A range may be merged over both columns.
+  const bool is_one_cell =
+      row[Column::kMax].empty() && (row[Column::kMin].empty() || parse_limits(row[Column::kMin], mark_));
+  if (is_one_cell) {
+    const auto both = parse_limits(row[row[Column::kMin].empty() ? Column::kValues : Column::kMin], mark_);
+    return both ? Limits{both->first, both->second} : Limits{};
+  }
+  const auto is_hex = [&](Column column) {
+    return row.columns->has(column) && row.columns->places.at(column).front().is_hex;
+  };
+  const auto number_in = [&](Column column) {
+    const bool is_bare_hex = (is_hex(Column::kMin) || is_hex(Column::kMax)) && whole_number(row[column], 16);
+    return parse_quantity((is_bare_hex ? "0x" : "") + row[column], mark_);
+  };
+  return {number_in(Column::kMin), number_in(Column::kMax)};
 }
 
 // Nothing where a whole number could as well divide as multiply.
@@ -121,6 +141,9 @@ std::optional<ValueRange> ValueKeys::raw_limits(RegisterRow& row) const {
     return refuse("a limit is no clear number");
   if (!low && !high) return std::nullopt;
   if (low && high && low->value >= high->value) return refuse("the upper limit is not above the lower");
+  if (has_another_unit(row, (high ? high : low)->unit)) return refuse("the limits are not in the value's unit");
+  if (row.has_an_offset && units_ != LimitUnits::kRaw)
+    return refuse("the value has an offset (--limits raw would use the limits as they stand)");
   const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);
   if (!multiplier && may_have_an_unused_scale(row))
     return refuse("an unused column may hold the scale of the limits (give --column scale=NUMBER or scale=none)");
@@ -176,7 +199,7 @@ std::string ValueKeys::presentation_text(RegisterRow& row, AddressRange range) c
     row.ignore({Column::kUnit}, "the value is not one number");
     return text;
   }
-  if (!scale) {
+  if (!scale || row.has_an_offset) {
     row.ignore({Column::kScale, Column::kUnit}, "the file does not clearly say what to multiply the value by");
     return text;
   }

@@ -61,6 +61,24 @@ TEST(ImportLimits, MayHaveUnitsAndRemarks) {
   EXPECT_EQ(bounds_in("Address;Access;Range\n0;RW;5-60\n;;0 = off"), "");
 }
 
+TEST(ImportLimits, AreInTheBaseAndTheUnitThatTheFileSays) {
+  EXPECT_EQ(bounds_in("Address,Access,Min (hex),Max (hex)\n0,RW,10,64"), "16 100");
+  EXPECT_EQ(bounds_in("Address,Access,Min,Max\n0,RW,0010,0100\n1,RW,0000,00FF"), "16 256");
+  EXPECT_EQ(bounds_in("Address,Access,Min,Max\n0,RW,3-9,"), "3 9");
+  EXPECT_EQ(bounds_in("Address,Access,Unit,Range\n0,RW,ms,1-10 s"), "");
+  EXPECT_EQ(bounds_in("Address,Access,Range\n0,RW,1-16 characters"), "");
+  EXPECT_EQ(bounds_in("Address,Access,Min,Max,Scale,Offset\n0,RW,0,50.5,0.5,-40"), "");
+}
+
+TEST(ImportTypes, HaveTheirSignAndCountInManyWordings) {
+  for (const char* name : {"16 bit not signed", "INT16 non signé", "Int senza segno"})
+    EXPECT_EQ(parse_type(name).value_or(WrittenType{}).is_signed, false) << name;
+  for (const char* name : {"16 bit two's complement", "16 bits signé"})
+    EXPECT_EQ(parse_type(name).value_or(WrittenType{}).is_signed, true) << name;
+  EXPECT_THAT(account_of("Address,Type\n0,INT16 bez znaku"), HasSubstr("words that import does not know"));
+  EXPECT_EQ(map_in("Address,Type\n0,int16 x 3\n10,uint16*4\n20,float x2", kWireHolding), "holding 0-2,10-13,20-23");
+}
+
 TEST(ImportLimits, MustFitTheType) {
   const std::string header = "Address,Access,Type,Min,Max\n";
   EXPECT_TRUE(holding_at(imported(header + "0,RW,int16,50000,50100", kWireHolding), 0).is_signed);
@@ -93,6 +111,8 @@ TEST(ImportWidths, FollowTheNextAddressWhereTheUnitIsNotStated) {
 }
 
 TEST(ImportWidths, ThatDoNotFitAreNamed) {
+  EXPECT_THAT(account_of("Address,Name,Type\n0,Volt,float\n1,Amp,float"),
+              HasSubstr("Check line 2: it is 2 addresses wide"));
   EXPECT_THAT(account_of("Address,Name,Type\n0,a,float\n1,b,u16"),
               HasSubstr("Check line 2: it is 2 addresses wide, but line 3 begins 1 after it"));
   EXPECT_THAT(account_of("Address,Name\n0,a\n2,b\n4,c"), HasSubstr("steps of 2"));

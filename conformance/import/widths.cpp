@@ -169,15 +169,16 @@ class WidthFinder {
   // Many meters list only floats, and do not say so.
   void note_even_steps() {
     const auto has_a_width = [](const RegisterRow& row) {
-      return row.type || row.range.count() > 1 || holds_bits(row.table.value_or(Table::kHolding));
+      return (row.type && row.type->states_its_bits) || row.range.count() > 1 ||
+             holds_bits(row.table.value_or(Table::kHolding));
     };
     const auto steps_of = [&](std::size_t size) { return std::count(gaps_.begin(), gaps_.end(), size); };
     if (std::any_of(map_.rows.begin(), map_.rows.end(), has_a_width) || steps_of(2) < 2 ||
         steps_of(2) < 4 * steps_of(1))
       return;
     map_.decisions.emplace_back(
-        "Check the widths: the addresses rise in steps of 2, but the file gives no type or length that import knows. "
-        "If the values have 32 bits, add a column with their type.");
+        "Check the widths: the addresses rise in steps of 2, but the file does not say how wide the values are. "
+        "If the values have 32 bits, give them a type such as int32 or float.");
   }
 
   RegisterRows& map_;

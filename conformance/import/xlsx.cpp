@@ -124,8 +124,15 @@ class Workbook {
         own[format.attribute("numFmtId").as_uint()] =
             std::string{format.attribute("formatCode").value()}.substr(0, 100);
     });
+    std::vector<bool> struck_fonts;
+    parts_.for_each("xl/styles.xml", "fonts", [&](pugi::xml_node list) {
+      for (const pugi::xml_node font : list)
+        struck_fonts.push_back(child_of(font, "strike") && child_of(font, "strike").attribute("val").as_bool(true));
+    });
     parts_.for_each("xl/styles.xml", "cellXfs", [&](pugi::xml_node list) {
       for (const pugi::xml_node style : list) {
+        const unsigned font = style.attribute("fontId").as_uint();
+        if (font < struck_fonts.size() && struck_fonts[font]) struck_styles_.insert(formats_.size());
         const unsigned id = style.attribute("numFmtId").as_uint();
         spend(formats_.emplace_back(own.contains(id) ? own[id] : built_in_number_format(id)).size() +
               sizeof(std::string));
@@ -158,14 +165,18 @@ class Workbook {
       line = row.attribute("r").as_uint(line + 1);
       std::vector<std::string> cells;
       std::size_t column = 0;
+      bool is_struck = true;
       for (const pugi::xml_node cell : row) {
         column = std::min(std::max(cell_named(cell.attribute("r").value()).column, column + 1), kMostColumns + 1);
         std::string value = value_of(cell);
         if (value.empty()) continue;
+        is_struck = is_struck && struck_styles_.contains(cell.attribute("s").as_uint());
         cells.resize(column);
         cells.back() = std::move(value);
       }
       if (cells.empty()) return;
+      if (is_struck) sheet.struck_lines.insert(line);
+      sheet.hidden_rows += row.attribute("hidden").as_bool() ? 1U : 0U;
       merged.fill(line, cells);
       for (const std::string& cell : cells) spend(cell.size() + 1);
       sheet.add(line, cells);
@@ -175,6 +186,7 @@ class Workbook {
   ZippedXml parts_;
   std::vector<std::string> strings_;
   std::vector<std::string> formats_;  // By a cell's style.
+  std::set<std::size_t> struck_styles_;
   std::size_t text_size_ = 0;
 };
 

@@ -23,6 +23,8 @@ constexpr auto kInvisibleKinds = std::to_array<InvisibleKind>({
     {0x7F, 0x9F, "a control character"},
     {0xA0, 0xA0, "a no-break space", true},
     {0xAD, 0xAD, "a soft hyphen"},
+    {0x115F, 0x1160, "a Hangul filler", true},
+    {0x180E, 0x180E, "a zero-width space"},
     {0x2000, 0x200A, "a typographic space", true},
     {0x200B, 0x200B, "a zero-width space"},
     {0x200C, 0x200D, "a zero-width joiner"},
@@ -31,9 +33,10 @@ constexpr auto kInvisibleKinds = std::to_array<InvisibleKind>({
     {0x202A, 0x202E, "a direction mark"},
     {0x202F, 0x202F, "a narrow no-break space", true},
     {0x205F, 0x205F, "a typographic space", true},
-    {0x2060, 0x2060, "a word joiner"},
+    {0x2060, 0x2064, "a word joiner"},
     {0x2066, 0x2069, "a direction mark"},
     {0x3000, 0x3000, "an ideographic space", true},
+    {0x3164, 0x3164, "a Hangul filler", true},
     {0xFEFF, 0xFEFF, "a byte-order mark"},
 });
 

@@ -20,12 +20,6 @@ namespace {
 constexpr std::string_view kReplacement = "\uFFFD";
 constexpr std::size_t kPieceSize = 0x10000;
 
-// The line of the first byte that was not converted.
-std::size_t first_damaged_line(std::string_view text) {
-  const std::string_view before = text.substr(0, text.find(kReplacement));
-  return 1 + static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n'));
-}
-
 // Of YAML or TOML. An odd byte in a comment garbles nothing.
 std::string without_comments(std::string_view bytes) {
   std::string rest;
@@ -41,6 +35,11 @@ std::string without_comments(std::string_view bytes) {
 }
 
 }  // namespace
+
+std::size_t line_at(std::string_view text, std::size_t offset) {
+  const std::string_view before = text.substr(0, offset);
+  return 1 + static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n'));
+}
 
 std::string read_file(const std::filesystem::path& path, std::size_t most_mebibytes) {
   std::error_code error;
@@ -139,13 +138,17 @@ DecodedText decode_text(std::string_view bytes, const std::string& encoding) {
   }
   // DOS ended its files with this.
   text.resize(kept > 0 && text[kept - 1] == '\x1A' ? kept - 1 : kept);
-  if (!transcoder.is_faithful()) decoded.damaged_line = first_damaged_line(text);
+  if (!transcoder.is_faithful()) decoded.damaged_line = line_at(text, text.find(kReplacement));
   return decoded;
 }
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t most_mebibytes) {
   const std::string bytes = read_file(path, most_mebibytes);
   DecodedText decoded = decode_text(bytes);
+  // ISO-2022 has only ASCII's bytes, and switches to other characters with this.
+  if (const std::size_t at = decoded.text.find("\x1B$"); at != std::string::npos)
+    throw InputError{fmt::format("{}:{}: this line is ISO-2022, not UTF-8; save the file as UTF-8", path.string(),
+                                 line_at(decoded.text, at))};
   const bool is_suspect = decoded.is_guessed || decoded.damaged_line;
   if (!is_suspect) return std::move(decoded.text);
   if (unicode_encoding_of(bytes).name == "UTF-8" && converts_whole(without_comments(bytes), "UTF-8"))

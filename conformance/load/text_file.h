@@ -8,6 +8,9 @@
 
 namespace mbconform {
 
+// Counted from 1.
+std::size_t line_at(std::string_view text, std::size_t offset);
+
 // Throws an InputError if it cannot be read, or is larger.
 std::string read_file(const std::filesystem::path& path, std::size_t most_mebibytes);
 

@@ -138,7 +138,7 @@ void refuse_before_parsing(std::string_view text, const SourceFile& file) {
     throw InputError{file.message(*line, fmt::format("more than {} values", kMaxNodes))};
   // The parser takes one of these for an escape, and the other for the end of the file.
   if (const std::size_t at = text.find_first_of(std::string_view{"\0\4", 2}); at != std::string_view::npos) {
-    const auto line = 1 + static_cast<int>(std::count(text.begin(), text.begin() + at, '\n'));
+    const auto line = static_cast<int>(line_at(text, at));
     throw InputError{file.message(line, "not valid YAML: it has a control character")};
   }
 }

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "conformance/load/text_file.h"
+
 namespace mbconform {
 namespace {
 
@@ -14,7 +16,7 @@ class ValueCounter {
   explicit ValueCounter(std::string_view text) : text_{text} {}
 
   [[nodiscard]] bool at_end() const { return at_ >= text_.size(); }
-  [[nodiscard]] std::string_view passed() const { return text_.substr(0, at_); }
+  [[nodiscard]] std::size_t offset() const { return at_; }
 
   // Passes over one token, and returns whether it is a value.
   bool take_token() {
@@ -77,8 +79,7 @@ std::optional<int> line_with_too_many_values(std::string_view text, std::size_t 
   if (text.size() <= most) return std::nullopt;
   std::size_t count = 0;
   for (ValueCounter counter{text}; !counter.at_end();) {
-    if (counter.take_token() && ++count > most)
-      return 1 + static_cast<int>(std::count(counter.passed().begin(), counter.passed().end(), '\n'));
+    if (counter.take_token() && ++count > most) return static_cast<int>(line_at(text, counter.offset()));
   }
   return std::nullopt;
 }

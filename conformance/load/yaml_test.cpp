@@ -65,6 +65,7 @@ TEST(Yaml, InAnotherCodePageIsReadRightly) {
 }
 
 TEST(Yaml, WhoseCodePageIsNotClearIsRefusedAsNotUtf8) {
+  EXPECT_THAT(titled("\x1B$B29EY\x1B(B"), HasSubstr(".yaml:2: this line is ISO-2022"));
   // Chinese, Russian, Czech, and UTF-8 with one byte of Latin-1.
   for (const char* title : {"\xCE\xC2\xB6\xC8", "\xCF\xE5\xF7\xFC",
                             "M\xEC\xF8"
@@ -81,7 +82,8 @@ TEST(Yaml, NamesATabInTheIndentation) {
                             "line:\n  baud: 9600\n  \tparity: even\n"})
     EXPECT_THAT(refusal_of(lines), AllOf(HasSubstr("test.yaml:5: "), HasSubstr("a tab"))) << lines;
   EXPECT_EQ(refusal_of("title:\tOven\t# Tabs do no harm here.\nline: {baud: 9600,\n\tparity: even}\n"), "");
-  EXPECT_THAT(refusal_of("line: {baud: 9600,\n\tparity: even}\ntitel: x"), AllOf(HasSubstr("titel"), Not(HasSubstr("tab "))));
+  EXPECT_THAT(refusal_of("line: {baud: 9600,\n\tparity: even}\ntitel: x"),
+              AllOf(HasSubstr("titel"), Not(HasSubstr("tab "))));
 }
 
 TEST(Yaml, NamesAnInvisibleCharacterWithItsLine) {

@@ -67,6 +67,16 @@ def test_numbers_are_read_as_they_are_shown(tmp_path):
     assert "access" not in profile["holding"]["fixed"]
 
 
+def test_a_struck_row_is_left_out_and_a_hidden_one_is_named(tmp_path):
+    book = workbook(Map=[["Address", "Name"], [0, "gone"], [1, "filtered"]])
+    for cell in book.active[2]:
+        cell.font = openpyxl.styles.Font(strike=True)
+    book.active.row_dimensions[3].hidden = True
+    profile, account = imported(tmp_path, book, *WIRE_HOLDING)
+    assert list(profile["holding"]) == ["filtered"]
+    assert "row 2: it is struck out" in account and "1 of its rows are hidden" in account
+
+
 def test_escapes_are_decoded(tmp_path):
     book = workbook(Map=[["Address_x000D_", "Name"], ["4_x000D_\n", "K_x00FC_hler"], [5, "a_x005F_x0041_"]])
     profile, _ = imported(tmp_path, book, *WIRE_HOLDING)
