@@ -8,6 +8,9 @@ mbconform_glob(sources tests)
 # These are compiled with a user's firmware.
 list(FILTER sources EXCLUDE REGEX "/conformance/firmware/(example|platforms)/")
 
+# These are programs of their own.
+list(FILTER sources EXCLUDE REGEX "/conformance/engines/")
+
 file(GLOB_RECURSE data CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/vectors/*.yaml")
 list(FILTER data EXCLUDE REGEX "/vectors/traceability/")
 set(embedded "${CMAKE_CURRENT_BINARY_DIR}/builtin_files.cpp")
@@ -45,6 +48,8 @@ add_library(mbconform_conformance STATIC ${sources} "${embedded}")
 target_link_libraries(mbconform_conformance PUBLIC mbconform_reports mbconform_firmware
                       PRIVATE tomlplusplus::tomlplusplus yaml-cpp PkgConfig::libraries "${MBCONFORM_CSV}" Threads::Threads ${CMAKE_DL_LIBS})
 mbconform_compile_by_folder(mbconform_conformance ${sources})
+file(RELATIVE_PATH engines "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBEXECDIR}/mbconform")
+target_compile_definitions(mbconform_conformance PRIVATE MBCONFORM_ENGINES_FROM_PROGRAM="${engines}")
 # The kernel's header in it clashes with <termios.h>.
 set_source_files_properties(link/terminal_speed.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
@@ -57,6 +62,8 @@ foreach(hook __asan_default_options __asan_on_error __ubsan_on_report)
   target_link_options(mbconform PRIVATE LINKER:--export-dynamic-symbol=${hook})
 endforeach()
 target_link_libraries(mbconform PRIVATE mbconform_conformance CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+add_subdirectory(engines)
 
 mbconform_add_unit_tests(conformance_tests 8 SOURCES ${tests} LIBRARIES mbconform_conformance
                          OBJECTS_OF core conformance)

@@ -14,7 +14,7 @@ namespace {
 // The device wakes in the middle of somebody's request.
 void power_up_in_a_frame(CheckContext& context) {
   if (!context.guard.is_disposable() || !context.link.has_virtual_time() || !context.link.power_cycle()) {
-    throw CheckSkipped{"needs --firmware without --allow, since it switches the device off and on"};
+    throw CheckSkipped{"needs --firmware or --image without --allow, since it switches the device off and on"};
   }
   context.recovery.start_afresh();
   context.moment = Moment::kPowerUp;

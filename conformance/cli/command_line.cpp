@@ -76,6 +76,7 @@ void define_run(CLI::App& command, Arguments& arguments) {
                   "  mbconform run --port /dev/ttyUSB0 --allow write --set scratch_holding=100-199 --junit report.xml\n"
                   "  mbconform run --tcp 192.0.2.7:502 --scenarios requirements.yaml\n"
                   "  mbconform run --firmware build/libslave.so\n"
+                  "  mbconform run --image release.elf --chip stm32f103 --baud 19200\n"
                   "  mbconform run --profile pego-plusr-dl3 --fault pego-mask-ignored{}",
                   kExitStatuses));
 }
@@ -166,9 +167,10 @@ void define_serve(CLI::App& command, Arguments& arguments) {
 void define_list(CLI::App& command, Arguments& arguments) {
   Options options{command, arguments};
   options
-      .text("what", "profiles|checks|faults|ports", "What to list, as in 'mbconform list profiles'",
+      .text("what", "profiles|checks|faults|ports|chips", "What to list, as in 'mbconform list profiles'",
             [&arguments](const std::string& value) {
-              constexpr auto kSubjects = std::to_array<std::string_view>({"profiles", "checks", "faults", "ports"});
+              constexpr auto kSubjects =
+                  std::to_array<std::string_view>({"profiles", "checks", "faults", "ports", "chips"});
               if (std::find(kSubjects.begin(), kSubjects.end(), value) == kSubjects.end())
                 throw InputError{unknown_name_message("list", value, kSubjects)};
               arguments.subject = value;
@@ -306,7 +308,7 @@ constexpr auto kCommands = std::to_array<CommandEntry>({
     {"learn", "Make a profile by reading a device", define_learn, learn_command, "profile"},
     {"lint", "List a profile's mistakes", define_named_profile, lint_command, "profile"},
     {"show", "Print a profile's functions and map", define_named_profile, show_command, "profile"},
-    {"list", "List profiles, checks, faults or serial ports", define_list, list_command},
+    {"list", "List profiles, checks, faults, serial ports or chips", define_list, list_command},
     {"vectors", "Replay the manuals' examples on the reference slaves", define_vectors, vectors_command},
     {"serve", "Imitate a device, on a serial port, a pseudo-terminal or a TCP port", define_serve, serve_command},
     {"decode", "Explain a frame field by field", define_decode, decode_command},

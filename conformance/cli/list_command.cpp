@@ -3,6 +3,7 @@
 #include "conformance/checks/scenario_checks.h"
 #include "conformance/cli/commands.h"
 #include "conformance/faults/catalogue.h"
+#include "conformance/image/chip_file.h"
 #include "conformance/link/port.h"
 #include "conformance/load/profile_loader.h"
 #include "conformance/load/scenario_reader.h"
@@ -33,6 +34,8 @@ Rows rows_of(const Arguments& arguments) {
       rows.emplace_back(fault.name, fmt::format("{} [{}{}: {}]", fault.title, fault.profile,
                                                 fault.mode == Mode::kAscii ? ", ASCII" : "", fault.caught_by.front()));
     }
+  } else if (arguments.subject == "chips") {
+    for (const std::string& name : builtin_chip_names()) rows.emplace_back(name, load_chip(name).title);
   } else {
     for (const PortListing& port : list_serial_ports()) rows.emplace_back(port.path, port.description);
     if (rows.empty()) fmt::print(stderr, "no serial ports found\n");

@@ -37,7 +37,7 @@ bool user_agrees(const Arguments& arguments, const Plan& plan, const std::string
 
 RunRecord open_and_work(const Arguments& arguments, Plan& plan, const std::function<RunRecord(Link&)>& work) {
   const std::unique_ptr<Target> target =
-      arguments.kind().open({arguments.address(), arguments.target, plan.document, plan.options});
+      arguments.kind().open({arguments.address(), arguments.target, plan.document, plan.options, arguments.line});
   RunRecord record = work(target->link());
   record.target = arguments.address();
   target->complete(record);

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "conformance/checks/chip_checks.h"
 #include "conformance/checks/scenario_checks.h"
 #include "conformance/cli/dry_run.h"
 #include "conformance/cli/on_target.h"
@@ -193,6 +194,7 @@ int run_command(const Arguments& arguments) {
   for (const std::string& name : profiles) {
     const Plan& plan = plans.emplace_back(make_plan(arguments, name));
     suites.push_back(generate_checks(plan.profile, plan.options.line.mode));
+    if (arguments.kind().is_a_chip) add_chip_checks(suites.back());
   }
   return run_all(arguments, plans, suites);
 }

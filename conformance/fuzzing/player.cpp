@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "conformance/checks/chip_checks.h"
 #include "conformance/checks/tools/calls.h"
 #include "conformance/checks/tools/requests.h"
 #include "conformance/device/restore.h"
@@ -231,8 +232,11 @@ std::optional<SequenceFailure> Player::play(const Sequence& sequence, const IsSo
   for (std::size_t index = 0; index < sequence.size() && can_follow && !stop_ && !device_is_lost_; ++index) {
     played = std::span{sequence}.first(index + 1);
     try {
-      std::optional<Violation> failure =
-          failure_of(context_, kLongestSequence, [&] { can_follow = play(sequence[index]); });
+      std::optional<Violation> failure = failure_of(context_, kLongestSequence, [&] {
+        forget_chip_faults(context_.link);
+        can_follow = play(sequence[index]);
+        expect_no_chip_fault(context_);
+      });
       if (failure) {
         failure = take_failure(*std::move(failure), played, is_sought);
       } else if (can_follow) {

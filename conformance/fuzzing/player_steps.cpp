@@ -48,7 +48,8 @@ void Player::prepare(const TxSegment& segment, const Request& request) {
   const SubFunction* sub = called_sub_function(profile_, request);
   if (sub != nullptr && sub->level > Level::kRead && sub->action != Action::kUnknown) {
     throw CheckSkipped{
-        "the fuzzer sends a command that changes the device only to --firmware or --exec, not to a real device"};
+        "the fuzzer sends a command that changes the device only to --firmware, --image or --exec, not to a real "
+        "device"};
   }
   const auto is_a_key = [&](const Segment& part) { return profile_.entry(part).is_key; };
   const std::span<const Segment> written = segments_written(profile_, request);
@@ -57,7 +58,8 @@ void Player::prepare(const TxSegment& segment, const Request& request) {
   if (std::any_of(written.begin(), written.end(), is_a_key) ||
       std::any_of(reached.begin(), reached.end(), is_special)) {
     throw CheckSkipped{
-        "the fuzzer writes a key, a mode, a password or a port setting only on --firmware or --exec, not on a real "
+        "the fuzzer writes a key, a mode, a password or a port setting only on --firmware, --image or --exec, not on a "
+        "real "
         "device"};
   }
   // The first read saves them all.

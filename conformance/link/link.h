@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "conformance/link/chip_fault.h"
 #include "core/base/address.h"
 #include "core/framing/frame.h"
 
@@ -112,6 +113,9 @@ class Link {
   virtual std::string where_it_is_stuck() { return {}; }
   // For firmware that has not answered yet: what its adapter has done wrong, if the link has seen that.
   [[nodiscard]] virtual std::optional<AdapterFault> adapter_fault() const { return std::nullopt; }
+  // For an emulated chip: whether it is watched for that, and the first time that it broke it since the last call.
+  [[nodiscard]] virtual bool can_show(ChipRule /*rule*/) const { return false; }
+  virtual std::optional<ChipFault> take_chip_fault(ChipRule /*rule*/) { return std::nullopt; }
 };
 
 }  // namespace mbconform

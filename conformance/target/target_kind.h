@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "conformance/load/node.h"
+#include "conformance/run/reference.h"
 #include "conformance/run/runner.h"
 
 namespace mbconform {
@@ -38,7 +39,8 @@ struct TargetSetup {
   std::string address;  // The value of the kind's own option.
   const TargetWords& words;
   const Node& profile_document;
-  RunOptions& options;  // A target may add what it knows, such as its passwords.
+  RunOptions& options;      // A target may add what it knows, such as its passwords.
+  LineChoices stated_line;  // What the user has said of options.line.
 };
 
 template <class Kind>
@@ -55,6 +57,7 @@ struct TargetKind {
   // Someone's device. It is only read unless --allow says more, and its old values are kept in a journal.
   bool is_real = true;
   bool has_virtual_time = false;
+  bool is_a_chip = false;  // Its UART and its pins can be watched.
   bool address_is_a_path = false;
   std::optional<Mode> mode;  // If it has only one.
   // Otherwise, the one that its address implies unless the user says.

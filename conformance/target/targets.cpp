@@ -2,6 +2,7 @@
 
 #include "conformance/target/command_target.h"
 #include "conformance/target/firmware_target.h"
+#include "conformance/target/image_target.h"
 #include "conformance/target/network_target.h"
 #include "conformance/target/port_target.h"
 #include "conformance/target/reference_target.h"
@@ -25,7 +26,8 @@ void for_each_given(const TargetWords& words, Visit visit) {
 
 const std::vector<TargetKind>& target_kinds() {
   static const std::vector<TargetKind> kKinds{
-      port_target(), tcp_target(), rtu_over_tcp_target(), firmware_target(), command_target(), reference_target(),
+      port_target(),  tcp_target(),     rtu_over_tcp_target(), firmware_target(),
+      image_target(), command_target(), reference_target(),
   };
   return kKinds;
 }

@@ -86,7 +86,8 @@ void require_exact_timing(const CheckContext& context) {
   if (context.link.shows_timing()) return;
   if (context.link.has_virtual_time())
     throw CheckSkipped{"needs firmware that takes single bytes, with mbc_firmware_receive"};
-  throw CheckSkipped{Obstacle{"needs exact timing, which only --firmware and the reference slave have", "--firmware"}};
+  throw CheckSkipped{
+      Obstacle{"needs exact timing, which only --firmware, --image and the reference slave have", "--firmware"}};
 }
 
 void expect_reply_delay(CheckContext& context, Duration latency) {
