@@ -11,6 +11,8 @@ _mbconform() {
     choices=$("$program" list profiles | cut -d ' ' -f 1)
   elif [[ $before == --fault ]]; then
     choices=$("$program" list faults | cut -d ' ' -f 1)
+  elif [[ $before == --chip ]]; then
+    choices=$("$program" list chips | cut -d ' ' -f 1)
   elif [[ $before == --only || $before == --skip ]]; then
     choices=$("$program" list checks | cut -d ' ' -f 1)
   elif [[ $before =~ ^(--[a-z-]+|list)$ ]]; then

@@ -1,4 +1,15 @@
-# mbconform_add_test and mbconform_add_fuzzer. docs/firmware.md describes them.
+# mbconform_add_test and mbconform_add_fuzzer, which docs/firmware.md describes, and mbconform_add_image_test, which
+# docs/images.md does.
+
+# Sets `options`. A profile is a built-in one's name, or a file.
+function(_mbconform_set_options profile)
+  if(NOT profile)
+    set(profile generic)
+  elseif(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${profile}" AND NOT IS_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/${profile}")
+    cmake_path(ABSOLUTE_PATH profile)
+  endif()
+  set(options --profile "${profile}" ${ARGN} PARENT_SCOPE)
+endfunction()
 
 # Sets `options` to the words for PROFILE and ARGS, and `sources` and `platform`.
 function(_mbconform_read_arguments name)
@@ -13,12 +24,8 @@ function(_mbconform_read_arguments name)
   if(NOT arg_PLATFORM AND arg_SOURCES MATCHES "\\.ino(;|$)")
     message(FATAL_ERROR "${name}: a sketch (.ino) needs PLATFORM arduino.")
   endif()
-  if(NOT arg_PROFILE)
-    set(arg_PROFILE generic)
-  elseif(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${arg_PROFILE}" AND NOT IS_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/${arg_PROFILE}")
-    cmake_path(ABSOLUTE_PATH arg_PROFILE)
-  endif()
-  set(options --profile "${arg_PROFILE}" ${arg_ARGS} PARENT_SCOPE)
+  _mbconform_set_options("${arg_PROFILE}" ${arg_ARGS})
+  set(options ${options} PARENT_SCOPE)
   set(sources ${arg_SOURCES} PARENT_SCOPE)
   set(platform ${arg_PLATFORM} PARENT_SCOPE)
 endfunction()
@@ -65,6 +72,25 @@ function(mbconform_add_test name)
   endif()
   enable_testing()
   add_test(NAME ${name} COMMAND mbconform::mbconform run --firmware "$<TARGET_FILE:${name}>" ${options})
+endfunction()
+
+function(mbconform_add_image_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "IMAGE;CHIP;PROFILE" "ARGS")
+  if(arg_UNPARSED_ARGUMENTS OR NOT arg_IMAGE OR NOT arg_CHIP)
+    message(FATAL_ERROR "${name}: expected IMAGE target-or-file CHIP name [PROFILE name-or-file] [ARGS option...]")
+  endif()
+  if(TARGET "${arg_IMAGE}")
+    set(arg_IMAGE "$<TARGET_FILE:${arg_IMAGE}>")
+  elseif(NOT IS_ABSOLUTE "${arg_IMAGE}" AND EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${arg_IMAGE}")
+    # Any other file is one that the build makes, and the test runs in the build's folder.
+    cmake_path(ABSOLUTE_PATH arg_IMAGE)
+  endif()
+  if(arg_CHIP MATCHES "\\.ya?ml$")
+    cmake_path(ABSOLUTE_PATH arg_CHIP)
+  endif()
+  _mbconform_set_options("${arg_PROFILE}" ${arg_ARGS})
+  enable_testing()
+  add_test(NAME ${name} COMMAND "$<TARGET_FILE:mbconform::mbconform>" run --image "${arg_IMAGE}" --chip "${arg_CHIP}" ${options})
 endfunction()
 
 # libFuzzer comes with clang. Where the project has another compiler, clang stands in for it on this one target.

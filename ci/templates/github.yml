@@ -33,6 +33,7 @@ jobs:
         uses: actions/cache/save@v4
         with: {path: .mbconform-cache, key: "${{ steps.source.outputs.key }}"}
       - run: cmake -B build && cmake --build build
+      # For a built image, put this in place of --firmware and its file: --image build/slave.elf --chip stm32f103
       - name: Gate
         if: github.event_name != 'schedule'
         run: mbconform run --firmware build/libslave.so --baseline baseline.yaml --label "$COMMIT" --json result.json --junit junit.xml --html report.html --markdown summary.md

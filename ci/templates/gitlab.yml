@@ -26,6 +26,7 @@ modbus-gate:
   extends: .mbconform
   rules: [{if: $CI_PIPELINE_SOURCE != "schedule"}]
   script:
+    # For a built image, put this in place of --firmware and its file: --image build/slave.elf --chip stm32f103
     - mbconform run --firmware build/libslave.so --baseline baseline.yaml --label "$COMMIT" --json result.json --junit junit.xml --html report.html --markdown summary.md
 
 modbus-fuzz:

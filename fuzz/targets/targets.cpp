@@ -11,7 +11,7 @@ std::span<const FuzzTarget> fuzz_targets() {
       crc_target(),         rtu_framer_target(),      ascii_framer_target(), reply_assembly_target(), pdu_target(),
       judge_target(),       reference_slave_target(), profile_target(),      vectors_target(),        settings_target(),
       mbap_framer_target(), journal_target(),         baseline_target(),     register_map_target(),   capture_target(),
-      results_target(),     scenarios_target(),       config_target()};
+      results_target(),     scenarios_target(),       config_target(),       image_file_target(),     chip_target()};
   return kTargets;
 }
 

@@ -53,6 +53,9 @@ FuzzTarget config_target();
 FuzzTarget register_map_target();
 FuzzTarget capture_target();
 FuzzTarget results_target();
+// image_targets.cpp
+FuzzTarget image_file_target();
+FuzzTarget chip_target();
 
 // targets.cpp: the golden vectors' requests and replies, each as a unit and a PDU; and the distinct fields of those.
 std::vector<ByteString> golden_frames();

@@ -1,4 +1,4 @@
-/* Bugs that show what the fuzzer finds. -DPLANTED_BUG=NAME builds one in, and ALL_BUGS all twelve.
+/* Bugs that show what the fuzzer finds. -DPLANTED_BUG=NAME builds one in, and ALL_BUGS all of them.
  * Without it the slave is correct.
  * To base your own slave on this one, delete everything that mentions PLANTED. */
 #ifndef PLANTED_H
@@ -17,7 +17,17 @@ enum {
   SEQUENCE_CRASH,      /* Function 5, then a refused function 4, then function 8 dereferences a null pointer. */
   SEQUENCE_LOST_WRITE, /* After function 2 and then a broadcast, function 6 is echoed but not stored. */
   EARLY_REPLY,         /* A frame of over 40 bytes is taken to end after 2 characters of silence. */
-  CLOCK_WRAP           /* A frame that spans the wrap of the microsecond clock is dropped. */
+  CLOCK_WRAP,          /* A frame that spans the wrap of the microsecond clock is dropped. */
+
+  /* These show only in an image for a chip: see image/. */
+  SIXTEEN_BIT_SUM,      /* A start and a quantity are added in an `unsigned`, which wraps on an AVR. */
+  WRONG_DIVISOR,        /* The UART is 3% slow. */
+  WRONG_PARITY,         /* It has odd parity. */
+  DRIVER_RAISED_LATE,   /* The driver is turned on after the first byte has begun. */
+  DRIVER_DROPPED_EARLY, /* It is turned off when the UART has taken the last byte, not when that has gone. */
+  DRIVER_DROPPED_LATE,  /* It is turned off after a pause. */
+  DRIVER_WITHOUT_REPLY, /* It is turned on at the end of every frame. */
+  SLOW_RECEIVER         /* The receive interrupt takes the time of several characters at each frame's 20th byte. */
 };
 
 #ifndef PLANTED_BUG

@@ -32,12 +32,13 @@ static uint16_t crc16(const uint8_t* bytes, size_t count) {
   return (uint16_t)crc;
 }
 
-static uint16_t word(const uint8_t* bytes) { return (uint16_t)(bytes[0] << 8 | bytes[1]); }
+static uint16_t word(const uint8_t* bytes) { return (uint16_t)((unsigned)bytes[0] << 8 | bytes[1]); }
 
 static int check_range(const uint8_t* fields, unsigned limit, unsigned size) {
   const unsigned count = word(fields + 2);
   if (count < 1 || count > limit) return ILLEGAL_VALUE;
-  return word(fields) + count > size ? ILLEGAL_ADDRESS : SERVED;
+  const uint32_t end = PLANTED(SIXTEEN_BIT_SUM) ? word(fields) + count : (uint32_t)word(fields) + count;
+  return end > size ? ILLEGAL_ADDRESS : SERVED;
 }
 
 static int echo(exchange* x, size_t length) {
@@ -96,7 +97,7 @@ static int write_register(exchange* x) {
 
 static int write_coils(exchange* x) {
   const uint8_t* fields = x->request + 1;
-  if (x->length < 6 || x->length != 6U + fields[4] || fields[4] != (word(fields + 2) + 7) / 8) return ILLEGAL_VALUE;
+  if (x->length < 6 || x->length != 6U + fields[4] || fields[4] != (word(fields + 2) + 7UL) / 8) return ILLEGAL_VALUE;
   const int status = check_range(fields, 1968, COILS);
   if (status != SERVED) return status;
   const unsigned start = word(fields);
@@ -109,7 +110,7 @@ static int write_coils(exchange* x) {
 
 /* `fields` are a start, a quantity, a byte count and the values, in `length` bytes. */
 static int check_block(const uint8_t* fields, size_t length, unsigned limit, unsigned size) {
-  if (length < 5 || length != 5U + fields[4] || fields[4] != 2 * word(fields + 2)) return ILLEGAL_VALUE;
+  if (length < 5 || length != 5U + fields[4] || fields[4] != 2UL * word(fields + 2)) return ILLEGAL_VALUE;
   return check_range(fields, limit, size);
 }
 
@@ -206,9 +207,9 @@ static size_t serve(const uint8_t* request, size_t length, bool is_broadcast, ui
 }
 
 size_t requests_serve_frame(uint8_t unit, const uint8_t* frame, size_t length, uint8_t reply[MAX_FRAME]) {
-  if (length < 4 || length > MAX_FRAME || crc16(frame, length) != 0) return 0;
+  if (length < 4 || length > MAX_FRAME) return 0;
   const bool is_broadcast = frame[0] == 0;
-  if (frame[0] != unit && !is_broadcast) return 0;
+  if ((frame[0] != unit && !is_broadcast) || crc16(frame, length) != 0) return 0;
   size_t size = 1 + serve(frame + 1, length - 3, is_broadcast, reply + 1);
   if (is_broadcast && !(PLANTED(BROADCAST_ANSWERED) && reply[1] == 0x90 && reply[2] == 3)) return 0;
   reply[0] = (uint8_t)(unit + PLANTED_WRONG_UNIT);

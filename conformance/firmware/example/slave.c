@@ -37,8 +37,10 @@ void slave_uart_interrupt(uint8_t byte, bool has_error) {
 
 void slave_timer_interrupt(void) {
   uint8_t reply[MAX_FRAME];
-  const size_t length = frame_is_spoilt ? 0 : requests_serve_frame(own_unit, frame, frame_length, reply);
-  if (length > 0) board_send(reply, length);
+  const size_t received = frame_is_spoilt ? 0 : frame_length;
+  /* On a slow chip, the next frame may begin while a long one is being checked. */
   frame_length = 0;
   frame_is_spoilt = false;
+  const size_t length = requests_serve_frame(own_unit, frame, received, reply);
+  if (length > 0) board_send(reply, length);
 }
