@@ -1,6 +1,7 @@
-"""What ci/fuzz and ci/fuzz-figures share: where the fuzzers are, and how to build the example's."""
+"""What ci/fuzz and the scripts for figures share: where the fuzzers are, and how to build the example's."""
 
 import os
+import resource
 import subprocess
 from pathlib import Path
 from typing import Sequence
@@ -9,6 +10,7 @@ ROOT = Path(__file__).resolve().parent.parent
 FUZZERS = ROOT / "build-fuzz"
 CORPUS = ROOT / "fuzz/corpus"
 EXAMPLE = ROOT / "conformance/firmware/example"
+MAP = [word for table in ("holding=0-63", "input=0-7", "coils=0-47", "discrete=0-15") for word in ("--set", table)]
 CORES = len(os.sched_getaffinity(0))
 # Without a limit, libFuzzer lets inputs grow to 4,096 bytes, which finds nothing more in a frame and is far slower.
 LONGEST_INPUT = {"crc": 600, "rtu_framer": 64, "ascii_framer": 64, "mbap_framer": 300,
@@ -28,6 +30,14 @@ def must(*words: object) -> str:
     if done.returncode != 0:
         raise SystemExit(f"{done.stdout}\n{words[0]} failed")
     return done.stdout
+
+
+def timed(*words: object) -> tuple[float, int, str]:
+    """Processor time, which a busy machine does not stretch; the exit status; the output."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    done = run(*words)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, done.returncode, done.stdout
 
 
 def clang_tool(name: str) -> str:

@@ -1,5 +1,7 @@
 // The frames are the Modicon guide's examples, and variations whose CRCs pymodbus gave.
 
+#include <fmt/format.h>
+
 #include "conformance/capture/exchange_matcher.h"
 #include "conformance/test_support.h"
 #include "reports/c_file.h"
@@ -111,8 +113,8 @@ TEST(Logs, NeverHaveAPaddedReplyTakenForARequest) {
   const std::string reply = kOne.substr(0, kOne.size() - 1);
   for (const std::string padding : {" 00", " 00 00", " 00 00 00 00 00 00 00 00 00", " FF"}) {
     for (const auto& [sent, got] : {std::pair{"TX ", "RX "}, {"RX ", "TX "}, {"", ""}}) {
-      const std::string exchange = sent + kAskOne + got + reply + padding + '\n';
-      const RunRecord run = audit(exchange + exchange + exchange + exchange);
+      const std::string exchange = fmt::format("{}{}{}{}{}\n", sent, kAskOne, got, reply, padding);
+      const RunRecord run = audit(fmt::format("{0}{0}{0}{0}", exchange));
       EXPECT_EQ(run.exchange_count, 4U) << exchange;
       EXPECT_THAT(problems_of(run), IsEmpty()) << exchange;
     }

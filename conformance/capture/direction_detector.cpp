@@ -130,9 +130,10 @@ bool DirectionDetector::is_a_copy(Label& label, Bytes wire, const Frame& frame) 
 
 void DirectionDetector::note_frame(Label& label, Bytes wire, const Frame& frame) {
   const std::optional<Sender> shape = sure_sender(frame.pdu);
-  if (last_.is_in_doubt)
+  if (last_.is_in_doubt) {
     count(*last_.label, shape == Sender::kSlave ? Clue::kShape : Clue::kPosition,
           shape == Sender::kSlave ? Sender::kMaster : Sender::kSlave);
+  }
   const bool is_due = last_.label != nullptr && last_.label != &label && last_.sender != Sender::kSlave &&
                       !last_.is_in_doubt && frame.unit.value == last_.start[0] &&
                       is_same_function(frame.pdu[0], last_.start[1]);

@@ -46,7 +46,8 @@ bool is_text_of(Bytes bytes, std::string_view column) {
     // How many bytes another letter takes depends on the encoding.
     if (at < column.size() && (column[at] & 0x80) != 0) return at > 0;
     const bool is_printable = bytes[at] > ' ' && bytes[at] <= '~';
-    if (at == column.size() || (is_printable ? column[at] != bytes[at] : is_wordly(column[at]))) return false;
+    if (at == column.size() || (is_printable ? column[at] != static_cast<char>(bytes[at]) : is_wordly(column[at])))
+      return false;
   }
   return column.size() == bytes.size();
 }

@@ -85,7 +85,10 @@ class Connections {
     ByteString& earlier = beginnings_[{datagram.from, datagram.to}];
     if (earlier.size() + datagram.payload.size() > kMaxAsciiFrame || datagram.follows_a_gap) earlier.clear();
     auto opening = earlier.empty() ? std::nullopt : opening_of(joined(earlier, datagram.payload), datagram);
-    if (!opening && (opening = opening_of(datagram.payload, datagram))) earlier.clear();
+    if (!opening) {
+      opening = opening_of(datagram.payload, datagram);
+      if (opening) earlier.clear();
+    }
     // The other side has had its turn.
     if (datagram.to != datagram.from) beginnings_.erase({datagram.to, datagram.from});
     if (!opening) {

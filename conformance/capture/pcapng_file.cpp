@@ -42,7 +42,8 @@ class PcapngReader {
       block_.resize((length + 3) / 4 * 4);
       const std::size_t rest = block_.size() - kShortestBlock;
       if (std::fread(block_.data() + kShortestBlock, 1, rest, file_.get()) < rest) return std::string{kCutShort};
-      if ((number(block_, block_.size() - 4, 4) + 3U) / 4 * 4 != block_.size()) return "a block's two lengths differ";
+      if ((std::size_t{number(block_, block_.size() - 4, 4)} + 3) / 4 * 4 != block_.size())
+        return "a block's two lengths differ";
       if (std::string problem = read_block(type, Bytes{block_}.subspan(8, rest)); !problem.empty()) return problem;
     }
   }

@@ -15,6 +15,17 @@ namespace {
 
 using Rows = std::vector<std::pair<std::string, std::string>>;
 
+// `profile` is empty for all of them.
+Rows fault_rows(const std::string& profile) {
+  Rows rows;
+  for (const Fault& fault : fault_catalogue()) {
+    if (!profile.empty() && fault.is_for_that_profile_only && fault.profile != profile) continue;
+    rows.emplace_back(fault.name, fmt::format("{} [{}{}: {}]", fault.title, fault.profile,
+                                              fault.mode == Mode::kAscii ? ", ASCII" : "", fault.caught_by.front()));
+  }
+  return rows;
+}
+
 Rows rows_of(const Arguments& arguments) {
   Rows rows;
   if (arguments.subject == "profiles") {
@@ -28,12 +39,7 @@ Rows rows_of(const Arguments& arguments) {
       rows.emplace_back(check.id, fmt::format("{} [{}]", check.rule.text, check.rule.source));
     }
   } else if (arguments.subject == "faults") {
-    const std::string profile = arguments.profile ? load_profile(*arguments.profile).name : "";
-    for (const Fault& fault : fault_catalogue()) {
-      if (!profile.empty() && fault.is_for_that_profile_only && fault.profile != profile) continue;
-      rows.emplace_back(fault.name, fmt::format("{} [{}{}: {}]", fault.title, fault.profile,
-                                                fault.mode == Mode::kAscii ? ", ASCII" : "", fault.caught_by.front()));
-    }
+    rows = fault_rows(arguments.profile ? load_profile(*arguments.profile).name : "");
   } else if (arguments.subject == "chips") {
     for (const std::string& name : builtin_chip_names()) rows.emplace_back(name, load_chip(name).title);
   } else {

@@ -29,7 +29,6 @@ struct EngineSetup {
   std::uint32_t stack_limit = 0;  // The lowest address that the stack may use.
   std::optional<PinId> driver_pin;
   int line_data_bits = 8;
-  bool skips_idle_loops = true;
 };
 
 struct EngineOrder {

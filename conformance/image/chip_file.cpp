@@ -153,9 +153,12 @@ Chip read_chip(const Node& document, const std::string& name) {
 
 Chip load_chip(const std::string& name_or_path) {
   const std::string name = without_case(name_or_path);
-  if (const BuiltinFile* file = builtin_chip(name)) return read_chip(builtin_document(*file), name);
   if (name.ends_with(".yaml") || name.ends_with(".yml"))
     return read_chip(read_document(name_or_path), std::filesystem::path{name_or_path}.stem());
+  // A part number goes on with its package and its grade, as in STM32F407VGT6.
+  for (std::string known = name; !known.empty(); known.pop_back()) {
+    if (const BuiltinFile* file = builtin_chip(known)) return read_chip(builtin_document(*file), known);
+  }
   throw InputError{"--chip: " + unknown_name_message("chip", name, builtin_chip_names())};
 }
 

@@ -23,7 +23,7 @@ struct Chip {
 };
 
 std::vector<std::string> builtin_chip_names();
-// A built-in chip's name in any case, or the path of a YAML file.
+// A built-in chip's name or part number in any case, or the path of a YAML file.
 Chip load_chip(const std::string& name_or_path);
 // `document` may extend a built-in chip.
 Chip read_chip(const Node& document, const std::string& name);

@@ -34,23 +34,36 @@ std::string CodePlaces::text_of(std::uint32_t pc) {
   return text;
 }
 
-Crash CodePlaces::crash_of(const ChipStop& stop) {
+std::string CodePlaces::detail_of(const ChipStop& stop) const {
   using enum ChipStop::Kind;
   constexpr unsigned kFirstIrq = 16;
+  switch (stop.kind) {
+    case kBadInstruction:
+      return "an undefined instruction";
+    case kBreakpoint:
+      return "a breakpoint with no debugger";
+    case kWildJump:
+    case kWildWrite:
+      return "to " + address_text(stop.address);
+    case kWildRead:
+      return fmt::format("of {}, which is a hard fault", address_text(stop.address));
+    case kStackOverflow:
+      return "down to " + address_text(stop.address);
+    case kUnhandledInterrupt:
+      return chip_.is_avr() || stop.address < kFirstIrq ? fmt::format("vector {}", stop.address)
+                                                        : fmt::format("IRQ {}", stop.address - kFirstIrq);
+    default:
+      return "";
+  }
+}
+
+Crash CodePlaces::crash_of(const ChipStop& stop) {
+  using enum ChipStop::Kind;
   constexpr auto kEndings = std::to_array<std::string_view>(
       {"had a hard fault", "had a hard fault", "had a hard fault", "made a wild jump", "made a wild read",
        "made a wild write", "overflowed its stack", "got an interrupt that has no handler", "was reset by its watchdog",
        "reset the chip", "halted in an endless loop"});
-  std::string detail;
-  if (stop.kind == kBadInstruction || stop.kind == kBreakpoint)
-    detail = stop.kind == kBreakpoint ? "a breakpoint with no debugger" : "an undefined instruction";
-  if (stop.kind == kWildJump || stop.kind == kWildRead || stop.kind == kWildWrite)
-    detail = fmt::format("{} {}", stop.kind == kWildRead ? "of" : "to", address_text(stop.address));
-  if (stop.kind == kWildRead && !chip_.is_avr()) detail += ", which is a hard fault";
-  if (stop.kind == kStackOverflow) detail = "down to " + address_text(stop.address);
-  if (stop.kind == kUnhandledInterrupt)
-    detail = chip_.is_avr() || stop.address < kFirstIrq ? fmt::format("vector {}", stop.address)
-                                                        : fmt::format("IRQ {}", stop.address - kFirstIrq);
+  const std::string detail = detail_of(stop);
   const std::string ending = stop.kind == kBadInstruction && chip_.is_avr()
                                  ? "ran a bad instruction"
                                  : std::string{kEndings[static_cast<std::size_t>(stop.kind)]};

@@ -21,6 +21,7 @@ class CodePlaces {
 
  private:
   [[nodiscard]] std::string address_text(std::uint32_t address) const;
+  [[nodiscard]] std::string detail_of(const ChipStop& stop) const;
   std::vector<SourceLine> lines_at(std::uint32_t pc);
 
   const Chip& chip_;

@@ -27,7 +27,8 @@ void read_segments(Elf* elf, std::string_view file, ImageContents& image) {
       refuse_damaged_elf("a segment lies beyond its end");
     const std::string_view bytes =
         file.substr(static_cast<std::size_t>(segment.p_offset), static_cast<std::size_t>(segment.p_filesz));
-    if ((loaded += bytes.size()) > kMostLoadedBytes) throw InputError{"it is far too large for a microcontroller"};
+    loaded += bytes.size();
+    if (loaded > kMostLoadedBytes) throw InputError{"it is far too large for a microcontroller"};
     image.segments.push_back({static_cast<std::uint32_t>(segment.p_paddr), {bytes.begin(), bytes.end()}});
   }
 }
@@ -55,9 +56,10 @@ std::uint64_t read_sections(Elf* elf, ImageContents& image) {
     if (name == ".note.gnu.avr.deviceinfo") image.device = device_in(elf_rawdata(section, nullptr));
     if ((header.sh_flags & SHF_ALLOC) == 0 || header.sh_size == 0) continue;
     const bool is_spare = name.find("stack") != std::string::npos || name.find("heap") != std::string::npos;
-    if (!is_spare)
+    if (!is_spare) {
       image.variables.push_back(
           {static_cast<std::uint32_t>(header.sh_addr), static_cast<std::uint32_t>(header.sh_size)});
+    }
     if (header.sh_type != SHT_NOBITS && !image.segments.empty() &&
         header.sh_addr - image.segments[0].address < image.segments[0].bytes.size())
       lowest = std::min(lowest, header.sh_addr);

@@ -28,10 +28,11 @@ void check_processor(const Chip& chip, const ImageContents& image) {
   const auto is_in_a_cortex = [](const ImageSegment& segment) { return segment.address >= kCortexFlashStart; };
   const bool is_for_arm = image.is_elf ? image.processor == ImageContents::Processor::kArm
                                        : std::any_of(image.segments.begin(), image.segments.end(), is_in_a_cortex);
-  if (is_for_arm == chip.is_avr())
+  if (is_for_arm == chip.is_avr()) {
     refuse_chip(chip, is_for_arm
                           ? "it is for an ARM processor"
                           : (image.is_elf ? "it is for an AVR" : "it is loaded at address 0, as an AVR's image is"));
+  }
   // An ATmega328 is an ATmega328P that takes more current.
   const std::string_view core = chip.spec.core.data();
   if (chip.is_avr() && image.device.starts_with("at") && image.device != core && image.device + 'p' != core)
@@ -61,9 +62,10 @@ std::uint32_t check_cortex_vectors(const Chip& chip, const FlashImage& image) {
   if (start % 2 == 0 || !image.code.contains(start - 1))
     throw InputError{fmt::format("it has no table of vectors at its start, 0x{:08X}", image.code.start)};
   if (std::none_of(chip.spec.ram.begin(), chip.spec.ram.end(),
-                   [&](MemoryRegion ram) { return ram.contains(stack - 1); }))
+                   [&](MemoryRegion ram) { return ram.contains(stack - 1); })) {
     refuse_chip(chip, fmt::format("its stack begins at 0x{:08X}, and the chip's RAM ends at 0x{:08X}", stack,
                                   chip.spec.ram[0].end()));
+  }
   return stack;
 }
 
@@ -75,9 +77,10 @@ std::uint32_t stack_limit_of(const Chip& chip, const ImageContents& image, std::
   for (MemoryRegion section : image.variables) {
     if (chip.is_avr()) section.start -= kAvrRamOffset;
     if (!ram.contains(section.start)) continue;
-    if (section.size > ram.end() - section.start)
+    if (section.size > ram.end() - section.start) {
       throw InputError{fmt::format("it is too large for the {}: its variables need more than the {} bytes of RAM",
                                    chip.name, ram.size)};
+    }
     if (section.end() < top) limit = std::max(limit, section.end());
   }
   return limit;
@@ -107,9 +110,10 @@ FlashImage load_into(const Chip& chip, const ImageContents& image) {
     if (segment.address < flash.start)
       refuse_chip(chip, fmt::format("it has bytes at 0x{:X}, below the flash", segment.address));
     const std::uint64_t needed = std::uint64_t{segment.address - flash.start} + segment.bytes.size();
-    if (needed > flash.size)
+    if (needed > flash.size) {
       throw InputError{fmt::format("it is too large for the {}: it needs {} bytes of flash, and the chip has {}",
                                    chip.name, needed, flash.size)};
+    }
     std::copy(segment.bytes.begin(), segment.bytes.end(),
               loaded.flash.begin() + static_cast<std::ptrdiff_t>(segment.address - flash.start));
     loaded.code.start = std::min(loaded.code.start, segment.address);

@@ -30,10 +30,11 @@ ImageContents contents_of(const std::string& path) {
 
 // The unit and the PDU, if the bytes are one sound frame.
 ByteString sound_contents(Bytes bytes, Mode mode) {
-  if (mode == Mode::kRtu)
+  if (mode == Mode::kRtu) {
     return bytes.size() >= kMinRtuFrame && bytes.size() <= kMaxRtuFrame && crc16(bytes) == 0
                ? copy_of(bytes.first(bytes.size() - 2))
                : ByteString{};
+  }
   if (bytes.size() < 9 || bytes.size() > kMaxAsciiFrame || bytes[0] != kAsciiStart) return {};
   const ByteString decoded = from_hex(std::string{bytes.begin() + 1, bytes.end() - 2}).value_or(ByteString{});
   return decoded.size() > 2 && lrc(decoded) == 0 ? ByteString{decoded.begin(), decoded.end() - 1} : ByteString{};
@@ -65,12 +66,9 @@ ImageLink::ImageLink(ImageOptions& options, const ImageContents& contents)
 EngineProcess ImageLink::start_engine(const ImageContents& contents) const {
   const FlashImage image = naming_the_file(options_.path, [&] { return load_into(options_.chip, contents); });
   const EngineSetup setup{
-      options_.chip.spec,
-      image.code,
-      image.stack_limit,
+      options_.chip.spec, image.code, image.stack_limit,
       options_.driver_pin ? std::optional{options_.chip.pin_named(*options_.driver_pin)} : std::nullopt,
-      LineSettings{.mode = options_.line.mode}.data_bits(),
-      options_.skips_idle_loops};
+      LineSettings{.mode = options_.line.mode}.data_bits()};
   return {setup, image.flash};
 }
 
@@ -109,8 +107,11 @@ std::optional<EngineReport> ImageLink::carry_out(EngineOrder order, EngineOrder:
   if (!report.stop || !report.bytes.empty()) return report;
   const bool is_a_reset =
       report.stop->kind == ChipStop::Kind::kSoftwareReset || report.stop->kind == ChipStop::Kind::kWatchdogReset;
-  is_a_reset&& has_asked_for_a_restart() ? static_cast<void>(power_cycle())
-                                         : static_cast<void>(crash_ = places_.crash_of(*report.stop));
+  if (is_a_reset && has_asked_for_a_restart()) {
+    power_cycle();
+  } else {
+    crash_ = places_.crash_of(*report.stop);
+  }
   return std::nullopt;
 }
 
@@ -142,7 +143,7 @@ std::optional<Arrival> ImageLink::receive(WireBytes& into, Instant deadline) {
   if (!report || report->bytes.empty()) {
     const Duration rest = std::max<Duration>(deadline - now(), 0s);
     // After a restart that was asked for, the chip's time begins again.
-    report || crash_ ? static_cast<void>(uptime_ += rest) : static_cast<void>(powered_at_ += rest);
+    (report || crash_ ? uptime_ : powered_at_) += rest;
     return std::nullopt;
   }
   uptime_ = std::max(uptime_, report->last_end);
@@ -205,9 +206,10 @@ std::vector<std::string> ImageLink::notes() const {
   std::vector<std::string> notes{fmt::format(
       "{} at {:g} MHz, emulated; Modbus is on {}, which it sets to {}", options_.chip.name, booted_.state.core_hz / 1e6,
       options_.chip.peripheral_names[booted_.uart.peripheral], uart_.line.text())};
-  if (!touches_.empty())
+  if (!touches_.empty()) {
     notes.push_back("the firmware uses these peripherals, which are not modelled: " +
                     touched_text(touches_, options_.chip));
+  }
   if (!model_gap_.empty()) notes.push_back("the firmware " + model_gap_);
   return notes;
 }

@@ -14,7 +14,6 @@ struct ImageOptions {
   std::optional<std::string> driver_pin;
   StatedLine line;
   Unit unit;
-  bool skips_idle_loops = true;
 };
 
 // A virtual line to an image on an emulated chip. Once the chip has stopped, the line is silent, and crash() says why.

@@ -18,7 +18,7 @@ ByteString checked_record(std::string_view text, std::size_t line) {
   const auto refuse = [&](std::string_view why) { throw InputError{fmt::format("line {} is damaged: {}", line, why)}; };
   const bool is_hex = text.starts_with(':') &&
                       std::all_of(text.begin() + 1, text.end(), [](char c) { return hex_value(c).has_value(); });
-  const ByteString record = is_hex ? from_hex(text.substr(1)).value_or(ByteString{}) : ByteString{};
+  ByteString record = is_hex ? from_hex(text.substr(1)).value_or(ByteString{}) : ByteString{};
   if (record.size() < 5) refuse("it is not a record of Intel HEX");
   if (record.size() != record[0] + 5U) refuse("it is not as long as its first byte says");
   if (std::accumulate(record.begin(), record.end(), 0U) % 256 != 0) refuse("its checksum is wrong");

@@ -18,7 +18,7 @@ std::string replace_all(std::string text, std::initializer_list<Replacement> rep
 // In lower case, with typographic signs as plain ones.
 std::string plain(std::string_view text);
 // Its words in lower case, with one blank between them and at both ends. "Addr_Hex" is " addr hex ".
-std::string words_of(std::string_view text);
+std::string words_of(std::string_view original);
 // `choices` has phrases between bars. One in Latin letters must match whole words.
 bool mentions(const std::string& words, std::string_view choices);
 // The parts between the separators, without the empty ones.

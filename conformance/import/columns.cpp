@@ -103,7 +103,8 @@ class RoleFinder {
     return std::nullopt;
   }
 
-  void find_addresses() {
+  // The likeliest comes first.
+  std::vector<Candidate> address_candidates() {
     std::vector<Candidate> candidates;
     std::size_t most_filled = 0;
     for (std::size_t index = 0; index < roles_.size(); ++index) {
@@ -122,6 +123,11 @@ class RoleFinder {
     };
     std::stable_sort(candidates.begin(), candidates.end(),
                      [&](const Candidate& a, const Candidate& b) { return order_of(a) > order_of(b); });
+    return candidates;
+  }
+
+  void find_addresses() {
+    const std::vector<Candidate> candidates = address_candidates();
     for (const Candidate& candidate : candidates) {
       const ColumnSample& sample = samples_[candidate.index];
       const bool is_first = !columns_.has(Column::kAddress);
@@ -319,9 +325,10 @@ class RoleFinder {
       columns_.account.push_back(columns_.hints[column] = hint_for(column, indices));
     for (std::size_t index = 0; index < roles_.size(); ++index) {
       const ColumnSample& sample = samples_[index];
-      if (!roles_[index] && sample.header().names_the_device() && sample.different() > 1)
+      if (!roles_[index] && sample.header().names_the_device() && sample.different() > 1) {
         columns_.account.push_back(fmt::format(
             "Check the rows: {} names several devices, and all go into this one profile.", columns_.label(index)));
+      }
     }
   }
 
@@ -331,9 +338,10 @@ class RoleFinder {
                                          "Widths", "Bit numbers", "Lower limits", "Upper limits", "Limits", "Scales"});
     std::vector<std::string> options;
     options.reserve(indices.size());
-    for (const std::size_t index : indices)
+    for (const std::size_t index : indices) {
       options.push_back(
           fmt::format("{} (to use it, give --column {}={})", columns_.label(index), name_of(column), index + 1));
+    }
     return fmt::format("{} may be in {}.", kContents[static_cast<std::size_t>(column)], fmt::join(options, ", or in "));
   }
 

@@ -97,9 +97,10 @@ class ProfileDrafter {
       return true;
     }
     if (item.range.first() == row.range.first()) {
-      if (!row.written.bit && !item.rows.back()->written.bit && ++repeats <= kMostRepeatsListed)
+      if (!row.written.bit && !item.rows.back()->written.bit && ++repeats <= kMostRepeatsListed) {
         map_.decisions.push_back(
             fmt::format("{} has the same address as {}, and shares its entry.", row.place, first.place));
+      }
       item.range = {row.range.first(), std::max(item.range.last(), row.range.last())};
     } else if (!is_a_second_half && !(row.written.bit && row.range.last() <= item.range.last())) {
       return false;
@@ -130,7 +131,7 @@ class ProfileDrafter {
     return name;
   }
 
-  std::string access_text(Table table, const Item& item) {
+  static std::string access_text(Table table, const Item& item) {
     const bool is_never_written = table == Table::kInput || table == Table::kDiscrete;
     const std::vector<RegisterRow*>& rows = item.rows;
     if (std::all_of(rows.begin(), rows.end(), [](const RegisterRow* row) { return row->is_reserved(); }))

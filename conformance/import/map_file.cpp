@@ -85,12 +85,14 @@ std::vector<Sheet> sheets_in(std::string_view bytes, const ImportOptions& option
     sheets.push_back(read_text_sheet(bytes, options, notes));
   }
   for (const Sheet& sheet : sheets) {
-    for (const std::size_t line : sheet.lines_with_an_open_quote)
+    for (const std::size_t line : sheet.lines_with_an_open_quote) {
       notes.push_back(fmt::format(
           "Check line {}: a quote in it seems not to be closed, so one cell has taken in what follows.", line));
-    if (sheet.hidden_rows > 0)
+    }
+    if (sheet.hidden_rows > 0) {
       notes.push_back(fmt::format("Check the sheet {}: {} of its rows are hidden, and are read like the others.",
                                   sheet.name, sheet.hidden_rows));
+    }
     if (sheet.first_cut_line == 0) continue;
     notes.push_back(
         fmt::format("Only the first {} columns are read, and {} has more. Move any that is needed to the left.",

@@ -37,12 +37,14 @@ void note_odd_addresses(RegisterRows& map) {
       std::count_if(map.rows.begin(), map.rows.end(), [](const RegisterRow& row) { return row.written.is_hex; });
   for (const RegisterRow& row : map.rows) {
     // A reference's first digit names the table.
-    if (row.also_written && (std::abs(row.written.first - row.also_written->first) + 1) % 10'000 > 2)
+    if (row.also_written && (std::abs(row.written.first - row.also_written->first) + 1) % 10'000 > 2) {
       map.decisions.push_back(
           fmt::format("Check {}: its two addresses differ, and {} is used.", row.place, row.written.first));
-    if (!row.written.is_hex && row.written.first > 9 && 2 * hex > std::ssize(map.rows) && !row.also_written)
+    }
+    if (!row.written.is_hex && row.written.first > 9 && 2 * hex > std::ssize(map.rows) && !row.also_written) {
       map.decisions.push_back(fmt::format("Check {}: {:.30} is taken to be decimal, though most addresses are hex.",
                                           row.place, row[Column::kAddress]));
+    }
   }
 }
 

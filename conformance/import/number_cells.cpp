@@ -76,6 +76,17 @@ bool may_be_a_unit(std::string_view text) {
          parts_of(letters).size() <= 2 && !letters.starts_with('.');
 }
 
+// "50~350 (5.0~35.0 °C)" gives the register's values, and then what they stand for.
+std::optional<std::pair<WrittenNumber, WrittenNumber>> limits_before_their_meaning(std::string_view text,
+                                                                                   DecimalMark mark) {
+  const std::size_t remark = text.find('(');
+  if (remark == std::string_view::npos || remark == 0 || text.size() >= 80 || !text.ends_with(')')) return std::nullopt;
+  const auto raw = parse_limits(text.substr(0, remark), mark);
+  const auto shown = raw ? parse_limits(text.substr(remark + 1, text.size() - remark - 2), mark) : std::nullopt;
+  return shown && !shown->second.unit.empty() && raw->second.unit.empty() && !raw->second.has_decimals ? raw
+                                                                                                       : std::nullopt;
+}
+
 }  // namespace
 
 DecimalMark decimal_mark_in(std::string_view text) {
@@ -118,13 +129,7 @@ std::optional<std::pair<WrittenNumber, WrittenNumber>> parse_limits(std::string_
   if (const std::size_t remark = lower.find('(');
       remark != std::string::npos && mentions(words_of(lower.substr(remark)), "default"))
     lower.resize(remark);
-  // "50~350 (5.0~35.0 °C)" gives the register's values, and then what they stand for.
-  if (const std::size_t remark = lower.find('(');
-      remark != std::string::npos && remark > 0 && lower.size() < 80 && lower.ends_with(')')) {
-    const auto raw = parse_limits(lower.substr(0, remark), mark);
-    const auto shown = raw ? parse_limits(lower.substr(remark + 1, lower.size() - remark - 2), mark) : std::nullopt;
-    if (shown && !shown->second.unit.empty() && raw->second.unit.empty() && !raw->second.has_decimals) return raw;
-  }
+  if (auto raw = limits_before_their_meaning(lower, mark)) return raw;
   std::erase_if(lower, [](char c) { return c == '[' || c == ']'; });
   if (Scanner in{lower}; in.take({"range", "bereich", "范围"})) {
     in.take({":", "="});

@@ -171,6 +171,21 @@ class SheetReader {
     map_.rows.push_back(std::move(entry));
   }
 
+  // Notes where its table comes from, and takes a heading's if it has none.
+  void settle_table(RegisterRow& entry, const Columns::Place& own) const {
+    const bool is_a_bare_number =
+        parse_digits<int>(entry[Column::kTable]) && columns_->header_of(Column::kTable).words() == " function ";
+    if (entry.table) {
+      entry.table_source = is_a_bare_number && !options_.columns.contains(Column::kTable) ? TableSource::kBareNumber
+                                                                                          : TableSource::kOwnCell;
+    }
+    const auto of_column = own.index < columns_->header.size() && !options_.declines(Column::kTable)
+                               ? table_of_heading(columns_->header[own.index])
+                               : std::nullopt;
+    if (!entry.table)
+      std::tie(entry.table, entry.table_source) = of_column ? std::pair{of_column, TableSource::kHeading} : heading_;
+  }
+
   void add_register(const SheetRow& row, const WrittenAddress& address) {
     RegisterRow entry{.written = address};
     take_cells(row, entry);
@@ -193,16 +208,7 @@ class SheetReader {
       // CSV has a merged cell only in its first row.
       table_above_ = entry.table = entry.table ? entry.table : table_above_;
     }
-    const bool is_a_bare_number =
-        parse_digits<int>(entry[Column::kTable]) && columns_->header_of(Column::kTable).words() == " function ";
-    if (entry.table)
-      entry.table_source = is_a_bare_number && !options_.columns.contains(Column::kTable) ? TableSource::kBareNumber
-                                                                                          : TableSource::kOwnCell;
-    const auto of_column = own.index < columns_->header.size() && !options_.declines(Column::kTable)
-                               ? table_of_heading(columns_->header[own.index])
-                               : std::nullopt;
-    if (!entry.table)
-      std::tie(entry.table, entry.table_source) = of_column ? std::pair{of_column, TableSource::kHeading} : heading_;
+    settle_table(entry, own);
     map_.rows.push_back(std::move(entry));
     follows_a_register_ = true;
   }

@@ -38,9 +38,10 @@ class TypeName {
 
   [[nodiscard]] std::optional<WrittenType> type() const {
     if (has({"str", "ascii", "text", "utf", "字符", "строк"}) ||
-        (has({"char"}) && (number_ > 1 || letters_ == "char") && !stated_sign()))
+        (has({"char"}) && (number_ > 1 || letters_ == "char") && !stated_sign())) {
       return WrittenType{TypeKind::kText, counts_ == 16 ? 16U : 8U, counts_ > 1, std::nullopt,
                          has({"utf"}) ? 0 : number_};
+    }
     const std::optional<TypeKind> own = kind();
     if (!own) return std::nullopt;
     const std::optional<std::size_t> bits = stated_bits() ? stated_bits() : implied_bits(*own);

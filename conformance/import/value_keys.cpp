@@ -131,9 +131,9 @@ std::optional<double> ValueKeys::multiplier_of(const RegisterRow& row) const {
 }
 
 std::optional<ValueRange> ValueKeys::raw_limits(RegisterRow& row) const {
+  const bool has_own_columns = !row[Column::kMin].empty() || !row[Column::kMax].empty();
   const auto refuse = [&](std::string_view why) {
-    row[Column::kMin].empty() && row[Column::kMax].empty() ? ignore_limits(row, why)
-                                                           : row.ignore({Column::kMin, Column::kMax}, why);
+    has_own_columns ? row.ignore({Column::kMin, Column::kMax}, why) : ignore_limits(row, why);
     return std::nullopt;
   };
   const auto [low, high] = written_limits(row);
@@ -141,14 +141,15 @@ std::optional<ValueRange> ValueKeys::raw_limits(RegisterRow& row) const {
     return refuse("a limit is no clear number");
   if (!low && !high) return std::nullopt;
   if (low && high && low->value >= high->value) return refuse("the upper limit is not above the lower");
-  if (has_another_unit(row, (high ? high : low)->unit)) return refuse("the limits are not in the value's unit");
+  const std::string& unit = (high ? high : low)->unit;
+  if (has_another_unit(row, unit)) return refuse("the limits are not in the value's unit");
   if (row.has_an_offset && units_ != LimitUnits::kRaw)
     return refuse("the value has an offset (--limits raw would use the limits as they stand)");
   const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);
   if (!multiplier && may_have_an_unused_scale(row))
     return refuse("an unused column may hold the scale of the limits (give --column scale=NUMBER or scale=none)");
   if (!multiplier) return refuse("the scale of the limits is not clear (--limits raw would use them as they stand)");
-  if (multiplier != 1 && !units_ && (high ? high : low)->unit.empty())
+  if (multiplier != 1 && !units_ && unit.empty())
     return refuse("the file does not say whether limits have the scale applied (give --limits raw or --limits scaled)");
   const auto raw = [&](const std::optional<WrittenNumber>& limit, double otherwise) {
     return limit ? std::round(limit->value / *multiplier) : otherwise;
@@ -166,7 +167,7 @@ std::string ValueKeys::limits_text(RegisterRow& row, bool is_writable) const {
   const bool is_of_a_signed_type = type_of(row).is_signed == true;
   const bool is_signed =
       limits ? limits->low < 0 || (is_of_a_signed_type && limits->high <= 0x7FFF) : is_of_a_signed_type;
-  const std::string text = is_signed ? ", signed: true" : "";
+  std::string text = is_signed ? ", signed: true" : "";
   if (limits) {
     if (!row[Column::kMax].empty()) row.ignore({Column::kValues}, "the row has limits");
     if (!is_writable) return text + fmt::format(", should_read: [{}, {}]", limits->low, limits->high);

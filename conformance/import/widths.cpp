@@ -51,13 +51,15 @@ class WidthFinder {
     }
     for (const auto& [label, tallies] : lengths_) {
       const std::optional<Counted> unit = tallies[0].winner();
-      if (unit && unit != Counted::kRegisters)
+      if (unit && unit != Counted::kRegisters) {
         map_.decisions.push_back(fmt::format("{} is taken to count {}, since that fits the addresses and types.", label,
                                              kCountedNames[static_cast<std::size_t>(*unit)]));
+      }
     }
-    if (in_type_names_.winner() == Counted::kRegisters)
+    if (in_type_names_.winner() == Counted::kRegisters) {
       map_.decisions.emplace_back(
           "The number in a text's type is taken to count registers, since that fits the addresses.");
+    }
     note_even_steps();
   }
 

@@ -113,21 +113,23 @@ class Workbook {
 
  private:
   void spend(std::size_t size) {
-    if ((text_size_ += size) > kMostText)
-      throw InputError{fmt::format("it has more than {} MiB of text", kMostText >> 20U)};
+    text_size_ += size;
+    if (text_size_ > kMostText) throw InputError{fmt::format("it has more than {} MiB of text", kMostText >> 20U)};
   }
 
   void read_formats() {
     std::map<unsigned, std::string> own;
     parts_.for_each("xl/styles.xml", "numFmts", [&](pugi::xml_node list) {
-      for (const pugi::xml_node format : list)
+      for (const pugi::xml_node format : list) {
         own[format.attribute("numFmtId").as_uint()] =
             std::string{format.attribute("formatCode").value()}.substr(0, 100);
+      }
     });
     std::vector<bool> struck_fonts;
     parts_.for_each("xl/styles.xml", "fonts", [&](pugi::xml_node list) {
       for (const pugi::xml_node font : list)
-        struck_fonts.push_back(child_of(font, "strike") && child_of(font, "strike").attribute("val").as_bool(true));
+        struck_fonts.push_back(!child_of(font, "strike").empty() &&
+                               child_of(font, "strike").attribute("val").as_bool(true));
     });
     parts_.for_each("xl/styles.xml", "cellXfs", [&](pugi::xml_node list) {
       for (const pugi::xml_node style : list) {
@@ -146,7 +148,7 @@ class Workbook {
     if (type == "inlineStr") return text_of(child_of(cell, "is"));
     // A program that writes a formula may leave it to a spreadsheet to work out.
     if (value.empty())
-      return type == "n" && child_of(cell, "f") ? fmt::format("={}", child_of(cell, "f").text().get()) : "";
+      return type == "n" && !child_of(cell, "f").empty() ? fmt::format("={}", child_of(cell, "f").text().get()) : "";
     if (type == "s") return value.as_uint() < strings_.size() ? strings_[value.as_uint()] : "";
     if (type == "b") return value.as_bool() ? "TRUE" : "FALSE";
     const std::size_t style = cell.attribute("s").as_uint();

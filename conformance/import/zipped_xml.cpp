@@ -93,8 +93,8 @@ void ZippedXml::for_each(const std::string& file, std::string_view element,
   std::vector<char> block(0x40000);
   for (zip_int64_t count = 0; (count = zip_fread(opened.get(), block.data(), block.size())) != 0;) {
     if (count < 0) refuse_damaged("libzip", zip_file_strerror(opened.get()));
-    if ((unpacked_ += static_cast<std::size_t>(count)) > kMostUnpacked)
-      throw InputError{"it unpacks to more than 1 GiB"};
+    unpacked_ += static_cast<std::size_t>(count);
+    if (unpacked_ > kMostUnpacked) throw InputError{"it unpacks to more than 1 GiB"};
     cutter.feed({block.data(), static_cast<std::size_t>(count)}, parse);
   }
   if (cutter.is_inside_one()) throw InputError{fmt::format("it is a damaged workbook: {} is cut short", file)};

@@ -146,9 +146,10 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t most_m
   const std::string bytes = read_file(path, most_mebibytes);
   DecodedText decoded = decode_text(bytes);
   // ISO-2022 has only ASCII's bytes, and switches to other characters with this.
-  if (const std::size_t at = decoded.text.find("\x1B$"); at != std::string::npos)
+  if (const std::size_t at = decoded.text.find("\x1B$"); at != std::string::npos) {
     throw InputError{fmt::format("{}:{}: this line is ISO-2022, not UTF-8; save the file as UTF-8", path.string(),
                                  line_at(decoded.text, at))};
+  }
   const bool is_suspect = decoded.is_guessed || decoded.damaged_line;
   if (!is_suspect) return std::move(decoded.text);
   if (unicode_encoding_of(bytes).name == "UTF-8" && converts_whole(without_comments(bytes), "UTF-8"))

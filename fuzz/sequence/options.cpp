@@ -10,7 +10,7 @@ namespace {
 void set_option(FuzzerOptions& options, const std::string& name, const std::string& text) {
   // A node converts text as a file's values are converted, and complains in the same words.
   const Node value{
-      .kind = Node::Kind::kScalar, .scalar = text, .file = std::make_shared<const std::string>(name), .line = 0};
+      .kind = Node::Kind::kScalar, .scalar = text, .file = std::make_shared<const SourceFile>(name), .line = 0};
   const std::map<std::string, std::function<void()>> setters{
       {"--profile", [&] { options.profile = text; }},
       {"--set", [&] { options.settings.push_back(text); }},

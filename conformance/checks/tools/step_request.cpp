@@ -1,5 +1,6 @@
 #include "conformance/checks/tools/step_request.h"
 
+#include "conformance/checks/tools/requests.h"
 #include "conformance/load/places.h"
 #include "core/pdu/build.h"
 

@@ -30,7 +30,8 @@ def pcapng(link_types: list[int], packets: list[Packet], order: str = "<") -> by
     blocks += [block(1, struct.pack(order + "HHIHHB3xI", kind, 0, 0, 9, 1, 9, 0)) for kind in link_types]
     for index, packet in enumerate(packets):
         size = len(packet.data)
-        blocks.append(block(6, struct.pack(order + "IIIII", packet.interface, 0, 10**7 * index, size, size) + packet.data
+        fields = struct.pack(order + "IIIII", packet.interface, 0, 10**7 * index, size, size)
+        blocks.append(block(6, fields + packet.data
                             + bytes(-size % 4) + struct.pack(order + "HHII", 2, 4, packet.flags, 0)))
     return b"".join(blocks)
 

@@ -104,10 +104,14 @@ def test_a_crash_is_named_with_its_request_and_its_line(tmp_path, chip, statemen
     assert "01 03 00 00 00 00 45 CA" in json.dumps(cause["exchanges"])
 
 
-def test_a_crash_in_intel_hex_has_its_pc(tmp_path):
-    image = as_intel_hex(with_mishap(tmp_path, F1, "AT(int, 8) = 1"), F1)
-    status, report = run_report(*target(image, F1), *MAP, *REFUSED_READ)
-    assert status == 1 and "at PC 0x08000" in causes(report)[0]["message"]
+@pytest.mark.parametrize("chip, statement, words", [
+    ("stm32f103c8t6", "AT(int, 0x20005000) = 1", "(to 0x20005000), at PC 0x08000"),
+    (AVR, "volatile char room[1400]; room[0] = 1", "overflowed its stack (down to 0x02"),
+])
+def test_a_crash_is_found_in_intel_hex_too(tmp_path, chip, statement, words):
+    image = as_intel_hex(with_mishap(tmp_path, chip, statement), chip)
+    status, report = run_report(*target(image, chip), *MAP, *REFUSED_READ)
+    assert status == 1 and words in causes(report)[0]["message"]
 
 
 @pytest.mark.parametrize("chip, statement, words", [
@@ -134,7 +138,8 @@ def test_a_long_start_is_waited_for(tmp_path):
 
 @pytest.mark.parametrize("chip, megahertz", [(F1, 72), (F4, 168)])
 def test_tasks_with_floats_dma_and_sleep_run(tmp_path, chip, megahertz):
-    image = cross_compile(tmp_path / "tasks.elf", chip, Path(__file__).with_name("stm32_tasks.c"), EXAMPLE / "requests.c")
+    source = Path(__file__).with_name("stm32_tasks.c")
+    image = cross_compile(tmp_path / "tasks.elf", chip, source, EXAMPLE / "requests.c")
     status, report = run_report("--image", image, "--chip", chip, "--baud", 115200, *MAP,
                                 *only("read-holding.*", "write-coil.*", "image.*"))
     assert (status, f"at {megahertz} MHz" in notes(report)) == (0, True)
@@ -154,6 +159,12 @@ def test_fuzzing_finds_a_crash_that_replays(tmp_path):
     (finding,) = (tmp_path / "found").glob("*.yaml")
     done = mbconform("replay", finding, *options)
     assert done.returncode == 1 and "mishap.c:2" in done.stdout
+
+
+def test_fuzzing_watches_the_driver_pin(tmp_path):
+    image = example_image(tmp_path, AVR, "DRIVER_WITHOUT_REPLY")
+    done = mbconform("fuzz", *target(image, AVR), *MAP, "--sequences", 30, "--seed", 1, "--out", tmp_path)
+    assert done.returncode == 1 and "PD2 was high with no reply" in done.stdout
 
 
 def test_fuzzing_finds_nothing_in_a_healthy_image(tmp_path):

@@ -59,7 +59,8 @@ def test_sheets_with_the_same_addresses_are_a_question(tmp_path):
 def test_numbers_are_read_as_they_are_shown(tmp_path):
     book = workbook(Map=[["Register", "Name", "Writable", "Min", "Max"], [1, "duty", True, 0.05, 1],
                          [2, "late", True, 0, 45296], [3, "fixed", False]])
-    for cell, code in {"A2": '"4"0000', "A3": '"4"0000', "A4": '"4"0000', "D2": "0%", "E2": "0%", "E3": "d-mmm"}.items():
+    codes = {"A2": '"4"0000', "A3": '"4"0000', "A4": '"4"0000', "D2": "0%", "E2": "0%", "E3": "d-mmm"}
+    for cell, code in codes.items():
         book.active[cell].number_format = code
     profile, account = imported(tmp_path, book)
     assert profile["holding"]["duty"].items() >= {"at": 0, "access": "read-write", "min": 5, "max": 100}.items()

@@ -127,7 +127,7 @@ class AvrMachine final : public Machine {
   }
 
   void sleep() {
-    is_asleep_ = !(avr_.sreg[S_I] != 0 && (bus_.has_pending() || avr_has_pending_interrupts(&avr_) != 0));
+    is_asleep_ = avr_.sreg[S_I] == 0 || (!bus_.has_pending() && avr_has_pending_interrupts(&avr_) == 0);
     if (!is_asleep_) return take_interrupts();
     if (avr_.sreg[S_I] == 0 && !board_.has_a_watchdog()) return board_.stop(ChipStop::Kind::kHalted, last_pc_);
     const Picos wake = std::min(board_.timeline.next_due(), simavrs_next_event());
@@ -157,6 +157,7 @@ class AvrMachine final : public Machine {
     if (duty == AvrDuty::kStore) {
       const unsigned address = store_address(word_at(pc), word_at(pc + 2), avr_.data);
       if (address < 32 || address >= chip_.ram[0].end()) board_.stop(kWildWrite, pc, address);
+      if (!stack_limit_ && address == variables_end_) ++variables_end_;
     } else if (duty == AvrDuty::kFeedTheWatchdog) {
       if (bus_.on_watchdog_instruction) bus_.on_watchdog_instruction();
     } else if (duty == AvrDuty::kSleep) {
@@ -179,9 +180,16 @@ class AvrMachine final : public Machine {
     if (!is_asleep_) take_interrupts();
   }
 
+  // Intel HEX does not say where the variables end. But the start-up code fills them in order before its first call.
+  [[nodiscard]] std::uint32_t find_stack_limit() const {
+    constexpr std::uint32_t kSmallestStack = 32;
+    const bool has_filled_the_stack_too = variables_end_ + kSmallestStack > chip_.ram[0].end();
+    return std::max(board_.setup.stack_limit, has_filled_the_stack_too ? 0 : variables_end_);
+  }
+
   void check_the_stack() {
-    if (stack_pointer() + 1 < board_.setup.stack_limit)
-      board_.stop(ChipStop::Kind::kStackOverflow, last_pc_, stack_pointer() + 1);
+    if (!stack_limit_ && stack_pointer() + 1 < chip_.ram[0].end()) stack_limit_ = find_stack_limit();
+    if (stack_pointer() + 1 < stack_limit_) board_.stop(ChipStop::Kind::kStackOverflow, last_pc_, stack_pointer() + 1);
   }
 
   // The start-up code leads each interrupt that has no handler to address 0, in two jumps.
@@ -235,6 +243,8 @@ class AvrMachine final : public Machine {
   std::deque<Connection> connections_;
   std::vector<std::uint8_t> kept_;
   std::array<std::uint8_t, 8> kept_flags_{};
+  std::uint32_t variables_end_ = chip_.ram[0].start;
+  std::optional<std::uint32_t> stack_limit_;  // From the first call on.
   bool is_asleep_ = false;
   std::uint32_t last_pc_ = 0;
   std::uint32_t interrupted_pc_ = 0;

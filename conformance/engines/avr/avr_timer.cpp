@@ -107,9 +107,10 @@ class AvrTimer final : public Counter {
     bus_.registers[address] = {read_low, [this, &stored](std::uint8_t value, std::uint8_t) {
                                  change(stored, (is_wide_ ? high_byte_ * 256U : 0U) + value);
                                }};
-    if (is_wide_)
+    if (is_wide_) {
       bus_.registers[address + 1] = {[this] { return high_byte_; },
                                      [this](std::uint8_t value, std::uint8_t) { high_byte_ = value; }};
+    }
   }
 
   void read_count() {

@@ -24,7 +24,7 @@ void Board::ring_due_alarms() {
 }
 
 void Board::skip_idle_turns(Picos turn, Picos limit) {
-  if (!setup.skips_idle_loops || turn <= 0s) return;
+  if (turn <= 0s) return;
   // A loop that feeds the watchdog goes on doing so.
   const bool feeds_it = fed_at_ >= now() - turn && has_a_watchdog();
   const Picos bite = watchdog_.due();
@@ -98,9 +98,10 @@ void Board::send(const EngineOrder& order) {
   run_until(start);
   if (order.bytes.empty()) return;
   note(ChipEvent::Kind::kRequestBegins);
-  for (std::size_t index = 0; index < order.bytes.size(); ++index, start += order.character)
+  for (std::size_t index = 0; index < order.bytes.size(); ++index, start += order.character) {
     incoming_.push_back({order.bytes[index], start, start + order.character,
                          index == order.bytes.size() / 2 ? order.error : LineError::kNone});
+  }
   plan_reception();
   run_until(start);
 }

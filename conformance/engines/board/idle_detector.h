@@ -13,12 +13,15 @@ class IdleDetector {
   // Something has happened that the core's registers and memory do not show.
   void disturb() {
     has_state_ = false;
+    likeliest_ = idle_anchor_;
     steps_ = 0;
     limit_ = usual_limit_;
   }
 
   // For each step of the core. Only if this is true need look() be called.
-  [[gnu::always_inline]] bool wants_a_look(std::uint32_t pc) { return ++steps_ > limit_ || pc == anchor_; }
+  [[gnu::always_inline]] bool wants_a_look(std::uint32_t pc) {
+    return ++steps_ > limit_ || pc == anchor_ || pc == likeliest_;
+  }
 
   // `core` has keep_state() and has_kept_state(). Returns the time of one turn, if the loop is idle.
   template <class Core>
@@ -32,12 +35,12 @@ class IdleDetector {
       steps_ = 0;
       return turn;
     }
-    if (pc == anchor_ && has_state_ && steps_ <= limit_) return std::nullopt;
-    if (steps_ > limit_) limit_ = std::min(2 * limit_, kLongestLoop);
-    // An interrupt handler may have run since. The loop that was idle before is the likeliest.
-    if (pc != anchor_ && anchor_ != idle_anchor_ && !has_state_) {
-      anchor_ = idle_anchor_;
-      steps_ = 0;
+    if (pc == likeliest_) {
+      likeliest_ = kNowhere;
+      limit_ = usual_limit_;
+    } else if (steps_ > limit_) {
+      limit_ = std::min(2 * limit_, kLongestLoop);
+    } else if (has_state_) {
       return std::nullopt;
     }
     anchor_ = pc;
@@ -52,10 +55,12 @@ class IdleDetector {
   void note_skip(Picos time) { kept_at_ += time; }
 
  private:
-  static constexpr std::uint32_t kShortestLimit = 128;
+  static constexpr std::uint32_t kShortestLimit = 32;
+  static constexpr std::uint32_t kNowhere = 1;  // No instruction has an odd address.
 
   std::uint32_t anchor_ = 0;
   std::uint32_t idle_anchor_ = 0;
+  std::uint32_t likeliest_ = kNowhere;  // After an interrupt, the loop that was idle before gets one try.
   std::uint32_t steps_ = 0;
   std::uint32_t limit_ = kShortestLimit;
   std::uint32_t usual_limit_ = kShortestLimit;

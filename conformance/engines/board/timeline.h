@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <functional>
 
@@ -12,7 +13,7 @@ namespace mbconform {
 using Picos = std::chrono::duration<std::int64_t, std::pico>;
 inline constexpr Picos kNever = Picos::max();
 
-inline Picos period_of(double hz) { return Picos{hz > 0 ? static_cast<std::int64_t>(1e12 / hz + 0.5) : 0}; }
+inline Picos period_of(double hz) { return Picos{hz > 0 ? std::llround(1e12 / hz) : 0}; }
 inline Instant instant_of(Picos time) { return Instant{std::chrono::duration_cast<Duration>(time)}; }
 
 // The chip's time, and what is due on it.
@@ -25,7 +26,8 @@ class Timeline {
     void set(Picos due) {
       const bool was_next = due_ == timeline_.next_due_;
       due_ = due;
-      was_next ? timeline_.find_next() : static_cast<void>(timeline_.next_due_ = std::min(timeline_.next_due_, due));
+      timeline_.next_due_ = std::min(timeline_.next_due_, due);
+      if (was_next) timeline_.find_next();
     }
     [[nodiscard]] Picos due() const { return due_; }
 

@@ -78,9 +78,10 @@ std::optional<std::uint32_t> CortexCore::enter(unsigned number, std::uint32_t re
                  [&](int name) { return get(name); });
   frame[kPcSlot] = resume;
   frame[kStatusSlot] = (get(UC_ARM_REG_XPSR) & 0xF80F01FFU) | kThumbBit | ((top & 4U) != 0 ? kPaddedBit : 0);
-  for (int index = 0; has_floats && index <= kStackedFloats; ++index)
+  for (int index = 0; has_floats && index <= kStackedFloats; ++index) {
     frame[kFirstFloatSlot + static_cast<std::size_t>(index)] =
         get(index < kStackedFloats ? UC_ARM_REG_S0 + index : UC_ARM_REG_FPSCR);
+  }
   std::memcpy(stack, frame.data(), frame_size(has_floats));
   set(UC_ARM_REG_SP, bottom);
   const bool is_from_the_process_stack = !is_from_a_handler && (control & kProcessStack) != 0;
@@ -108,9 +109,10 @@ std::optional<std::uint32_t> CortexCore::leave(std::uint32_t return_code) {
     return std::nullopt;
   }
   for (std::size_t index = 0; index < kStackedRegisters.size(); ++index) set(kStackedRegisters[index], frame[index]);
-  for (int index = 0; has_floats && index <= kStackedFloats; ++index)
+  for (int index = 0; has_floats && index <= kStackedFloats; ++index) {
     set(index < kStackedFloats ? UC_ARM_REG_S0 + index : UC_ARM_REG_FPSCR,
         frame[kFirstFloatSlot + static_cast<std::size_t>(index)]);
+  }
   const std::uint32_t control = get(UC_ARM_REG_CONTROL);
   // Only privileged code in thread mode can choose its stack.
   if ((control & kUnprivileged) != 0) set(UC_ARM_REG_CONTROL, control & ~kUnprivileged);

@@ -1,7 +1,6 @@
 /* An ATmega328P or ATmega2560 at 16 MHz. Modbus is on USART0, and PD2 turns the driver on. */
 #include <avr/interrupt.h>
 #include <avr/io.h>
-#include <avr/wdt.h>
 #include <util/atomic.h>
 
 #include "chip.h"
@@ -52,7 +51,8 @@ void chip_init(uint32_t baud, bool has_odd_parity) {
   UBRR0 = (uint16_t)((clock_hz / 16 + baud / 2) / baud - 1);
   UCSR0C = _BV(UPM01) | (has_odd_parity ? _BV(UPM00) : 0) | _BV(UCSZ01) | _BV(UCSZ00);
   UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
-  wdt_enable(WDTO_500MS);
+  WDTCSR = _BV(WDCE) | _BV(WDE);
+  WDTCSR = _BV(WDE) | _BV(WDP2) | _BV(WDP0); /* It bites after 0.5 s. */
   sei();
 }
 
@@ -78,4 +78,4 @@ bool chip_timer_has_run_out(void) {
   return true;
 }
 
-void chip_feed_watchdog(void) { wdt_reset(); }
+void chip_feed_watchdog(void) { __asm__ volatile("wdr"); }
