@@ -184,8 +184,9 @@ std::optional<AdapterFault> ImageLink::adapter_fault() const {
   if (const auto& overrun = watch_.peek(ChipRule::kNoOverrun))
     return AdapterFault{"In each request, " + overrun->message};
   return AdapterFault{
-      fmt::format("The image listens on {}. Check the unit (--unit), the mode (--mode) and the UART (--uart)",
-                  options_.chip.peripheral_names[booted_.uart.peripheral])};
+      fmt::format("The image listens on {}{}. Check the unit (--unit), the mode (--mode) and the UART (--uart)",
+                  options_.chip.peripheral_names[booted_.uart.peripheral],
+                  uart_.wrong_format.empty() ? "" : ", but " + uart_.wrong_format)};
 }
 
 bool ImageLink::can_show(ChipRule rule) const {

@@ -11,7 +11,7 @@ TEST(Targets, ANewKindIsOnlyReadUnlessItSaysOtherwise) {
   for (const TargetKind& kind : target_kinds()) {
     if (kind.default_level() != Level::kRead) unrestricted.push_back(kind.option.name);
   }
-  EXPECT_THAT(unrestricted, testing::UnorderedElementsAre("--firmware", "--exec", "--fault"));
+  EXPECT_THAT(unrestricted, testing::UnorderedElementsAre("--firmware", "--image", "--exec", "--fault"));
 }
 
 TEST(Targets, TheWordsChooseAKindAndCanBeTypedAgain) {
