@@ -20,7 +20,7 @@ enum class BlockType : std::uint32_t {
   kSection = 0x0A0D0D0A,
 };
 
-constexpr std::size_t kLongestBlock = std::size_t{16} << 20U;
+constexpr std::size_t kLongestPcapngBlock = std::size_t{16} << 20U;
 constexpr std::size_t kMostInterfaces = 10'000;
 constexpr std::size_t kShortestBlock = 12;  // Its type, and its length twice.
 
@@ -37,7 +37,7 @@ class PcapngReader {
       const auto type = static_cast<BlockType>(number(block_, 0, 4));
       if (type == BlockType::kSection && !begin_section()) return "a section has no byte-order mark";
       const std::size_t length = number(block_, 4, 4);
-      if (length < kShortestBlock || length > kLongestBlock)
+      if (length < kShortestBlock || length > kLongestPcapngBlock)
         return fmt::format("a block claims a length of {} bytes", length);
       block_.resize((length + 3) / 4 * 4);
       const std::size_t rest = block_.size() - kShortestBlock;

@@ -9,7 +9,7 @@ namespace mbconform {
 namespace {
 
 // The ends, unaligned starts and lengths, and some at random.
-std::vector<AddressRange> parts_of(CheckContext& context, AddressRange chunk) {
+std::vector<AddressRange> subranges_of(CheckContext& context, AddressRange chunk) {
   std::vector<AddressRange> parts{chunk.tail(1),     chunk.slice(1, 9),  chunk.head(1),
                                   chunk.slice(3, 1), chunk.slice(5, 22), chunk.tail(11)};
   for (int extra = 0; extra < 6; ++extra) {
@@ -30,7 +30,7 @@ void overlapping_reads(CheckContext& context, Function function) {
   budget.sweep(spread(context.device.cells.chunks(table), 24), "blocks", [&](AddressRange chunk) {
     const auto whole = context.device.cells.try_read(table, chunk);
     if (!whole) return;
-    for (const AddressRange part : parts_of(context, chunk)) {
+    for (const AddressRange part : subranges_of(context, chunk)) {
       if (has_compared && budget.is_spent()) return;
       const auto first = whole->begin() + static_cast<std::ptrdiff_t>(chunk.offset_of(part.first()));
       context.step([&] {

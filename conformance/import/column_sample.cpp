@@ -17,7 +17,7 @@ constexpr double kNearlyAll = 0.8;
 
 bool has_a_digit(std::string_view cell) { return cell.find_first_of(kDigits) != std::string_view::npos; }
 bool is_numeric(std::string_view cell) { return parse_number(cell, DecimalMark::kPoint).has_value(); }
-bool is_text(std::string_view cell) {
+bool is_a_wording(std::string_view cell) {
   return !is_numeric(cell) && !parse_yes_or_no(cell) && !parse_limits(cell, DecimalMark::kPoint);
 }
 bool is_a_table(std::string_view cell) { return cell.size() <= 2 * kLongestKeyword && parse_table(cell); }
@@ -171,7 +171,7 @@ bool ColumnSample::proves(Column column) const {
       return share(is_a_common_unit) >= kMost;
     case Column::kName:
     case Column::kDescription:
-      return share(is_text) >= kNearlyAll && (variety() >= kMost || counts_.size() > 20) &&
+      return share(is_a_wording) >= kNearlyAll && (variety() >= kMost || counts_.size() > 20) &&
              (column == Column::kDescription || 2 * filled_ >= rows());
     default:
       return false;

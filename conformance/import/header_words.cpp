@@ -14,7 +14,7 @@ constexpr std::string_view kOtherThings =
     "order|word "
     "order|"
     "写功能码|字符长度|默认|加系数";
-constexpr std::string_view kReadOnly =
+constexpr std::string_view kReadOnlyWords =
     "read only|ro|write protected|locked|nur lesen|lecture seule|sola lettura|solo lectura|только "
     "чтение|schreibgeschützt|只读";
 constexpr std::string_view kWritable =
@@ -42,7 +42,7 @@ constexpr auto kRoleWords = std::to_array<RoleWords>({
      "type|area|功能码|寄存器类型|функци"},
     {Column::kAccess,
      "access|r w|w r|rw|read write|write read|permission|zugriff|accès|acceso|accesso|权限|读写|доступ"},
-    {Column::kAccess, kReadOnly},
+    {Column::kAccess, kReadOnlyWords},
     {Column::kAccess, kWritable},
     {Column::kMin, "min|minimum|low limit|lower limit|最小|下限|мин"},
     {Column::kMax, "max|maximum|high limit|upper limit|最大|上限|макс"},
@@ -164,7 +164,7 @@ bool HeaderWords::suggests(Column column, int least_rank) const {
 }
 
 bool HeaderWords::names_the_device() const { return mentions(kDevice) && !mentions("register|reg|寄存器"); }
-bool HeaderWords::asks_whether_read_only() const { return mentions(kReadOnly); }
+bool HeaderWords::asks_whether_read_only() const { return mentions(kReadOnlyWords); }
 bool HeaderWords::asks_whether_writable() const {
   return !asks_whether_read_only() && mentions(kWritable) && !mentions("read|r w");
 }

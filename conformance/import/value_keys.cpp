@@ -68,6 +68,12 @@ ValueRange capacity_of(const WrittenType& type, double low) {
   return is_signed ? ValueRange{-0x8000, 0x7FFF} : ValueRange{0, 0xFFFF};
 }
 
+std::string_view doubt_about_the_scale(bool may_be_in_an_unused_column) {
+  return may_be_in_an_unused_column
+             ? "an unused column may hold the scale of the limits (give --column scale=NUMBER or scale=none)"
+             : "the scale of the limits is not clear (--limits raw would use them as they stand)";
+}
+
 }  // namespace
 
 ValueKeys::ValueKeys(const RegisterRows& map, const ImportOptions& options)
@@ -146,9 +152,7 @@ std::optional<ValueRange> ValueKeys::raw_limits(RegisterRow& row) const {
   if (row.has_an_offset && units_ != LimitUnits::kRaw)
     return refuse("the value has an offset (--limits raw would use the limits as they stand)");
   const std::optional<double> multiplier = units_ == LimitUnits::kRaw ? 1 : multiplier_of(row);
-  if (!multiplier && may_have_an_unused_scale(row))
-    return refuse("an unused column may hold the scale of the limits (give --column scale=NUMBER or scale=none)");
-  if (!multiplier) return refuse("the scale of the limits is not clear (--limits raw would use them as they stand)");
+  if (!multiplier) return refuse(doubt_about_the_scale(may_have_an_unused_scale(row)));
   if (multiplier != 1 && !units_ && unit.empty())
     return refuse("the file does not say whether limits have the scale applied (give --limits raw or --limits scaled)");
   const auto raw = [&](const std::optional<WrittenNumber>& limit, double otherwise) {

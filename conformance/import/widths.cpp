@@ -23,7 +23,7 @@ std::optional<Counted> counted_in(const std::string& words) {
 }
 
 // The votes of many rows for the unit of a number.
-class Tally {
+class UnitVotes {
  public:
   void add(Counted unit, int votes) { votes_[static_cast<std::size_t>(unit)] += votes; }
   [[nodiscard]] std::optional<Counted> winner() const {
@@ -124,7 +124,7 @@ class WidthFinder {
       return length ? static_cast<std::size_t>(length->value) : 0;
     std::optional<Counted> unit = counted_in(words_of(length->unit));
     if (!unit) unit = counted_in(row.columns->header_of(Column::kLength).words());
-    const std::array<Tally, 2>& tallies = lengths_[length_label(row)];
+    const std::array<UnitVotes, 2>& tallies = lengths_[length_label(row)];
     if (!unit && row.holds_text()) unit = tallies[1].winner();
     return registers_of(length->value, unit.value_or(tallies[0].winner().value_or(Counted::kRegisters)), row);
   }
@@ -184,9 +184,9 @@ class WidthFinder {
   }
 
   RegisterRows& map_;
-  std::vector<std::size_t> gaps_;                        // Zero if nothing follows.
-  std::map<std::string, std::array<Tally, 2>> lengths_;  // By the column's label: for numbers, and for text.
-  Tally in_type_names_;
+  std::vector<std::size_t> gaps_;                            // Zero if nothing follows.
+  std::map<std::string, std::array<UnitVotes, 2>> lengths_;  // By the column's label: for numbers, and for text.
+  UnitVotes in_type_names_;
 };
 
 // A row such as "100-199, Settings" is the heading of those inside it. Not all of its addresses need exist.

@@ -127,9 +127,10 @@ class Workbook {
     });
     std::vector<bool> struck_fonts;
     parts_.for_each("xl/styles.xml", "fonts", [&](pugi::xml_node list) {
-      for (const pugi::xml_node font : list)
-        struck_fonts.push_back(!child_of(font, "strike").empty() &&
-                               child_of(font, "strike").attribute("val").as_bool(true));
+      for (const pugi::xml_node font : list) {
+        const pugi::xml_node strike = child_of(font, "strike");
+        struck_fonts.push_back(!strike.empty() && strike.attribute("val").as_bool(true));
+      }
     });
     parts_.for_each("xl/styles.xml", "cellXfs", [&](pugi::xml_node list) {
       for (const pugi::xml_node style : list) {
