@@ -131,6 +131,18 @@ def test_the_report_lists_what_is_touched_and_not_modelled(tmp_path):
     assert status == 0 and "which are not modelled: ADC1, SPI1" in notes(report)
 
 
+@pytest.mark.parametrize("chip, base, program, erase", [
+    (F1, 0x40022000, 1, "AT(int, 0x40022014) = 0x0800C000; AT(int, 0x40022010) = 0x42"),
+    (F4, 0x40023C00, 0x101, "AT(int, 0x40023C10) = 0x1001A"),
+])
+def test_firmware_may_program_and_erase_its_flash(tmp_path, chip, base, program, erase):
+    statement = (f"AT(int, {base + 4}) = 0x45670123; AT(int, {base + 4}) = 0xCDEF89AB; "
+                 f"AT(int, {base + 16}) = {program}; AT(short, 0x0800C000) = 7; "
+                 f"if (AT(short, 0x0800C000) != 7) __builtin_trap(); {erase}; "
+                 "if (AT(short, 0x0800C000) != -1) __builtin_trap()")
+    assert run_report(*target(with_mishap(tmp_path, chip, statement), chip), *MAP, *REFUSED_READ)[0] == 0
+
+
 def test_a_long_start_is_waited_for(tmp_path):
     image = with_mishap(tmp_path, AVR, "__builtin_avr_delay_cycles(16000000UL * 12)", "slave_init")
     assert run_report(*target(image, AVR), *MAP, *only("read-coils.*"))[0] == 0
