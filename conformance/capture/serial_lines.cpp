@@ -15,6 +15,14 @@ std::string label_of(const Datagram& piece) {
   return fmt::format("{} {}", piece.interface, static_cast<int>(piece.heading));
 }
 
+bool has_both_directions(Bytes bytes, Mode mode) {
+  std::set<Sender> senders;
+  FrameStream{mode}.feed(bytes, true, [&](Bytes, const Frame* frame) {
+    if (const auto sender = frame != nullptr ? sure_sender(frame->pdu) : std::nullopt) senders.insert(*sender);
+  });
+  return senders.size() == 2;
+}
+
 }  // namespace
 
 void SerialLines::add(const Datagram& piece, const CaptureEvent& base) {
@@ -34,8 +42,9 @@ void SerialLines::settle() {
   for (const KeptDatagram& kept : first_pieces_) {
     const std::uint32_t interface = kept.header.interface;
     if (!line_of_interface_.contains(interface)) {
-      const Mode mode = mode_of(first_bytes_of(interface)).value_or(Mode::kRtu);
-      const std::uint32_t number = has_both_directions(interface, mode) ? kSharedLine - 1 - interface : kSharedLine;
+      const ByteString bytes = first_bytes_of(interface);
+      const Mode mode = mode_of(bytes).value_or(Mode::kRtu);
+      const std::uint32_t number = has_both_directions(bytes, mode) ? kSharedLine - 1 - interface : kSharedLine;
       line_of_interface_[interface] = number;
       if (lines_.try_emplace(number, Line{{mode, on_event_}}).second)
         trials.try_emplace(number, mode, [](const CaptureEvent&) {});
@@ -58,14 +67,6 @@ ByteString SerialLines::first_bytes_of(std::uint32_t interface) const {
     if (kept.header.interface == interface) bytes.insert(bytes.end(), kept.bytes.begin(), kept.bytes.end());
   }
   return bytes;
-}
-
-bool SerialLines::has_both_directions(std::uint32_t interface, Mode mode) const {
-  std::set<Sender> senders;
-  FrameStream{mode}.feed(first_bytes_of(interface), true, [&](Bytes, const Frame* frame) {
-    if (const auto sender = frame != nullptr ? sure_sender(frame->pdu) : std::nullopt) senders.insert(*sender);
-  });
-  return senders.size() == 2;
 }
 
 void SerialLines::read(const Datagram& piece, CaptureEvent base) {

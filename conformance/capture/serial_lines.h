@@ -22,7 +22,6 @@ class SerialLines {
 
   void settle();
   [[nodiscard]] ByteString first_bytes_of(std::uint32_t interface) const;
-  [[nodiscard]] bool has_both_directions(std::uint32_t interface, Mode mode) const;
   void read(const Datagram& piece, CaptureEvent base);
 
   const OnCaptureEvent& on_event_;

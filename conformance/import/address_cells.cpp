@@ -133,14 +133,10 @@ std::optional<Table> table_of_heading(std::string_view text) {
 }
 
 bool is_only_a_table(std::string_view text) {
-  static const Vocabulary kWords = [] {
-    Vocabulary words;
-    words.add(
-        "coil discrete holding hold input output register reg status bit read write single multiple preset force "
-        "analog digital digitaler function code fc modbus only and or table spule ausgang eingang halte diskrete "
-        "co do di hr ir hreg ireg 线圈 离散 保持 输入 输出 寄存器 状态 读 写 量 регистр ы хранения");
-    return words;
-  }();
+  static const Vocabulary kWords{
+      "coil discrete holding hold input output register reg status bit read write single multiple preset force "
+      "analog digital digitaler function code fc modbus only and or table spule ausgang eingang halte diskrete "
+      "co do di hr ir hreg ireg 线圈 离散 保持 输入 输出 寄存器 状态 读 写 量 регистр ы хранения"};
   const std::string words = words_of(text);
   const std::vector<std::string_view> parts = parts_of(words);
   return std::all_of(parts.begin(), parts.end(), [](std::string_view word) {
@@ -155,7 +151,7 @@ std::optional<Table> parse_table(std::string_view text) {
                               "1x|1xxxx|di|digital input|digitaler eingang", "4x|4xxxx|hr|h|hreg|hold|analog output",
                               "3x|3xxxx|ir|input|inputs|i|ireg"};
   for (const Table table : kWireTables) {
-    if (is_only_a_table(text) && mentions(words, kShort[index_of(table)])) return table;
+    if (mentions(words, kShort[index_of(table)]) && is_only_a_table(text)) return table;
   }
   const std::string lower = plain(text);
   Scanner in{lower};

@@ -30,6 +30,7 @@ bool is_placeholder(std::string_view text);
 class Vocabulary {
  public:
   // `list` has blanks or bars between its words, and outlives this.
+  explicit Vocabulary(std::string_view list = "") { add(list); }
   void add(std::string_view list);
   [[nodiscard]] bool has(std::string_view word) const { return words_.contains(word); }
   // The fewest words that spell it, each perhaps with a plural's ending. Empty if there are none.

@@ -178,12 +178,12 @@ class SheetReader {
     if (entry.table) {
       entry.table_source = is_a_bare_number && !options_.columns.contains(Column::kTable) ? TableSource::kBareNumber
                                                                                           : TableSource::kOwnCell;
+      return;
     }
     const auto of_column = own.index < columns_->header.size() && !options_.declines(Column::kTable)
                                ? table_of_heading(columns_->header[own.index])
                                : std::nullopt;
-    if (!entry.table)
-      std::tie(entry.table, entry.table_source) = of_column ? std::pair{of_column, TableSource::kHeading} : heading_;
+    std::tie(entry.table, entry.table_source) = of_column ? std::pair{of_column, TableSource::kHeading} : heading_;
   }
 
   void add_register(const SheetRow& row, const WrittenAddress& address) {

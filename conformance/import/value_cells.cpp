@@ -120,16 +120,12 @@ std::size_t take_array_length(std::string& lower) {
 }
 
 bool has_only_type_words(std::string_view text) {
-  static const Vocabulary kWords = [] {
-    Vocabulary words;
-    words.add(
-        "u s i f d l q t x un signed int integer word short long bit bool boolean byte enum enumeration mixed char acc "
-        "wort doppel bcd "
-        "flag float floating point real double single fp str string octet ascii text utf field map mask array of "
-        "be le sw swap swapped big little endian abcd cdab badc dcba sunssf mit ohne vorzeichen 位 无 有 符号 整 型 "
-        "数");
-    return words;
-  }();
+  static const Vocabulary kWords{
+      "u s i f d l q t x un signed int integer word short long bit bool boolean byte enum enumeration mixed char acc "
+      "wort doppel bcd "
+      "flag float floating point real double single fp str string octet ascii text utf field map mask array of "
+      "be le sw swap swapped big little endian abcd cdab badc dcba sunssf mit ohne vorzeichen 位 无 有 符号 整 型 "
+      "数"};
   const std::string lower = replace_all(plain(text), {{"ieee754", "float"}, {"ieee 754", "float"}});
   const std::vector<std::string_view> parts = parts_of(lower, "0123456789 _-[]().,*");
   return std::all_of(parts.begin(), parts.end(), [](std::string_view word) { return !kWords.split(word).empty(); });

@@ -22,6 +22,8 @@ std::optional<Counted> counted_in(const std::string& words) {
                                                                      : std::nullopt;
 }
 
+bool is_in_a_table_of_bits(const RegisterRow& row) { return holds_bits(row.table.value_or(Table::kHolding)); }
+
 // The votes of many rows for the unit of a number.
 class UnitVotes {
  public:
@@ -96,7 +98,7 @@ class WidthFinder {
   }
 
   void vote(const RegisterRow& row, std::size_t gap) {
-    if (holds_bits(row.table.value_or(Table::kHolding)) || row.written.bit) return;
+    if (is_in_a_table_of_bits(row) || row.written.bit) return;
     if (row.range.count() > 1 || row.written.has_an_end) gap = row.range.count();
     const std::optional<WrittenNumber> length = length_of(row);
     if (length && !counted_in(row.columns->header_of(Column::kLength).words())) {
@@ -120,8 +122,7 @@ class WidthFinder {
   std::size_t width_by_length(RegisterRow& row) {
     const std::optional<WrittenNumber> length = length_of(row);
     if (!length) row.ignore({Column::kLength}, "they are not a width");
-    if (!length || holds_bits(row.table.value_or(Table::kHolding)))
-      return length ? static_cast<std::size_t>(length->value) : 0;
+    if (!length || is_in_a_table_of_bits(row)) return length ? static_cast<std::size_t>(length->value) : 0;
     std::optional<Counted> unit = counted_in(words_of(length->unit));
     if (!unit) unit = counted_in(row.columns->header_of(Column::kLength).words());
     const std::array<UnitVotes, 2>& tallies = lengths_[length_label(row)];
@@ -147,7 +148,7 @@ class WidthFinder {
   std::size_t width_of(RegisterRow& row, std::size_t gap) {
     const std::size_t by_range = row.range.count() > 1 || row.written.has_an_end ? row.range.count() : 0;
     const std::size_t by_length = width_by_length(row);
-    if (holds_bits(row.table.value_or(Table::kHolding))) {
+    if (is_in_a_table_of_bits(row)) {
       if (row.type && row.type->registers() > 1)
         row.ignore({Column::kType}, "the type is too wide for a table of bits");
       return by_range > 0 ? by_range : by_length;
@@ -171,8 +172,7 @@ class WidthFinder {
   // Many meters list only floats, and do not say so.
   void note_even_steps() {
     const auto has_a_width = [](const RegisterRow& row) {
-      return (row.type && row.type->states_its_bits) || row.range.count() > 1 ||
-             holds_bits(row.table.value_or(Table::kHolding));
+      return (row.type && row.type->states_its_bits) || row.range.count() > 1 || is_in_a_table_of_bits(row);
     };
     const auto steps_of = [&](std::size_t size) { return std::count(gaps_.begin(), gaps_.end(), size); };
     if (std::any_of(map_.rows.begin(), map_.rows.end(), has_a_width) || steps_of(2) < 2 ||
